@@ -1,0 +1,1 @@
+"""What users call: analyze, stability, sweep and lock, and the cache behind them."""

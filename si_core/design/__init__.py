@@ -1,0 +1,1 @@
+"""From a trial to moments: terms, the three sets, working models, losses."""

@@ -1,0 +1,1 @@
+"""From a selection to intervals: sandwich, coupling, pivot, one file per method."""

@@ -1,0 +1,1 @@
+"""From moments to a selection: penalty level, randomizer, solver, penalties."""

@@ -1,0 +1,1 @@
+"""Frozen settings, and the versioned file that holds them."""

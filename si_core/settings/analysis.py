@@ -1,0 +1,103 @@
+"""The settings of one analysis, checked once."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, fields
+from numbers import Integral, Real
+from typing import Any
+
+from si_core.errors import InputError
+from si_core.notes import listing
+
+SETS = ("baseline", "phase", "extended")
+METHODS = ("selective", "splitting", "naive", "polyhedral")
+DEFAULT_METHODS = METHODS[:3]
+RANGES = {"tau": (0.001, 1000.0), "lam": (0.0, 1e6), "level": (0.5, 0.999), "gamma": (1.0, 1e12)}
+LARGEST_SEED = 2**53 - 1  # a browser holds no larger whole number exactly
+
+
+@dataclass(frozen=True, kw_only=True)
+class AnalysisSettings:
+    """The arguments of `analyze`. It unpacks as they do: `analyze(trial, **result.settings)`."""
+
+    moderators: str | tuple[str, ...] = "baseline"
+    controls: tuple[str, ...] | None = None
+    always: tuple[str, ...] = ()
+    tau: float = 0.5
+    lam: float = 1.0
+    level: float = 0.9
+    seed: int = 0
+    fold_seed: int = 0
+    methods: tuple[str, ...] = DEFAULT_METHODS
+    preset: str = "default"
+    randomizer: str = "isotropic"
+    penalty: str = "lasso"
+    gamma: float | None = None
+    loss: str = "wcls"
+    learner: Any = "linear"
+
+    def __post_init__(self) -> None:
+        tidy = vars(self)
+        if not (isinstance(self.moderators, str) and self.moderators in SETS):
+            tidy["moderators"] = as_names("moderators", self.moderators)
+        if self.controls is not None:
+            tidy["controls"] = as_names("controls", self.controls)
+        tidy["always"] = as_names("always", self.always)
+        tidy["methods"] = as_names("methods", self.methods)
+        if not self.methods:
+            raise InputError(f"methods is empty: choose from {listing(METHODS)}.")
+        for method in self.methods:
+            one_of("method", method, METHODS)
+        for name, (low, high) in RANGES.items():
+            if name != "gamma" or self.gamma is not None:
+                tidy[name] = as_number(name, tidy[name], low, high)
+        for name in ("seed", "fold_seed"):
+            tidy[name] = as_count(name, tidy[name], 0, LARGEST_SEED)
+        for name in ("preset", "randomizer", "penalty", "loss"):
+            if not isinstance(tidy[name], str):
+                raise InputError(f"{name} must be a name, not {tidy[name]!r}.")
+
+    def keys(self) -> list[str]:
+        return [entry.name for entry in fields(self)]
+
+    def __getitem__(self, name: str) -> Any:
+        return vars(self)[name]
+
+
+def as_names(what: str, value: Any) -> tuple[str, ...]:
+    """One name or several, as a tuple without repeats."""
+    if isinstance(value, str):
+        return (value,)
+    names = tuple(value) if isinstance(value, Iterable) else (None,)
+    if not all(isinstance(name, str) for name in names):
+        raise InputError(f"{what} must be a list of names, not {value!r}.")
+    return tuple(dict.fromkeys(names))  # type: ignore[arg-type]
+
+
+def as_number(what: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
+    """A number within its range."""
+    if (
+        isinstance(value, float | Real)
+        and not isinstance(value, bool)
+        and low <= float(value) <= high
+    ):
+        return float(value)
+    raise InputError(f"{what} must be a number from {low:g} to {high:g}, not {value!r}.")
+
+
+def as_count(what: str, value: Any, low: int, high: int) -> int:
+    """A whole number within its range."""
+    if (
+        isinstance(value, int | Integral)
+        and not isinstance(value, bool)
+        and low <= int(value) <= high
+    ):
+        return int(value)
+    raise InputError(f"{what} must be a whole number from {low:,} to {high:,}, not {value!r}.")
+
+
+def one_of(what: str, value: Any, choices: Iterable[str]) -> str:
+    """A name from a fixed list."""
+    if isinstance(value, str) and value in choices:
+        return value
+    raise InputError(f"There is no {what} called {value!r}: choose from {listing(choices, 30)}.")

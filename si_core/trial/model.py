@@ -1,0 +1,49 @@
+"""A checked trial: what every later step starts from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from si_core.arrays import Floats, Ints
+from si_core.notes import Note
+from si_core.settings.trial import Groups, TrialSettings
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """A variable that may serve as a moderator or a control."""
+
+    name: str
+    values: Floats  # the number, or the position in `levels`; NaN where missing
+    levels: tuple[str, ...] | None = None  # a category's levels, the reference first
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Trial:
+    """The available rows that have every role, in canonical order. Its arrays are read-only."""
+
+    ids: tuple[str, ...]  # sorted
+    participant: Ints  # each row's position in `ids`; never decreases
+    outcome: Floats
+    treatment: Floats  # 0 or 1
+    probability: Floats | None  # None where it is to be estimated
+    columns: Mapping[str, Column]
+    set_aside: Mapping[str, str]  # column -> why an analysis leaves it out, with a note
+    refused: Mapping[str, str]  # column -> why asking for it is an error
+    groups: Groups  # as confirmed in `settings`, or else guessed
+    settings: TrialSettings
+    notes: tuple[Note, ...]
+    data_hash: str  # of the whole table as read, whatever its row and column order
+    fingerprint: str  # of `data_hash` and every setting that shapes this trial
+    outcome_name: str  # as prepared: "steps", or "log(steps + 0.5)"
+    outcome_is_plain_log: bool = False  # a log with no offset, so effects read as percentages
+
+    @property
+    def n_participants(self) -> int:
+        return len(self.ids)
+
+    @property
+    def n_rows(self) -> int:
+        return len(self.outcome)
+
+    def __repr__(self) -> str:
+        return f"<Trial: {self.n_participants:,} participants, {self.n_rows:,} rows>"

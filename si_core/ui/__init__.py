@@ -1,0 +1,1 @@
+"""State, shared widgets and background jobs: the only package that imports Streamlit."""

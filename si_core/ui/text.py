@@ -1,0 +1,56 @@
+"""Showing words that may hold names from a file. Such names always stay text."""
+
+import html
+import re
+from collections.abc import Iterable
+
+import streamlit as st
+
+from si_core.notes import Caution
+
+_STYLE = """<style>
+.block-container {padding-top: 4.2rem; padding-bottom: 3rem; max-width: 78rem}
+h1 {font-size: 1.7rem !important; padding: 0 0 .2rem !important}
+h2 {font-size: 1.3rem !important} h3 {font-size: 1.1rem !important}
+.mrt {overflow-wrap: anywhere; margin: 0; line-height: 1.45}
+.mrt + .mrt {margin-top: .4rem}
+.mrt-lead {font-size: 1.1rem}
+.mrt-quiet {font-size: .875rem; opacity: .78}
+.mrt-note, .mrt-caution, .mrt-error, .mrt-good {
+  padding: .5rem .8rem; border-radius: .4rem; border-left: 4px solid; font-size: .95rem}
+.mrt-note {background: #1c83e11a; border-color: #1c83e1}
+.mrt-caution {background: #e69f0022; border-color: #e69f00}
+.mrt-error {background: #ff2b2b1c; border-color: #e03e3e}
+.mrt-good {background: #009e731f; border-color: #009e73}
+</style>"""
+
+
+def install_style() -> None:
+    st.html(_STYLE)
+
+
+def paragraph(words: str, kind: str = "plain") -> str:
+    """Escaped HTML for `words`. Kinds: plain, lead, quiet, note, good, caution, error."""
+    role = ' role="alert"' if kind == "error" else ""
+    return f'<p class="mrt mrt-{kind}"{role}>{html.escape(words)}</p>'
+
+
+def say(words: str, kind: str = "plain") -> None:
+    """Show `words` literally: no Markdown, link, image or HTML in them takes effect."""
+    st.html(paragraph(words, kind))
+
+
+def show_notes(notes: Iterable[str]) -> None:
+    """Show notes, the cautions first and prominently."""
+    ordered = sorted(notes, key=lambda note: not isinstance(note, Caution))
+    parts = [
+        paragraph(note, "caution" if isinstance(note, Caution) else "quiet") for note in ordered
+    ]
+    if parts:
+        st.html("".join(parts))
+
+
+def code_span(name: str) -> str:
+    """A name made safe for a widget's label, which Streamlit reads as Markdown."""
+    fence = "`" * (1 + max(map(len, re.findall("`+", name)), default=0))
+    return f"{fence} {' '.join(name.split())} {fence}"

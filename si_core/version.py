@@ -1,0 +1,3 @@
+"""The version of MRT Explorer."""
+
+__version__ = "0.1.0"

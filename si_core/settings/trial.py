@@ -1,6 +1,18 @@
 """How a file becomes a trial: its roles, its preparation and its groups of moderators."""
 
+import math
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from numbers import Real
+from typing import Any
+
+from si_core.errors import InputError
+from si_core.settings.analysis import as_count, as_names, as_number, one_of
+
+ESTIMATE = "estimate"  # stands in for a probability that was not logged
+DATE_ORDERS = ("day-first", "month-first")
+
+Value = float | str  # one cell, as a user names it
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -13,6 +25,80 @@ class Roles:
     probability: float | str | None = None  # a number, a column, "estimate", or None if centred
     time: str | None = None
     availability: str | None = None
+    treated: tuple[Value, ...] = ()  # which values mean treated, unless the column is a flag
+    available: tuple[Value, ...] = ()  # the same for availability
+
+    def __post_init__(self) -> None:
+        tidy = vars(self)
+        for name in ("treated", "available"):
+            tidy[name] = _as_values(name, tidy[name])
+        if not isinstance(self.probability, str | None):
+            tidy["probability"] = as_number("probability", self.probability)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reading:
+    """Answers for a file that cannot speak for itself. None means: work it out from the file."""
+
+    sheet: str | None = None  # a workbook's sheet, or a data frame in an RData file
+    encoding: str | None = None
+    separator: str | None = None
+    header_row: int | None = None  # counted from 1
+    decimal: str | None = None  # "." or ",": settles numbers such as 1,234
+    date_order: str | None = None  # settles dates such as 01/02/2024
+
+    def __post_init__(self) -> None:
+        for name in ("sheet", "encoding", "separator"):
+            if not isinstance(value := vars(self)[name], str | None):
+                raise InputError(f"{name} must be text, not {value!r}.")
+        mark = self.separator
+        if mark is not None and (len(mark) != 1 or not mark.isascii() or mark in '\0\r\n"'):
+            raise InputError(f"separator must be one character, such as ';', not {mark!r}.")
+        if self.header_row is not None:
+            vars(self)["header_row"] = as_count("header_row", self.header_row, 1, 10_000)
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f"decimal must be '.' or ',', not {self.decimal!r}.")
+        if self.date_order is not None:
+            one_of("date order", self.date_order, DATE_ORDERS)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Preparation:
+    """What is done to the table before an analysis. Each mapping is keyed by column."""
+
+    missing: dict[str, tuple[Value, ...]] = field(default_factory=dict)  # codes for "missing"
+    log: dict[str, float] = field(default_factory=dict)  # c in log(x + c)
+    categories: tuple[str, ...] = ()  # numbers to treat as categories
+    reference: dict[str, Value] = field(default_factory=dict)
+    pool: dict[str, int] = field(default_factory=dict)  # levels on fewer rows become "other"
+    fill: tuple[str, ...] = ()  # gaps take the participant's last known value
+    filters: tuple[str, ...] = ()  # rows to keep: "day <= 41", "site = north|south"
+    drop_repeats: bool = False  # of rows with the same id and time
+    previous_treatment: bool = False
+    previous_outcome: bool = False
+    recent_treatments: int = 0  # count treatments over this many earlier decision points
+    time_in_study: bool = False
+    keep: tuple[str, ...] = ()  # columns to use although they would be set aside
+
+    def __post_init__(self) -> None:
+        tidy = vars(self)
+        for name in ("categories", "fill", "filters", "keep"):
+            tidy[name] = as_names(name, tidy[name])
+        checks: dict[str, Callable[[str, Any], Any]] = {
+            "missing": _as_values,
+            "log": lambda what, value: as_number(what, value, -1e15, 1e15),
+            "reference": _as_value,
+            "pool": lambda what, value: as_count(what, value, 1, 10**9),
+        }
+        for name, check in checks.items():
+            given = tidy[name]
+            if not isinstance(given, Mapping) or not all(isinstance(key, str) for key in given):
+                raise InputError(f"{name} must map column names to values, not {given!r}.")
+            tidy[name] = {key: check(f"{name} of {key}", value) for key, value in given.items()}
+        tidy["recent_treatments"] = as_count("recent_treatments", self.recent_treatments, 0, 10**6)
+        for name in ("drop_repeats", "previous_treatment", "previous_outcome", "time_in_study"):
+            if not isinstance(tidy[name], bool):
+                raise InputError(f"{name} must be True or False, not {tidy[name]!r}.")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,13 +117,32 @@ class Groups:
     behavioural: tuple[str, ...] = ()
     custom: tuple[str, ...] = ()
 
+    def __post_init__(self) -> None:
+        for name in ("baseline", "by_phase", "demographic", "behavioural", "custom"):
+            vars(self)[name] = as_names(name, vars(self)[name])
+
 
 @dataclass(frozen=True, kw_only=True)
 class TrialSettings:
     """All that is needed to read the same trial from the same file again."""
 
     roles: Roles
+    reading: Reading = field(default_factory=Reading)
+    preparation: Preparation = field(default_factory=Preparation)
     groups: Groups | None = None  # None until the user confirms them
     labels: dict[str, str] = field(default_factory=dict)  # column -> words shown on pages
     units: dict[str, str] = field(default_factory=dict)  # column -> one unit, such as "day"
     synthetic: bool = False
+
+
+def _as_value(what: str, value: Any) -> Value:
+    if isinstance(value, str):
+        return value
+    if isinstance(value, float | Real):
+        return float(value) if math.isfinite(value) else str(value)  # JSON has no infinity
+    raise InputError(f"{what} must be a number or text, not {value!r}.")
+
+
+def _as_values(what: str, given: Any) -> tuple[Value, ...]:
+    several = isinstance(given, Iterable) and not isinstance(given, str)
+    return tuple(dict.fromkeys(_as_value(what, value) for value in (given if several else [given])))

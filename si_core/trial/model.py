@@ -1,7 +1,7 @@
 """A checked trial: what every later step starts from."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from si_core.arrays import Floats, Ints
 from si_core.notes import Note
@@ -36,6 +36,15 @@ class Trial:
     fingerprint: str  # of `data_hash` and every setting that shapes this trial
     outcome_name: str  # as prepared: "steps", or "log(steps + 0.5)"
     outcome_is_plain_log: bool = False  # a log with no offset, so effects read as percentages
+    suspect: Mapping[str, str] = field(default_factory=dict)  # column -> why it may come too late
+    suspected_codes: Mapping[str, tuple[float, ...]] = field(default_factory=dict)  # for "missing"
+    flow: tuple[tuple[str, int], ...] = ()  # why rows were left out, and how many
+
+    def __post_init__(self) -> None:
+        roles = (self.participant, self.outcome, self.treatment, self.probability)
+        for values in (*roles, *(column.values for column in self.columns.values())):
+            if values is not None:
+                values.flags.writeable = False
 
     @property
     def n_participants(self) -> int:

@@ -1,0 +1,1 @@
+"""From bytes or a DataFrame to a Table: one file for each kind of source."""

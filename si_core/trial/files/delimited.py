@@ -1,0 +1,209 @@
+"""Delimited text, in whatever encoding and with whatever separator it was saved."""
+
+import codecs
+import csv
+import io
+import re
+from collections import Counter
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+
+from si_core.arrays import Ints
+from si_core.errors import InputError
+from si_core.notes import Note
+from si_core.settings.trial import Reading
+from si_core.trial.files.grid import HEAD, from_grid, too_wide
+from si_core.trial.limits import check_shape
+from si_core.trial.table import Table
+
+_MARKS = (  # UTF-32 first: its mark starts like UTF-16's
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_USUAL_DECIMAL = {",": ".", "\t": ".", "|": ".", " ": "."}  # beside semicolons, either is usual
+_BLOCK = 1 << 20
+
+
+def from_delimited(data: bytes, reading: Reading) -> Table:
+    data, notes = _as_utf8(data, reading.encoding)
+    if b"\r" in data:
+        data = re.sub(rb"\r+\n", b"\n", data) if b"\r\r\n" in data else data.replace(b"\r\n", b"\n")
+        data = data.replace(b"\r", b"\n")
+    if not data.endswith(b"\n") or data.endswith(b"\n\n"):
+        data = data.rstrip(b"\n\x1a") + b"\n"  # \x1a ends a file from DOS
+    if hint := re.match(rb'"?sep=([,;|\t])"?[,;\t]*\n', data):  # a line that Excel understands
+        reading = replace(reading, separator=reading.separator or hint[1].decode())
+        data = data[hint.end() - 1 :]
+    if data.isspace():
+        raise InputError("The file is empty.")
+    separator, width = _layout(data[: _BLOCK // 4].decode(errors="ignore"), reading.separator)
+    lines = data.count(b"\n")
+    check_shape(lines - 1, width)
+    if separator != " " and separator.encode() + b' "' in data:  # a, "b, c"
+        data = re.sub(rb"(" + re.escape(separator.encode()) + rb') "(?=[^"\n]*")', rb'\1"', data)
+    columns, widths = _split(data, separator, width)
+    if len(widths) < lines:
+        _check_quotes(columns, separator)
+    table = from_grid(columns, reading, _USUAL_DECIMAL.get(separator), widths)
+    return replace(table, notes=(*notes, *table.notes))
+
+
+def _as_utf8(data: bytes, encoding: str | None) -> tuple[bytes, list[Note]]:
+    notes = []
+    encoding = encoding or _unicode_encoding(data)
+    if encoding is None:
+        encoding = "cp1252"
+        notes.append(
+            Note(
+                "The file is not UTF-8, so it was read as Windows-1252: "
+                "if letters look wrong, choose another encoding."
+            )
+        )
+    try:
+        if encoding != "utf-8-checked":
+            data = data.decode(encoding).encode()
+    except LookupError:
+        raise InputError(f"There is no text encoding called {encoding!r}: try utf-8.") from None
+    except ValueError:
+        raise InputError(
+            f"The file cannot be read as {encoding} text: choose its encoding, or save it as UTF-8."
+        ) from None
+    if b"\0" in data:
+        raise InputError(
+            "The file is not a table in a known format: use CSV or other delimited text, Excel, "
+            "SPSS, Stata, SAS, R or Parquet. If it is text, check its encoding."
+        )
+    return data.removeprefix(codecs.BOM_UTF8), notes
+
+
+def _unicode_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[:2000:2], data[1:2000:2]
+    if (even.count(0) * 2 > len(even)) != (odd.count(0) * 2 > len(odd)):  # UTF-16 with no mark
+        return "utf-16-be" if even.count(0) > odd.count(0) else "utf-16-le"
+    try:
+        if not data.isascii():
+            data.decode()
+    except UnicodeDecodeError:
+        return None
+    return "utf-8-checked"
+
+
+def _records(text: str, separator: str) -> list[list[str]]:
+    records: list[list[str]] = []
+    try:
+        reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+        records.extend(islice(filter(None, reader), HEAD))
+    except csv.Error:
+        pass  # an endless field: the rows before it are enough to go by
+    return records
+
+
+def _layout(head: str, chosen: str | None) -> tuple[str, int]:
+    """The separator under which the most rows have one width, and that width."""
+
+    def judge(separator: str) -> tuple[tuple[bool, float, int], str, int]:
+        records = _records(head, separator)
+        width, rows = (Counter(map(len, records)).most_common(1) or [(1, 0)])[0]
+        # Decimal commas also split rows evenly, but no header goes with them.
+        named = any(len(row) >= width - 1 and len(row) > 1 for row in records[: max(1, len(records) - rows + 1)])  # fmt: skip  # noqa: E501
+        inside = any(mark in cell for row in records[-3:] for cell in row for mark in "\t;")
+        share = rows / max(1, len(records)) - 0.3 * inside * (separator == ",")
+        return (width > 1 and named, round(share, 1), width), separator, width
+
+    (found, _, _), separator, width = max(map(judge, chosen or ",;\t|"))
+    if not found and not chosen:
+        (found, share, _), separator, width = judge(" ")
+        found = found and share > 0.9 and width > 2
+    if not found:
+        raise InputError(
+            "The file does not split into columns: it needs a header and rows whose cells are "
+            "separated by commas, semicolons or tabs."
+        )
+    return separator, width
+
+
+def _split(data: bytes, separator: str, width: int) -> tuple[list[pa.Array], Ints]:
+    """Every row's cells as text, and how many it had. Rows of another width are padded."""
+    ragged: dict[int, str] = {}
+
+    def set_by(row: pyarrow.csv.InvalidRow) -> str:
+        ragged[row.number - 1] = row.text
+        return "skip"
+
+    names = [str(place) for place in range(width)]
+    try:
+        table = pyarrow.csv.read_csv(
+            pa.BufferReader(data),
+            pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=_BLOCK),
+            pyarrow.csv.ParseOptions(
+                delimiter=separator,
+                newlines_in_values=b'"' in data,
+                ignore_empty_lines=False,
+                invalid_row_handler=set_by,
+            ),
+            pyarrow.csv.ConvertOptions(
+                column_types=dict.fromkeys(names, pa.string()),
+                null_values=[""],
+                strings_can_be_null=True,
+                check_utf8=False,
+            ),
+        )
+        records = {
+            row: next(csv.reader([text], delimiter=separator), []) for row, text in ragged.items()
+        }
+    except (pa.ArrowInvalid, csv.Error):
+        raise InputError(
+            "A row of the file never ends: look for a quotation mark that is not closed."
+        ) from None
+    columns = [column.combine_chunks() for column in table.columns]
+    widths = np.full(len(table) + len(records), width)
+    return _insert(columns, widths, records) if records else (columns, widths)
+
+
+def _insert(
+    columns: list[pa.Array], widths: Ints, records: dict[int, list[str]]
+) -> tuple[list[pa.Array], Ints]:
+    """Put rows of another width back in their places."""
+    rows = np.array(list(records))
+    widths[rows] = [len(record) for record in records.values()]
+    regular = len(columns[0])
+    needed = np.array(
+        [
+            max((n for n, cell in enumerate(r, 1) if cell.strip()), default=0)
+            for r in records.values()
+        ]
+    )
+    if needed.max() > 2 * len(columns) + 20:
+        raise too_wide(rows[needed == needed.max()] + 1, len(columns))
+    columns = columns + [pa.nulls(regular, pa.string())] * max(0, needed.max() - len(columns))
+    source = np.full(len(widths), -1)
+    source[rows] = regular + np.arange(len(rows))
+    source[source < 0] = np.arange(regular)
+    whole = []
+    for place, column in enumerate(columns):
+        cells = [(r[place].strip() or None) if place < len(r) else None for r in records.values()]
+        whole.append(pa.concat_arrays([column, pa.array(cells, pa.string())]).take(source))
+    return whole, widths
+
+
+def _check_quotes(columns: list[pa.Array], separator: str) -> None:
+    """A quotation mark that is never closed swallows the rows after it without a sound."""
+    mark = f"\\x{ord(separator):02x}"
+    whole_row = rf"\n([^\n{mark}]*{mark}){{{min(max(2, len(columns) - 2), 50)}}}"
+    for column in columns:
+        row = pc.index(pc.match_substring_regex(column, whole_row), True).as_py()
+        if row >= 0:
+            raise InputError(
+                f"A quotation mark in row {row + 1} is not closed, so the rows after it "
+                "would be lost: close it or remove it."
+            )

@@ -1,0 +1,65 @@
+"""A pandas DataFrame as a table. Its rows are numbered from 1."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from pandas.api import types
+
+from si_core.notes import Note
+from si_core.settings.trial import Reading
+from si_core.trial.cells import Cells
+from si_core.trial.dates import as_days
+from si_core.trial.limits import check_shape
+from si_core.trial.table import Table, assemble
+from si_core.trial.wording import spell
+
+
+def from_frame(frame: pd.DataFrame, reading: Reading, notes: Sequence[Note] = ()) -> Table:
+    check_shape(*frame.shape)
+    series = [
+        pd.Series(frame.index.get_level_values(place), name=name)
+        for place, name in enumerate(frame.index.names)
+        if name is not None and name not in list(frame.columns)
+    ]
+    series += [column for _, column in frame.items()]
+    names = [as_text(column.name) or "unnamed" for column in series]
+    columns = [_convert(column) for column in series]
+    return assemble(names, columns, np.arange(1, len(frame) + 1), reading, notes)
+
+
+def as_text(value: object) -> str | None:
+    """A cell of any type as text that reads back as the same value; None if it is blank."""
+    if isinstance(value, str):
+        return str(value if value.isascii() else value.encode(errors="replace").decode()) or None
+    if isinstance(value, bytes):
+        return value.decode(errors="replace")
+    if value is None or value is pd.NA or value is pd.NaT:
+        return None
+    if isinstance(value, float | np.floating):
+        return None if np.isnan(value) else spell(float(value))
+    return str(value)
+
+
+def _convert(column: pd.Series) -> Cells | pa.Array:
+    dtype = column.dtype
+    if types.is_datetime64_any_dtype(dtype) and dtype.kind == "M":
+        return Cells("date", as_days(column))
+    if dtype.kind == "m":
+        return Cells("number", (column / pd.Timedelta(days=1)).to_numpy(float, na_value=np.nan))
+    if dtype.kind in "biuf":
+        if isinstance(dtype, np.dtype):
+            values = column.to_numpy(float)  # a float column is not copied
+        else:
+            values = column.to_numpy(float, na_value=np.nan)
+        long = dtype.kind in "iu" and (np.abs(values) >= 2**53).any()
+        return Cells("number", values, written=pa.array(column) if long else None)
+    if isinstance(dtype, pd.StringDtype):
+        text = pa.array(column, pa.large_string())
+        return text.combine_chunks() if isinstance(text, pa.ChunkedArray) else text
+    if isinstance(dtype, pd.CategoricalDtype):
+        codes = column.cat.codes.to_numpy()
+        words = pa.array(map(as_text, dtype.categories), pa.string())
+        return words.take(pa.array(codes, mask=codes < 0))
+    return pa.array([as_text(value) for value in column], pa.string())

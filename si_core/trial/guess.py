@@ -1,0 +1,84 @@
+"""Guessing roles from names and values. A guess is offered to the user, never used unasked."""
+
+import re
+from collections.abc import Callable
+
+import numpy as np
+
+from si_core.trial.cells import Cells
+from si_core.trial.order import repeats, sort_rows
+from si_core.trial.roles import is_centred, read_ids
+from si_core.trial.table import Table
+from si_core.trial.wording import fold
+
+# Words that suggest each role, the most telling first.
+_HINTS = {
+    "id": "participant subject user patient person userid subjid pid id identifier record",
+    "availability": "available availability avail eligible eligibility",
+    "treatment": "treatment treated trt treat sent send a notification notified prompt prompted "
+    "intervention action message suggestion reminder arm",
+    "probability": "probability prob propensity p pt rho",
+    "time": "decision timestamp datetime time t dp occasion timepoint date index day",
+    "outcome": "outcome y proximal steps response score count minutes",
+}
+_EARLIER = frozenset(["pre", "before", "prior", "previous", "prev", "lag", "baseline", "last"])
+
+
+def guess_roles(table: Table) -> dict[str, str]:
+    """A column for each role that some column's name and values both suit."""
+    guesses: dict[str, str] = {}
+
+    def orders_rows(cells: Cells) -> bool:
+        if (cells.kind == "text" and not cells.doubt) or "id" not in guesses:
+            return False
+        participant = read_ids(table.columns[guesses["id"]])[1]
+        rows = np.flatnonzero(~np.isnan(cells.values) & (participant >= 0))
+        repeated = repeats(sort_rows(rows, participant, [cells.values]), participant, cells.values)
+        return bool(len(rows) and repeated.mean() < 0.05)
+
+    suits: dict[str, Callable[[Cells], bool]] = {
+        "id": lambda cells: 2 <= _count(cells) <= len(table) / 2,
+        "availability": lambda cells: _count(cells) in (1, 2),
+        "treatment": lambda cells: _count(cells) in (2, 3, 4) or is_centred(cells.values),
+        "probability": _is_probability,
+        "time": orders_rows,
+        "outcome": lambda cells: cells.kind == "number" and _count(cells) > 1,
+    }
+    for role, suited in suits.items():
+        free = [name for name in table.columns if name not in guesses.values()]
+        ranks = {name: rank for name in free if (rank := _rank(name, role, table)) is not None}
+        if role == "time":
+            ranks = {name: (99.0,) for name in free if table.columns[name].kind == "date"} | ranks
+        for name in sorted(ranks, key=lambda name: (ranks[name], fold(name))):
+            if suited(table.columns[name]):
+                guesses[role] = name
+                break
+    return guesses
+
+
+def _rank(name: str, role: str, table: Table) -> tuple[float, ...] | None:
+    """Lower is likelier. None where the name does not suggest the role."""
+    words = re.findall(r"[^\W\d_]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", name).casefold())
+    hints = _HINTS[role].split()
+    found = [
+        place
+        for place, hint in enumerate(hints)
+        if (words == [hint] if len(hint) == 1 else hint in words)
+        or (len(hint) > 4 and any(hint in word for word in words))
+    ]
+    if not found or _EARLIER & set(words):
+        return None
+    if role == "outcome":  # the log, and the version with the fewest gaps, are the prepared ones
+        gaps = float(np.isnan(table.columns[name].values).mean())
+        return found[0], "log" not in words, gaps, len(name)
+    return found[0], len(words), len(name)
+
+
+def _count(cells: Cells) -> int:
+    return len(np.unique(cells.values[~np.isnan(cells.values)]))
+
+
+def _is_probability(cells: Cells) -> bool:
+    values = cells.values[~np.isnan(cells.values)]
+    inside = (values > 0) & (values < 1)
+    return cells.kind == "number" and bool(inside.any() and (values <= 1).all())

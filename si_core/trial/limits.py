@@ -1,0 +1,29 @@
+"""How large a file may be. Each limit is checked before the memory is taken."""
+
+from si_core.errors import InputError
+
+MOST_BYTES = 200_000_000  # also after decompression
+MOST_ROWS = 5_000_000
+MOST_COLUMNS = 2_000
+MOST_CELLS = 200_000_000
+MOST_LEVELS = 100
+
+
+def check_shape(rows: int, columns: int) -> None:
+    for count, most, noun in (
+        (rows, MOST_ROWS, "rows"),
+        (columns, MOST_COLUMNS, "columns"),
+        (rows * columns, MOST_CELLS, "cells"),
+    ):
+        if count > most:
+            raise InputError(
+                f"The table has {count:,} {noun}, and the limit is {most:,}: "
+                "export only the rows and columns that the analysis needs."
+            )
+
+
+def check_unpacked(size: int) -> None:
+    if size > MOST_BYTES:
+        raise InputError(
+            f"Unpacked, the file is larger than the limit of {MOST_BYTES // 10**6} MB."
+        )

@@ -1,0 +1,61 @@
+"""Numbers and flags as people write them."""
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from si_core.arrays import Flags, Floats
+
+_YES = ("1", "true", "yes", "wahr", "ja", "vrai", "oui", "verdadero", "sí", "si", "sim")
+_NO = ("0", "false", "no", "falsch", "nein", "nee", "faux", "non", "falso", "não")
+FLAG_WORDS = dict.fromkeys((*_YES, "y", "t"), 1.0) | dict.fromkeys((*_NO, "n", "f"), 0.0)
+
+
+def _pattern(decimal: str, grouping: str) -> str:
+    whole = rf"(\d+|[1-9]\d{{0,2}}((([{grouping}]\d\d)*)[{grouping}]\d{{3}})+)"
+    if decimal == ",":
+        whole = rf"(\d+|[1-9]\d{{0,2}}([{grouping}]\d{{3}})+)"  # 1.02.345 is no number
+    digits = rf"({whole}([{decimal}]\d*)?|[{decimal}]\d+)"
+    return rf"(?i)^[-+−–]?({digits}(e[-+]?\d+)?|inf|infinity)$"
+
+
+_GROUPING = {".": ", '’", ",": ". '’"}
+_PATTERNS = {mark: _pattern(mark, grouping) for mark, grouping in _GROUPING.items()}
+
+
+def fits(text: pa.Array, decimal: str) -> Flags:
+    """Which cells are numbers when `decimal` is the decimal mark."""
+    found = pc.match_substring_regex(text, _PATTERNS[decimal])
+    return pc.fill_null(found, False).to_numpy(zero_copy_only=False)
+
+
+def is_numeral(text: pa.Array) -> Flags:
+    return fits(text, ".") | fits(text, ",")
+
+
+def parse(text: pa.Array, decimal: str) -> Floats:
+    """The numbers in cells that all fit `decimal`."""
+    text = pc.replace_substring_regex(text, f"[{_GROUPING[decimal]}]", "")
+    text = pc.replace_substring_regex(pc.replace_substring(text, decimal, "."), "^[−–]", "-")
+    return pc.cast(text, pa.float64()).to_numpy()
+
+
+def decimal_marks(columns: list[pa.Array]) -> set[str]:
+    """The decimal marks that some column of numbers shows beyond doubt, as 0,25 or 3.5 does."""
+    marks = set()
+    for column in columns:
+        text = pc.utf8_trim_whitespace(pc.unique(column))
+        point, comma = fits(text, "."), fits(text, ",")
+        if (point | comma).sum() * 2 >= len(text):
+            only = {".": (point & ~comma).any(), ",": (comma & ~point).any()}
+            marks |= {mark for mark in only if only[mark] and sum(only.values()) == 1}
+    return marks
+
+
+def as_flags(words: list[str]) -> Floats | None:
+    """Folded words as 0 and 1, if every one of them says yes or no."""
+    letters = {word for word in words if len(word) == 1 and word.isalpha()}
+    paired = letters <= {"y", "n"} or letters <= {"t", "f"}  # N beside F may be two sites
+    if paired and all(word in FLAG_WORDS for word in words):
+        return np.array([FLAG_WORDS[word] for word in words])
+    return None

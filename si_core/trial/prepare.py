@@ -1,0 +1,140 @@
+"""Preparation: from the table's columns to variables that can be moderators or controls."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from si_core.arrays import Flags, Floats, Ints
+from si_core.errors import InputError
+from si_core.notes import Note, counted, listing
+from si_core.settings.trial import Preparation, Value
+from si_core.trial.cells import Cells, blanked
+from si_core.trial.limits import MOST_LEVELS
+from si_core.trial.model import Column
+from si_core.trial.roles import why_not_numbers
+from si_core.trial.table import Table
+from si_core.trial.wording import find_column, fold, name_rows, quoted, spell
+
+POOLED = "other"
+
+
+class Unusable(InputError):
+    """A column cannot be a moderator. The message is a clause that says why."""
+
+
+def match_preparation(preparation: Preparation, names: Iterable[str], *steps: str) -> Preparation:
+    """The preparation, with the columns of `steps` under their own spelling."""
+    names, matched = list(names), {}
+    for step in steps:
+        given = getattr(preparation, step)
+        found = [find_column(name, names, f"for '{step}' in the preparation") for name in given]
+        is_mapping = isinstance(given, dict)
+        matched[step] = dict(zip(found, given.values(), strict=True)) if is_mapping else found
+    return replace(preparation, **matched)  # type: ignore[arg-type]
+
+
+def declare_missing(table: Table, codes: dict[str, tuple[Value, ...]]) -> tuple[Table, list[Note]]:
+    """The table with those codes missing, and a note on all that was read as missing."""
+    columns, notes = dict(table.columns), []
+    for name, values in codes.items():
+        count = 0
+        for _ in range(2):  # once its words are gone, a column's numbers can be matched as numbers
+            rows = columns[name].holds(values)
+            columns[name] = blanked(columns[name], rows, table.conventions)
+            count += int(rows.sum())
+        notes.append(Note(f"In {name}, {quoted(values)} means missing ({counted(count, 'row')})."))
+    for name in sorted(columns, key=fold):
+        if words := table.columns[name].missing_words:
+            count = int(np.isnan(table.columns[name].values).sum())
+            notes.append(
+                Note(
+                    f"In {name}, {quoted(words)} was read as missing "
+                    f"({counted(count, 'row')}, with any blanks)."
+                )
+            )
+    return replace(table, columns=columns), notes
+
+
+def log_name(name: str, offset: float) -> str:
+    sign = "+" if offset > 0 else "-"
+    return f"log({name} {sign} {spell(abs(offset))})" if offset else f"log({name})"
+
+
+def take_log(table: Table, name: str, values: Floats, offset: float, needed: Flags) -> Floats:
+    shifted = values + offset
+    if (impossible := needed & (shifted <= 0)).any():
+        raise InputError(
+            f"{log_name(name, offset)} does not exist in {name_rows(table.rows[impossible])}, where "
+            f"{name} is as low as {spell(values[impossible].min())}: add a larger constant, or "
+            "declare that value a missing-value code."
+        )
+    return np.log(np.where(shifted > 0, shifted, np.nan))
+
+
+def make_column(
+    table: Table, name: str, cells: Cells, rows: Ints, preparation: Preparation, category: bool
+) -> tuple[Column, list[Note]]:
+    """One variable on the analysed rows."""
+    if cells.doubt or (cells.strays and not category):
+        unused = np.ones(len(table), dtype=bool)
+        unused[rows] = False
+        if not cells.doubt:
+            cells = blanked(cells, unused & cells.holds(cells.strays), table.conventions)
+        if cells.kind == "text":
+            raise Unusable(why_not_numbers(table, cells))
+    values = cells.values[rows]
+    if (endless := np.abs(values) > 1e100).any():
+        raise Unusable(
+            f"it is infinite or absurdly large in {name_rows(table.rows[rows[endless]])}"
+        )
+    if cells.kind == "text" or category:
+        return _category(name, replace(cells, values=values), preparation)
+    for step in ("reference", "pool"):
+        if name in getattr(preparation, step):
+            raise InputError(f"{name} holds numbers: treat it as a category to use '{step}' on it.")
+    if cells.kind == "date" and not np.isnan(values).all():
+        values -= np.nanmin(values)
+    return Column(name, values), []
+
+
+def _category(name: str, cells: Cells, preparation: Preparation) -> tuple[Column, list[Note]]:
+    known = ~np.isnan(cells.values)
+    if cells.kind == "text":
+        found, codes = np.arange(len(cells.words)), cells.values[known].astype(np.intp)
+    else:
+        found, codes = np.unique(cells.values[known], return_inverse=True)
+    counts = np.bincount(codes, minlength=len(found))
+    rare = (counts > 0) & (counts < preparation.pool.get(name, 0))
+    common = (counts > 0) & ~rare
+    if common.sum() > MOST_LEVELS or (common.sum() > 20 and common.sum() * 2 > len(codes)):
+        raise Unusable(
+            f"it has {common.sum():,} different values, like free text or a code, "
+            "which is too many for a category: pool its rare levels"
+        )
+    words = {place: cells.show(found[place]) for place in np.flatnonzero(common)}
+    notes = []
+    if rare.any():
+        other = next((word for word in words.values() if fold(word) == POOLED), POOLED)
+        pooled = [cells.show(value) for value in found[rare]]
+        words |= dict.fromkeys(np.flatnonzero(rare), other)
+        notes.append(Note(f"In {name}, '{other}' pools the rare levels {quoted(pooled, 4)}."))
+    levels = list(dict.fromkeys(words.values()))
+    if cells.kind == "text":
+        levels.sort(key=fold)
+    if name in preparation.reference:
+        wanted = preparation.reference[name]
+        place = cells.locate(wanted)
+        target = fold(spell(wanted) if np.isnan(place) else cells.show(place))
+        if target not in map(fold, levels):
+            raise InputError(
+                f"{name} has no level {quoted([wanted])} to be its reference: "
+                f"its levels are {listing(levels, 12)}."
+            )
+        levels.sort(key=lambda level: fold(level) != target)
+    position = {level: place for place, level in enumerate(levels)}
+    recoded = np.zeros(len(found))
+    recoded[list(words)] = [position[word] for word in words.values()]
+    values = np.full(len(known), np.nan)
+    values[known] = recoded[codes]
+    return Column(name, values, tuple(levels)), notes

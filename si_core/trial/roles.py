@@ -1,0 +1,210 @@
+"""Reading the columns that have a role, and refusing those that cannot play it."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from si_core.arrays import Flags, Floats, Ints
+from si_core.errors import InputError
+from si_core.settings.trial import DATE_ORDERS, ESTIMATE, Roles, Value
+from si_core.trial.cells import MISSING, Cells, blanked
+from si_core.trial.table import Table
+from si_core.trial.wording import Question, find_column, fold, name_rows, quoted, spell, tidy
+
+_PLAIN_NUMBER = re.compile(r"-?[0-9]+(\.[0-9]+)?")
+
+
+def match_roles(roles: Roles, table: Table) -> Roles:
+    """The roles under the table's own spelling of each name."""
+    named = {
+        role: find_column(name, table.columns, f"for the {role}")
+        for role in ("id", "outcome", "treatment", "time", "availability")
+        if (name := getattr(roles, role)) is not None
+    }
+    probability = roles.probability
+    if isinstance(probability, str) and probability != ESTIMATE:
+        is_column = fold(probability) in map(fold, table.columns)
+        if not is_column and re.fullmatch(r"-?\d*[.,]?\d+", probability.strip()):
+            probability = float(probability.replace(",", "."))
+        else:
+            probability = find_column(probability, table.columns, "for the probability")
+            named["probability"] = probability
+    taken: dict[str, str] = {}
+    for role, name in named.items():
+        if taken.setdefault(name, role) != role:
+            raise InputError(f"{name} cannot be both the {taken[name]} and the {role}.")
+    return replace(roles, **{**named, "probability": probability})  # type: ignore[arg-type]
+
+
+def read_ids(cells: Cells) -> tuple[list[str], Ints]:
+    """The sorted ids, as text, and each row's position among them; -1 where it is blank."""
+    if cells.written is None:
+        codes, found = pd.factorize(cells.values)
+        words = [cells.show(value) for value in found]
+    else:
+        coded = cells.written.dictionary_encode()
+        codes = pc.fill_null(coded.indices, -1).to_numpy()
+        words = [tidy(word) for word in pc.cast(coded.dictionary, pa.string()).to_pylist()]
+        # 7.0 is how some programs write 7, but 1.10 and 1.1 may be two people.
+        if all(re.fullmatch(r"\d+(\.0+)?", word) for word in words if fold(word) not in MISSING):
+            words = [word.partition(".")[0] for word in words]
+    keys = [word.casefold() for word in words]
+    spelling = {key: word for word, key in sorted(zip(words, keys, strict=True), reverse=True)}
+    order = sorted(spelling.keys() - MISSING)
+    if all(map(_PLAIN_NUMBER.fullmatch, order)):
+        order.sort(key=float)
+    position = {key: place for place, key in enumerate(order)}
+    participant = np.array([position.get(key, -1) for key in keys] + [-1])[codes]
+    participant[np.isnan(cells.values)] = -1
+    return [spelling[key] for key in order], participant
+
+
+def why_not_numbers(table: Table, cells: Cells) -> str:
+    """A clause on what keeps a column of text from being numbers or dates, and the way out."""
+    if cells.doubt:
+        telling = [word for word in cells.words if not word.isdigit()]
+        where = f"{quoted(telling[:1])} in {name_rows(table.rows[cells.holds(telling[:1])][:1])}"
+        if cells.doubt == "decimal":
+            return f"{where} may have a decimal mark or a thousands mark: say which (decimal)"
+        return f"dates such as {where} can be read day first or month first: say which (date_order)"
+    words = cells.strays or cells.words
+    rows = name_rows(table.rows[cells.holds(words[:200])])
+    if cells.strays:
+        return (
+            f"it holds {quoted(words, 3)} among its numbers or dates, in {rows}: "
+            "correct that, or declare it a missing-value code"
+        )
+    return f"it holds words such as {quoted(words[:3])}, where numbers are needed"
+
+
+def read_numbers(table: Table, name: str, role: str, needed: Flags) -> Cells:
+    """A column that must hold numbers on the `needed` rows. Anything goes on the others."""
+    cells = table.columns[name]
+    if cells.kind == "text" and not cells.doubt:
+        strays = cells.holds(cells.strays) & ~needed
+        cells = blanked(cells, strays if cells.strays else ~needed, table.conventions)
+    if cells.kind == "text":
+        message = f"{name} cannot be the {role}: {why_not_numbers(table, cells)}."
+        if cells.doubt:
+            raise Question(message, cells.doubt, ".," if cells.doubt == "decimal" else DATE_ORDERS)
+        raise InputError(message)
+    if cells.kind == "date" and role != "time":
+        raise InputError(f"{name} cannot be the {role}: it holds dates.")
+    if (endless := np.isinf(cells.values) & needed).any():
+        raise InputError(
+            f"{name} is infinite in {name_rows(table.rows[endless])}. If it is a logarithm of "
+            "zero, use the original values and take log(x + c) in the preparation."
+        )
+    return cells
+
+
+def read_flag(
+    table: Table, name: str, meaning: str, chosen: tuple[Value, ...], needed: Flags
+) -> Floats:
+    """1 where a row is "treated" or "available" (the `meaning`), 0 where not, NaN where blank."""
+    cells = table.columns[name]
+    if not chosen and cells.kind == "text":
+        cells = blanked(cells, ~needed, table.conventions)
+    values = cells.values
+    is_flag = (values == 0) | (values == 1)
+    if not chosen and cells.kind == "number" and (is_flag | np.isnan(values) | ~needed).all():
+        return np.where(is_flag, values, np.nan)
+    if not chosen or any(not cells.holds([value]).any() for value in chosen):
+        found = replace(cells, values=values[needed]).distinct()
+        absent = [value for value in chosen if not cells.holds([value]).any()]
+        start = f"{name} never holds {quoted(absent)}. It" if absent else name
+        if len(found) > 12:
+            raise InputError(
+                f"{start} has {len(found):,} different values ({quoted(found, 4)}), but it needs "
+                f"two, such as 0 and 1, to say which rows are {meaning}."
+            )
+        raise Question(
+            f"{start} holds {quoted(found, 12)}{_rarest(table, cells, needed)}, not just two "
+            f"values that say yes and no: say which of them mean {meaning} ({meaning}).",
+            meaning,
+            found,
+        )
+    return np.where(np.isnan(values), np.nan, cells.holds(chosen))
+
+
+def _rarest(table: Table, cells: Cells, needed: Flags) -> str:
+    """Where a value that looks like a slip is."""
+    values, counts = np.unique(cells.values[needed & ~np.isnan(cells.values)], return_counts=True)
+    if len(values) < 3 or counts.min() > 0.02 * counts.sum():
+        return ""
+    rare = values[counts.argmin()]
+    rows = name_rows(table.rows[needed & (cells.values == rare)])
+    return f" ({quoted([cells.show(rare)])} only in {rows})"
+
+
+def is_centred(values: Floats) -> bool:
+    """Whether these can be treatment minus probability, such as -0.25 and 0.75."""
+    values = values[~np.isnan(values)]
+    if not len(values) or not values.min() < 0 < values.max() or np.abs(values).max() > 1:
+        return False
+    low, high = values.min(), values.max()
+    if ((values == low) | (values == high)).all():
+        return bool(abs(high - low - 1) < 1e-3)
+    return bool(np.isin(values, (-1, 0, 1)).mean() < 0.5)
+
+
+def read_treatment(table: Table, roles: Roles, needed: Flags) -> tuple[Floats, Floats | None]:
+    """The treatment as 0 or 1, and its probability (None if it is to be estimated)."""
+    cells = table.columns[roles.treatment]
+    implied = None
+    if not roles.treated and cells.kind == "number" and is_centred(cells.values[needed]):
+        treatment = np.where(np.isnan(cells.values), np.nan, cells.values > 0)
+        implied = np.round(treatment - cells.values, 12)
+    else:
+        treatment = read_flag(table, roles.treatment, "treated", roles.treated, needed)
+    if roles.probability == ESTIMATE:
+        return treatment, None
+    if isinstance(roles.probability, str):
+        source = roles.probability
+        probability = read_numbers(table, source, "probability", needed).values
+    elif roles.probability is not None:
+        if not 0 < roles.probability < 1:
+            raise InputError(
+                f"The probability of treatment must lie strictly between 0 and 1, not "
+                f"{spell(roles.probability)}{_percent_hint(roles.probability)}."
+            )
+        source, probability = "", np.full(len(table), roles.probability)
+    elif implied is not None:
+        source, probability = roles.treatment, implied
+    else:
+        check_both_arms(roles.treatment, treatment[needed])
+        raise InputError(
+            "The probability of treatment is needed: give the number or the column from the "
+            f"trial's design, or '{ESTIMATE}' if it was not logged."
+        )
+    if (impossible := needed & ((probability <= 0) | (probability >= 1))).any():
+        found = np.unique(probability[impossible])
+        raise InputError(
+            f"The probability of treatment must lie strictly between 0 and 1, but {source} gives "
+            f"{quoted(found, 3)} in {name_rows(table.rows[impossible])}{_percent_hint(found[-1])}. "
+            "Rows that were not randomized must be marked unavailable, or filtered out."
+        )
+    if implied is not None and (differ := needed & (np.abs(implied - probability) > 0.006)).any():
+        raise InputError(
+            f"{roles.treatment} is centred at a probability of {implied[differ][0]:g}, not the "
+            f"stated {probability[differ][0]:g}, in {name_rows(table.rows[differ])}: leave the "
+            "probability out, or say which values mean treated (treated)."
+        )
+    return treatment, probability
+
+
+def check_both_arms(name: str, treatment: Floats) -> None:
+    for value, who in ((1, "Nobody"), (0, "Everybody")):
+        if not (treatment == value).any():
+            raise InputError(
+                f"{who} is treated on the available rows, according to {name}, so there is "
+                "nothing to compare: check the treatment column and which values mean treated."
+            )
+
+
+def _percent_hint(value: float) -> str:
+    return f" (for {value:g}%, write {value / 100:g})" if 1 < value < 100 else ""

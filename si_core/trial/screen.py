@@ -1,0 +1,171 @@
+"""Finding the columns that cannot be moderators, or that look as if they came too late."""
+
+from collections.abc import Collection, Mapping
+
+import numpy as np
+import pandas as pd
+
+from si_core.arrays import Floats, Ints
+from si_core.seeds import uniforms
+from si_core.trial.model import Column
+from si_core.trial.wording import fold
+
+CONSTANT = "it has the same value on every row"
+EMPTY = "it is missing on every row"
+GIVEAWAY = "it gives the treatment away"
+OUTCOME_AGAIN = "it is the outcome again"
+PREDICTED = "the treatment predicts it"
+CONTAINS_OUTCOME = "it seems to contain the outcome"
+
+# By Bernstein's inequality, chance passes this less than once in a million comparisons.
+_BEYOND_CHANCE = 30.0
+
+
+class TreatmentCheck:
+    """Given its probability, the treatment is independent of all that was measured before it."""
+
+    def __init__(self, treatment: Floats, probability: Floats | None) -> None:
+        self.treatment, self.known = treatment, probability is not None
+        expected = np.zeros(len(treatment)) if probability is None else probability
+        # A misstated probability has its own warning, and must not cast doubt on every column.
+        shifted = expected + (treatment.mean() - expected.mean())
+        self.surprise = treatment - shifted
+        shifted = np.clip(shifted, 1e-3, 1 - 1e-3)
+        self.variance = shifted * (1 - shifted)
+
+    def __call__(self, column: Column) -> str | None:
+        bins = _bins(column)
+        size, treated, surprise, variance = (
+            np.bincount(bins, weights)
+            for weights in (None, self.treatment, self.surprise, self.variance)
+        )
+        off = _beyond_chance(surprise, variance)
+        one_arm = np.minimum(treated, size - treated) <= 0.005 * size
+        # A strong predictor of an unknown probability may well leave one arm empty in its tails.
+        if size[off & one_arm].sum() >= (0.02 if self.known else 0.2) * len(bins):
+            return GIVEAWAY
+        if not self.known:
+            return None
+        if column.levels is None:  # a shift shows best between the low and the high values
+            off = np.append(off, _beyond_chance(np.cumsum(surprise[1:]), np.cumsum(variance[1:])))
+        return PREDICTED if off.any() else None
+
+
+def _beyond_chance(surprise: np.ndarray, variance: np.ndarray) -> np.ndarray:
+    return surprise**2 > _BEYOND_CHANCE * (variance + np.abs(surprise) / 3)
+
+
+def _bins(column: Column) -> Ints:
+    """0 where missing; else the level, or the tenth, with a value that many rows share alone."""
+    values, missing = column.values, np.isnan(column.values)
+    if column.levels is not None:
+        return np.where(missing, 0, values + 1).astype(np.intp)
+    known = values[~missing]
+    sample = np.sort(known[:: len(known) // 2000 | 1])
+    tenths = sample[np.linspace(0, len(sample) - 1, 11).astype(int)]
+    edges, repeats = np.unique(tenths, return_counts=True)
+    bins = np.ones(len(values), dtype=np.int8)
+    for edge, count in zip(edges, repeats, strict=True):
+        bins += values > edge
+        if count > 1:
+            bins += values >= edge
+    bins[missing] = 0
+    return bins.astype(np.intp)
+
+
+class OutcomeCheck:
+    """A real predictor, however strong, never puts the rows in exactly the outcome's order."""
+
+    def __init__(self, outcome: Floats) -> None:
+        step = len(outcome) // 50_000 | 1
+        self.rows = np.argsort(outcome[::step]) * step
+        self.outcome = outcome[self.rows]
+
+    def __call__(self, column: Column) -> str | None:
+        values = column.values[self.rows]
+        known = ~np.isnan(values)
+        values, outcome = values[known], self.outcome[known]
+        if len(values) < 20 or outcome[0] == outcome[-1]:
+            return None
+        if column.levels is not None:  # order the levels as the outcome does
+            codes = values.astype(np.intp)
+            values = (np.bincount(codes, outcome) / np.maximum(np.bincount(codes), 1))[codes]
+        starts = np.flatnonzero(np.append(True, outcome[1:] != outcome[:-1]))
+        low, high = np.minimum.reduceat(values, starts), np.maximum.reduceat(values, starts)
+        for gaps in (low[1:] - high[:-1], low[:-1] - high[1:]):
+            if (gaps >= 0).all() and (values != np.median(values)).sum() >= 10:
+                # With a yes/no outcome, a rare flag may fall in one group without copying it.
+                if (low == high).all() or (gaps > 0).all() or (gaps > 0).sum() >= 10:
+                    return OUTCOME_AGAIN
+        if column.levels is None and ((values >= outcome).all() or (values <= outcome).all()):
+            if len(np.unique(outcome[values == outcome])) >= 20:  # as a longer window's count does
+                return CONTAINS_OUTCOME
+        return None
+
+
+def find_duplicates(columns: Mapping[str, Column], preferred: Collection[str]) -> dict[str, str]:
+    """Each column that repeats another in other units or labels, and the one that it repeats."""
+    originals: list[tuple[float, str]] = []
+    copies, probe = {}, None
+    for name in sorted(columns, key=lambda name: (name not in preferred, len(name), fold(name))):
+        shape = _shape(columns[name])
+        if probe is None:
+            probe = uniforms("duplicates", 0, len(shape)) - 0.5
+        signature = abs(np.nan_to_num(shape) @ probe)
+        for other_signature, other in originals:
+            if abs(signature - other_signature) < 1e-5 and _same(shape, _shape(columns[other])):
+                copies[name] = other
+                break
+        else:
+            originals.append((signature, name))
+    return copies
+
+
+def _shape(column: Column) -> Floats:
+    """The values with their units or labels taken out: centred, and of length one."""
+    values = column.values
+    missing = np.isnan(values)
+    if column.levels is not None and len(column.levels) > 2:
+        values = np.where(missing, np.nan, pd.factorize(values)[0])
+    known = values[~missing] if missing.any() else values
+    centre = known.mean()
+    return (values - centre) / (np.linalg.norm(known - centre) or 1.0)
+
+
+def _same(one: Floats, other: Floats) -> bool:
+    return np.array_equal(np.isnan(one), np.isnan(other)) and any(
+        np.nansum((one - sign * other) ** 2) < 1e-10 for sign in (1, -1)
+    )
+
+
+def screen(
+    columns: Mapping[str, Column],
+    outcome: Floats,
+    treatment: Floats,
+    probability: Floats | None,
+    clocks: Collection[str],
+    preferred: Collection[str],
+) -> tuple[dict[str, str], dict[str, str]]:
+    """The columns to set aside, and those that are only suspect, each with its reason.
+
+    `clocks` are time itself and what is derived from it: they displace no moderator. Of two
+    duplicates, one in `preferred` stays, or else the one with the shorter name.
+    """
+    checks = TreatmentCheck(treatment, probability), OutcomeCheck(outcome)
+    set_aside, suspect = {}, {}
+    for name, column in columns.items():
+        low, high = np.fmin.reduce(column.values), np.fmax.reduce(column.values)
+        if np.isnan(low):
+            set_aside[name] = EMPTY
+            continue
+        reasons = [check(column) for check in checks]
+        if decisive := [reason for reason in reasons if reason in (GIVEAWAY, OUTCOME_AGAIN)]:
+            set_aside[name] = decisive[-1]
+        elif high - low <= 1e-14 * abs(high):
+            set_aside[name] = CONSTANT
+        elif doubts := [reason for reason in reasons if reason]:
+            suspect[name] = doubts[-1]
+    rest = {name: columns[name] for name in columns if name not in (*set_aside, *clocks)}
+    for name, original in find_duplicates(rest, preferred).items():
+        set_aside[name] = f"it duplicates {original}"
+    return set_aside, suspect

@@ -1,0 +1,88 @@
+"""Every variable that a trial offers: the table's own, and those derived from them."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from si_core.arrays import Flags, Floats
+from si_core.errors import InputError
+from si_core.notes import Note, counted
+from si_core.settings.trial import Preparation
+from si_core.trial.cells import Cells
+from si_core.trial.history import Timeline
+from si_core.trial.prepare import log_name, take_log
+from si_core.trial.roles import why_not_numbers
+from si_core.trial.table import Table
+from si_core.trial.wording import fold
+
+
+@dataclass
+class Variables:
+    """Columns over all the table's rows, with the words that describe the derived ones."""
+
+    cells: dict[str, Cells]
+    refused: dict[str, str]
+    labels: dict[str, str] = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)
+    notes: list[Note] = field(default_factory=list)
+
+    def free_name(self, name: str) -> str:
+        taken = set(map(fold, [*self.cells, *self.refused]))
+        while fold(name) in taken:
+            name += "_derived"
+        return name
+
+    def add(self, name: str, values: Floats, label: str, meaning: str) -> str:
+        name = self.free_name(name)
+        self.cells[name], self.labels[name] = Cells("number", values), label
+        self.notes.append(Note(f"{name} is {meaning}."))
+        return name
+
+    def add_history(
+        self, timeline: Timeline, preparation: Preparation, treatment: Floats, outcome: Floats
+    ) -> None:
+        if preparation.previous_treatment:
+            self.add(
+                "previous_treatment",
+                timeline.previous(treatment, at_start=0),
+                "treatment at the previous decision point",
+                "the treatment at the participant's previous decision point, and 0 at their first",
+            )
+        if preparation.previous_outcome:
+            self.add(
+                "previous_outcome",
+                timeline.previous(outcome, at_start=np.nan),
+                "outcome at the previous decision point",
+                "the outcome at the participant's previous decision point, and missing at their first",
+            )
+        if window := preparation.recent_treatments:
+            name = self.add(
+                "recent_treatments",
+                timeline.recent_sum(treatment, window),
+                "recent treatments",
+                f"the number of treatments over the previous {counted(window, 'decision point')}",
+            )
+            self.units[name] = "treatment"
+
+    def fill(self, name: str, timeline: Timeline, kept: Flags) -> None:
+        before = self.cells[name]
+        values = timeline.carried_forward(before.values)
+        filled = np.isnan(before.values) & ~np.isnan(values)
+        self.cells[name] = replace(before, values=values)
+        self.add(
+            f"{name}_filled",
+            filled.astype(float),
+            f"{name} filled in",
+            f"1 on the {counted(int(filled[kept].sum()), 'row')} where a gap in {name} "
+            "took the participant's last known value",
+        )
+
+    def take_log(self, name: str, offset: float, table: Table, kept: Flags) -> None:
+        cells = self.cells[name]
+        if cells.kind != "number":
+            why = why_not_numbers(table, cells) if cells.kind == "text" else "it holds dates"
+            raise InputError(f"{name} has no logarithm: {why}.")
+        values, words = take_log(table, name, cells.values, offset, kept), log_name(name, offset)
+        logged = self.add(f"log_{name}", values, words, words)
+        del self.cells[name]
+        self.refused[name] = f"its logarithm replaces it: use {logged}"

@@ -148,7 +148,7 @@ def _as_numbers(words: list[str], counts: np.ndarray, conventions: Conventions) 
     fitting = {mark: numerals.fits(digits, mark) for mark in ".,"}
     numbers = {mark: numerals.parse(digits, mark) for mark in ".," if fitting[mark].all()}
     if numbers:
-        differ = len(numbers) == 2 and not np.array_equal(*numbers.values())
+        differ = len(numbers) == 2 and not np.array_equal(numbers["."], numbers[","])
         mark = conventions.decimal() if differ else next(iter(numbers))
         if mark is None:
             return text(doubt="decimal")
@@ -160,7 +160,7 @@ def _as_numbers(words: list[str], counts: np.ndarray, conventions: Conventions) 
     whole = {order: found for order, found in days.items() if not np.isnan(found).any()}
     if not whole:
         return text(max((~np.isnan(found) for found in days.values()), key=np.sum))
-    if len(whole) == 2 and not np.array_equal(*whole.values()):
+    if len(whole) == 2 and not np.array_equal(whole["day-first"], whole["month-first"]):
         if conventions.date_order is None:
             return text(doubt="date_order")
         return Cells("date", whole[conventions.date_order])

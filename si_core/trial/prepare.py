@@ -65,9 +65,9 @@ def take_log(table: Table, name: str, values: Floats, offset: float, needed: Fla
     shifted = values + offset
     if (impossible := needed & (shifted <= 0)).any():
         raise InputError(
-            f"{log_name(name, offset)} does not exist in {name_rows(table.rows[impossible])}, where "
-            f"{name} is as low as {spell(values[impossible].min())}: add a larger constant, or "
-            "declare that value a missing-value code."
+            f"{log_name(name, offset)} does not exist in {name_rows(table.rows[impossible])}, "
+            f"where {name} is as low as {spell(values[impossible].min())}: add a larger constant, "
+            "or declare that value a missing-value code."
         )
     return np.log(np.where(shifted > 0, shifted, np.nan))
 

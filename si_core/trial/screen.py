@@ -92,14 +92,16 @@ class OutcomeCheck:
             values = (np.bincount(codes, outcome) / np.maximum(np.bincount(codes), 1))[codes]
         starts = np.flatnonzero(np.append(True, outcome[1:] != outcome[:-1]))
         low, high = np.minimum.reduceat(values, starts), np.maximum.reduceat(values, starts)
+        varied = (values != np.sort(values)[len(values) // 2]).sum() >= 10
         for gaps in (low[1:] - high[:-1], low[:-1] - high[1:]):
-            if (gaps >= 0).all() and (values != np.median(values)).sum() >= 10:
-                # With a yes/no outcome, a rare flag may fall in one group without copying it.
-                if (low == high).all() or (gaps > 0).all() or (gaps > 0).sum() >= 10:
-                    return OUTCOME_AGAIN
-        if column.levels is None and ((values >= outcome).all() or (values <= outcome).all()):
-            if len(np.unique(outcome[values == outcome])) >= 20:  # as a longer window's count does
-                return CONTAINS_OUTCOME
+            # With a yes/no outcome, a rare flag may fall in one group without copying it.
+            strict = (low == high).all() or (gaps > 0).sum() >= min(10, len(gaps))
+            if varied and strict and (gaps >= 0).all():
+                return OUTCOME_AGAIN
+        # A count over a longer window is never below the outcome, and often exactly equal to it.
+        bounded = column.levels is None and ((values >= outcome).all() or (values <= outcome).all())
+        if bounded and len(np.unique(outcome[values == outcome])) >= 20:
+            return CONTAINS_OUTCOME
         return None
 
 
@@ -111,7 +113,7 @@ def find_duplicates(columns: Mapping[str, Column], preferred: Collection[str]) -
         shape = _shape(columns[name])
         if probe is None:
             probe = uniforms("duplicates", 0, len(shape)) - 0.5
-        signature = abs(np.nan_to_num(shape) @ probe)
+        signature = abs(float(np.nan_to_num(shape) @ probe))
         for other_signature, other in originals:
             if abs(signature - other_signature) < 1e-5 and _same(shape, _shape(columns[other])):
                 copies[name] = other

@@ -57,10 +57,7 @@ def assemble(
     names = [tidy(name) for name in names]
     repeats = Counter(map(fold, names))
     if twice := {fold(name): name for name in reversed(names) if repeats[fold(name)] > 1}:
-        raise InputError(
-            f"More than one column is called {listing(twice.values())} (capitals and outer spaces "
-            "do not count): give each column its own name."
-        )
+        raise repeated_names(list(twice.values()))
     if not len(rows) or not names:
         raise InputError("The table has no rows of data.")
     texts = [column for column in columns if not isinstance(column, Cells)]
@@ -78,6 +75,13 @@ def assemble(
         for name, column in zip(names, columns, strict=True)
     }
     return Table(typed, rows, conventions, tuple(notes))
+
+
+def repeated_names(names: list[str]) -> InputError:
+    return InputError(
+        f"More than one column is called {listing(names)} (capitals and outer spaces do not "
+        "count): give each column its own name."
+    )
 
 
 def _cell_keys(cells: Cells) -> Keys:

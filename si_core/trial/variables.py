@@ -53,7 +53,7 @@ class Variables:
                 "previous_outcome",
                 timeline.previous(outcome, at_start=np.nan),
                 "outcome at the previous decision point",
-                "the outcome at the participant's previous decision point, and missing at their first",
+                "the outcome at the participant's previous decision point, missing at their first",
             )
         if window := preparation.recent_treatments:
             name = self.add(

@@ -1,0 +1,107 @@
+"""The flags that say how a file becomes a trial, shared by every command that reads one."""
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from si_core.errors import InputError
+from si_core.settings.analysis import AnalysisSettings
+from si_core.settings.file import Settings, load_settings
+from si_core.settings.trial import DATE_ORDERS, ESTIMATE, Preparation, Reading
+from si_core.trial.examples import EXAMPLES
+from si_core.trial.model import Trial
+from si_core.trial.read import read_trial
+
+_ROLES = {
+    "id": "the column that names the participant",
+    "outcome": "the column of outcomes",
+    "treatment": "the column of treatments",
+    "time": "the column that orders a participant's decision points",
+    "availability": "the column that says whether the participant could be treated",
+}
+
+
+def add_trial_arguments(parser: argparse.ArgumentParser) -> None:
+    examples = " or ".join(EXAMPLES)
+    parser.add_argument("file", metavar="FILE", help=f"the trial's data, or the word {examples}")
+    parser.add_argument("--settings", metavar="S.json", help="a settings file; flags override it")
+
+    add = parser.add_argument_group("roles").add_argument
+    for role, meaning in _ROLES.items():
+        add(f"--{role}", metavar="COLUMN", help=meaning)
+    add("--probability", metavar="P", help=f"of treatment: a number, a column, or '{ESTIMATE}'")
+    for meaning in ("treated", "available"):
+        words = f"a value that means {meaning}, if the column is no yes/no flag; may be repeated"
+        add(f"--{meaning}", metavar="VALUE", action="append", help=words)
+
+    add = parser.add_argument_group("reading the file").add_argument
+    add("--sheet", metavar="NAME", help="a workbook's sheet, or a data frame in an RData file")
+    add("--encoding", metavar="NAME", help="such as utf-8 or cp1250")
+    add("--separator", metavar="CHARACTER", help="between the cells of a row")
+    add("--header-row", metavar="N", type=int, help="the row that holds the column names")
+    add("--decimal", metavar="MARK", help="'.' or ',': settles numbers such as 1,234")
+    add("--date-order", choices=DATE_ORDERS, help="settles dates such as 01/02/2024")
+
+    group = parser.add_argument_group("preparation", "Each may be repeated; --settings has more.")
+    for flag, form, meaning in (
+        ("--log", "COLUMN[=C]", "use log(COLUMN + C)"),
+        ("--missing", "COLUMN=CODE", "a value that stands for missing"),
+        ("--category", "COLUMN", "treat a number as a category"),
+        ("--filter", "CONDITION", "keep only these rows, as in 'day <= 41'"),
+        ("--keep", "COLUMN", "use a column that would be set aside"),
+    ):
+        group.add_argument(flag, metavar=form, action="append", default=[], help=meaning)
+    group.add_argument(
+        "--drop-repeats", action="store_true", help="leave out rows with the same id and time"
+    )
+
+
+def trial_from(args: argparse.Namespace) -> tuple[Trial, AnalysisSettings]:
+    """The trial that the flags describe, and the analysis settings that came with it."""
+    example = None if Path(args.file).is_file() else EXAMPLES.get(args.file)
+    settings: Settings | None = example.settings() if example else None
+    if args.settings:
+        settings = load_settings(args.settings)
+        # The mark belongs to the data: a settings file neither gives it nor takes it away.
+        settings = replace(settings, trial=replace(settings.trial, synthetic=bool(example)))
+    reading = settings.trial.reading if settings else Reading()
+    trial = read_trial(
+        example.path if example else args.file,
+        settings=settings,
+        reading=replace(reading, **_given(args, *vars(reading))),
+        preparation=_prepared(settings.trial.preparation if settings else Preparation(), args),
+        **_given(args, *_ROLES, "probability", "treated", "available"),
+    )
+    if settings and not (args.probability == ESTIMATE and settings.analysis.loss == "wcls"):
+        return trial, settings.analysis
+    analysis = settings.analysis if settings else AnalysisSettings()
+    return trial, replace(analysis, loss="doubly_robust") if trial.probability is None else analysis
+
+
+def _given(args: argparse.Namespace, *names: str) -> dict[str, Any]:
+    return {name: value for name in names if (value := getattr(args, name)) is not None}
+
+
+def _prepared(saved: Preparation, args: argparse.Namespace) -> Preparation:
+    log, missing = dict(saved.log), dict(saved.missing)
+    for entry in args.log:
+        name, _, offset = entry.rpartition("=") if "=" in entry else (entry, "", "0")
+        try:
+            log[name] = float(offset)
+        except ValueError:
+            raise InputError(f"--log needs a number after '=', as in steps=0.5: {entry}") from None
+    for entry in args.missing:
+        name, _, code = entry.rpartition("=")
+        if not name:
+            raise InputError(f"--missing needs a column and a code, as in age=-99: {entry}")
+        missing[name] = (*missing.get(name, ()), code)
+    return replace(
+        saved,
+        log=log,
+        missing=missing,
+        categories=(*saved.categories, *args.category),
+        filters=(*saved.filters, *args.filter),
+        keep=(*saved.keep, *args.keep),
+        drop_repeats=saved.drop_repeats or args.drop_repeats,
+    )

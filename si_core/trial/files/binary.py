@@ -1,0 +1,68 @@
+"""Parquet, and the files of SPSS, Stata and SAS."""
+
+import io
+import re
+from typing import Any
+
+import pandas as pd
+
+from si_core.errors import InputError
+from si_core.notes import Note, counted
+from si_core.settings.trial import Reading
+from si_core.trial.files.extract import Extract, apply_labels
+from si_core.trial.limits import MOST_CELLS, MOST_ROWS, check_shape, check_unpacked
+
+
+def read_parquet(data: bytes, reading: Reading) -> Extract:
+    import pyarrow.parquet
+
+    file = pyarrow.parquet.ParquetFile(io.BytesIO(data))
+    facts = file.metadata
+    check_shape(facts.num_rows, facts.num_columns)
+    check_unpacked(sum(facts.row_group(n).total_byte_size for n in range(facts.num_row_groups)))
+    table = file.read(use_threads=False)
+    table.validate(full=True)
+    # Long whole numbers with gaps would otherwise be rounded to floats.
+    whole = {pyarrow.int64(): pd.Int64Dtype(), pyarrow.uint64(): pd.UInt64Dtype()}
+    return Extract(table.to_pandas(use_threads=False, types_mapper=whole.get))
+
+
+def read_spss(data: bytes, reading: Reading) -> Extract:
+    return _read_stat("read_sav", data, reading, user_missing=True)
+
+
+def read_stata(data: bytes, reading: Reading) -> Extract:
+    return _read_stat("read_dta", data, reading)
+
+
+def read_sas(data: bytes, reading: Reading) -> Extract:
+    return _read_stat("read_sas7bdat", data, reading)
+
+
+def read_xport(data: bytes, reading: Reading) -> Extract:
+    if len(re.findall(rb"HEADER RECORD\*{7}MEMB", data)) > 1:
+        raise InputError("The SAS transport file holds several data sets: export the trial alone.")
+    return _read_stat("read_xport", data, reading)
+
+
+def _read_stat(function: str, data: bytes, reading: Reading, **options: Any) -> Extract:
+    import pyreadstat
+
+    read = getattr(pyreadstat, function)
+    _, facts = read(io.BytesIO(data), metadataonly=True, encoding=reading.encoding)
+    check_shape(facts.number_rows or 0, facts.number_columns)
+    if not facts.number_rows:  # the header does not say, so stop just past the limit
+        options["row_limit"] = min(MOST_ROWS, MOST_CELLS // max(1, facts.number_columns)) + 1
+    frame, facts = read(io.BytesIO(data), encoding=reading.encoding, **options)
+    notes = []
+    for name, ranges in facts.missing_ranges.items():
+        known = frame[name].dropna()
+        declared = sum(known.between(span["lo"], span["hi"]) for span in ranges) > 0
+        frame.loc[known.index[declared], name] = None
+        if count := int(declared.sum()):  # type: ignore[attr-defined]
+            rows = counted(count, "row")
+            notes.append(Note(f"In {name}, the file's own codes mark {rows} as missing."))
+    for name, labels in facts.variable_value_labels.items():
+        frame[name], said = apply_labels(name, frame[name], labels)
+        notes += said
+    return Extract(frame, tuple(notes))

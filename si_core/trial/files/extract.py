@@ -1,0 +1,58 @@
+"""What the reader of a binary format hands back, and the choices that those readers share."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+
+from si_core.errors import InputError
+from si_core.notes import Note
+from si_core.trial.files.frames import as_text
+from si_core.trial.wording import Question, fold, quoted
+
+
+@dataclass(frozen=True)
+class Extract:
+    content: pd.DataFrame | list[pa.Array]  # a table, or a grid of text that holds one
+    notes: tuple[Note, ...] = ()
+    sheets: tuple[str, ...] = ()
+
+
+def choose_sheet(
+    sizes: Mapping[str, int], wanted: str | None, noun: str
+) -> tuple[str, tuple[Note, ...]]:
+    """The one asked for, or the one that dwarfs the others. Otherwise the user must say."""
+    if not any(sizes.values()):
+        raise InputError(f"The file has no {noun} with data in it.")
+    if wanted is not None:
+        for name in sizes:
+            if fold(name) == fold(wanted):
+                return name, ()
+        message = f"The file has no {noun} called '{wanted}': choose from {quoted(sizes, 20)}."
+        raise Question(message, "sheet", list(sizes))
+    largest, *others = sorted(sizes, key=lambda name: -sizes[name])
+    if not others:
+        return largest, ()
+    if sizes[largest] < 10 * sizes[others[0]]:
+        message = f"The file holds {quoted(sizes, 20)}: say which {noun} is the trial (sheet)."
+        raise Question(message, "sheet", list(sizes))
+    return largest, (Note(f"Read the {noun} '{largest}', by far the largest in the file."),)
+
+
+def apply_labels(
+    name: str, column: pd.Series, labels: Mapping[Any, str]
+) -> tuple[pd.Series, list[Note]]:
+    """Value labels as the column's values, unless they only mark points on a scale."""
+    found = column.dropna().unique()
+    labelled = {value: labels[value] for value in found if value in labels}
+    if not labelled:
+        return column, []
+    if len(labelled) < len(found) and pd.api.types.is_numeric_dtype(column):
+        pairs = quoted(f"{as_text(value)} = {labelled[value]}" for value in sorted(labelled))
+        return column, [Note(f"{name} keeps its numbers, as only some have a label: {pairs}.")]
+    words = {value: labelled.get(value, value) for value in found}
+    if len({fold(word) for word in words.values()}) < len(words):  # two codes must not merge
+        words = {value: f"{word} ({as_text(value)})" for value, word in words.items()}
+    return column.map(words), []

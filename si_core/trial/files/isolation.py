@@ -1,0 +1,72 @@
+"""Running a binary format's reader in a process of its own.
+
+On a damaged file these readers can crash, hang or ask for all the memory there is. Here that costs
+one message, and not the server with everybody's work. The bytes travel through a pipe.
+"""
+
+import os
+import sys
+import threading
+from collections.abc import Callable
+from concurrent.futures import BrokenExecutor
+from contextlib import suppress
+from functools import cache
+from typing import Any
+
+from si_core.errors import InputError
+from si_core.settings.trial import Reading
+from si_core.trial.files.extract import Extract
+
+MOST_MEMORY = 6 * 2**30
+IDLE_SECONDS = 30  # the process then ends, and what it read goes with it
+
+_one_at_a_time = threading.Lock()  # so that a crash fails only the file that caused it
+
+Reader = Callable[[bytes, Reading], Extract]
+
+
+def isolated(kind: str, reader: Reader, data: bytes, reading: Reading) -> Extract:
+    with _one_at_a_time:
+        try:
+            job = _executor().submit(_attempt, reader, data, reading)
+            result = job.result(timeout=30 + len(data) / 100_000)
+        except (BrokenExecutor, TimeoutError):
+            _executor().shutdown(kill_workers=True)
+            _executor.cache_clear()
+            result = None
+    if isinstance(result, Extract):
+        return result
+    raise result or InputError(
+        f"This {kind} file cannot be read. It may be damaged, protected by a password, or too "
+        "large once unpacked: save it again, or export it as CSV."
+    )
+
+
+@cache
+def _executor() -> Any:
+    from joblib.externals.loky import ProcessPoolExecutor
+
+    return ProcessPoolExecutor(max_workers=1, timeout=IDLE_SECONDS, initializer=_confine)
+
+
+def _confine() -> None:
+    # A reader's warnings and dying words may quote the data, and a core dump would hold them all.
+    with open(os.devnull, "w") as nowhere:  # noqa: PTH123
+        os.dup2(nowhere.fileno(), 2)
+    if sys.platform != "win32":
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        with suppress(ValueError, OSError):  # a lower limit is already in force
+            resource.setrlimit(resource.RLIMIT_DATA, (MOST_MEMORY, MOST_MEMORY))
+
+
+def _attempt(reader: Reader, data: bytes, reading: Reading) -> Extract | InputError | None:
+    try:
+        return reader(data, reading)
+    except InputError as error:
+        return error
+    except ImportError as error:
+        return InputError(f"Reading this file needs the package {error.name}: install it.")
+    except BaseException:  # a panic in Rust is no Exception
+        return None

@@ -1,0 +1,24 @@
+"""Excel and OpenDocument workbooks."""
+
+import io
+
+import pyarrow as pa
+
+from si_core.settings.trial import Reading
+from si_core.trial.files.extract import Extract, choose_sheet
+from si_core.trial.files.frames import as_text
+from si_core.trial.limits import check_shape
+
+
+def read(data: bytes, reading: Reading) -> Extract:
+    from python_calamine import CalamineWorkbook, SheetTypeEnum
+
+    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    names = [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+    sheets = {name: book.get_sheet_by_name(name) for name in names}
+    sizes = {name: sheet.height * sheet.width for name, sheet in sheets.items()}
+    name, notes = choose_sheet(sizes, reading.sheet, "sheet")
+    check_shape(*(last + 1 for last in sheets[name].end or (0, 0)))
+    rows = sheets[name].to_python(skip_empty_area=False)  # so that rows keep their numbers
+    columns = [pa.array(map(as_text, cells), pa.string()) for cells in zip(*rows, strict=True)]
+    return Extract(columns, notes, tuple(names))

@@ -1,1 +1,34 @@
-"""MRT Explorer."""
+"""Selective inference for effect moderators in micro-randomized trials.
+
+The method is that of Bakshi, Dempsey and Panigrahi, "Selective Inference for Time-Varying
+Moderated Effects" (arXiv:2411.15908). Only the names exported here are public.
+"""
+
+from si_core.analysis.analyze import analyze
+from si_core.analysis.lock import Locked, lock, resume
+from si_core.analysis.result import Analysis
+from si_core.analysis.stability import stability
+from si_core.analysis.sweep import sweep
+from si_core.errors import InputError
+from si_core.settings.file import Settings, load_settings
+from si_core.trial.examples import demo_trial
+from si_core.trial.model import Trial
+from si_core.trial.read import read_trial
+from si_core.version import __version__
+
+__all__ = [
+    "Analysis",
+    "InputError",
+    "Locked",
+    "Settings",
+    "Trial",
+    "__version__",
+    "analyze",
+    "demo_trial",
+    "load_settings",
+    "lock",
+    "read_trial",
+    "resume",
+    "stability",
+    "sweep",
+]

@@ -101,3 +101,10 @@ def one_of(what: str, value: Any, choices: Iterable[str]) -> str:
     if isinstance(value, str) and value in choices:
         return value
     raise InputError(f"There is no {what} called {value!r}: choose from {listing(choices, 30)}.")
+
+
+def settings_from(moderators: Any, options: dict[str, Any]) -> AnalysisSettings:
+    """Settings from the `**settings` of a public function."""
+    for name in options:
+        one_of("setting", name, AnalysisSettings.__dataclass_fields__)
+    return AnalysisSettings(moderators=moderators, **options)

@@ -8,10 +8,11 @@ import streamlit as st
 
 from si_core.settings.analysis import AnalysisSettings
 from si_core.trial.model import Trial
+from si_core.ui.jobs import Job
 
 Path = Literal["undecided", "planned", "confirm"]
 
-_WORKSPACE = "workspace"
+_WORKSPACE, _PENDING = "workspace", "pending"
 _serial = count()
 
 
@@ -43,3 +44,13 @@ def workspace() -> Workspace:
 def adopt(trial: Trial, source: str, analysis: AnalysisSettings, path: Path) -> None:
     """Make a trial the one that every page works on."""
     st.session_state[_WORKSPACE] = Workspace(trial, source, analysis, path)
+
+
+def set_pending(file_name: str | None) -> None:
+    """Record that an upload awaits its user's choice on the Data page, or that none does."""
+    st.session_state[_PENDING] = file_name
+
+
+def session_jobs() -> dict[str, Job]:
+    """Background work that does not belong to the loaded trial."""
+    return st.session_state.setdefault("jobs", {})

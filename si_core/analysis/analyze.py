@@ -1,0 +1,72 @@
+"""One planned analysis."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from si_core.analysis.methods import METHODS, check_combination
+from si_core.analysis.problem import problem_for
+from si_core.analysis.result import Analysis, assemble
+from si_core.design.working import Progress
+from si_core.settings.analysis import DEFAULT_METHODS, AnalysisSettings
+from si_core.trial.model import Trial
+
+
+def analyze(
+    trial: Trial,
+    moderators: str | Sequence[str],
+    *,
+    controls: Sequence[str] | None = None,
+    always: Sequence[str] = (),
+    tau: float = 0.5,
+    lam: float = 1.0,
+    level: float = 0.9,
+    seed: int = 0,
+    fold_seed: int = 0,
+    methods: Sequence[str] = DEFAULT_METHODS,
+    preset: str = "default",
+    randomizer: str = "isotropic",
+    penalty: str = "lasso",
+    gamma: float | None = None,
+    loss: str = "wcls",
+    learner: Any = "linear",
+    progress: Progress | None = None,
+) -> Analysis:
+    """Pick effect moderators, and give intervals that stay valid after that pick.
+
+    The guarantee holds for one set of moderators, `tau`, `lam` and `seed`, chosen before any
+    result was seen. To tune freely, use `lock`.
+
+    Args:
+        moderators: columns, levels (`slot=lunch`) and products (`day:weekend`), or the name of a
+            set: "baseline", "phase" or "extended". All must be measured before each decision.
+        controls: what the working model predicts from; by default, the moderators' variables.
+        always: terms fixed in advance, which are never penalized.
+        tau: the variance of the added noise, over the data's own.
+        lam: the penalty, as a multiple of the default one.
+        level: of every interval.
+        seed: drives the added noise and the 70/30 split.
+        fold_seed: drives the working model's folds.
+        methods: any of "selective", "splitting", "naive" and "polyhedral".
+        preset: "default", or "paper" to reproduce the authors.
+        randomizer: "isotropic" or "gram".
+        penalty: "lasso", "scad" or "mcp"; `gamma` shapes the last two.
+        loss: "wcls", "doubly_robust" or "relative_risk", which reports log ratios.
+        learner: "linear", "forest", "boosting" or any scikit-learn regressor.
+        progress: called with the share of the working model that has been fitted.
+
+    Raises:
+        InputError: naming what cannot be used, and why.
+    """
+    given: dict[str, Any] = locals().copy()
+    del given["trial"], given["progress"]
+    return run_analysis(trial, AnalysisSettings(**given), progress)
+
+
+def run_analysis(
+    trial: Trial, settings: AnalysisSettings, progress: Progress | None = None
+) -> Analysis:
+    check_combination(settings)
+    problem = problem_for(trial, settings, progress)
+    seeds = [settings.seed]
+    found = [(name, METHODS[name](problem, settings, seeds)[0]) for name in settings.methods]
+    return assemble(trial, settings, problem, found)

@@ -1,0 +1,58 @@
+"""One cache for the whole process, bounded in bytes.
+
+Every key holds a hash of all of a trial's data, so an entry is reached only by someone who has
+those data already.
+"""
+
+import threading
+from collections.abc import Callable, Hashable
+from dataclasses import is_dataclass
+from typing import Any, TypeVar
+
+import numpy as np
+from cachetools import LRUCache
+
+Value = TypeVar("Value")
+
+MOST_BYTES = 400_000_000
+_OVERHEAD = 50_000  # for the Python objects around the arrays
+
+_entries: LRUCache[Hashable, tuple[Any, int]] = LRUCache(MOST_BYTES, lambda entry: entry[1])
+_oversized: dict[Hashable, tuple[Any, int]] = {}  # at most one, so that a huge trial redraws too
+_lock = threading.Lock()
+
+
+def lookup(key: Hashable) -> Any:
+    """The value kept under `key`, or None."""
+    with _lock:
+        entry = _entries.get(key) or _oversized.get(key)
+    return entry and entry[0]
+
+
+def remember(key: Hashable, make: Callable[[], Value]) -> Value:
+    """The value kept under `key`, made now if there is none."""
+    value = lookup(key)
+    if value is None:
+        value = make()
+        size = _OVERHEAD + _bytes(value)
+        with _lock:
+            if size > MOST_BYTES:
+                _oversized.clear()
+            (_oversized if size > MOST_BYTES else _entries)[key] = value, size
+    return value
+
+
+def clear() -> None:
+    with _lock:
+        _entries.clear()
+        _oversized.clear()
+
+
+def held_bytes() -> int:
+    return int(_entries.currsize) + sum(size for _, size in _oversized.values())
+
+
+def _bytes(value: Any) -> int:
+    if isinstance(value, np.ndarray):
+        return value.nbytes
+    return sum(map(_bytes, vars(value).values())) if is_dataclass(value) else 0

@@ -1,0 +1,95 @@
+"""Exploring a locked analysis. This object is given the noised outcomes and `sigma`, and no more."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from si_core.analysis.problem import Candidates
+from si_core.arrays import Flags, Floats, Ints
+from si_core.design.moments import Moments
+from si_core.design.objective import Quadratic
+from si_core.errors import ConvergenceError, InputError
+from si_core.selection.group import GroupLasso
+from si_core.selection.level import penalty_levels
+from si_core.selection.penalties import PENALTIES
+from si_core.selection.select import select
+from si_core.settings.analysis import RANGES, as_number, one_of
+
+EXPLORING_PENALTIES = (*PENALTIES, "group")
+_CV_GRID = np.round(np.geomspace(3, 0.15, 20), 3)
+
+
+@dataclass(frozen=True, eq=False)
+class Explorer:
+    candidates: Candidates
+    folds: (
+        Moments  # of the noised outcomes, with folds of participants in the place of participants
+    )
+
+    def explore(self, columns: Flags, lam: float | str, penalty: str) -> pd.DataFrame:
+        one_of("penalty", penalty, EXPLORING_PENALTIES)
+        kept = (columns | self.candidates.free).nonzero()[0]
+        grams = self.folds.grams[:, kept][:, :, kept]
+        moments = Moments.of(grams, self.folds.scores[:, kept], self.folds.sigma)
+        free = self.candidates.free[kept]
+        levels = penalty_levels(moments.gram, moments.sigma, free)
+        try:
+            if isinstance(lam, str):
+                one_of("rule for lam", lam, ["cv"])
+                lam = self._cross_validate(moments, kept, levels, penalty)
+            lam = as_number("lam", lam, *RANGES["lam"])
+            solution = self._solver(moments, kept, levels, penalty)(lam) if lam else 1.0 * ~free
+        except ConvergenceError:
+            raise InputError(f"The {penalty} penalty did not converge: raise lam.") from None
+
+        active = (free | (solution != 0)).nonzero()[0]
+        refit = np.linalg.lstsq(moments.gram[np.ix_(active, active)], moments.score[active], 1e-10)
+        chosen = kept[active]
+        order = self.candidates.place[chosen].argsort()[1:]
+        estimate = refit[0] / self.candidates.scale[chosen]
+        table = pd.DataFrame(
+            {"term": self.candidates.names[chosen][order], "estimate": estimate[order]}
+        )
+        table.attrs["lam"] = lam
+        return table
+
+    def _solver(
+        self, moments: Moments, kept: Ints, levels: Floats, penalty: str
+    ) -> Callable[[float], Floats]:
+        free = self.candidates.free[kept]
+        if penalty == "group":
+            grouped = GroupLasso(moments.gram, moments.score, self._groups()[kept], free)
+            return lambda lam: grouped.solve(lam * levels.max())
+
+        def solve(lam: float) -> Floats:
+            selection = select(Quadratic(moments), PENALTIES[penalty](), lam * levels, free)
+            solution = np.zeros(len(kept))
+            solution[selection.active] = selection.coefficients
+            return solution
+
+        return solve
+
+    def _cross_validate(self, moments: Moments, kept: Ints, levels: Floats, penalty: str) -> float:
+        """The multiplier with the least squared error on folds of participants that it did not see."""
+        errors = np.zeros(len(_CV_GRID))
+        for fold in moments.members:
+            training = moments.among(np.delete(moments.members, fold))
+            share = np.sqrt(training.gram[0, 0] / moments.gram[0, 0])
+            solve = self._solver(training, kept, share * levels, penalty)
+            for at, lam in enumerate(_CV_GRID):
+                try:
+                    fit = solve(lam)
+                except ConvergenceError:
+                    errors[at:] = np.inf
+                    break
+                errors[at] += fit @ (moments.grams[fold] @ fit - 2 * moments.scores[fold])
+        return float(_CV_GRID[np.argmax(errors <= errors.min() + 1e-9 * abs(errors.min()))])
+
+    def _groups(self) -> Ints:
+        """Terms made of the same variables share a number."""
+        numbers: dict[tuple[str, ...], int] = {}
+        variables = [tuple(sorted(term.columns)) for term in self.candidates.terms]
+        ordered = [variables[at] if at >= 0 else () for at in self.candidates.place]
+        return np.array([numbers.setdefault(names, len(numbers)) for names in ordered])

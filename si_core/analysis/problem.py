@@ -1,0 +1,160 @@
+"""All that stays the same while `tau`, `lam`, the level or the seed moves."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from si_core import seeds
+from si_core.analysis import cache
+from si_core.analysis.rows import Rows, prepare_rows
+from si_core.arrays import Flags, Floats, Ints
+from si_core.design.collinearity import dependence
+from si_core.design.learners import learner_key
+from si_core.design.losses import Loss
+from si_core.design.matrix import TermMatrix, Variable
+from si_core.design.objective import Objective
+from si_core.design.presets import Preset
+from si_core.design.terms import Term
+from si_core.design.working import Progress
+from si_core.errors import InputError
+from si_core.inference.sandwich import Fit, refit
+from si_core.notes import Note, listing
+from si_core.selection.level import penalty_levels
+from si_core.selection.randomizer import RANDOMIZERS, Noise, unit_noise
+from si_core.settings.analysis import AnalysisSettings, one_of
+from si_core.trial.model import Trial
+
+MAIN = "(main effect)"
+
+
+@dataclass(frozen=True, eq=False)
+class Candidates:
+    """The columns of the design: the main effect if there is one, then the terms by key."""
+
+    terms: tuple[Term, ...]  # in the user's order
+    names: np.ndarray  # of each column
+    place: Ints  # each column's position in `terms`; -1 for the main effect
+    scale: Floats  # a coefficient over this is in the term's own units
+    free: Flags
+    keys: seeds.Keys
+    variables: Mapping[str, Variable]
+
+    @classmethod
+    def of(cls, rows: Rows) -> "Candidates":
+        matrix, lead = rows.matrix, int(rows.matrix.centred)
+        kept = set(matrix.terms)
+        terms = tuple(term for term in rows.layout.terms if term in kept)
+        place = {term: at for at, term in enumerate(terms)}
+        return cls(
+            terms,
+            np.array([MAIN] * lead + [term.name for term in matrix.terms], dtype=object),
+            np.array([-1] * lead + [place[term] for term in matrix.terms], dtype=np.intp),
+            matrix.scale,
+            np.array([True] * lead + [t.key in rows.layout.always for t in matrix.terms], bool),
+            seeds.name_keys([""] * lead + [term.key for term in matrix.terms]),
+            matrix.variables,
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    candidates: Candidates
+    preset: Preset
+    objective: Objective
+    overall: Fit
+    ids: tuple[str, ...]
+    sizes: Ints  # rows for each participant
+    noise_removed: float
+    notes: tuple[Note, ...]
+    design: Floats | None  # X', with y as a last row; only the row-wise coupling keeps it
+    _noises: dict[str, Noise] = field(default_factory=dict, init=False)
+
+    @classmethod
+    def of(cls, rows: Rows) -> "Problem":
+        loss, candidates = rows.loss, Candidates.of(rows)
+        objective = loss.objective(rows.matrix)
+        design = None
+        if not rows.preset.shrunk_coupling:
+            design = np.vstack([rows.matrix.dense() * loss.scale, loss.response])
+        return cls(
+            candidates, rows.preset, objective, overall_fit(loss, rows.preset), loss.sample.ids,
+            np.bincount(loss.sample.participant), rows.noise_removed, rows.notes, design,
+        )  # fmt: skip
+
+    @property
+    def members(self) -> Ints:
+        return self.objective.moments.members
+
+    @property
+    def whole(self) -> bool:
+        return len(self.members) == len(self.ids)
+
+    def independent(self, columns: Flags, why: str) -> Flags:
+        """Columns that must all be in a model, refused by name if they are collinear.
+
+        Among only some participants that is bad luck and not bad input: the redundant ones go.
+        """
+        basis, tangled = dependence(self.objective.moments.gram[np.ix_(columns, columns)])
+        if tangled.any() and self.whole:
+            names = listing(self.candidates.names[columns][tangled], 12)
+            raise InputError(
+                f"{why}, but {names} are collinear: each can be worked out from the others. "
+                "Leave one of them out."
+            )
+        kept = columns.copy()
+        kept[columns] = basis
+        return kept
+
+    @cached_property
+    def free(self) -> Flags:
+        """The columns that are never penalized."""
+        return self.independent(self.candidates.free, "Terms fixed in advance always stay in")
+
+    @cached_property
+    def levels(self) -> Floats:
+        """Each column's penalty at `lam` = 1."""
+        moments = self.objective.moments
+        return penalty_levels(moments.gram, moments.sigma, self.free)
+
+    def noise(self, randomizer: str) -> Noise:
+        """The noise at `tau` = 1."""
+        if randomizer not in self._noises:
+            one_of("randomizer", randomizer, RANDOMIZERS)
+            moments = self.objective.moments
+            self._noises[randomizer] = unit_noise(randomizer, moments.gram, moments.sigma)
+        return self._noises[randomizer]
+
+    def among(self, members: Ints) -> "Problem":
+        """The problem for some participants. The working model and `sigma` stay as they are."""
+        return replace(self, objective=self.objective.among(members))
+
+
+def overall_fit(loss: Loss, preset: Preset) -> Fit:
+    """The model with the main effect alone. Read off a selected model, it would under-cover."""
+    main = np.array([0])
+    objective = loss.objective(TermMatrix.raw(loss.sample, [], centred=True))
+    return refit(objective.moments_at(main), main, preset.small_sample)
+
+
+def build_problem(trial: Trial, settings: AnalysisSettings) -> Problem:
+    """A problem that bypasses the cache, for data that will not be seen again."""
+    return Problem.of(prepare_rows(trial, settings, cached=False))
+
+
+def problem_key(trial: Trial, settings: AnalysisSettings) -> Hashable:
+    if not isinstance(trial, Trial):
+        raise InputError(f"Expected a trial from read_trial, not a {type(trial).__name__}.")
+    return (
+        trial.fingerprint, trial.groups, trial.settings.groups is None, settings.moderators,
+        settings.controls, settings.always, settings.preset, settings.loss,
+        learner_key(settings.learner), settings.fold_seed,
+    )  # fmt: skip
+
+
+def problem_for(
+    trial: Trial, settings: AnalysisSettings, progress: Progress | None = None
+) -> Problem:
+    key = problem_key(trial, settings)
+    return cache.remember(key, lambda: Problem.of(prepare_rows(trial, settings, progress)))

@@ -1,0 +1,57 @@
+"""Results go to standard output; notes and progress go to standard error."""
+
+import argparse
+import json
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import pandas as pd
+
+from si_core.design.working import Progress
+from si_core.notes import Caution
+from si_core.report.exports import table_csv
+
+
+def add_format(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--format", choices=("table", "csv", "json"), default="table")
+
+
+def print_table(table: pd.DataFrame, form: str, name: str = "table", **beside: Any) -> None:
+    """In JSON the rows go under `name`, with all their digits, next to what is `beside` them."""
+    if form == "json":
+        content = _plain({**beside, name: table.to_dict("records")})
+        print(json.dumps(content, indent=2, allow_nan=False))
+    elif form == "csv":
+        sys.stdout.write(table_csv(table))
+    elif len(table):
+        print(table.to_string(index=False, float_format="{:.4g}".format, na_rep="-"))
+
+
+def _plain(value: Any) -> Any:
+    """JSON has neither NaN nor infinity."""
+    if isinstance(value, dict):
+        return {key: _plain(entry) for key, entry in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(entry) for entry in value]
+    return None if isinstance(value, float) and value - value != 0 else value
+
+
+def print_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        print(f"{'Warning' if isinstance(note, Caution) else 'Note'}: {note}", file=sys.stderr)
+
+
+@contextmanager
+def progress_bar(title: str, delay: float = 1.0) -> Iterator[Progress]:
+    """A bar that appears once the work has taken `delay` seconds."""
+    from tqdm import tqdm
+
+    shape = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
+    with tqdm(total=1000, desc=title, bar_format=shape, delay=delay, mininterval=0.5) as bar:
+
+        def advance(share: float) -> None:
+            bar.update(round(1000 * share) - bar.n)
+
+        yield advance

@@ -1,0 +1,92 @@
+"""From the names that a user gives to the terms and controls that an analysis will use."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from si_core.design.sets import set_terms
+from si_core.design.terms import Term, column_terms, distinct, parse_terms
+from si_core.errors import InputError
+from si_core.notes import Caution, Note, listing
+from si_core.settings.analysis import AnalysisSettings
+from si_core.trial.model import Trial
+
+MOST_BYTES = 1_500_000_000
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`terms` keep the user's order, for display. `controls` are sorted, so theirs is of no effect."""
+
+    terms: tuple[Term, ...]
+    always: frozenset[str]  # keys
+    controls: tuple[Term, ...]
+    notes: tuple[Note, ...]
+
+    @property
+    def columns(self) -> list[str]:
+        return _columns(self.terms + self.controls)
+
+
+def lay_out(trial: Trial, settings: AnalysisSettings) -> Layout:
+    notes: list[Note] = []
+    if isinstance(settings.moderators, str):
+        asked = set_terms(trial, settings.moderators)
+        if trial.settings.groups is None and not trial.settings.synthetic:
+            notes.append(
+                Caution(
+                    f"The {settings.moderators} set was guessed from the columns: check that "
+                    f"{listing(_columns(asked), 30)} were all measured before each decision."
+                )
+            )
+    else:
+        asked = parse_terms(trial, settings.moderators)
+    always = parse_terms(trial, settings.always)
+    asked = distinct(asked + always)
+    terms = _usable(trial, asked)
+
+    if settings.controls is None:
+        wanted = [term for name in _columns(terms) for term in column_terms(trial.columns[name])]
+    else:
+        wanted = parse_terms(trial, settings.controls)
+    controls = sorted(_usable(trial, wanted), key=lambda term: term.key)
+
+    for name in _columns(asked + wanted):
+        if name in trial.set_aside:
+            notes.append(Caution(f"{name} was set aside: {trial.set_aside[name]}."))
+        elif name in trial.suspect:
+            notes.append(
+                Caution(
+                    f"{name} is in this analysis although the treatment predicts it: if it was "
+                    "measured after the decision, every estimate here is biased."
+                )
+            )
+        elif name in trial.suspected_codes:
+            codes = listing(f"{code:g}" for code in trial.suspected_codes[name])
+            notes.append(
+                Caution(
+                    f"{name} is analysed with {codes} as a real value: declare it if it means missing."
+                )
+            )
+
+    check_size(
+        trial.n_participants * (len(terms) + 1) ** 2, trial.n_participants, "participants", terms
+    )
+    keys = frozenset(term.key for term in always)
+    return Layout(tuple(terms), keys, tuple(controls), tuple(notes))
+
+
+def check_size(cells: int, count: int, noun: str, terms: Iterable[Term]) -> None:
+    """Refuse, before anything is allocated, an array of `cells` numbers that is too large."""
+    if 8 * cells > MOST_BYTES:
+        raise InputError(
+            f"{count:,} {noun} with {len(list(terms)):,} terms need {8e-9 * cells:.1f} GB in this "
+            f"analysis, and the limit is {1e-9 * MOST_BYTES:g} GB: choose fewer terms."
+        )
+
+
+def _usable(trial: Trial, terms: list[Term]) -> list[Term]:
+    return [term for term in terms if not any(name in trial.set_aside for name in term.columns)]
+
+
+def _columns(terms: Iterable[Term]) -> list[str]:
+    return list(dict.fromkeys(name for term in terms for name in term.columns))

@@ -1,0 +1,116 @@
+"""What predicts the outcome from the controls, each fold from the participants outside it."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from si_core.arrays import Floats, Ints
+from si_core.design.matrix import TermMatrix, cross_products
+from si_core.errors import InputError
+
+_RIDGE = 1e-6
+
+
+def _forest() -> Any:
+    from sklearn.ensemble import RandomForestRegressor
+
+    return RandomForestRegressor(60, min_samples_leaf=10, max_features=0.4, max_samples=0.4)
+
+
+def _boosting() -> Any:
+    from sklearn.ensemble import HistGradientBoostingRegressor
+
+    return HistGradientBoostingRegressor(
+        learning_rate=0.06, max_iter=100, max_leaf_nodes=12, early_stopping=False
+    )
+
+
+_REGRESSORS: dict[str, Callable[[], Any]] = {"forest": _forest, "boosting": _boosting}
+LEARNERS = ("linear", *_REGRESSORS)
+
+
+def learner_key(learner: Any) -> str:
+    """What identifies a learner in the cache. It also refuses what is no learner."""
+    if isinstance(learner, str) and learner in LEARNERS:
+        return learner
+    if hasattr(learner, "__sklearn_tags__") and not isinstance(learner, type):
+        import cloudpickle
+        import joblib
+        from sklearn.base import clone, is_regressor
+
+        if is_regressor(learner):
+            return str(joblib.hash(cloudpickle.dumps(clone(learner))))
+    raise InputError(
+        f"learner must be {', '.join(LEARNERS)} or a scikit-learn regressor, not {learner!r}."
+    )
+
+
+def predictions(
+    learner: Any, controls: TermMatrix, target: Floats, weight: Floats, fold: Ints, seed: int
+) -> Iterator[Floats]:
+    """Fill in one array of predictions, and yield it after each step of the work.
+
+    A row of fold `k` is predicted from the rows of all other folds. Fold -1 only trains.
+    """
+    if learner == "linear" or not controls.terms:
+        return _ridge(controls, target, weight, fold)
+    model = _REGRESSORS[learner]() if isinstance(learner, str) else learner
+    return _regress(model, controls, target, weight, fold, seed)
+
+
+def _ridge(controls: TermMatrix, target: Floats, weight: Floats, fold: Ints) -> Iterator[Floats]:
+    root, width = np.sqrt(weight), len(controls.scale)
+    shape = (int(fold.max()) + 2, width)  # the last group is fold -1
+    grams, scores = cross_products(controls.blocks(), root, root * target, fold, shape)
+    grams, scores = grams.sum(0) - grams[:-1], scores.sum(0) - scores[:-1]
+    slopes = np.arange(1, width)
+    grams[:, slopes, slopes] += _RIDGE * grams[:, :1, 0]
+    coefficients = np.linalg.solve(grams, scores[..., None])[..., 0]
+    predicted = np.empty(len(target))
+    for rows, block in controls.blocks():
+        predicted[rows] = (coefficients @ block)[fold[rows], np.arange(block.shape[1])]
+    yield predicted
+
+
+def _regress(
+    model: Any, controls: TermMatrix, target: Floats, weight: Floats, fold: Ints, seed: int
+) -> Iterator[Floats]:
+    from sklearn.base import clone
+    from sklearn.utils.validation import has_fit_parameter
+
+    # Trees break ties by the last digit, which a change of units would otherwise disturb.
+    features = np.round(controls.dense()[1:].T, 9)
+    predicted = np.zeros(len(target))
+    for number in range(fold.max() + 1):
+        train, test = (fold != number) & (weight > 0), fold == number
+        fresh = clone(model)
+        unseeded = [
+            name
+            for name, value in fresh.get_params().items()
+            if name.endswith("random_state") and value is None
+        ]
+        fresh.set_params(**dict.fromkeys(unseeded, seed % 2**32))
+        weighted = np.ptp(weight[train]) > 1e-9 and has_fit_parameter(fresh, "sample_weight")
+        extra = {"sample_weight": weight[train]} if weighted else {}
+        try:
+            fresh.fit(features[train], target[train], **extra)
+            predicted[test] = np.ravel(fresh.predict(features[test]))
+        except ValueError as error:
+            raise InputError(f"The working model could not be fitted: {error}") from error
+        if not np.isfinite(predicted).all():
+            raise InputError("The working model predicted values that are not finite.")
+        yield predicted
+
+
+def treatment_probabilities(controls: TermMatrix, treatment: Floats, fold: Ints) -> Floats:
+    """Cross-fitted logistic regression on the controls, with a light ridge."""
+    from sklearn.linear_model import LogisticRegression
+
+    features, predicted = controls.dense().T, np.empty(len(treatment))
+    for number in range(fold.max() + 1):
+        test = fold == number
+        model = LogisticRegression(C=10.0, solver="newton-cholesky", tol=1e-8)
+        model.fit(features[~test], treatment[~test])
+        predicted[test] = model.predict_proba(features[test])[:, 1]
+    return predicted

@@ -1,0 +1,57 @@
+"""What every loss provides."""
+
+from abc import ABC, abstractmethod
+from typing import ClassVar
+
+import numpy as np
+
+from si_core.arrays import Floats
+from si_core.design.matrix import TermMatrix, cross_products
+from si_core.design.moments import Moments
+from si_core.design.objective import Objective, Quadratic
+from si_core.design.presets import Preset
+from si_core.design.sample import Sample
+from si_core.design.terms import Term
+from si_core.design.working import Working
+from si_core.trial.model import Trial
+
+
+class Loss(ABC):
+    """Turns rows into the regression of `response` on `X = scale * terms`.
+
+    A loss that is not least squares gives its regression at the main-effect fit, and overrides
+    `objective`.
+    """
+
+    per_arm: ClassVar[bool] = False  # whether it needs a working model for each arm
+    ratio: ClassVar[bool] = False  # whether its coefficients are log ratios
+    least_squares: ClassVar[bool] = True
+
+    def __init__(self, sample: Sample, working: Working) -> None:
+        self.sample, self.working = sample, working
+        self.scale, self.response = self.regression()
+        self.sigma = float(np.sqrt(np.mean(self.response**2)))
+
+    @classmethod
+    @abstractmethod
+    def check(cls, trial: Trial, preset: Preset) -> None:
+        """Refuse a trial or a preset for which this loss is not valid."""
+
+    @abstractmethod
+    def regression(self) -> tuple[Floats, Floats]:
+        """Each row's `scale` and `response`."""
+
+    def unusable(self, matrix: TermMatrix) -> dict[Term, str]:
+        """Terms that have no finite estimate under this loss, and why."""
+        return {}
+
+    def moments(self, matrix: TermMatrix, response: Floats | None = None) -> Moments:
+        response = self.response if response is None else response
+        shape = (len(self.sample.ids), len(matrix.scale))
+        products = cross_products(
+            matrix.blocks(), self.scale, response, self.sample.participant, shape
+        )
+        return Moments.of(*products, self.sigma)
+
+    def objective(self, matrix: TermMatrix) -> Objective:
+        return Quadratic(self.moments(matrix))

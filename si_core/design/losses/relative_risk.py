@@ -1,0 +1,165 @@
+"""The relative-risk loss, for a yes/no or a count outcome. Its coefficients are log ratios."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import expit
+
+from si_core.arrays import Floats, Ints
+from si_core.design.losses.base import Loss
+from si_core.design.matrix import TermMatrix, blocks_of, cross_products
+from si_core.design.moments import Moments
+from si_core.design.objective import Extra, Step
+from si_core.design.presets import Preset
+from si_core.design.terms import Term
+from si_core.errors import ConvergenceError, InputError
+from si_core.trial.model import Trial
+
+_FEWEST_EVENTS = 10
+_LARGEST_LOG_RATIO = 30.0
+_STEPS = 300
+
+
+def suits_relative_risk(trial: Trial) -> bool:
+    """Whether the outcome is yes/no or a count."""
+    return bool(trial.outcome.min() >= 0 and np.all(trial.outcome == np.round(trial.outcome)))
+
+
+@dataclass(frozen=True, eq=False)
+class _Rows:
+    """The loss is `sum(both * log(1 + e^eta) - treated * eta)`, for `eta = f'b`."""
+
+    treated: Floats  # k phi_1
+    both: Floats  # k (phi_1 + phi_0)
+    expected: Floats  # k (mu_1 + mu_0), which stands in for `both` in the curvature
+
+    def loss(self, eta: Floats) -> float:
+        return float(self.both @ np.logaddexp(0, eta) - self.treated @ eta)
+
+    def regression(self, eta: Floats) -> tuple[Floats, Floats]:
+        """The least-squares problem that one step of Fisher scoring solves."""
+        share = expit(eta)
+        scale = np.sqrt(self.expected * share * expit(-eta))
+        return scale, scale * eta + (self.treated - self.both * share) / np.where(scale, scale, 1)
+
+
+class RelativeRisk(Loss):
+    per_arm = True
+    ratio = True
+    least_squares = False
+
+    @classmethod
+    def check(cls, trial: Trial, preset: Preset) -> None:
+        if not preset.main_effect:
+            raise InputError(
+                "The relative-risk loss starts from the main effect, which the paper preset "
+                "lacks: choose the default preset."
+            )
+        if not suits_relative_risk(trial):
+            raise InputError(
+                f"A relative risk needs a yes/no or a count outcome, and {trial.outcome_name} has "
+                "negative or fractional values: use the outcome without a log, or a difference."
+            )
+
+    def regression(self) -> tuple[Floats, Floats]:
+        outcome, treatment = self.sample.outcome, self.sample.treatment
+        events = np.bincount(treatment[outcome > 0].astype(np.intp), minlength=2)
+        if events.min() < _FEWEST_EVENTS:
+            raise InputError(
+                f"There are too few events for a relative risk: {events[1]:,} on treated rows and "
+                f"{events[0]:,} on the others, where each needs {_FEWEST_EVENTS}."
+            )
+        working = replace(self.working, means=np.maximum(self.working.means, outcome.mean() / 20))
+        k = working.reference * (1 - working.reference)
+        arms = k * working.arm_outcomes(self.sample)
+        if arms.sum(1).min() <= 0:
+            raise InputError(
+                "There are too few events for a relative risk: one arm's estimated rate is not "
+                "above zero. Use fewer controls, or a difference."
+            )
+        self._rows = _Rows(arms[1], arms.sum(0), k * working.means.sum(0))
+        self._main = float(np.log(arms[1].sum() / arms[0].sum()))
+        return self._rows.regression(np.full(len(outcome), self._main))
+
+    def unusable(self, matrix: TermMatrix) -> dict[Term, str]:
+        """An indicator separates the data if an arm has no event on one side of it."""
+        event, treated = self.sample.outcome > 0, self.sample.treatment > 0
+        low, high = np.full((2, 2, len(matrix.scale)), [[[np.inf]], [[-np.inf]]])
+        for rows, block in matrix.blocks():
+            for arm in (0, 1):
+                values = block[:, event[rows] & (treated[rows] == arm)]
+                low[arm] = np.minimum(low[arm], values.min(1, initial=np.inf))
+                high[arm] = np.maximum(high[arm], values.max(1, initial=-np.inf))
+        return {
+            term: f"all {'treated' if flat[1] else 'untreated'} events share one value of it "
+            "(separation), so it has no finite ratio; pool its levels, or use a difference"
+            for term, flat in zip(matrix.terms, (low == high).T[1:], strict=True)
+            if flat.any()
+        }
+
+    def objective(self, matrix: TermMatrix) -> "_Scoring":
+        origin = np.zeros(len(matrix.scale))
+        origin[0] = self._main
+        participant = self.sample.participant
+        return _Scoring(self.moments(matrix), matrix.dense(), self._rows, participant, origin)
+
+
+@dataclass(frozen=True, eq=False)
+class _Scoring:
+    """Fisher scoring, with each step halved until it lowers the loss."""
+
+    moments: Moments
+    terms: Floats  # terms x rows
+    rows: _Rows
+    participant: Ints
+    origin: Floats
+
+    def among(self, members: Ints) -> "_Scoring":
+        kept = np.isin(self.participant, members)
+        rows = _Rows(*(kept * values for values in vars(self.rows).values()))
+        return replace(self, moments=self.moments.among(members), rows=rows)
+
+    def minimize(self, step: Step, extra: Extra, start: Floats | None) -> Floats:
+        point, proposal = self.origin if start is None else start, start
+        eta = point @ self.terms
+        value, share = self.rows.loss(eta) + extra(point), 1.0
+        everyone = np.zeros_like(self.participant)
+        for _ in range(_STEPS):
+            (gram,), (score,) = self._products(eta, everyone, 1)
+            proposal = step(gram, score, proposal)
+            way = proposal - point
+            if np.abs(way).max() < 1e-9:
+                return proposal
+            change = way @ self.terms
+            while True:
+                moved = self.rows.loss(eta + share * change) + extra(point + share * way)
+                if moved <= value + 1e-13 * abs(value):
+                    break
+                share /= 2
+                if share < 1e-6:
+                    raise ConvergenceError
+            if value - moved > 1e-9 * abs(value):  # near the optimum rounding hides an overshoot
+                share, taken = min(1.0, 2 * share), share
+            else:
+                taken = share
+            point, eta, value = point + taken * way, eta + taken * change, moved
+            if np.abs(eta).max() > _LARGEST_LOG_RATIO:
+                break
+        raise ConvergenceError
+
+    def moments_at(self, active: Ints) -> Moments:
+        smaller = replace(self, terms=self.terms[active], origin=self.origin[active])
+        try:
+            fit = smaller.minimize(lambda gram, score, _: np.linalg.solve(gram, score), _zero, None)
+        except np.linalg.LinAlgError as error:
+            raise ConvergenceError from error
+        products = self._products(fit @ smaller.terms, self.participant, len(self.moments.grams))
+        return Moments.of(*products, self.moments.sigma).among(self.moments.members)
+
+    def _products(self, eta: Floats, group: Ints, groups: int) -> tuple[Floats, Floats]:
+        shape = (groups, len(self.terms))
+        return cross_products(blocks_of(self.terms), *self.rows.regression(eta), group, shape)
+
+
+def _zero(point: Floats) -> float:
+    return 0.0

@@ -1,0 +1,181 @@
+"""The terms' values, made a block of rows at a time so that the whole design is never held."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from si_core import seeds
+from si_core.arrays import Floats, Ints
+from si_core.design.sample import Sample
+from si_core.design.terms import Factor, Term
+
+Blocks = Iterable[tuple[slice, Floats]]  # some rows, and their values as terms x rows
+
+_BLOCK_CELLS = 300_000
+
+
+@dataclass(frozen=True)
+class Variable:
+    """What a numeric column is like on the analysed rows."""
+
+    two_valued: bool
+    origin: float  # its mean, or the lower of its two values
+    spread: float  # its standard deviation, or the gap between its two values
+
+
+def describe(values: Floats) -> Variable:
+    low, high = float(values.min()), float(values.max())
+    if all(np.all((part == low) | (part == high)) for part in (values[:64], values)):
+        return Variable(True, low, high - low)
+    return Variable(False, float(values.mean()), float(values.std()))
+
+
+@dataclass(frozen=True, eq=False)
+class TermMatrix:
+    """`(value - shift) / scale` for each term, led by a 1 if it is `centred`.
+
+    When centred, a number is measured from its origin before it is multiplied. Otherwise
+    "phase 2 x steps" would be little more than "phase 2".
+    """
+
+    sample: Sample
+    terms: Sequence[Term]
+    centred: bool
+    variables: Mapping[str, Variable]
+    shift: Floats
+    scale: Floats
+
+    @classmethod
+    def raw(cls, sample: Sample, terms: Sequence[Term], centred: bool) -> "TermMatrix":
+        numeric = {part.column for term in terms for part in term.factors if part.level is None}
+        variables = {name: describe(sample.columns[name]) for name in numeric}
+        width = len(terms) + centred
+        return cls(sample, terms, centred, variables, np.zeros(width), np.ones(width))
+
+    def blocks(self) -> Iterator[tuple[slice, Floats]]:
+        """Each block is the caller's to change, until it asks for the next."""
+        shift, factor = self.shift[:, None], 1 / self.scale[:, None]
+        plain = not shift.any() and (factor == 1).all()
+        buffer = None
+        for rows in _row_ranges(len(self.sample), len(self.scale)):
+            if buffer is None:
+                buffer = np.empty((len(self.scale), rows.stop))
+            block = buffer[:, : rows.stop - rows.start]
+            self._fill(block, rows)
+            if not plain:
+                block -= shift
+                block *= factor
+            yield rows, block
+
+    def dense(self) -> Floats:
+        whole = np.empty((len(self.scale), len(self.sample)))
+        for rows, block in self.blocks():
+            whole[:, rows] = block
+        return whole
+
+    def keep(self, positions: Sequence[int]) -> "TermMatrix":
+        """The same matrix with only these terms."""
+        columns = [0] * self.centred + [position + self.centred for position in positions]
+        terms = [self.terms[position] for position in positions]
+        return replace(self, terms=terms, shift=self.shift[columns], scale=self.scale[columns])
+
+    def _fill(self, block: Floats, rows: slice) -> None:
+        made: dict[Factor, Floats] = {}
+        block[: self.centred] = 1
+        for target, term in zip(block[self.centred :], self.terms, strict=True):
+            parts = []
+            for factor in term.factors:
+                values = made.get(factor)
+                if values is None:
+                    values = made[factor] = self._values(factor, rows)
+                parts.append(values)
+            np.multiply(parts[0], parts[1] if len(parts) > 1 else 1.0, out=target)
+            for part in parts[2:]:
+                target *= part
+
+    def _values(self, factor: Factor, rows: slice) -> Floats:
+        values = self.sample.columns[factor.column][rows]
+        if factor.level is not None:
+            return (values == factor.code).astype(float)
+        return values - self.variables[factor.column].origin if self.centred else values
+
+
+def standardize(
+    matrix: TermMatrix, weight: Floats | None = None
+) -> tuple[TermMatrix, dict[Term, str]]:
+    """Bring a raw matrix's terms to one size, and give the reason for each that is of no use.
+
+    A centred matrix gets mean 0 and variance 1. The other kind gets a mean square of 1 once its
+    rows are multiplied by `weight`.
+    """
+    count, width = len(matrix.sample), len(matrix.scale)
+    # Two terms that agree along two random directions are the same term.
+    probes = np.ones((3, count))
+    probes[1:] = seeds.uniforms("duplicates", 0, 2 * count).reshape(2, count) - 0.5
+    if matrix.centred:
+        probes[1:] -= probes[1:].mean(1, keepdims=True)
+    sums, squares, weighted = np.zeros((width, 3)), np.zeros(width), np.zeros(width)
+    for rows, block in matrix.blocks():
+        sums += block @ probes[:, rows].T
+        squares += np.vecdot(block, block)
+        if weight is not None:
+            block *= weight[rows]
+            weighted += np.vecdot(block, block)
+
+    mean = sums[:, 0] / count
+    variance = squares / count - mean**2
+    constant = variance <= 1e-12 * squares / count
+    if matrix.centred:
+        mean[0] = 0
+    scale = np.sqrt(np.where(constant, 1, variance if matrix.centred else weighted / count))
+    matrix = replace(matrix, shift=mean * matrix.centred, scale=scale)
+
+    lead = int(matrix.centred)
+    signature = np.abs(sums[lead:, 1:]) / (scale[lead:, None] * np.sqrt(count))
+    useless = {matrix.terms[at]: "it is constant" for at in constant[lead:].nonzero()[0]}
+    useless |= _duplicates(matrix.terms, signature, (~constant[lead:]).nonzero()[0])
+    return matrix, useless
+
+
+def _duplicates(terms: Sequence[Term], signature: Floats, among: Ints) -> dict[Term, str]:
+    """Of terms that are the same but for their units, the simplest stays."""
+    order = among[np.argsort(signature[among, 0])]
+    apart = np.abs(np.diff(signature[order], axis=0)).max(1, initial=0) > 1e-9
+    if apart.all():
+        return {}
+    found = {}
+    for run in np.split(order, apart.nonzero()[0] + 1):
+        first, *copies = sorted((terms[at] for at in run), key=lambda t: (len(t.factors), t.key))
+        found |= dict.fromkeys(copies, f"it duplicates {first.name}")
+    return found
+
+
+def blocks_of(dense: Floats) -> Blocks:
+    """Copies of a dense matrix's blocks, as `TermMatrix.blocks` would give them."""
+    return ((rows, dense[:, rows].copy()) for rows in _row_ranges(dense.shape[1], len(dense)))
+
+
+def _row_ranges(count: int, width: int) -> Iterator[slice]:
+    step = max(1024, _BLOCK_CELLS // max(width, 8))
+    return (slice(first, min(first + step, count)) for first in range(0, count, step))
+
+
+def cross_products(
+    blocks: Blocks, scale: Floats, response: Floats, group: Ints, shape: tuple[int, int]
+) -> tuple[Floats, Floats]:
+    """`X'X` and `X'response` within each group, for `X = scale * terms`.
+
+    `shape` is the number of groups and of terms. Rows of one group should mostly lie together.
+    """
+    grams, scores = np.zeros((*shape, shape[1])), np.zeros(shape)
+    for rows, block in blocks:
+        block *= scale[rows]
+        labels, values = group[rows], response[rows]
+        edges = [0, *(np.flatnonzero(labels[1:] != labels[:-1]) + 1).tolist(), len(labels)]
+        for first, last in pairwise(edges):
+            part = block[:, first:last]
+            grams[labels[first]] += part @ part.T
+            scores[labels[first]] += part @ values[first:last]
+    return grams, scores

@@ -1,0 +1,92 @@
+"""The rows that one analysis uses."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from si_core.arrays import Flags, Floats, Ints
+from si_core.errors import InputError
+from si_core.notes import Caution, Note, counted, listing
+from si_core.trial.model import Trial
+
+_FEWEST_PARTICIPANTS = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """Complete rows, grouped by participant."""
+
+    ids: tuple[str, ...]
+    participant: Ints
+    outcome: Floats
+    treatment: Floats
+    probability: Floats | None
+    columns: Mapping[str, Floats]
+
+    def __len__(self) -> int:
+        return len(self.outcome)
+
+    def take(self, rows: Flags) -> "Sample":
+        if rows.all():
+            return self
+        present, participant = np.unique(self.participant[rows], return_inverse=True)
+        return Sample(
+            tuple(self.ids[person] for person in present),
+            participant,
+            self.outcome[rows],
+            self.treatment[rows],
+            None if self.probability is None else self.probability[rows],
+            {name: values[rows] for name, values in self.columns.items()},
+        )
+
+
+def complete_cases(trial: Trial, names: Iterable[str]) -> tuple[Sample, dict[str, int]]:
+    """The rows that have all of these columns, and how many rows each column lacks."""
+    columns = {name: trial.columns[name].values for name in names}
+    complete, gaps = np.ones(trial.n_rows, dtype=bool), {}
+    for name, values in columns.items():
+        missing = np.isnan(values)
+        if count := int(np.count_nonzero(missing)):
+            complete &= ~missing
+            gaps[name] = count
+    sample = Sample(
+        trial.ids, trial.participant, trial.outcome, trial.treatment, trial.probability, columns
+    ).take(complete)
+    if gaps:
+        _check(sample, gaps)
+    return sample, gaps
+
+
+def gap_notes(trial: Trial, sample: Sample, gaps: Mapping[str, int]) -> list[Note]:
+    if not gaps:
+        return []
+    lost, people = trial.n_rows - len(sample), trial.n_participants - len(sample.ids)
+    whole = f", and with them {counted(people, 'participant')}" if people else ""
+    kind = Caution if lost > 0.1 * trial.n_rows or people else Note
+    return [
+        kind(
+            f"Gaps in moderators or controls leave out {lost:,} of {trial.n_rows:,} rows{whole}: "
+            f"{_per_column(gaps)}."
+        )
+    ]
+
+
+def _per_column(gaps: Mapping[str, int]) -> str:
+    worst = sorted(gaps, key=lambda name: (-gaps[name], name))
+    return listing((f"{name} lacks {gaps[name]:,}" for name in worst), 20)
+
+
+def _check(sample: Sample, gaps: Mapping[str, int]) -> None:
+    if len(sample.ids) < _FEWEST_PARTICIPANTS:
+        fault = f"only {counted(len(sample.ids), 'participant')} remain, of {_FEWEST_PARTICIPANTS} needed"
+    elif np.ptp(sample.treatment) == 0:
+        fault = "the rest are all treated or all untreated"
+    elif np.ptp(sample.outcome) == 0:
+        fault = "the outcome is constant on the rest"
+    else:
+        return
+    raise InputError(
+        f"Once rows with gaps are left out, {fault} ({_per_column(gaps)}). "
+        "Leave those columns out, or fill their gaps from each participant's past."
+    )

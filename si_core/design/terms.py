@@ -1,0 +1,138 @@
+"""Terms: a column, one level of it, or a product of these. A term is parsed, never evaluated."""
+
+import difflib
+import math
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
+
+from si_core.errors import InputError
+from si_core.notes import listing
+from si_core.trial.model import Column, Trial
+
+MOST_TERMS = 1000
+_MOST_FACTORS = 5
+
+
+@dataclass(frozen=True)
+class Factor:
+    """A numeric column, or the indicator that a column's value is `code`."""
+
+    column: str
+    level: str | None = None
+    code: float | None = None
+
+    @property
+    def name(self) -> str:
+        return self.column if self.level is None else f"{self.column}={self.level}"
+
+
+@dataclass(frozen=True)
+class Term:
+    factors: tuple[Factor, ...]
+
+    @cached_property
+    def name(self) -> str:
+        return ":".join(factor.name for factor in self.factors)
+
+    @cached_property
+    def key(self) -> str:
+        """What identifies the term, and keys its noise: `a:b`, `b:a` and `A:B` share one."""
+        return "\x1f".join(sorted(factor.name.casefold() for factor in self.factors))
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return tuple(factor.column for factor in self.factors)
+
+
+def parse_terms(trial: Trial, specs: Iterable[str]) -> list[Term]:
+    """The terms that `specs` name. A category stands for each level but its reference."""
+    return distinct(term for spec in specs for term in _parse(trial, spec))
+
+
+def products(left: Iterable[Term], right: Iterable[Term]) -> Iterable[Term]:
+    return (Term(first.factors + second.factors) for first, second in product(left, right))
+
+
+def distinct(terms: Iterable[Term]) -> list[Term]:
+    """The terms without repeats. Too many are refused as soon as they are counted."""
+    found: dict[str, Term] = {}
+    for term in terms:
+        found.setdefault(term.key, term)
+        if len(found) > MOST_TERMS:
+            raise InputError(
+                f"These moderators make more than {MOST_TERMS:,} terms, which is the limit: "
+                "choose fewer variables or products, or pool rare levels."
+            )
+    return list(found.values())
+
+
+def column_terms(column: Column) -> list[Term]:
+    if column.levels is None:
+        return [Term((Factor(column.name),))]
+    levels = list(enumerate(column.levels))
+    return [Term((Factor(column.name, level, code),)) for code, level in levels[1:] or levels]
+
+
+def _parse(trial: Trial, spec: str, depth: int = 1) -> list[Term]:
+    # A column's own name may hold ":" or "=", so the longest reading is tried first.
+    cuts = [at for at, mark in enumerate(spec) if mark == ":"]
+    for cut in [len(spec), *reversed(cuts)]:
+        head = _single(trial, spec[:cut])
+        if head and cut == len(spec):
+            return head
+        if head:
+            if depth == _MOST_FACTORS:
+                raise InputError(f"A product may have at most {_MOST_FACTORS} parts.")
+            return distinct(products(head, _parse(trial, spec[cut + 1 :], depth + 1)))
+    raise InputError(_why_not(trial, spec.split(":")[0]))
+
+
+def _single(trial: Trial, spec: str) -> list[Term]:
+    if column := _column(trial, spec):
+        return column_terms(column)
+    for cut in (at for at, mark in enumerate(spec) if mark == "="):
+        if (column := _column(trial, spec[:cut])) and (level := _level(column, spec[cut + 1 :])):
+            return [Term((level,))]
+    return []
+
+
+def _column(trial: Trial, name: str) -> Column | None:
+    if name in trial.columns and name not in trial.refused:
+        return trial.columns[name]
+    if refused := _match(name, trial.refused):
+        raise InputError(f"{refused} cannot be a moderator or a control: {trial.refused[refused]}.")
+    return trial.columns.get(_match(name, trial.columns) or "")
+
+
+def _level(column: Column, text: str) -> Factor | None:
+    if column.levels is not None:
+        level = _match(text, column.levels)
+        return None if level is None else Factor(column.name, level, column.levels.index(level))
+    try:
+        value = float(text)
+    except ValueError:
+        return None
+    present = math.isfinite(value) and (column.values == value).any()
+    return Factor(column.name, f"{value:.15g}", value) if present else None
+
+
+def _match(name: str, known: Iterable[str]) -> str | None:
+    wanted = _folded(name)
+    return next((candidate for candidate in known if _folded(candidate) == wanted), None)
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFC", name).strip().casefold()
+
+
+def _why_not(trial: Trial, spec: str) -> str:
+    name, _, level = spec.partition("=")
+    if level and (column := _column(trial, name)):
+        known = f": its levels are {listing(column.levels, 12)}" if column.levels else ""
+        return f"{column.name} never has the value {level.strip()!r}{known}."
+    close = difflib.get_close_matches(name, list(trial.columns), 1)
+    hint = f"Did you mean {close[0]}?" if close else f"There are {listing(trial.columns, 12)}."
+    return f"There is no column called {name.strip()!r}. {hint}"

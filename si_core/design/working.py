@@ -1,0 +1,133 @@
+"""The working model, which removes noise, and the treatment probabilities that go with it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from si_core import seeds
+from si_core.arrays import Flags, Floats, Ints
+from si_core.design.learners import predictions, treatment_probabilities
+from si_core.design.matrix import TermMatrix, standardize
+from si_core.design.presets import Preset
+from si_core.design.sample import Sample
+from si_core.design.terms import Term
+from si_core.errors import InputError
+from si_core.notes import Caution, Note
+
+Progress = Callable[[float], None]  # gets the share done, and may raise `Cancelled`
+
+FOLDS = 5
+CLIP = 0.01
+_MOST_CLIPPED = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class Working:
+    """One value for each analysed row."""
+
+    probability: Floats  # p
+    reference: Floats  # q
+    means: Floats  # one row; or two, for the untreated and the treated arm
+
+    def take(self, rows: Flags) -> "Working":
+        return Working(self.probability[rows], self.reference[rows], self.means[:, rows])
+
+    def weights(self, treatment: Floats) -> Floats:
+        """`q/p` on treated rows and `(1-q)/(1-p)` on the others."""
+        p, q = self.probability, self.reference
+        return np.where(treatment > 0, q / p, (1 - q) / (1 - p))
+
+    def arm_outcomes(self, sample: Sample) -> Floats:
+        """`phi_a = mu_a + 1[A = a] (Y - mu_a) / P(A = a)`, for `a` = 0 and 1."""
+        given = np.array([1 - sample.treatment, sample.treatment])
+        chance = np.array([1 - self.probability, self.probability])
+        return self.means + given * (sample.outcome - self.means) / chance
+
+
+@dataclass(frozen=True, eq=False)
+class WorkingFit:
+    analysed: Flags  # the sample's rows that `working` covers
+    working: Working
+    noise_removed: float  # the share of the outcome's variance, on participants it never saw
+    notes: tuple[Note, ...]
+
+
+def participant_folds(count: int, fold_seed: int, preset: Preset) -> Ints:
+    """Each participant's fold. Those in fold -1 train the working model and are then left out."""
+    rank = np.argsort(seeds.shuffled("folds", fold_seed, count))
+    return rank % FOLDS if preset.cross_fitted else np.where(rank < round(count / 3), -1, 0)
+
+
+def fit_working(
+    sample: Sample,
+    controls: Sequence[Term],
+    preset: Preset,
+    per_arm: bool,
+    learner: Any,
+    fold_seed: int,
+    progress: Progress | None = None,
+) -> WorkingFit:
+    matrix, useless = standardize(TermMatrix.raw(sample, controls, centred=True))
+    matrix = matrix.keep([at for at, term in enumerate(controls) if term not in useless])
+    fold = participant_folds(len(sample.ids), fold_seed, preset)[sample.participant]
+    _check_arms(sample, fold)
+
+    probability = sample.probability
+    notes: tuple[Note, ...] = ()
+    if probability is None:
+        probability, notes = _overlap(treatment_probabilities(matrix, sample.treatment, fold))
+    reference = np.full(len(sample), probability.mean()) if preset.common_reference else probability
+    working = Working(probability, reference, np.empty((1 + per_arm, len(sample))))
+
+    weights = (
+        [1 - sample.treatment, sample.treatment] if per_arm else [working.weights(sample.treatment)]
+    )
+    for arm, weight in enumerate(weights):
+        steps = predictions(learner, matrix, sample.outcome, weight, fold, fold_seed)
+        for step, predicted in enumerate(steps, 1):
+            working.means[arm] = predicted
+            if progress:
+                progress((arm + step / (fold.max() + 1)) / len(weights))
+
+    analysed = fold >= 0
+    own = np.where(sample.treatment > 0, working.means[-1], working.means[0])
+    if np.ptp(sample.outcome[analysed]) == 0:
+        raise InputError("The outcome is constant once the working model's participants are out.")
+    left = np.mean((sample.outcome - own)[analysed] ** 2) / sample.outcome[analysed].var()
+    return WorkingFit(analysed, working.take(analysed), float(1 - left), notes)
+
+
+def ignoring_treatment(working: Working) -> Working:
+    """The same model with its arms averaged: a fair one for a treatment that was redrawn."""
+    p = working.probability
+    pooled = (1 - p) * working.means[0] + p * working.means[-1]
+    return replace(working, means=np.tile(pooled, (len(working.means), 1)))
+
+
+def _check_arms(sample: Sample, fold: Ints) -> None:
+    treated = np.bincount(fold + 1, sample.treatment)
+    for counts in (treated, np.bincount(fold + 1) - treated):
+        if (counts[1:] == counts.sum()).any() or not counts[1:].any():
+            raise InputError(
+                "Nearly all participants were always treated, or never treated, so the working "
+                "model cannot be fitted on some of them and used on the others."
+            )
+
+
+def _overlap(estimated: Floats) -> tuple[Floats, tuple[Note, ...]]:
+    extreme = float(np.mean((estimated < CLIP) | (estimated > 1 - CLIP)))
+    if extreme > _MOST_CLIPPED:
+        raise InputError(
+            f"The controls all but decide the treatment on {extreme:.0%} of rows, so treated and "
+            "untreated rows cannot be compared there. Filter those rows out, or remove any control "
+            "that was recorded after the decision."
+        )
+    held = f"; {extreme:.1%} of rows were held within {CLIP} and {1 - CLIP}" if extreme else ""
+    note = Caution(
+        f"The treatment probability was estimated from the controls (it runs from "
+        f"{estimated.min():.2f} to {estimated.max():.2f}{held}), so these intervals are valid only "
+        "if the controls hold everything that drove the treatment and the models fit."
+    )
+    return estimated.clip(CLIP, 1 - CLIP), (note,)

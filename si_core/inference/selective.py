@@ -1,0 +1,52 @@
+"""Selective intervals: exact for the randomized pick that chose the terms."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.linalg.lapack import dgels
+
+from si_core.arrays import Floats
+from si_core.inference.intervals import Intervals
+from si_core.inference.pivot import Law, invert
+from si_core.inference.sandwich import Fit
+from si_core.selection.select import Selection
+
+
+def conditional_law(
+    fit: Fit, coupling: Floats, selection: Selection, whitener: Floats, omega: Floats
+) -> Law:
+    """The law of each usable estimate, given the selection.
+
+    With `M = G[:, E]` less the penalty's bend, and `W` the noise's precision, the coupling `c`
+    splits into `m = M d`, which the coefficients can absorb, and the rest `r`. Then `a = m'Wm`,
+    `rho = r'Wr`, `g = m'W omega` and `h = r'W omega`.
+    """
+    absorbing = fit.rows @ whitener - selection.bend[:, None] * whitener[fit.active]
+    white = coupling[fit.usable] @ whitener
+    directions = dgels(absorbing.T, white.T)[1][: len(fit.active)]
+    absorbed = directions.T @ absorbing
+    rest = white - absorbed
+    noise = omega @ whitener
+    return Law(
+        fit.estimate[fit.usable],
+        fit.variance[fit.usable],
+        np.vecdot(absorbed, absorbed),
+        np.vecdot(rest, rest),
+        absorbed @ noise,
+        rest @ noise,
+        *selection.room(directions),
+    )
+
+
+def selective_intervals(draws: Sequence[tuple[Fit, Law]], level: float) -> list[Intervals]:
+    """The intervals of any number of draws, inverted together."""
+    if not draws:
+        return []
+    quantiles = [fit.quantile(level) for fit, _ in draws]
+    law = Law(*np.concatenate([law for _, law in draws], axis=1))
+    solved = invert(law, np.concatenate(quantiles))
+    results, end = [], 0
+    for (fit, _), quantile in zip(draws, quantiles, strict=True):
+        start, end = end, end + len(quantile)
+        results.append(fit.intervals(solved[:3, start:end], solved[3, start:end]))
+    return results

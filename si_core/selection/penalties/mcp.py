@@ -1,0 +1,11 @@
+"""The minimax concave penalty (Zhang, 2010): its slope falls from the start."""
+
+from si_core.errors import InputError
+from si_core.selection.penalties.tapered import Tapered
+
+
+class MCP(Tapered):
+    def __init__(self, gamma: float = 3.0) -> None:
+        if gamma <= 1:
+            raise InputError(f"MCP needs a gamma above 1, not {gamma:g}.")
+        super().__init__(0.0, gamma)

@@ -1,0 +1,60 @@
+"""The synthetic trials that come with the product."""
+
+import json
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from si_core.resources import DATA
+from si_core.settings.analysis import one_of
+from si_core.settings.file import Settings, load_settings
+from si_core.trial.model import Trial
+from si_core.trial.read import read_trial
+
+
+@dataclass(frozen=True)
+class Example:
+    """A trial file in `data/`, with its settings and its planted truth beside it."""
+
+    stem: str
+    title: str
+    description: str
+
+    @property
+    def path(self) -> Path:
+        return DATA / f"{self.stem}.csv"
+
+    def settings(self) -> Settings:
+        return load_settings(DATA / f"{self.stem}_settings.json")
+
+    def trial(self) -> Trial:
+        return _read(self)
+
+    def truth(self) -> dict[str, Any]:
+        """What was planted: the `overall` effect, and a coefficient for each of `moderators`."""
+        return json.loads((DATA / f"{self.stem}_truth.json").read_text(encoding="utf-8"))
+
+
+EXAMPLES = {
+    "demo": Example(
+        "demo",
+        "Walking messages in cardiac rehabilitation",
+        "Synthetic, shaped like the VALENTINE trial: 62 participants, and log steps as the outcome.",
+    ),
+    "reminders": Example(
+        "reminders",
+        "Reminders to take a dose",
+        "Synthetic: 80 participants, and a yes/no outcome.",
+    ),
+}
+
+
+@cache
+def _read(example: Example) -> Trial:
+    return read_trial(example.path, settings=example.settings())
+
+
+def demo_trial(*, name: str = "demo") -> Trial:
+    """A synthetic trial: "demo", shaped like VALENTINE, or "reminders", with a yes/no outcome."""
+    return EXAMPLES[one_of("example", name, EXAMPLES)].trial()

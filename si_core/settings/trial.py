@@ -10,6 +10,7 @@ from si_core.errors import InputError
 from si_core.settings.analysis import as_count, as_names, as_number, one_of
 
 ESTIMATE = "estimate"  # stands in for a probability that was not logged
+TERM_GROUPS = ("baseline", "by_phase", "demographic", "behavioural", "custom")
 DATE_ORDERS = ("day-first", "month-first")
 
 Value = float | str  # one cell, as a user names it
@@ -118,7 +119,7 @@ class Groups:
     custom: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        for name in ("baseline", "by_phase", "demographic", "behavioural", "custom"):
+        for name in TERM_GROUPS:
             vars(self)[name] = as_names(name, vars(self)[name])
 
 

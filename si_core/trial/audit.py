@@ -1,13 +1,18 @@
 """What a user should know about a trial before any result, and when it is refused outright."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from si_core.arrays import Floats
 from si_core.errors import InputError
 from si_core.notes import Caution, Note, counted, listing
+from si_core.trial.limits import LARGEST_NUMBER
+from si_core.trial.model import Column, Trial
+from si_core.trial.roles import check_both_arms
+from si_core.trial.screen import CONSTANT, DUPLICATE, EMPTY, screen
 from si_core.trial.wording import spell
 
 FEWEST_PARTICIPANTS = 8
@@ -21,7 +26,62 @@ _LARGE_CODES = [
 _CODES = frozenset([-1, -7, -8, -9, *_LARGE_CODES, *(-code for code in _LARGE_CODES)])
 
 
-def check_participants(count: int) -> list[Note]:
+def audit(
+    trial: Trial, outcome_as_read: Floats, clocks: Collection[str], phase: str | None
+) -> Trial:
+    """The trial with its doubtful columns marked, and notes that say what was found."""
+    roles, keep = trial.settings.roles, trial.settings.preparation.keep
+    notes = _check_participants(trial.n_participants)
+    check_both_arms(roles.treatment, trial.treatment)
+    _check_outcome(roles.outcome, outcome_as_read)
+    notes.append(_check_share(trial.treatment, trial.probability))
+
+    preferred = {*trial.settings.labels, phase}
+    set_aside, suspect = screen(
+        trial.columns, outcome_as_read, trial.treatment, trial.probability, clocks, preferred
+    )
+    overruled = {
+        name: set_aside.pop(name)
+        for name in keep
+        if name in set_aside and set_aside[name] not in (EMPTY, CONSTANT)
+    }
+    for name, reason in overruled.items():
+        notes.append(Caution(f"{name} is kept at your request, although {reason}."))
+    usable = {name: column for name, column in trial.columns.items() if name not in set_aside}
+    suspect = {name: reason for name, reason in suspect.items() if name in usable}
+
+    numbers = {name: column.values for name, column in usable.items() if column.levels is None}
+    numbers[roles.outcome] = outcome_as_read
+    codes = {name: found for name in numbers if (found := suspected_codes(numbers[name]))}
+    notes += [_describe_codes(name, numbers[name], codes[name]) for name in codes]
+    notes += _describe_columns(set_aside, suspect, count_gaps(usable))
+    suspect |= {name: why for name, why in overruled.items() if not why.startswith(DUPLICATE)}
+    return replace(
+        trial,
+        set_aside=set_aside,
+        suspect=suspect,
+        suspected_codes=codes,
+        notes=(*trial.notes, *notes),
+    )
+
+
+def count_gaps(columns: Mapping[str, Column]) -> dict[str, int]:
+    """How many rows each column with gaps lacks, the worst first."""
+    gaps = {name: int(np.isnan(column.values).sum()) for name, column in columns.items()}
+    return {name: gaps[name] for name in sorted(gaps, key=lambda name: -gaps[name]) if gaps[name]}
+
+
+def _check_outcome(name: str, values: Floats) -> None:
+    if np.abs(values).max() > LARGEST_NUMBER:
+        raise InputError(f"The outcome {name} holds absurdly large values: correct them.")
+    if values.min() == values.max():
+        raise InputError(
+            f"The outcome {name} is constant ({spell(values[0])} on every usable row), "
+            "so there is no effect to find: check the outcome column."
+        )
+
+
+def _check_participants(count: int) -> list[Note]:
     if count < FEWEST_PARTICIPANTS:
         raise InputError(
             f"The usable rows come from {counted(count, 'participant')}, and at least "
@@ -37,7 +97,7 @@ def check_participants(count: int) -> list[Note]:
     return []
 
 
-def check_share(treatment: Floats, probability: Floats | None) -> Note:
+def _check_share(treatment: Floats, probability: Floats | None) -> Note:
     share = treatment.mean()
     if probability is None:
         return Caution(
@@ -93,7 +153,7 @@ def suspected_codes(values: Floats) -> tuple[float, ...]:
     return tuple(sorted(found))
 
 
-def describe_codes(name: str, values: Floats, codes: tuple[float, ...]) -> Note:
+def _describe_codes(name: str, values: Floats, codes: tuple[float, ...]) -> Note:
     return Caution(
         f"{name} holds {listing(map(spell, codes))} on "
         f"{counted(int(np.isin(values, codes).sum()), 'row')}, apart from its other values: "
@@ -101,7 +161,7 @@ def describe_codes(name: str, values: Floats, codes: tuple[float, ...]) -> Note:
     )
 
 
-def describe_columns(
+def _describe_columns(
     set_aside: Mapping[str, str], suspect: Mapping[str, str], gaps: Mapping[str, int]
 ) -> list[Note]:
     by_reason = defaultdict(list)
@@ -119,7 +179,6 @@ def describe_columns(
         for name, reason in suspect.items()
     ]
     if gaps:
-        worst = sorted(gaps, key=lambda name: -gaps[name])
-        losses = listing((f"{name} ({counted(gaps[name], 'row')})" for name in worst), 10)
+        losses = listing((f"{name} ({counted(gaps[name], 'row')})" for name in gaps), 10)
         notes.append(Note(f"An analysis leaves out the gaps in the variables it uses: {losses}."))
     return notes

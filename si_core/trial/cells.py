@@ -94,15 +94,16 @@ def blanked(cells: Cells, rows: Flags, conventions: Conventions) -> Cells:
 
 def _plain_numbers(text: pa.Array, conventions: Conventions) -> Floats | None:
     """The quick way, for the usual column: numbers as a program writes them, and blanks."""
+    head = [word for word in text[:12].to_pylist() if word]
     try:
-        pc.cast(pc.drop_null(text[:50]), pa.float64())  # failing on a whole column is slow
+        pc.cast(pa.array(head, pa.string()), pa.float64())  # failing on a whole column is slow
         numbers = pc.cast(text, pa.float64()).to_numpy(zero_copy_only=False)
     except pa.ArrowInvalid:
         return None
     may_group = (  # as 1.234 does where the decimal mark is a comma
-        not (np.abs(numbers) >= 1000).any()
-        and numerals.fits(pc.drop_null(text[:20]), ",").all()
-        and pc.any(pc.match_substring(text, ".")).as_py()
+        all("." not in word or word[-4:-3] == "." for word in head)
+        and not (np.abs(numbers) >= 1000).any()
+        and (np.frombuffer(text.buffers()[2] or b"", np.uint8) == ord(".")).any()
         and numerals.fits(pc.drop_null(text), ",").all()
     )
     return None if may_group and conventions.decimal() != "." else numbers

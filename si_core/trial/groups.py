@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from si_core.arrays import Floats, Ints
-from si_core.settings.trial import Groups
+from si_core.settings.trial import TERM_GROUPS, Groups
 from si_core.trial.model import Column
 from si_core.trial.table import Table
 from si_core.trial.wording import find_column, fold
@@ -37,62 +37,71 @@ def thirds(name: str, elapsed: Floats) -> Column | None:
     return Column(name, np.searchsorted(cuts, elapsed).astype(float), levels)
 
 
+def why_not_guessed(column: Column) -> str | None:
+    """A sound column may still cost too many rows or terms to be put in unasked."""
+    if (share := np.isnan(column.values).mean()) > 0.05:
+        return f"it is missing on {share:.0%} of rows"
+    if len(column.levels or ()) > MOST_PHASES:
+        return f"it has {len(column.levels or ())} levels"
+    return None
+
+
 def guess_groups(
     columns: Mapping[str, Column], participant: Ints, phase: str | None, clocks: Collection[str]
 ) -> Groups:
-    """Every sound column is a candidate; one that is constant within a person is demographic."""
-    sound = {
-        name: column
-        for name, column in columns.items()
-        if np.isnan(column.values).mean() <= 0.2 and len(column.levels or ()) <= MOST_PHASES
-    }
-    timelike = _timelike(sound, clocks)
+    """Every sound column is a candidate, with one of those that only count time."""
+    sound = {name: column for name, column in columns.items() if not why_not_guessed(column)}
+    timelike = _timelike(sound, participant, clocks)
     clock = min(timelike, key=lambda name: (timelike[name], fold(name)), default=None)
-    baseline = [
-        name
-        for name in sound
-        if (name not in timelike or name == clock) and not (name == phase and name in clocks)
-    ]
+    baseline = [name for name in sound if name == clock or name not in (*timelike, *clocks)]
+    context = {name: sound[name] for name in baseline if name not in (phase, clock)}
+    return extended(Groups(baseline=tuple(baseline), phase=phase), context, participant)
+
+
+def extended(groups: Groups, columns: Mapping[str, Column], participant: Ints) -> Groups:
+    """`groups` with these columns too: one that is constant within each person is demographic."""
     starts = np.flatnonzero(np.diff(participant, prepend=-1))
-
-    def varies(name: str) -> bool:
-        values = columns[name].values
-        return bool((np.fmax.reduceat(values, starts) > np.fmin.reduceat(values, starts)).any())
-
-    context = [name for name in baseline if name not in (phase, clock)]
-    behavioural = [name for name in context if varies(name)]
-    return Groups(
-        baseline=tuple(baseline),
-        phase=phase,
-        by_phase=tuple(behavioural) if phase else (),
-        demographic=tuple(name for name in context if name not in behavioural),
-        behavioural=tuple(behavioural),
+    varying = [
+        name
+        for name, column in columns.items()
+        if (np.fmax.reduceat(column.values, starts) > np.fmin.reduceat(column.values, starts)).any()
+    ]
+    return replace(
+        groups,
+        by_phase=(*groups.by_phase, *(varying if groups.phase else ())),
+        demographic=(*groups.demographic, *(name for name in columns if name not in varying)),
+        behavioural=(*groups.behavioural, *varying),
     )
 
 
-def _timelike(columns: Mapping[str, Column], clocks: Collection[str]) -> dict[str, float]:
+def _timelike(
+    columns: Mapping[str, Column], participant: Ints, clocks: Collection[str]
+) -> dict[str, float]:
     """The numbers that only count time, each with a rank: a day is easier to read than an index."""
     numbers = {name: column.values for name, column in columns.items() if column.levels is None}
     present = [name for name in clocks if name in numbers]
-    ranks: dict[str, float] = {}
-    for name, values in numbers.items():
-        step = len(values) // 5000 | 1
-        for clock in present:
-            pair = np.array([values[::step], numbers[clock][::step]])
-            pair = pair[:, ~np.isnan(pair[0])]
-            if pair.size and pair.std(axis=1).all() and abs(np.corrcoef(pair)[0, 1]) > 0.98:
-                ranks[name] = len(np.unique(pair[0])) + 0.5 * (name in clocks)
+    same_person, ranks = np.diff(participant) == 0, {}
+    for name, values in numbers.items() if present else ():
+        steps = np.diff(values)[same_person]
+        if name in clocks or (
+            (steps >= 0).all() and _correlation(values, numbers[present[-1]]) > 0.9
+        ):
+            ranks[name] = len(np.unique(values)) + 0.5 * (name in clocks)
     if len(present) > 1:  # the user asked for time in study
         ranks[present[-1]] = 0
     return ranks
 
 
-def match_groups(groups: Groups, names: Collection[str], phase: str | None) -> Groups:
-    """Confirmed groups, once it is known that no entry starts with a column that is gone."""
+def _correlation(values: Floats, clock: Floats) -> float:
+    pair = np.array([values, clock])[:, ~np.isnan(values)]
+    return float(np.corrcoef(pair)[0, 1]) if pair.std(axis=1).all() else 0.0
+
+
+def check_names(groups: Groups, names: Collection[str]) -> None:
+    """Refuse an entry that starts with a column that is gone. Terms are parsed in full later."""
     known = set(map(fold, names))
-    for group in ("baseline", "by_phase", "demographic", "behavioural", "custom"):
+    for group in TERM_GROUPS:
         for entry in getattr(groups, group):
-            starts = [entry[: found.start()] for found in re.finditer("[:=*]|$", entry)]
+            starts = [entry[: found.start()] for found in re.finditer("[:=]|$", entry)]
             if not any(fold(start) in known for start in starts):
-                find_column(starts[0], names, f"in the {group.replace('_', '-')} moderators")
-    return replace(groups, phase=phase)
+                find_column(starts[0], names, f"among the moderators, in {group}")

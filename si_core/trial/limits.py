@@ -7,6 +7,7 @@ MOST_ROWS = 5_000_000
 MOST_COLUMNS = 2_000
 MOST_CELLS = 200_000_000
 MOST_LEVELS = 100
+LARGEST_NUMBER = 1e50  # products and squares of these still fit in a float
 
 
 def check_shape(rows: int, columns: int) -> None:

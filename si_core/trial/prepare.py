@@ -10,7 +10,7 @@ from si_core.errors import InputError
 from si_core.notes import Note, counted, listing
 from si_core.settings.trial import Preparation, Value
 from si_core.trial.cells import Cells, blanked
-from si_core.trial.limits import MOST_LEVELS
+from si_core.trial.limits import LARGEST_NUMBER, MOST_LEVELS
 from si_core.trial.model import Column
 from si_core.trial.roles import why_not_numbers
 from si_core.trial.table import Table
@@ -84,7 +84,7 @@ def make_column(
         if cells.kind == "text":
             raise Unusable(why_not_numbers(table, cells))
     values = cells.values[rows]
-    if (endless := np.abs(values) > 1e100).any():
+    if (endless := np.abs(values) > LARGEST_NUMBER).any():
         raise Unusable(
             f"it is infinite or absurdly large in {name_rows(table.rows[rows[endless]])}"
         )

@@ -1,60 +1,140 @@
-"""Which rows are analysed, in what order, and why the others are not."""
+"""Reading the roles row by row, and leaving out the rows that lack one."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
 from si_core.arrays import Flags, Floats, Ints
 from si_core.errors import InputError
-from si_core.notes import Caution, Note, counted
-from si_core.trial.order import needless_repeats, repeats
+from si_core.notes import Caution, Note, counted, listing
+from si_core.settings.trial import Preparation, Roles
+from si_core.trial.audit import check_missing_outcomes
+from si_core.trial.filters import parse_filter, passes
+from si_core.trial.flow import Flow
+from si_core.trial.history import Timeline
+from si_core.trial.order import sort_rows
+from si_core.trial.prepare import take_log
+from si_core.trial.roles import read_flag, read_ids, read_numbers, read_treatment
 from si_core.trial.table import Table
-from si_core.trial.wording import Question, name_rows
+from si_core.trial.variables import Variables
+
+_HISTORY = ("previous_treatment", "previous_outcome", "recent_treatments", "fill")
 
 
 @dataclass
-class Flow:
-    """The rows still in, and an account of those that went."""
+class Analysed:
+    """The analysed rows, in canonical order, and their roles."""
 
-    table: Table
-    kept: Flags
-    losses: list[tuple[str, int]] = field(default_factory=list)
-    notes: list[Note] = field(default_factory=list)
+    rows: Ints
+    ids: tuple[str, ...]
+    participant: Ints
+    outcome: Floats
+    outcome_as_read: Floats
+    treatment: Floats
+    probability: Floats | None
+    elapsed: Floats | None  # since the participant's first row
+    flow: Flow
 
-    def drop(self, rows: Flags, why: str, kind: type[Note] = Note, named: bool = True) -> None:
-        """Leave rows out. `why` completes "rows where ..."."""
-        lost = rows & self.kept
-        if count := int(lost.sum()):
-            self.kept = self.kept & ~lost
-            self.losses.append((why, count))
-            which = f" ({name_rows(self.table.rows[lost])})" if named else ""
-            self.notes.append(kind(f"Left out {counted(count, 'row')} where {why}{which}."))
-            if not self.kept.any():
-                raise InputError(f"No rows are left after leaving out those where {why}.")
 
-    def drop_blank(self, name: str, values: Floats) -> None:
-        blank = np.isnan(values)
-        many = (blank & self.kept).sum() > 0.1 * self.kept.sum()
-        self.drop(blank, f"{name} is missing", Caution if many else Note)
+def choose_rows(
+    table: Table, roles: Roles, preparation: Preparation, variables: Variables
+) -> Analysed:
+    """It also adds the derived `variables`, since a history needs the rows that are left out."""
+    flow = Flow(table, np.ones(len(table), dtype=bool))
+    ids, participant = read_ids(table.columns[roles.id])
+    flow.drop(participant < 0, f"{roles.id} is blank", Caution)
+    timeline, elapsed = _filter_and_order(flow, roles, preparation, participant, variables)
+    unavailable = np.zeros(len(table), dtype=bool)
+    if roles.availability:
+        available = read_flag(table, roles.availability, "available", roles.available, flow.kept)
+        unavailable = available == 0
+        flow.drop(unavailable, "the participant was unavailable", named=False)
+        flow.drop_blank(roles.availability, available)
+    if elapsed is not None:
+        flow.drop_blank(str(roles.time), elapsed)
 
-    def settle_repeats(
-        self, ordered: Ints, participant: Ints, time: Floats, names: tuple[str, str], drop: bool
-    ) -> Ints:
-        """`ordered` with no id and time twice."""
-        repeated = repeats(ordered, participant, time)
-        if not repeated.any():
-            return ordered
-        if not drop:
-            involved = ordered[repeated | np.append(repeated[1:], False)]
-            first = involved[:2] if len(involved) > 5 else involved
-            more = f", and {len(involved) - 2:,} more rows are like them" * (len(involved) > 5)
-            raise Question(
-                f"The same {names[0]} and {names[1]} occur twice in "
-                f"{name_rows(self.table.rows[first])}{more}: choose a time column that differs at "
-                "every decision point, or none, or leave repeated rows out (drop_repeats).",
-                "drop_repeats",
-            )
-        gone = np.zeros(len(self.kept), dtype=bool)
-        gone[needless_repeats(self.table, ordered, repeated)] = True
-        self.drop(gone, f"the same {names[0]} and {names[1]} occur twice", Caution)
-        return ordered[~gone[ordered]]
+    treatment, probability = read_treatment(table, roles, flow.kept)
+    flow.drop_blank(roles.treatment, treatment)
+    if probability is not None:
+        flow.drop_blank(str(roles.probability), probability)
+    outcome = as_read = read_numbers(table, roles.outcome, "outcome", flow.kept).values
+    uneven = check_missing_outcomes(roles.outcome, outcome[flow.kept], treatment[flow.kept])
+    flow.drop_blank(roles.outcome, outcome)
+    if roles.outcome in preparation.log:
+        outcome = take_log(table, roles.outcome, outcome, preparation.log[roles.outcome], flow.kept)
+
+    if timeline is None:
+        keys = [*(cells.values for cells in variables.cells.values()), treatment, outcome]
+        rows = sort_rows(np.flatnonzero(flow.kept), participant, keys)
+    else:
+        rows = timeline.rows[flow.kept[timeline.rows]]
+        delivered = np.where(unavailable & np.isnan(treatment), 0, treatment)
+        variables.add_history(timeline, preparation, delivered, outcome)
+        for name in preparation.fill:
+            variables.fill(name, timeline, flow.kept)
+    for name, offset in preparation.log.items():
+        if name != roles.outcome:
+            variables.take_log(name, offset, table, flow.kept)
+
+    present = np.bincount(participant[rows], minlength=len(ids)) > 0
+    flow.notes += [*uneven, *_describe(len(table), len(rows), present)]
+    return Analysed(
+        rows=rows,
+        ids=tuple(name for name, there in zip(ids, present, strict=True) if there),
+        participant=(np.cumsum(present) - 1)[participant[rows]],
+        outcome=outcome[rows],
+        outcome_as_read=as_read[rows],
+        treatment=treatment[rows],
+        probability=None if probability is None else probability[rows],
+        elapsed=None if elapsed is None else elapsed[rows],
+        flow=flow,
+    )
+
+
+def _filter_and_order(
+    flow: Flow, roles: Roles, preparation: Preparation, participant: Ints, variables: Variables
+) -> tuple[Timeline | None, Floats | None]:
+    """The rows in time order, and the time since each participant's first; None with no time."""
+    if not roles.time:
+        if asked := [step for step in (*_HISTORY, "time_in_study") if getattr(preparation, step)]:
+            raise InputError(f"A time column is needed for {listing(asked)}: choose one.")
+        _filter(flow, roles, preparation, variables)
+        return None, None
+    time = read_numbers(flow.table, roles.time, "time", flow.kept)
+    timed = np.flatnonzero(flow.kept & np.isfinite(time.values))
+    ordered = sort_rows(timed, participant, [time.values])
+    elapsed = Timeline(ordered, participant).since_first(time.values)
+    variables.clocks.append(roles.time)
+    if preparation.time_in_study:
+        meaning = f"{roles.time} counted from each participant's first row"
+        name = variables.add("time_in_study", elapsed, "time in study", meaning)
+        variables.clocks.append(name)
+        variables.units |= {name: "day"} if time.kind == "date" else {}
+    _filter(flow, roles, preparation, variables)
+    # A history reaches into rows that a filter leaves out, so then those must be in order too.
+    if not any(getattr(preparation, step) for step in _HISTORY):
+        ordered = ordered[flow.kept[ordered]]
+    names = roles.id, roles.time
+    ordered = flow.settle_repeats(
+        ordered, participant, time.values, names, preparation.drop_repeats
+    )
+    return Timeline(ordered, participant), elapsed
+
+
+def _filter(flow: Flow, roles: Roles, preparation: Preparation, variables: Variables) -> None:
+    columns = {**flow.table.columns, **variables.cells}
+    for text in preparation.filters:
+        name, relation, value = parse_filter(text, columns)
+        why, kind = f"the filter '{name} {relation} {value}' is not met", Note
+        if name in (roles.outcome, roles.treatment):
+            why, kind = f"{why}, which may bias the effect", Caution
+        flow.drop(~passes(columns[name], name, relation, value), why, kind, named=False)
+
+
+def _describe(total: int, kept: int, present: Flags) -> list[Note]:
+    people = counted(int(present.sum()), "participant")
+    share = f"All {total:,} rows" if kept == total else f"{kept:,} of the {total:,} rows"
+    notes = [Note(f"{share} are used, from {people}.")]
+    if lost := int((~present).sum()):
+        notes.append(Note(f"Left out {counted(lost, 'participant')} with no usable row."))
+    return notes

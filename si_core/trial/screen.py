@@ -12,6 +12,7 @@ from si_core.trial.wording import fold
 
 CONSTANT = "it has the same value on every row"
 EMPTY = "it is missing on every row"
+DUPLICATE = "it duplicates"
 GIVEAWAY = "it gives the treatment away"
 OUTCOME_AGAIN = "it is the outcome again"
 PREDICTED = "the treatment predicts it"
@@ -25,20 +26,21 @@ class TreatmentCheck:
     """Given its probability, the treatment is independent of all that was measured before it."""
 
     def __init__(self, treatment: Floats, probability: Floats | None) -> None:
-        self.treatment, self.known = treatment, probability is not None
-        expected = np.zeros(len(treatment)) if probability is None else probability
+        self.treated, self.known = treatment.astype(np.intp), probability is not None
+        self.share, self.expected = treatment.mean(), None
         # A misstated probability has its own warning, and must not cast doubt on every column.
-        shifted = expected + (treatment.mean() - expected.mean())
-        self.surprise = treatment - shifted
-        shifted = np.clip(shifted, 1e-3, 1 - 1e-3)
-        self.variance = shifted * (1 - shifted)
+        if probability is not None and probability.min() < probability.max():
+            self.expected = np.clip(probability + (self.share - probability.mean()), 1e-6, 1 - 1e-6)
 
     def __call__(self, column: Column) -> str | None:
         bins = _bins(column)
-        size, treated, surprise, variance = (
-            np.bincount(bins, weights)
-            for weights in (None, self.treatment, self.surprise, self.variance)
-        )
+        arms = np.bincount(2 * bins + self.treated, minlength=2 * bins.max() + 2)
+        size, treated = arms[::2] + arms[1::2], arms[1::2]
+        if self.expected is None:
+            surprise, variance = treated - size * self.share, size * self.share * (1 - self.share)
+        else:
+            surprise = treated - np.bincount(bins, self.expected)
+            variance = np.bincount(bins, self.expected * (1 - self.expected))
         off = _beyond_chance(surprise, variance)
         one_arm = np.minimum(treated, size - treated) <= 0.005 * size
         # A strong predictor of an unknown probability may well leave one arm empty in its tails.
@@ -60,9 +62,9 @@ def _bins(column: Column) -> Ints:
     values, missing = column.values, np.isnan(column.values)
     if column.levels is not None:
         return np.where(missing, 0, values + 1).astype(np.intp)
-    known = values[~missing]
+    known = values[~missing] if missing.any() else values
     sample = np.sort(known[:: len(known) // 2000 | 1])
-    tenths = sample[np.linspace(0, len(sample) - 1, 11).astype(int)]
+    tenths = sample[np.arange(11) * (len(sample) - 1) // 10]
     edges, repeats = np.unique(tenths, return_counts=True)
     bins = np.ones(len(values), dtype=np.int8)
     for edge, count in zip(edges, repeats, strict=True):
@@ -81,7 +83,18 @@ class OutcomeCheck:
         self.rows = np.argsort(outcome[::step]) * step
         self.outcome = outcome[self.rows]
 
+    def _is_plainly_unrelated(self, values: Floats) -> bool:
+        """A few rows settle it for almost every column."""
+        few = slice(None, None, len(self.rows) // 100 + 1)
+        values, outcome = values[self.rows[few]], self.outcome[few]
+        steps = np.diff(values)[np.diff(outcome) > 0]
+        excess = values - outcome
+        bounded = (excess == 0).any() and not ((excess > 0).any() and (excess < 0).any())
+        return bool((steps > 0).any() and (steps < 0).any() and not bounded)
+
     def __call__(self, column: Column) -> str | None:
+        if column.levels is None and self._is_plainly_unrelated(column.values):
+            return None
         values = column.values[self.rows]
         known = ~np.isnan(values)
         values, outcome = values[known], self.outcome[known]
@@ -105,7 +118,9 @@ class OutcomeCheck:
         return None
 
 
-def find_duplicates(columns: Mapping[str, Column], preferred: Collection[str]) -> dict[str, str]:
+def find_duplicates(
+    columns: Mapping[str, Column], preferred: Collection[str | None]
+) -> dict[str, str]:
     """Each column that repeats another in other units or labels, and the one that it repeats."""
     originals: list[tuple[float, str]] = []
     copies, probe = {}, None
@@ -113,7 +128,7 @@ def find_duplicates(columns: Mapping[str, Column], preferred: Collection[str]) -
         shape = _shape(columns[name])
         if probe is None:
             probe = uniforms("duplicates", 0, len(shape)) - 0.5
-        signature = abs(float(np.nan_to_num(shape) @ probe))
+        signature = abs(float(np.where(np.isnan(shape), 0, shape) @ probe))
         for other_signature, other in originals:
             if abs(signature - other_signature) < 1e-5 and _same(shape, _shape(columns[other])):
                 copies[name] = other
@@ -146,7 +161,7 @@ def screen(
     treatment: Floats,
     probability: Floats | None,
     clocks: Collection[str],
-    preferred: Collection[str],
+    preferred: Collection[str | None],
 ) -> tuple[dict[str, str], dict[str, str]]:
     """The columns to set aside, and those that are only suspect, each with its reason.
 
@@ -169,5 +184,5 @@ def screen(
             suspect[name] = doubts[-1]
     rest = {name: columns[name] for name in columns if name not in (*set_aside, *clocks)}
     for name, original in find_duplicates(rest, preferred).items():
-        set_aside[name] = f"it duplicates {original}"
+        set_aside[name] = f"{DUPLICATE} {original}"
     return set_aside, suspect

@@ -40,9 +40,8 @@ class Table:
             cells = _cell_keys(self.columns[name])
             for start in range(0, len(rows), 16_384):  # blocks that stay in the processor's cache
                 block = slice(start, start + 16_384)
-                rows[block] = mix(rows[block] + mix(cells[block] ^ key))
-        rows.sort()
-        return hashlib.sha256(rows.astype("<u8").tobytes()).hexdigest()
+                rows[block] = mix(rows[block] + key) ^ cells[block]
+        return hashlib.sha256(np.sort(mix(rows)).astype("<u8").tobytes()).hexdigest()
 
 
 def assemble(

@@ -10,7 +10,7 @@ from si_core.trial.model import Column
 from si_core.trial.order import repeats, sort_rows
 from si_core.trial.roles import read_ids
 from si_core.trial.table import Table
-from si_core.trial.wording import find_column, fold
+from si_core.trial.wording import fold
 
 _ROLES = Roles(id="ParticipantIdentifier", outcome="Value_tran", treatment="Notification_c")
 _DAYS, _PHASE = "TimeEnrolled_days", "Phases"
@@ -60,8 +60,10 @@ def recognises(table: Table) -> bool:
 
 
 def settings_for(table: Table) -> TrialSettings:
+    spelling = {fold(name): name for name in table.columns}
+
     def own(name: str) -> str:
-        return find_column(name, table.columns, "in a VALENTINE file")
+        return spelling[fold(name)]
 
     roles = Roles(id=own(_ROLES.id), outcome=own(_ROLES.outcome), treatment=own(_ROLES.treatment))
     days, participant = table.columns[own(_DAYS)], read_ids(table.columns[roles.id])[1]

@@ -25,6 +25,7 @@ class Variables:
     labels: dict[str, str] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)
     notes: list[Note] = field(default_factory=list)
+    clocks: list[str] = field(default_factory=list)  # time, and what is derived from it
 
     def free_name(self, name: str) -> str:
         taken = set(map(fold, [*self.cells, *self.refused]))

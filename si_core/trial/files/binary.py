@@ -4,6 +4,7 @@ import io
 import re
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from si_core.errors import InputError
@@ -57,9 +58,9 @@ def _read_stat(function: str, data: bytes, reading: Reading, **options: Any) -> 
     notes = []
     for name, ranges in facts.missing_ranges.items():
         known = frame[name].dropna()
-        declared = sum(known.between(span["lo"], span["hi"]) for span in ranges) > 0
+        declared = np.any([known.between(span["lo"], span["hi"]) for span in ranges], axis=0)
         frame.loc[known.index[declared], name] = None
-        if count := int(declared.sum()):  # type: ignore[attr-defined]
+        if count := int(declared.sum()):
             rows = counted(count, "row")
             notes.append(Note(f"In {name}, the file's own codes mark {rows} as missing."))
     for name, labels in facts.variable_value_labels.items():

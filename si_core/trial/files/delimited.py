@@ -44,9 +44,9 @@ def from_delimited(data: bytes, reading: Reading) -> Table:
     if data.isspace():
         raise InputError("The file is empty.")
     separator, width = _layout(data[: _BLOCK // 4].decode(errors="ignore"), reading.separator)
-    lines = data.count(b"\n")
+    lines = int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
     check_shape(lines - 1, width)
-    if separator != " " and separator.encode() + b' "' in data:  # a, "b, c"
+    if separator != " " and b'"' in data and separator.encode() + b' "' in data:  # a, "b, c"
         data = re.sub(rb"(" + re.escape(separator.encode()) + rb') "(?=[^"\n]*")', rb'\1"', data)
     columns, widths = _split(data, separator, width)
     if len(widths) < lines:

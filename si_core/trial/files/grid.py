@@ -16,7 +16,7 @@ from si_core.trial.numerals import FLAG_WORDS
 from si_core.trial.table import Table, assemble
 from si_core.trial.wording import fold, name_rows, tidy
 
-HEAD = 100  # the header is looked for in this many rows
+HEAD = 60  # the header is looked for in this many rows
 
 _NUMBER = re.compile(r"[-+−]?[\d.,' ]*\d[.,]?(e[-+]?\d+)? ?%?", re.IGNORECASE)
 _SUMMARY = re.compile(r"((grand|sub) ?)?(totals?|sum|mean|average|summe|gesamt):?")
@@ -41,7 +41,7 @@ def from_grid(
     if not any(map(any, head)):
         raise InputError("The file is empty.")
     top = 0 if reading.header_row else _find_header(head)
-    names, header = head[top], used[top]
+    names, header = [tidy(name) for name in head[top]], used[top]
     extra = used[top + 1 :][: _count_extra_headers(head[top + 1 :])]
 
     keep = filled > 0
@@ -81,7 +81,8 @@ def _filled(column: pa.Array) -> Flags:
 
 
 def _rows(columns: list[pa.Array], rows: Ints) -> list[list[str]]:
-    cells = [[tidy(word or "") for word in column.take(rows).to_pylist()] for column in columns]
+    places = pa.array(rows)
+    cells = [[(word or "").strip() for word in c.take(places).to_pylist()] for c in columns]
     return [list(row) for row in zip(*cells, strict=True)]
 
 
@@ -110,7 +111,7 @@ def _count_extra_headers(body: list[list[str]]) -> int:
         return 0
     numeric = []
     for place in range(len(body[0])):
-        words = [row[place] for row in body[4:24] if fold(row[place]) not in MISSING_AMONG_NUMBERS]
+        words = [row[place] for row in body[4:16] if fold(row[place]) not in MISSING_AMONG_NUMBERS]
         if words and all(map(_is_value, words)):
             numeric.append(place)
     for count, row in enumerate(body[:4]):

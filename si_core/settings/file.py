@@ -42,11 +42,7 @@ class Settings:
         return json.dumps(self.to_dict(), indent=2, ensure_ascii=False) + "\n"
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        text = self.to_json()
-        try:
-            Path(path).write_text(text, encoding="utf-8")
-        except OSError as error:
-            raise InputError(f"{path} cannot be written: {error.strerror}.") from None
+        write_text(path, self.to_json())
 
     @classmethod
     def from_dict(cls, content: Mapping[str, Any]) -> "Settings":
@@ -113,6 +109,13 @@ def read_bytes(source: Source, most: int, what: str) -> bytes:
     if len(data) > most:
         raise too_large
     return data.encode(errors="replace") if isinstance(data, str) else data
+
+
+def write_text(path: str | os.PathLike[str], text: str) -> None:
+    try:
+        Path(path).write_text(text, encoding="utf-8")
+    except OSError as error:
+        raise InputError(f"{path} cannot be written: {error.strerror}.") from None
 
 
 def _kind(format_name: str) -> str:

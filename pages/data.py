@@ -1,3 +1,3 @@
-import streamlit as st
+from si_core.ui import data
 
-st.title("Data")
+data.show()

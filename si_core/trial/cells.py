@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -33,9 +34,10 @@ class Cells:
     strays: tuple[str, ...] = ()  # the few words that keep this from being numbers or dates
     doubt: str | None = None  # the reading option that would make it numbers or dates
 
-    def distinct(self) -> list[str]:
-        """The values that occur, in order."""
-        return [self.show(value) for value in np.unique(self.values[~np.isnan(self.values)])]
+    def distinct(self, most: int) -> list[str]:
+        """Up to `most` of the values that occur, in order."""
+        found = pd.unique(self.values)
+        return [self.show(value) for value in np.sort(found[~np.isnan(found)])[:most]]
 
     def show(self, value: float) -> str:
         if self.kind == "date":

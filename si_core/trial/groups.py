@@ -21,7 +21,7 @@ _PHASE_NAME = re.compile(r"((study|trial)[ ._]?)?(phase|period|stage)s?")
 def guess_phase(table: Table, taken: Collection[str | None]) -> str | None:
     for name in sorted(table.columns, key=fold):
         named = _PHASE_NAME.fullmatch(fold(name)) and name not in taken
-        if named and 2 <= len(table.columns[name].distinct()) <= MOST_PHASES:
+        if named and 2 <= len(table.columns[name].distinct(MOST_PHASES + 1)) <= MOST_PHASES:
             return name
     return None
 

@@ -114,12 +114,12 @@ def read_flag(
     if not chosen and cells.kind == "number" and (is_flag | np.isnan(values) | ~needed).all():
         return np.where(is_flag, values, np.nan)
     if not chosen or any(not cells.holds([value]).any() for value in chosen):
-        found = replace(cells, values=values[needed]).distinct()
+        found = replace(cells, values=values[needed]).distinct(13)
         absent = [value for value in chosen if not cells.holds([value]).any()]
         start = f"{name} never holds {quoted(absent)}. It" if absent else name
         if len(found) > 12:
             raise InputError(
-                f"{start} has {len(found):,} different values ({quoted(found, 4)}), but it needs "
+                f"{start} has many different values, such as {quoted(found[:4])}, but it needs "
                 f"two, such as 0 and 1, to say which rows are {meaning}."
             )
         raise Question(

@@ -1,0 +1,41 @@
+"""Widgets that show a value from the draft, and write it back.
+
+The draft alone remembers, so a choice outlives a change of page, a hidden step and an error.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import streamlit as st
+
+from si_core.errors import InputError
+from si_core.ui.data.draft import Draft, Unread, desk
+
+
+def bound(
+    owner: Draft | Unread, name: str, value: Any, store: Callable[[Any], object]
+) -> dict[str, Any]:
+    """The `key` and `on_change` of a widget that shows `value` and hands a new one to `store`."""
+    key = f"data-{name}-{owner.serial}"
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
+
+    def on_change() -> None:
+        try:
+            store(st.session_state[key])
+        except InputError as error:
+            desk().message = f"That change was not made. {error}", "error"
+
+    return {"key": key, "on_change": on_change}
+
+
+def setting(draft: Draft, part: str, name: str) -> dict[str, Any]:
+    """`bound` for one field of the "roles" or the "preparation"."""
+    value = getattr(getattr(draft.settings, part), name)
+    shown = list(value) if isinstance(value, tuple) else value
+    return bound(draft, name, shown, lambda new: draft.change(part, **{name: new}))
+
+
+def with_current(options: Any, current: Any) -> list[Any]:
+    """`options`, and whatever is already chosen even if it is no longer among them."""
+    return list(dict.fromkeys([*options, *current]))

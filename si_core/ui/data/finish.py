@@ -1,0 +1,67 @@
+"""Step 5: the one thing that no file can show, and the choice that comes before any result."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from si_core.notes import listing
+from si_core.settings.file import Settings
+from si_core.trial.build import build_trial
+from si_core.ui import navigation, state
+from si_core.ui.data.binding import bound
+from si_core.ui.data.draft import Draft
+from si_core.ui.data.plan import Plan
+from si_core.ui.text import say
+from si_core.ui.widgets import download
+
+_PATHS: tuple[tuple[state.Path, str, str, str], ...] = (
+    (
+        "planned",
+        "explore",
+        "Run the analysis I planned",
+        "The first result is the one to report. Any other setting you try is a sensitivity check.",
+    ),
+    (
+        "confirm",
+        "confirm",
+        "Look around first, and confirm at the end",
+        "Try as much as you like on a noised copy of the data, then confirm your choice once.",
+    ),
+)
+
+
+def show(draft: Draft, plan: Plan) -> None:
+    st.header("5. Confirm, and choose how to go on", anchor=False)
+    with st.container():
+        confirmed = _confirm_timing(draft, plan)
+    settings = replace(plan.trial.settings, groups=plan.trial.groups)
+    for place, (path, page, label, meaning) in zip(st.columns(2), _PATHS, strict=True):
+        with place, st.container(border=True, height="stretch"):
+            pressed = st.button(label, type="primary", disabled=not confirmed, width="stretch")
+            say(meaning, "quiet")
+        if pressed and confirmed:
+            trial = build_trial(draft.table, settings)
+            state.adopt(trial, draft.example or draft.name, plan.analysis, path)
+            state.set_pending(None)
+            st.switch_page(navigation.page(page))
+    download("Download these settings", "settings.json", Settings(settings, plan.analysis).to_json)
+    say("The settings file holds every choice on this page, and none of the rows.", "quiet")
+
+
+def _confirm_timing(draft: Draft, plan: Plan) -> bool:
+    columns = plan.columns()
+    say(
+        "A variable measured after the decision would bias every result, and a file cannot show "
+        f"when it was measured. Your moderators and controls are {listing(columns, 60)}."
+    )
+    for name in columns:
+        if name in plan.trial.suspect:
+            say(f"Take care with {name}: {plan.trial.suspect[name]}.", "caution")
+
+    def store(ticked: bool) -> None:
+        draft.measured_before = frozenset(columns if ticked else ())
+
+    confirmed = draft.measured_before >= set(columns)  # a new variable needs a new tick
+    label = "All of these were measured before each decision"
+    st.checkbox(label, **bound(draft, "measured-before", confirmed, store))
+    return confirmed

@@ -1,0 +1,208 @@
+"""Step 4: the candidate moderators, the three sets, and the rest of the planned analysis."""
+
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from si_core.design.losses import suits_relative_risk
+from si_core.design.terms import MOST_TERMS
+from si_core.notes import counted, listing
+from si_core.settings.trial import TERM_GROUPS, Groups
+from si_core.trial import groups as grouping
+from si_core.trial.model import Trial
+from si_core.ui.data.binding import bound, with_current
+from si_core.ui.data.draft import Draft
+from si_core.ui.data.plan import RATIO, Plan, make_plan
+from si_core.ui.text import say
+
+_SETS = {
+    "baseline": ("Baseline", "the moderators above"),
+    "phase": ("Phase ×", "and how they differ by phase"),
+    "extended": ("Extended", "and demographic × behavioural"),
+}
+_OWN_LIST = "list"
+
+
+def show(draft: Draft, trial: Trial) -> Plan | None:
+    """The plan, once it can be run."""
+    plan = make_plan(draft, trial)
+    st.header("4. Choose the candidate moderators", anchor=False)
+    with st.container():
+        _candidates(draft, plan)
+        for entry, why in plan.dropped.items():
+            say(f"{entry} is no longer among your choices. {why}", "caution")
+    size = _planned_set(draft, plan)
+    with st.expander("The larger sets: phase, demographic and behavioural variables"):
+        _larger_sets(draft, plan)
+    with st.expander("Products of terms, terms fixed in advance, and controls"):
+        _products(draft, plan)
+        _fixed_and_controls(draft, plan)
+    with st.container():
+        if suits_relative_risk(trial):
+            _scale(draft, plan)
+        if size is None:
+            say(f"That set has more than {MOST_TERMS:,} terms: choose a smaller one.", "error")
+        elif not size and not plan.analysis.always:
+            say("Choose at least one candidate moderator.", "note")
+        else:
+            return plan
+    return None
+
+
+def _usable(trial: Trial) -> list[str]:
+    return [name for name in trial.columns if name not in trial.set_aside]
+
+
+def _current(draft: Draft) -> Groups:
+    return make_plan(draft, draft.trial()).trial.groups
+
+
+def _regroup(draft: Draft, **changes: Any) -> None:
+    draft.settings = replace(draft.settings, groups=replace(_current(draft), **changes))
+
+
+def _group(draft: Draft, plan: Plan, group: str, label: str, **options: Any) -> None:
+    chosen = list(getattr(plan.trial.groups, group))
+    offered = options.pop("offered", _usable(plan.trial))
+    binding = bound(draft, group, chosen, lambda new: _regroup(draft, **{group: new}))
+    st.multiselect(label, with_current(offered, chosen), placeholder="None", **options, **binding)
+
+
+def _candidates(draft: Draft, plan: Plan) -> None:
+    trial, chosen = plan.trial, list(plan.trial.groups.baseline)
+
+    def store(names: list[str]) -> None:
+        """The larger sets follow, so that a variable taken out here is out of them all."""
+        before = _current(draft)
+        gone = set(before.baseline) - set(names)
+        kept = {g: tuple(n for n in getattr(before, g) if n not in gone) for g in TERM_GROUPS}
+        new = [name for name in names if name not in (*before.baseline, before.phase)]
+        added = {name: trial.columns[name] for name in new if name in trial.columns}
+        after = replace(before, **{**kept, "baseline": names})  # type: ignore[arg-type]
+        draft.settings = replace(
+            draft.settings, groups=grouping.extended(after, added, trial.participant)
+        )
+
+    st.multiselect(
+        "Which variables might change the treatment's effect?",
+        with_current(_usable(trial), chosen),
+        placeholder="Choose variables",
+        **bound(draft, "baseline", chosen, store),
+    )
+    used = plan.columns()
+    reasons = {
+        name: trial.suspect.get(name) or grouping.why_not_guessed(trial.columns[name])
+        for name in _usable(trial)
+        if name not in used
+    }
+    if reasons:
+        words = (f"{name} ({why})" if why else name for name, why in reasons.items())
+        say(f"Not chosen: {listing(words, 12)}.", "quiet")
+
+
+def _planned_set(draft: Draft, plan: Plan) -> int | None:
+    sizes, planned = plan.sizes(), plan.analysis.moderators
+    labels = {
+        name: f"{title}: {'too many terms' if sizes[name] is None else counted(sizes[name] or 0, 'term')}"
+        for name, (title, _) in _SETS.items()
+    }
+    captions = [caption for _, caption in _SETS.values()]
+    if not isinstance(planned, str):
+        labels[_OWN_LIST], sizes[_OWN_LIST] = "The list in the settings file", len(planned)
+        captions.append(counted(len(planned), "moderator"))
+        planned = _OWN_LIST
+    st.radio(
+        "The set for your planned analysis",
+        labels,
+        format_func=labels.__getitem__,
+        captions=captions,
+        horizontal=True,
+        help="A category counts once for each level beside its reference. "
+        "A larger set asks more of the data.",
+        **bound(draft, "set", planned, lambda new: draft.plan(moderators=new)),
+    )
+    return sizes[planned]
+
+
+def _larger_sets(draft: Draft, plan: Plan) -> None:
+    trial, phase = plan.trial, plan.trial.groups.phase
+    suitable = [
+        name
+        for name in _usable(trial)
+        if name in draft.table.columns
+        and len(draft.table.columns[name].distinct(grouping.MOST_PHASES + 1))
+        <= grouping.MOST_PHASES
+    ]
+    own = phase if phase in draft.table.columns else None
+    st.selectbox(
+        "Which variable is the phase of the study?",
+        with_current(suitable, filter(None, [own])),
+        None,
+        placeholder="None: use thirds of the study" if trial.settings.roles.time else "None",
+        width=400,
+        **bound(draft, "phase", own, lambda new: _regroup(draft, phase=new)),
+    )
+    _group(draft, plan, "by_phase", "Variables whose role may differ by phase")
+    _group(draft, plan, "demographic", "Demographic variables: who the person is")
+    _group(draft, plan, "behavioural", "Behavioural variables: what they do, and their context")
+
+
+def _products(draft: Draft, plan: Plan) -> None:
+    usable, key = _usable(plan.trial), f"data-product-{draft.serial}"
+    left, right, last = st.columns([3, 3, 2], vertical_alignment="bottom")
+    first = left.selectbox("Multiply", usable, None, key=f"{key}-first")
+    second = right.selectbox("by", usable, None, key=f"{key}-second")
+    last.button(
+        "Add the product",
+        disabled=first is None or second is None,
+        on_click=lambda: _regroup(draft, custom=(*_current(draft).custom, f"{first}:{second}")),
+    )
+    _group(
+        draft,
+        plan,
+        "custom",
+        "Custom terms, which join every set",
+        offered=[],
+        accept_new_options=True,
+        help="You can also type one: day:weekend for a product, slot=lunch for one level.",
+    )
+
+
+def _fixed_and_controls(draft: Draft, plan: Plan) -> None:
+    usable, analysis = _usable(plan.trial), plan.analysis
+    st.multiselect(
+        "Terms fixed in advance",
+        with_current([*usable, *plan.trial.groups.custom], analysis.always),
+        placeholder="None",
+        help="Moderators that your protocol names. They are always reported, whatever is selected.",
+        **bound(draft, "always", list(analysis.always), lambda new: draft.plan(always=new)),
+    )
+    controls = list(analysis.controls or ())
+    st.multiselect(
+        "Controls",
+        with_current(usable, controls),
+        placeholder="None" if analysis.controls == () else "The moderators' own variables",
+        help="Variables that predict the outcome. They remove noise, and so shorten the intervals.",
+        **bound(draft, "controls", controls, lambda new: draft.plan(controls=new or None)),
+    )
+
+
+def _scale(draft: Draft, plan: Plan) -> None:
+    scales = {"wcls": "As a difference", RATIO: "As a ratio"}
+    yes_no = plan.trial.outcome.max() == 1
+    examples = (
+        ["such as 5 percentage points more often", "such as 1.2 times as often"]
+        if yes_no
+        else ["such as 3 more on average", "such as 1.2 times as many"]
+    )
+    current = RATIO if plan.analysis.loss == RATIO else "wcls"
+    st.radio(
+        f"The outcome is {'yes or no' if yes_no else 'a count'}. How should the effect be measured?",
+        scales,
+        format_func=scales.__getitem__,
+        captions=examples,
+        horizontal=True,
+        **bound(draft, "scale", current, lambda new: draft.plan(loss=new)),
+    )
+    say("What changes the difference need not change the ratio, so choose before looking.", "quiet")

@@ -1,0 +1,80 @@
+"""The moderators and the analysis that a draft amounts to, given the trial as it now stands."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+from si_core.design.losses import suits_relative_risk
+from si_core.design.sets import set_terms
+from si_core.design.terms import parse_terms
+from si_core.errors import InputError
+from si_core.settings.analysis import SETS, AnalysisSettings
+from si_core.settings.trial import TERM_GROUPS
+from si_core.trial.model import Trial
+from si_core.ui.data.draft import Draft
+
+RATIO = "relative_risk"
+
+
+@dataclass(frozen=True)
+class Plan:
+    trial: Trial  # with the groups as chosen
+    analysis: AnalysisSettings
+    dropped: dict[str, str]  # a choice that the trial no longer allows -> why
+
+    def sizes(self) -> dict[str, int | None]:
+        """The number of terms in each set; None past the limit."""
+        sizes: dict[str, int | None] = dict.fromkeys(SETS)
+        try:
+            for name in SETS:
+                sizes[name] = len(set_terms(self.trial, name))
+        except InputError:
+            pass
+        return sizes
+
+    def columns(self) -> list[str]:
+        """Every variable that some set, fixed term or control is made from."""
+        groups, analysis = self.trial.groups, self.analysis
+        entries = [entry for group in TERM_GROUPS for entry in getattr(groups, group)]
+        entries += [groups.phase] if groups.phase else []
+        entries += [*_listed(analysis), *analysis.always, *(analysis.controls or ())]
+        terms = (term for entry in entries for term in parse_terms(self.trial, [entry]))
+        names = dict.fromkeys(name for term in terms for name in term.columns)
+        return [name for name in names if name not in self.trial.set_aside]
+
+
+def make_plan(draft: Draft, trial: Trial) -> Plan:
+    dropped = {}
+
+    def allowed(entries: Iterable[str]) -> tuple[str, ...]:
+        kept = []
+        for entry in entries:
+            try:
+                parse_terms(trial, [entry])
+            except InputError as error:
+                dropped[entry] = str(error)
+            else:
+                kept.append(entry)
+        return tuple(kept)
+
+    groups = draft.settings.groups or trial.groups
+    entries = {group: allowed(getattr(groups, group)) for group in TERM_GROUPS}
+    analysis = draft.analysis
+    if analysis.loss == RATIO and suits_relative_risk(trial):
+        loss = RATIO
+    elif trial.probability is None:
+        loss = "doubly_robust"
+    else:
+        loss = "wcls" if analysis.loss == RATIO else analysis.loss
+    analysis = replace(
+        analysis,
+        moderators=allowed(_listed(analysis)) if _listed(analysis) else analysis.moderators,
+        always=allowed(analysis.always),
+        controls=None if analysis.controls is None else allowed(analysis.controls),
+        loss=loss,
+    )
+    groups = replace(groups, phase=trial.groups.phase, **entries)
+    return Plan(replace(trial, groups=groups), analysis, dropped)
+
+
+def _listed(analysis: AnalysisSettings) -> tuple[str, ...]:
+    return () if isinstance(analysis.moderators, str) else analysis.moderators

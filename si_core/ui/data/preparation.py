@@ -1,0 +1,193 @@
+"""Preparing the data without code."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import streamlit as st
+
+from si_core.trial.filters import RELATIONS
+from si_core.trial.model import Trial
+from si_core.trial.wording import spell
+from si_core.ui.data.audit import LOG_OFFSET
+from si_core.ui.data.binding import bound, setting, with_current
+from si_core.ui.data.draft import Draft
+from si_core.ui.text import code_span, say
+
+_PART = "preparation"
+
+
+def show(draft: Draft, trial: Trial | None) -> None:
+    with st.expander("Prepare the data: logs, missing values, categories, filters, history"):
+        tabs = st.tabs(["Logs", "Missing values", "Categories", "Row filters", "History"])
+        for tab, step in zip(tabs, (_logs, _missing, _categories, _filters, _history), strict=True):
+            with tab:
+                step(draft, trial)
+
+
+def _candidates(draft: Draft, *kinds: str) -> list[str]:
+    roles = draft.settings.roles
+    taken = (roles.id, roles.outcome, roles.treatment, roles.availability)
+    columns = draft.table.columns
+    return [name for name in columns if name not in taken and columns[name].kind in kinds]
+
+
+def _per_column(
+    draft: Draft,
+    step: str,
+    label: str,
+    options: Iterable[str],
+    initial: Callable[[str], Any],
+    widget: Callable[[str, Any, Callable[[Any], dict[str, Any]]], object],
+) -> None:
+    """Choose columns for a step, then one value for each.
+
+    `widget` gets the column, its value, and a function that binds a widget showing some value.
+    """
+
+    def current() -> dict[str, Any]:
+        return getattr(draft.settings.preparation, step)
+
+    def choose(names: list[str]) -> None:
+        chosen = {name: current()[name] if name in current() else initial(name) for name in names}
+        draft.change(_PART, **{step: chosen})
+
+    def binder(name: str) -> Callable[[Any], dict[str, Any]]:
+        def store(new: Any) -> None:
+            draft.change(_PART, **{step: current() | {name: new}})
+
+        return lambda shown: bound(draft, f"{step}-of-{name}", shown, store)
+
+    choice = bound(draft, step, list(current()), choose)
+    st.multiselect(label, with_current(options, current()), placeholder="None", **choice)
+    places = st.columns(3) if current() else []
+    for count, (name, value) in enumerate(current().items()):
+        with places[count % 3]:
+            widget(name, value, binder(name))
+
+
+def _logs(draft: Draft, trial: Trial | None) -> None:
+    def offset(name: str, value: float, bind: Callable[[Any], dict[str, Any]]) -> None:
+        label = f"c for {code_span(name)}"
+        st.number_input(label, -1e15, 1e15, step=0.5, format="%g", **bind(value))
+
+    say(
+        "A log tames a skewed count. Adding c keeps zeros in; with c = 0, effects are percentages.",
+        "quiet",
+    )
+    options = [draft.settings.roles.outcome, *_candidates(draft, "number")]
+    _per_column(draft, "log", "Take log(x + c) of", options, lambda _: LOG_OFFSET, offset)
+
+
+def _missing(draft: Draft, trial: Trial | None) -> None:
+    def suspects(name: str) -> tuple[float | str, ...]:
+        flagged = trial.suspected_codes.get(name, ()) if trial else ()
+        return (*flagged, *draft.table.columns[name].strays[:20])
+
+    def codes(name: str, value: Any, bind: Callable[[Any], dict[str, Any]]) -> None:
+        chosen = [spell(code) for code in value]
+        known = [*map(spell, suspects(name)), *draft.table.columns[name].words[:100]]
+        st.multiselect(
+            f"Codes in {code_span(name)}",
+            with_current(known, chosen),
+            placeholder="Type a code, such as -99",
+            accept_new_options=True,
+            **bind(chosen),
+        )
+
+    label = "Columns with a code that stands for missing"
+    _per_column(draft, "missing", label, draft.table.columns, suspects, codes)
+    st.multiselect(
+        "Fill gaps with the participant's last known value",
+        with_current(_candidates(draft, "number", "text"), draft.settings.preparation.fill),
+        placeholder="None: rows with gaps are left out",
+        help="It needs a time column, and adds a variable that marks the filled rows.",
+        **setting(draft, _PART, "fill"),
+    )
+
+
+def _categories(draft: Draft, trial: Trial | None) -> None:
+    preparation = draft.settings.preparation
+    levels = {name: c.levels for name, c in trial.columns.items() if c.levels} if trial else {}
+    levels = {name: found for name, found in levels.items() if name in draft.table.columns}
+
+    def store(names: list[str]) -> None:
+        undone = set(draft.settings.preparation.categories) - set(names)
+        kept = {
+            step: {
+                n: v
+                for n, v in getattr(draft.settings.preparation, step).items()
+                if n not in undone
+            }
+            for step in ("reference", "pool")
+        }
+        draft.change(_PART, categories=names, **kept)
+
+    def reference(name: str, value: Any, bind: Callable[[Any], dict[str, Any]]) -> None:
+        options = sorted(with_current(levels.get(name, ()), [spell(value)]))
+        st.selectbox(f"Reference for {code_span(name)}", options, **bind(spell(value)))
+
+    def fewest(name: str, value: int, bind: Callable[[Any], dict[str, Any]]) -> None:
+        st.number_input(f"Fewest rows for a level of {code_span(name)}", 1, 10**9, **bind(value))
+
+    st.multiselect(
+        "Numbers to treat as categories",
+        with_current(_candidates(draft, "number"), preparation.categories),
+        placeholder="None",
+        **bound(draft, "categories", list(preparation.categories), store),
+    )
+    label = "Choose the level that the others are compared with, for"
+    _per_column(draft, "reference", label, levels, lambda name: levels[name][0], reference)
+    options = with_current(_candidates(draft, "text"), levels)
+    _per_column(draft, "pool", "Pool rare levels as 'other', in", options, lambda _: 100, fewest)
+
+
+def _filters(draft: Draft, trial: Trial | None) -> None:
+    filters, key = draft.settings.preparation.filters, f"data-filter-{draft.serial}"
+    names = with_current(
+        draft.table.columns, ["time_in_study"] * draft.settings.preparation.time_in_study
+    )
+    first, second, third, last = st.columns([3, 1, 3, 2], vertical_alignment="bottom")
+    name = first.selectbox("Keep rows where", names, None, key=f"{key}-column")
+    relation = second.selectbox("is", RELATIONS, key=f"{key}-relation")
+    cells = draft.table.columns.get(name or "")
+    value = third.selectbox(
+        "this value",
+        cells.distinct(most=100) if cells else [],
+        None,
+        placeholder="Choose or type",
+        accept_new_options=True,
+        key=f"{key}-value-{name}",
+    )
+    last.button(
+        "Add the filter",
+        disabled=name is None or value is None,
+        on_click=lambda: draft.change(_PART, filters=(*filters, f"{name} {relation} {value}")),
+    )
+    st.multiselect(
+        "Filters in use", filters, placeholder="None", **setting(draft, _PART, "filters")
+    )
+    st.checkbox(
+        "Leave out rows that repeat a participant and time",
+        help="An exact copy is kept once. Rows that disagree are all left out.",
+        **setting(draft, _PART, "drop_repeats"),
+    )
+
+
+def _history(draft: Draft, trial: Trial | None) -> None:
+    say(
+        "Each adds a variable from the participant's own earlier rows, and needs a time column.",
+        "quiet",
+    )
+    for step, label in (
+        ("time_in_study", "Time in study"),
+        ("previous_treatment", "Treatment at the previous decision point"),
+        ("previous_outcome", "Outcome at the previous decision point"),
+    ):
+        st.checkbox(label, **setting(draft, _PART, step))
+    st.number_input(
+        "Count treatments over this many earlier decision points (0 for none)",
+        0,
+        10**6,
+        width=480,
+        **setting(draft, _PART, "recent_treatments"),
+    )

@@ -1,0 +1,202 @@
+"""Step 1: the file, how it is read, and a first look at it."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from si_core.errors import InputError
+from si_core.notes import counted
+from si_core.resources import DATA
+from si_core.settings.file import load_settings
+from si_core.settings.trial import Reading
+from si_core.trial.cells import Cells
+from si_core.trial.examples import EXAMPLES
+from si_core.trial.table import Table
+from si_core.trial.wording import Question
+from si_core.ui.data.binding import bound, with_current
+from si_core.ui.data.draft import Desk, Draft, Unread
+from si_core.ui.text import say
+from si_core.ui.widgets import download
+
+PREVIEW_ROWS = 50
+READING_OPTIONS: dict[str, tuple[str, dict[str, str]]] = {
+    "encoding": (
+        "Text encoding",
+        {
+            "utf-8": "UTF-8",
+            "utf-16": "UTF-16",
+            "cp1252": "Western European (Windows-1252)",
+            "mac_roman": "Western European (older Mac)",
+            "cp1250": "Central European (Windows-1250)",
+            "cp1251": "Cyrillic (Windows-1251)",
+            "cp932": "Japanese (Shift JIS)",
+            "gb18030": "Chinese (GB 18030)",
+            "cp949": "Korean",
+        },
+    ),
+    "separator": ("Separator", {",": "Comma", ";": "Semicolon", "\t": "Tab", "|": "Bar"}),
+    "decimal": ("Decimal mark", {".": "Point: 1.234 is about 1", ",": "Comma: 1,234 is about 1"}),
+    "date_order": (
+        "Order of dates",
+        {
+            "day-first": "Day first: 01/02 is 1 February",
+            "month-first": "Month first: 01/02 is 2 January",
+        },
+    ),
+}
+
+
+def show(desk: Desk) -> None:
+    st.header("1. Choose your trial's file", anchor=False)
+    _choose(desk)
+    if desk.message:
+        say(*desk.message)
+    if desk.unread is not None:
+        _show_unread(desk, desk.unread)
+    elif desk.draft is not None:
+        _preview(desk.draft)
+
+
+def _choose(desk: Desk) -> None:
+    left, right = st.columns([3, 2], gap="large")
+    with left:
+        upload = st.file_uploader(
+            "One row per participant and decision point: CSV, Excel, SPSS, Stata, SAS, R or Parquet",
+            key=f"data-upload-{desk.uploads}",
+        )
+        say("The file is held in memory for you alone, and is never saved or sent on.", "quiet")
+    with right:
+        st.caption("No file at hand? Try a synthetic trial.")
+        for key, example in EXAMPLES.items():
+            st.button(
+                example.title,
+                help=example.description,
+                on_click=desk.open_example,
+                args=(key,),
+                width="stretch",
+            )
+    with st.expander("Load saved settings, or download a template"):
+        saved = st.file_uploader(
+            "A settings file brings back the roles, preparation and moderators",
+            key=f"data-saved-{desk.uploads}",
+        )
+        download("Download the template", "template.csv", (DATA / "template.csv").read_bytes)
+    if upload is None and saved is None:
+        return
+    with st.spinner("Reading the file"):
+        if upload is not None:
+            desk.open_file(upload.name, upload.getvalue())
+        if saved is not None:
+            try:
+                desk.apply(load_settings(saved.getvalue()))
+            except InputError as error:
+                desk.message = str(error), "error"
+        desk.uploads += 1
+    st.rerun()
+
+
+def _show_unread(desk: Desk, unread: Unread) -> None:
+    error = unread.error
+    sheets = error.choices if isinstance(error, Question) else ()
+    if sheets:
+        say(f"{unread.name} holds more than one table. Which is the trial?", "note")
+    else:
+        say(f"{unread.name} was not loaded. {error}", "error")
+
+    def store(**change: object) -> None:
+        desk.open_file(unread.name, unread.data, replace(unread.reading, **change))  # type: ignore[arg-type]
+
+    if sheets:
+        _sheet(unread, unread.reading, sheets, store)
+    else:
+        with st.expander("How the file is read"):
+            _reading_options(unread, unread.reading, store)
+    if desk.draft is not None:
+        say(f"{desk.draft.name} and its settings are still here.", "quiet")
+        st.button("Go back to it", on_click=setattr, args=(desk, "unread", None))
+
+
+def _preview(draft: Draft) -> None:
+    table, reading = draft.table, draft.settings.reading
+    size = f"{counted(len(table), 'row')} and {counted(len(table.columns), 'column')}"
+    say(f"{draft.name}{' (synthetic)' * draft.settings.synthetic}: {size}.", "lead")
+
+    def store(**change: object) -> None:
+        draft.reread(replace(draft.settings.reading, **change))  # type: ignore[arg-type]
+
+    if len(table.sheets) > 1:
+        _sheet(draft, reading, table.sheets, store)
+    st.dataframe(_first_rows(table), height=180)
+    for topic in ("date_order", "decimal"):
+        _ask_about(draft, topic, store)
+    with st.expander("How the file is read"):
+        _reading_options(draft, reading, store)
+
+
+def _ask_about(draft: Draft, topic: str, store: Callable[..., None]) -> None:
+    """Ask what the file cannot tell, if it matters to some column."""
+    for name, cells in draft.table.columns.items():
+        if cells.doubt == topic:
+            example = next((word for word in cells.words if not word.isdigit()), "")
+            say(f"{name} holds values such as {example}, which can be read in two ways.", "caution")
+            label, choices = READING_OPTIONS[topic]
+            answer = bound(draft, f"ask-{topic}", None, lambda new: store(**{topic: new}))
+            st.radio(label, choices, None, choices.__getitem__, horizontal=True, **answer)
+            return
+
+
+def _sheet(
+    owner: Draft | Unread, reading: Reading, sheets: tuple[str, ...], store: Callable[..., None]
+) -> None:
+    current = reading.sheet if reading.sheet in sheets else None
+    st.selectbox(
+        "Sheet",
+        sheets,
+        None,
+        placeholder="The largest" if isinstance(owner, Draft) else "Choose one",
+        width=400,
+        **bound(owner, "sheet", current, lambda new: store(sheet=new)),
+    )
+
+
+def _reading_options(owner: Draft | Unread, reading: Reading, store: Callable[..., None]) -> None:
+    say("These are worked out from the file. Change one only if the preview looks wrong.", "quiet")
+    places = [*st.columns(3), *st.columns(3)]
+
+    def option(name: str) -> dict:
+        return bound(owner, name, getattr(reading, name), lambda new: store(**{name: new}))
+
+    for place, (name, (label, choices)) in zip(places, READING_OPTIONS.items(), strict=False):
+        options = with_current(choices, filter(None, [getattr(reading, name)]))
+        words = {value: choices.get(value, value) for value in options}
+        place.selectbox(
+            label, options, None, words.__getitem__, placeholder="Automatic", **option(name)
+        )
+    places[4].number_input(
+        "Row with the column names",
+        1,
+        10_000,
+        None,
+        placeholder="Automatic",
+        **option("header_row"),
+    )
+
+
+def _first_rows(table: Table) -> pd.DataFrame:
+    """As text, and as the file has it, so that 007 does not show as 7."""
+
+    def words(cells: Cells) -> list[str]:
+        if cells.written is not None:
+            return [
+                "" if word is None else str(word)
+                for word in cells.written[:PREVIEW_ROWS].to_pylist()
+            ]
+        return [
+            "" if np.isnan(value) else cells.show(value) for value in cells.values[:PREVIEW_ROWS]
+        ]
+
+    shown = {name: words(cells) for name, cells in table.columns.items()}
+    return pd.DataFrame(shown, index=table.rows[:PREVIEW_ROWS])

@@ -11,6 +11,7 @@ from si_core.analysis.stability import stability
 from si_core.analysis.sweep import sweep
 from si_core.errors import InputError
 from si_core.settings.file import Settings, load_settings
+from si_core.simulation.simulate import simulate
 from si_core.trial.examples import demo_trial
 from si_core.trial.model import Trial
 from si_core.trial.read import read_trial
@@ -29,6 +30,7 @@ __all__ = [
     "lock",
     "read_trial",
     "resume",
+    "simulate",
     "stability",
     "sweep",
 ]

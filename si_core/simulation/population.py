@@ -1,0 +1,86 @@
+"""The truth that an interval is judged against: the effect's projection on the selected terms."""
+
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+
+from si_core.arrays import Floats, Ints
+from si_core.design.losses import LOSSES
+from si_core.design.presets import PRESETS
+from si_core.simulation.generate import CATEGORY, draw, level_names, moderator_names
+from si_core.simulation.scenario import Scenario
+
+_ROWS, _BATCHES = 12_000, 10
+
+
+@dataclass(frozen=True, eq=False)
+class Population:
+    """`E[k f f']` and `E[k f effect]` for `f` = 1 and then each term, in the terms' own units."""
+
+    place: dict[str, int]  # each term's row
+    gram: Floats
+    score: Floats
+    intercept: bool
+
+    def projection(self, terms: Ints) -> Floats:
+        """The coefficients of these rows in the model that holds them and no other term."""
+        model = np.append(terms, 0) if self.intercept else terms
+        return np.linalg.solve(self.gram[np.ix_(model, model)], self.score[model])[: len(terms)]
+
+
+def term_names(scenario: Scenario) -> list[str]:
+    indicators = [f"{CATEGORY}={level}" for level in level_names(scenario)[1:]]
+    return moderator_names(scenario) + indicators
+
+
+@lru_cache(maxsize=64)
+def population(scenario: Scenario, preset: str, loss: str) -> Population:
+    """Exact where the weights `k = q (1 - q)` are constant.
+
+    Where `q` is each row's own probability, only the small part that comes from the spread of `k`
+    is taken from a large sample, so its sampling error is smaller still.
+    """
+    names = term_names(scenario)
+    numeric = slice(1, scenario.moderators + 1)
+    mean = np.full(1 + len(names), 1 / max(scenario.levels, 1))
+    mean[0], mean[numeric] = 1, 0
+    gram = np.diag(mean)
+    gram[0], gram[:, 0], gram[numeric, numeric] = mean, mean, scenario.covariance
+    overall, slopes = _linear_part(scenario, LOSSES[loss].ratio)
+    score = overall * mean
+    score[numeric] = scenario.covariance @ slopes
+    if not PRESETS[preset].common_reference:
+        extra = _weighting(scenario)
+        gram, score = gram + extra[:-1, :-1], score + extra[:-1, -1]
+    place = {name: row for row, name in enumerate(names, 1)}
+    return Population(place, gram, score, PRESETS[preset].main_effect)
+
+
+def _linear_part(scenario: Scenario, ratio: bool) -> tuple[float, Floats]:
+    """The effect's projection on all the moderators.
+
+    Under the relative-risk loss, weighting Gaussian moderators by a log-linear rate only shifts
+    their mean. The log ratio given any subset is then linear (as in discriminant analysis), with
+    the slopes of an ordinary projection, so these are also the loss's population minimizer.
+    """
+    if ratio or scenario.outcome == "continuous":
+        return scenario.main_effect, scenario.slopes
+    intercepts, slopes = scenario.log_rates()
+    means = np.exp(intercepts + np.vecdot(slopes @ scenario.covariance, slopes) / 2)
+    signed = means * [-1, 1]
+    return float(signed.sum()), signed @ slopes  # by Stein's lemma
+
+
+def _weighting(scenario: Scenario) -> Floats:
+    """`E[(k / E[k] - 1) g g']`, for `g` = 1, the terms and the effect."""
+    batch = replace(scenario, participants=max(8, _ROWS // scenario.decisions))
+    total = np.zeros((len(term_names(scenario)) + 2,) * 2)
+    for number in range(_BATCHES):
+        sample = draw(batch, 2**63, number)  # a seed that no study can have
+        weight = (sample.probability * (1 - sample.probability)).ravel()
+        indicators = [sample.category == level for level in range(1, scenario.levels)]
+        parts = [np.ones_like(sample.effect), *sample.moderators, *indicators, sample.effect]
+        values = np.reshape(parts, (len(total), -1))
+        total += (values * (weight / weight.mean() - 1)) @ values.T / len(weight)
+    return total / _BATCHES

@@ -1,0 +1,63 @@
+"""The figures that Bakshi, Dempsey and Panigrahi give for their studies (arXiv:2411.15908)."""
+
+from typing import NamedTuple
+
+from si_core.simulation.studies import STUDIES, Protocol, protocol
+
+REPS = 500  # behind each of their figures
+
+
+class Published(NamedTuple):
+    value: float
+    method: str
+    measure: str
+    figure: float
+    stated: bool  # in the text or a caption; or else read off a plot, to about 0.01
+
+
+# The share of replications with an infinite polyhedral interval, at each of the study's values.
+_INFINITE = {
+    "randomization": (0.12, 0.12, 0.12),
+    "signal": (0.142, 0.13, 0.082),
+    "sample_size": (0.172, 0.132, 0.09),
+    "correlation": (0.142, 0.136, 0.23),
+    "misspecification": (0.16, 0.118, 0.072),
+    "laplace": (0.136, 0.11, 0.078),
+    "exponential": (0.142, 0.13, 0.082),
+}
+_READ_OFF = {
+    "sample_size": {
+        "recall": (0.45, 0.75, 0.89),
+        "coverage": (0.89, 0.89, 0.89),
+        "length": (0.51, 0.30, 0.22),
+    }
+}
+# Each selected term counts once, where `coverage` counts each replication once.
+POOLED_COVERAGE = {"selective": 0.902, "splitting": 0.850, "naive": 0.781}
+REAL_TERM_COVERAGE = {"selective": (0.889, 0.921), "splitting": (0.837, 0.854)}
+IDLE_TERM_FREQUENCY = (0.01, 0.07)
+
+
+def is_the_papers(ran: Protocol) -> bool:
+    """Whether the authors' figures describe this very design and analysis."""
+    if ran.preset != "paper" or not STUDIES[ran.study].in_paper:
+        return False
+    theirs = protocol(ran.study)
+    return (ran.vary, ran.parameters) == (theirs.vary, theirs.parameters)
+
+
+def published(ran: Protocol) -> list[Published]:
+    """The authors' figures for those of a protocol's cells that they ran too."""
+    if not is_the_papers(ran):
+        return []
+    values = protocol(ran.study).values
+    figures = [
+        Published(value, "polyhedral", "extremely_wide", figure, True)
+        for value, figure in zip(values, _INFINITE.get(ran.study, ()), strict=False)
+    ]
+    figures += [
+        Published(value, "selective", measure, figure, False)
+        for measure, row in _READ_OFF.get(ran.study, {}).items()
+        for value, figure in zip(values, row, strict=True)
+    ]
+    return [each for each in figures if each.value in ran.values and each.method in ran.methods]

@@ -1,0 +1,134 @@
+"""One replication: draw a trial, analyse it as the product would, and look up the truth."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from si_core import seeds
+from si_core.analysis.methods import METHODS, splitting
+from si_core.analysis.problem import Problem, build_problem
+from si_core.errors import ConvergenceError, InputError
+from si_core.inference.intervals import NOT_CONVERGED
+from si_core.settings.analysis import LARGEST_SEED, AnalysisSettings
+from si_core.simulation.generate import draw
+from si_core.simulation.population import population
+from si_core.simulation.scenario import Scenario
+from si_core.simulation.setting import Setting
+from si_core.simulation.tuning import tuned
+from si_core.trial.model import Trial
+
+
+class Selected(NamedTuple):
+    """A selected term, in its own units."""
+
+    term: str
+    real: bool
+    truth: float
+    lower: float
+    upper: float
+    status: str
+
+
+class Outcome(NamedTuple):
+    """What one method gave in one replication of one setting."""
+
+    setting: int
+    replication: int
+    method: str
+    size: int = 0  # of the selected set
+    found: int = 0  # real moderators in it
+    intervals: Sequence[Selected] = ()
+    failure: str = ""
+
+
+def seeded(analysis: AnalysisSettings, seed: int, number: int) -> AnalysisSettings:
+    """The settings with a replication's own seeds."""
+    first, second = seeds.generator("analysis seeds", seed, number).integers(LARGEST_SEED, size=2)
+    return replace(analysis, seed=int(first), fold_seed=int(second))
+
+
+def reason(error: Exception) -> str:
+    if isinstance(error, ConvergenceError):
+        return "The fit did not converge."
+    return str(error) if isinstance(error, InputError) else f"Unforeseen {type(error).__name__}."
+
+
+def replicate(settings: Sequence[Setting], seed: int, number: int) -> list[Outcome]:
+    """Replication `number` of every setting. Each depends on `seed` and `number` alone."""
+    outcomes, shared = [], None
+    for at, setting in enumerate(settings):
+        trial_number = 0 if setting.kind == "one trial" else number
+        if shared is None or (shared.scenario, shared.number) != (setting.scenario, trial_number):
+            shared = _Shared(setting.scenario, seed, trial_number)
+        analysis = seeded(setting.analysis, seed, number)
+        if trial_number != number:
+            analysis = replace(analysis, fold_seed=seeded(analysis, seed, trial_number).fold_seed)
+        for method in setting.methods:
+            try:
+                selected, judged = _analyse(shared, setting, analysis, method)
+            except Exception as error:  # whatever it is, it is counted and shown to the user
+                outcomes.append(Outcome(at, number, method, failure=reason(error)))
+            else:
+                found = sum(term.real for term in selected)
+                outcomes.append(Outcome(at, number, method, len(selected), found, judged))
+    return outcomes
+
+
+@dataclass
+class _Shared:
+    """The work that neighbouring settings with one scenario have in common."""
+
+    scenario: Scenario
+    seed: int
+    number: int
+    _trial: Trial | None = None
+    _problems: dict[tuple[str, ...], Problem] = field(default_factory=dict)
+
+    def trial(self) -> Trial:
+        if self._trial is None:
+            identity = f"simulated:{self.seed}:{self.number}:{self.scenario}"
+            self._trial = draw(self.scenario, self.seed, self.number).trial(identity)
+        return self._trial
+
+    def problem(self, analysis: AnalysisSettings) -> Problem:
+        key = analysis.preset, analysis.loss, analysis.learner
+        if key not in self._problems:
+            self._problems[key] = build_problem(self.trial(), analysis)
+        return self._problems[key]
+
+
+def _analyse(
+    shared: _Shared, setting: Setting, analysis: AnalysisSettings, method: str
+) -> tuple[list[Selected], list[Selected]]:
+    """The selected terms, and those of them whose intervals are judged."""
+    if setting.kind == "tuned":
+        table, striking = tuned(shared.trial(), analysis, method)
+        selected = list(_judge(setting, *(table[c] for c in ("term", "lower", "upper", "status"))))
+        return selected, [term for term in selected if term.term == striking]
+
+    problem = shared.problem(analysis)
+    if method == "splitting":
+        (found,) = splitting(problem, analysis, [analysis.seed], 1 - setting.inference_share)
+    else:
+        (found,) = METHODS[method](problem, analysis, [analysis.seed])
+    if NOT_CONVERGED in found.status:
+        raise ConvergenceError
+    kept = problem.candidates.place[found.terms] >= 0
+    columns = found.terms[kept]
+    lower, upper = (
+        found[end][kept] / problem.candidates.scale[columns] for end in ("lower", "upper")
+    )
+    names = problem.candidates.names[columns]
+    selected = list(_judge(setting, names, lower.tolist(), upper.tolist(), found.status[kept]))
+    return selected, selected
+
+
+def _judge(setting: Setting, *columns: Sequence) -> Iterator[Selected]:
+    """From the terms' names, limits and statuses."""
+    scenario = setting.scenario
+    known = population(scenario, setting.analysis.preset, setting.analysis.loss)
+    rows = np.array([known.place[name] for name in columns[0]], dtype=np.intp)
+    real = (rows <= scenario.real).tolist()
+    return map(Selected, columns[0], real, known.projection(rows).tolist(), *columns[1:])

@@ -1,0 +1,96 @@
+"""One cell of a study: a scenario, and how its trials are analysed."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from si_core.analysis.methods import SELECTING_SHARE, check_combination
+from si_core.design.learners import LEARNERS
+from si_core.design.losses import LOSSES
+from si_core.design.presets import PRESETS
+from si_core.errors import InputError
+from si_core.selection.penalties import PENALTIES
+from si_core.selection.randomizer import RANDOMIZERS
+from si_core.settings.analysis import RANGES, AnalysisSettings, one_of
+from si_core.simulation.generate import HISTORY, candidates, draw
+from si_core.simulation.scenario import TRIAL_PARAMETERS, Parameter, Scenario
+
+_USUAL = AnalysisSettings()
+
+ANALYSIS_PARAMETERS = {
+    "tau": Parameter(
+        "Added randomness (τ)", "More gives shorter intervals and a noisier pick.",
+        _USUAL.tau, *RANGES["tau"],
+    ),
+    "lam": Parameter("Strictness (λ)", "More selects fewer terms.", _USUAL.lam, *RANGES["lam"]),
+    "level": Parameter("Level", "The coverage that is promised.", _USUAL.level, *RANGES["level"]),
+    "inference_share": Parameter(
+        "Share held out by splitting", "Of participants; the others pick the terms.",
+        round(1 - SELECTING_SHARE, 9), 0.05, 0.95,
+    ),
+    "loss": Parameter("Loss", "How the effect is estimated.", _USUAL.loss, choices=tuple(LOSSES)),
+    "penalty": Parameter("Penalty", "What picks the terms.", _USUAL.penalty, choices=tuple(PENALTIES)),
+    "learner": Parameter(
+        "Working model", "What predicts the outcome, to remove noise.",
+        _USUAL.learner, choices=LEARNERS,
+    ),
+    "randomizer": Parameter(
+        "Shape of the added noise", "The same for every term, or like the terms' own covariance.",
+        _USUAL.randomizer, choices=tuple(RANDOMIZERS),
+    ),
+}  # fmt: skip
+PARAMETERS = TRIAL_PARAMETERS | ANALYSIS_PARAMETERS
+
+
+def parse_value(text: str) -> Any:
+    """A number if the text is one. The parameter that gets it says whether it will do."""
+    for kind in (int, float):
+        try:
+            return kind(text)
+        except ValueError:
+            continue
+    return text.strip()
+
+
+def parse_values(text: str) -> list[Any]:
+    return [parse_value(part) for part in text.split(",") if part.strip()]
+
+
+@dataclass(frozen=True)
+class Setting:
+    scenario: Scenario
+    analysis: AnalysisSettings  # each replication brings its own seeds
+    inference_share: float
+    kind: str = "planned"  # or "one trial", redrawn; or "tuned", by a user who shops around
+
+    @classmethod
+    def of(
+        cls, parameters: Mapping[str, Any], preset: str, methods: tuple[str, ...], kind: str
+    ) -> "Setting":
+        """Refuse now what every replication would refuse. A method goes where it is undefined."""
+        given = {name: parameter.default for name, parameter in ANALYSIS_PARAMETERS.items()}
+        for name, value in parameters.items():
+            given[name] = PARAMETERS[one_of("parameter", name, PARAMETERS)].checked(name, value)
+        scenario = Scenario(**{name: given.pop(name) for name in TRIAL_PARAMETERS if name in given})
+        share, terms = given.pop("inference_share"), candidates(scenario)
+        if given["penalty"] != "lasso":
+            methods = tuple(method for method in methods if method != "polyhedral") or methods
+        analysis = AnalysisSettings(
+            moderators=terms,
+            controls=None if scenario.probability == "known" else terms + HISTORY,
+            methods=methods,
+            preset=one_of("preset", preset, PRESETS),
+            **given,
+        )
+        check_combination(analysis)
+        loss = LOSSES[analysis.loss]
+        if loss.ratio and scenario.outcome == "continuous":
+            raise InputError("A relative risk needs events: set outcome to binary or count.")
+        if kind == "tuned" and not loss.least_squares:
+            raise InputError("A relative risk cannot be locked and explored: choose another loss.")
+        loss.check(draw(scenario, 0).trial(""), PRESETS[preset])
+        return cls(scenario, analysis, share, kind)
+
+    @property
+    def methods(self) -> tuple[str, ...]:
+        return ("confirm", "naive") if self.kind == "tuned" else self.analysis.methods

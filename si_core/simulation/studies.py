@@ -1,0 +1,180 @@
+"""The named studies. Each varies one parameter and leaves the rest at the paper's values."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from si_core.errors import InputError
+from si_core.settings.analysis import METHODS, as_names, one_of
+from si_core.simulation.setting import PARAMETERS, Setting
+
+_MOST_VALUES = 20
+
+
+@dataclass(frozen=True)
+class Study:
+    title: str
+    question: str
+    vary: str
+    values: tuple[Any, ...]
+    fixed: Mapping[str, Any] = field(default_factory=dict)
+    presets: tuple[str, ...] = ("paper", "default")  # those that apply, the usual one first
+    kind: str = "planned"
+
+    @property
+    def in_paper(self) -> bool:
+        return self.presets[0] == "paper"
+
+
+_SIZES, _SIGNALS = (30, 60, 90), (0.15, 0.2, 0.3)
+_BOTH, _DEFAULT = ("default", "paper"), ("default",)
+_RATIO = {
+    "loss": "relative_risk", "decisions": 50, "moderators": 15, "active": 3, "signal": 0.15,
+    "main_effect": 0.2,
+}  # fmt: skip
+
+STUDIES = {
+    "randomization": Study(
+        "Added randomness", "What does more randomness cost in picking, and buy in precision?",
+        "tau", (0.5, 1.0, 2.0),
+    ),
+    "signal": Study(
+        "Moderator strength", "Do the intervals hold when the real moderators are weak?",
+        "signal", _SIGNALS,
+    ),
+    "sample_size": Study(
+        "Number of participants", "Do the intervals hold in a small trial?", "participants", _SIZES
+    ),
+    "correlation": Study(
+        "Correlated moderators", "Do the intervals hold when moderators stand in for each other?",
+        "correlation", (0.0, 0.5, 0.7),
+    ),
+    "misspecification": Study(
+        "A wrong working model", "Do the intervals hold when the baseline is not linear?",
+        "participants", _SIZES, {"misspecification": 1.0},
+    ),
+    "laplace": Study(
+        "Heavy-tailed noise", "Do the intervals hold under Laplace noise?",
+        "signal", _SIGNALS, {"errors": "laplace"},
+    ),
+    "exponential": Study(
+        "Skewed noise", "Do the intervals hold under centred exponential noise?",
+        "signal", _SIGNALS, {"errors": "exponential"},
+    ),
+    "split_ratio": Study(
+        "The share that splitting holds out", "Does another split make data splitting do as well?",
+        "inference_share", (0.1, 0.3, 0.5, 0.7),
+    ),
+    "conditional_coverage": Study(
+        "Coverage of each moderator", "Is every moderator covered in the trials that select it?",
+        "participants", (60,),
+    ),
+    "seed_stability": Study(
+        "One trial, many seeds", "How much does the result of one trial move with the seed?",
+        "tau", (0.5,), kind="one trial",
+    ),
+    "heterogeneity": Study(
+        "People who respond differently",
+        "Do the intervals hold when each person has an effect and slopes of their own?",
+        "participants", (25, 40, 60), {"heterogeneity": 0.3}, _BOTH,
+    ),
+    "doubly_robust": Study(
+        "Doubly robust loss", "Do the intervals hold under this loss, with a known probability?",
+        "participants", (30, 60), {"loss": "doubly_robust"}, _BOTH,
+    ),
+    "estimated_probability": Study(
+        "An estimated treatment probability",
+        "Do the intervals hold when the outcome model is wrong and the probability model right?",
+        "participants", (40, 100),
+        {
+            "loss": "doubly_robust", "probability": "estimated", "moderators": 20,
+            "confounding": 0.5, "nonlinearity": 0.5,
+        },
+        _DEFAULT,
+    ),
+    "relative_risk": Study(
+        "Relative risk of a yes/no outcome", "Do the intervals for log risk ratios hold?",
+        "participants", (40, 100), _RATIO | {"outcome": "binary"}, _DEFAULT,
+    ),
+    "relative_rate": Study(
+        "Relative risk of a count", "Do the intervals for log rate ratios hold?",
+        "participants", (40, 100), _RATIO | {"outcome": "count", "rate": 0.5}, _DEFAULT,
+    ),
+    "penalty": Study(
+        "SCAD and MCP", "Do the intervals hold under penalties that shrink less than the lasso?",
+        "penalty", ("lasso", "scad", "mcp"), {}, _BOTH,
+    ),
+    "learner": Study(
+        "Learned working models",
+        "With a strongly non-linear baseline, how much does a flexible working model gain?",
+        "learner", ("linear", "forest", "boosting"),
+        {
+            "participants": 40, "moderators": 6, "active": 3, "signal": 0.3, "nonlinearity": 1.5,
+            "after_treatment": 0.0, "with_state": 0.0,
+        },
+        _BOTH,
+    ),
+    "tuning": Study(
+        "Tuning freely, then confirming",
+        "After a dozen tries, does the interval for the most striking term still hold?",
+        "signal", (0.0, 0.1), {"moderators": 20, "levels": 4, "correlation": 0.5},
+        _DEFAULT, "tuned",
+    ),
+    "custom": Study(
+        "Your own study", "Set any parameter, and vary any one.", "participants", (60,), {}, _BOTH
+    ),
+}  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Protocol:
+    """A study with the user's changes, ready to run: one setting for each value."""
+
+    study: str
+    preset: str
+    vary: str
+    values: tuple[Any, ...]
+    parameters: Mapping[str, Any]  # the others that differ from the paper's design
+    settings: tuple[Setting, ...]
+
+    @property
+    def methods(self) -> tuple[str, ...]:
+        """Those asked for, where at least one setting has them."""
+        return max((setting.analysis.methods for setting in self.settings), key=len)
+
+
+def protocol(
+    study: str,
+    preset: str | None = None,
+    methods: Iterable[str] | None = None,
+    vary: str | None = None,
+    values: Iterable[Any] | None = None,
+    parameters: Mapping[str, Any] | None = None,
+) -> Protocol:
+    base, parameters = STUDIES[one_of("study", study, STUDIES)], dict(parameters or {})
+    preset = base.presets[0] if preset is None else preset
+    if base.kind == "tuned" and (preset != "default" or methods is not None):
+        raise InputError(
+            "The tuning study compares confirm with naive under the default preset: leave out "
+            "preset and methods."
+        )
+    vary = base.vary if vary is None else one_of("parameter", vary, PARAMETERS)
+    if vary in parameters:
+        if values is not None:
+            raise InputError(f"{vary} is given both one value and values to vary over: drop one.")
+        values = [parameters.pop(vary)]
+    elif values is None:
+        if vary != base.vary:
+            raise InputError(f"Give the values that {vary} should take.")
+        values = base.values
+    several = isinstance(values, Iterable) and not isinstance(values, str)
+    checked = [PARAMETERS[vary].checked(vary, value) for value in (values if several else [values])]
+    values = tuple(dict.fromkeys(checked))
+    if not 1 <= len(values) <= _MOST_VALUES:
+        raise InputError(f"Give from 1 to {_MOST_VALUES} values of {vary}, not {len(values)}.")
+
+    names = METHODS if methods is None else as_names("methods", methods)
+    given = {**base.fixed, **parameters}
+    settings = tuple(Setting.of(given | {vary: v}, preset, names, base.kind) for v in values)
+    changed = {n: v for n, v in given.items() if n != vary and v != PARAMETERS[n].default}
+    return Protocol(study, preset, vary, values, changed, settings)

@@ -1,0 +1,86 @@
+"""A simulated user who tries a dozen settings and keeps the one with the most striking term."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from si_core.analysis.explorer import Explorer
+from si_core.analysis.lock import lock_with
+from si_core.analysis.problem import Problem, problem_for
+from si_core.analysis.table import tabulate
+from si_core.design.moments import Moments
+from si_core.design.working import FOLDS, participant_folds
+from si_core.inference.ordinary import ordinary_intervals
+from si_core.inference.sandwich import refit
+from si_core.settings.analysis import AnalysisSettings
+from si_core.trial.model import Trial
+
+Explore = Callable[[Sequence[str], float | str, str], pd.DataFrame]
+
+_ALL = slice(None)
+_TRIES: tuple[tuple[slice, float | str, str], ...] = (
+    (_ALL, 1.0, "lasso"),
+    (_ALL, 0.7, "lasso"),
+    (_ALL, 0.4, "lasso"),
+    (_ALL, "cv", "lasso"),
+    (_ALL, 1.0, "group"),
+    (_ALL, 0.6, "group"),
+    (_ALL, 0.8, "scad"),
+    (_ALL, 0.8, "mcp"),
+    (slice(0, None, 2), 0.8, "lasso"),
+    (slice(1, None, 2), 0.8, "lasso"),
+    (slice(0, 8), 0.6, "mcp"),
+    (slice(-8, None), "cv", "group"),
+)
+
+
+def tuned(trial: Trial, settings: AnalysisSettings, method: str) -> tuple[pd.DataFrame, str]:
+    """The table for the set that the user keeps, and the term that made them keep it.
+
+    "confirm" tunes inside a lock. "naive" tunes in the same way on the true outcomes, and then
+    takes ordinary intervals.
+    """
+    problem = problem_for(trial, settings)
+    if method == "confirm":
+        locked = lock_with(trial, settings)
+        terms, striking = _shop(locked.explore, problem)
+        return locked.confirm(terms).table, striking
+    terms, striking = _shop(partial(_explore, _open_explorer(problem, settings)), problem)
+    names, free = problem.candidates.names, problem.candidates.free
+    fit = refit(problem.objective.moments, np.flatnonzero(np.isin(names, terms) | free))
+    return tabulate(
+        [(problem.candidates, method, ordinary_intervals(fit, settings.level))]
+    ), striking
+
+
+def _shop(explore: Explore, problem: Problem) -> tuple[list[str], str]:
+    """Striking means the largest estimate per standard deviation of the term."""
+    candidates = problem.candidates
+    names = [term.name for term in candidates.terms]
+    spread = dict(zip(candidates.names, candidates.scale, strict=True))
+    best: tuple[float, list[str], str] = (0.0, [], "")
+    for part, lam, penalty in _TRIES:
+        table = explore(names[part], lam, penalty)
+        terms = table["term"].tolist()
+        for term, estimate in zip(terms, table["estimate"], strict=True):
+            if (size := abs(estimate) * spread[term]) > best[0] * (1 + 1e-9):
+                best = size, terms, term
+    return best[1:]
+
+
+def _open_explorer(problem: Problem, settings: AnalysisSettings) -> Explorer:
+    moments = problem.objective.moments
+    fold = participant_folds(len(moments.members), settings.fold_seed, problem.preset)
+    member = (fold == np.arange(FOLDS)[:, None]).astype(float)
+    folds = Moments.of(
+        np.tensordot(member, moments.grams, 1), member @ moments.scores, moments.sigma
+    )
+    return Explorer(problem.candidates, folds)
+
+
+def _explore(
+    explorer: Explorer, terms: Sequence[str], lam: float | str, penalty: str
+) -> pd.DataFrame:
+    return explorer.explore(np.isin(explorer.candidates.names, terms), lam, penalty)

@@ -1,3 +1,8 @@
-import streamlit as st
+"""How far a finding depends on the seed, the folds, the settings and single participants."""
 
-st.title("Stability")
+from si_core.ui.gate import may_show_results, open_page
+from si_core.ui.stability import stability
+
+space = open_page("Does the finding hold up?")
+if space and may_show_results(space):
+    stability(space)

@@ -7,3 +7,5 @@ _PACKAGE = Path(__file__).resolve().parent
 # A checkout keeps them beside the package; a wheel carries them inside it.
 APP_ROOT = _PACKAGE / "_app" if (_PACKAGE / "_app").is_dir() else _PACKAGE.parent
 DATA = APP_ROOT / "data"
+
+START_FILE = "MRT_EXPLORER_FILE"  # the environment variable behind `mrt-explorer FILE`

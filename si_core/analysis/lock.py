@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,7 @@ import pandas as pd
 
 from si_core import seeds
 from si_core.analysis.explorer import Explorer
-from si_core.analysis.problem import Problem, problem_for
+from si_core.analysis.problem import Candidates, Problem, problem_for
 from si_core.analysis.result import Analysis, assemble
 from si_core.analysis.rows import prepare_rows
 from si_core.arrays import Flags
@@ -24,7 +23,7 @@ from si_core.inference.coupling import shrunk_coupling
 from si_core.inference.sandwich import refit
 from si_core.notes import Note, listing
 from si_core.settings.analysis import AnalysisSettings, as_names, one_of
-from si_core.settings.file import Settings
+from si_core.settings.file import Settings, write_text
 from si_core.settings.lock_file import LockFile, load_lock
 from si_core.trial.model import Trial
 from si_core.trial.read import read_trial
@@ -48,7 +47,7 @@ class Locked:
         self.settings = settings
         self.result: Analysis | None = None  # once confirmed
         self.exploratory = False  # whether results on these data were seen beforehand
-        self._trial = trial
+        self.trial = trial
         self._problem: Problem = problem_for(trial, settings, progress)
         self._problem.free  # noqa: B018  (refuses collinear fixed terms now, not when confirming)
 
@@ -65,6 +64,11 @@ class Locked:
     @property
     def terms(self) -> list[str]:
         return [term.name for term in self._problem.candidates.terms]
+
+    @property
+    def candidates(self) -> Candidates:
+        """Internal: the terms' descriptions, which owe nothing to the outcomes."""
+        return self._problem.candidates
 
     @property
     def notes(self) -> tuple[Note, ...]:
@@ -104,22 +108,22 @@ class Locked:
         chosen = set(problem.candidates.names[columns])
         names = tuple(name for name in self.terms if name in chosen)
         self.result = assemble(
-            self._trial, settings, problem, [("confirm", found)], names, self.exploratory
+            self.trial, settings, problem, [("confirm", found)], names, self.exploratory
         )
         return self.result
 
     def to_json(self) -> str:
         """The lock file's text: the data's hash and the settings, and no rows or results."""
         return LockFile(
-            data_hash=self._trial.data_hash,
-            settings=Settings(trial=self._trial.settings, analysis=self.settings),
+            data_hash=self.trial.data_hash,
+            settings=Settings(trial=self.trial.settings, analysis=self.settings),
             terms=tuple(self.terms),
             confirmed=None if self.result is None else self.result.confirmed,
             exploratory=self.exploratory,
         ).to_json()
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        Path(path).write_text(self.to_json(), encoding="utf-8")
+        write_text(path, self.to_json())
 
     def _columns(self, specs: str | Sequence[str]) -> Flags:
         names, wanted, unknown = self._problem.candidates.names, set(), []
@@ -128,7 +132,7 @@ class Locked:
             found = (
                 [spec]
                 if spec in names
-                else [locked.get(t.key) for t in parse_terms(self._trial, [spec])]
+                else [locked.get(t.key) for t in parse_terms(self.trial, [spec])]
             )
             wanted |= set(found)
             if not any(found):

@@ -11,6 +11,7 @@ from si_core.analysis import cache
 from si_core.analysis.rows import Rows, prepare_rows
 from si_core.arrays import Flags, Floats, Ints
 from si_core.design.collinearity import dependence
+from si_core.design.layout import columns_of
 from si_core.design.learners import learner_key
 from si_core.design.losses import Loss
 from si_core.design.matrix import TermMatrix, Variable
@@ -37,6 +38,7 @@ class Candidates:
     names: np.ndarray  # of each column
     place: Ints  # each column's position in `terms`; -1 for the main effect
     scale: Floats  # a coefficient over this is in the term's own units
+    shift: Floats  # each column's mean, in its own units, where it is centred
     free: Flags
     keys: seeds.Keys
     variables: Mapping[str, Variable]
@@ -52,6 +54,7 @@ class Candidates:
             np.array([MAIN] * lead + [term.name for term in matrix.terms], dtype=object),
             np.array([-1] * lead + [place[term] for term in matrix.terms], dtype=np.intp),
             matrix.scale,
+            matrix.shift,
             np.array([True] * lead + [t.key in rows.layout.always for t in matrix.terms], bool),
             seeds.name_keys([""] * lead + [term.key for term in matrix.terms]),
             matrix.variables,
@@ -64,6 +67,7 @@ class Problem:
     preset: Preset
     objective: Objective
     overall: Fit
+    controls: tuple[str, ...]  # the columns that the working model uses
     ids: tuple[str, ...]
     sizes: Ints  # rows for each participant
     noise_removed: float
@@ -79,7 +83,8 @@ class Problem:
         if not rows.preset.shrunk_coupling:
             design = np.vstack([rows.matrix.dense() * loss.scale, loss.response])
         return cls(
-            candidates, rows.preset, objective, overall_fit(loss, rows.preset), loss.sample.ids,
+            candidates, rows.preset, objective, overall_fit(loss, rows.preset),
+            tuple(columns_of(rows.layout.controls)), loss.sample.ids,
             np.bincount(loss.sample.participant), rows.noise_removed, rows.notes, design,
         )  # fmt: skip
 

@@ -14,6 +14,7 @@ from si_core.analysis.result import Analysis
 from si_core.analysis.table import tabulate
 from si_core.design.working import Progress
 from si_core.errors import ConvergenceError, InputError
+from si_core.notes import Note
 from si_core.settings.analysis import AnalysisSettings, settings_from
 from si_core.trial.model import Trial
 
@@ -30,6 +31,7 @@ class Sweep:
     tau: tuple[float, ...]
     lam: tuple[float, ...]
     settings: AnalysisSettings
+    notes: tuple[Note, ...]
 
 
 def sweep(
@@ -57,7 +59,13 @@ def sweep(
             progress(done / len(cells))
     owners = [cell for cell in cells for _ in base.methods]
     table = tabulate(parts, tau=[cell.tau for cell in owners], lam=[cell.lam for cell in owners])
-    return Sweep(table, tuple(map(float, taus)), tuple(map(float, lams)), base)
+    return Sweep(
+        table,
+        tuple(map(float, taus)),
+        tuple(map(float, lams)),
+        base,
+        (*trial.notes, *problem.notes),
+    )
 
 
 def _values(given: Any) -> list[Any]:

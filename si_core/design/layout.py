@@ -24,7 +24,7 @@ class Layout:
 
     @property
     def columns(self) -> list[str]:
-        return _columns(self.terms + self.controls)
+        return columns_of(self.terms + self.controls)
 
 
 def lay_out(trial: Trial, settings: AnalysisSettings) -> Layout:
@@ -35,7 +35,7 @@ def lay_out(trial: Trial, settings: AnalysisSettings) -> Layout:
             notes.append(
                 Caution(
                     f"The {settings.moderators} set was guessed from the columns: check that "
-                    f"{listing(_columns(asked), 30)} were all measured before each decision."
+                    f"{listing(columns_of(asked), 30)} were all measured before each decision."
                 )
             )
     else:
@@ -45,12 +45,12 @@ def lay_out(trial: Trial, settings: AnalysisSettings) -> Layout:
     terms = _usable(trial, asked)
 
     if settings.controls is None:
-        wanted = [term for name in _columns(terms) for term in column_terms(trial.columns[name])]
+        wanted = [term for name in columns_of(terms) for term in column_terms(trial.columns[name])]
     else:
         wanted = parse_terms(trial, settings.controls)
     controls = sorted(_usable(trial, wanted), key=lambda term: term.key)
 
-    for name in _columns(asked + wanted):
+    for name in columns_of(asked + wanted):
         if name in trial.set_aside:
             notes.append(Caution(f"{name} was set aside: {trial.set_aside[name]}."))
         elif name in trial.suspect:
@@ -88,5 +88,5 @@ def _usable(trial: Trial, terms: list[Term]) -> list[Term]:
     return [term for term in terms if not any(name in trial.set_aside for name in term.columns)]
 
 
-def _columns(terms: Iterable[Term]) -> list[str]:
+def columns_of(terms: Iterable[Term]) -> list[str]:
     return list(dict.fromkeys(name for term in terms for name in term.columns))

@@ -23,6 +23,7 @@ class Sample:
     treatment: Floats
     probability: Floats | None
     columns: Mapping[str, Floats]
+    source: Ints  # each row's position in the trial
 
     def __len__(self) -> int:
         return len(self.outcome)
@@ -38,6 +39,7 @@ class Sample:
             self.treatment[rows],
             None if self.probability is None else self.probability[rows],
             {name: values[rows] for name, values in self.columns.items()},
+            self.source[rows],
         )
 
 
@@ -50,9 +52,8 @@ def complete_cases(trial: Trial, names: Iterable[str]) -> tuple[Sample, dict[str
         if count := int(np.count_nonzero(missing)):
             complete &= ~missing
             gaps[name] = count
-    sample = Sample(
-        trial.ids, trial.participant, trial.outcome, trial.treatment, trial.probability, columns
-    ).take(complete)
+    roles = (trial.participant, trial.outcome, trial.treatment, trial.probability)
+    sample = Sample(trial.ids, *roles, columns, np.arange(trial.n_rows)).take(complete)
     if gaps:
         _check(sample, gaps)
     return sample, gaps
@@ -79,7 +80,7 @@ def _per_column(gaps: Mapping[str, int]) -> str:
 
 def _check(sample: Sample, gaps: Mapping[str, int]) -> None:
     if len(sample.ids) < _FEWEST_PARTICIPANTS:
-        fault = f"only {counted(len(sample.ids), 'participant')} remain, of {_FEWEST_PARTICIPANTS} needed"
+        fault = f"{len(sample.ids)} of the {_FEWEST_PARTICIPANTS} participants needed remain"
     elif np.ptp(sample.treatment) == 0:
         fault = "the rest are all treated or all untreated"
     elif np.ptp(sample.outcome) == 0:

@@ -40,7 +40,7 @@ EXAMPLES = {
     "demo": Example(
         "demo",
         "Walking messages in cardiac rehabilitation",
-        "Synthetic, shaped like the VALENTINE trial: 62 participants, and log steps as the outcome.",
+        "Synthetic, shaped like the VALENTINE trial: 62 participants, with log steps as outcome.",
     ),
     "reminders": Example(
         "reminders",
@@ -55,6 +55,13 @@ def _read(example: Example) -> Trial:
     return read_trial(example.path, settings=example.settings())
 
 
-def demo_trial(*, name: str = "demo") -> Trial:
+def example_of(trial: Trial) -> str | None:
+    """The key of the example whose data this trial holds, however it was prepared."""
+    known = EXAMPLES.items() if trial.settings.synthetic else ()
+    return next((key for key, one in known if one.trial().data_hash == trial.data_hash), None)
+
+
+def demo_trial(*, name: str = "demo", settings: Settings | None = None) -> Trial:
     """A synthetic trial: "demo", shaped like VALENTINE, or "reminders", with a yes/no outcome."""
-    return EXAMPLES[one_of("example", name, EXAMPLES)].trial()
+    example = EXAMPLES[one_of("example", name, EXAMPLES)]
+    return example.trial() if settings is None else read_trial(example.path, settings=settings)

@@ -1,33 +1,61 @@
 """The pages, and the frame that each one runs in."""
 
-import logging
-import traceback
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
 
 import streamlit as st
+from threadpoolctl import threadpool_limits
 
-from si_core.errors import InputError
-from si_core.resources import APP_ROOT
+from si_core.resources import APP_ROOT, START_FILE
+from si_core.ui import state
+from si_core.ui.jobs import explain
 from si_core.ui.text import install_style, say
 
 PAGES = ("explore", "data", "stability", "confirm", "report", "learn", "simulate")
 
 
-def page(name: str) -> st.Page:  # type: ignore[valid-type]
+def page(name: str) -> st.Page:
     """A page by name, for `st.page_link` and `st.switch_page`."""
     script = APP_ROOT / "pages" / f"{name}.py"
-    return st.Page(script, title=name.capitalize(), url_path=name, default=name == PAGES[0])
+    if name == PAGES[0]:
+        return st.Page(script, title=name.capitalize(), url_path="home", default=True)
+    return st.Page(script, title=name.capitalize(), url_path=name)
+
+
+@contextmanager
+def calmly() -> Iterator[None]:
+    """Show any error as one message, and never as a traceback."""
+    try:
+        yield
+    except Exception as error:
+        say(explain(error), "error")
 
 
 def run() -> None:
+    _one_blas_thread()
     st.set_page_config(page_title="MRT Explorer", layout="wide")
-    current = st.navigation([page(name) for name in PAGES], position="top")
+    # The first page's address is "/". This makes "/explore" lead there too.
+    alias = st.Page(_to_explore, title="Explore", url_path=PAGES[0], visibility="hidden")
+    current = st.navigation([*map(page, PAGES), alias], position="top")
     install_style()
-    try:
+    if current.title != "Explore" and (space := state.started()):
+        space.controls_current = False
+    with calmly():
+        if START_FILE in os.environ and not st.session_state.get(START_FILE):
+            from si_core.ui.data import preload
+
+            st.session_state[START_FILE] = True
+            preload(os.environ[START_FILE])
         current.run()
-    except InputError as error:
-        say(str(error), "error")
-    except Exception as error:
-        # The message may quote a visitor's data, so only the place is logged.
-        place = "".join(traceback.format_tb(error.__traceback__))
-        logging.getLogger("si_core").error("%s at\n%s", type(error).__name__, place)
-        say(f"MRT Explorer hit a fault of its own ({type(error).__name__}).", "error")
+
+
+def _to_explore() -> None:
+    st.switch_page(page("explore"), query_params=st.query_params.to_dict())
+
+
+@cache
+def _one_blas_thread() -> None:
+    """The matrices are small and visitors are many, so more threads would only contend."""
+    threadpool_limits(1, "blas")

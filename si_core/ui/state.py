@@ -1,18 +1,21 @@
-"""What one visitor has loaded and chosen. Every key in the session's state starts here."""
+"""What one visitor has loaded, chosen and seen."""
 
 from dataclasses import dataclass, field
 from itertools import count
-from typing import Literal
+from typing import Any, Literal
 
 import streamlit as st
 
+from si_core.analysis.lock import Locked
+from si_core.analysis.log import Log
 from si_core.settings.analysis import AnalysisSettings
+from si_core.trial.examples import EXAMPLES
 from si_core.trial.model import Trial
 from si_core.ui.jobs import Job
 
-Path = Literal["undecided", "planned", "confirm"]
+Path = Literal["planned", "confirm"]
 
-_WORKSPACE, _PENDING = "workspace", "pending"
+_WORKSPACE, _PENDING, _LOGS, _JOBS = "workspace", "pending", "logs", "jobs"
 _serial = count()
 
 
@@ -24,26 +27,51 @@ class Workspace:
     source: str  # the file's name, or an example's key
     analysis: AnalysisSettings
     path: Path
+    chosen: bool = True  # false for the demo that every visitor starts with
+    locked: Locked | None = None
+    jobs: dict[str, Job] = field(default_factory=dict)
+    controls_current: bool = False  # whether Explore's widgets hold `analysis`
     serial: int = field(default_factory=lambda: next(_serial))
+
+    def __post_init__(self) -> None:
+        self.initial = self.analysis  # as it was loaded
+        self.memo: dict[str, Any] = {}
 
     def key(self, name: str) -> str:
         """A widget key that starts afresh with each trial, so no setting outlives its data."""
         return f"{name}-{self.serial}"
 
+    @property
+    def log(self) -> Log:
+        """It belongs to the data, so neither new roles nor a new upload of them resets it."""
+        return st.session_state.setdefault(_LOGS, {}).setdefault(self.trial.data_hash, Log())
+
+    @property
+    def blind(self) -> bool:
+        """Whether showing a result now would cost Confirm its guarantee."""
+        return self.path == "confirm" and not len(self.log)
+
 
 def workspace() -> Workspace:
     """This visitor's workspace: the demo, until they load something else."""
     if _WORKSPACE not in st.session_state:
-        from si_core.trial.examples import EXAMPLES
-
         demo = EXAMPLES["demo"]
-        adopt(demo.trial(), "demo", demo.settings().analysis, "planned")
+        # Its widgets count as current, so that the settings in a link take effect.
+        st.session_state[_WORKSPACE] = Workspace(
+            demo.trial(), "demo", demo.settings().analysis, "planned", False, controls_current=True
+        )
     return st.session_state[_WORKSPACE]
+
+
+def started() -> Workspace | None:
+    """The workspace, if a page has needed one yet."""
+    return st.session_state.get(_WORKSPACE)
 
 
 def adopt(trial: Trial, source: str, analysis: AnalysisSettings, path: Path) -> None:
     """Make a trial the one that every page works on."""
     st.session_state[_WORKSPACE] = Workspace(trial, source, analysis, path)
+    set_pending(None)
 
 
 def set_pending(file_name: str | None) -> None:
@@ -51,6 +79,10 @@ def set_pending(file_name: str | None) -> None:
     st.session_state[_PENDING] = file_name
 
 
+def pending() -> str | None:
+    return st.session_state.get(_PENDING)
+
+
 def session_jobs() -> dict[str, Job]:
     """Background work that does not belong to the loaded trial."""
-    return st.session_state.setdefault("jobs", {})
+    return st.session_state.setdefault(_JOBS, {})

@@ -7,8 +7,10 @@ from collections.abc import Iterable
 import streamlit as st
 
 from si_core.notes import Caution
+from si_core.report.sentences import Finding
+from si_core.report.tables import TABLE_STYLE
 
-_STYLE = """<style>
+_STYLE = """
 .block-container {padding-top: 4.2rem; padding-bottom: 3rem; max-width: 78rem}
 h1 {font-size: 1.7rem !important; padding: 0 0 .2rem !important}
 h2 {font-size: 1.3rem !important} h3 {font-size: 1.1rem !important}
@@ -22,11 +24,25 @@ h2 {font-size: 1.3rem !important} h3 {font-size: 1.1rem !important}
 .mrt-caution {background: #e69f0022; border-color: #e69f00}
 .mrt-error {background: #ff2b2b1c; border-color: #e03e3e}
 .mrt-good {background: #009e731f; border-color: #009e73}
-</style>"""
+.mrt-flag {display: block; font-size: .875rem; padding-left: .6rem; border-left: 3px solid #e69f00}
+.mrt-findings {margin: .45rem 0 .4rem; padding-left: 1.1rem}
+.mrt-findings li {margin: .2rem 0; padding: 0}
+.mrt-count {margin-bottom: .4rem}
+.mrt-caution + .mrt-lead {margin-top: .6rem}
+.mrt-scroll {overflow-x: auto}
+[data-testid="stElementContainer"]:has(> .stHtml > .mrt-memory):not(:has(#mrt-reloaded:not([hidden])))
+  {display: none}
+@media (min-width: 641px) {
+  [data-testid="stColumn"]:has(.st-key-controls) {position: sticky; top: 4rem; min-width: 13.5rem;
+    align-self: flex-start; max-height: calc(100vh - 4.5rem); overflow-y: auto; padding-right: .6rem}
+  [data-testid="stHorizontalBlock"]:has(.st-key-controls) {flex-wrap: nowrap}
+  [data-testid="stColumn"]:has(.st-key-controls) + div {min-width: 0}
+}
+"""
 
 
 def install_style() -> None:
-    st.html(_STYLE)
+    st.html(f"<style>{_STYLE}{TABLE_STYLE}</style>")
 
 
 def paragraph(words: str, kind: str = "plain") -> str:
@@ -48,6 +64,16 @@ def show_notes(notes: Iterable[str]) -> None:
     ]
     if parts:
         st.html("".join(parts))
+
+
+def finding_html(finding: Finding) -> str:
+    """A sentence about a result, with its warning beside it."""
+    flag = f'<span class="mrt-flag">{html.escape(finding.warning)}</span>' * bool(finding.warning)
+    return paragraph(finding.text).removesuffix("</p>") + flag + "</p>"
+
+
+def show_table(table_html: str) -> None:
+    st.html(f'<div class="mrt-scroll">{table_html}</div>')
 
 
 def code_span(name: str) -> str:

@@ -1,0 +1,90 @@
+"""The command that opens the dashboard."""
+
+import argparse
+import os
+import socket
+import sys
+import threading
+import time
+import tomllib
+import webbrowser
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from si_core.errors import InputError
+from si_core.resources import APP_ROOT, START_FILE
+from si_core.settings.analysis import as_count
+
+_LOOPBACK = "127.0.0.1"
+_PORTS = range(8501, 8601)
+
+
+def add_commands(commands: Any) -> None:
+    meaning = "open the dashboard (the default)"
+    parser = commands.add_parser("dashboard", help=meaning, description=meaning)
+    parser.add_argument("file", metavar="FILE", nargs="?", help="start the Data page on this file")
+    parser.add_argument("--port", type=int, metavar="N", help="the first free one from 8501")
+    parser.add_argument("--no-browser", action="store_true", help="only print the address")
+    parser.add_argument(
+        "--host", metavar="NAME", default=_LOOPBACK,
+        help="this machine's name or address, to serve others: there is no login or encryption",
+    )  # fmt: skip
+    parser.set_defaults(run=_serve)
+
+
+def _serve(args: argparse.Namespace) -> None:
+    from si_core.ui.server import serve
+
+    if args.host in ("0.0.0.0", "::", ""):
+        raise InputError("--host needs the one name or address that visitors will type.")
+    shared = args.host not in (_LOOPBACK, "localhost")
+    if args.file:
+        if not Path(args.file).is_file():
+            raise InputError(f"There is no file or command called {args.file}: see --help.")
+        if shared:
+            raise InputError("With --host, FILE would be shown to every visitor: leave one out.")
+        os.environ[START_FILE] = str(Path(args.file).resolve())
+    port = _free_port(args.host, args.port)
+    url = f"http://{args.host}:{port}{'/data' if args.file else ''}"
+    if shared:
+        print("Anyone who can reach this address can use it, unencrypted.", file=sys.stderr)
+    announce = (args.host, port, url, not args.no_browser)
+    threading.Thread(target=_announce, args=announce, daemon=True).start()
+
+    config = tomllib.loads((APP_ROOT / ".streamlit" / "config.toml").read_text(encoding="utf-8"))
+    config["server"] |= {"address": args.host, "port": port}
+    config["server"]["allowedHosts"] += [args.host] * shared
+    serve(dict(_flattened(config)) | {"logger.hideWelcomeMessage": True})
+
+
+def _flattened(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key, value in table.items():
+        if isinstance(value, dict):
+            yield from _flattened(value, f"{prefix}{key}.")
+        else:
+            yield prefix + key, value
+
+
+def _free_port(host: str, wanted: int | None) -> int:
+    for port in _PORTS if wanted is None else [as_count("--port", wanted, 1, 65_535)]:
+        try:
+            socket.create_server((host, port)).close()
+        except OSError as error:
+            reason = error.strerror
+        else:
+            return port
+    raise InputError(f"Cannot listen on {host}, port {port}: {reason}. Choose another --port.")
+
+
+def _announce(host: str, port: int, url: str, open_browser: bool) -> None:
+    for _ in range(600):
+        try:
+            socket.create_connection((host, port), 1).close()
+        except OSError:
+            time.sleep(0.1)
+        else:
+            print(f"MRT Explorer is at {url} (Ctrl+C stops it)", flush=True)
+            if open_browser:
+                webbrowser.open(url)
+            return

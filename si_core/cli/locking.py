@@ -1,0 +1,79 @@
+"""The commands `lock`, `explore` and `confirm`. The lock file carries the state between them."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from si_core.analysis.lock import LOCKED_SETTINGS, Locked, lock_with, resume
+from si_core.cli import options
+from si_core.cli.analysis import add_report, show_result
+from si_core.cli.output import add_format, print_notes, print_table, progress_bar
+from si_core.cli.reading import add_trial_arguments
+from si_core.errors import InputError
+from si_core.notes import counted
+from si_core.trial.examples import EXAMPLES
+
+
+def add_commands(commands: Any) -> None:
+    def command(name: str, meaning: str, run: Any) -> argparse.ArgumentParser:
+        parser = commands.add_parser(name, help=meaning, description=meaning)
+        parser.add_argument("--lock", required=True, metavar="L.json", help="the lock file")
+        parser.set_defaults(run=run)
+        if run is not _lock:
+            parser.add_argument("file", metavar="FILE", help="the data that were locked")
+            add_format(parser)
+        return parser
+
+    parser = command("lock", "fix the data, the terms, tau and the seed before looking", _lock)
+    add_trial_arguments(parser)
+    options.add_settings(parser, LOCKED_SETTINGS)
+
+    parser = command("explore", "try any pick on a lock's noised outcomes", _explore)
+    parser.add_argument(
+        "--moderators", type=options.names, metavar="a,b", help="of the locked terms"
+    )
+    parser.add_argument("--lam", type=lam, default=1.0, help="a number, or cv (1)")
+    parser.add_argument("--penalty", default="lasso", help="lasso, scad, mcp or group")
+
+    parser = command("confirm", "give valid intervals for the chosen terms, once", _confirm)
+    parser.add_argument(
+        "--terms", type=options.names, metavar="a,b", help="omit to print them again"
+    )
+    add_report(parser)
+
+
+def lam(text: str) -> float | str:
+    return text if text == "cv" else float(text)
+
+
+def _lock(args: argparse.Namespace) -> None:
+    if Path(args.lock).exists():
+        raise InputError(f"{args.lock} exists already, and a lock is never overwritten.")
+    trial, settings = options.inputs(args)
+    with progress_bar("Working model") as progress:
+        locked = lock_with(trial, settings, progress)
+    locked.save(args.lock)
+    print_notes([*trial.notes, *locked.notes])
+    print(f"Locked {counted(len(locked.terms), 'term')} on the data with hash {trial.data_hash}.")
+
+
+def _resumed(args: argparse.Namespace) -> Locked:
+    example = None if Path(args.file).is_file() else EXAMPLES.get(args.file)
+    return resume(args.lock, example.path if example else args.file)
+
+
+def _explore(args: argparse.Namespace) -> None:
+    picked = _resumed(args).explore(args.moderators, args.lam, args.penalty)
+    count, used = counted(len(picked), "term"), picked.attrs["lam"]
+    print_notes([f"{count} picked at lam {used:g}. The estimates come from the noised outcomes."])
+    print_table(picked, args.format, lam=used)
+
+
+def _confirm(args: argparse.Namespace) -> None:
+    locked = _resumed(args)
+    if args.terms is not None:
+        locked.confirm(args.terms)
+        locked.save(args.lock)  # before anything is shown, so that no turn goes unrecorded
+    if locked.result is None:
+        raise InputError("This lock has not been confirmed yet: name the terms with --terms a,b.")
+    show_result(locked.result, args)

@@ -1,0 +1,184 @@
+"""A result in plain sentences."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from si_core.analysis.result import ADVICE, EXPLORATORY, Analysis
+from si_core.inference.intervals import NOT_CONVERGED, OK
+from si_core.notes import Caution, Note, counted, listing
+from si_core.report import numbers
+from si_core.report.style import LOOKS
+from si_core.report.words import Words, capital
+
+SYNTHETIC = "Synthetic data: made up for demonstration, and no evidence about any real treatment."
+_ADJUSTED = {
+    "selective": "allow for the fact that these terms were picked from the same data",
+    "confirm": "allow for any exploring that was done on the noised outcomes",
+    "splitting": "come from the 30% of participants who took no part in picking the terms",
+    "naive": "ignore that the terms were picked from the same data, and are not valid",
+    "polyhedral": "allow for the fact that these terms were picked from the same data",
+}
+
+
+@dataclass(frozen=True)
+class Finding:
+    text: str
+    warning: str = ""  # shown beside it
+    clear: bool = False  # its interval lies on one side of zero
+
+
+def lead_method(result: Analysis) -> str:
+    """The method that the sentences speak for."""
+    return min(result.methods, key=lambda name: (name == "naive", list(LOOKS).index(name)))
+
+
+def overall_finding(result: Analysis, words: Words) -> Finding:
+    effect, level = result.overall, numbers.percent(result.settings.level)
+    warning = _warning(effect.status)
+    if math.isnan(effect.lower):
+        return Finding("The overall effect has no interval.", warning)
+    values = (effect.estimate, effect.lower, effect.upper)
+    clear = effect.lower > 0 or effect.upper < 0
+    if words.ratio:
+        size, low, high = numbers.interval(*values, ratio=True)
+        noun = "chance" if result.trial.outcome.max() <= 1 else "expected count"
+        change = f"multiplies the {noun} of {words.outcome} by {size}"
+    elif clear:
+        size, low, high = _unsigned(*values)
+        change = f"{'raises' if effect.lower > 0 else 'lowers'} {words.outcome} by {size}"
+    else:
+        size, low, high = numbers.interval(*values)
+        change = f"changes {words.outcome} by {size}"
+    ending = _as_percent(words, effect.estimate) if clear else ": its direction is unclear"
+    text = f"On average, treatment {change} ({level} interval {low} to {high}){ending}."
+    return Finding(text, warning, clear)
+
+
+def findings(result: Analysis, words: Words) -> list[Finding]:
+    """One for each term with a clear direction, then the other selected terms, then the rest."""
+    method = lead_method(result)
+    rows = [row for row in result.table.itertuples(index=False) if row.method == method]
+    if any(row.status == NOT_CONVERGED for row in rows):
+        return [Finding("There are no intervals for the moderators.", _warning(NOT_CONVERGED))]
+    chosen = {row.term for row in rows}
+    clear = [row for row in rows if row.lower > 0 or row.upper < 0]
+    found = [
+        _clear_finding(result, words, row, chosen) for row in sorted(clear, key=lambda r: r.p_value)
+    ]
+
+    for status in dict.fromkeys([OK, *(row.status for row in rows)]):
+        others = [row for row in rows if row.status == status and row not in clear]
+        if others:
+            head = (
+                "Selected, with no interval"
+                if math.isnan(others[0].lower)
+                else "Selected, direction unclear"
+            )
+            labels = [words.label(row.term) for row in others]
+            more = f"; and {len(labels) - 12} more" if len(labels) > 12 else ""
+            found.append(Finding(f"{head}: {'; '.join(labels[:12])}{more}.", _warning(status)))
+
+    total = len(words.terms)
+    if not rows and total:
+        found.append(
+            Finding(
+                f"No moderator was selected from {counted(total, 'candidate')}. That is a normal "
+                "result: it does not show that the effect is the same for everyone."
+            )
+        )
+    return found
+
+
+def adjustment(result: Analysis, words: Words) -> str:
+    """What the intervals are adjusted for, and what was not selected."""
+    method = lead_method(result)
+    rest = len(words.terms) - int((result.table["method"] == method).sum())
+    tail = f" Not selected: {rest} of {counted(len(words.terms), 'candidate')}." if rest else ""
+    return f"The intervals {_ADJUSTED[method]}. Each holds the other selected terms fixed.{tail}"
+
+
+def _clear_finding(result: Analysis, words: Words, row: Any, chosen: set[str]) -> Finding:
+    name, rising = row.term, row.lower > 0
+    step = words.step(name)[0]
+    values = (step * row.estimate, step * row.lower, step * row.upper)
+    size, low, high = numbers.interval(*values, ratio=True) if words.ratio else _unsigned(*values)
+    limits = f"({numbers.percent(result.settings.level)} interval {low} to {high})"
+    limits += _as_percent(words, values[0])
+    further = "a further " if chosen.intersection(words.parts(name)) else ""
+    verb = "multiplies" if words.ratio else "raises" if rising else "lowers"
+    continuous, condition = words.continuous(name), words.condition(name)
+    when = f"when {condition}, " if condition else ""
+
+    if not continuous:
+        amount = (
+            f"multiplied by {further}{size}"
+            if words.ratio
+            else f"{further}{size} {'higher' if rising else 'lower'}"
+        )
+        text = f"{when}{words.effect} is {amount} {limits}."
+    elif len(continuous) == 1:
+        text = f"{when}each further {words.further(name)} {verb} {words.effect} by {further}{size} {limits}."
+    else:
+        product = " × ".join(words.column(factor.column) for factor in continuous)
+        text = (
+            f"{when}each further unit of {product}, each in standard deviations, {verb} "
+            f"{words.effect} by {further}{size} {limits}."
+        )
+
+    warnings = [_warning(row.status)]
+    if row.refit * row.estimate < 0:
+        warnings.append(
+            "Its plain estimate points the other way, so the added randomness largely made this "
+            "pick: check Stability before relying on it."
+        )
+    if words.lopsided(name):
+        text += " This includes any shift in the effect for that group as a whole."
+    return Finding(capital(text), " ".join(filter(None, warnings)), clear=True)
+
+
+def _unsigned(estimate: float, lower: float, upper: float) -> list[str]:
+    return (
+        numbers.interval(estimate, lower, upper)
+        if lower > 0
+        else numbers.interval(-estimate, -upper, -lower)
+    )
+
+
+def _as_percent(words: Words, log_change: float) -> str:
+    """Under log(x + c) a percentage would depend on c, so only a ratio or a plain log gets one."""
+    if not (words.ratio or words.trial.outcome_is_plain_log) or abs(log_change) > 5:
+        return ""
+    change = abs(100 * math.expm1(log_change))
+    size = f"{change:,.0f}" if change >= 10 else f"{change:.2g}"
+    return f", a {'rise' if log_change > 0 else 'fall'} of {size}%"
+
+
+def _warning(status: str) -> str:
+    return "" if status == OK else f"{capital(ADVICE[status])}."
+
+
+def headline(result: Analysis, words: Words) -> str:
+    """The terms with a clear direction, in a few words, for the log."""
+    table = result.table[result.table["method"] == lead_method(result)]
+    clear = [
+        f"{words.label(term)} ({'+' if lower > 0 else '−'})"
+        for term, lower, upper in zip(table["term"], table["lower"], table["upper"], strict=True)
+        if lower > 0 or upper < 0
+    ]
+    return listing(clear, 8) or "none"
+
+
+def table_notes(result: Analysis) -> list[str]:
+    """What a reader of the bare table must be told."""
+    ratios = ["The table holds log ratios."] * (result.settings.loss == "relative_risk")
+    return ratios + ["Naive intervals are not valid after selection."] * ("naive" in result.methods)
+
+
+def cautions(result: Analysis) -> list[Note]:
+    """The warnings that concern the whole result, and not one term or an unused column."""
+    trial = result.trial
+    columns = tuple(f"{name} " for name in (*trial.suspect, *trial.suspected_codes))
+    notes = [note for note in trial.notes if not note.startswith(columns)]
+    notes += [*result.problem.notes, *[EXPLORATORY] * result.exploratory]
+    return [note for note in notes if isinstance(note, Caution)]

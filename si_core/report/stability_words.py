@@ -1,0 +1,93 @@
+"""What the checks of stability found, in sentences and tables."""
+
+from si_core.analysis.influence import Influence
+from si_core.analysis.sweep import Sweep
+from si_core.analysis.table import direction
+from si_core.notes import counted, listing
+from si_core.report.numbers import percent
+from si_core.report.stability_figures import Series, leading_terms
+from si_core.report.tables import html_table
+from si_core.report.words import Words
+from si_core.simulation.placebo import Placebo
+
+NOT_EVIDENCE = (
+    "How often a term is selected measures its dependence on the seed, not the evidence for it. "
+    "All draws share one data set, and with a placebo treatment some term is still selected in "
+    "80% of draws in roughly one trial in seven."
+)
+
+
+def verdict_sentences(series: Series, words: Words) -> list[str]:
+    summary = series.summary.sort_values("frequency", ascending=False, kind="stable")
+    heads = {
+        "stable": f"Stable over {counted(series.runs.draws, 'draw')}",
+        "direction unclear": "Nearly always selected, direction unclear",
+        "comes and goes": "Comes and goes",
+    }
+    sentences = []
+    for verdict, head in heads.items():
+        labels = [words.label(name) for name in summary.index[summary["verdict"] == verdict]]
+        if labels or verdict == "stable":
+            more = f"; and {len(labels) - 10} more" if len(labels) > 10 else ""
+            sentences.append(f"{head}: {'; '.join(labels[:10]) or 'no term'}{more}.")
+    return sentences
+
+
+def frequency_table(series: list[Series], words: Words) -> str:
+    rows = []
+    for name in leading_terms(series):
+        head = words.label(name)
+        for one in series:
+            if name in one.summary.index:
+                row = one.summary.loc[name]
+                selected = f"{row['frequency']:.1%} ± {row['mc_error']:.1%}"
+                rows.append(
+                    [head, one.name, selected, f"{row['excludes_zero']:.1%}", row["verdict"]]
+                )
+                head = ""
+    header = ["Moderator", "Over", "Selected ± Monte Carlo error", "Excludes zero", "Verdict"]
+    return html_table(header, rows, right=(2, 3))
+
+
+def sweep_sentence(sweep: Sweep, words: Words) -> str:
+    table = sweep.table[sweep.table["method"] == "selective"]
+    cells = len(sweep.tau) * len(sweep.lam)
+    clear = table[direction(table) != 0]
+    counts = clear.groupby(["term", direction(clear)]).size().groupby("term").max()
+    parts = [f"{words.label(name)} in {count}" for name, count in counts.nlargest(8).items()]
+    if not parts:
+        return f"No interval excludes zero in any of these {cells} settings."
+    return f"Of {cells} settings, the interval lies on one side of zero for {'; '.join(parts)}."
+
+
+def influence_sentences(influence: Influence, words: Words) -> list[str]:
+    changes, total = influence.changes(), len(influence.ids)
+    sentences = []
+    for (lost, term), rows in changes.sort_values("lost", ascending=False).groupby(
+        ["lost", "term"], sort=False
+    ):
+        outcome = "no longer holds" if lost else "appears"
+        sentences.append(
+            f"A finding for {words.label(term)} {outcome} without any one of "
+            f"{counted(len(rows), 'participant')}: {listing(rows['without'], 8)}."
+        )
+    return sentences or [
+        f"No finding appears or disappears without any one of the {total} participants."
+    ]
+
+
+def placebo_sentences(placebo: Placebo, level: float) -> list[str]:
+    summary = placebo.summary.set_index("method")
+    shares = [
+        f"{method} intervals {row.coverage:.0%} of the time (± {1.96 * row.mc_error:.0%})"
+        for method, row in summary[summary["intervals"] > 1].iterrows()
+    ]
+    failed = f" Another {placebo.failed} had too few events to analyse." if placebo.failed else ""
+    return [
+        f"In {placebo.trials} placebo trials, where {percent(level)} is right, zero was covered by "
+        f"{listing(shares) or 'no interval, since none was selected'}.{failed}",
+        f"One draw showed a false moderator in {summary.loc['selective', 'false_finding']:.0%} of "
+        f"them; trying ten seeds turned one up in {placebo.best_of_ten:.0%}.",
+        f"By chance alone, some term was selected in at least {placebo.chance_frequency:.0%} of "
+        "draws in one placebo trial in ten.",
+    ]

@@ -1,0 +1,106 @@
+"""The widgets that set an analysis. Explore and Confirm share them."""
+
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from si_core.design.losses import suits_relative_risk
+from si_core.design.sets import set_terms
+from si_core.errors import InputError
+from si_core.notes import counted
+from si_core.report.numbers import percent
+from si_core.settings.analysis import LARGEST_SEED, AnalysisSettings
+from si_core.trial.model import Trial
+from si_core.ui.labels import OPTIONS, SET_TITLES, control
+from si_core.ui.state import Workspace
+
+SLIDERS = {"tau": (0.1, 2.0), "lam": (0.1, 3.0)}
+OWN = "own"  # the list of moderators that came with the settings
+_LEVELS = (0.8, 0.9, 0.95, 0.99)
+
+
+def remembered(space: Workspace, name: str, make: Any) -> Any:
+    """Something that depends only on the workspace, worked out once."""
+    if name not in space.memo:
+        space.memo[name] = make()
+    return space.memo[name]
+
+
+def slider(space: Workspace, name: str, value: float, **options: Any) -> float:
+    """Its range stretches to take in a value that came from a settings file."""
+    start = space.initial[name]
+    low, high = min(SLIDERS[name][0], start), max(SLIDERS[name][1], start)
+    return st.slider(
+        **control(name),
+        min_value=low,
+        max_value=high,
+        value=value,
+        step=0.05,
+        format="%g",
+        **options,
+    )
+
+
+def level_box(space: Workspace, value: float, **options: Any) -> float:
+    levels = sorted({*_LEVELS, space.initial.level})
+    return st.selectbox(
+        **control("level"),
+        options=levels,
+        index=levels.index(value),
+        format_func=percent,
+        **options,
+    )
+
+
+def seed_box(name: str, value: int, **options: Any) -> int:
+    return st.number_input(
+        **control(name), min_value=0, max_value=LARGEST_SEED, value=value, **options
+    )
+
+
+def set_name(settings: AnalysisSettings) -> str:
+    return settings.moderators if isinstance(settings.moderators, str) else OWN
+
+
+def set_box(space: Workspace, value: str, **options: Any) -> str | tuple[str, ...]:
+    titles = remembered(space, "set titles", lambda: _set_titles(space.trial, space.initial))
+    names = list(titles)
+    name = st.selectbox(
+        **control("moderators"),
+        options=names,
+        index=names.index(value),
+        format_func=titles.get,
+        **options,
+    )
+    return space.initial.moderators if name == OWN else name
+
+
+def _set_titles(trial: Trial, settings: AnalysisSettings) -> dict[str, str]:
+    titles = {} if isinstance(settings.moderators, str) else {OWN: "Your list"}
+    for name, title in SET_TITLES.items():
+        try:
+            terms = [t for t in set_terms(trial, name) if not trial.set_aside.keys() & t.columns]
+            titles[name] = f"{title} ({counted(len(terms), 'term')})"
+        except InputError:
+            titles[name] = f"{title} (not available)"
+    return titles
+
+
+def choice_box(space: Workspace, name: str, value: str, **options: Any) -> str:
+    titles = {space.initial[name]: space.initial[name]} | OPTIONS[name]
+    if name == "loss" and not remembered(space, "counts", lambda: suits_relative_risk(space.trial)):
+        titles = {
+            key: title for key, title in titles.items() if key != "relative_risk" or key == value
+        }
+    names = [key for key in dict.fromkeys([*OPTIONS[name], *titles]) if key in titles]
+    return st.selectbox(
+        **control(name), options=names, index=names.index(value), format_func=titles.get, **options
+    )
+
+
+def with_choices(settings: AnalysisSettings, chosen: dict[str, Any]) -> AnalysisSettings:
+    """A `gamma` belongs to the penalty that it came with."""
+    if chosen.get("penalty", settings.penalty) != settings.penalty:
+        chosen = chosen | {"gamma": None}
+    return replace(settings, **chosen)

@@ -1,0 +1,93 @@
+"""What a page checks before it shows a result, and how it gets one."""
+
+import streamlit as st
+
+from si_core.analysis import cache
+from si_core.analysis.analyze import run_analysis
+from si_core.analysis.methods import check_combination
+from si_core.analysis.problem import problem_for, problem_key
+from si_core.analysis.result import Analysis
+from si_core.notes import counted
+from si_core.report.sentences import SYNTHETIC
+from si_core.settings.analysis import AnalysisSettings
+from si_core.trial.examples import EXAMPLES
+from si_core.trial.model import Trial
+from si_core.ui import state
+from si_core.ui.jobs import background
+from si_core.ui.navigation import page
+from si_core.ui.state import Workspace
+from si_core.ui.text import paragraph, say
+
+_QUICK_ROWS = 200_000
+
+# An upload lives only as long as its tab stays connected. The tab itself remembers that it had
+# one, so that after a reload the demo is not mistaken for it.
+_REMEMBER = "<script>sessionStorage.setItem('mrt-upload', '{}')</script>"
+_RELOADED = (
+    "<div id='mrt-reloaded' hidden>"
+    + paragraph(
+        "The page was reloaded, and your upload is never stored, so this is the demo again. "
+        "Load your file on the Data page.",
+        "caution",
+    )
+    + "</div><script>document.getElementById('mrt-reloaded').hidden = "
+    "!sessionStorage.getItem('mrt-upload')</script>"
+)
+
+
+def open_page(title: str) -> Workspace | None:
+    """The page's title and the trial's name; or the way on, if an upload awaits its choices."""
+    space = state.workspace()
+    st.title(title, anchor=False)
+    if waiting := state.pending():
+        say(f"{waiting} is waiting on the Data page. Choose there how to analyse it.", "note")
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.page_link(page("data"), label="Go to Data", icon=":material/arrow_forward:")
+            st.button("Keep working on the earlier trial", on_click=state.set_pending, args=(None,))
+        return None
+
+    trial = space.trial
+    example = EXAMPLES.get(space.source) if trial.settings.synthetic else None
+    size = (
+        f"{counted(trial.n_participants, 'participant')}, {counted(trial.n_rows, 'decision point')}"
+    )
+    line = f"{example.title if example else space.source}: {size}."
+    label = f" {SYNTHETIC}" if trial.settings.synthetic else ""
+    memory = _REMEMBER.format("" if example else "yes") if space.chosen else _RELOADED
+    st.html(paragraph(line + label, "quiet"))
+    st.html(f"<div class='mrt-memory'>{memory}</div>", unsafe_allow_javascript=True)
+    return space
+
+
+def may_show_results(space: Workspace) -> bool:
+    """Someone who chose to confirm at the end sees no result by accident."""
+    if not space.blind:
+        return True
+    say(
+        "You chose to look around first and confirm at the end. This page shows ordinary results, "
+        "and once you have seen one, anything that you confirm counts as exploratory.",
+        "note",
+    )
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.page_link(page("confirm"), label="Go to Confirm", icon=":material/arrow_forward:")
+        if st.button("Show results anyway"):
+            space.path = "planned"
+            st.rerun()
+    return False
+
+
+def prepared(space: Workspace, trial: Trial, settings: AnalysisSettings) -> bool:
+    """Whether the working model is ready. A slow one is fitted in the background, with progress."""
+    key = problem_key(trial, settings)
+    if cache.lookup(key) or (settings.learner == "linear" and trial.n_rows <= _QUICK_ROWS):
+        return True
+    done = background(
+        space.jobs, "model", key, lambda progress: bool(problem_for(trial, settings, progress)),
+        "Fit the working model", automatic=True,
+    )  # fmt: skip
+    return bool(done)
+
+
+def result_for(space: Workspace, trial: Trial, settings: AnalysisSettings) -> Analysis | None:
+    check_combination(settings)
+    return run_analysis(trial, settings) if prepared(space, trial, settings) else None

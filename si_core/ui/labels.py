@@ -1,0 +1,72 @@
+"""The plain name of each control, and one line on what moving it trades."""
+
+from typing import Any
+
+from si_core.settings.analysis import SETS
+
+SET_TITLES = dict(zip(SETS, ("Baseline", "By phase", "Extended"), strict=True))
+
+CONTROLS = {
+    "moderators": (
+        "Candidate moderators",
+        "A larger set can find more specific patterns, but each must then be stronger to stand out.",
+    ),
+    "tau": (
+        "Added randomness (τ)",
+        "More gives shorter intervals, but a noisier pick of moderators.",
+    ),
+    "lam": ("Strictness (λ)", "Stricter picks fewer moderators: fewer false leads, more misses."),
+    "level": (
+        "Confidence level",
+        "A higher level misses the truth less often, with longer intervals.",
+    ),
+    "seed": (
+        "Seed",
+        "Sets the added randomness. The guarantee holds for one seed, chosen before looking.",
+    ),
+    "polyhedral": (
+        "Show polyhedral intervals",
+        "Valid without added randomness, but they can be enormously wide.",
+    ),
+    "loss": (
+        "Scale of the effect",
+        "A moderator of the difference need not be one of the ratio, nor the other way round.",
+    ),
+    "learner": (
+        "Noise model",
+        "Predicts the outcome to remove noise. A flexible one may shorten intervals, and takes longer.",
+    ),
+    "penalty": (
+        "Penalty",
+        "SCAD and MCP shrink strong terms less, at the price of longer intervals.",
+    ),
+    "randomizer": (
+        "Shape of the randomness",
+        "The same for each term, or following how the terms are correlated.",
+    ),
+    "preset": (
+        "Preset",
+        "The paper's reproduces its authors. The default uses everyone and suits small trials.",
+    ),
+    "fold_seed": (
+        "Fold seed",
+        "Sets which participants the noise model learns from for each other one.",
+    ),
+}
+
+OPTIONS = {
+    "loss": {
+        "wcls": "Difference",
+        "doubly_robust": "Difference, doubly robust",
+        "relative_risk": "Ratio (relative risk)",
+    },
+    "learner": {"linear": "Linear", "forest": "Random forest", "boosting": "Gradient boosting"},
+    "penalty": {"lasso": "Lasso", "scad": "SCAD", "mcp": "MCP"},
+    "randomizer": {"isotropic": "Equal (isotropic)", "gram": "Correlated (gram)"},
+    "preset": {"default": "Default", "paper": "Paper"},
+}
+
+
+def control(name: str) -> dict[str, Any]:
+    """The `label` and `help` of a widget."""
+    return dict(zip(("label", "help"), CONTROLS[name], strict=True))

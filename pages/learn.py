@@ -1,3 +1,3 @@
-import streamlit as st
+from si_core.ui.learn.page import show
 
-st.title("Learn")
+show()

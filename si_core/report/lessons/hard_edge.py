@@ -1,0 +1,96 @@
+"""Lesson 4: why the polyhedral interval explodes near the threshold."""
+
+import numpy as np
+
+from si_core.report.lessons import landing
+from si_core.report.lessons.drawing import RIGHT, curve, draggable, key, panels, scale, tint, xy
+from si_core.report.lessons.lesson import THRESHOLD, Control, Lesson, View, number, span
+from si_core.report.style import GREY, LOOKS, marker
+from si_core.simulation.lessons import ideal
+from si_core.simulation.lessons.edge import HardEdge
+
+BARELY = 0.2
+_EFFECTS = np.r_[-70:-20:5, -20:-4:1, -4:8.1:0.5]
+
+
+def view(margin: float) -> View:
+    edge = HardEdge(ideal.threshold() + margin)
+    interval = edge.interval()
+    ratio = (interval[2] - interval[1]) / (2 * ideal.QUANTILE)
+    reason = (
+        "Even a negative true effect, once picked, can land here."
+        if interval[1] < 0
+        else "This far from the edge, the pick changes "
+        + ("little." if ratio < 1.2 else "much less.")
+    )
+    sentence = (
+        f"Our estimate, {edge.estimate:.2f}, clears the threshold by {margin:g}. Its 90% interval "
+        f"is {span(interval)}: that is {ratio:.1f} times the naive length. {reason}"
+    )
+
+    floor = min(1.2 * interval[1], -16)
+    grid = landing.grid_for(edge.estimate, 1, 7.5)
+    effects = _EFFECTS[floor <= _EFFECTS]
+    supposed = {"mode": "lines", "line": {"color": GREY, "width": 2, "dash": "dash"}}
+    frames = {
+        number(effect): (
+            [
+                *landing.landing(edge, "polyhedral", grid, effect),
+                xy([0, 9], [effect, effect]) | supposed | RIGHT,
+            ],
+            (landing.heading(above), _verdict(effect, above)),
+        )
+        for effect, above in zip(effects, edge.above(effects), strict=True)
+    }
+    traces, headings = frames[number(0)]
+
+    estimates = ideal.threshold() + np.geomspace(0.001, 4, 80)
+    _, lower, upper = ideal.polyhedral(estimates)
+    band = {"fill": "tonexty", "fillcolor": tint("polyhedral", 0.15)}
+    ours = {"mode": "lines+markers", "marker": marker("polyhedral") | {"size": [0, 14, 0]}}
+    fixed = [
+        xy(estimates, lower) | curve("polyhedral", 1),
+        xy(estimates, upper) | curve("polyhedral", 1) | band,
+        xy([edge.estimate] * 3, np.sort(interval)) | curve("polyhedral", 5) | ours,
+    ]
+    keys = [
+        key("Polyhedral interval", LOOKS["polyhedral"].colour, 5),
+        key("For other estimates", tint("polyhedral", 0.25), 10),
+        key("Supposed truth", GREY, 2, "dash"),
+    ]
+    axes = (
+        *landing.landing_axes(grid),
+        scale("Estimate (SE)", range=[2.2, 6.2]),
+        scale("True effect (SE)", range=[floor, 9]),
+    )
+    lines, words = landing.landmarks(edge.estimate)
+    traces = [*traces, *(trace | RIGHT for trace in fixed), landing.gate(edge, grid), *keys]
+    built = panels(traces, headings, axes, notes=words, shapes=lines)
+    return View(sentence, draggable(built, landing.DRAG, frames, number(0)))
+
+
+def _verdict(effect: float, above: float) -> str:
+    ruled_out = abs(above - 0.5) > ideal.LEVEL / 2
+    return f"So {number(effect)} is {'' if ruled_out else 'not '}ruled out"
+
+
+LESSON = Lesson(
+    title="A hard edge makes intervals explode",
+    setup="Use everyone, but allow for the pick. Suppose a true effect, and see where its "
+    "estimates land when they are picked. If under 5% or over 95% land above ours, rule it out. "
+    "The effects that are left make the polyhedral interval.",
+    control=Control(
+        "margin",
+        "Margin over the threshold (SE)",
+        (0.05, 0.1, BARELY, 0.5, 1, 2, 3),
+        BARELY,
+        "How comfortably our estimate was picked.",
+    ),
+    view=view,
+    question="Our estimate is positive. How can a true effect of −10 not be ruled out?",
+    answer="An effect of −10 would almost never pass the threshold. But we ask only where it lands "
+    "when it does, and then it barely scrapes over, just as ours did. Pressed against a hard edge, "
+    "−5, −10 and −50 all look much alike, so an estimate near the edge cannot tell them apart. The "
+    "interval is valid, and of no use.",
+    footnote=THRESHOLD,
+)

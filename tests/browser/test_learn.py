@@ -1,0 +1,74 @@
+import re
+
+from playwright.sync_api import expect
+
+from si_core.report.lessons import LESSONS
+
+# Written out, because these links are promised to teachers.
+LINKS = [
+    ("by", "place", "time"),
+    ("tried", 5, 10),
+    ("share", 30, 40),
+    ("margin", 0.05, 0.1),
+    ("tau", 0.01, 0.05),
+    ("tau", 1, 2),
+    ("tries", 1, 2),
+]
+
+
+def sentence(tab):
+    return tab.locator(".st-key-learn-sentence")
+
+
+def heading(tab, panel):
+    return tab.locator(".annotation-text").nth(panel)
+
+
+def drag(tab, share):
+    """Press on the figure's slider and move along it, without letting go."""
+    rail = tab.locator(".slider-rail-touch-rect").bounding_box()
+    middle = rail["y"] + rail["height"] / 2
+    tab.mouse.move(rail["x"] + rail["width"] / 2, middle)
+    tab.mouse.down()
+    tab.mouse.move(rail["x"] + share * rail["width"], middle, steps=3)
+
+
+def test_a_cold_link_opens_each_lesson_and_its_control_changes_the_sentence(visitor, server):
+    tab = visitor("learn")  # each link starts a new session, and one tab loads the scripts once
+    for number, (name, linked, moved) in enumerate(LINKS, 1):
+        tab.goto(f"{server}/learn?lesson={number}&{name}={linked}")
+        check(tab, LESSONS[number - 1], name, linked, moved)
+
+
+def check(tab, lesson, name, linked, moved):
+    expect(sentence(tab)).to_have_text(lesson.view(linked).sentence)
+    expect(heading(tab, 0)).to_be_visible()
+    expect(tab.get_by_test_id("stPlotlyChart")).to_be_in_viewport(ratio=1)
+    expect(tab.get_by_text(lesson.answer)).to_be_hidden()
+
+    if isinstance(moved, str):
+        tab.get_by_text(moved, exact=True).click()
+    else:
+        tab.get_by_test_id("stSlider").get_by_role("slider").press("ArrowRight")
+    expect(sentence(tab)).to_have_text(lesson.view(moved).sentence)
+    expect(tab).to_have_url(re.compile(rf"[?&]{name}={moved}(&|$)"))
+
+
+def test_the_figure_redraws_during_a_drag_and_follows_the_control_afterwards(visitor):
+    tab = visitor("learn?lesson=2&tried=nonsense")
+    expect(heading(tab, 1)).to_contain_text("of 40 hold")
+    drag(tab, 0)
+    expect(heading(tab, 1)).to_contain_text("0 of 1 hold")
+    tab.mouse.up()
+
+    tab.get_by_test_id("stSlider").get_by_role("slider").press("Home")
+    expected = LESSONS[1].view(1).figure["layout"]["annotations"][1]["text"]
+    expect(heading(tab, 1)).to_have_text(re.sub("</?b>", "", expected))
+    expect(tab.get_by_text("Drag to run the trials: 40")).to_be_visible()
+
+    tab.get_by_text(LESSONS[1].question).click()
+    expect(tab.get_by_text(LESSONS[1].answer)).to_be_visible()
+    tab.get_by_role("button", name="Next").click()
+    expect(tab).to_have_url(re.compile(r"\?lesson=3$"))
+    expect(tab.get_by_text(LESSONS[2].question)).to_be_visible()
+    expect(tab.get_by_text(LESSONS[2].answer)).to_be_hidden()

@@ -26,6 +26,14 @@ _LARGE_CODES = [
 _CODES = frozenset([-1, -7, -8, -9, *_LARGE_CODES, *(-code for code in _LARGE_CODES)])
 
 
+class AboutColumn(Note):
+    """A note on a column that is out of the running. The Data page lists these together."""
+
+
+class AboutCodes(Caution):
+    """A note on a suspected code for missing. The Data page offers to declare it."""
+
+
 def audit(
     trial: Trial, outcome_as_read: Floats, clocks: Collection[str], phase: str | None
 ) -> Trial:
@@ -154,10 +162,10 @@ def suspected_codes(values: Floats) -> tuple[float, ...]:
 
 
 def _describe_codes(name: str, values: Floats, codes: tuple[float, ...]) -> Note:
-    return Caution(
+    return AboutCodes(
         f"{name} holds {listing(map(spell, codes))} on "
-        f"{counted(int(np.isin(values, codes).sum()), 'row')}, apart from its other values: "
-        "if that is a code for missing, declare it."
+        f"{counted(int(np.isin(values, codes).sum()), 'row')}, standing apart from "
+        "its other values: if that is a code for missing, declare it."
     )
 
 
@@ -167,8 +175,11 @@ def _describe_columns(
     by_reason = defaultdict(list)
     for name, reason in set_aside.items():
         by_reason[reason].append(name)
-    notes = [
-        Note(f"Set aside {listing(names, 20)}: {'for each, ' * (len(names) > 1)}{reason}.")
+    notes: list[Note] = [
+        AboutColumn(
+            f"Set aside {listing(names, 20)}: "
+            f"{reason.replace('it', 'each', 1) if len(names) > 1 else reason}."
+        )
         for reason, names in by_reason.items()
     ]
     notes += [

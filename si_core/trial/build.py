@@ -7,10 +7,10 @@ from dataclasses import asdict, replace
 import numpy as np
 
 from si_core.errors import InputError
-from si_core.notes import Note
+from si_core.notes import Note, listing
 from si_core.settings.trial import Groups, Preparation, Roles, TrialSettings
 from si_core.trial import groups, valentine
-from si_core.trial.audit import audit
+from si_core.trial.audit import AboutColumn, audit
 from si_core.trial.model import Column, Trial
 from si_core.trial.prepare import (
     Unusable,
@@ -94,7 +94,7 @@ def _make_columns(
             if name == phase and settings.groups is not None:
                 raise InputError(f"{name} cannot be the phase: {reason}.") from None
             variables.refused[name] = str(reason)
-            variables.notes.append(Note(f"{name} cannot be a moderator: {reason}."))
+            variables.notes.append(AboutColumn(f"{name} cannot be a moderator: {reason}."))
             continue
         variables.notes += notes
         if cells.kind == "date" and name not in categories:
@@ -116,7 +116,10 @@ def _grouped(trial: Trial, table: Table, phase: str | None, clocks: list[str]) -
         return replace(trial, groups=known)
     unfit = {*trial.set_aside, *trial.suspect, trial.settings.roles.probability}
     sound = {name: column for name, column in trial.columns.items() if name not in unfit}
-    return replace(trial, groups=groups.guess_groups(sound, trial.participant, phase, clocks))
+    costly = [f"{name} ({why})" for name in sound if (why := groups.why_not_guessed(sound[name]))]
+    notes = [Note(f"Unless chosen, the three sets leave out {listing(costly)}.")] if costly else []
+    guessed = groups.guess_groups(sound, trial.participant, phase, clocks)
+    return replace(trial, groups=guessed, notes=(*trial.notes, *notes))
 
 
 def _outcome_name(roles: Roles, preparation: Preparation) -> str:

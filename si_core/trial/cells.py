@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -12,6 +13,7 @@ import pyarrow.compute as pc
 from si_core.arrays import Flags, Floats
 from si_core.settings.trial import DATE_ORDERS, Value
 from si_core.trial import dates, numerals
+from si_core.trial.limits import MOST_LEVELS
 from si_core.trial.wording import fold, spell, tidy
 
 MISSING = frozenset(["", "na", "n/a", "nan", "null", ".", "#n/a", "<na>", "nat", "#null!", "\\n"])
@@ -33,11 +35,13 @@ class Cells:
     missing_words: tuple[str, ...] = ()  # words that were read as missing
     strays: tuple[str, ...] = ()  # the few words that keep this from being numbers or dates
     doubt: str | None = None  # the reading option that would make it numbers or dates
+    remark: str | None = None  # an example of a reading that the user might not expect
 
-    def distinct(self, most: int) -> list[str]:
-        """Up to `most` of the values that occur, in order."""
+    @cached_property
+    def distinct(self) -> list[str]:
+        """The values that occur, in order. It stops one past the most that a category may have."""
         found = pd.unique(self.values)
-        return [self.show(value) for value in np.sort(found[~np.isnan(found)])[:most]]
+        return [self.show(value) for value in np.sort(found[~np.isnan(found)])[: MOST_LEVELS + 1]]
 
     def show(self, value: float) -> str:
         if self.kind == "date":
@@ -45,12 +49,15 @@ class Cells:
             return moment.removesuffix("T00:00:00").replace("T", " ")
         return self.words[int(value)] if self.kind == "text" else spell(value)
 
+    @cached_property
+    def _positions(self) -> dict[str, int]:
+        return {fold(word): place for place, word in enumerate(self.words)}
+
     def locate(self, value: Value) -> float:
         """What a value that the user names is among `values`; NaN if it cannot be there."""
         word = fold(spell(value))
         if self.kind == "text":
-            folded = [fold(known) for known in self.words]
-            return float(folded.index(word)) if word in folded else np.nan
+            return float(self._positions.get(word, np.nan))
         if self.kind == "date":  # only a spelling that reads the same in either order
             day_first, month_first = (dates.parse([word], order)[0] for order in DATE_ORDERS)
             return day_first if day_first == month_first else np.nan
@@ -113,15 +120,15 @@ def _plain_numbers(text: pa.Array, conventions: Conventions) -> Floats | None:
 
 def _interpret(words: list[str], counts: np.ndarray, conventions: Conventions) -> Cells:
     """The meaning of each distinct word, given how often each occurs."""
-    folded = [word.casefold() for word in words]
+    folded = [word.lower() if word.isascii() else fold(word) for word in words]
     filled = np.array([word not in MISSING_AMONG_NUMBERS for word in folded], dtype=bool)
-    present = [word for word, keep in zip(words, filled, strict=True) if keep]
+    present = [word for word, keep in zip(folded, filled, strict=True) if keep]
     found = _as_numbers(present, counts[filled], conventions)
     if found.kind != "text":
         values = np.full(len(words), np.nan)
         values[filled] = found.values
         skipped = {word for word, keep in zip(words, filled, strict=True) if word and not keep}
-        return Cells(found.kind, values, missing_words=tuple(sorted(skipped)))
+        return replace(found, values=values, missing_words=tuple(sorted(skipped)))
     # Each level takes its commonest spelling.
     ranked = sorted(zip(counts.tolist(), words, folded, strict=True))
     spellings = {key: word for _, word, key in ranked if key not in MISSING}
@@ -130,6 +137,7 @@ def _interpret(words: list[str], counts: np.ndarray, conventions: Conventions) -
         found,
         values=np.array([position.get(key, np.nan) for key in folded], dtype=float),
         words=tuple(spellings[key] for key in position),
+        strays=tuple(sorted({spellings[key] for key in found.strays})),
         missing_words=tuple(sorted({word for _, word, key in ranked if word and key in MISSING})),
     )
 
@@ -139,11 +147,14 @@ def _as_numbers(words: list[str], counts: np.ndarray, conventions: Conventions) 
 
     def text(usable: Flags | None = None, doubt: str | None = None) -> Cells:
         strays: list[str] = []
-        if usable is not None and counts[usable].sum() > 0.8 * counts.sum():
-            strays = sorted(word for word, fine in zip(words, usable, strict=True) if not fine)
+        # Levels such as 1, 2 and "3 or more" are a category, unless nearly all rows are numbers.
+        if usable is not None and (
+            counts[usable].sum() > (0.3 if usable.sum() > 20 else 0.8) * counts.sum()
+        ):
+            strays = [word for word, fine in zip(words, usable, strict=True) if not fine]
         return Cells("text", np.empty(0), strays=tuple(strays), doubt=doubt)
 
-    flags = numerals.as_flags([word.casefold() for word in words])
+    flags = numerals.as_flags(words)
     if flags is not None:
         return Cells("number", flags)
     percent = all(word.endswith("%") for word in words)
@@ -155,7 +166,12 @@ def _as_numbers(words: list[str], counts: np.ndarray, conventions: Conventions) 
         mark = conventions.decimal() if differ else next(iter(numbers))
         if mark is None:
             return text(doubt="decimal")
-        return Cells("number", numbers[mark] / 100 if percent else numbers[mark])
+        values = numbers[mark] / 100 if percent else numbers[mark]
+        place = int(np.argmax(numbers["."] != numbers[","])) if differ else 0
+        remark = (
+            f"'{words[place]}' was read as {spell(values[place])}" if percent or differ else None
+        )
+        return Cells("number", values, remark=remark)
     common = np.argsort(-counts, kind="stable")[:20]
     if sum(dates.is_date(words[place]) for place in common) * 2 < len(common):
         return text(max(fitting.values(), key=lambda usable: counts[usable].sum()))

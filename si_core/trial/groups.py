@@ -21,7 +21,7 @@ _PHASE_NAME = re.compile(r"((study|trial)[ ._]?)?(phase|period|stage)s?")
 def guess_phase(table: Table, taken: Collection[str | None]) -> str | None:
     for name in sorted(table.columns, key=fold):
         named = _PHASE_NAME.fullmatch(fold(name)) and name not in taken
-        if named and 2 <= len(table.columns[name].distinct(MOST_PHASES + 1)) <= MOST_PHASES:
+        if named and 2 <= len(table.columns[name].distinct) <= MOST_PHASES:
             return name
     return None
 
@@ -84,7 +84,7 @@ def _timelike(
     for name, values in numbers.items() if present else ():
         steps = np.diff(values)[same_person]
         if name in clocks or (
-            (steps >= 0).all() and _correlation(values, numbers[present[-1]]) > 0.9
+            not (steps < 0).any() and _correlation(values, numbers[present[-1]]) > 0.9
         ):
             ranks[name] = len(np.unique(values)) + 0.5 * (name in clocks)
     if len(present) > 1:  # the user asked for time in study

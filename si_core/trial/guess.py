@@ -5,11 +5,11 @@ from collections.abc import Callable
 
 import numpy as np
 
+from si_core.trial.audit import FEWEST_PARTICIPANTS
 from si_core.trial.cells import Cells
 from si_core.trial.order import repeats, sort_rows
 from si_core.trial.roles import is_centred, read_ids
 from si_core.trial.table import Table
-from si_core.trial.wording import fold
 
 # Words that suggest each role, the most telling first.
 _HINTS = {
@@ -22,6 +22,21 @@ _HINTS = {
     "outcome": "outcome y proximal steps response score count minutes",
 }
 _EARLIER = frozenset(["pre", "before", "prior", "previous", "prev", "lag", "baseline", "last"])
+
+
+def _comes_in_blocks(cells: Cells) -> bool:
+    """As ids do in most exports: each value once, on a run of rows."""
+    runs = 1 + int((cells.values[1:] != cells.values[:-1]).sum())
+    whole = cells.kind != "date" and bool((cells.values == np.round(cells.values)).all())
+    return whole and FEWEST_PARTICIPANTS <= runs <= len(cells.values) / 2 and runs == _count(cells)
+
+
+# Where no name suggests a role, these values do.
+_TELLING_VALUES: dict[str, Callable[[Cells], bool]] = {
+    "id": _comes_in_blocks,
+    "treatment": lambda cells: len(cells.distinct) == 2 and is_centred(cells.values),
+    "time": lambda cells: cells.kind == "date" or cells.doubt == "date_order",
+}
 
 
 def guess_roles(table: Table) -> dict[str, str]:
@@ -47,9 +62,9 @@ def guess_roles(table: Table) -> dict[str, str]:
     for role, suited in suits.items():
         free = [name for name in table.columns if name not in guesses.values()]
         ranks = {name: rank for name in free if (rank := _rank(name, role, table)) is not None}
-        if role == "time":
-            ranks = {name: (99.0,) for name in free if table.columns[name].kind == "date"} | ranks
-        for name in sorted(ranks, key=lambda name: (ranks[name], fold(name))):
+        if telling := _TELLING_VALUES.get(role):
+            ranks = {name: (99.0,) for name in free if telling(table.columns[name])} | ranks
+        for name in sorted(ranks, key=ranks.__getitem__):  # the leftmost of equals
             if suited(table.columns[name]):
                 guesses[role] = name
                 break

@@ -17,6 +17,7 @@ from si_core.trial.table import Table
 from si_core.trial.wording import find_column, fold, name_rows, quoted, spell
 
 POOLED = "other"
+FEW_ROWS = 5
 
 
 class Unusable(InputError):
@@ -82,7 +83,8 @@ def make_column(
         if not cells.doubt:
             cells = blanked(cells, unused & cells.holds(cells.strays), table.conventions)
         if cells.kind == "text":
-            raise Unusable(why_not_numbers(table, cells))
+            other_way = ", or treat the column as a category" * bool(cells.strays)
+            raise Unusable(why_not_numbers(table, cells) + other_way)
     values = cells.values[rows]
     if (endless := np.abs(values) > LARGEST_NUMBER).any():
         raise Unusable(
@@ -119,6 +121,13 @@ def _category(name: str, cells: Cells, preparation: Preparation) -> tuple[Column
         pooled = [cells.show(value) for value in found[rare]]
         words |= dict.fromkeys(np.flatnonzero(rare), other)
         notes.append(Note(f"In {name}, '{other}' pools the rare levels {quoted(pooled, 4)}."))
+    if scarce := [words[place] for place in np.flatnonzero(common & (counts < FEW_ROWS))]:
+        notes.append(
+            Note(
+                f"In {name}, fewer than {FEW_ROWS} rows have {quoted(scarce, 4)}: "
+                "check the spelling, or pool rare levels."
+            )
+        )
     levels = list(dict.fromkeys(words.values()))
     if cells.kind == "text":
         levels.sort(key=fold)

@@ -2,6 +2,8 @@
 
 import re
 from dataclasses import replace
+from decimal import Decimal
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -10,8 +12,10 @@ import pyarrow.compute as pc
 
 from si_core.arrays import Flags, Floats, Ints
 from si_core.errors import InputError
+from si_core.notes import Caution, Note
 from si_core.settings.trial import DATE_ORDERS, ESTIMATE, Roles, Value
 from si_core.trial.cells import MISSING, Cells, blanked
+from si_core.trial.numerals import FLAG_WORDS
 from si_core.trial.table import Table
 from si_core.trial.wording import Question, find_column, fold, name_rows, quoted, spell, tidy
 
@@ -40,8 +44,8 @@ def match_roles(roles: Roles, table: Table) -> Roles:
     return replace(roles, **{**named, "probability": probability})  # type: ignore[arg-type]
 
 
-def read_ids(cells: Cells) -> tuple[list[str], Ints]:
-    """The sorted ids, as text, and each row's position among them; -1 where it is blank."""
+def read_ids(cells: Cells) -> tuple[list[str], Ints, list[Note]]:
+    """The sorted ids, as text; each row's position among them, or -1; and notes on near twins."""
     if cells.written is None:
         codes, found = pd.factorize(cells.values)
         words = [cells.show(value) for value in found]
@@ -52,15 +56,22 @@ def read_ids(cells: Cells) -> tuple[list[str], Ints]:
         # 7.0 is how some programs write 7, but 1.10 and 1.1 may be two people.
         if all(re.fullmatch(r"\d+(\.0+)?", word) for word in words if fold(word) not in MISSING):
             words = [word.partition(".")[0] for word in words]
-    keys = [word.casefold() for word in words]
+    keys = [fold(word) for word in words]
     spelling = {key: word for word, key in sorted(zip(words, keys, strict=True), reverse=True)}
     order = sorted(spelling.keys() - MISSING)
+    notes: list[Note] = []
+    if merged := sorted({w for w, key in zip(words, keys, strict=True) if w != spelling[key]}):
+        notes.append(Caution(f"Ids that differ only in capitals are one person: {quoted(merged)}."))
     if all(map(_PLAIN_NUMBER.fullmatch, order)):
-        order.sort(key=float)
+        order.sort(key=Decimal)
+        if twins := [
+            w for pair in pairwise(order) if len(set(map(Decimal, pair))) == 1 for w in pair
+        ]:
+            notes.append(Caution(f"Ids are text, so {quoted(twins[:2])} count as two people."))
     position = {key: place for place, key in enumerate(order)}
     participant = np.array([position.get(key, -1) for key in keys] + [-1])[codes]
     participant[np.isnan(cells.values)] = -1
-    return [spelling[key] for key in order], participant
+    return [spelling[key] for key in order], participant, notes
 
 
 def why_not_numbers(table: Table, cells: Cells) -> str:
@@ -72,11 +83,11 @@ def why_not_numbers(table: Table, cells: Cells) -> str:
             return f"{where} may have a decimal mark or a thousands mark: say which (decimal)"
         return f"dates such as {where} can be read day first or month first: say which (date_order)"
     words = cells.strays or cells.words
-    rows = name_rows(table.rows[cells.holds(words[:200])])
+    rows = name_rows(table.rows[cells.holds(words)])
     if cells.strays:
         return (
             f"it holds {quoted(words, 3)} among its numbers or dates, in {rows}: "
-            "correct that, or declare it a missing-value code"
+            "correct that or declare it a missing-value code"
         )
     return f"it holds words such as {quoted(words[:3])}, where numbers are needed"
 
@@ -108,13 +119,14 @@ def read_flag(
     """1 where a row is "treated" or "available" (the `meaning`), 0 where not, NaN where blank."""
     cells = table.columns[name]
     if not chosen and cells.kind == "text":
-        cells = blanked(cells, ~needed, table.conventions)
+        odd = cells.holds(word for word in cells.distinct if fold(word) not in FLAG_WORDS)
+        cells = blanked(cells, odd & ~needed, table.conventions)
     values = cells.values
     is_flag = (values == 0) | (values == 1)
     if not chosen and cells.kind == "number" and (is_flag | np.isnan(values) | ~needed).all():
         return np.where(is_flag, values, np.nan)
     if not chosen or any(not cells.holds([value]).any() for value in chosen):
-        found = replace(cells, values=values[needed]).distinct(13)
+        found = replace(cells, values=values[needed]).distinct
         absent = [value for value in chosen if not cells.holds([value]).any()]
         start = f"{name} never holds {quoted(absent)}. It" if absent else name
         if len(found) > 12:
@@ -129,6 +141,14 @@ def read_flag(
             found,
         )
     return np.where(np.isnan(values), np.nan, cells.holds(chosen))
+
+
+def describe_choice(table: Table, name: str, meaning: str, chosen: tuple[Value, ...]) -> Note:
+    cells = table.columns[name]
+    places = [cells.locate(value) for value in chosen]
+    others = [word for word in cells.distinct if cells.locate(word) not in places]
+    rest = f", and those with {quoted(others)} as not {meaning}" if others else ""
+    return Note(f"Rows with {quoted(chosen)} in {name} count as {meaning}{rest}.")
 
 
 def _rarest(table: Table, cells: Cells, needed: Flags) -> str:

@@ -14,7 +14,7 @@ from si_core.trial.flow import Flow
 from si_core.trial.history import Timeline
 from si_core.trial.order import sort_rows
 from si_core.trial.prepare import take_log
-from si_core.trial.roles import read_flag, read_ids, read_numbers, read_treatment
+from si_core.trial.roles import describe_choice, read_flag, read_ids, read_numbers, read_treatment
 from si_core.trial.table import Table
 from si_core.trial.variables import Variables
 
@@ -40,8 +40,8 @@ def choose_rows(
     table: Table, roles: Roles, preparation: Preparation, variables: Variables
 ) -> Analysed:
     """It also adds the derived `variables`, since a history needs the rows that are left out."""
-    flow = Flow(table, np.ones(len(table), dtype=bool))
-    ids, participant = read_ids(table.columns[roles.id])
+    ids, participant, notes = read_ids(table.columns[roles.id])
+    flow = Flow(table, np.ones(len(table), dtype=bool), notes=notes)
     flow.drop(participant < 0, f"{roles.id} is blank", Caution)
     timeline, elapsed = _filter_and_order(flow, roles, preparation, participant, variables)
     unavailable = np.zeros(len(table), dtype=bool)
@@ -76,6 +76,10 @@ def choose_rows(
         if name != roles.outcome:
             variables.take_log(name, offset, table, flow.kept)
 
+    if roles.treated:
+        flow.notes.append(describe_choice(table, roles.treatment, "treated", roles.treated))
+    if roles.availability and roles.available:
+        flow.notes.append(describe_choice(table, roles.availability, "available", roles.available))
     present = np.bincount(participant[rows], minlength=len(ids)) > 0
     flow.notes += [*uneven, *_describe(len(table), len(rows), present)]
     return Analysed(

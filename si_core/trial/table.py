@@ -73,7 +73,12 @@ def assemble(
         name: column if isinstance(column, Cells) else from_text(column, conventions)
         for name, column in zip(names, columns, strict=True)
     }
-    return Table(typed, rows, conventions, tuple(notes))
+    remarks = [
+        Note(f"In {name}, {typed[name].remark}, and the other values likewise.")
+        for name in sorted(typed, key=fold)
+        if typed[name].remark
+    ]
+    return Table(typed, rows, conventions, (*notes, *remarks))
 
 
 def repeated_names(names: list[str]) -> InputError:
@@ -87,7 +92,7 @@ def _cell_keys(cells: Cells) -> Keys:
     missing = np.isnan(cells.values)
     if cells.kind == "text":
         places = np.where(missing, 0, cells.values).astype(np.intp)
-        keys = name_keys(word.casefold() for word in cells.words)[places]
+        keys = name_keys(map(fold, cells.words))[places]
     elif cells.written is not None and (np.abs(cells.values) >= 2**53).any():
         # Long ids differ in digits that a float does not hold.
         keys = name_keys(word or "" for word in pc.cast(cells.written, pa.string()).to_pylist())

@@ -17,7 +17,7 @@ from si_core.arrays import Ints
 from si_core.errors import InputError
 from si_core.notes import Note
 from si_core.settings.trial import Reading
-from si_core.trial.files.grid import HEAD, from_grid, too_wide
+from si_core.trial.files.grid import HEAD, from_grid, is_value, too_wide
 from si_core.trial.limits import check_shape
 from si_core.trial.table import Table
 
@@ -57,8 +57,8 @@ def from_delimited(data: bytes, reading: Reading) -> Table:
 
 def _as_utf8(data: bytes, encoding: str | None) -> tuple[bytes, list[Note]]:
     notes = []
-    encoding = encoding or _unicode_encoding(data)
-    if encoding is None:
+    encoding = encoding or _wide_encoding(data)
+    if encoding is None and not _is_utf8(data):
         encoding = "cp1252"
         notes.append(
             Note(
@@ -67,35 +67,39 @@ def _as_utf8(data: bytes, encoding: str | None) -> tuple[bytes, list[Note]]:
             )
         )
     try:
-        if encoding != "utf-8-checked":
-            data = data.decode(encoding).encode()
+        data = data.decode(encoding).encode() if encoding else data
     except LookupError:
         raise InputError(f"There is no text encoding called {encoding!r}: try utf-8.") from None
     except ValueError:
+        if b"\0" not in data or not notes:
+            raise InputError(
+                f"The file cannot be read as {encoding} text: choose its encoding, "
+                "or save it as UTF-8."
+            ) from None
+    if (place := data.find(b"\0")) >= 0:
+        line = data.count(b"\n", 0, place) + 1
         raise InputError(
-            f"The file cannot be read as {encoding} text: choose its encoding, or save it as UTF-8."
-        ) from None
-    if b"\0" in data:
-        raise InputError(
-            "The file is not a table in a known format: use CSV or other delimited text, Excel, "
-            "SPSS, Stata, SAS, R or Parquet. If it is text, check its encoding."
+            f"The file is not text (line {line} holds a zero byte), nor Excel, SPSS, Stata, SAS, "
+            "R or Parquet: export it as one of those, or check its encoding."
         )
     return data.removeprefix(codecs.BOM_UTF8), notes
 
 
-def _unicode_encoding(data: bytes) -> str | None:
+def _wide_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
     even, odd = data[:2000:2], data[1:2000:2]
     if (even.count(0) * 2 > len(even)) != (odd.count(0) * 2 > len(odd)):  # UTF-16 with no mark
         return "utf-16-be" if even.count(0) > odd.count(0) else "utf-16-le"
+    return None
+
+
+def _is_utf8(data: bytes) -> bool:
     try:
-        if not data.isascii():
-            data.decode()
+        return data.isascii() or bool(data.decode())
     except UnicodeDecodeError:
-        return None
-    return "utf-8-checked"
+        return False
 
 
 def _records(text: str, separator: str) -> list[list[str]]:
@@ -109,27 +113,25 @@ def _records(text: str, separator: str) -> list[list[str]]:
 
 
 def _layout(head: str, chosen: str | None) -> tuple[str, int]:
-    """The separator under which the most rows have one width, and that width."""
+    """The separator that lays the most numbers bare, and the usual number of cells in a row."""
 
-    def judge(separator: str) -> tuple[tuple[bool, float, int], str, int]:
+    def judge(separator: str) -> tuple[tuple[bool, int, int], str, int]:
         records = _records(head, separator)
-        width, rows = (Counter(map(len, records)).most_common(1) or [(1, 0)])[0]
-        # Decimal commas also split rows evenly, but no header goes with them.
-        named = any(len(row) >= width - 1 and len(row) > 1 for row in records[: max(1, len(records) - rows + 1)])  # fmt: skip  # noqa: E501
-        inside = any(mark in cell for row in records[-3:] for cell in row for mark in "\t;")
-        share = rows / max(1, len(records)) - 0.3 * inside * (separator == ",")
-        return (width > 1 and named, round(share, 1), width), separator, width
-
-    (found, _, _), separator, width = max(map(judge, chosen or ",;\t|"))
-    if not found and not chosen:
-        (found, share, _), separator, width = judge(" ")
-        found = found and share > 0.9 and width > 2
-    if not found:
-        raise InputError(
-            "The file does not split into columns: it needs a header and rows whose cells are "
-            "separated by commas, semicolons or tabs."
+        width, rows = max(
+            Counter(map(len, records)).items(), key=lambda seen: seen[1] * seen[0], default=(1, 0)
         )
-    return separator, width
+        values = sum(is_value(cell.strip()) for row in records[-5:] for cell in row)
+        split = width > 1 and (separator != " " or (width > 2 and rows > 0.9 * len(records)))
+        return (split, values * split, rows * width), separator, width
+
+    for candidates in [chosen] if chosen else [",;\t|", " "]:
+        (split, _, _), separator, width = max(map(judge, candidates))
+        if split:
+            return separator, width
+    raise InputError(
+        "The file does not split into columns: it needs a header and rows whose cells are "
+        "separated by commas, semicolons or tabs."
+    )
 
 
 def _split(data: bytes, separator: str, width: int) -> tuple[list[pa.Array], Ints]:

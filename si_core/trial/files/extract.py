@@ -18,6 +18,7 @@ class Extract:
     content: pd.DataFrame | list[pa.Array]  # a table, or a grid of text that holds one
     notes: tuple[Note, ...] = ()
     sheets: tuple[str, ...] = ()
+    decimal: str | None = None  # the grid's decimal mark, where that is certain
 
 
 def choose_sheet(

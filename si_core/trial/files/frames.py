@@ -53,6 +53,8 @@ def _convert(column: pd.Series) -> Cells | pa.Array:
             values = column.to_numpy(float)  # a float column is not copied
         else:
             values = column.to_numpy(float, na_value=np.nan)
+        if (missing := np.isnan(values)).any():  # R's NA is a NaN that warns when it is used
+            values = np.where(missing, np.nan, values)
         long = dtype.kind in "iu" and (np.abs(values) >= 2**53).any()
         return Cells("number", values, written=pa.array(column) if long else None)
     if isinstance(dtype, pd.StringDtype):

@@ -86,7 +86,7 @@ def _rows(columns: list[pa.Array], rows: Ints) -> list[list[str]]:
     return [list(row) for row in zip(*cells, strict=True)]
 
 
-def _is_value(word: str) -> bool:
+def is_value(word: str) -> bool:
     return bool(_NUMBER.fullmatch(word)) or word.casefold() in FLAG_WORDS or is_date(word)
 
 
@@ -96,7 +96,7 @@ def _find_header(head: list[list[str]]) -> int:
     wide = [place for place, size in enumerate(sizes) if size > 0.6 * max(sizes)]
     for place, following in zip(wide[:10], [*wide[1:], wide[-1]], strict=False):
         numbers = sum(bool(_NUMBER.fullmatch(word)) for word in head[place])
-        overtaken = sizes[following] > sizes[place] + 1 and not any(map(_is_value, head[following]))
+        overtaken = sizes[following] > sizes[place] + 1 and not any(map(is_value, head[following]))
         if numbers * 2 < sizes[place] and not overtaken:
             return place
     raise InputError(
@@ -112,11 +112,11 @@ def _count_extra_headers(body: list[list[str]]) -> int:
     numeric = []
     for place in range(len(body[0])):
         words = [row[place] for row in body[4:16] if fold(row[place]) not in MISSING_AMONG_NUMBERS]
-        if words and all(map(_is_value, words)):
+        if words and all(map(is_value, words)):
             numeric.append(place)
     for count, row in enumerate(body[:4]):
         words = [row[place] for place in numeric if fold(row[place]) not in MISSING_AMONG_NUMBERS]
-        if not words or sum(map(_is_value, words)) * 4 > len(words):
+        if not words or sum(map(is_value, words)) * 4 > len(words):
             return count
     return 4
 

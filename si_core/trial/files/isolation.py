@@ -4,6 +4,7 @@ On a damaged file these readers can crash, hang or ask for all the memory there 
 one message, and not the server with everybody's work. The bytes travel through a pipe.
 """
 
+import atexit
 import os
 import sys
 import threading
@@ -31,8 +32,7 @@ def isolated(kind: str, reader: Reader, data: bytes, reading: Reading) -> Extrac
             job = _executor().submit(_attempt, reader, data, reading)
             result = job.result(timeout=30 + len(data) / 100_000)
         except (BrokenExecutor, TimeoutError):
-            _executor().shutdown(kill_workers=True)
-            _executor.cache_clear()
+            _stop()
             result = None
     if isinstance(result, Extract):
         return result
@@ -47,6 +47,13 @@ def _executor() -> Any:
     from joblib.externals.loky import ProcessPoolExecutor
 
     return ProcessPoolExecutor(max_workers=1, timeout=IDLE_SECONDS, initializer=_confine)
+
+
+@atexit.register
+def _stop() -> None:
+    if _executor.cache_info().currsize:
+        _executor().shutdown(kill_workers=True)
+        _executor.cache_clear()
 
 
 def _confine() -> None:

@@ -37,7 +37,8 @@ def load_table(source: Source | pd.DataFrame, reading: Reading) -> Table:
             extract = isolated(kind, reader, data, reading)
             if isinstance(extract.content, pd.DataFrame):
                 table = from_frame(extract.content, reading)
-            else:  # a sheet's own numbers come with a decimal point, whatever its text has
-                table = from_grid(extract.content, replace(reading, decimal="."), ".")
+            else:
+                settled = replace(reading, decimal=extract.decimal or reading.decimal)
+                table = from_grid(extract.content, settled, ".")
             return replace(table, notes=(*extract.notes, *table.notes), sheets=extract.sheets)
     return from_delimited(data, reading)

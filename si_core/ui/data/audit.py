@@ -1,18 +1,20 @@
 """Step 3: what is in the data, and what to do about it."""
 
+from collections.abc import Callable
+
 import numpy as np
-import pandas as pd
 import streamlit as st
 
 from si_core.errors import InputError
-from si_core.notes import Caution, listing
+from si_core.notes import listing
 from si_core.report.audit_figures import audit_figures
+from si_core.trial.audit import AboutCodes, AboutColumn
 from si_core.trial.model import Trial
 from si_core.trial.screen import CONSTANT, EMPTY
 from si_core.trial.wording import Question, spell
 from si_core.ui.data.binding import setting, with_current
 from si_core.ui.data.draft import Draft
-from si_core.ui.text import say, show_notes
+from si_core.ui.text import paragraph, say, show_notes
 from si_core.ui.widgets import chart
 
 LOG_OFFSET = 0.5
@@ -41,25 +43,28 @@ def show_problem(draft: Draft, error: InputError) -> None:
 
 def show(draft: Draft, trial: Trial) -> None:
     say(
-        f"{trial.n_rows:,} of the {len(draft.table):,} rows can be analysed, "
-        f"from {trial.n_participants:,} participants.",
-        "lead",
+        f"{trial.n_rows:,} rows from {trial.n_participants:,} participants can be analysed.", "lead"
     )
-    show_notes(note for note in trial.notes if isinstance(note, Caution))
+    show_notes(note for note in trial.notes if not isinstance(note, AboutCodes | AboutColumn))
     _offer_codes(draft, trial)
     _offer_log(draft, trial)
     figures = audit_figures(trial)
     for place, figure in zip(st.columns(len(figures)), figures, strict=True):
         with place:
             chart(figure)
-    show_notes(note for note in trial.notes if not isinstance(note, Caution))
     _unusable(draft, trial)
 
 
+def _offer(words: str, kind: str, label: str, action: Callable[[], None]) -> None:
+    left, right = st.columns([3, 1], vertical_alignment="center")
+    with left:
+        say(words, kind)
+    right.button(label, on_click=action, width="stretch")
+
+
 def _offer_codes(draft: Draft, trial: Trial) -> None:
-    codes = {
-        name: found for name, found in trial.suspected_codes.items() if name in draft.table.columns
-    }
+    columns = draft.table.columns
+    codes = {name: found for name, found in trial.suspected_codes.items() if name in columns}
     if not codes:
         return
 
@@ -68,12 +73,9 @@ def _offer_codes(draft: Draft, trial: Trial) -> None:
         added = {name: (*missing.get(name, ()), *found) for name, found in codes.items()}
         draft.change("preparation", missing=missing | added)
 
-    values = listing(map(spell, sorted({code for found in codes.values() for code in found})))
-    st.button(
-        f"Declare {values} missing",
-        help="Only in the columns named above. To choose one by one, see Prepare the data.",
-        on_click=declare,
-    )
+    found = listing((f"{listing(map(spell, codes[name]))} in {name}" for name in codes), len(codes))
+    words = f"These stand apart from the other values, and look like codes for missing: {found}."
+    _offer(words, "caution", "Declare them missing", declare)
 
 
 def _offer_log(draft: Draft, trial: Trial) -> None:
@@ -90,29 +92,22 @@ def _offer_log(draft: Draft, trial: Trial) -> None:
     def take_log() -> None:
         draft.change("preparation", log=draft.settings.preparation.log | {name: LOG_OFFSET})
 
-    say(f"{name} has a few very large values, which would dominate the analysis.", "note")
-    st.button(f"Use log(outcome + {LOG_OFFSET})", on_click=take_log)
+    words = f"{name} has a few very large values, which would dominate the analysis."
+    _offer(words, "note", f"Use log(outcome + {LOG_OFFSET})", take_log)
 
 
 def _unusable(draft: Draft, trial: Trial) -> None:
-    roles, keep = trial.settings.roles, trial.settings.preparation.keep
-    with_role = (roles.id, roles.outcome, roles.treatment, roles.availability)
-    reasons = {**trial.set_aside, **trial.refused}
-    reasons = {name: why for name, why in reasons.items() if name not in with_role}
-    if not reasons and not keep:
-        return
-    st.subheader("Columns that cannot be moderators", anchor=False)
-    rows = [(name, why[0].upper() + why[1:]) for name, why in reasons.items()]
-    st.dataframe(pd.DataFrame(rows, columns=["Column", "Why"]), hide_index=True)
-    if options := with_current(_overrulable(trial), keep):
+    notes = [note for note in trial.notes if isinstance(note, AboutColumn)]
+    if notes:
+        st.subheader("Columns that cannot be moderators", anchor=False)
+        st.html("".join(map(paragraph, notes)))
+    doubtful = [name for name, why in trial.set_aside.items() if why not in (CONSTANT, EMPTY)]
+    if options := with_current(doubtful, trial.settings.preparation.keep):
         st.multiselect(
             "Use some of them anyway",
             options,
             placeholder="None",
             help="Only if you are sure that the column was measured before each decision.",
+            width=480,
             **setting(draft, "preparation", "keep"),
         )
-
-
-def _overrulable(trial: Trial) -> list[str]:
-    return [name for name, why in trial.set_aside.items() if why not in (CONSTANT, EMPTY)]

@@ -7,6 +7,7 @@ import streamlit as st
 from si_core.notes import listing
 from si_core.settings.file import Settings
 from si_core.trial.build import build_trial
+from si_core.trial.groups import THIRDS
 from si_core.ui import navigation, state
 from si_core.ui.data.binding import bound
 from si_core.ui.data.draft import Draft
@@ -49,7 +50,7 @@ def show(draft: Draft, plan: Plan) -> None:
 
 
 def _confirm_timing(draft: Draft, plan: Plan) -> bool:
-    columns = plan.columns()
+    columns = [name for name in plan.columns() if name != THIRDS]
     say(
         "A variable measured after the decision would bias every result, and a file cannot show "
         f"when it was measured. Your moderators and controls are {listing(columns, 60)}."

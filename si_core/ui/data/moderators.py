@@ -94,7 +94,7 @@ def _candidates(draft: Draft, plan: Plan) -> None:
     reasons = {
         name: trial.suspect.get(name) or grouping.why_not_guessed(trial.columns[name])
         for name in _usable(trial)
-        if name not in used
+        if name not in (*used, trial.groups.phase)
     }
     if reasons:
         words = (f"{name} ({why})" if why else name for name, why in reasons.items())
@@ -103,10 +103,10 @@ def _candidates(draft: Draft, plan: Plan) -> None:
 
 def _planned_set(draft: Draft, plan: Plan) -> int | None:
     sizes, planned = plan.sizes(), plan.analysis.moderators
-    labels = {
-        name: f"{title}: {'too many terms' if sizes[name] is None else counted(sizes[name] or 0, 'term')}"
-        for name, (title, _) in _SETS.items()
+    words = {
+        name: "too many terms" if n is None else counted(n, "term") for name, n in sizes.items()
     }
+    labels = {name: f"{title}: {words[name]}" for name, (title, _) in _SETS.items()}
     captions = [caption for _, caption in _SETS.values()]
     if not isinstance(planned, str):
         labels[_OWN_LIST], sizes[_OWN_LIST] = "The list in the settings file", len(planned)
@@ -127,13 +127,9 @@ def _planned_set(draft: Draft, plan: Plan) -> int | None:
 
 def _larger_sets(draft: Draft, plan: Plan) -> None:
     trial, phase = plan.trial, plan.trial.groups.phase
-    suitable = [
-        name
-        for name in _usable(trial)
-        if name in draft.table.columns
-        and len(draft.table.columns[name].distinct(grouping.MOST_PHASES + 1))
-        <= grouping.MOST_PHASES
-    ]
+    columns = draft.table.columns
+    few = [name for name in columns if len(columns[name].distinct) <= grouping.MOST_PHASES]
+    suitable = [name for name in _usable(trial) if name in few]
     own = phase if phase in draft.table.columns else None
     st.selectbox(
         "Which variable is the phase of the study?",
@@ -198,7 +194,7 @@ def _scale(draft: Draft, plan: Plan) -> None:
     )
     current = RATIO if plan.analysis.loss == RATIO else "wcls"
     st.radio(
-        f"The outcome is {'yes or no' if yes_no else 'a count'}. How should the effect be measured?",
+        f"The outcome is {'yes or no' if yes_no else 'a count'}. How is the effect to be measured?",
         scales,
         format_func=scales.__getitem__,
         captions=examples,

@@ -20,15 +20,13 @@ def show() -> None:
         return
 
     st.header("3. What is in the data", anchor=False)
-    findings = st.container()
-    try:
-        trial = draft.trial()
-    except InputError as error:
-        trial = None
-        with findings:
+    trial = None
+    with st.container():
+        try:
+            trial = draft.trial()
+        except InputError as error:
             audit.show_problem(draft, error)
-    else:
-        with findings:
+        else:
             audit.show(draft, trial)
     preparation.show(draft, trial)  # even after an error, since the way out may be here
     if trial is not None:

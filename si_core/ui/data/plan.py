@@ -35,7 +35,7 @@ class Plan:
         """Every variable that some set, fixed term or control is made from."""
         groups, analysis = self.trial.groups, self.analysis
         entries = [entry for group in TERM_GROUPS for entry in getattr(groups, group)]
-        entries += [groups.phase] if groups.phase else []
+        entries += [groups.phase] if groups.phase and groups.by_phase else []
         entries += [*_listed(analysis), *analysis.always, *(analysis.controls or ())]
         terms = (term for entry in entries for term in parse_terms(self.trial, [entry]))
         names = dict.fromkeys(name for term in terms for name in term.columns)

@@ -110,6 +110,9 @@ def _categories(draft: Draft, trial: Trial | None) -> None:
     levels = {name: c.levels for name, c in trial.columns.items() if c.levels} if trial else {}
     levels = {name: found for name, found in levels.items() if name in draft.table.columns}
 
+    numbers = _candidates(draft, "number")
+    numbers += [name for name in _candidates(draft, "text") if draft.table.columns[name].strays]
+
     def store(names: list[str]) -> None:
         undone = set(draft.settings.preparation.categories) - set(names)
         kept = {
@@ -131,7 +134,7 @@ def _categories(draft: Draft, trial: Trial | None) -> None:
 
     st.multiselect(
         "Numbers to treat as categories",
-        with_current(_candidates(draft, "number"), preparation.categories),
+        with_current(numbers, preparation.categories),
         placeholder="None",
         **bound(draft, "categories", list(preparation.categories), store),
     )
@@ -152,7 +155,7 @@ def _filters(draft: Draft, trial: Trial | None) -> None:
     cells = draft.table.columns.get(name or "")
     value = third.selectbox(
         "this value",
-        cells.distinct(most=100) if cells else [],
+        cells.distinct if cells else [],
         None,
         placeholder="Choose or type",
         accept_new_options=True,

@@ -30,15 +30,17 @@ def show(draft: Draft) -> None:
     st.header("2. Say which column is which", anchor=False)
     if not draft.roles_confirmed:
         say("These are guessed from the names and values. Check each one.", "quiet")
-    places = [*st.columns(3), *st.columns(3), *st.columns(3)]
-    for place, role in zip(places, _ROLES, strict=False):
-        with place:
-            _column(draft, role)
-    with places[5]:
-        _probability(draft)
-    with places[6]:
+    left, middle, right = st.columns(3)
+    with left:
+        _column(draft, "id")
+        _column(draft, "outcome")
+    with middle:
+        _column(draft, "treatment")
         _values(draft, "treated", "treatment")
-    with places[7]:
+        _probability(draft)
+    with right:
+        _column(draft, "time")
+        _column(draft, "availability")
         _values(draft, "available", "availability")
 
     if absent := draft.absent_roles():
@@ -136,7 +138,7 @@ def _values(draft: Draft, meaning: str, role: str) -> None:
     chosen = [spell(value) for value in getattr(roles, meaning)]
     if cells is None or (not chosen and (role == "treatment" and draft.is_centred())):
         return
-    values = cells.distinct(most=13)
+    values = cells.distinct
     if chosen or (len(values) <= 12 and not set(values) <= {"0", "1"}):
         st.multiselect(
             f"Which values mean {meaning}?",

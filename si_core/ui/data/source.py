@@ -64,7 +64,7 @@ def _choose(desk: Desk) -> None:
     left, right = st.columns([3, 2], gap="large")
     with left:
         upload = st.file_uploader(
-            "One row per participant and decision point: CSV, Excel, SPSS, Stata, SAS, R or Parquet",
+            "A row per participant and decision point: CSV, Excel, SPSS, Stata, SAS, R or Parquet",
             key=f"data-upload-{desk.uploads}",
         )
         say("The file is held in memory for you alone, and is never saved or sent on.", "quiet")

@@ -11,6 +11,7 @@ from si_core.analysis.stability import stability
 from si_core.analysis.sweep import sweep
 from si_core.errors import InputError
 from si_core.settings.file import Settings, load_settings
+from si_core.settings.trial import Groups, Preparation, Reading
 from si_core.simulation.simulate import simulate
 from si_core.trial.examples import demo_trial
 from si_core.trial.model import Trial
@@ -19,8 +20,11 @@ from si_core.version import __version__
 
 __all__ = [
     "Analysis",
+    "Groups",
     "InputError",
     "Locked",
+    "Preparation",
+    "Reading",
     "Settings",
     "Trial",
     "__version__",

@@ -48,10 +48,6 @@ def clear() -> None:
         _oversized.clear()
 
 
-def held_bytes() -> int:
-    return int(_entries.currsize) + sum(size for _, size in _oversized.values())
-
-
 def _bytes(value: Any) -> int:
     if isinstance(value, np.ndarray):
         return value.nbytes

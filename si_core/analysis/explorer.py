@@ -1,4 +1,4 @@
-"""Exploring a locked analysis. This object is given the noised outcomes and `sigma`, and no more."""
+"""Exploring a locked analysis. It is given the noised outcomes and `sigma`, and no more."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -72,7 +72,7 @@ class Explorer:
         return solve
 
     def _cross_validate(self, moments: Moments, kept: Ints, levels: Floats, penalty: str) -> float:
-        """The multiplier with the least squared error on folds of participants that it did not see."""
+        """The multiplier with the least squared error on participants that it did not see."""
         errors = np.zeros(len(_CV_GRID))
         for fold in moments.members:
             training = moments.among(np.delete(moments.members, fold))

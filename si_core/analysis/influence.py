@@ -33,7 +33,7 @@ class Influence:
 def influence(
     trial: Trial, settings: AnalysisSettings, progress: Progress | None = None
 ) -> Influence:
-    """Redo the pick and its intervals without each participant, on the same draw and working model."""
+    """The selective analysis without each participant, on the same draw and working model."""
     problem = problem_for(trial, settings)
     found = selective(problem, settings, [settings.seed])
     for person in problem.members:

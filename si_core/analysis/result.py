@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import pandas as pd
 
@@ -22,8 +23,8 @@ ADVICE = {
     "rare levels, or leave it out",
     intervals.NOT_ESTIMABLE: "the participants kept back for the interval cannot tell it from the "
     "other terms; use the selective interval",
-    intervals.EXTREMELY_WIDE: "the interval runs past 100 standard errors because a term was barely "
-    "selected; use the selective interval",
+    intervals.EXTREMELY_WIDE: "the interval runs past 100 standard errors because a term was "
+    "barely selected; use the selective interval",
     intervals.NOT_CONVERGED: "the fit found no optimum, as happens with separation or too few "
     "events; raise lam, pool rare levels, or use a difference",
 }
@@ -79,6 +80,11 @@ class Analysis:
     def noise_removed(self) -> float:
         """The share of the outcome's variance that the working model predicts out of sample."""
         return self.problem.noise_removed
+
+    @cached_property
+    def rows(self) -> list[Any]:
+        """Internal: the table as named tuples, which are quicker to go through."""
+        return list(self.table.itertuples())
 
     @cached_property
     def notes(self) -> tuple[Note, ...]:

@@ -1,4 +1,4 @@
-"""How far a result depends on the seed, or on the folds. This describes sensitivity, not evidence."""
+"""How far a result depends on the seed or the folds. This is sensitivity, not evidence."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -106,9 +106,7 @@ def stability(
     notes = [*trial.notes, *problem.notes]
     if failed := table.loc[table["status"] == NOT_CONVERGED, "draw"].nunique():
         notes.append(
-            Caution(
-                f"In {failed} of {draws} draws a fit did not converge, and counts as selecting nothing."
-            )
+            Caution(f"In {failed} of {draws} draws a fit did not converge: it counts as no pick.")
         )
     terms = [term.name for term in problem.candidates.terms]
     return Stability(

@@ -43,5 +43,5 @@ def tabulate(
 
 
 def direction(table: pd.DataFrame) -> pd.Series:
-    """1 where a row's interval lies above zero, -1 below, and 0 where it holds zero or is absent."""
+    """1 where an interval lies above zero, -1 below, and 0 where it holds zero or is absent."""
     return (table["lower"] > 0).astype(int) - (table["upper"] < 0).astype(int)

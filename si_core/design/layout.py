@@ -15,7 +15,7 @@ MOST_BYTES = 1_500_000_000
 
 @dataclass(frozen=True)
 class Layout:
-    """`terms` keep the user's order, for display. `controls` are sorted, so theirs is of no effect."""
+    """`terms` keep the user's order, for display. `controls` are sorted, so theirs is moot."""
 
     terms: tuple[Term, ...]
     always: frozenset[str]  # keys
@@ -63,9 +63,7 @@ def lay_out(trial: Trial, settings: AnalysisSettings) -> Layout:
         elif name in trial.suspected_codes:
             codes = listing(f"{code:g}" for code in trial.suspected_codes[name])
             notes.append(
-                Caution(
-                    f"{name} is analysed with {codes} as a real value: declare it if it means missing."
-                )
+                Caution(f"{name} is analysed with {codes} as real: declare it if it means missing.")
             )
 
     check_size(

@@ -30,7 +30,7 @@ def truncated_limits(low: Floats, high: Floats, quantile: Floats) -> Floats:
     """Three rows: the means at which `truncated_probit` is 0, `quantile` and `-quantile`."""
 
     def evaluate(mean: Floats) -> tuple[Floats, Floats]:
-        step = 1e-6 * (1 + np.abs(mean))
+        step = 1e-6 * (1 + np.abs(mean) + 1 / np.maximum(high - low, _NEAREST))
         here, beside = truncated_probit(low, high, np.array([mean, mean + step]))
         return here, (beside - here) / step
 
@@ -60,4 +60,6 @@ def _log_ratio(left: Floats, right: Floats, mean: Floats) -> Floats:
         np.maximum(mean - right, 0) / 2**0.5
     )
     far = (left - right) * (mean - (left + right) / 2) + np.log(scaled)
-    return np.minimum(np.where(mean > right, far, near), -1e-300)
+    short = (left - right) * (2 / np.pi) ** 0.5 / erfcx((mean - (left + right) / 2) / 2**0.5)
+    ratio = np.where(right - left < 1e-4, short, np.where(mean > right, far, near))
+    return np.minimum(ratio, -1e-300)

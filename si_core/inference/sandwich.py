@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.linalg.lapack import dpotrf, dtrtri
 from scipy.special import stdtrit
 
@@ -48,13 +47,11 @@ class Fit:
         values[:3, self.usable] = limits
         values[3, self.usable] = intervals.two_sided(statistic, df)
         values[5:, self.usable] = np.sqrt(self.variance[self.usable]), df
-        return Intervals(self.active, values, self._status())
-
-    def _status(self) -> NDArray[np.object_]:
-        status = np.full(len(self.active), intervals.OK, dtype=object)
+        status = np.array([intervals.OK] * len(self.active), dtype=object)
         status[self.df < _FEW_DF] = intervals.FEW_PARTICIPANTS
+        status[np.isnan(values[:4].sum(0))] = intervals.NOT_CONVERGED
         status[~self.usable] = intervals.ONE_PARTICIPANT
-        return status
+        return Intervals(self.active, values, status)
 
 
 def refit(moments: Moments, active: Ints, small_sample: bool = True) -> Fit:

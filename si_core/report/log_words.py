@@ -16,8 +16,8 @@ def standing(log: Log) -> Note:
             "sensitivity checks."
         )
     return Caution(
-        f"This was number {log.primary} of {len(log)} analyses viewed on these data and was made the "
-        "primary one afterwards, so its intervals do not allow for that choice."
+        f"This was number {log.primary} of {len(log)} analyses viewed on these data and was made "
+        "the primary one afterwards, so its intervals do not allow for that choice."
     )
 
 

@@ -5,9 +5,9 @@ import math
 _LARGEST_LOG = 700.0
 
 
-def decimals_for(lower: float, upper: float) -> int:
-    """Enough for two digits of the interval's half-width, and for no limit to look like zero."""
-    sizes = [size for size in ((upper - lower) / 20, abs(lower), abs(upper)) if 0 < size < math.inf]
+def _decimals(width: float, *limits: float) -> int:
+    """Enough for two digits of half the width, and for no limit to look like zero."""
+    sizes = [abs(size) for size in (width / 20, *limits) if 0 < abs(size) < math.inf]
     return max([0, *(-math.floor(math.log10(size)) for size in sizes)])
 
 
@@ -18,14 +18,20 @@ def number(value: float, decimals: int) -> str:
     return text.replace("-", "−")
 
 
-def interval(estimate: float, lower: float, upper: float, ratio: bool = False) -> list[str]:
-    """An estimate and its limits, rounded alike. With `ratio` they are given as logs."""
+def interval(
+    estimate: float, lower: float, upper: float, ratio: bool = False, width: float = 0.0
+) -> list[str]:
+    """An estimate and its limits, rounded alike. With `ratio` they are given as logs.
+
+    Rows of a table line up if each is given the `width` of the narrowest.
+    """
     values = [estimate, lower, upper]
     if not ratio:
-        return [number(value, decimals_for(lower, upper)) for value in values]
+        decimals = _decimals(width or upper - lower, lower, upper)
+        return [number(value, decimals) for value in values]
     values = [exp(value) for value in values]
-    decimals = max(2, decimals_for(values[1] - 1, values[2] - 1))
-    return [f"{v:.2g}" if v < 0.01 else number(v, decimals) for v in values]
+    decimals = max(2, _decimals(width or upper - lower, values[1] - 1, values[2] - 1))
+    return [f"{value:.2g}" if value < 0.01 else number(value, decimals) for value in values]
 
 
 def exp(value: float) -> float:

@@ -19,6 +19,13 @@ _ADJUSTED = {
     "naive": "ignore that the terms were picked from the same data, and are not valid",
     "polyhedral": "allow for the fact that these terms were picked from the same data",
 }
+_READING = {
+    "selective": "Selective intervals are the ones to report.",
+    "confirm": "An interval that crosses the vertical line leaves the direction unclear.",
+    "splitting": "Data splitting is valid too, but its intervals use only 30% of participants.",
+    "naive": "Naive intervals ignore that the terms were picked, so they look surer than they are.",
+    "polyhedral": "Polyhedral intervals are valid, but can be far too wide to use.",
+}
 
 
 @dataclass(frozen=True)
@@ -31,6 +38,18 @@ class Finding:
 def lead_method(result: Analysis) -> str:
     """The method that the sentences speak for."""
     return min(result.methods, key=lambda name: (name == "naive", list(LOOKS).index(name)))
+
+
+def rows_by_term(result: Analysis) -> dict[str, list[Any]]:
+    """The table's rows for each term. The leading method's clearest terms come first."""
+    lead, rows = lead_method(result), result.rows
+    ranked = sorted(
+        rows, key=lambda row: (row.method != lead, 2 if math.isnan(row.p_value) else row.p_value)
+    )
+    grouped: dict[str, list[Any]] = {row.term: [] for row in ranked}
+    for row in rows:
+        grouped[row.term].append(row)
+    return grouped
 
 
 def overall_finding(result: Analysis, words: Words) -> Finding:
@@ -58,7 +77,7 @@ def overall_finding(result: Analysis, words: Words) -> Finding:
 def findings(result: Analysis, words: Words) -> list[Finding]:
     """One for each term with a clear direction, then the other selected terms, then the rest."""
     method = lead_method(result)
-    rows = [row for row in result.table.itertuples(index=False) if row.method == method]
+    rows = [row for row in result.rows if row.method == method]
     if any(row.status == NOT_CONVERGED for row in rows):
         return [Finding("There are no intervals for the moderators.", _warning(NOT_CONVERGED))]
     chosen = {row.term for row in rows}
@@ -93,7 +112,7 @@ def findings(result: Analysis, words: Words) -> list[Finding]:
 def adjustment(result: Analysis, words: Words) -> str:
     """What the intervals are adjusted for, and what was not selected."""
     method = lead_method(result)
-    rest = len(words.terms) - int((result.table["method"] == method).sum())
+    rest = len(words.terms) - sum(row.method == method for row in result.rows)
     tail = f" Not selected: {rest} of {counted(len(words.terms), 'candidate')}." if rest else ""
     return f"The intervals {_ADJUSTED[method]}. Each holds the other selected terms fixed.{tail}"
 
@@ -108,6 +127,7 @@ def _clear_finding(result: Analysis, words: Words, row: Any, chosen: set[str]) -
     further = "a further " if chosen.intersection(words.parts(name)) else ""
     verb = "multiplies" if words.ratio else "raises" if rising else "lowers"
     continuous, condition = words.continuous(name), words.condition(name)
+    change = f"{verb} {words.effect} by {further}{size} {limits}."
     when = f"when {condition}, " if condition else ""
 
     if not continuous:
@@ -118,13 +138,10 @@ def _clear_finding(result: Analysis, words: Words, row: Any, chosen: set[str]) -
         )
         text = f"{when}{words.effect} is {amount} {limits}."
     elif len(continuous) == 1:
-        text = f"{when}each further {words.further(name)} {verb} {words.effect} by {further}{size} {limits}."
+        text = f"{when}each further {words.further(name)} {change}"
     else:
         product = " × ".join(words.column(factor.column) for factor in continuous)
-        text = (
-            f"{when}each further unit of {product}, each in standard deviations, {verb} "
-            f"{words.effect} by {further}{size} {limits}."
-        )
+        text = f"{when}each further unit of {product}, each in standard deviations, {change}"
 
     warnings = [_warning(row.status)]
     if row.refit * row.estimate < 0:
@@ -160,13 +177,18 @@ def _warning(status: str) -> str:
 
 def headline(result: Analysis, words: Words) -> str:
     """The terms with a clear direction, in a few words, for the log."""
-    table = result.table[result.table["method"] == lead_method(result)]
+    method = lead_method(result)
     clear = [
-        f"{words.label(term)} ({'+' if lower > 0 else '−'})"
-        for term, lower, upper in zip(table["term"], table["lower"], table["upper"], strict=True)
-        if lower > 0 or upper < 0
+        f"{words.label(row.term)} ({'+' if row.lower > 0 else '−'})"
+        for row in result.rows
+        if row.method == method and (row.lower > 0 or row.upper < 0)
     ]
     return listing(clear, 8) or "none"
+
+
+def how_to_read(result: Analysis) -> str:
+    """One clause for each method in the forest plot."""
+    return " ".join(_READING[method] for method in result.methods)
 
 
 def table_notes(result: Analysis) -> list[str]:

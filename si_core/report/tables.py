@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from si_core.analysis.result import Analysis
 from si_core.inference.intervals import OK
 from si_core.report import numbers
+from si_core.report.sentences import rows_by_term
 from si_core.report.style import LOOKS
 from si_core.report.words import Words
 
@@ -43,16 +44,16 @@ def html_table(
 
 def results_table(result: Analysis, words: Words) -> str:
     """Each term that any method selected, in its own units."""
-    by_term: dict[str, list] = {}
-    for row in result.table.itertuples(index=False):
-        by_term.setdefault(row.term, []).append(row)
     lines = []
-    for name in filter(by_term.__contains__, words.terms):
+    for name, rows in rows_by_term(result).items():
+        widths = [row.upper - row.lower for row in rows if row.lower < row.upper]
         step, per = words.step(name)
         head = [words.label(name), per]
-        for row in by_term[name]:
+        for row in rows:
             values = (step * row.estimate, step * row.lower, step * row.upper)
-            size, low, high = numbers.interval(*values, ratio=words.ratio)
+            size, low, high = numbers.interval(
+                *values, ratio=words.ratio, width=step * min(widths, default=0)
+            )
             limits = f"{low} to {high}" if row.lower == row.lower else "–"
             status = "" if row.status == OK else row.status
             lines.append(

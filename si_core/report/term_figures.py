@@ -18,7 +18,7 @@ _PATH_DASHES = ("solid", "dash", "dot")
 
 
 def profile_figure(result: Analysis, words: Words, name: str) -> Figure:
-    """The selected model's effect along one term, the others at their average, over raw estimates."""
+    """The effect along one term, with the others at their average, over raw estimates."""
     profile, method = effect_profile(result, words.terms[name]), lead_method(result)
     row = result.table.set_index(["method", "term"]).loc[method, name]
     slopes = row[["estimate", "lower", "upper"]].to_numpy(float)
@@ -99,7 +99,7 @@ def noised_figure(picked: pd.DataFrame, words: Words) -> Figure:
     names = picked["term"].tolist()
     bars = {
         "type": "bar", "orientation": "h", "marker": {"color": GREY}, "y": list(range(len(names))),
-        "x": [words.spread(name) * size for name, size in zip(names, picked["estimate"], strict=True)],
+        "x": (picked["estimate"] * [words.spread(name) for name in names]).tolist(),
         "hovertemplate": "%{x:.3g}<extra></extra>",
     }  # fmt: skip
     across = axis(f"Rough change in {words.effect}, per standard deviation or level")

@@ -19,7 +19,7 @@ def spectrum(matrix: Floats) -> tuple[Floats, Floats]:
 
 # Each gives the eigenvalues of Omega / (tau sigma^2), from those of the Gram matrix.
 RANDOMIZERS: dict[str, Callable[[Floats, Floats], Floats]] = {
-    "isotropic": lambda values, gram: np.full_like(values, gram.diagonal().mean()),
+    "isotropic": lambda values, gram: np.full_like(values, gram.trace() / max(len(gram), 1)),
     "gram": lambda values, gram: values,
 }
 

@@ -18,7 +18,7 @@ Result = TypeVar("Result")
 
 
 def explain(error: Exception) -> str:
-    """Words for an error. An unforeseen one may quote a visitor's data, so only its place is logged."""
+    """Words for an error. An unforeseen one may quote data, so only its place is logged."""
     if isinstance(error, InputError):
         return str(error)
     if isinstance(error, MemoryError):

@@ -9,7 +9,7 @@ SET_TITLES = dict(zip(SETS, ("Baseline", "By phase", "Extended"), strict=True))
 CONTROLS = {
     "moderators": (
         "Candidate moderators",
-        "A larger set can find more specific patterns, but each must then be stronger to stand out.",
+        "A larger set can find finer patterns, but each must be stronger to stand out.",
     ),
     "tau": (
         "Added randomness (τ)",
@@ -34,7 +34,7 @@ CONTROLS = {
     ),
     "learner": (
         "Noise model",
-        "Predicts the outcome to remove noise. A flexible one may shorten intervals, and takes longer.",
+        "Predicts the outcome to remove noise. A flexible one may shorten intervals, but is slow.",
     ),
     "penalty": (
         "Penalty",

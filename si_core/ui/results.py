@@ -53,6 +53,7 @@ def _forest(result: Analysis, words: Words) -> None:
     truth = true_values(result, EXAMPLES["demo"].truth()) if shown else None
     with plot:
         chart(forest_figure(result, words, own_units, truth), key="forest")
+        say(sentences.how_to_read(result), "quiet")
     if truth is not None:
         say(_truth_words(result, words, truth), "note")
     if result.table["term"].nunique() > MOST_ROWS:
@@ -75,8 +76,8 @@ def _truth_words(result: Analysis, words: Words, truth: pd.Series) -> str:
         f"{len(found)} of the {len(planted)} planted moderators were selected"
         + (f" (not: {listing(missed)})" if missed else "")
         + (f"; {absent} are not in this set" if absent else "")
-        + f". {covered} of these {len(table)} intervals cover their true value. A term that was not "
-        "planted can have one that is not zero, where it stands in for one that was left out."
+        + f". {covered} of these {len(table)} intervals cover their true value. A term that was "
+        "not planted can have one that is not zero, where it stands in for one that was left out."
     )
 
 

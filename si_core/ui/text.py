@@ -30,11 +30,12 @@ h2 {font-size: 1.3rem !important} h3 {font-size: 1.1rem !important}
 .mrt-count {margin-bottom: .4rem}
 .mrt-caution + .mrt-lead {margin-top: .6rem}
 .mrt-scroll {overflow-x: auto}
-[data-testid="stElementContainer"]:has(> .stHtml > .mrt-memory):not(:has(#mrt-reloaded:not([hidden])))
+[data-testid="stElementContainer"]:has(.mrt-memory):not(:has(#mrt-reloaded:not([hidden])))
   {display: none}
 @media (min-width: 641px) {
   [data-testid="stColumn"]:has(.st-key-controls) {position: sticky; top: 4rem; min-width: 13.5rem;
-    align-self: flex-start; max-height: calc(100vh - 4.5rem); overflow-y: auto; padding-right: .6rem}
+    align-self: flex-start; max-height: calc(100vh - 4.5rem); overflow-y: auto;
+    padding-right: .6rem}
   [data-testid="stHorizontalBlock"]:has(.st-key-controls) {flex-wrap: nowrap}
   [data-testid="stColumn"]:has(.st-key-controls) + div {min-width: 0}
 }

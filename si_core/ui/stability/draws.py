@@ -83,8 +83,8 @@ def _show(space: Workspace, result: Analysis, runs: Runs) -> None:
     st.subheader("One moderator across draws", anchor=False)
     name = st.selectbox("Moderator", names, format_func=words.label, width=420)
     say(
-        "Each line is one draw's interval, coloured where it excludes zero. Draws that select other "
-        "terms estimate slightly different things, so the intervals are never pooled.",
+        "Each line is one draw's interval, coloured where it excludes zero. Draws that select "
+        "other terms estimate slightly different things, so the intervals are never pooled.",
         "quiet",
     )
     rows = pd.concat([one.rows[one.rows["term"] == name] for one in series]).dropna(subset="lower")

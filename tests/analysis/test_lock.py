@@ -1,0 +1,125 @@
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import si_core as si
+from si_core.analysis import cache
+from si_core.analysis import lock as lock_module
+from si_core.design.losses.wcls import WeightedCentred
+from tests.support import MODERATORS, make_frame, make_trial, read, same_results
+
+TRIES = [
+    {"lam": lam, "penalty": penalty, "moderators": subset}
+    for lam in (0, 0.4, "cv")
+    for penalty in ("lasso", "group", "mcp", "scad")
+    for subset in (None, ["x1", "x3", "place"])
+]
+
+
+def test_exploring_depends_on_the_outcomes_only_through_the_noised_ones(monkeypatch):
+    """Two worlds with different outcomes and noise, whose sum and `sigma` are the same."""
+    trial = make_trial(slope=0.2)
+    first = si.lock(trial, MODERATORS)
+    true_regression, true_normals = WeightedCentred.regression, lock_module.seeds.normals
+    seen = {}
+
+    def other_outcomes(loss):
+        scale, response = true_regression(loss)
+        seen["shift"] = (response - response[::-1]) / np.sqrt(0.5 * np.mean(response**2))
+        return scale, response[::-1]
+
+    def other_noise(stream, *rest):
+        return true_normals(stream, *rest) + (seen["shift"] if stream == "lock" else 0)
+
+    cache.clear()
+    monkeypatch.setattr(WeightedCentred, "regression", other_outcomes)
+    monkeypatch.setattr(lock_module.seeds, "normals", other_noise)
+    second = si.lock(trial, MODERATORS)
+    cache.clear()
+    for options in TRIES:
+        one, other = first.explore(**options), second.explore(**options)
+        pd.testing.assert_frame_equal(one, other, rtol=1e-9)
+        assert one.attrs == other.attrs
+    assert (
+        abs(first.confirm(["x1"]).table["refit"] - second.confirm(["x1"]).table["refit"]).item()
+        > 0.05
+    )
+
+
+def test_exploring_finds_the_planted_terms_and_the_group_lasso_keeps_levels_together():
+    frame = make_frame(people=60)
+    frame["y"] += 0.8 * frame["a"] * (frame["place"] == "work")
+    locked = si.lock(read(frame), MODERATORS)
+    assert list(locked.explore()) == ["term", "estimate"]
+    assert {"x1", "flag", "place=work"} <= set(locked.explore(lam="cv")["term"])
+    assert "place=park" not in set(locked.explore(lam=1.5)["term"])
+    assert {"place=park", "place=work"} <= set(locked.explore(lam=1.5, penalty="group")["term"])
+    assert locked.explore(["x1", "x3"], lam=1.5)["term"].tolist() == ["x1"]
+    assert locked.explore([], lam="cv", penalty="group").empty
+
+
+def test_one_turn_which_a_refusal_does_not_use_up():
+    locked = si.lock(make_trial(), [*MODERATORS, "place=home"], always=["x2"])
+    with pytest.raises(si.InputError, match="place=home, place=park and place=work are collinear"):
+        locked.confirm(["place", "place=home"])
+    with pytest.raises(si.InputError, match="these are not: x1:x2"):
+        locked.confirm(["x1:x2"])
+    assert locked.confirm(["x1", "flag"]).table["term"].tolist() == ["x1", "x2", "flag"]
+    with pytest.raises(si.InputError, match="already been confirmed"):
+        locked.confirm(["x1"])
+
+
+@pytest.mark.parametrize("time", ["t", None])
+def test_row_order_changes_nothing(time):
+    frame = make_frame()
+    results = []
+    for rows in (frame, frame.sample(frac=1, random_state=0)):
+        cache.clear()
+        results.append(si.lock(read(rows, time=time), MODERATORS).confirm(["x1", "place"]))
+    same_results(*results)
+
+
+def test_a_saved_lock_resumes_and_remembers_its_turn(tmp_path):
+    frame, path = make_frame(), tmp_path / "lock.json"
+    locked = si.lock(read(frame), MODERATORS, tau=0.8, seed=4, level=0.95)
+    locked.save(path)
+    resumed = si.resume(path, frame)
+    pd.testing.assert_frame_equal(resumed.explore(), locked.explore())
+    same_results(resumed.confirm(["x1"]), locked.confirm(["x1"]))
+
+    resumed.save(path)
+    again = si.resume(path, read(frame))
+    same_results(again.result, locked.result)
+    with pytest.raises(si.InputError, match="already been confirmed"):
+        again.confirm(["x2"])
+
+
+def test_a_lock_refuses_other_data_other_roles_and_other_versions():
+    frame = make_frame()
+    text = si.lock(read(frame), MODERATORS).to_json()
+    with pytest.raises(si.InputError, match="made for other data"):
+        si.resume(text.encode(), frame.assign(y=frame["y"].mask(frame.index == 5, 0)))
+    with pytest.raises(si.InputError, match="other roles"):
+        si.resume(text.encode(), read(frame, probability=0.41))
+    for change, words in (
+        ({"version": 2}, "newer"),
+        ({"terms": 3}, "damaged"),
+        ({"terms": ["x1"]}, "differ in"),
+    ):
+        with pytest.raises(si.InputError, match=words):
+            si.resume(json.dumps(json.loads(text) | change).encode(), frame)
+
+
+def test_a_lock_file_of_version_1_gives_the_numbers_that_it_gave():
+    folder = Path(__file__).parent
+    result = si.resume(folder / "lock_v1.json", si.demo_trial()).result
+    expected = pd.read_csv(folder / "lock_v1_result.csv")
+    pd.testing.assert_frame_equal(result.table, expected, check_dtype=False, rtol=1e-6)
+
+
+def test_a_relative_risk_cannot_be_locked():
+    with pytest.raises(si.InputError, match="weights depend"):
+        si.lock(make_trial(binary=True), MODERATORS, loss="relative_risk")

@@ -1,0 +1,63 @@
+import numpy as np
+import pytest
+
+import si_core as si
+from si_core.design.terms import parse_terms
+from tests.support import make_frame, read
+
+FRAME = make_frame()
+TRIAL = read(
+    FRAME.assign(**{"a:b": FRAME["x1"] ** 3, "k=v": FRAME["x2"] ** 3, "n": FRAME["t"] % 3})
+)
+
+
+@pytest.mark.parametrize(
+    ("specs", "names"),
+    [
+        (["x1", "place"], ["x1", "place=park", "place=work"]),
+        ([" X1 ", "PLACE=Home"], ["x1", "place=home"]),
+        (["x1:place"], ["x1:place=park", "x1:place=work"]),
+        (["x1:flag", "flag:x1"], ["x1:flag"]),
+        (["a:b", "k=v", "a:b:k=v"], ["a:b", "k=v", "a:b:k=v"]),
+        (["n=2:x1", "x1:x1"], ["n=2:x1", "x1:x1"]),
+    ],
+)
+def test_names(specs, names):
+    assert [term.name for term in parse_terms(TRIAL, specs)] == names
+
+
+@pytest.mark.parametrize(
+    ("spec", "words"),
+    [
+        ("flog", "no column called 'flog'. Did you mean flag"),
+        ("x1:nope", "no column called 'nope'"),
+        ("place=moon", "never has the value 'moon': its levels are home, park and work"),
+        ("n=7", "never has the value '7'"),
+        ("y", "y cannot be a moderator"),
+        ("__import__('os').getcwd()", "no column called"),
+        ("x1:" * 50 + "x1", "at most 5 parts"),
+        ("", "no column called"),
+    ],
+)
+def test_refusals(spec, words):
+    with pytest.raises(si.InputError, match=words):
+        parse_terms(TRIAL, [spec])
+
+
+def test_too_many_terms_are_refused():
+    rng = np.random.default_rng(0)
+    wide = read(
+        FRAME.assign(**{name: rng.choice(list("abcdefghijkl"), len(FRAME)) for name in "uvw"})
+    )
+    with pytest.raises(si.InputError, match="more than 1,000 terms"):
+        si.analyze(wide, ["u:v:w"])
+
+
+def test_too_many_participants_for_the_terms_are_refused():
+    rng = np.random.default_rng(0)
+    frame = make_frame(people=400, times=10)
+    wide = read(
+        frame.assign(**{name: rng.choice(list("abcdefghijk"), len(frame)) for name in "uvw"})
+    )
+    with pytest.raises(si.InputError, match=r"400 participants with 1,000 terms need 3\.2 GB"):
+        si.analyze(wide, ["u:v:w"])

@@ -6,6 +6,7 @@ from dataclasses import asdict, replace
 
 import numpy as np
 
+from si_core.arrays import Floats, Ints
 from si_core.errors import InputError
 from si_core.notes import Note, listing
 from si_core.settings.trial import Groups, Preparation, Roles, TrialSettings
@@ -22,13 +23,15 @@ from si_core.trial.prepare import (
 from si_core.trial.roles import (
     match_roles,
 )
-from si_core.trial.rows import Analysed, choose_rows
+from si_core.trial.rows import choose_rows
 from si_core.trial.table import Table
 from si_core.trial.variables import Variables
 from si_core.trial.wording import find_column, fold
 
 
-def build_trial(source: Table, settings: TrialSettings) -> Trial:
+def build_trial(source: Table, settings: TrialSettings, *, use_up: bool = False) -> Trial:
+    """With `use_up` the table is emptied as the trial fills, so that both are never held."""
+    data_hash, is_valentine = source.digest, valentine.recognises(source)
     roles = match_roles(settings.roles, source)
     preparation = match_preparation(settings.preparation, source.columns, "missing")
     table, missing_notes = declare_missing(source, preparation.missing)
@@ -45,7 +48,17 @@ def build_trial(source: Table, settings: TrialSettings) -> Trial:
     steps = ("categories", "reference", "pool", "keep")
     preparation = match_preparation(preparation, [*variables.cells, *refused], *steps)
     settings = replace(settings, roles=roles, preparation=preparation)
-    columns, phase = _make_columns(table, settings, variables, analysed)
+    phase = _phase(table, settings, variables)
+    categories = {*preparation.categories, phase}
+    categories |= valentine.categories(table) if is_valentine else set()
+    table.columns.clear()  # a copy of the source's, as `variables` has all that is still needed
+    if use_up:
+        source.columns.clear()
+    columns = _make_columns(table, preparation, variables, analysed.rows, categories)
+    if phase is not None and phase not in columns and settings.groups is not None:
+        raise InputError(f"{phase} cannot be the phase: {variables.refused[phase]}.")
+    if phase not in columns:
+        phase = _add_thirds(columns, variables, analysed.elapsed)
 
     trial = Trial(
         ids=analysed.ids,
@@ -59,60 +72,63 @@ def build_trial(source: Table, settings: TrialSettings) -> Trial:
         groups=Groups(),
         settings=_with_words(settings, variables, [*columns, *refused]),
         notes=(*table.notes, *analysed.flow.notes, *missing_notes, *variables.notes),
-        data_hash=source.digest,
+        data_hash=data_hash,
         fingerprint="",
         outcome_name=_outcome_name(roles, preparation),
         outcome_is_plain_log=preparation.log.get(roles.outcome) == 0,
         flow=tuple(analysed.flow.losses),
     )
     trial = audit(trial, analysed.outcome_as_read, variables.clocks, phase)
-    trial = _grouped(trial, table, phase, variables.clocks)
+    trial = _grouped(trial, is_valentine, phase, variables.clocks)
     return replace(trial, fingerprint=_fingerprint(trial))
 
 
-def _make_columns(
-    table: Table, settings: TrialSettings, variables: Variables, analysed: Analysed
-) -> tuple[dict[str, Column], str | None]:
-    """The usable variables, and which of them is the phase."""
-    preparation, thirds = settings.preparation, variables.free_name(groups.THIRDS)
+def _phase(table: Table, settings: TrialSettings, variables: Variables) -> str | None:
+    """The variable that is the phase; None for thirds of the study."""
     if settings.groups is None:
-        phase = groups.guess_phase(table, [*variables.refused, settings.roles.time])
-    elif settings.groups.phase in (None, thirds):
-        phase = None
-    else:
-        phase = find_column(settings.groups.phase, variables.cells, "for the phase")
-    categories = {*preparation.categories, phase}
-    if valentine.recognises(table):
-        categories |= valentine.categories(table)
+        return groups.guess_phase(table, [*variables.refused, settings.roles.time])
+    if settings.groups.phase in (None, variables.free_name(groups.THIRDS)):
+        return None
+    return find_column(settings.groups.phase, variables.cells, "for the phase")
+
+
+def _make_columns(
+    table: Table,
+    preparation: Preparation,
+    variables: Variables,
+    rows: Ints,
+    categories: set[str | None],
+) -> dict[str, Column]:
     columns = {}
-    for name, cells in variables.cells.items():
+    for name in list(variables.cells):
+        cells, is_category = variables.cells.pop(name), name in categories
         try:
-            columns[name], notes = make_column(
-                table, name, cells, analysed.rows, preparation, name in categories
-            )
+            columns[name], notes = make_column(table, name, cells, rows, preparation, is_category)
         except Unusable as reason:
-            if name == phase and settings.groups is not None:
-                raise InputError(f"{name} cannot be the phase: {reason}.") from None
             variables.refused[name] = str(reason)
-            variables.notes.append(AboutColumn(f"{name} cannot be a moderator: {reason}."))
-            continue
+            notes = [AboutColumn(f"{name} cannot be a moderator: {reason}.")]
         variables.notes += notes
-        if cells.kind == "date" and name not in categories:
+        if cells.kind == "date" and not is_category:
             variables.units[name] = "day"
-    if phase in columns:
-        return columns, phase
-    if analysed.elapsed is None or not (column := groups.thirds(thirds, analysed.elapsed)):
-        return columns, None
-    variables.labels[thirds] = "third of the study"
-    variables.clocks.insert(0, thirds)
-    return {**columns, thirds: column}, thirds
+    return columns
 
 
-def _grouped(trial: Trial, table: Table, phase: str | None, clocks: list[str]) -> Trial:
+def _add_thirds(
+    columns: dict[str, Column], variables: Variables, elapsed: Floats | None
+) -> str | None:
+    name = variables.free_name(groups.THIRDS, columns)
+    if elapsed is None or (column := groups.thirds(name, elapsed)) is None:
+        return None
+    columns[name], variables.labels[name] = column, "third of the study"
+    variables.clocks.insert(0, name)
+    return name
+
+
+def _grouped(trial: Trial, is_valentine: bool, phase: str | None, clocks: list[str]) -> Trial:
     if confirmed := trial.settings.groups:
         groups.check_names(confirmed, [*trial.columns, *trial.refused])
         return replace(trial, groups=replace(confirmed, phase=phase))
-    if valentine.recognises(table) and (known := valentine.groups_for(trial.columns)):
+    if is_valentine and (known := valentine.groups_for(trial.columns)):
         return replace(trial, groups=known)
     unfit = {*trial.set_aside, *trial.suspect, trial.settings.roles.probability}
     sound = {name: column for name, column in trial.columns.items() if name not in unfit}

@@ -67,7 +67,7 @@ def read_trial(
     )
     roles = _merge_roles(table, base.roles if base else None, given)
     chosen = replace(base or TrialSettings(roles=roles), roles=roles, **_stated(**parts))
-    return build_trial(table, chosen)
+    return build_trial(table, chosen, use_up=True)
 
 
 def _stated(**keywords: Any) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """Every variable that a trial offers: the table's own, and those derived from them."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -27,8 +28,8 @@ class Variables:
     notes: list[Note] = field(default_factory=list)
     clocks: list[str] = field(default_factory=list)  # time, and what is derived from it
 
-    def free_name(self, name: str) -> str:
-        taken = set(map(fold, [*self.cells, *self.refused]))
+    def free_name(self, name: str, others: Iterable[str] = ()) -> str:
+        taken = set(map(fold, [*self.cells, *self.refused, *others]))
         while fold(name) in taken:
             name += "_derived"
         return name

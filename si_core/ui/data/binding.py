@@ -21,6 +21,7 @@ def bound(
         st.session_state[key] = value
 
     def on_change() -> None:
+        desk().message = None
         try:
             store(st.session_state[key])
         except InputError as error:

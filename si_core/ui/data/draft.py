@@ -101,6 +101,7 @@ class Unread:
 @dataclass
 class Desk:
     draft: Draft | None = None
+    adopted: Draft | None = None  # the one that the other pages were last given
     unread: Unread | None = None
     waiting: Settings | None = None  # a settings file that awaits its data
     message: tuple[str, str] | None = None  # words and their kind, about the last thing loaded
@@ -146,6 +147,13 @@ class Desk:
             else:
                 self.waiting, self.message = None, ("The settings file was applied.", "good")
 
+    def go_back(self) -> None:
+        """Leave an unreadable file, or else a draft that was never adopted."""
+        if self.unread is None:
+            self.draft = self.adopted
+            state.set_pending(None)
+        self.unread = self.message = None
+
     def _start(self, draft: Draft) -> None:
         self.draft, self.unread = draft, None
         state.set_pending(None if draft.example else draft.name)
@@ -157,12 +165,11 @@ def desk() -> Desk:
 
 
 def preload(path: str | os.PathLike[str]) -> None:
-    """Start the current visitor's Data page on a file from disk, unless they have begun."""
-    if _DESK not in st.session_state:
-        try:
-            desk().open_file(Path(path).name, read_bytes(path, MOST_BYTES, "The data file"))
-        except InputError as error:
-            desk().message = str(error), "error"
+    """Start the current visitor's Data page on a file from disk."""
+    try:
+        desk().open_file(Path(path).name, read_bytes(path, MOST_BYTES, "The data file"))
+    except InputError as error:
+        desk().message = str(error), "error"
 
 
 def _guessed(name: str, data: bytes, table: Table, reading: Reading) -> Draft:

@@ -10,7 +10,7 @@ from si_core.trial.build import build_trial
 from si_core.trial.groups import THIRDS
 from si_core.ui import navigation, state
 from si_core.ui.data.binding import bound
-from si_core.ui.data.draft import Draft
+from si_core.ui.data.draft import Draft, desk
 from si_core.ui.data.plan import Plan
 from si_core.ui.text import say
 from si_core.ui.widgets import download
@@ -43,10 +43,16 @@ def show(draft: Draft, plan: Plan) -> None:
         if pressed and confirmed:
             trial = build_trial(draft.table, settings)
             state.adopt(trial, draft.example or draft.name, plan.analysis, path)
-            state.set_pending(None)
+            desk().adopted = draft
             st.switch_page(navigation.page(page))
-    download("Download these settings", "settings.json", Settings(settings, plan.analysis).to_json)
-    say("The settings file holds every choice on this page, and none of the rows.", "quiet")
+    if desk().adopted is draft:
+        say(
+            "The other pages keep your earlier choices until you press one of these again.", "quiet"
+        )
+    with st.container(horizontal=True, vertical_alignment="center"):
+        saved = Settings(settings, plan.analysis)
+        download("Download these settings", "settings.json", saved.to_json)
+        say("They hold every choice on this page, and none of the rows.", "quiet")
 
 
 def _confirm_timing(draft: Draft, plan: Plan) -> bool:

@@ -8,7 +8,7 @@ from si_core.ui.data.draft import desk
 
 
 def show() -> None:
-    st.title("Data")
+    st.title("Data", anchor=False)
     with st.container():
         source.show(desk())
     draft = desk().draft

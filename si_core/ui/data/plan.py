@@ -48,6 +48,7 @@ def make_plan(draft: Draft, trial: Trial) -> Plan:
     def allowed(entries: Iterable[str]) -> tuple[str, ...]:
         kept = []
         for entry in entries:
+            entry = _following_logs(entry, trial)
             try:
                 parse_terms(trial, [entry])
             except InputError as error:
@@ -74,6 +75,16 @@ def make_plan(draft: Draft, trial: Trial) -> Plan:
     )
     groups = replace(groups, phase=trial.groups.phase, **entries)
     return Plan(replace(trial, groups=groups), analysis, dropped)
+
+
+def _following_logs(entry: str, trial: Trial) -> str:
+    """A chosen variable stays chosen when its log is taken, or no longer taken."""
+    if entry in trial.settings.preparation.log and trial.refused[entry].endswith(f" log_{entry}"):
+        return f"log_{entry}"
+    plain = entry.removeprefix("log_")
+    return (
+        plain if entry not in (*trial.columns, *trial.refused) and plain in trial.columns else entry
+    )
 
 
 def _listed(analysis: AnalysisSettings) -> tuple[str, ...]:

@@ -52,11 +52,13 @@ READING_OPTIONS: dict[str, tuple[str, dict[str, str]]] = {
 def show(desk: Desk) -> None:
     st.header("1. Choose your trial's file", anchor=False)
     _choose(desk)
-    if desk.message:
-        say(*desk.message)
-    if desk.unread is not None:
-        _show_unread(desk, desk.unread)
-    elif desk.draft is not None:
+    with st.container():
+        if desk.message:
+            say(*desk.message)
+        if desk.unread is not None:
+            _show_unread(desk, desk.unread)
+        _way_back(desk)
+    if desk.draft is not None and desk.unread is None:
         _preview(desk.draft)
 
 
@@ -114,9 +116,14 @@ def _show_unread(desk: Desk, unread: Unread) -> None:
     else:
         with st.expander("How the file is read"):
             _reading_options(unread, unread.reading, store)
-    if desk.draft is not None:
-        say(f"{desk.draft.name} and its settings are still here.", "quiet")
-        st.button("Go back to it", on_click=setattr, args=(desk, "unread", None))
+
+
+def _way_back(desk: Desk) -> None:
+    earlier = desk.draft if desk.unread else None if desk.adopted is desk.draft else desk.adopted
+    if earlier is not None:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.button("Go back to the earlier file", on_click=desk.go_back)
+            say(f"{earlier.name} and its settings are still here.", "quiet")
 
 
 def _preview(draft: Draft) -> None:

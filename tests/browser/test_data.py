@@ -1,0 +1,141 @@
+"""From a real export to a result, in a browser."""
+
+import json
+import re
+import subprocess
+import sys
+
+import pytest
+from playwright.sync_api import expect
+
+import si_core as si
+from tests.browser.driver import ROOT, go_to, settle
+from tests.trial.helpers import csv, frame
+
+NINE = [
+    *("day", "slot", "weekend", "log_steps_before", "location"),
+    *("age", "gender", "self_efficacy", "conscientiousness"),
+]
+
+
+def press(tab, label):
+    tab.get_by_role("button", name=label).click()
+    settle(tab)
+
+
+def choose(tab, label, option):
+    box = tab.get_by_role("combobox", name=label)
+    box.click()
+    box.fill(option)
+    tab.get_by_role("option", name=option, exact=True).click()
+    settle(tab)
+
+
+def load(tab, file, probability):
+    tab.locator("input[type=file]").first.set_input_files(file)
+    tab.get_by_label("The probability", exact=True).fill(probability)
+    tab.keyboard.press("Enter")
+    press(tab, "These roles are right")
+
+
+def run_planned(tab):
+    """Returns the settings that the page saves."""
+    tab.get_by_text("All of these were measured before each decision").click()
+    settle(tab)
+    with tab.expect_download() as download:
+        tab.get_by_role("button", name="Download these settings").click()
+    press(tab, "Run the analysis I planned")
+    expect(tab.get_by_role("heading", name="Explore")).to_be_visible()
+    settle(tab)
+    return download.value.path()
+
+
+def forest_estimates(tab):
+    """The selective estimates as the figure holds them, in original units."""
+    tab.get_by_text("Original units").click()
+    settle(tab)
+    plot = tab.locator(".js-plotly-plot").first
+    expect(plot.locator(".scatterlayer .point").first).to_be_visible()
+    return plot.evaluate("plot => Array.from(plot._fullData.find(t => t.name == 'Selective').x)")
+
+
+def test_heartsteps_gives_the_same_numbers_in_the_page_the_library_and_the_command(
+    visitor, real_file
+):
+    path, tab = real_file("heartsteps.csv"), visitor("data")
+    load(tab, path, "0.6")
+    expect(tab.get_by_text("6,119 rows from 37 participants")).to_be_visible()
+    expect(tab.get_by_text("Set aside steps: it is the outcome again")).to_be_visible()
+    for name in ("temperature", "rain_chance"):
+        tab.get_by_role("button", name=f"Remove {name}").first.click()
+        settle(tab)
+    expect(tab.get_by_text("Baseline: 13 terms")).to_be_visible()
+    saved = run_planned(tab)
+
+    roles = {"id": "participant", "outcome": "log_steps", "treatment": "sent", "probability": 0.6}
+    roles |= {"time": "decision", "availability": "available"}
+    result = si.analyze(si.read_trial(path, **roles), NINE)
+    selective = result.table[result.table["method"] == "selective"].set_index("term")
+    assert 0.115 <= result.overall.estimate <= 0.129
+    assert selective.loc["day", "upper"] < 0
+    expect(tab.locator(".mrt-lead").first).to_contain_text(f"{result.overall.estimate:.2f}")
+    expect(tab.locator(".mrt-findings")).to_contain_text(re.compile("day.* lowers"))
+    assert sorted(forest_estimates(tab)) == pytest.approx(sorted(selective["estimate"]))
+
+    stated = [*(f"--{role}={name}" for role, name in roles.items()), "--moderators", ",".join(NINE)]
+    for flags in (stated, ["--settings", saved]):
+        command = [sys.executable, "-m", "si_core", "analyze", path, "--format", "json", *flags]
+        printed = json.loads(
+            subprocess.run(command, cwd=ROOT, capture_output=True, check=True).stdout
+        )
+        assert printed["overall"]["estimate"] == pytest.approx(result.overall.estimate)
+        for limit in ("lower", "upper"):
+            limits = {(row["method"], row["term"]): row[limit] for row in printed["table"]}
+            assert limits == pytest.approx(
+                result.table.set_index(["method", "term"])[limit].to_dict()
+            )
+
+
+def test_the_raw_export_leads_to_a_sound_analysis(visitor, real_file):
+    path, tab = real_file("heartsteps_export.csv"), visitor("data")
+    load(tab, path, "0.6")
+    choose(tab, "Time (optional)", "decision.index.nogap")
+    expect(tab.get_by_text("-1024 in dec.temperature")).to_be_visible()
+    press(tab, "Declare them missing")
+    expect(tab.get_by_text("In dec.temperature, '-1024' means missing")).to_be_visible()
+    press(tab, "Use log(outcome + 0.5)")
+    giveaways = "Set aside is.randomized, response, send.active and send.sedentary"
+    expect(tab.get_by_text(f"{giveaways}: each gives the treatment away")).to_be_visible()
+    tab.get_by_text("Prepare the data").click()
+    tab.get_by_role("tab", name="History").click()
+    tab.get_by_text("Time in study", exact=True).click()
+    settle(tab)
+    settings = si.load_settings(run_planned(tab))
+
+    expect(tab.locator(".mrt-findings")).to_contain_text(re.compile("time in study.* lowers"))
+    trial = si.read_trial(path, settings=settings)
+    assert (trial.outcome_name, trial.suspected_codes) == ("log(jbsteps30.zero + 0.5)", {})
+    result = si.analyze(trial, **settings.analysis)
+    assert not [
+        term for term in result.terms if re.match(r"send|is\.rand|resp|jbsteps.0(\.|$)", term)
+    ]
+    selective = result.table[result.table["method"] == "selective"].set_index("term")
+    assert selective.loc["time_in_study", "upper"] < 0
+    assert sorted(forest_estimates(tab)) == pytest.approx(sorted(selective["estimate"]))
+
+
+def test_two_visitors_with_one_file_name_keep_their_own_data_as_text(visitor):
+    hostile = "![x](/x.png) <img src=/x.png> **mine**"
+    tabs = {people: visitor("data") for people in (31, 34)}
+    for people, tab in tabs.items():
+        names = {"y": "outcome", "heat": hostile if people == 31 else "heat"}
+        data = csv(frame(people=people).rename(columns=names)).encode()
+        load(tab, {"name": "trial.csv", "mimeType": "text/csv", "buffer": data}, "0.4")
+    for tab in tabs.values():
+        run_planned(tab)
+    for people, tab in tabs.items():
+        expect(tab.get_by_text(f"trial.csv: {people} participants")).to_be_visible()
+        go_to(tab, "Data")
+        expect(tab.get_by_text(f"from {people} participants can be analysed")).to_be_visible()
+        assert (hostile in tab.locator("body").inner_text()) == (people == 31)
+        expect(tab.locator('img[src*="x.png"]')).to_have_count(0)

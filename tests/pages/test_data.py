@@ -1,0 +1,271 @@
+"""The Data page, worked as a visitor works it."""
+
+import html
+import json
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+import pytest
+from streamlit.testing.v1 import AppTest
+
+import si_core as si
+from si_core.report.audit_figures import audit_figures
+from si_core.resources import APP_ROOT, START_FILE
+from si_core.trial.examples import EXAMPLES
+from tests.settings.test_file import TABLE, VERSION_1
+from tests.trial.helpers import assert_holds, csv, frame, read
+from tests.trial.test_binary_files import workbook
+
+CLEAN = frame()
+TEXT = csv(CLEAN.rename(columns={"y": "outcome"}))
+PLANNED, CONFIRM = "Run the analysis I planned", "Look around first, and confirm at the end"
+TIMING = "All of these were measured before each decision"
+
+
+class Visitor:
+    def __init__(self):
+        self.app = AppTest.from_file(APP_ROOT / "app.py", default_timeout=60).run()
+        self.go("data")
+
+    def go(self, page):
+        self.app.switch_page(f"pages/{page}.py")
+        self.run()
+
+    def run(self):
+        self.app.run()
+        assert not self.app.exception
+        assert "fault of its own" not in self.words
+
+    @property
+    def words(self):
+        return html.unescape(" ".join(element.proto.body for element in self.app.get("html")))
+
+    @property
+    def space(self):
+        return self.app.session_state["workspace"]
+
+    def widget(self, label):
+        kinds = ("button", "selectbox", "multiselect", "number_input", "checkbox", "radio")
+        found = [one for kind in kinds for one in self.app.get(kind) if one.label.startswith(label)]
+        assert found, f"nothing is labelled {label!r}"
+        return found[0]
+
+    def set(self, label, value=True):
+        self.widget(label).set_value(value)
+        self.run()
+
+    def upload(self, content, name="trial.csv", which=0):
+        data = content.encode() if isinstance(content, str) else content
+        self.app.file_uploader[which].set_value((name, data, "application/octet-stream"))
+        self.run()
+
+    def load(self, text=TEXT, **options):
+        self.upload(text, **options)
+        self.set("The probability", 0.4)
+        self.set("These roles are right")
+
+    def finish(self, button=PLANNED):
+        self.set(TIMING)
+        self.set(button)
+        space = self.space
+        self.go("data")
+        return space
+
+
+@pytest.fixture
+def visitor():
+    return Visitor()
+
+
+def test_nothing_changes_and_no_result_shows_until_the_choice(visitor):
+    demo = visitor.space
+    visitor.load()
+    assert "320 rows from 32 participants" in visitor.words
+    assert "interval" not in visitor.words
+    assert visitor.widget(PLANNED).disabled
+    visitor.go("explore")
+    assert visitor.space is demo
+    assert "trial.csv is waiting" in visitor.words
+    visitor.go("data")
+    assert visitor.widget("The probability").value == 0.4
+    space = visitor.finish(CONFIRM)
+    assert (space.source, space.path, len(space.log)) == ("trial.csv", "confirm", 0)
+    assert not space.trial.settings.synthetic
+    assert_holds(space.trial, CLEAN)
+
+
+def test_after_an_error_the_trial_and_its_settings_are_still_there(visitor):
+    visitor.load()
+    visitor.set("Which variables", ["heat", "place"])
+    space = visitor.finish()
+    visitor.upload(TEXT.replace("steps", "heat"), "broken.csv")
+    assert "More than one column is called heat" in visitor.words
+    visitor.set("Go back")
+    visitor.upload("{", "settings.json", which=1)
+    assert "not valid JSON" in visitor.words
+    visitor.load(csv(CLEAN.rename(columns={"y": "outcome"}).head(30)), name="small.csv")
+    assert "at least 8" in visitor.words
+    visitor.set("Go back")
+    assert visitor.widget("Which variables").value == ["heat", "place"]
+    assert visitor.space is space
+    assert visitor.app.session_state["pending"] is None
+
+
+def test_a_new_file_under_an_old_name_starts_afresh(visitor):
+    visitor.load()
+    first = visitor.finish()
+    other = frame(people=33, seed=1)
+    visitor.load(csv(other.rename(columns={"y": "outcome"})))
+    assert not visitor.widget(TIMING).value
+    second = visitor.finish()
+    assert_holds(second.trial, other)
+    assert second.trial.data_hash != first.trial.data_hash
+    visitor.go("explore")
+    assert "33 participants" in visitor.words
+
+
+def test_two_visitors_never_see_each_others_data(visitor):
+    other = Visitor()
+    visitor.load(TEXT.replace("heat", "secret"))
+    other.run()
+    assert "trial.csv" not in other.words
+    other.load()
+    assert "secret" in visitor.finish().trial.columns
+    assert "secret" not in other.words
+    assert "secret" not in other.finish().trial.columns
+
+
+def test_preparation_and_sets_give_the_librarys_trial(visitor):
+    table = CLEAN.assign(heat=CLEAN["heat"].mask(CLEAN.index < 4, -99), echo=CLEAN["sent"])
+    text = csv(table.rename(columns={"y": "outcome"}))
+    visitor.load(text)
+    assert "-99 in heat" in visitor.words
+    assert "Set aside echo: it gives the treatment away" in visitor.words
+    for label, value in [
+        ("Declare them missing", True),
+        ("Take log", ["steps"]),
+        ("c for", 1.0),
+        ("Numbers to treat", ["weekend"]),
+        ("Choose the level", ["place"]),
+        ("Reference for", "work"),
+        ("Fill gaps", ["heat"]),
+        ("Keep rows where", "time"),
+        ("is", "<"),
+        ("this value", "9"),
+        ("Add the filter", True),
+        ("Treatment at the previous", True),
+        ("Count treatments", 2),
+        ("Which variables", ["log_steps", "place", "age"]),
+        ("Which variable is the phase", "weekend"),
+        ("Multiply", "age"),
+        ("by", "heat"),
+        ("Add the product", True),
+        ("Terms fixed", ["age"]),
+        ("Controls", ["heat"]),
+        ("The set for", "phase"),
+    ]:
+        visitor.set(label, value)
+    assert visitor.widget("The set for").options == [
+        *("Baseline: 5 terms", "Phase ×: 11 terms", "Extended: 14 terms")
+    ]
+    space = visitor.finish()
+    assert space.trial.settings.preparation == si.Preparation(
+        missing={"heat": -99},
+        log={"steps": 1},
+        categories="weekend",
+        reference={"place": "work"},
+        fill="heat",
+        filters="time < 9",
+        previous_treatment=True,
+        recent_treatments=2,
+    )
+    assert (space.analysis.moderators, space.analysis.always, space.analysis.controls) == (
+        "phase",
+        ("age",),
+        ("heat",),
+    )
+    again = si.read_trial(text.encode(), settings=space.trial.settings)
+    assert again.fingerprint == space.trial.fingerprint
+    visitor.set("Controls", ["heat", "previous_treatment"])
+    assert visitor.widget(PLANNED).disabled
+
+
+def test_a_step_that_fails_can_be_undone(visitor):
+    visitor.load()
+    visitor.set("Which variables", ["heat", "steps"])
+    visitor.set("Take log", ["heat"])
+    assert "does not exist in rows" in visitor.words
+    visitor.set("Take log", ["steps"])
+    assert visitor.widget("Which variables").value == ["heat", "log_steps"]
+    visitor.set("Outcome", "heat")
+    assert visitor.widget("Which variables").value == ["log_steps"]
+    assert "heat is no longer among your choices" in visitor.words
+
+
+def test_the_questions_that_a_file_cannot_answer(visitor):
+    table = CLEAN.assign(
+        sent=np.where(CLEAN["sent"], "walk", "none"),
+        time=[f"{day + 1:02}/02/2024" for day in CLEAN["time"]],
+        y=np.where(CLEAN["y"] > 0, "yes", "no"),
+    )
+    visitor.upload(workbook(pilot=CLEAN, main=pd.concat([table, table.head(1)])), "trial.xlsx")
+    visitor.set("Sheet", "main")
+    visitor.set("Probability of treatment", "It was not logged: estimate it")
+    visitor.set("These roles are right")
+    assert "day first or month first" in visitor.words
+    visitor.set("Order of dates", "day-first")
+    assert "occur twice in rows 2 and 322" in visitor.words
+    visitor.set("Leave the repeated rows out")
+    assert "'none' and 'walk'" in visitor.words
+    visitor.set("Which values mean treated", ["walk"])
+    assert visitor.finish().analysis.loss == "doubly_robust"
+    visitor.set("The outcome is yes or no", "relative_risk")
+    space = visitor.finish(CONFIRM)
+    assert space.analysis.loss == "relative_risk"
+    np.testing.assert_array_equal(space.trial.treatment, CLEAN["sent"])
+    np.testing.assert_array_equal(space.trial.columns["time"].values, CLEAN["time"])
+
+
+@pytest.mark.parametrize("settings_first", [True, False])
+def test_a_settings_file_gives_the_librarys_numbers(visitor, settings_first):
+    content = json.loads(VERSION_1.read_bytes())
+    content["trial"]["synthetic"] = True
+    uploads = [(csv(TABLE), "trial.csv", 0), (json.dumps(content), "settings.json", 1)]
+    for upload in uploads[:: -1 if settings_first else 1]:
+        visitor.upload(*upload)
+    space, saved = visitor.finish(), si.load_settings(VERSION_1)
+    assert space.trial.fingerprint == si.read_trial(TABLE, settings=saved).fingerprint
+    assert space.initial == saved.analysis
+    visitor.upload(csv(TABLE.drop(columns="age")))
+    visitor.upload(*uploads[1])
+    assert "no column called 'age'" in visitor.words
+
+
+def test_an_example_stays_synthetic_and_an_upload_never_is(visitor):
+    visitor.set(EXAMPLES["reminders"].title)
+    space = visitor.finish(CONFIRM)
+    assert (space.source, space.trial.settings.synthetic) == ("reminders", True)
+    assert space.analysis == EXAMPLES["reminders"].settings().analysis
+    visitor.upload(EXAMPLES["demo"].path.read_bytes())
+    assert [option.split()[-2] for option in visitor.widget("The set for").options] == [
+        "25",
+        "58",
+        "94",
+    ]
+    assert not visitor.finish(CONFIRM).trial.settings.synthetic
+
+
+def test_the_dashboard_can_start_on_a_file(tmp_path, monkeypatch):
+    (tmp_path / "mine.csv").write_text(TEXT, encoding="utf-8")
+    monkeypatch.setenv(START_FILE, str(tmp_path / "mine.csv"))
+    assert "mine.csv: 320 rows and 9 columns" in Visitor().words
+
+
+def test_the_figures_show_the_trial_with_names_as_text():
+    table = CLEAN.assign(**{"<b>x</b>": CLEAN["steps"].mask(CLEAN.index < 16)}).iloc[3:]
+    rows, treated, gaps = (go.Figure(figure) for figure in audit_figures(read(table)))
+    assert (rows.data[0].y[:2], rows.data[0].customdata[0]) == ((7, 10), "1")
+    assert list(treated.data[0].y) == sorted(table.groupby("id")["sent"].mean())
+    assert gaps.data[0].x == pytest.approx([100 * 13 / 317])
+    assert gaps.layout.yaxis.ticktext == ("&lt;b&gt;x&lt;/b&gt;",)

@@ -1,6 +1,8 @@
 """The lessons' numbers: against theory, against the whole analysis, and against their own words."""
 
 import re
+import time
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -27,6 +29,7 @@ from si_core.seeds import generator
 from si_core.settings.analysis import AnalysisSettings
 from si_core.simulation.lessons import curse, ideal, moderators, shopping, tally
 from si_core.simulation.lessons.edge import HardEdge, SoftEdge
+from si_core.simulation.lessons.memory import shared
 
 NAMES = [f"m{number:02}" for number in range(ideal.MODERATORS)]
 SETTINGS = AnalysisSettings(moderators=NAMES, controls=())
@@ -258,3 +261,17 @@ def test_the_guide_lists_every_value_of_a_link():
         control = lesson.control
         values = [f"**{v}**" if v == control.default else str(v) for v in control.options]
         assert f"| {number} | `{control.name}` | {', '.join(values)} |" in GUIDE
+
+
+def test_twenty_tabs_that_open_one_link_compute_it_once():
+    calls = []
+
+    @shared
+    def slow(setting):
+        calls.append(setting)
+        time.sleep(0.02)
+        return 2 * setting
+
+    with ThreadPoolExecutor(20) as tabs:
+        assert list(tabs.map(slow, [3] * 20)) == [6] * 20
+    assert calls == [3]

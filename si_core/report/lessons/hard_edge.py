@@ -4,7 +4,7 @@ import numpy as np
 
 from si_core.report.lessons import landing
 from si_core.report.lessons.drawing import RIGHT, curve, draggable, key, panels, scale, tint, xy
-from si_core.report.lessons.lesson import THRESHOLD, Control, Lesson, View, number, span
+from si_core.report.lessons.lesson import Control, Lesson, View, number, span
 from si_core.report.style import GREY, LOOKS, marker
 from si_core.simulation.lessons import ideal
 from si_core.simulation.lessons.edge import HardEdge
@@ -44,7 +44,7 @@ def view(margin: float) -> View:
     }
     traces, headings = frames[number(0)]
 
-    estimates = ideal.threshold() + np.geomspace(0.001, 4, 80)
+    estimates = ideal.threshold() + np.geomspace(0.0003, 4, 80)
     _, lower, upper = ideal.polyhedral(estimates)
     band = {"fill": "tonexty", "fillcolor": tint("polyhedral", 0.15)}
     ours = {"mode": "lines+markers", "marker": marker("polyhedral") | {"size": [0, 14, 0]}}
@@ -87,10 +87,10 @@ LESSON = Lesson(
         "How comfortably our estimate was picked.",
     ),
     view=view,
-    question="Our estimate is positive. How can a true effect of −10 not be ruled out?",
-    answer="An effect of −10 would almost never pass the threshold. But we ask only where it lands "
-    "when it does, and then it barely scrapes over, just as ours did. Pressed against a hard edge, "
-    "−5, −10 and −50 all look much alike, so an estimate near the edge cannot tell them apart. The "
-    "interval is valid, and of no use.",
-    footnote=THRESHOLD,
+    question="At a margin of 0.2 our estimate is positive. Why is an effect of −10 not ruled out?",
+    answer="An effect of −10 would almost never be picked as positive. But we ask only where it "
+    "lands when it is, and then it barely scrapes over the threshold, just as ours did. Pressed "
+    "against a hard edge, −5 and −10 look much alike, so an estimate near the edge cannot tell "
+    "them apart. The interval is valid, and of no use.",
+    footnote=landing.FOOTNOTE,
 )

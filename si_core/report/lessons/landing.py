@@ -4,17 +4,19 @@ import numpy as np
 
 from si_core.arrays import Floats
 from si_core.report.lessons.drawing import Part, curve, label, scale, tint, xy
+from si_core.report.lessons.lesson import THRESHOLD
 from si_core.report.style import FAINT, rule
 from si_core.simulation.lessons.edge import HardEdge, SoftEdge
 from si_core.simulation.lessons.ideal import threshold
 
 DRAG = "Drag to suppose a true effect of "
+FOOTNOTE = f"{THRESHOLD} Ours was picked as positive, so only such picks are shown."
 
 
 def grid_for(estimate: float, low: float, high: float) -> Floats:
-    """Points that take in the estimate and both sides of the edge, and crowd just past the edge."""
-    near = threshold() + np.append(np.geomspace(0.002, 0.4, 12), [-0.001, 0])
-    return np.unique([*np.linspace(low, high, 70), *near, estimate])
+    """Points that take in the estimate and both sides of the edge, and crowd near the edge."""
+    near = threshold() + np.append(np.geomspace(0.002, 0.4, 12), [-0.2, -0.1, -0.05, -0.001, 0])
+    return np.unique([*np.linspace(low, high, 110), *near, estimate])
 
 
 def landing(edge: HardEdge | SoftEdge, method: str, grid: Floats, effect: float) -> list[Part]:

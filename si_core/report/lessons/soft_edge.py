@@ -5,7 +5,7 @@ import numpy as np
 from si_core.report.lessons import landing
 from si_core.report.lessons.drawing import RIGHT, curve, draggable, label, level, panels, scale, xy
 from si_core.report.lessons.hard_edge import BARELY
-from si_core.report.lessons.lesson import THRESHOLD, Control, Lesson, View, number, span
+from si_core.report.lessons.lesson import Control, Lesson, View, number, span
 from si_core.report.style import LOOKS, marker
 from si_core.simulation.lessons.edge import HardEdge, SoftEdge
 from si_core.simulation.lessons.ideal import threshold
@@ -68,7 +68,7 @@ LESSON = Lesson(
     "the interval. Now an estimate below the threshold is sometimes picked, and one above it is "
     "sometimes not. Lesson 4’s rule then gives the selective interval.",
     control=Control(
-        "tau",
+        "noise",
         "Added randomness (τ)",
         (0.01, 0.05, 0.1, 0.25, 0.5, 1, 2, 4),
         0.5,
@@ -80,5 +80,5 @@ LESSON = Lesson(
     "gives less away about the estimate, so allowing for it uses up less of the data, and more is "
     "left for the interval. The share on the right is called the pivot: at the real true effect it "
     "falls between 5% and 95% in nine trials of ten, whatever τ is.",
-    footnote=THRESHOLD,
+    footnote=landing.FOOTNOTE,
 )

@@ -56,8 +56,8 @@ def _bars(method: str, result: tally.Tally) -> Part:
 LESSON = Lesson(
     title="Splitting is honest, at a price",
     setup=f"Now {REAL} of the {MODERATORS} moderators are real, and we pick every one whose "
-    "estimate passes a threshold. A simple cure for the curse: pick with some of the people, and "
-    "compute the intervals from the others, whose luck is fresh.",
+    "estimate is far enough from 0: past a threshold. A simple cure for the curse: pick with some "
+    "of the people, and compute the intervals from the others, whose luck is fresh.",
     control=Control(
         "share",
         "People used to pick (%)",

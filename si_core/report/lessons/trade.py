@@ -63,7 +63,7 @@ LESSON = Lesson(
     "τ trades finding moderators against measuring them. At each τ we compare with the split that "
     "picks exactly as well.",
     control=Control(
-        "tau",
+        "noise",
         "Added randomness (τ)",
         TAUS,
         0.5,

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from si_core.report.lessons.drawing import RIGHT, Part, level, panels, scale, xy
+from si_core.report.lessons.drawing import RIGHT, Part, key, level, panels, scale, xy
 from si_core.report.lessons.lesson import Control, Lesson, View, number, span
 from si_core.report.style import GREY, WARM
 from si_core.simulation.lessons.ideal import holds
@@ -50,7 +50,8 @@ def view(by: str) -> View:
         scale("Change in log steps", range=[-0.4, 0.45]),
     )
     headings = ("One participant’s coin flips", "The effect, from all participants")
-    traces = [*_diary(found.diary), *_effects(found, split)]
+    keys = map(key, map(str.capitalize, split.groups), _COLOURS)
+    traces = [*_diary(found.diary), *keys, *_effects(found)]
     return View(sentence, panels(traces, headings, axes, 0.55, shapes=[level(0, "2")]))
 
 
@@ -71,13 +72,12 @@ def _diary(diary: Diary) -> list[Part]:
     return traces
 
 
-def _effects(found: Contrast, split: Split) -> list[Part]:
+def _effects(found: Contrast) -> list[Part]:
     traces = []
     for place, (estimate, lower, upper) in enumerate(found.effects.T):
         bar = {"array": [(upper - lower) / 2], "thickness": 4, "width": 0}
         look = {"color": _COLOURS[place], "size": 14}
-        name = split.groups[place].capitalize()
-        traces.append(xy([place], [estimate]) | {"name": name, "marker": look, "error_y": bar})
+        traces.append(xy([place], [estimate]) | {"marker": look, "error_y": bar})
     star = {"color": WARM, "symbol": "star", "size": 14}
     traces.append(xy([0.2, 1.2], found.planted) | {"name": "Planted truth", "marker": star})
     return [trace | RIGHT | {"mode": "markers"} for trace in traces]

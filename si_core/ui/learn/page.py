@@ -13,11 +13,11 @@ _NUMBERS = range(1, len(LESSONS) + 1)
 # Large type for a projector. The sentence keeps its height, so the figure does not jump.
 _STYLE = """<style>
 .st-key-learn {gap: .5rem}
-.st-key-learn h1 {font-size: 1.6rem !important}
+.st-key-learn h1 {font-size: 1.6rem !important; padding-bottom: .8rem !important}
 .st-key-learn .mrt-plain {font-size: 1.15rem; line-height: 1.35}
 .st-key-learn .mrt-note {font-size: 1.25rem; line-height: 1.3; min-height: 5.9rem;
   display: flex; align-items: center}
-.st-key-learn-title {min-width: 22rem} .st-key-learn-sentence {min-width: 28rem}
+.st-key-learn-title {min-width: 22rem} .st-key-learn-sentence {min-width: 24rem}
 .st-key-learn [data-testid="stWidgetLabel"] p, .st-key-learn summary p,
 .st-key-learn [data-testid="stSliderThumbValue"] p {font-size: 1.1rem}
 .st-key-learn :is(.cartesianlayer text, .infolayer text):not(.slider-labels *, .textpoint *) {

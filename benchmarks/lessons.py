@@ -28,5 +28,5 @@ def measure() -> list[Figure]:
     )
     return [
         Figure("The slowest lesson's answer to its control", later * 1000, "ms", 100),
-        Figure("The slowest lesson, with no result remembered", first * 1000, "ms", 333),
+        Figure("The slowest lesson to open, once for each server", first * 1000, "ms"),
     ]

@@ -1,3 +1,3 @@
-import streamlit as st
+from si_core.ui.simulate.page import show
 
-st.title("Simulate")
+show()

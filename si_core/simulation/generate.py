@@ -45,9 +45,8 @@ class Draw:
         scenario = self.scenario
         known = self.probability.ravel() if scenario.probability == "known" else None
         participant = np.arange(scenario.participants).repeat(scenario.decisions)
-        return bare_trial(
-            participant, self.outcome.ravel(), self.treatment.ravel(), known, self.columns(), identity
-        )  # fmt: skip
+        outcome, treatment = self.outcome.ravel(), self.treatment.ravel()
+        return bare_trial(participant, outcome, treatment, known, self.columns(), identity)
 
     def frame(self) -> pd.DataFrame:
         """The table that a user downloads, which `trial_settings` reads."""

@@ -1,4 +1,4 @@
-"""Planning: the chance of finding a moderator of a given size, against the number of participants."""
+"""Planning: the chance of finding a moderator of a given size, by the number of participants."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -57,7 +57,7 @@ class Source(Protocol):
 
 @dataclass(frozen=True)
 class Described:
-    """A trial that has not run. Its outcome has an SD of 1 once the controls have done their work."""
+    """A trial that has not run. What the controls leave of its outcome has an SD of 1."""
 
     decisions: int = 100
     probability: float = 0.5

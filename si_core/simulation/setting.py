@@ -1,7 +1,7 @@
 """One cell of a study: a scenario, and how its trials are analysed."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from si_core.analysis.methods import SELECTING_SHARE, check_combination
@@ -16,6 +16,7 @@ from si_core.simulation.generate import HISTORY, candidates, draw
 from si_core.simulation.scenario import TRIAL_PARAMETERS, Parameter, Scenario
 
 _USUAL = AnalysisSettings()
+_NOT_FOR_TUNING = ("lam", "penalty", "randomizer", "inference_share")
 
 ANALYSIS_PARAMETERS = {
     "tau": Parameter(
@@ -29,7 +30,7 @@ ANALYSIS_PARAMETERS = {
         round(1 - SELECTING_SHARE, 9), 0.05, 0.95,
     ),
     "loss": Parameter("Loss", "How the effect is estimated.", _USUAL.loss, choices=tuple(LOSSES)),
-    "penalty": Parameter("Penalty", "What picks the terms.", _USUAL.penalty, choices=tuple(PENALTIES)),
+    "penalty": Parameter("Penalty", "What picks terms.", _USUAL.penalty, choices=tuple(PENALTIES)),
     "learner": Parameter(
         "Working model", "What predicts the outcome, to remove noise.",
         _USUAL.learner, choices=LEARNERS,
@@ -71,6 +72,9 @@ class Setting:
         given = {name: parameter.default for name, parameter in ANALYSIS_PARAMETERS.items()}
         for name, value in parameters.items():
             given[name] = PARAMETERS[one_of("parameter", name, PARAMETERS)].checked(name, value)
+        for name in _NOT_FOR_TUNING * (kind == "tuned"):
+            if given[name] != PARAMETERS[name].default:
+                raise InputError(f"{name} has no part in the tuning study: leave it as it is.")
         scenario = Scenario(**{name: given.pop(name) for name in TRIAL_PARAMETERS if name in given})
         share, terms = given.pop("inference_share"), candidates(scenario)
         if given["penalty"] != "lasso":
@@ -88,7 +92,7 @@ class Setting:
             raise InputError("A relative risk needs events: set outcome to binary or count.")
         if kind == "tuned" and not loss.least_squares:
             raise InputError("A relative risk cannot be locked and explored: choose another loss.")
-        loss.check(draw(scenario, 0).trial(""), PRESETS[preset])
+        loss.check(draw(replace(scenario, participants=8), 0).trial(""), PRESETS[preset])
         return cls(scenario, analysis, share, kind)
 
     @property

@@ -55,7 +55,7 @@ def run_protocols(
     engine: Engine,
     progress: Progress | None = None,
 ) -> list[Simulation]:
-    """Each result is what its protocol gives alone, but what several have in common is done once."""
+    """Each result is what its protocol gives alone, but what several share is done once."""
     reps, seed = as_count("reps", reps, 2, MOST_REPS), as_count("seed", seed, 0, LARGEST_SEED)
     distinct = dict.fromkeys(setting for each in protocols for setting in each.settings)
     settings = sorted(distinct, key=lambda setting: (repr(setting.scenario), setting.kind))

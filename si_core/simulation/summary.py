@@ -151,6 +151,11 @@ def _measures(outcome: Outcome, real: int) -> tuple[float, ...]:
     )
 
 
+def pooled_coverage(terms: pd.DataFrame) -> float:
+    """Over some rows of a study's `terms`, with each selected term counting once."""
+    return float(terms["covered"].sum() / (terms["intervals"].sum() or float("nan")))
+
+
 def wilson(hits: Any, count: Any, z: float = 1.96) -> tuple[Any, Any]:
     """The limits of Wilson's score interval for a proportion."""
     centre = (hits + z**2 / 2) / (count + z**2)

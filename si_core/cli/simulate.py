@@ -1,0 +1,109 @@
+"""`mrt-explorer simulate` and `mrt-explorer validate`."""
+
+import argparse
+import sys
+from pathlib import Path
+from typing import Any
+
+from si_core.cli.output import add_format, print_notes, print_table, progress_bar
+from si_core.errors import InputError
+from si_core.settings.analysis import one_of
+from si_core.simulation.engine import Engine
+from si_core.simulation.setting import PARAMETERS, parse_value, parse_values
+from si_core.simulation.simulate import simulate
+from si_core.simulation.studies import STUDIES
+
+_TABLES = ("summary", "terms", "replications", "intervals")
+
+
+def add_commands(subparsers: Any) -> None:
+    parser = subparsers.add_parser(
+        "simulate",
+        help="run a simulation study",
+        description="Analyse many simulated trials whose truth is known.",
+        epilog=f"Parameters: {', '.join(PARAMETERS)}.",
+    )
+    parser.add_argument("study", metavar="STUDY", help=f"one of {', '.join(STUDIES)}")
+    parser.add_argument("--preset", help="paper or default (paper for the paper's studies)")
+    parser.add_argument("--methods", help="separated by commas (all that are defined)")
+    parser.add_argument("--vary", metavar="NAME", help="the parameter that takes --values")
+    parser.add_argument("--values", metavar="A,B,C", help="in place of the study's own")
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="fix a parameter; repeatable",
+    )
+    parser.add_argument("--table", choices=_TABLES, default=_TABLES[0], help="which to print")
+    _add_running(parser)
+    add_format(parser)
+    parser.set_defaults(run=_simulate)
+
+    parser = subparsers.add_parser(
+        "validate",
+        help="run every study and write the validation page",
+        description="Run every study, and write its figures beside the paper's in Markdown.",
+    )
+    parser.add_argument("--output", type=Path, metavar="FILE.md", help="or else standard output")
+    _add_running(parser)
+    parser.set_defaults(run=_validate)
+
+
+def _add_running(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--reps", type=int, default=500, help="trials for each value (500)")
+    parser.add_argument("--seed", type=int, default=0, help="of the whole study (0)")
+    parser.add_argument("--n-jobs", type=int, default=-1, help="local processes (-1: all cores)")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead")
+
+
+def _parameters(pairs: list[str]) -> dict[str, Any]:
+    parameters = {}
+    for pair in pairs:
+        name, equals, text = pair.partition("=")
+        if not equals:
+            raise InputError(f"--set takes NAME=VALUE, such as participants=40, not {pair!r}.")
+        parameters[one_of("parameter", name.strip(), PARAMETERS)] = parse_value(text)
+    return parameters
+
+
+def _simulate(args: argparse.Namespace) -> None:
+    with progress_bar("Simulating") as progress:
+        result = simulate(
+            args.study,
+            reps=args.reps,
+            seed=args.seed,
+            preset=args.preset,
+            n_jobs=args.n_jobs,
+            scheduler=args.scheduler,
+            methods=args.methods and [name.strip() for name in args.methods.split(",")],
+            vary=args.vary,
+            values=args.values and parse_values(args.values),
+            progress=progress,
+            **_parameters(args.set),
+        )
+    ran = result.protocol
+    print_notes([f"value is {ran.vary}; the preset is {ran.preset}.", *result.notes])
+    print_table(
+        getattr(result, args.table), args.format, args.table, study=ran.study, preset=ran.preset,
+        vary=ran.vary, parameters=dict(ran.parameters), reps=result.reps, seed=result.seed,
+        notes=result.notes,
+    )  # fmt: skip
+
+
+def _validate(args: argparse.Namespace) -> None:
+    from si_core.report.validation import validation_page
+    from si_core.simulation.validation import run_validation
+
+    output = args.output
+    if output and (output.is_dir() or not output.parent.is_dir()):
+        raise InputError(f"{output} cannot be written: name a file in a folder that exists.")
+    with progress_bar("Validating") as progress:
+        results = run_validation(
+            args.reps, args.seed, Engine(args.n_jobs, args.scheduler), progress
+        )
+    page = validation_page(results)
+    if output:
+        output.write_text(page, encoding="utf-8", newline="\n")
+    else:
+        sys.stdout.write(page)

@@ -1,0 +1,1 @@
+"""The Simulate page: studies of the method, and planning a trial."""

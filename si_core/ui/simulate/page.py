@@ -1,0 +1,18 @@
+"""The page's two halves."""
+
+import streamlit as st
+
+from si_core.ui.simulate.planning import show_planning
+from si_core.ui.simulate.studies import show_studies
+
+_PARTS = {"Test the method": show_studies, "Plan a trial": show_planning}
+
+
+def show() -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.title("Simulate", anchor=False, width="content")
+        part = st.segmented_control(
+            "What to do", list(_PARTS), default=next(iter(_PARTS)), required=True,
+            label_visibility="collapsed", key="simulate-part", persist_state="session",
+        )  # fmt: skip
+    _PARTS[part]()

@@ -1,0 +1,93 @@
+"""A finished study: sentences, figures, the table, and how to run it again."""
+
+import pandas as pd
+import streamlit as st
+
+from si_core.report import simulation_figures as figures
+from si_core.report.exports import table_csv
+from si_core.report.simulation_words import command, readable, study_sentences, term_sentence
+from si_core.report.style import LOOKS
+from si_core.simulation.published import published
+from si_core.simulation.setting import PARAMETERS
+from si_core.simulation.studies import STUDIES
+from si_core.simulation.summary import Simulation
+from si_core.ui.text import paragraph, say, show_notes
+from si_core.ui.widgets import chart, download
+
+_DRAWS_SHOWN = 100
+
+
+def show_result(result: Simulation) -> None:
+    ran = result.protocol
+    lead, *rest = study_sentences(result)
+    st.html(paragraph(lead, "lead") + "".join(map(paragraph, rest)))
+    show_notes(result.notes)
+    kind = STUDIES[ran.study].kind
+    if kind == "one trial" or ran.study == "conditional_coverage":
+        _by_term(result, kind)
+    if kind != "one trial":
+        chart(figures.study_figure(result))
+        say(_caption(result), "quiet")
+    st.dataframe(readable(result), hide_index=True, height="content")
+    if kind == "planned" and ran.study != "conditional_coverage":
+        with st.expander("Each moderator"):
+            _by_term(result, kind)
+    with st.expander("Download, or run it again"):
+        with st.container(horizontal=True):
+            download("Summary (CSV)", f"{ran.study}.csv", lambda: table_csv(result.summary))
+            download(
+                "Every interval (CSV)",
+                f"{ran.study}_intervals.csv",
+                lambda: table_csv(result.intervals),
+            )
+        st.code(command(result), "bash", wrap_lines=True)
+
+
+def _caption(result: Simulation) -> str:
+    words = (
+        f"{result.reps:,} synthetic trials for each value. Bars, and ± in the table, are 95% Monte "
+        "Carlo intervals; the dotted line is the promised coverage."
+    )
+    if "polyhedral" in result.summary["method"].array:
+        words += (
+            " A huge interval reaches beyond 100 standard errors, which the paper calls infinite; "
+            "mean lengths leave out such trials."
+        )
+    if marks := published(result.protocol):
+        read_off = any(not mark.stated for mark in marks)
+        words += " Diamonds are the authors' figures"
+        words += "; the selective ones were read off their plots." if read_off else "."
+    return words
+
+
+def _by_term(result: Simulation, kind: str) -> None:
+    ran, key = result.protocol, f"simulate-{result.protocol.study}-term"
+    with st.container(horizontal=True):
+        value = ran.values[0]
+        if len(ran.values) > 1:
+            value = st.selectbox(
+                PARAMETERS[ran.vary].label, ran.values, format_func=figures.value_text,
+                key=f"{key}-value", width=260,
+            )  # fmt: skip
+        setting = ran.settings[ran.values.index(value)]
+        method = st.selectbox(
+            "Method", setting.methods, format_func=lambda each: LOOKS[each].name,
+            key=f"{key}-method", width=300,
+        )  # fmt: skip
+
+    def own(table: pd.DataFrame) -> pd.DataFrame:
+        return table[(table["value"] == value) & (table["method"] == method)]
+
+    terms = own(result.terms)
+    say(term_sentence(result, terms))
+    if kind == "one trial":
+        chart(figures.term_frequency_figure(terms))
+        runs = own(result.replications).head(_DRAWS_SHOWN)
+        chart(figures.draws_figure(runs, setting.scenario.real))
+        say(
+            f"The first {len(runs)} seeds. The dotted line is the number of real moderators.",
+            "quiet",
+        )
+    else:
+        chart(figures.term_coverage_figure(terms, setting.analysis.level))
+        say("Bars are 95% Wilson intervals. A larger marker was selected more often.", "quiet")

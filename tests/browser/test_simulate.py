@@ -1,0 +1,56 @@
+from playwright.sync_api import expect
+
+import si_core as si
+from si_core.report.simulation_words import study_sentences
+from tests.browser.driver import go_to, settle
+
+
+def enter(tab, label, value):
+    tab.get_by_label(label, exact=True).fill(value)
+    tab.keyboard.press("Enter")
+    settle(tab)
+
+
+def press(tab, name):
+    tab.get_by_role("button", name=name).click()
+
+
+def test_a_study_is_cancelled_and_another_runs_while_the_visitor_is_away(visitor):
+    tab = visitor("simulate")
+    enter(tab, "Trials", "20000")
+    press(tab, "Run the study")
+    press(tab, "Cancel")
+    expect(tab.get_by_text("Cancelled.")).to_be_visible()
+
+    enter(tab, "Trials", "20")
+    press(tab, "Run the study")
+    settle(tab)
+    go_to(tab, "Learn")
+    go_to(tab, "Simulate")
+    expected = study_sentences(si.simulate("sample_size", reps=20, n_jobs=1))
+    expect(tab.get_by_text(expected[0])).to_be_visible()
+    expect(tab.locator(".legendtext", has_text="The authors' figure")).to_be_visible()
+
+
+def test_a_simulated_trial_is_downloaded_and_opened_in_explore(visitor):
+    tab = visitor("simulate")
+    tab.get_by_text("Take one simulated trial").click()
+    files = []
+    for name in ("The trial (CSV)", "Its settings (JSON)"):
+        with tab.expect_download() as download:
+            press(tab, name)
+        files.append(download.value.path())
+    trial = si.read_trial(files[0], settings=files[1])
+    assert (trial.n_participants, trial.n_rows) == (30, 900)
+
+    press(tab, "Open in Explore")
+    expect(tab.get_by_text("simulated_trial.csv: 30 participants")).to_contain_text("ynthetic")
+    expect(tab.locator(".js-plotly-plot").first).to_be_visible()
+
+
+def test_a_described_trial_is_planned(visitor):
+    tab = visitor("simulate")
+    tab.get_by_text("Plan a trial").click()
+    enter(tab, "Numbers of participants to try", "10, 20")
+    press(tab, "Work it out")
+    expect(tab.get_by_text("20 participants are too few for a chance of 80%")).to_be_visible()

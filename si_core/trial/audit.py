@@ -35,7 +35,10 @@ class AboutCodes(Caution):
 
 
 def audit(
-    trial: Trial, outcome_as_read: Floats, clocks: Collection[str], phase: str | None
+    trial: Trial,
+    outcome_as_read: Floats,
+    clocks: Collection[str],
+    preferred: Collection[str | None],
 ) -> Trial:
     """The trial with its doubtful columns marked, and notes that say what was found."""
     roles, keep = trial.settings.roles, trial.settings.preparation.keep
@@ -44,7 +47,6 @@ def audit(
     _check_outcome(roles.outcome, outcome_as_read)
     notes.append(_check_share(trial.treatment, trial.probability))
 
-    preferred = {*trial.settings.labels, phase}
     set_aside, suspect = screen(
         trial.columns, outcome_as_read, trial.treatment, trial.probability, clocks, preferred
     )

@@ -78,7 +78,8 @@ def build_trial(source: Table, settings: TrialSettings, *, use_up: bool = False)
         outcome_is_plain_log=preparation.log.get(roles.outcome) == 0,
         flow=tuple(analysed.flow.losses),
     )
-    trial = audit(trial, analysed.outcome_as_read, variables.clocks, phase)
+    preferred = {phase, *(valentine.own_columns(columns) if is_valentine else ())}
+    trial = audit(trial, analysed.outcome_as_read, variables.clocks, preferred)
     trial = _grouped(trial, is_valentine, phase, variables.clocks)
     return replace(trial, fingerprint=_fingerprint(trial))
 
@@ -147,14 +148,15 @@ def _with_words(settings: TrialSettings, variables: Variables, names: list[str])
     """Labels and units under each column's own spelling, with those of derived columns added."""
     own = {fold(name): name for name in names}
 
-    def merged(derived: dict[str, str], given: dict[str, str]) -> dict[str, str]:
-        return derived | {own[fold(name)]: given[name] for name in given if fold(name) in own}
+    def matched(given: dict[str, str]) -> dict[str, str]:
+        return {own[fold(name)]: given[name] for name in given if fold(name) in own}
 
-    return replace(
-        settings,
-        labels=merged({}, settings.labels) | variables.labels,
-        units=merged(variables.units, settings.units),
-    )
+    labels = matched(settings.labels) | variables.labels
+    for name, offset in settings.preparation.log.items():
+        if name in labels:
+            logged = variables.logged.get(name, log_name(name, offset))
+            labels[logged] = log_name(labels[name], offset)
+    return replace(settings, labels=labels, units=variables.units | matched(settings.units))
 
 
 def _fingerprint(trial: Trial) -> str:

@@ -62,12 +62,10 @@ def read_ids(cells: Cells) -> tuple[list[str], Ints, list[Note]]:
     notes: list[Note] = []
     if merged := sorted({w for w, key in zip(words, keys, strict=True) if w != spelling[key]}):
         notes.append(Caution(f"Ids that differ only in capitals are one person: {quoted(merged)}."))
-    if all(map(_PLAIN_NUMBER.fullmatch, order)):
-        order.sort(key=Decimal)
-        if twins := [
-            w for pair in pairwise(order) if len(set(map(Decimal, pair))) == 1 for w in pair
-        ]:
-            notes.append(Caution(f"Ids are text, so {quoted(twins[:2])} count as two people."))
+    numbers = sorted(filter(_PLAIN_NUMBER.fullmatch, order), key=Decimal)
+    order = numbers + [key for key in order if not _PLAIN_NUMBER.fullmatch(key)]
+    if twins := next((pair for pair in pairwise(numbers) if len(set(map(Decimal, pair))) == 1), ()):
+        notes.append(Caution(f"Ids are text, so {quoted(twins)} count as two people."))
     position = {key: place for place, key in enumerate(order)}
     participant = np.array([position.get(key, -1) for key in keys] + [-1])[codes]
     participant[np.isnan(cells.values)] = -1

@@ -1,6 +1,6 @@
 """A file with the VALENTINE study's column names, which needs no choices."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -81,6 +81,12 @@ def categories(table: Table) -> set[str]:
     """The columns that are categories even where a file codes them as numbers."""
     wanted = {fold(name) for name in (_PHASE, *_CATEGORIES)}
     return {name for name in table.columns if fold(name) in wanted}
+
+
+def own_columns(names: Iterable[str]) -> list[str]:
+    """Those of `names` that the study itself has."""
+    known = set(map(fold, _WORDS))
+    return [name for name in names if fold(name) in known]
 
 
 def groups_for(columns: Mapping[str, Column]) -> Groups | None:

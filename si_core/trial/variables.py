@@ -26,6 +26,7 @@ class Variables:
     labels: dict[str, str] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)
     notes: list[Note] = field(default_factory=list)
+    logged: dict[str, str] = field(default_factory=dict)  # a column -> its logarithm
     clocks: list[str] = field(default_factory=list)  # time, and what is derived from it
 
     def free_name(self, name: str, others: Iterable[str] = ()) -> str:
@@ -85,6 +86,6 @@ class Variables:
             why = why_not_numbers(table, cells) if cells.kind == "text" else "it holds dates"
             raise InputError(f"{name} has no logarithm: {why}.")
         values, words = take_log(table, name, cells.values, offset, kept), log_name(name, offset)
-        logged = self.add(f"log_{name}", values, words, words)
+        self.logged[name] = self.add(f"log_{name}", values, words, words)
         del self.cells[name]
-        self.refused[name] = f"its logarithm replaces it: use {logged}"
+        self.refused[name] = f"its logarithm replaces it: use {self.logged[name]}"

@@ -24,10 +24,10 @@ def press(tab, label):
 
 
 def choose(tab, label, option):
-    box = tab.get_by_role("combobox", name=label)
+    box = tab.get_by_role("combobox", name=label, exact=True)
     box.click()
     box.fill(option)
-    tab.get_by_role("option", name=option, exact=True).click()
+    tab.get_by_role("option", name=re.compile(f"^(Add: )?{re.escape(option)}$")).click()
     settle(tab)
 
 
@@ -45,7 +45,7 @@ def run_planned(tab):
     with tab.expect_download() as download:
         tab.get_by_role("button", name="Download these settings").click()
     press(tab, "Run the analysis I planned")
-    expect(tab.get_by_role("heading", name="Explore")).to_be_visible()
+    expect(tab.locator(".mrt-findings")).to_be_attached()
     settle(tab)
     return download.value.path()
 
@@ -69,7 +69,7 @@ def test_heartsteps_gives_the_same_numbers_in_the_page_the_library_and_the_comma
     for name in ("temperature", "rain_chance"):
         tab.get_by_role("button", name=f"Remove {name}").first.click()
         settle(tab)
-    expect(tab.get_by_text("Baseline: 13 terms")).to_be_visible()
+    expect(tab.get_by_text("13 terms: the moderators above")).to_be_visible()
     saved = run_planned(tab)
 
     roles = {"id": "participant", "outcome": "log_steps", "treatment": "sent", "probability": 0.6}
@@ -104,12 +104,20 @@ def test_the_raw_export_leads_to_a_sound_analysis(visitor, real_file):
     press(tab, "Declare them missing")
     expect(tab.get_by_text("In dec.temperature, '-1024' means missing")).to_be_visible()
     press(tab, "Use log(outcome + 0.5)")
+    press(tab, "Use log(x + 0.5) for these")
     giveaways = "Set aside is.randomized, response, send.active and send.sedentary"
     expect(tab.get_by_text(f"{giveaways}: each gives the treatment away")).to_be_visible()
     tab.get_by_text("Prepare the data").click()
     tab.get_by_role("tab", name="History").click()
     tab.get_by_text("Time in study", exact=True).click()
     settle(tab)
+    # The study was six weeks of five decision points a day; some phones ran on past its end.
+    tab.get_by_role("tab", name="Row filters").click()
+    choose(tab, "Keep rows where", "time_in_study")
+    choose(tab, "is", "<")
+    choose(tab, "this value", "210")
+    press(tab, "Add the filter")
+    expect(tab.get_by_text("6,119 rows from 37 participants")).to_be_visible()
     settings = si.load_settings(run_planned(tab))
 
     expect(tab.locator(".mrt-findings")).to_contain_text(re.compile("time in study.* lowers"))
@@ -121,6 +129,9 @@ def test_the_raw_export_leads_to_a_sound_analysis(visitor, real_file):
     ]
     selective = result.table[result.table["method"] == "selective"].set_index("term")
     assert selective.loc["time_in_study", "upper"] < 0
+    draws = si.stability(trial, "baseline", draws=100).table
+    falls = draws.query("method == 'selective' and term == 'time_in_study' and upper < 0")
+    assert len(falls) > 75  # so the finding is not this seed's alone
     assert sorted(forest_estimates(tab)) == pytest.approx(sorted(selective["estimate"]))
 
 

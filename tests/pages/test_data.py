@@ -1,12 +1,17 @@
 """The Data page, worked as a visitor works it."""
 
+import asyncio
 import html
 import json
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 import pytest
+from starlette.datastructures import Headers
+from starlette.formparsers import MultiPartParser
 from streamlit.testing.v1 import AppTest
 
 import si_core as si
@@ -45,8 +50,20 @@ class Visitor:
     def space(self):
         return self.app.session_state["workspace"]
 
+    @property
+    def set_sizes(self):
+        return [int(caption.split()[0]) for caption in self.widget("The set for").proto.captions]
+
     def widget(self, label):
-        kinds = ("button", "selectbox", "multiselect", "number_input", "checkbox", "radio")
+        kinds = (
+            "button",
+            "selectbox",
+            "multiselect",
+            "number_input",
+            "checkbox",
+            "radio",
+            "text_input",
+        )
         found = [one for kind in kinds for one in self.app.get(kind) if one.label.startswith(label)]
         assert found, f"nothing is labelled {label!r}"
         return found[0]
@@ -156,6 +173,7 @@ def test_preparation_and_sets_give_the_librarys_trial(visitor):
         ("Add the filter", True),
         ("Treatment at the previous", True),
         ("Count treatments", 2),
+        ("Call it", "mood"),
         ("Which variables", ["log_steps", "place", "age"]),
         ("Which variable is the phase", "weekend"),
         ("Multiply", "age"),
@@ -166,9 +184,7 @@ def test_preparation_and_sets_give_the_librarys_trial(visitor):
         ("The set for", "phase"),
     ]:
         visitor.set(label, value)
-    assert visitor.widget("The set for").options == [
-        *("Baseline: 5 terms", "Phase ×: 11 terms", "Extended: 14 terms")
-    ]
+    assert visitor.set_sizes == [5, 11, 14]
     space = visitor.finish()
     assert space.trial.settings.preparation == si.Preparation(
         missing={"heat": -99},
@@ -185,6 +201,7 @@ def test_preparation_and_sets_give_the_librarys_trial(visitor):
         ("age",),
         ("heat",),
     )
+    assert space.trial.settings.labels["outcome"] == "mood"
     again = si.read_trial(text.encode(), settings=space.trial.settings)
     assert again.fingerprint == space.trial.fingerprint
     visitor.set("Controls", ["heat", "previous_treatment"])
@@ -248,11 +265,7 @@ def test_an_example_stays_synthetic_and_an_upload_never_is(visitor):
     assert (space.source, space.trial.settings.synthetic) == ("reminders", True)
     assert space.analysis == EXAMPLES["reminders"].settings().analysis
     visitor.upload(EXAMPLES["demo"].path.read_bytes())
-    assert [option.split()[-2] for option in visitor.widget("The set for").options] == [
-        "25",
-        "58",
-        "94",
-    ]
+    assert visitor.set_sizes == [25, 58, 94]
     assert not visitor.finish(CONFIRM).trial.settings.synthetic
 
 
@@ -260,6 +273,19 @@ def test_the_dashboard_can_start_on_a_file(tmp_path, monkeypatch):
     (tmp_path / "mine.csv").write_text(TEXT, encoding="utf-8")
     monkeypatch.setenv(START_FILE, str(tmp_path / "mine.csv"))
     assert "mine.csv: 320 rows and 9 columns" in Visitor().words
+
+
+def test_once_the_page_has_shown_a_large_upload_stays_off_the_disk(visitor, monkeypatch):
+    monkeypatch.setattr(tempfile, "TemporaryFile", lambda **_: pytest.fail("written to disk"))
+    start = b'--x\r\nContent-Disposition: form-data; name="file"; filename="trial.csv"\r\n\r\n'
+
+    async def body():
+        yield start + b"1,2\n" * 10**6 + b"\r\n--x--\r\n"
+
+    parser = MultiPartParser(Headers({"content-type": "multipart/form-data; boundary=x"}), body())
+    with ThreadPoolExecutor(1) as thread:  # the browser tests may hold this thread's event loop
+        form = thread.submit(asyncio.run, parser.parse()).result()
+    assert form["file"].size == 4 * 10**6
 
 
 def test_the_figures_show_the_trial_with_names_as_text():

@@ -1,5 +1,7 @@
 """Preparation, against the same steps done in pandas."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,6 +10,7 @@ from hypothesis import strategies as st
 
 from si_core.errors import InputError
 from si_core.settings.trial import Preparation
+from si_core.trial.read import read_trial
 from tests.trial.helpers import assert_holds, cautions, csv, frame, prepared, read, said
 
 CLEAN = frame()
@@ -29,6 +32,15 @@ def test_the_log_of_the_outcome_and_of_a_moderator():
     assert (trial.outcome_name, trial.outcome_is_plain_log) == ("log(steps + 0.5)", False)
     assert "use log_age" in trial.refused["age"]
     assert read(CLEAN, outcome="age", preparation=Preparation(log={"age": 0})).outcome_is_plain_log
+
+
+def test_a_label_follows_its_column_into_the_log():
+    plain = read(CLEAN, outcome="steps", preparation=Preparation(log={"steps": 1, "age": 0}))
+    named = replace(plain.settings, labels={"Steps": "paces", "age": "years lived"})
+    trial = read_trial(CLEAN, settings=named)
+    assert trial.settings.labels[trial.outcome_name] == "log(paces + 1)"
+    assert trial.settings.labels["log_age"] == "log(years lived)"
+    assert read_trial(CLEAN, settings=trial.settings).fingerprint == trial.fingerprint
 
 
 def test_categories_references_and_pooling():

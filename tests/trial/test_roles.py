@@ -80,6 +80,11 @@ def test_ids_that_only_look_alike_are_pointed_out():
     assert "differ only in capitals are one person: 'p1'" in cautions(trial)
 
 
+def test_a_test_account_that_is_filtered_out_does_not_reorder_the_others():
+    table = pd.concat([CLEAN, CLEAN.head(3).assign(id="test")])
+    assert_holds(prepared(csv(table), filters="id != test"), CLEAN)
+
+
 def test_rows_with_a_blank_id_are_named():
     trial = read(csv(CLEAN.assign(id=CLEAN["id"].mask(ROW.isin([3, 40])))))
     assert "2 rows where id is blank (rows 5 and 42)" in cautions(trial)

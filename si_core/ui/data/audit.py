@@ -5,9 +5,11 @@ from collections.abc import Callable
 import numpy as np
 import streamlit as st
 
+from si_core.arrays import Floats
 from si_core.errors import InputError
-from si_core.notes import listing
+from si_core.notes import Caution, listing
 from si_core.report.audit_figures import audit_figures
+from si_core.trial import valentine
 from si_core.trial.audit import AboutCodes, AboutColumn
 from si_core.trial.model import Trial
 from si_core.trial.screen import CONSTANT, EMPTY
@@ -45,13 +47,15 @@ def show(draft: Draft, trial: Trial) -> None:
     say(
         f"{trial.n_rows:,} rows from {trial.n_participants:,} participants can be analysed.", "lead"
     )
-    show_notes(note for note in trial.notes if not isinstance(note, AboutCodes | AboutColumn))
+    notes = [note for note in trial.notes if not isinstance(note, AboutCodes | AboutColumn)]
+    show_notes(note for note in notes if isinstance(note, Caution))
     _offer_codes(draft, trial)
-    _offer_log(draft, trial)
+    _offer_logs(draft, trial)
     figures = audit_figures(trial)
     for place, figure in zip(st.columns(len(figures)), figures, strict=True):
         with place:
             chart(figure)
+    show_notes(note for note in notes if not isinstance(note, Caution))
     _unusable(draft, trial)
 
 
@@ -73,27 +77,37 @@ def _offer_codes(draft: Draft, trial: Trial) -> None:
         added = {name: (*missing.get(name, ()), *found) for name, found in codes.items()}
         draft.change("preparation", missing=missing | added)
 
-    found = listing((f"{listing(map(spell, codes[name]))} in {name}" for name in codes), len(codes))
+    found = "; ".join(f"{listing(map(spell, codes[name]))} in {name}" for name in codes)
     words = f"These stand apart from the other values, and look like codes for missing: {found}."
     _offer(words, "caution", "Declare them missing", declare)
 
 
-def _offer_log(draft: Draft, trial: Trial) -> None:
-    name, outcome = trial.settings.roles.outcome, trial.outcome
-    skew = np.mean(((outcome - outcome.mean()) / outcome.std()) ** 3)
-    if (
-        name in trial.settings.preparation.log
-        or outcome.min() < 0
-        or outcome.max() < 20
-        or skew < 2
-    ):
-        return
+def _offer_logs(draft: Draft, trial: Trial) -> None:
+    outcome, logged = trial.settings.roles.outcome, trial.settings.preparation.log
 
-    def take_log() -> None:
-        draft.change("preparation", log=draft.settings.preparation.log | {name: LOG_OFFSET})
+    def take_logs(*names: str) -> Callable[[], None]:
+        return lambda: draft.change("preparation", log=logged | dict.fromkeys(names, LOG_OFFSET))
 
-    words = f"{name} has a few very large values, which would dominate the analysis."
-    _offer(words, "note", f"Use log(outcome + {LOG_OFFSET})", take_log)
+    if outcome not in logged and _is_skewed(trial.outcome):
+        words = f"A few very large values would dominate in the outcome, {outcome}."
+        _offer(words, "note", f"Use log(outcome + {LOG_OFFSET})", take_logs(outcome))
+    chosen = (draft.settings.groups or trial.groups).baseline
+    numbers = [n for n in chosen if n in trial.columns and not trial.columns[n].levels]
+    skewed = [
+        n for n in numbers if n in draft.table.columns and _is_skewed(trial.columns[n].values)
+    ]
+    if skewed and not valentine.recognises(draft.table):  # whose sets are the paper's
+        words = f"A few very large values would dominate in {listing(skewed, 20)}."
+        _offer(words, "note", f"Use log(x + {LOG_OFFSET}) for these", take_logs(*skewed))
+
+
+def _is_skewed(values: Floats) -> bool:
+    """Like a step count: never negative, and with a long tail."""
+    values = values[~np.isnan(values)]
+    if not len(values) or values.min() < 0 or values.max() <= max(100, values.min()):
+        return False
+    scaled = (values - values.mean()) / values.std()
+    return bool(np.mean(scaled * scaled * scaled) > 2)
 
 
 def _unusable(draft: Draft, trial: Trial) -> None:

@@ -18,8 +18,8 @@ from si_core.ui.text import say
 
 _SETS = {
     "baseline": ("Baseline", "the moderators above"),
-    "phase": ("Phase ×", "and how they differ by phase"),
-    "extended": ("Extended", "and demographic × behavioural"),
+    "phase": ("Phase ×", "also by phase"),
+    "extended": ("Extended", "also demographic × behavioural"),
 }
 _OWN_LIST = "list"
 
@@ -76,7 +76,10 @@ def _candidates(draft: Draft, plan: Plan) -> None:
         """The larger sets follow, so that a variable taken out here is out of them all."""
         before = _current(draft)
         gone = set(before.baseline) - set(names)
-        kept = {g: tuple(n for n in getattr(before, g) if n not in gone) for g in TERM_GROUPS}
+        kept = {
+            g: tuple(n for n in getattr(before, g) if not {n, n.partition("=")[0]} & gone)
+            for g in TERM_GROUPS
+        }
         new = [name for name in names if name not in (*before.baseline, before.phase)]
         added = {name: trial.columns[name] for name in new if name in trial.columns}
         after = replace(before, **{**kept, "baseline": names})  # type: ignore[arg-type]
@@ -103,11 +106,12 @@ def _candidates(draft: Draft, plan: Plan) -> None:
 
 def _planned_set(draft: Draft, plan: Plan) -> int | None:
     sizes, planned = plan.sizes(), plan.analysis.moderators
-    words = {
-        name: "too many terms" if n is None else counted(n, "term") for name, n in sizes.items()
-    }
-    labels = {name: f"{title}: {words[name]}" for name, (title, _) in _SETS.items()}
-    captions = [caption for _, caption in _SETS.values()]
+    # The sizes go in the captions: a browser reports the choice by its label, which must not move.
+    labels = {name: title for name, (title, _) in _SETS.items()}
+    captions = [
+        f"{'Too many terms' if size is None else counted(size, 'term')}: {_SETS[name][1]}"
+        for name, size in sizes.items()
+    ]
     if not isinstance(planned, str):
         labels[_OWN_LIST], sizes[_OWN_LIST] = "The list in the settings file", len(planned)
         captions.append(counted(len(planned), "moderator"))

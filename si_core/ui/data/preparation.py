@@ -1,6 +1,7 @@
 """Preparing the data without code."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
@@ -17,9 +18,16 @@ _PART = "preparation"
 
 
 def show(draft: Draft, trial: Trial | None) -> None:
-    with st.expander("Prepare the data: logs, missing values, categories, filters, history"):
-        tabs = st.tabs(["Logs", "Missing values", "Categories", "Row filters", "History"])
-        for tab, step in zip(tabs, (_logs, _missing, _categories, _filters, _history), strict=True):
+    steps = {
+        "Logs": _logs,
+        "Missing values": _missing,
+        "Categories": _categories,
+        "Row filters": _filters,
+        "History": _history,
+        "Names and units": _words,
+    }
+    with st.expander("Prepare the data: logs, missing values, categories, filters, history, names"):
+        for tab, step in zip(st.tabs(list(steps)), steps.values(), strict=True):
             with tab:
                 step(draft, trial)
 
@@ -194,3 +202,21 @@ def _history(draft: Draft, trial: Trial | None) -> None:
         width=480,
         **setting(draft, _PART, "recent_treatments"),
     )
+
+
+def _words(draft: Draft, trial: Trial | None) -> None:
+    say("Results are written in these words. They change no number.", "quiet")
+    names = [draft.settings.roles.outcome, *_candidates(draft, "number", "text", "date")]
+    first, *places = st.columns(3)
+    name = first.selectbox("Column", names, key=f"data-named-{draft.serial}")
+
+    def binding(part: str) -> dict[str, Any]:
+        def store(new: str) -> None:
+            words = getattr(draft.settings, part) | {name: new.strip()}
+            filled: dict[str, Any] = {part: {key: word for key, word in words.items() if word}}
+            draft.settings = replace(draft.settings, **filled)
+
+        return bound(draft, f"{part}-of-{name}", getattr(draft.settings, part).get(name, ""), store)
+
+    places[0].text_input("Call it", placeholder="such as: steps", **binding("labels"))
+    places[1].text_input("One unit of it", placeholder="such as: day", **binding("units"))

@@ -1,11 +1,13 @@
 """Step 1: the file, how it is read, and a first look at it."""
 
+import sys
 from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import streamlit as st
+from starlette.formparsers import MultiPartParser
 
 from si_core.errors import InputError
 from si_core.notes import counted
@@ -20,6 +22,9 @@ from si_core.ui.data.binding import bound, with_current
 from si_core.ui.data.draft import Desk, Draft, Unread
 from si_core.ui.text import say
 from si_core.ui.widgets import download
+
+# The web server would otherwise put any upload past 1 MB in a temporary file on disk.
+MultiPartParser.spool_max_size = sys.maxsize
 
 PREVIEW_ROWS = 50
 READING_OPTIONS: dict[str, tuple[str, dict[str, str]]] = {
@@ -66,7 +71,7 @@ def _choose(desk: Desk) -> None:
     left, right = st.columns([3, 2], gap="large")
     with left:
         upload = st.file_uploader(
-            "A row per participant and decision point: CSV, Excel, SPSS, Stata, SAS, R or Parquet",
+            "CSV, Excel, SPSS, Stata, SAS, R or Parquet, with a row per decision point",
             key=f"data-upload-{desk.uploads}",
         )
         say("The file is held in memory for you alone, and is never saved or sent on.", "quiet")

@@ -54,9 +54,8 @@ def add_settings(parser: argparse.ArgumentParser, only: Iterable[str] = _FLAGS) 
 def inputs(args: argparse.Namespace) -> tuple[Trial, AnalysisSettings]:
     """The trial and the settings: flags first, then the settings file, then the defaults."""
     trial, saved = trial_from(args)
-    if args.moderators is None and not (
-        args.settings or trial.settings.groups or trial.settings.labels
-    ):
+    # An example, a settings file and VALENTINE's column names each bring moderators and roles.
+    if args.moderators is None and args.id and not args.settings:
         raise InputError(
             "Name the moderators, which must all be measured before each decision: "
             f"--moderators {','.join(trial.groups.baseline) or 'a,b,c'}"

@@ -134,7 +134,7 @@ def standardize(
 
     lead = int(matrix.centred)
     signature = np.abs(sums[lead:, 1:]) / (scale[lead:, None] * np.sqrt(count))
-    useless = {matrix.terms[at]: "it is constant" for at in constant[lead:].nonzero()[0]}
+    useless = {matrix.terms[at]: "it is constant" for at in constant[lead:].nonzero()[0].tolist()}
     useless |= _duplicates(matrix.terms, signature, (~constant[lead:]).nonzero()[0])
     return matrix, useless
 
@@ -145,7 +145,7 @@ def _duplicates(terms: Sequence[Term], signature: Floats, among: Ints) -> dict[T
     apart = np.abs(np.diff(signature[order], axis=0)).max(1, initial=0) > 1e-9
     if apart.all():
         return {}
-    found = {}
+    found: dict[Term, str] = {}
     for run in np.split(order, apart.nonzero()[0] + 1):
         first, *copies = sorted((terms[at] for at in run), key=lambda t: (len(t.factors), t.key))
         found |= dict.fromkeys(copies, f"it duplicates {first.name}")

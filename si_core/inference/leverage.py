@@ -16,9 +16,11 @@ def _factor(leverage: Floats) -> Floats:
 
 
 # Within 1e-12 of `_factor` on [0, _LIGHT]; four cubics in B, to be joined by powers of B^4.
-_CUBICS = (
-    Chebyshev.interpolate(_factor, 15, domain=[0, _LIGHT]).convert(kind=Polynomial).coef
-).reshape(4, 4)
+_CUBICS: Floats = (
+    (Chebyshev.interpolate(_factor, 15, domain=[0, _LIGHT]).convert(kind=Polynomial).coef)
+    .astype(float)
+    .reshape(4, 4)
+)
 
 
 def correction(leverages: Floats) -> tuple[Floats, Floats]:

@@ -158,6 +158,6 @@ def invert(law: Law, quantile: Floats) -> Floats:
     steepest = max(((quantile + 1) * pivot.sharpness[:, 0]).max(), np.abs(start[:, 3]).max())
     pivot.prepare(steepest)
     slopes, values = solve_falling(pivot.probit, target, start)
-    result = pivot.theta_at(slopes)
-    result[:, 3] = values[:, 3]
-    return result.T
+    thetas = pivot.theta_at(slopes)
+    thetas[:, 3] = values[:, 3]
+    return thetas.T

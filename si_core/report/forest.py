@@ -103,8 +103,8 @@ class _Forest:
         points = {
             "mode": "markers",
             "name": LOOKS[method].name,
-            "x": self._across(np.where(estimate == values[0], estimate, np.nan)) or [None],
-            "y": heights.tolist() or [None],
+            "x": self._across(np.where(estimate == values[0], estimate, np.nan)) or [np.nan],
+            "y": heights.tolist() or [np.nan],
             "marker": marker(method),
             "showlegend": True,
             "hoverinfo": "text",
@@ -113,8 +113,8 @@ class _Forest:
         return [shared | lines, shared | points]
 
     def _hover(self, at: int) -> str:
-        row = self.rows[at]
-        size, low, high = numbers.interval(*self.values[:, at].tolist(), ratio=self.words.ratio)
+        row, (estimate, lower, upper) = self.rows[at], self.values[:, at].tolist()
+        size, low, high = numbers.interval(estimate, lower, upper, self.words.ratio)
         label = safe(self.words.label(row.term))
         return f"{label}<br>{LOOKS[row.method].name}: {size} ({low} to {high})"
 
@@ -130,7 +130,7 @@ class _Forest:
             self.rows, self.clipped[1:].T, self.heights, strict=True
         ):
             if row.status != OK:
-                place = self._beside(*np.nan_to_num([left, right]), height)
+                place = self._beside(np.nan_to_num(left), np.nan_to_num(right), height)
                 found.append((*place, f"⚠ {row.status}", WARM))
         x, y, side, text, colour = (
             (list(part) for part in zip(*found, strict=True)) if found else [[]] * 5

@@ -147,7 +147,7 @@ def _clear_finding(result: Analysis, words: Words, row: Any, chosen: set[str]) -
     if row.refit * row.estimate < 0:
         warnings.append(
             "Its plain estimate points the other way, so the added randomness largely made this "
-            "pick: check Stability before relying on it."
+            "pick: treat it as a hint at most."
         )
     if words.lopsided(name):
         text += " This includes any shift in the effect for that group as a whole."

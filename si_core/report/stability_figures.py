@@ -16,7 +16,7 @@ from si_core.report.style import FAINT, GREY, LOOKS, WARM, Figure, axis, figure,
 from si_core.report.words import Words, term_axis
 from si_core.simulation.placebo import Placebo
 
-_MOST_TERMS = 15
+_MOST_TERMS = 16
 _STATES = {  # a cell's code -> its words and colour
     0: ("not selected", FAINT),
     1: ("selected, direction unclear", "#9AA3AE"),
@@ -122,7 +122,7 @@ def _state_map(
 
 def _commonest(codes: pd.DataFrame) -> list[str]:
     clear = (codes["code"] > 1).groupby(codes["term"], sort=False).agg(["sum", "size"])
-    return list(clear.sort_values(["sum", "size"], ascending=False).index[: 2 * _MOST_TERMS])
+    return list(clear.sort_values(["sum", "size"], ascending=False).index[:_MOST_TERMS])
 
 
 def _draw_axis(runs: Stability) -> tuple[int, str]:

@@ -66,11 +66,10 @@ def influence_sentences(influence: Influence, words: Words) -> list[str]:
     for (lost, term), rows in changes.sort_values("lost", ascending=False).groupby(
         ["lost", "term"], sort=False
     ):
-        outcome = "no longer holds" if lost else "appears"
-        sentences.append(
-            f"A finding for {words.label(term)} {outcome} without any one of "
-            f"{counted(len(rows), 'participant')}: {listing(rows['without'], 8)}."
-        )
+        who = listing(sorted(rows["without"], key=influence.ids.index), 8)
+        who = f"any one of participants {who}" if len(rows) > 1 else f"participant {who}"
+        outcome = "The finding for {} is lost" if lost else "A finding for {} appears"
+        sentences.append(f"{outcome.format(words.label(term))} when {who} is left out.")
     return sentences or [
         f"No finding appears or disappears without any one of the {total} participants."
     ]

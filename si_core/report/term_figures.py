@@ -79,8 +79,15 @@ def path_figure(result: Analysis, words: Words) -> Figure:
         else:
             for key, part in (("x", x), ("y", y), ("hovertext", [label] * len(x))):
                 faint[key] += [*part, None]
-    others = {"type": "scatter", "mode": "lines", "name": "other terms", "hoverinfo": "text"}
-    others |= faint | {"line": {"color": GREY, "width": 1}, "opacity": 0.45}
+    others = {
+        "type": "scatter",
+        "mode": "lines",
+        "name": "other terms",
+        "hoverinfo": "text",
+        **faint,
+        "line": {"color": GREY, "width": 1},
+        "opacity": 0.45,
+    }
     note = {"x": np.log10(max(now, 0.01)), "y": 1, "yref": "paper", "yanchor": "bottom"}
     return figure(
         [others, *traces],

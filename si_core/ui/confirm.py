@@ -1,6 +1,7 @@
 """The Confirm page: lock, explore, confirm."""
 
 from dataclasses import replace
+from typing import Any, Final
 
 import streamlit as st
 
@@ -26,7 +27,7 @@ _PENALTIES = OPTIONS["penalty"] | {"group": "Group lasso (a category's levels to
 
 def confirm(space: Workspace) -> None:
     locked = space.locked
-    result = locked and locked.result
+    result = locked.result if locked else None
     if result is None and (len(space.log) or (locked and locked.exploratory)):
         say(
             "You have already seen results on these data, so the guarantee no longer holds: "
@@ -63,15 +64,14 @@ def _lock_step(space: Workspace) -> None:
     now, key = space.analysis, space.key
     columns = st.columns([3, 3, 2, 2], gap="medium")
     with columns[0]:
-        chosen = {
-            "moderators": controls.set_box(space, controls.set_name(now), key=key("lock-set"))
-        }
+        asked = controls.set_box(space, controls.set_name(now), key=key("lock-set"))
     with columns[1]:
         tau = controls.slider(space, "tau", now.tau, key=key("lock-tau"))
     with columns[2]:
         level = controls.level_box(space, now.level, key=key("lock-level"))
     with columns[3]:
         seed = controls.seed_box("seed", now.seed, key=key("lock-seed"))
+    chosen: dict[str, Any] = {"moderators": asked}
     with (
         st.expander("Advanced", expanded=now.loss == "relative_risk"),
         st.container(horizontal=True),
@@ -119,17 +119,18 @@ def _lock_summary(space: Workspace, locked: Locked) -> None:
 
 
 def _explore_step(space: Workspace, locked: Locked) -> list[str]:
-    words, keep = Words(space.trial, locked.candidates, locked.settings.loss), "session"
+    words = Words(space.trial, locked.candidates, locked.settings.loss)
+    keep: Final = "session"
     prefix = f"explore-{id(locked)}"
     say("Noise has been added to the outcomes, so nothing that you try here uses up your test.")
     left, right = st.columns([1, 2], gap="medium")
     with left:
         subset = st.multiselect(
             "Pick among", locked.terms, format_func=words.label, placeholder="All locked terms",
-            key=f"{prefix}-subset", persist_state=keep,
+            key=f"{prefix}-subset", persist_state=keep, wrap=True,
         )  # fmt: skip
         penalty = st.selectbox(
-            **control("penalty"), options=list(_PENALTIES), format_func=_PENALTIES.get,
+            **control("penalty"), options=list(_PENALTIES), format_func=_PENALTIES.__getitem__,
             key=f"{prefix}-penalty", persist_state=keep,
         )  # fmt: skip
         automatic = st.toggle(
@@ -149,7 +150,7 @@ def _explore_step(space: Workspace, locked: Locked) -> list[str]:
         say(f"At strictness {picked.attrs['lam']:g}, the pick has {counted(len(picked), 'term')}.")
         chosen = st.multiselect(
             "Terms to confirm: add or remove any by hand", locked.terms, format_func=words.label,
-            key=f"{prefix}-ticks", persist_state=keep, placeholder="No moderator",
+            key=f"{prefix}-ticks", persist_state=keep, placeholder="No moderator", wrap=True,
         )  # fmt: skip
         rough = locked.explore(chosen, 0)
         if len(rough):

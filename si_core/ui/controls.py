@@ -70,7 +70,7 @@ def set_box(space: Workspace, value: str, **options: Any) -> str | tuple[str, ..
         **control("moderators"),
         options=names,
         index=names.index(value),
-        format_func=titles.get,
+        format_func=titles.__getitem__,
         **options,
     )
     return space.initial.moderators if name == OWN else name
@@ -95,7 +95,11 @@ def choice_box(space: Workspace, name: str, value: str, **options: Any) -> str:
         }
     names = [key for key in dict.fromkeys([*OPTIONS[name], *titles]) if key in titles]
     return st.selectbox(
-        **control(name), options=names, index=names.index(value), format_func=titles.get, **options
+        **control(name),
+        options=names,
+        index=names.index(value),
+        format_func=titles.__getitem__,
+        **options,
     )
 
 

@@ -45,10 +45,10 @@ def explore(space: Workspace) -> None:
 def _controls(space: Workspace) -> AnalysisSettings:
     """The main controls, which the address keeps. Their defaults are the settings as loaded."""
     now, first = space.analysis, space.initial
-    if not space.controls_current:
+    returning = not space.controls_current
+    if returning:
         current = {name: now[name] for name in ("tau", "lam", "level", "seed")}
         st.session_state.update(current, set=controls.set_name(now))
-        space.controls_current = True
     chosen = {
         "moderators": controls.set_box(space, controls.set_name(first), key="set", **_LINKED),
         "tau": controls.slider(space, "tau", first.tau, key="tau", **_LINKED),
@@ -58,7 +58,14 @@ def _controls(space: Workspace) -> AnalysisSettings:
     with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
         chosen["seed"] = controls.seed_box("seed", first.seed, key="seed", **_LINKED)
         st.button("Redraw", on_click=_next_seed, help="Try the next seed, as a sensitivity check.")
-    return controls.with_choices(now, chosen)
+    settings = controls.with_choices(now, chosen)
+    # The Back button leads to a bare address, which resets linked widgets for that one run.
+    if returning and settings != now and "restoring" not in space.memo:
+        space.memo["restoring"] = True
+        st.rerun()
+    space.memo.pop("restoring", None)
+    space.controls_current = True
+    return settings
 
 
 def _next_seed() -> None:

@@ -27,6 +27,7 @@ class Workspace:
     source: str  # the file's name, or an example's key
     analysis: AnalysisSettings
     path: Path
+    log: Log = field(default_factory=Log)
     chosen: bool = True  # false for the demo that every visitor starts with
     locked: Locked | None = None
     jobs: dict[str, Job] = field(default_factory=dict)
@@ -42,11 +43,6 @@ class Workspace:
         return f"{name}-{self.serial}"
 
     @property
-    def log(self) -> Log:
-        """It belongs to the data, so neither new roles nor a new upload of them resets it."""
-        return st.session_state.setdefault(_LOGS, {}).setdefault(self.trial.data_hash, Log())
-
-    @property
     def blind(self) -> bool:
         """Whether showing a result now would cost Confirm its guarantee."""
         return self.path == "confirm" and not len(self.log)
@@ -56,10 +52,9 @@ def workspace() -> Workspace:
     """This visitor's workspace: the demo, until they load something else."""
     if _WORKSPACE not in st.session_state:
         demo = EXAMPLES["demo"]
-        # Its widgets count as current, so that the settings in a link take effect.
-        st.session_state[_WORKSPACE] = Workspace(
-            demo.trial(), "demo", demo.settings().analysis, "planned", False, controls_current=True
-        )
+        space = _new(demo.trial(), "demo", demo.settings().analysis, "planned")
+        space.chosen = False
+        space.controls_current = True  # so that the settings in a link take effect
     return st.session_state[_WORKSPACE]
 
 
@@ -70,8 +65,15 @@ def started() -> Workspace | None:
 
 def adopt(trial: Trial, source: str, analysis: AnalysisSettings, path: Path) -> None:
     """Make a trial the one that every page works on."""
-    st.session_state[_WORKSPACE] = Workspace(trial, source, analysis, path)
+    _new(trial, source, analysis, path)
     set_pending(None)
+
+
+def _new(trial: Trial, source: str, analysis: AnalysisSettings, path: Path) -> Workspace:
+    # The log belongs to the data, so neither new roles nor a new upload of them resets it.
+    log = st.session_state.setdefault(_LOGS, {}).setdefault(trial.data_hash, Log())
+    space = st.session_state[_WORKSPACE] = Workspace(trial, source, analysis, path, log)
+    return space
 
 
 def set_pending(file_name: str | None) -> None:

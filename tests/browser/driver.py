@@ -13,6 +13,7 @@ from types import SimpleNamespace
 from playwright.sync_api import expect, sync_playwright
 
 ROOT = Path(__file__).resolve().parents[2]
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 expect.set_options(timeout=60_000)
 
 
@@ -24,8 +25,7 @@ def find_browser():
 @contextmanager
 def chromium():
     with sync_playwright() as playwright:
-        quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
-        browser = playwright.chromium.launch(executable_path=find_browser(), args=quiet)
+        browser = playwright.chromium.launch(executable_path=find_browser(), args=QUIET)
         yield browser
         browser.close()
 
@@ -36,7 +36,7 @@ def serve(command=(sys.executable, "-m", "streamlit", "run", "app.py", "--server
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
-    process = subprocess.Popen([*command, str(port)], cwd=cwd)
+    process = subprocess.Popen([*command, str(port)], cwd=cwd, stdout=subprocess.DEVNULL)
     try:
         for _ in range(600):
             assert process.poll() is None, "the server stopped"
@@ -62,4 +62,17 @@ def settle(tab):
 def go_to(tab, page):
     """Change page by the top bar, which keeps the visitor's session."""
     tab.get_by_test_id("stTopNavLink").filter(has_text=page).locator("visible=true").first.click()
+    settle(tab)
+
+
+def press(tab, label):
+    tab.get_by_role("button", name=label).first.click()
+    settle(tab)
+
+
+def slide(tab, label, steps):
+    """Move a slider by keyboard, to the right if `steps` is positive."""
+    for _ in range(abs(steps)):
+        tab.get_by_role("slider", name=label).press("ArrowRight" if steps > 0 else "ArrowLeft")
+    tab.wait_for_timeout(300)
     settle(tab)

@@ -61,6 +61,7 @@ def three_sets(space: Workspace, result: Analysis) -> None:
         if len(pd.concat([one.table for one in found.values()])):
             tables = {title: (one.table, one.terms) for title, one in found.items()}
             chart(figures.sets_map(tables, Words.of(list(found.values())[-1])))
+            say("A cell is blank where the term is not in that set.", "quiet")
 
 
 def participants(space: Workspace, result: Analysis) -> None:

@@ -65,12 +65,13 @@ def _show(space: Workspace, result: Analysis, runs: Runs) -> None:
     placebo = checks_for(space, result).placebo
     chance = placebo.chance_frequency if placebo else None
     chart(figures.frequency_figure(series, words, chance))
+    say("Whiskers are Monte Carlo errors. New folds all keep the seed on Explore.", "quiet")
     mark = (
         "The dashed line is what chance alone reached in one placebo trial in ten."
         if placebo
         else "Run the placebo check to mark what chance alone reaches on your data."
     )
-    say(f"{NOT_EVIDENCE} {mark} Whiskers are Monte Carlo errors.", "note")
+    say(f"{NOT_EVIDENCE} {mark}", "note")
     with st.expander("The frequencies as a table"):
         show_table(frequency_table(series, words))
 

@@ -1,0 +1,91 @@
+"""Twenty browser tabs move sliders on one local server for two minutes."""
+
+import asyncio
+import statistics
+import time
+from typing import Any
+
+import numpy as np
+import psutil
+from playwright.async_api import async_playwright
+
+import si_core as si
+from benchmarks.timing import Figure
+from si_core.report.sentences import findings
+from si_core.report.words import Words
+from tests.browser.driver import QUIET, find_browser, serve
+
+_TABS, _SECONDS = 20, 120
+_PAUSE = (3, 7)  # seconds that a student looks at a result
+_LAMS = (1.0, 1.05, 1.1, 1.15, 1.2, 1.15, 1.1, 1.05)
+
+# Resolves with the milliseconds from the next key press until the page shows this text.
+_WATCH = """([text, count]) => {
+  window.shown = new Promise(done => document.addEventListener('keydown', () => {
+    const start = performance.now();
+    const look = () => {
+      const page = document.querySelector('.mrt-findings')?.parentElement.textContent ?? '';
+      if (page.includes(text) && page.includes(count)) done(performance.now() - start);
+      else if (performance.now() - start > 30000) done(null);
+      else setTimeout(look, 25);
+    };
+    look();
+  }, {once: true, capture: true}));
+}"""
+
+
+def _expected(seed: int, lam: float) -> str:
+    result = si.analyze(si.demo_trial(), "phase", seed=seed, lam=lam, methods=["selective"])
+    return findings(result, Words.of(result))[0].text
+
+
+async def _student(tab: Any, seed: int, end: float) -> list[float | None]:
+    """Each has a seed and a log of their own, so anyone else's state shows as a wrong page."""
+    rng, times, move = np.random.default_rng(seed), [], 0
+    await asyncio.sleep(rng.uniform(0, _PAUSE[1]))
+    while time.monotonic() < end:
+        move += 1
+        lam, before = _LAMS[move % len(_LAMS)], _LAMS[(move - 1) % len(_LAMS)]
+        await tab.evaluate(_WATCH, [_expected(seed, lam), f"Analysis {_LAMS.index(lam) + 1} o"])
+        await tab.get_by_role("slider", name="Strictness").press(
+            "ArrowRight" if lam > before else "ArrowLeft"
+        )
+        times.append(await tab.evaluate("window.shown"))
+        await asyncio.sleep(rng.uniform(*_PAUSE))
+    return times
+
+
+async def _lesson(url: str, server: psutil.Process) -> list[Figure]:
+    async with async_playwright() as playwright:
+        browser = await playwright.chromium.launch(executable_path=find_browser(), args=QUIET)
+        tabs = []
+        for seed in range(_TABS):
+            tabs.append(await browser.new_page(viewport={"width": 1280, "height": 720}))
+            await tabs[-1].goto(f"{url}/?seed={seed}")
+            await tabs[-1].wait_for_selector(".js-plotly-plot", timeout=120_000)
+        end, busy = time.monotonic() + _SECONDS, sum(server.cpu_times()[:2])
+        students = asyncio.gather(*(_student(tab, seed, end) for seed, tab in enumerate(tabs)))
+        memory = []
+        for _ in range(4):
+            await asyncio.sleep(_SECONDS / 4)
+            memory.append(server.memory_info().rss / 1e6)
+        answers = [answer for times in await students for answer in times]
+        busy = sum(server.cpu_times()[:2]) - busy
+        await browser.close()
+    times = [answer for answer in answers if answer is not None]
+    return [
+        Figure(f"Moves by {_TABS} tabs in {_SECONDS} s", len(answers), ""),
+        Figure("Errors, or another tab's state shown", len(answers) - len(times), "", 0),
+        Figure("Median response", statistics.median(times), "ms"),
+        Figure("Slowest response", max(times), "ms"),
+        Figure("Server processor time for a move", 1e3 * busy / len(answers), "ms"),
+        *(
+            Figure(f"Server memory after {30 * n} s", size, "MB")
+            for n, size in enumerate(memory, 1)
+        ),
+    ]
+
+
+def measure() -> list[Figure]:
+    with serve() as server:
+        return asyncio.run(_lesson(server.url, psutil.Process(server.pid)))

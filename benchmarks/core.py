@@ -1,0 +1,52 @@
+"""The library on the demo's extended set."""
+
+import si_core as si
+from benchmarks.timing import Figure, best_time, unit
+from si_core.analysis import cache
+from si_core.selection.level import fixed_normals
+
+_SEEDS = range(50)
+
+
+def forget() -> None:
+    """Empty every cache that an analysis fills."""
+    cache.clear()
+    fixed_normals.cache_clear()
+
+
+def redraw_time(trial: si.Trial, moderators: str | list[str], **settings: object) -> float:
+    """Seconds for one `analyze` with a new seed, table included: the mean over 50 seeds."""
+    options: dict = {"methods": ["selective"]} | settings
+
+    def redraws() -> None:
+        for seed in _SEEDS:
+            si.analyze(trial, moderators, seed=seed, **options)
+
+    return best_time(redraws, 7) / len(_SEEDS)
+
+
+def first_time(trial: si.Trial, moderators: str | list[str], repeats: int = 9) -> float:
+    def first() -> None:
+        forget()
+        si.analyze(trial, moderators)
+
+    return best_time(first, repeats)
+
+
+def measure() -> list[Figure]:
+    trial, one = si.demo_trial(), unit()
+    three = ["selective", "splitting", "naive"]
+    many = best_time(lambda: si.stability(trial, "extended", draws=1000, methods=three[:1]), 3)
+    return [
+        Figure(
+            "First analysis: three methods, caches empty",
+            first_time(trial, "extended") / one,
+            "units",
+            10,
+        ),
+        Figure("Redraw: selective intervals", redraw_time(trial, "extended") / one, "units", 0.3),
+        Figure(
+            "Redraw: three methods", redraw_time(trial, "extended", methods=three) / one, "units"
+        ),
+        Figure("1,000 draws with selective intervals", many / one, "units", 250),
+    ]

@@ -1,0 +1,56 @@
+"""From releasing a slider to the redrawn chart, on Explore and on an empty page, in one browser."""
+
+import statistics
+import sys
+from typing import Any
+
+from benchmarks.timing import Figure
+from tests.browser.driver import chromium, serve, settle
+
+_MOVES = 30
+_EMPTY = (sys.executable, "-m", "streamlit", "run", "benchmarks/empty_page.py", "--server.port")
+
+# Resolves with the milliseconds from the next release to the frame after the chart's data change.
+_WATCH = """() => {
+  const data = () => JSON.stringify(document.querySelector('.js-plotly-plot')?._fullData?.map(t => t.x));
+  const before = data();
+  window.redrawn = new Promise(done => document.addEventListener('pointerup', () => {
+    const start = performance.now();
+    const look = () => data() && data() !== before
+      ? requestAnimationFrame(() => done(performance.now() - start)) : requestAnimationFrame(look);
+    look();
+  }, {once: true, capture: true}));
+}"""
+
+
+def release_time(tab: Any, move: int) -> float:
+    """Drag the strictness between about 0.7 and 1.4, which changes the pick every time."""
+    thumb = tab.get_by_test_id("stSlider").filter(has_text="Strictness")
+    track, handle = thumb.bounding_box(), thumb.get_by_test_id("stSliderThumbValue").bounding_box()
+    y = thumb.get_by_role("slider").bounding_box()["y"] + 4
+    tab.mouse.move(handle["x"] + handle["width"] / 2, y)
+    tab.mouse.down()
+    tab.mouse.move(track["x"] + track["width"] * (0.22 if move % 2 else 0.44), y, steps=3)
+    tab.evaluate(_WATCH)
+    tab.wait_for_timeout(100)
+    tab.mouse.up()
+    took = tab.evaluate("Promise.race([window.redrawn, new Promise(r => setTimeout(r, 20000))])")
+    assert took, "the chart was not redrawn"
+    settle(tab)
+    return took
+
+
+def measure() -> list[Figure]:
+    with serve() as ours, serve(_EMPTY) as theirs, chromium() as browser:
+        tabs = [browser.new_page(viewport={"width": 1280, "height": 720}) for _ in range(2)]
+        for tab, server in zip(tabs, (ours, theirs), strict=True):
+            tab.goto(server.url)
+            tab.wait_for_selector(".js-plotly-plot", timeout=60_000)
+            settle(tab)
+        times = [[release_time(tab, move) for tab in tabs] for move in range(_MOVES + 2)][2:]
+    explore, empty = (statistics.median(column) for column in zip(*times, strict=True))
+    return [
+        Figure("Slider to chart, empty page", empty, "ms"),
+        Figure("Slider to chart, Explore", explore, "ms"),
+        Figure("Explore against the empty page", explore / empty, "times", 1.5),
+    ]

@@ -1,0 +1,161 @@
+"""Explore, Stability, Confirm and Report, as a visitor works them."""
+
+import re
+import subprocess
+import sys
+
+import pandas as pd
+from playwright.sync_api import expect
+
+import si_core as si
+from si_core.report.sentences import findings
+from si_core.report.words import Words
+from tests.browser.driver import go_to, press, settle, slide
+from tests.support import make_frame
+
+HOSTILE = ["<img src=x onerror=document.title='hit'>", "![a](/seen.png) **b** [c](/c) $x$", "=1+1"]
+
+
+def expect_findings(tab, result):
+    texts = [re.compile(re.escape(one.text)) for one in findings(result, Words.of(result))]
+    expect(tab.locator(".mrt-findings li")).to_have_text(texts)
+
+
+def save(tab, label, folder):
+    with tab.expect_download() as download:
+        tab.get_by_role("button", name=label).click()
+    path = folder / download.value.suggested_filename
+    download.value.save_as(path)
+    return path
+
+
+def upload(tab, frame, path):
+    file = {
+        "name": "ward.csv",
+        "mimeType": "text/csv",
+        "buffer": frame.to_csv(index=False).encode(),
+    }
+    tab.locator("input[type=file]").first.set_input_files(file)
+    press(tab, "These roles are right")
+    tab.get_by_text("All of these were measured before each decision").click()
+    settle(tab)
+    press(tab, path)
+
+
+def ward():
+    names = {"y": "outcome", "a": "treatment", "p": "probability", "t": "time"}
+    return make_frame(people=40, varying=True).rename(
+        columns=names | dict(zip(["x1", "flag", "x3"], HOSTILE, strict=True))
+    )
+
+
+def test_explore_follows_its_controls_and_its_address(visitor):
+    demo, tab = si.demo_trial(), visitor("explore?tau=1&seed=4")
+    expect_findings(tab, si.analyze(demo, "phase", tau=1, seed=4))
+    expect(tab.get_by_text("Synthetic data")).to_be_visible()
+    slide(tab, "Strictness (λ)", 1)
+    press(tab, "Redraw")
+    moved = si.analyze(demo, "phase", tau=1, lam=1.05, seed=5)
+    expect_findings(tab, moved)
+    expect(tab.get_by_text("Analysis 3 on this data")).to_be_visible()
+
+    tab.get_by_text("Show the truth").click()
+    expect(tab.get_by_text("of the 6 planted moderators were selected")).to_be_visible()
+    go_to(tab, "Learn")
+    tab.go_back()
+    expect_findings(tab, moved)
+    settle(tab)
+    tab.reload()
+    expect_findings(tab, moved)
+    expect(tab.get_by_text("The page was reloaded")).to_be_hidden()
+
+
+def test_stability_works_in_the_background_and_reopens_a_draw(visitor, tmp_path):
+    tab = visitor("stability")
+    tab.get_by_role("tab", name="Placebo").click()
+    tab.get_by_role("button", name="Run the placebo check").click()
+    tab.get_by_role("button", name="Cancel").click()
+    expect(tab.get_by_text("Cancelled.")).to_be_visible()
+
+    tab.get_by_role("tab", name="Seeds and folds").click()
+    tab.get_by_role("button", name="Run the draws").click()
+    expect(tab.get_by_text("Working:")).to_be_visible()
+    go_to(tab, "Explore")
+    slide(tab, "Added randomness (τ)", 1)
+    go_to(tab, "Stability")
+    expect(tab.get_by_text("Stable over 200 draws")).to_contain_text("phase 3 × activity message")
+    expect(tab.get_by_text("The settings have changed since")).to_be_visible()
+    drawn = pd.read_csv(save(tab, "Every draw (CSV)", tmp_path))
+    own = si.analyze(si.demo_trial(), "phase", seed=17, methods=["selective", "splitting"])
+    seventeenth = drawn[drawn["draw"] == 17].drop(columns="draw").reset_index(drop=True)
+    pd.testing.assert_frame_equal(seventeenth, own.table, check_dtype=False)
+
+    tab.get_by_label("Seed to reopen").fill("17")
+    press(tab, "Open on Explore")
+    expect_findings(tab, own)
+    go_to(tab, "Report")
+    expect(tab.get_by_role("cell", name="seed 17")).to_be_visible()
+
+
+def test_confirm_shows_nothing_until_its_one_turn(visitor, tmp_path):
+    tab = visitor("data")
+    upload(tab, ward(), "Look around first, and confirm at the end")
+    press(tab, "Lock")
+    lock_file = save(tab, "Lock file, for pre-registration", tmp_path)
+    for page in ("Explore", "Stability", "Report"):
+        go_to(tab, page)
+        expect(tab.get_by_role("link", name="Go to Confirm")).to_be_visible()
+        expect(tab.get_by_text("On average")).to_have_count(0)
+    go_to(tab, "Confirm")
+    tab.get_by_text("Choose strictness by cross-validation").click()
+    locked = si.resume(lock_file, ward().to_csv(index=False).encode())
+    picked = locked.explore(lam="cv")
+    expect(tab.get_by_text(f"At strictness {picked.attrs['lam']:g}, the pick has")).to_be_visible()
+    press(tab, f"Confirm {len(picked)} term")
+    expect_findings(tab, locked.confirm(picked["term"]))
+    expect(tab.get_by_text("This result is exploratory")).to_have_count(0)
+    expect(tab.get_by_role("button", name=re.compile(r"Confirm \d"))).to_have_count(0)
+
+    tab.reload()
+    tab.get_by_role("heading", name="1. Lock").wait_for()
+    expect(tab.get_by_text("The page was reloaded")).to_be_visible()
+
+
+def test_the_report_opens_offline_keeps_names_as_text_and_is_reproduced(visitor, browser, tmp_path):
+    tab, seen = visitor("data"), []
+    tab.on("request", lambda request: seen.append(request.url))
+    upload(tab, ward(), "Run the analysis I planned")
+    for part in ("The effect along one moderator", "How strictness changes the pick"):
+        tab.get_by_text(part).click()
+        settle(tab)
+    expect(tab.locator(".mrt-findings")).to_contain_text(HOSTILE[0])
+    expect(tab.locator(".ytick").filter(has_text="<img src=x").first).to_be_visible()
+    go_to(tab, "Stability")
+    tab.get_by_role("tab", name="Single participants").click()
+    press(tab, "Leave each one out")
+    expect(tab.get_by_text("no reason to drop anyone")).to_be_visible()
+    go_to(tab, "Report")
+    expect(tab.get_by_text("the only analysis of these data").first).to_be_visible()
+    assert not [url for url in seen if url.endswith(("/x", "seen.png"))]
+
+    report, script, table = (
+        save(tab, name, tmp_path) for name in ("Report (HTML)", "Python script", "Table (CSV)")
+    )
+    ward().to_csv(tmp_path / "ward.csv", index=False)
+    printed = subprocess.check_output([sys.executable, script], cwd=tmp_path, encoding="utf-8")
+    assert f"{pd.read_csv(table)['lower'][0]:.6f}" in printed
+
+    with browser.new_context(offline=True) as context:
+        page, faults = context.new_page(), []
+        page.on("pageerror", lambda error: faults.append(error))
+        page.on(
+            "request",
+            lambda request: faults.append(request) if request.url != report.as_uri() else None,
+        )
+        page.goto(report.as_uri())
+        expect(page.locator(".plot .main-svg").first).to_be_visible()
+        expect(page.locator(".plot:not(:has(svg)), img, a[href]")).to_have_count(0)
+        expect(page.get_by_role("heading", name="Single participants")).to_be_visible()
+        expect(page.locator("#methods")).to_contain_text(HOSTILE[1])
+        assert page.pdf().count(b"/Type /Page\n") > 1
+        assert faults == []

@@ -1,0 +1,46 @@
+"""The product as installed from a wheel, away from the checkout."""
+
+import subprocess
+import sys
+import zipfile
+
+import psutil
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser.driver import ROOT, serve
+from tests.support import make_frame
+
+
+@pytest.fixture(scope="module")
+def installed(tmp_path_factory):
+    """A folder in which `python -m si_core` runs the wheel's copy."""
+    folder = tmp_path_factory.mktemp("wheel")
+    build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", folder]
+    subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
+    zipfile.ZipFile(next(folder.glob("*.whl"))).extractall(folder)
+    return folder
+
+
+def test_it_analyses_the_demo_and_writes_a_report(installed):
+    def python(*words):
+        return subprocess.check_output([sys.executable, *words], cwd=installed, text=True)
+
+    assert str(installed) in python("-c", "from si_core.resources import DATA; print(DATA)")
+    assert "Phases=3:IsActivity" in python("-m", "si_core", "analyze", "demo", "--report", "r.html")
+    assert (installed / "r.html").stat().st_size > 1_000_000
+
+
+def test_it_serves_on_loopback_and_starts_on_the_given_file(installed, browser):
+    make_frame().to_csv(installed / "ward.csv", index=False)
+    command = [sys.executable, "-m", "si_core", "ward.csv", "--no-browser", "--port"]
+    with serve(command, installed) as server, browser.new_context() as context:
+        sockets = psutil.Process(server.pid).net_connections()
+        assert {one.laddr.ip for one in sockets if one.status == "LISTEN"} == {"127.0.0.1"}
+        tab, asked = context.new_page(), []
+        tab.on("request", lambda request: asked.append(request.url))
+        tab.goto(server.url)
+        expect(tab.get_by_text("ward.csv is waiting on the Data page")).to_be_visible()
+        tab.get_by_role("button", name="Keep working on the earlier trial").click()
+        expect(tab.locator(".js-plotly-plot")).to_be_visible()
+        assert [url for url in asked if not url.startswith((server.url, "data:", "blob:"))] == []

@@ -1,0 +1,104 @@
+import json
+import socket
+
+import pandas as pd
+import pytest
+
+import si_core as si
+from si_core.cli import main
+from tests.support import make_frame, read
+
+ROLES = ["--id", "id", "--time", "t", "--outcome", "y", "--treatment", "a", "--probability", "0.4"]
+FILE = ["trial.csv", *ROLES, "--moderators", "x1, flag,place"]
+TERMS = ["x1", "flag", "place"]
+
+
+@pytest.fixture
+def trial(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    make_frame().to_csv("trial.csv", index=False)
+    return read("trial.csv", probability=0.4)
+
+
+@pytest.fixture
+def run(capsys):
+    def run(*words):
+        assert main([*words, "--format", "json"]) == 0
+        return json.loads(capsys.readouterr().out)
+
+    return run
+
+
+def same(records, table):
+    pd.testing.assert_frame_equal(pd.DataFrame(records), table, check_dtype=False)
+
+
+def test_analyze_gives_the_library_s_numbers(trial, run, tmp_path):
+    flags = ["--tau", "1", "--seed", "5", "--penalty", "scad", "--always", "x3"]
+    printed = run("analyze", *FILE, *flags, "--report", "r.html", "--save-settings", "s.json")
+    result = si.analyze(trial, TERMS, tau=1, seed=5, penalty="scad", always=["x3"])
+    same(printed["table"], result.table)
+    assert printed["overall"]["lower"] == result.overall.lower
+    assert "SCAD" in (tmp_path / "r.html").read_text(encoding="utf-8")
+    assert run("analyze", "trial.csv", "--settings", "s.json") == printed
+
+
+def test_the_demo_needs_no_flags_and_notes_go_to_standard_error(capsys):
+    assert main(["analyze", "demo"]) == 0
+    out, err = capsys.readouterr()
+    assert out.startswith("On average, treatment raises log steps")
+    assert "Synthetic data" in err
+    assert "Naive intervals are not valid" in err
+
+
+def test_stability_and_sweep(trial, run):
+    runs = si.stability(trial, TERMS, draws=9)
+    same(run("stability", *FILE, "--draws", "9")["summary"], runs.summary)
+    same(run("stability", *FILE, "--draws", "9", "--each-draw")["table"], runs.table)
+    same(
+        run("sweep", *FILE, "--tau", "0.5,1", "--lam", "1")["table"],
+        si.sweep(trial, TERMS, tau=[0.5, 1], lam=1).table,
+    )
+
+
+def test_lock_explore_confirm(trial, run, capsys):
+    at = ["trial.csv", "--lock", "l.json"]
+    assert main(["lock", *FILE, "--seed", "2", "--lock", "l.json"]) == 0
+    capsys.readouterr()
+    locked = si.lock(trial, TERMS, seed=2)
+    same(
+        run("explore", *at, "--lam", "cv", "--penalty", "group")["table"],
+        locked.explore(lam="cv", penalty="group"),
+    )
+    same(run("confirm", *at, "--terms", "x1")["table"], locked.confirm(["x1"]).table)
+    assert main(["confirm", *at, "--terms", "flag"]) == 2
+    assert main(["lock", *FILE, "--lock", "l.json"]) == 2
+    same(run("confirm", *at)["table"], locked.result.table)
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        (["analyze", "gone.csv", *ROLES], "gone.csv"),
+        (["analyze", "trial.csv", *ROLES], "Name the moderators"),
+        (["analyze", *FILE, "--tau", "-1"], "tau must be"),
+        (["analyze", *FILE, "--controls", "x9"], "no column called 'x9'"),
+        (["analyze", *FILE, "--report", "nowhere/r.html"], "cannot be written"),
+        (["analyse"], "no file or command called analyse"),
+        (["trial.csv", "--host", "ward.invalid"], "shown to every visitor"),
+        (["--port", "70000"], "--port must be"),
+    ],
+)
+def test_bad_input_exits_2_with_one_message(trial, capsys, words, cause):
+    assert main(words) == 2
+    out, err = capsys.readouterr()
+    assert out == ""
+    assert cause in err
+    assert err.count("\n") == 1
+
+
+def test_a_port_in_use_is_named(capsys):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
+        assert main(["--port", str(port), "--no-browser"]) == 2
+    assert f"port {port}" in capsys.readouterr().err

@@ -1,0 +1,151 @@
+"""Explore, Stability, Confirm and Report, in the states that are awkward to reach in a browser."""
+
+import html
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+import si_core as si
+from si_core.resources import APP_ROOT
+from si_core.settings.analysis import AnalysisSettings
+from si_core.ui import explore
+from si_core.ui.state import Workspace
+from tests.support import MODERATORS, make_frame, make_trial, read
+
+CHECKS = {
+    "Seeds and folds": "Run the draws",
+    "τ and λ": "Run the grid",
+    "Moderator sets": "Compare the sets",
+    "Single participants": "Leave each one out",
+    "Placebo": "Run the placebo check",
+}
+
+
+class Session:
+    def __init__(self, trial, path="planned", **settings):
+        self.space = Workspace(
+            trial, "ward.csv", AnalysisSettings(**{"moderators": MODERATORS} | settings), path
+        )
+        self.app = AppTest.from_file(APP_ROOT / "app.py", default_timeout=60)
+        self.app.session_state["workspace"] = self.space
+        self.run()
+
+    def run(self, **state):
+        for key, value in state.items():
+            self.app.session_state[key] = value
+        self.app.run()
+        assert not self.app.exception
+        self.words = html.unescape(" ".join(one.proto.body for one in self.app.get("html")))
+        return self.words
+
+    def go(self, page):
+        self.app.switch_page(f"pages/{page}.py")
+        return self.run()
+
+    def press(self, label, **state):
+        next(one for one in self.app.button if one.label.startswith(label)).click()
+        self.run(**state)
+        return self.finish(**state)
+
+    def finish(self, **state):
+        for job in self.space.jobs.values():
+            assert job.run.done.wait(120)
+        return self.run(**state)
+
+
+@pytest.mark.parametrize(
+    ("trial", "settings", "words"),
+    [
+        (make_trial(), {"lam": 100}, "No moderator was selected"),
+        (make_trial(), {"lam": 0.01, "tau": 5, "level": 0.85, "preset": "paper"}, "no main effect"),
+        (make_trial(binary=True), {"loss": "relative_risk", "lam": 0.7}, "multiplies the chance"),
+        (
+            read(make_frame(), probability="estimate"),
+            {"loss": "doubly_robust", "penalty": "mcp"},
+            "estimated from the controls",
+        ),
+    ],
+    ids=["nothing", "everything", "ratio", "estimated"],
+)
+def test_every_part_of_every_page_copes(trial, settings, words):
+    session = Session(trial, **settings)
+    shown = session.run(along=True, path=True, notes=True, advanced=True)
+    assert words in shown
+    assert session.space.analysis == session.space.initial
+    shown += session.go("stability")
+    sizes = {session.space.key(name): size for name, size in (("seeds", 50), ("placebos", 100))}
+    slow = "loss" in settings  # a hundred placebo trials of these would take too long
+    for tab, button in list(CHECKS.items())[: -1 if slow else None]:
+        session.run(check=tab, **sizes)
+        shown += session.press(button, check=tab)
+    shown += session.go("report")
+    assert 'mrt-error"' not in shown
+    assert len(session.space.log) == 1
+
+
+def test_a_slow_working_model_is_fitted_in_the_background():
+    session = Session(make_trial(seed=31), learner="forest")
+    assert "Each further unit of x1 raises" in session.finish()
+    assert "model" in session.space.jobs
+    session.run(advanced=True)
+    assert "Gradient boosting removes" in session.press("Compare noise models", advanced=True)
+
+
+def test_a_refused_combination_leaves_the_controls_in_place():
+    session = Session(make_trial(), penalty="scad", methods=("selective", "polyhedral"))
+    assert "defined for the lasso only" in session.words
+    assert len(session.app.slider) == 2
+    assert len(session.space.log) == 0
+
+
+def test_a_fault_shows_no_traceback_and_logs_no_data(monkeypatch, caplog):
+    def fail(*_):
+        raise KeyError("patient " + str(4711))
+
+    monkeypatch.setattr(explore, "show_result", fail)
+    words = Session(make_trial()).words
+    assert "a fault of its own (KeyError)" in words
+    assert "KeyError" in caplog.text
+    assert "patient 4711" not in words + caplog.text
+
+
+def test_confirming_after_a_result_was_seen_is_exploratory():
+    session = Session(make_trial(), "confirm")
+    assert "On average" not in session.words
+    session.go("confirm")
+    assert "guarantee no longer holds" not in session.press("Lock")
+    session.go("explore")
+    assert "On average" in session.press("Show results anyway")
+    assert "guarantee no longer holds" in session.go("confirm")
+    assert "This result is exploratory" in session.press("Confirm")
+    assert "the analysis is exploratory" in session.space.locked.result.to_html()
+    assert si.resume(session.space.locked.to_json().encode(), make_trial()).result.exploratory
+
+
+def test_a_second_lock_with_other_noise_is_exploratory():
+    session = Session(make_trial(), "confirm")
+    session.go("confirm")
+    session.press("Lock")
+    session.press("Start again")
+    assert "guarantee no longer holds" not in session.press("Lock")
+    session.press("Start again")
+    session.run(**{session.space.key("lock-seed"): 1})
+    assert "guarantee no longer holds" in session.press("Lock")
+
+
+def test_a_saved_lock_is_taken_up_with_its_data():
+    frame = make_frame(seed=8)
+    data = frame.to_csv(index=False).encode()
+    locked = si.lock(read(data), MODERATORS, seed=6)
+    session = Session(make_trial(), "confirm")
+    session.go("confirm")
+    session.app.file_uploader[0].set_value(
+        ("lock.json", locked.to_json().encode(), "application/json")
+    )
+    session.run()
+    next(one for one in session.app.button if one.label == "Resume").click()
+    assert "made for other data" in session.run()
+    session.app.file_uploader[1].set_value(("mine.csv", data, "text/csv"))
+    session.run()
+    assert "mine.csv: 30 participants" in session.press("Resume")
+    assert session.app.session_state["workspace"].locked.explore().equals(locked.explore())

@@ -1,0 +1,79 @@
+from dataclasses import replace
+
+import numpy as np
+import plotly.graph_objects as go
+import pytest
+
+import si_core as si
+from si_core.analysis.influence import influence
+from si_core.report import stability_figures as drawn
+from si_core.report.forest import forest_figure
+from si_core.report.term_figures import noised_figure, overlap_figure, path_figure, profile_figure
+from si_core.report.words import Words
+from si_core.simulation.placebo import placebo
+from tests.support import ALL_METHODS, MODERATORS, make_frame, make_trial, read
+
+TERMS = [*MODERATORS, "x1:flag", "x1:x2", "flag:place"]
+
+
+def points(figure, name):
+    return next(trace for trace in figure["data"] if trace.get("name") == name)
+
+
+@pytest.mark.parametrize("options", [{}, {"preset": "paper"}, {"loss": "relative_risk"}])
+def test_plotly_accepts_every_figure(options):
+    trial = make_trial(binary="loss" in options, times=80)
+    result = si.analyze(trial, TERMS, lam=0.02, methods=ALL_METHODS, **options)
+    words, settings = Words.of(result), {**result.settings, "lam": 1}
+    series = drawn.series_of(
+        si.stability(trial, draws=5, **settings),
+        si.stability(trial, draws=2, vary="folds", **settings),
+    )
+    chosen = result.table.loc[result.table["method"] == "selective", "term"]
+    figures = [
+        forest_figure(result, words, truth=result.table["refit"]),
+        path_figure(result, words),
+        overlap_figure(result),
+        noised_figure(result.table, words),
+        *(profile_figure(result, words, name) for name in chosen),
+        drawn.frequency_figure(series, words, 0.8),
+        drawn.draw_map(series[1], words, drawn.leading_terms(series)),
+        drawn.term_draws_figure(series[0], words, "x1", [-1, 1]),
+        drawn.size_figure(series),
+        drawn.length_figure(series, words, "x1"),
+        drawn.sweep_map(si.sweep(trial, **settings), words),
+        drawn.sets_map({"one": (result.table[result.table["method"] == "naive"], ["x1"])}, words),
+        drawn.influence_map(influence(trial, result.settings), words),
+        drawn.placebo_figure(placebo(trial, si.analyze(trial, **settings).settings, 2), 0.9),
+    ]
+    assert all(go.Figure(figure).data for figure in figures)
+
+
+def test_the_forest_is_per_standard_deviation_or_level_unless_asked():
+    frame = make_frame(people=60)
+    frame["x1"] *= 40
+    result = si.analyze(read(frame), ["x1", "flag"], methods=["selective"])
+    words, own = Words.of(result), result.table["estimate"].to_numpy()
+    assert points(forest_figure(result, words), "Selective")["x"] == pytest.approx(
+        own * [frame["x1"].std(ddof=0), 1]
+    )
+    assert points(forest_figure(result, words, True), "Selective")["x"] == pytest.approx(own)
+
+
+def test_ratios_are_drawn_on_a_log_axis():
+    result = si.analyze(
+        make_trial(binary=True, times=80), ["x1"], loss="relative_risk", methods=["naive"]
+    )
+    figure = forest_figure(result, Words.of(result), True)
+    assert figure["layout"]["xaxis"]["type"] == "log"
+    assert figure["data"][1]["x"] == pytest.approx(np.exp(result.table["estimate"]).tolist())
+
+
+def test_an_interval_off_the_axis_ends_in_an_arrow_and_a_missing_one_is_named():
+    result = si.analyze(make_trial(people=60), ["x1", "flag"], methods=["selective", "polyhedral"])
+    result.table.loc[2, ["upper", "status"]] = 500.0, "extremely wide"
+    result = replace(result, table=result.table.drop(3))
+    figure = forest_figure(result, Words.of(result))
+    assert figure["layout"]["xaxis"]["range"][1] < 3
+    assert figure["data"][2]["marker"]["size"] == [0, 12, 0]
+    assert figure["data"][4]["text"] == ["not selected", "⚠ extremely wide"]

@@ -1,0 +1,96 @@
+import re
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import si_core as si
+from si_core.report import numbers
+from si_core.report.sentences import findings, overall_finding
+from si_core.report.words import Words
+from tests.support import MODERATORS, make_frame, make_trial, read
+
+FRAME = make_frame(people=60)
+
+
+def said(result):
+    words = Words.of(result)
+    return [one.text for one in (overall_finding(result, words), *findings(result, words))]
+
+
+def figures_in(sentence):
+    size, low, high = re.search(
+        r"([\d.]+) \D*\(90% interval ([\d.]+) to ([\d.]+)\)", sentence
+    ).groups()
+    return [float(size), float(low), float(high)], 0.51 * 10.0 ** -len(size.partition(".")[2])
+
+
+def selective(result, term):
+    row = result.table.set_index(["method", "term"]).loc["selective", term]
+    return row[["estimate", "lower", "upper"]].to_numpy(float)
+
+
+@pytest.mark.parametrize(
+    ("name", "factor", "words", "step"),
+    [
+        ("x1", 1, "Each further unit of x1 raises the effect on y by", 1),
+        ("day", -20, "Each further day lowers the effect on y by", 1),
+        ("x1", 3000, "Each further 1,000 units of x1 raises", 1000),
+        ("x1", 0.03, "Each further 0.01 units of x1 raises", 0.01),
+    ],
+)
+def test_a_slope_is_given_in_a_step_that_suits_its_variable(name, factor, words, step):
+    result = si.analyze(
+        read(FRAME.drop(columns="x1").assign(**{name: factor * FRAME["x1"]})), [name]
+    )
+    sentence = said(result)[1]
+    assert sentence.startswith(words)
+    found, rounding = figures_in(sentence)
+    estimate, *limits = abs(step * selective(result, name))
+    assert found == pytest.approx([estimate, *sorted(limits)], abs=rounding)
+
+
+def test_a_two_valued_variable_is_given_for_the_whole_gap():
+    result = si.analyze(read(FRAME.assign(flag=10 + 5 * FRAME["flag"])), ["flag"])
+    sentence = said(result)[1]
+    assert re.match(r"When flag is 15, the effect on y is [\d.]+ lower", sentence)
+    found, rounding = figures_in(sentence)
+    assert found[0] == pytest.approx(-5 * selective(result, "flag")[0], abs=rounding)
+
+
+def test_unclear_and_absent_findings_never_say_no_effect():
+    result = si.analyze(read(FRAME), ["x3"], always=["x3"], level=0.999)
+    assert said(result)[1] == "Selected, direction unclear: x3."
+    nothing = said(si.analyze(read(FRAME), MODERATORS, lam=100))[1]
+    assert nothing.startswith("No moderator was selected from 7 candidates")
+    assert "no effect" not in nothing
+
+
+def test_only_a_ratio_or_a_plain_log_gets_a_percentage():
+    frame = FRAME.assign(y=np.exp(FRAME["y"]))
+
+    def logged(offset):
+        return said(si.analyze(read(frame, preparation=si.Preparation(log={"y": offset})), ["x1"]))[
+            1
+        ]
+
+    assert re.search(r"effect on log\(y\) by .*, a rise of \d+%", logged(0))
+    assert "the effect on log(y + 0.5) by" in logged(0.5)
+    assert "rise of" not in logged(0.5)
+
+    ratio = si.analyze(
+        make_trial(binary=True, people=80, times=80, slope=0.3), ["x1"], loss="relative_risk"
+    )
+    assert "multiplies the risk ratio for y by" in said(ratio)[1]
+    found, rounding = figures_in(said(ratio)[1])
+    assert found == pytest.approx(np.exp(selective(ratio, "x1")), abs=rounding)
+
+
+@given(st.floats(-1e5, 1e5), st.floats(1e-7, 1e5), st.booleans())
+def test_rounding_never_hides_which_side_of_no_effect_a_limit_is_on(lower, width, ratio):
+    if ratio:
+        lower, width = lower / 1e4, width / 1e4
+    if abs(lower) > 1e-8:
+        shown = numbers.interval(lower + width / 2, lower, lower + width, ratio)[1]
+        assert np.sign(float(shown.replace("−", "-").replace(",", "")) - ratio) == np.sign(lower)

@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from si_core.arrays import Flags, Floats
-from si_core.settings.trial import DATE_ORDERS, Value
+from si_core.settings.trial import Value
 from si_core.trial import dates, numerals
 from si_core.trial.limits import MOST_LEVELS
 from si_core.trial.wording import fold, spell, tidy
@@ -59,7 +59,7 @@ class Cells:
         if self.kind == "text":
             return float(self._positions.get(word, np.nan))
         if self.kind == "date":  # only a spelling that reads the same in either order
-            day_first, month_first = (dates.parse([word], order)[0] for order in DATE_ORDERS)
+            day_first, month_first = (days[0] for days in dates.parse([word]).values())
             return day_first if day_first == month_first else np.nan
         try:
             return float(numerals.FLAG_WORDS.get(word, word))
@@ -175,7 +175,7 @@ def _as_numbers(words: list[str], counts: np.ndarray, conventions: Conventions) 
     common = np.argsort(-counts, kind="stable")[:20]
     if sum(dates.is_date(words[place]) for place in common) * 2 < len(common):
         return text(max(fitting.values(), key=lambda usable: counts[usable].sum()))
-    days = {order: dates.parse(words, order) for order in DATE_ORDERS}
+    days = dates.parse(words)
     whole = {order: found for order, found in days.items() if not np.isnan(found).any()}
     if not whole:
         return text(max((~np.isnan(found) for found in days.values()), key=np.sum))

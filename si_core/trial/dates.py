@@ -6,19 +6,28 @@ import numpy as np
 import pandas as pd
 
 from si_core.arrays import Floats
+from si_core.settings.trial import DATE_ORDERS
 
-_CLOCK = r"(?:,?[ T]\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[AP]M)?(?: ?(?:Z|UTC|GMT|[-+]\d\d:?(?:\d\d)?))?)?"  # noqa: E501
-_MONTH = r"(?:JAN|FEB|MAR|APR|MAY|JUN|JUL|AUG|SEP|OCT|NOV|DEC)[A-Z]*\.?"
-_YEAR_FIRST = re.compile(rf"(\d{{4}})[-/.](\d\d?)[-/.](\d\d?)({_CLOCK})")
-_YEAR_LAST = re.compile(rf"(\d\d?)[-/.](\d\d?)[-/.](\d{{4}}|\d\d)({_CLOCK})")
-_NAMED = re.compile(
-    rf"(?:[A-Z]+,? )?(?:\d\d?[- ]?{_MONTH}[- ]?(?:\d{{4}}|\d\d)|{_MONTH} \d\d?,? \d{{4}}){_CLOCK}"
+_MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
+_NAME = rf"(?P<name>{'|'.join(_MONTHS)})[A-Z]*\.?"
+_WEEKDAY, _YEAR = r"(?:[A-Z]+,? )?", r"(?P<year>\d{4}|\d\d)"
+_CLOCK = (
+    r"(?:,?[ T:](?P<hour>\d\d?)(?P<rest>:\d\d(?::\d\d(?:\.\d+)?)?)(?: ?(?P<half>[AP])M)?"
+    r"(?: ?(?:Z|UTC|GMT))?(?: ?(?P<zone>[-+]\d\d(?::?\d\d)?))?)?"
 )
+_FORMS = [
+    re.compile(form + _CLOCK, re.ASCII)
+    for form in (
+        r"(?P<year>\d{4})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)",
+        rf"(?P<first>\d\d?)[-/.](?P<second>\d\d?)[-/.]{_YEAR}",
+        rf"{_WEEKDAY}(?P<day>\d\d?)[- ]?{_NAME}[- ]?{_YEAR}",
+        rf"{_WEEKDAY}{_NAME} (?P<day>\d\d?),? (?P<year>\d{{4}})",
+    )
+]
 
 
 def is_date(word: str) -> bool:
-    word = word.upper()
-    return any(form.fullmatch(word) for form in (_YEAR_FIRST, _YEAR_LAST, _NAMED))
+    return _as_iso(word, "day-first") is not None
 
 
 def as_days(moments: pd.Series | pd.DatetimeIndex) -> Floats:
@@ -27,27 +36,35 @@ def as_days(moments: pd.Series | pd.DatetimeIndex) -> Floats:
     return (plain - np.datetime64(0, "us")) / np.timedelta64(1, "D")
 
 
-def parse(words: list[str], order: str) -> Floats:
-    """NaN for a word that is no date when read in `order`, "day-first" or "month-first"."""
-    text = pd.Series([_year_first(word.upper(), order) for word in words], dtype=object)
-    days = as_days(pd.to_datetime(text, format="ISO8601", utc=True, errors="coerce"))
-    rest = np.flatnonzero(np.isnan(days))
-    rest = rest[[_is_possible(text[position]) for position in rest]]
-    if len(rest):  # twelve-hour clocks and named months: slower, and no longer ambiguous
-        days[rest] = as_days(pd.to_datetime(text[rest], format="mixed", utc=True, errors="coerce"))
-    return days
+def parse(words: list[str]) -> dict[str, Floats]:
+    """The days under each order of day and month; NaN for a word that is then no date."""
+    if any(_FORMS[1].match(word) for word in words):
+        return {order: _parse(words, order) for order in DATE_ORDERS}
+    return dict.fromkeys(DATE_ORDERS, _parse(words, DATE_ORDERS[0]))
 
 
-def _is_possible(word: str) -> bool:
-    """The general parser would swap a month of 13 with the day, in that row alone."""
-    found = _YEAR_FIRST.fullmatch(word)
-    return int(found[2]) <= 12 if found else bool(_NAMED.fullmatch(word))
+def _parse(words: list[str], order: str) -> Floats:
+    # pandas' general parser would swap day and month row by row, and is a hundred times slower.
+    text = pd.Series([_as_iso(word, order) for word in words], dtype=object)
+    return as_days(pd.to_datetime(text, format="ISO8601", utc=True, errors="coerce"))
 
 
-def _year_first(word: str, order: str) -> str:
-    if not (found := _YEAR_LAST.fullmatch(word)):
-        return word
-    first, second, year, clock = found.groups()
-    day, month = (first, second) if order == "day-first" else (second, first)
-    century = "" if len(year) == 4 else "19" if year >= "69" else "20"
-    return f"{century}{year}-{month:0>2}-{day:0>2}{clock.lstrip(',')}"
+def _as_iso(word: str, order: str) -> str | None:
+    word = word.upper()
+    for form in _FORMS:
+        if found := form.fullmatch(word):
+            break
+    else:
+        return None
+    parts = found.groupdict()
+    year, month, day = parts["year"], parts.get("month"), parts.get("day")
+    if "name" in parts:
+        month = str(_MONTHS.index(parts["name"]) + 1)
+    elif "first" in parts:
+        day, month = (parts["first"], parts["second"])[:: 1 if order == "day-first" else -1]
+    if len(year) == 2:
+        year = ("19" if year >= "69" else "20") + year
+    hour = int(parts["hour"] or 0)
+    if parts["half"] and hour <= 12:
+        hour = hour % 12 + 12 * (parts["half"] == "P")
+    return f"{year}-{month:0>2}-{day:0>2}T{hour:02}{parts['rest'] or ':00'}{parts['zone'] or 'Z'}"

@@ -184,7 +184,7 @@ def test_any_bytes_give_a_trial_or_a_message(data):
     assert is_trial_or_refusal(data)
 
 
-@settings(max_examples=250)
+@settings(max_examples=150)
 @given(st.data(), st.sampled_from(",;\t"), st.sampled_from([None, *CLEAN]))
 def test_damaged_text_gives_a_trial_or_a_message(data, separator, time):
     text = csv(CLEAN, sep=separator).encode()

@@ -236,6 +236,16 @@ def test_dates_are_ordered_as_time_passes(form):
     np.testing.assert_allclose(trial.columns["time"].values, CLEAN["time"] * 4, atol=1e-9)
 
 
+@pytest.mark.parametrize(
+    "form",
+    ["%m/%d/%Y %I:%M:%S %p", "%d%b%Y:%H:%M:%S", "%A, %B %d, %Y %I:%M%p", "%Y/%m/%d %H:%M UTC"],
+)
+def test_clocks_are_read_through_noon_and_midnight(form):
+    moments = pd.Timestamp("2024-02-28 18:30") + pd.to_timedelta(CLEAN["time"] * 6, "h")
+    trial = read(csv(CLEAN.assign(time=moments.dt.strftime(form)).iloc[::-1]))
+    np.testing.assert_allclose(trial.columns["time"].values, CLEAN["time"] / 4, atol=1e-9)
+
+
 def test_timestamps_are_ordered_across_time_zones():
     moments = pd.Timestamp("2024-03-01") + pd.to_timedelta(CLEAN["time"], "h")
     ahead = (moments + pd.Timedelta(hours=5)).dt.strftime("%Y-%m-%dT%H:%M:%S+05:00")

@@ -18,9 +18,14 @@ def _repeated(text: bytes, times: int) -> bytes:
 def measure() -> list[Figure]:
     demo = EXAMPLES["demo"].path.read_bytes()
     larger = _repeated(demo, 10)
-    plain = best_time(lambda: pd.read_csv(io.BytesIO(demo)), 9)
-    once = best_time(lambda: read_trial(io.BytesIO(demo)), 9)
-    tenfold = best_time(lambda: read_trial(io.BytesIO(larger)), 5)
+    jobs = (
+        lambda: pd.read_csv(io.BytesIO(demo)),
+        lambda: read_trial(io.BytesIO(demo)),
+        lambda: read_trial(io.BytesIO(larger)),
+    )
+    # In turns, so that a busy moment on the machine slows both sides of a ratio.
+    rounds = [[best_time(job, 2) for job in jobs] for _ in range(5)]
+    plain, once, tenfold = map(min, zip(*rounds, strict=True))
     return [
         Figure("Read and audit the demo's CSV", once * 1000, "ms"),
         Figure("The same, against pandas.read_csv", once / plain, "times", 5),

@@ -120,7 +120,7 @@ def _plain_numbers(text: pa.Array, conventions: Conventions) -> Floats | None:
 
 def _interpret(words: list[str], counts: np.ndarray, conventions: Conventions) -> Cells:
     """The meaning of each distinct word, given how often each occurs."""
-    folded = [word.lower() if word.isascii() else fold(word) for word in words]
+    folded = [fold(word) for word in words]
     filled = np.array([word not in MISSING_AMONG_NUMBERS for word in folded], dtype=bool)
     present = [word for word, keep in zip(folded, filled, strict=True) if keep]
     found = _as_numbers(present, counts[filled], conventions)

@@ -128,7 +128,9 @@ def find_duplicates(
         shape = _shape(columns[name])
         if probe is None:
             probe = uniforms("duplicates", 0, len(shape)) - 0.5
-        signature = abs(float(np.where(np.isnan(shape), 0, shape) @ probe))
+        signature = abs(float(shape @ probe))
+        if np.isnan(signature):
+            signature = abs(float(np.nansum(shape * probe)))
         for other_signature, other in originals:
             if abs(signature - other_signature) < 1e-5 and _same(shape, _shape(columns[other])):
                 copies[name] = other

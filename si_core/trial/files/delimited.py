@@ -43,7 +43,8 @@ def from_delimited(data: bytes, reading: Reading) -> Table:
         data = data[hint.end() - 1 :]
     if data.isspace():
         raise InputError("The file is empty.")
-    separator, width = _layout(data[: _BLOCK // 4].decode(errors="ignore"), reading.separator)
+    head = b"".join(islice(io.BytesIO(data[: _BLOCK // 4]), 5 * HEAD))
+    separator, width = _layout(head.decode(errors="ignore"), reading.separator)
     lines = int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
     check_shape(lines - 1, width)
     if separator != " " and b'"' in data and separator.encode() + b' "' in data:  # a, "b, c"

@@ -31,7 +31,7 @@ def from_grid(
     """`columns` hold every row of the file, null where blank; `widths` its fields on each row."""
     filled = np.zeros(len(columns[0]) if columns else 0, dtype=np.int16)
     for column in columns:
-        filled += _filled(column)
+        filled += _filled(column) if column.null_count else 1
     used = np.flatnonzero(filled)
     if reading.header_row is not None:
         if reading.header_row - 1 not in used:

@@ -34,12 +34,14 @@ def changes(ran: Protocol) -> str:
 
 def study_sentences(result: Simulation) -> list[str]:
     """One for each method that gave any interval."""
-    ran, sentences = result.protocol, []
+    ran, sentences, varied = result.protocol, [], PARAMETERS[result.vary].label
+    varied = varied[0].lower() + varied[1:] if varied[1].islower() else varied
     levels = dict(zip(ran.values, (each.analysis.level for each in ran.settings), strict=True))
     for method, rows in result.summary.dropna(subset="coverage").groupby("method", sort=False):
         if STUDIES[ran.study].kind == "one trial":
             sizes = result.replications["selected"][result.replications["method"] == method]
-            sentences.append(f"{_NAMES[method]}: {span(sizes, '.0f')} terms selected, by seed.")
+            seeds = "whatever the seed" if sizes.nunique() == 1 else "depending on the seed"
+            sentences.append(f"{LOOKS[method].name}: {span(sizes, '.0f')} selected, {seeds}.")
             continue
         promised = rows["value"].map(levels)
         # With few trials the observed spread can be 0, and the binomial one is the safer guide.
@@ -54,7 +56,7 @@ def study_sentences(result: Simulation) -> list[str]:
             if off.any():
                 where = listing(map(value_text, rows["value"][off]))
                 verdict = f"{side} the {level} promised" + (
-                    "" if off.all() else f" at {ran.vary} {where}"
+                    "" if off.all() else f" ({varied}: {where})"
                 )
         sentences.append(
             f"{_NAMES[method]} held the truth {span(rows['coverage'], '.1%')} of the time: "
@@ -95,7 +97,7 @@ def give_or_take(figure: float, error: float, shape: str) -> str:
     """A figure with the half-width of its 95% Monte Carlo interval."""
     if pd.isna(figure):
         return "–"
-    return format(figure, shape) + (f" ± {1.96 * error:{shape}}" if error > 0 else "")
+    return format(figure, shape) + (f" ± {1.96 * error:{shape}}" if error > 1e-12 else "")
 
 
 def readable(result: Simulation) -> pd.DataFrame:
@@ -150,7 +152,7 @@ def plan_sentence(result: Plan, wanted: float, subject: str) -> str:
     goal = f"for a chance of {wanted:.0%} of finding {subject}"
     if needed is None:
         most, best = table["participants"].iloc[-1], table["power"].iloc[-1]
-        return f"{most:,} participants are too few {goal}: they give {best:.0%}."
+        return f"{most:,} participants are too few {goal}: they give {best:.0%}. Try more."
     if table["power"].min() >= wanted:
         return f"Even {needed:,} participants, the fewest tried, are enough {goal}."
     fewest, most = result.needed(wanted, "upper"), result.needed(wanted, "lower")

@@ -9,6 +9,7 @@ from si_core.notes import counted
 from si_core.report.simulation_figures import value_text
 from si_core.report.simulation_words import changes, give_or_take, span
 from si_core.simulation.claims import AGREES, DISAGREES, UNSETTLED, Check, checks
+from si_core.simulation.published import published
 from si_core.simulation.studies import STUDIES
 from si_core.simulation.summary import Simulation, pooled_coverage
 
@@ -20,7 +21,7 @@ _HEAD = """\
 
 Simulation studies with a known truth, beside the figures of Bakshi, Dempsey and Panigrahi,
 "Selective Inference for Time-Varying Moderated Effects" (arXiv:2411.15908). One command writes
-this page, verdicts included:
+this page, verdicts included, in about 25 minutes of one core at 500 replications:
 
     mrt-explorer validate --reps {reps} --seed {seed} --output docs/validation.md
 
@@ -49,6 +50,7 @@ def validation_page(results: Sequence[Simulation]) -> str:
         *_coverage(results),
         "## Where we differ from the paper",
         *_differences(compared),
+        _infinite(theirs.values()),
     ]
     for name, own in groupby(results, lambda result: result.protocol.study):
         blocks += _study(name, list(own), [check for check in compared if check.study == name])
@@ -120,6 +122,21 @@ def _differences(compared: Sequence[Check]) -> list[str]:
     ]
     rows = [(f"`{c.study}`", c.says, c.ours) for c in compared if c.verdict == DISAGREES]
     return blocks + [_table(["Study", "The paper", "Ours, which disagrees"], rows)] * bool(rows)
+
+
+def _infinite(results: Iterable[Simulation]) -> str:
+    pairs = pd.DataFrame(
+        (result.summary.set_index(["value", "method"])[mark.measure][mark[:2]], mark.figure)
+        for result in results
+        for mark in published(result.protocol)
+        if mark.measure == "extremely_wide"
+    ).set_axis(["ours", "theirs"], axis=1)
+    return (
+        f"The paper states {len(pairs)} shares of trials with an infinite polyhedral interval, "
+        f"from {span(pairs['theirs'], '.3f')}. Ours run from {span(pairs['ours'], '.3f')}, and "
+        f"{(pairs['ours'] < pairs['theirs']).sum()} of them are lower than theirs. The exact "
+        "limits are always finite, so that share depends on where a program stops looking."
+    )
 
 
 def _study(name: str, results: Sequence[Simulation], compared: Sequence[Check]) -> list[str]:

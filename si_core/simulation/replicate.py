@@ -1,8 +1,8 @@
 """One replication: draw a trial, analyse it as the product would, and look up the truth."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -125,7 +125,7 @@ def _analyse(
     return selected, selected
 
 
-def _judge(setting: Setting, *columns: Sequence) -> Iterator[Selected]:
+def _judge(setting: Setting, *columns: Iterable[Any]) -> Iterator[Selected]:
     """From the terms' names, limits and statuses."""
     scenario = setting.scenario
     known = population(scenario, setting.analysis.preset, setting.analysis.loss)

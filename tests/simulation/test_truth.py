@@ -107,3 +107,20 @@ def test_a_downloaded_trial_gives_the_studys_own_intervals(study):
     assert ours[["lower", "upper"]].to_numpy() == pytest.approx(
         table[["lower", "upper"]].to_numpy(), rel=1e-5
     )
+
+
+def test_the_estimated_probability_study_would_catch_a_wrong_probability_model():
+    setting = protocol(
+        "estimated_probability", values=[1500], parameters={"moderators": 5}
+    ).settings[0]
+    trial = draw(setting.scenario, 1).trial("confounded")
+    unaware = replace(
+        trial, probability=np.full(trial.n_rows, trial.treatment.mean()), fingerprint="unaware"
+    )
+    errors = []
+    for each in (trial, unaware):
+        first = si.analyze(each, **replace(setting.analysis, lam=0, methods=("naive",))).table.iloc[
+            0
+        ]
+        errors.append(abs(first["refit"] - 0.2) / first["se"])
+    assert errors[0] < 3 and errors[1] > 10

@@ -137,7 +137,7 @@ def _from_loaded() -> _Asked:
     )  # fmt: skip
     tenth = float(f"{trial.outcome.std() / 10:.1g}")
     size = right.number_input(
-        "Its size, in the outcome's units", 0.0, None, tenth / 2, tenth / 10, "%g", help=_SIZE_HELP,
+        "Its size, in the outcome's units", 0.0, None, tenth, tenth / 10, "%g", help=_SIZE_HELP,
         **kept(space.key("plan-size")),
     )  # fmt: skip
     subject = (

@@ -12,7 +12,8 @@ _EMPTY = (sys.executable, "-m", "streamlit", "run", "benchmarks/empty_page.py", 
 
 # Resolves with the milliseconds from the next release to the frame after the chart's data change.
 _WATCH = """() => {
-  const data = () => JSON.stringify(document.querySelector('.js-plotly-plot')?._fullData?.map(t => t.x));
+  const plot = () => document.querySelector('.js-plotly-plot');
+  const data = () => JSON.stringify(plot()?._fullData?.map(trace => trace.x));
   const before = data();
   window.redrawn = new Promise(done => document.addEventListener('pointerup', () => {
     const start = performance.now();

@@ -125,17 +125,15 @@ def splitting(
     selecting_share: float = SELECTING_SHARE,
 ) -> list[Intervals]:
     def draw(seed: int) -> Intervals:
-        order = problem.members[streams.shuffled("split", seed, len(problem.members))]
-        cut = min(max(round(selecting_share * len(order)), 1), len(order) - 1)
+        choosing, held_out = problem.split(seed, selecting_share)
 
         def infer(selection: Selection) -> Intervals:
             active = np.union1d(selection.active, problem.free.nonzero()[0])
-            held_out = problem.objective.among(order[cut:])
             return splitting_intervals(
                 held_out, active, settings.level, problem.preset.small_sample
             )
 
-        return _attempt(problem.among(order[:cut]), settings, infer)
+        return _attempt(choosing, settings, infer)
 
     return [draw(seed) for seed in seeds]
 

@@ -28,6 +28,7 @@ from si_core.settings.analysis import AnalysisSettings, one_of
 from si_core.trial.model import Trial
 
 MAIN = "(main effect)"
+_SPLITS_KEPT = 4  # so that moving a slider does not work out the split's penalty level again
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +75,9 @@ class Problem:
     notes: tuple[Note, ...]
     design: Floats | None  # X', with y as a last row; only the row-wise coupling keeps it
     _noises: dict[str, Noise] = field(default_factory=dict, init=False)
+    _split: dict[tuple[int, float], tuple["Problem", Objective]] = field(
+        default_factory=dict, init=False
+    )
 
     @classmethod
     def of(cls, rows: Rows) -> "Problem":
@@ -130,6 +134,18 @@ class Problem:
             moments = self.objective.moments
             self._noises[randomizer] = unit_noise(randomizer, moments.gram, moments.sigma)
         return self._noises[randomizer]
+
+    def split(self, seed: int, share: float) -> tuple["Problem", Objective]:
+        """The problem for a random `share` of the participants, and the loss for the others."""
+        halves = self._split.get((seed, share))
+        if halves is None:
+            order = self.members[seeds.shuffled("split", seed, len(self.members))]
+            cut = min(max(round(share * len(order)), 1), len(order) - 1)
+            halves = self.among(order[:cut]), self.objective.among(order[cut:])
+            if len(self._split) >= _SPLITS_KEPT:
+                self._split.clear()
+            self._split[seed, share] = halves
+        return halves
 
     def among(self, members: Ints) -> "Problem":
         """The problem for some participants. The working model and `sigma` stay as they are."""

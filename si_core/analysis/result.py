@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -32,6 +32,25 @@ EXPLORATORY = Caution(
     "This result is exploratory: results on the same data were seen before it was confirmed, so "
     "its intervals do not carry their stated guarantee."
 )
+
+
+class Row(NamedTuple):
+    position: int
+    method: str
+    term: str
+    estimate: float
+    lower: float
+    upper: float
+    p_value: float
+    status: str
+    refit: float
+    se: float
+    df: float
+
+    @property
+    def clear(self) -> bool:
+        """Whether the interval lies on one side of zero."""
+        return self.lower > 0 or self.upper < 0
 
 
 @dataclass(frozen=True)
@@ -82,9 +101,9 @@ class Analysis:
         return self.problem.noise_removed
 
     @cached_property
-    def rows(self) -> list[Any]:
+    def rows(self) -> list[Row]:
         """Internal: the table as named tuples, which are quicker to go through."""
-        return list(self.table.itertuples())
+        return [Row(at, *cells) for at, cells in enumerate(self.table.to_numpy(object).tolist())]
 
     @cached_property
     def notes(self) -> tuple[Note, ...]:

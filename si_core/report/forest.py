@@ -16,6 +16,7 @@ from si_core.report.words import Words, term_axis
 
 MOST_ROWS = 40
 _LINE = 15  # pixels for one interval
+_ARROWS = ("arrow-left", "arrow-right")
 
 Trace = dict[str, Any]
 
@@ -40,18 +41,20 @@ def forest_figure(
         zeroline=False,
         showgrid=True,
     )
-    across["title"] = {"text": f"{safe(change + ',', 52)}<br>{per}", "standoff": 6}
-    between = {
-        "tickvals": np.arange(0.5, len(plot.names)).tolist(),
-        "showgrid": True,
-        "gridcolor": FAINT,
-    }
+    across["title"] = {"text": f"{safe(change + ',', 52)}<br>{per}", "standoff": 8}
+    upward = term_axis(words, plot.names)
+    edges = np.arange(0.5, len(plot.names)).tolist()
+    upward["minor"] = {"tickvals": edges, "showgrid": True, "gridcolor": FAINT}
+    # Margins that fit themselves make Plotly draw everything again, which doubles a redraw.
+    longest = max(len(line) for label in upward["ticktext"] for line in label.split("<br>"))
+    top = 100 + 19 * across["title"]["text"].count("<br>")
     return figure(
         traces,
-        120 + len(plot.names) * max(40, round(_LINE / plot.gap)),
-        xaxis=across,
-        yaxis=term_axis(words, plot.names) | {"fixedrange": True, "minor": between},
+        top + 6 + len(plot.names) * max(40, round(_LINE / plot.gap)),
+        xaxis=across | {"automargin": False},
+        yaxis=upward | {"automargin": False, "fixedrange": True},
         shapes=[rule(x=1 if words.ratio else 0, dash="solid")],
+        margin={"l": 24 + 6.2 * min(longest, 30), "r": 12, "t": top, "b": 6, "autoexpand": False},
     )
 
 
@@ -84,33 +87,37 @@ class _Forest:
         own = [at for at, row in enumerate(self.rows) if row.method == method]
         values, heights = self.values[:, own], self.heights[own]
         estimate, lower, upper = self.clipped[:, own]
-        shared = {"type": "scatter", "legendgroup": method}
-        # The lines are one trace with gaps. An end gets an arrow where it leaves the axis.
-        leaves = np.column_stack([lower > values[1], upper < values[2], np.zeros(len(own))])
-        arrows = {
-            "size": (12 * leaves).ravel().tolist(), "line": {"width": 0}, "opacity": 1,
-            "symbol": ["arrow-left", "arrow-right", "circle"] * len(own),
-        }  # fmt: skip
-        lines = {
-            "mode": "lines+markers" if leaves.any() else "lines",
-            "x": self._across(np.column_stack([lower, upper, lower * np.nan]).ravel()),
-            "y": heights.repeat(3).tolist(),
-            "line": {"color": LOOKS[method].colour, "width": 3 if method == self.methods[0] else 2},
-            "marker": marker(method) | (arrows if leaves.any() else {}),
-            "showlegend": False,
-            "hoverinfo": "skip",
+        x, left, right = (np.array(self._across(part)) for part in (estimate, lower, upper))
+        shared = {"type": "scatter", "mode": "markers", "legendgroup": method}
+        bars = {
+            "array": (right - x).tolist(),
+            "arrayminus": (x - left).tolist(),
+            "color": LOOKS[method].colour,
+            "thickness": 3 if method == self.methods[0] else 2,
+            "width": 0,
         }
         points = {
-            "mode": "markers",
             "name": LOOKS[method].name,
-            "x": self._across(np.where(estimate == values[0], estimate, np.nan)) or [np.nan],
+            "x": x.tolist() or [np.nan],
             "y": heights.tolist() or [np.nan],
+            "error_x": bars,
             "marker": marker(method),
             "showlegend": True,
             "hoverinfo": "text",
             "hovertext": [self._hover(at) for at in own],
         }
-        return [shared | lines, shared | points]
+        beyond = np.abs(estimate - values[0]) > 0
+        if beyond.any():  # a marker on the edge would pass for the estimate
+            points["marker"] = marker(method) | {"size": (9 * ~beyond).tolist(), "opacity": 1}
+        side, at = np.nonzero([lower > values[1], upper < values[2]])
+        arrows = {
+            "x": np.array([left, right])[side, at].tolist(),
+            "y": heights[at].tolist(),
+            "marker": marker(method, 12) | {"symbol": [_ARROWS[end] for end in side]},
+            "showlegend": False,
+            "hoverinfo": "skip",
+        }
+        return [shared | points, *[shared | arrows] * bool(len(at))]
 
     def _hover(self, at: int) -> str:
         row, (estimate, lower, upper) = self.rows[at], self.values[:, at].tolist()
@@ -151,7 +158,7 @@ class _Forest:
 
     def truth(self, values: pd.Series) -> Trace:
         look = {"symbol": "diamond-open", "size": 11, "color": GREY, "line": {"width": 2}}
-        x = self._across(self.scale * values[[row.Index for row in self.rows]].to_numpy())
+        x = self._across(self.scale * values.to_numpy()[[row.position for row in self.rows]])
         points = {"x": x, "y": self.heights.tolist(), "marker": look, "hoverinfo": "x"}
         return {"type": "scatter", "mode": "markers", "name": "Truth"} | points
 

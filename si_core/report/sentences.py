@@ -2,9 +2,8 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
-from si_core.analysis.result import ADVICE, EXPLORATORY, Analysis
+from si_core.analysis.result import ADVICE, EXPLORATORY, Analysis, Row
 from si_core.inference.intervals import NOT_CONVERGED, OK
 from si_core.notes import Caution, Note, counted, listing
 from si_core.report import numbers
@@ -40,13 +39,13 @@ def lead_method(result: Analysis) -> str:
     return min(result.methods, key=lambda name: (name == "naive", list(LOOKS).index(name)))
 
 
-def rows_by_term(result: Analysis) -> dict[str, list[Any]]:
+def rows_by_term(result: Analysis) -> dict[str, list[Row]]:
     """The table's rows for each term. The leading method's clearest terms come first."""
     lead, rows = lead_method(result), result.rows
     ranked = sorted(
         rows, key=lambda row: (row.method != lead, 2 if math.isnan(row.p_value) else row.p_value)
     )
-    grouped: dict[str, list[Any]] = {row.term: [] for row in ranked}
+    grouped: dict[str, list[Row]] = {row.term: [] for row in ranked}
     for row in rows:
         grouped[row.term].append(row)
     return grouped
@@ -81,13 +80,13 @@ def findings(result: Analysis, words: Words) -> list[Finding]:
     if any(row.status == NOT_CONVERGED for row in rows):
         return [Finding("There are no intervals for the moderators.", _warning(NOT_CONVERGED))]
     chosen = {row.term for row in rows}
-    clear = [row for row in rows if row.lower > 0 or row.upper < 0]
+    clear = [row for row in rows if row.clear]
     found = [
         _clear_finding(result, words, row, chosen) for row in sorted(clear, key=lambda r: r.p_value)
     ]
 
     for status in dict.fromkeys([OK, *(row.status for row in rows)]):
-        others = [row for row in rows if row.status == status and row not in clear]
+        others = [row for row in rows if row.status == status and not row.clear]
         if others:
             head = (
                 "Selected, with no interval"
@@ -117,7 +116,7 @@ def adjustment(result: Analysis, words: Words) -> str:
     return f"The intervals {_ADJUSTED[method]}. Each holds the other selected terms fixed.{tail}"
 
 
-def _clear_finding(result: Analysis, words: Words, row: Any, chosen: set[str]) -> Finding:
+def _clear_finding(result: Analysis, words: Words, row: Row, chosen: set[str]) -> Finding:
     name, rising = row.term, row.lower > 0
     step = words.step(name)[0]
     values = (step * row.estimate, step * row.lower, step * row.upper)
@@ -181,7 +180,7 @@ def headline(result: Analysis, words: Words) -> str:
     clear = [
         f"{words.label(row.term)} ({'+' if row.lower > 0 else '−'})"
         for row in result.rows
-        if row.method == method and (row.lower > 0 or row.upper < 0)
+        if row.method == method and row.clear
     ]
     return listing(clear, 8) or "none"
 

@@ -13,11 +13,10 @@ from si_core.report.reproduce import LOCK_FILE
 from si_core.report.sentences import headline
 from si_core.report.term_figures import noised_figure
 from si_core.report.words import Words
-from si_core.ui import controls, state
+from si_core.ui import controls, results, state
 from si_core.ui.gate import prepared
 from si_core.ui.labels import OPTIONS, control
 from si_core.ui.navigation import calmly, page
-from si_core.ui.results import show_result
 from si_core.ui.state import Workspace
 from si_core.ui.text import say, show_notes
 from si_core.ui.widgets import chart, download
@@ -154,7 +153,7 @@ def _explore_step(space: Workspace, locked: Locked) -> list[str]:
         )  # fmt: skip
         rough = locked.explore(chosen, 0)
         if len(rough):
-            chart(noised_figure(rough, words), key="noised")
+            chart(noised_figure(rough, words))
     return chosen
 
 
@@ -173,5 +172,9 @@ def _record(space: Workspace, locked: Locked, result: Analysis) -> Words:
 
 
 def _show_confirmed(space: Workspace, locked: Locked, result: Analysis) -> None:
-    show_result(result, _record(space, locked, result))
+    words = _record(space, locked, result)
+    results.summary(result, words)
+    with st.container(horizontal=True, gap="medium"):
+        results.switches(result.trial, result.settings)
+    results.detail(result, words)
     st.page_link(page("report"), label="Get the report", icon=":material/arrow_forward:")

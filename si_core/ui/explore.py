@@ -11,65 +11,75 @@ from si_core.design.working import Progress
 from si_core.report.sentences import headline
 from si_core.report.words import Words
 from si_core.settings.analysis import LARGEST_SEED, AnalysisSettings
-from si_core.ui import controls
+from si_core.trial.examples import EXAMPLES
+from si_core.ui import controls, results
+from si_core.ui.address import write_address
 from si_core.ui.gate import result_for
 from si_core.ui.jobs import background
 from si_core.ui.labels import OPTIONS, control
 from si_core.ui.navigation import calmly
-from si_core.ui.results import noise_note, show_result
 from si_core.ui.state import Workspace
 from si_core.ui.text import paragraph, say
 
-_LINKED: dict[str, Any] = {"bind": "query-params"}
+
+def explore(space: Workspace) -> None:
+    left, right = st.columns([1, 3.4], gap="medium")
+    with left, st.container(key="controls", gap="xsmall"):
+        now, key = space.analysis, space.key
+        chosen: dict[str, Any] = {
+            "moderators": controls.set_box(space, controls.set_name(now), key=key("set"))
+        }
+        sliders = st.container(gap="xsmall")
+        chosen["level"] = controls.level_box(space, now.level, key=key("level"))
+        with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
+            chosen["seed"] = controls.seed_box("seed", now.seed, key=key("seed"))
+            st.button(
+                "Redraw",
+                on_click=_next_seed,
+                args=(key("seed"),),
+                help="Try the next seed, as a sensitivity check.",
+            )
+        space.analysis = replace(now, **chosen)
+        results.switches(space.trial, space.analysis)
+        with (advanced := st.expander("Advanced", key="advanced", on_change="rerun")):
+            if advanced.open:
+                space.analysis = _advanced(space)
+    with right:
+        live = results.detail_is_open()
+        result = _slid(space, sliders, live)
+        if result and not live:
+            with calmly():
+                results.detail(result, Words.of(result))
+    if result and advanced.open:
+        with advanced:
+            _noise_models(space, result)
 
 
 @st.fragment
-def explore(space: Workspace) -> None:
-    left, right = st.columns([1, 3.4], gap="medium")
-    with left, calmly(), st.container(key="controls", gap="xsmall"):
-        space.analysis = _controls(space)
-        advanced = st.expander("Advanced", key="advanced", on_change="rerun")
-        if advanced.open:
-            with advanced:
-                space.analysis = _advanced(space)
-    with right, calmly():
-        result = result_for(space, space.trial, space.analysis)
-        if result is not None:
+def _slid(space: Workspace, sliders: Any, with_detail: bool) -> Analysis | None:
+    """The two sliders and all that they change: moving one runs no more than this."""
+    with sliders:
+        moved: dict[str, Any] = {
+            name: controls.slider(space, name, space.analysis[name], key=space.key(name))
+            for name in controls.SLIDERS
+        }
+    space.analysis = replace(space.analysis, **moved)
+    result = None
+    with calmly():
+        if result := result_for(space, space.trial, space.analysis):
             words = Words.of(result)
-            show_result(result, words, _count(space, result, words))
-            if advanced.open:
-                with advanced:
-                    _noise_models(space, result)
+            results.summary(result, words, _count(space, result, words))
+            if with_detail:
+                results.detail(result, words)
+    if not space.chosen:
+        write_address(
+            space.analysis, controls.remembered(space, "plain", EXAMPLES["demo"].settings).analysis
+        )
+    return result
 
 
-def _controls(space: Workspace) -> AnalysisSettings:
-    """The main controls, which the address keeps. Their defaults are the settings as loaded."""
-    now, first = space.analysis, space.initial
-    returning = not space.controls_current
-    if returning:
-        current = {name: now[name] for name in ("tau", "lam", "level", "seed")}
-        st.session_state.update(current, set=controls.set_name(now))
-    chosen = {
-        "moderators": controls.set_box(space, controls.set_name(first), key="set", **_LINKED),
-        "tau": controls.slider(space, "tau", first.tau, key="tau", **_LINKED),
-        "lam": controls.slider(space, "lam", first.lam, key="lam", **_LINKED),
-        "level": controls.level_box(space, first.level, key="level", **_LINKED),
-    }
-    with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
-        chosen["seed"] = controls.seed_box("seed", first.seed, key="seed", **_LINKED)
-        st.button("Redraw", on_click=_next_seed, help="Try the next seed, as a sensitivity check.")
-    settings = controls.with_choices(now, chosen)
-    # The Back button leads to a bare address, which resets linked widgets for that one run.
-    if returning and settings != now and "restoring" not in space.memo:
-        space.memo["restoring"] = True
-        st.rerun()
-    space.memo.pop("restoring", None)
-    space.controls_current = True
-    return settings
-
-
-def _next_seed() -> None:
-    st.session_state["seed"] = (st.session_state["seed"] + 1) % (LARGEST_SEED + 1)
+def _next_seed(key: str) -> None:
+    st.session_state[key] = (st.session_state[key] + 1) % (LARGEST_SEED + 1)
 
 
 def _advanced(space: Workspace) -> AnalysisSettings:
@@ -85,10 +95,10 @@ def _advanced(space: Workspace) -> AnalysisSettings:
     return controls.with_choices(now, chosen)
 
 
-def _count(space: Workspace, result: Analysis, words: Words) -> list[str]:
+def _count(space: Workspace, result: Analysis, words: Words) -> str:
     entry = space.log.record(result, headline(result, words))
     if len(space.log) == 1:
-        return []
+        return ""
     if entry.number == space.log.primary:
         line = f"Analysis {entry.number} of {len(space.log)} on this data: your primary one."
     else:
@@ -96,7 +106,7 @@ def _count(space: Workspace, result: Analysis, words: Words) -> list[str]:
             f"Analysis {entry.number} on this data. Analysis {space.log.primary} is your primary "
             "one; the rest are sensitivity checks, not further chances."
         )
-    return [f'<div class="mrt-count">{paragraph(line, "quiet")}</div>']
+    return f'<div class="mrt-count">{paragraph(line, "quiet")}</div>'
 
 
 def _noise_models(space: Workspace, result: Analysis) -> None:
@@ -111,7 +121,7 @@ def _noise_models(space: Workspace, result: Analysis) -> None:
             lines.append(f"{title} removes {max(removed, 0):.1%}.")
         return lines
 
-    say(noise_note(result), "quiet")
+    say(results.noise_note(result), "quiet")
     inputs = (base.moderators, base.loss, base.preset, base.fold_seed)
     if lines := background(space.jobs, "learners", inputs, compare, "Compare noise models"):
         st.html("".join(paragraph(line, "quiet") for line in lines))

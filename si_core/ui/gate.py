@@ -13,6 +13,7 @@ from si_core.settings.analysis import AnalysisSettings
 from si_core.trial.examples import EXAMPLES
 from si_core.trial.model import Trial
 from si_core.ui import state
+from si_core.ui.address import run_script
 from si_core.ui.jobs import background
 from si_core.ui.navigation import page
 from si_core.ui.state import Workspace
@@ -20,18 +21,9 @@ from si_core.ui.text import paragraph, say
 
 _QUICK_ROWS = 200_000
 
-# An upload lives only as long as its tab stays connected. The tab itself remembers that it had
-# one, so that after a reload the demo is not mistaken for it.
-_REMEMBER = "<script>sessionStorage.setItem('mrt-upload', '{}')</script>"
 _RELOADED = (
-    "<div id='mrt-reloaded' hidden>"
-    + paragraph(
-        "The page was reloaded, and your upload is never stored, so this is the demo again. "
-        "Load your file on the Data page.",
-        "caution",
-    )
-    + "</div><script>document.getElementById('mrt-reloaded').hidden = "
-    "!sessionStorage.getItem('mrt-upload')</script>"
+    "The page was reloaded, and your upload is never stored, so this is the demo again. Load your "
+    "file on the Data page."
 )
 
 
@@ -53,9 +45,14 @@ def open_page(title: str) -> Workspace | None:
     )
     line = f"{example.title if example else space.source}: {size}."
     label = f" {SYNTHETIC}" if trial.settings.synthetic else ""
-    memory = _REMEMBER.format("" if example else "yes") if space.chosen else _RELOADED
-    st.html(paragraph(line + label, "quiet"))
-    st.html(f"<div class='mrt-memory'>{memory}</div>", unsafe_allow_javascript=True)
+    # An upload lives only as long as its tab stays connected. The tab itself remembers that it
+    # had one, so that after a reload the demo is not mistaken for it.
+    notice = f'<div class="mrt-reloaded">{paragraph(_RELOADED, "caution")}</div>' * (
+        not space.chosen
+    )
+    st.html(paragraph(line + label, "quiet") + notice)
+    remember = f"sessionStorage.upload = '{'' if example else 'yes'}';" * space.chosen
+    run_script(f"{remember} document.body.dataset.upload = sessionStorage.upload || ''")
     return space
 
 

@@ -1,17 +1,21 @@
 """The pages, and the frame that each one runs in."""
 
 import os
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
 
 import streamlit as st
+from starlette.formparsers import MultiPartParser
 from threadpoolctl import threadpool_limits
 
 from si_core.resources import APP_ROOT, START_FILE
-from si_core.ui import state
 from si_core.ui.jobs import explain
 from si_core.ui.text import install_style, say
+
+# The web server would otherwise put any upload past 1 MB in a temporary file on disk.
+MultiPartParser.spool_max_size = sys.maxsize
 
 PAGES = ("explore", "data", "stability", "confirm", "report", "learn", "simulate")
 
@@ -40,8 +44,6 @@ def run() -> None:
     alias = st.Page(_to_explore, title="Explore", url_path=PAGES[0], visibility="hidden")
     current = st.navigation([*map(page, PAGES), alias], position="top")
     install_style()
-    if current.title != "Explore" and (space := state.started()):
-        space.controls_current = False
     with calmly():
         if START_FILE in os.environ and not st.session_state.get(START_FILE):
             from si_core.ui.data import preload

@@ -1,7 +1,5 @@
 """One result, as Explore and Confirm show it: sentences, figure, table, then the detail."""
 
-from collections.abc import Iterable
-
 import pandas as pd
 import streamlit as st
 
@@ -14,51 +12,59 @@ from si_core.report.forest import MOST_ROWS, forest_figure
 from si_core.report.tables import results_table
 from si_core.report.term_figures import overlap_figure, path_figure, profile_figure
 from si_core.report.words import Words
+from si_core.settings.analysis import AnalysisSettings
 from si_core.trial.examples import EXAMPLES, example_of
+from si_core.trial.model import Trial
 from si_core.ui.text import finding_html, paragraph, say, show_notes, show_table
 from si_core.ui.widgets import chart
 
 _MOST_SENTENCES = 10
 
 
-def show_result(result: Analysis, words: Words, preface: Iterable[str] = ()) -> None:
-    found = sentences.findings(result, words)
-    clear = [finding for finding in found if finding.clear]
-    parts = [
-        *preface,
-        *(paragraph(note, "caution") for note in sentences.cautions(result)),
-        f'<div class="mrt-lead">{finding_html(sentences.overall_finding(result, words))}</div>',
-        '<ul class="mrt-findings">',
-        *(f"<li>{finding_html(one)}</li>" for one in clear[:_MOST_SENTENCES] + found[len(clear) :]),
-        "</ul>",
-    ]
-    more = f"The table has {len(clear) - _MOST_SENTENCES} more. " * (len(clear) > _MOST_SENTENCES)
-    st.html("".join([*parts, paragraph(more + sentences.adjustment(result, words), "quiet")]))
-    with st.container():
-        if len(result.table):
-            _forest(result, words)
-    _detail(result, words)
-
-
-def _forest(result: Analysis, words: Words) -> None:
-    plot = st.container()
-    with st.container(horizontal=True, gap="medium"):
-        own_units = st.toggle("Original units", key="own-units", persist_state="session")
-        known = example_of(result.trial) == "demo" and not words.ratio
-        shown = known and st.toggle(
+def switches(trial: Trial, settings: AnalysisSettings) -> None:
+    """How the forest plot is drawn."""
+    st.toggle(
+        "Original units",
+        key="own-units",
+        persist_state="session",
+        help="Or else per standard deviation, so that all terms fit one axis.",
+    )
+    if _has_truth(trial, settings):
+        st.toggle(
             "Show the truth",
             key="truth",
             help="The demo is made up, so its true effects are known.",
         )
-    truth = true_values(result, EXAMPLES["demo"].truth()) if shown else None
-    with plot:
-        chart(forest_figure(result, words, own_units, truth), key="forest")
-        say(sentences.how_to_read(result), "quiet")
-    if truth is not None:
-        say(_truth_words(result, words, truth), "note")
-    if result.table["term"].nunique() > MOST_ROWS:
-        say(f"The figure shows the {MOST_ROWS} clearest terms, and the table all of them.", "quiet")
-    show_table(results_table(result, words))
+
+
+def _has_truth(trial: Trial, settings: AnalysisSettings) -> bool:
+    return example_of(trial) == "demo" and settings.loss != "relative_risk"
+
+
+def summary(result: Analysis, words: Words, preface: str = "") -> None:
+    """The sentences, the forest plot and the table, as three elements so that a redraw is quick."""
+    found = sentences.findings(result, words)
+    clear = [finding for finding in found if finding.clear]
+    listed = clear[:_MOST_SENTENCES] + found[len(clear) :]
+    more = f"The table has {len(clear) - _MOST_SENTENCES} more. " * (len(clear) > _MOST_SENTENCES)
+    above = [
+        preface,
+        *(paragraph(note, "caution") for note in sentences.cautions(result)),
+        f'<div class="mrt-lead">{finding_html(sentences.overall_finding(result, words))}</div>',
+        f'<ul class="mrt-findings"><li>{"</li><li>".join(map(finding_html, listed))}</li></ul>'
+        * bool(listed),
+        paragraph(more + sentences.adjustment(result, words), "quiet"),
+    ]
+    truth = None
+    if result.rows and st.session_state.get("truth") and _has_truth(result.trial, result.settings):
+        truth = true_values(result, EXAMPLES["demo"].truth())
+        above.append(paragraph(_truth_words(result, words, truth), "note"))
+    st.html("".join(above))
+    if result.rows:
+        chart(forest_figure(result, words, st.session_state.get("own-units", False), truth))
+        crowded = len({row.term for row in result.rows}) > MOST_ROWS
+        cut = f" The figure shows the {MOST_ROWS} clearest terms, and the table all." * crowded
+        show_table(results_table(result, words), sentences.how_to_read(result) + cut)
 
 
 def _truth_words(result: Analysis, words: Words, truth: pd.Series) -> str:
@@ -81,7 +87,11 @@ def _truth_words(result: Analysis, words: Words, truth: pd.Series) -> str:
     )
 
 
-def _detail(result: Analysis, words: Words) -> None:
+def detail_is_open() -> bool:
+    return any(map(st.session_state.get, ("along", "path", "notes")))
+
+
+def detail(result: Analysis, words: Words) -> None:
     """Each part is worked out only while it is open, which keeps the sliders quick."""
     table = result.table
     usable = table[(table["method"] == sentences.lead_method(result)) & table["lower"].notna()]
@@ -89,7 +99,7 @@ def _detail(result: Analysis, words: Words) -> None:
         if part.open and len(usable):
             names = usable.sort_values("p_value")["term"].tolist()
             name = st.selectbox("Moderator", names, format_func=words.label)
-            chart(profile_figure(result, words, name), key="profile")
+            chart(profile_figure(result, words, name))
             say(
                 "The line holds the other selected terms at their average. The raw estimates are "
                 "descriptive: they allow neither for the selection nor for the other terms.",
@@ -103,7 +113,7 @@ def _detail(result: Analysis, words: Words) -> None:
             part := st.expander("How strictness changes the pick", key="path", on_change="rerun")
         ):
             if part.open:
-                chart(path_figure(result, words), key="path-figure")
+                chart(path_figure(result, words))
                 say(
                     "A term is selected wherever its line is away from zero, on this draw.", "quiet"
                 )
@@ -114,7 +124,7 @@ def _detail(result: Analysis, words: Words) -> None:
             part := st.expander("Overlap of the two arms", True, key="overlap", on_change="rerun")
         ):
             if part.open:
-                chart(overlap_figure(result), key="overlap-figure")
+                chart(overlap_figure(result))
                 say("Treated and untreated rows can be compared only where both occur.", "quiet")
 
     with (part := st.expander("Notes and all the digits", key="notes", on_change="rerun")):

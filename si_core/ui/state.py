@@ -11,6 +11,7 @@ from si_core.analysis.log import Log
 from si_core.settings.analysis import AnalysisSettings
 from si_core.trial.examples import EXAMPLES
 from si_core.trial.model import Trial
+from si_core.ui.address import read_address
 from si_core.ui.jobs import Job
 
 Path = Literal["planned", "confirm"]
@@ -31,7 +32,6 @@ class Workspace:
     chosen: bool = True  # false for the demo that every visitor starts with
     locked: Locked | None = None
     jobs: dict[str, Job] = field(default_factory=dict)
-    controls_current: bool = False  # whether Explore's widgets hold `analysis`
     serial: int = field(default_factory=lambda: next(_serial))
 
     def __post_init__(self) -> None:
@@ -52,15 +52,9 @@ def workspace() -> Workspace:
     """This visitor's workspace: the demo, until they load something else."""
     if _WORKSPACE not in st.session_state:
         demo = EXAMPLES["demo"]
-        space = _new(demo.trial(), "demo", demo.settings().analysis, "planned")
+        space = _new(demo.trial(), "demo", read_address(demo.settings().analysis), "planned")
         space.chosen = False
-        space.controls_current = True  # so that the settings in a link take effect
     return st.session_state[_WORKSPACE]
-
-
-def started() -> Workspace | None:
-    """The workspace, if a page has needed one yet."""
-    return st.session_state.get(_WORKSPACE)
 
 
 def adopt(trial: Trial, source: str, analysis: AnalysisSettings, path: Path) -> None:

@@ -29,9 +29,11 @@ h2 {font-size: 1.3rem !important} h3 {font-size: 1.1rem !important}
 .mrt-findings li {margin: .2rem 0; padding: 0}
 .mrt-count {margin-bottom: .4rem}
 .mrt-caution + .mrt-lead {margin-top: .6rem}
-.mrt-scroll {overflow-x: auto}
-[data-testid="stElementContainer"]:has(.mrt-memory):not(:has(#mrt-reloaded:not([hidden])))
-  {display: none}
+.mrt-scroll {overflow-x: auto; content-visibility: auto; contain-intrinsic-height: auto 30rem}
+.mrt + .mrt-scroll {margin-top: .8rem}
+.stElementContainer:has(> .stHtml > .mrt-script) {display: none}
+body:not([data-upload="yes"]) .mrt-reloaded {display: none}
+.mrt-reloaded {margin-top: .5rem}
 @media (min-width: 641px) {
   [data-testid="stColumn"]:has(.st-key-controls) {position: sticky; top: 4rem; min-width: 13.5rem;
     align-self: flex-start; max-height: calc(100vh - 4.5rem); overflow-y: auto;
@@ -73,8 +75,9 @@ def finding_html(finding: Finding) -> str:
     return paragraph(finding.text).removesuffix("</p>") + flag + "</p>"
 
 
-def show_table(table_html: str) -> None:
-    st.html(f'<div class="mrt-scroll">{table_html}</div>')
+def show_table(table_html: str, caption: str = "") -> None:
+    above = paragraph(caption, "quiet") if caption else ""
+    st.html(f'{above}<div class="mrt-scroll">{table_html}</div>')
 
 
 def code_span(name: str) -> str:

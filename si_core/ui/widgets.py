@@ -1,8 +1,11 @@
 """Small pieces that several pages show."""
 
 from collections.abc import Callable
+from functools import cache
+from typing import Any
 
 import plotly.graph_objects as go
+import plotly.io
 import streamlit as st
 
 from si_core.report.style import CONFIG, Figure
@@ -16,11 +19,28 @@ _MIME = {
 }
 
 
+class _Finished(go.Figure):
+    """A figure that is handed on as it is.
+
+    Plotly's checking and copying would take longer than the analysis. The tests do the checking.
+    """
+
+    def __init__(self, figure: Figure) -> None:
+        vars(self)["_finished"] = figure | {"layout": {"template": _theme(), **figure["layout"]}}
+
+    def to_dict(self) -> Figure:
+        return self._finished
+
+
+@cache
+def _theme() -> dict[str, Any]:
+    return {"layout": plotly.io.templates["streamlit"].layout.to_plotly_json()}
+
+
 def chart(figure: Figure, key: str | None = None) -> None:
-    """Show a figure. With a `key` it is updated in place, which is quicker than drawing anew."""
-    # Validating takes longer than the analysis does; the tests validate every figure.
-    unchecked = go.Figure(figure, _validate=False)
-    st.plotly_chart(unchecked, config=CONFIG, key=key, height=figure["layout"].get("height", 450))
+    """Show a figure. Two on one page that could be the same need a `key` each."""
+    height = figure["layout"].get("height", 450)
+    st.plotly_chart(_Finished(figure), config=CONFIG, key=key, height=height)
 
 
 def download(

@@ -8,7 +8,7 @@ from streamlit.testing.v1 import AppTest
 import si_core as si
 from si_core.resources import APP_ROOT
 from si_core.settings.analysis import AnalysisSettings
-from si_core.ui import explore
+from si_core.ui import results
 from si_core.ui.state import Workspace
 from tests.support import MODERATORS, make_frame, make_trial, read
 
@@ -102,7 +102,7 @@ def test_a_fault_shows_no_traceback_and_logs_no_data(monkeypatch, caplog):
     def fail(*_):
         raise KeyError("patient " + str(4711))
 
-    monkeypatch.setattr(explore, "show_result", fail)
+    monkeypatch.setattr(results, "summary", fail)
     words = Session(make_trial()).words
     assert "a fault of its own (KeyError)" in words
     assert "KeyError" in caplog.text

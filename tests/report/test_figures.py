@@ -66,7 +66,7 @@ def test_ratios_are_drawn_on_a_log_axis():
     )
     figure = forest_figure(result, Words.of(result), True)
     assert figure["layout"]["xaxis"]["type"] == "log"
-    assert figure["data"][1]["x"] == pytest.approx(np.exp(result.table["estimate"]).tolist())
+    assert figure["data"][0]["x"] == pytest.approx(np.exp(result.table["estimate"]).tolist())
 
 
 def test_an_interval_off_the_axis_ends_in_an_arrow_and_a_missing_one_is_named():
@@ -75,5 +75,5 @@ def test_an_interval_off_the_axis_ends_in_an_arrow_and_a_missing_one_is_named():
     result = replace(result, table=result.table.drop(3))
     figure = forest_figure(result, Words.of(result))
     assert figure["layout"]["xaxis"]["range"][1] < 3
-    assert figure["data"][2]["marker"]["size"] == [0, 12, 0]
-    assert figure["data"][4]["text"] == ["not selected", "⚠ extremely wide"]
+    assert figure["data"][2]["marker"]["symbol"] == ["arrow-right"]
+    assert figure["data"][3]["text"] == ["not selected", "⚠ extremely wide"]

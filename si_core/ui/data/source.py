@@ -1,13 +1,11 @@
 """Step 1: the file, how it is read, and a first look at it."""
 
-import sys
 from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import streamlit as st
-from starlette.formparsers import MultiPartParser
 
 from si_core.errors import InputError
 from si_core.notes import counted
@@ -22,9 +20,6 @@ from si_core.ui.data.binding import bound, with_current
 from si_core.ui.data.draft import Desk, Draft, Unread
 from si_core.ui.text import say
 from si_core.ui.widgets import download
-
-# The web server would otherwise put any upload past 1 MB in a temporary file on disk.
-MultiPartParser.spool_max_size = sys.maxsize
 
 PREVIEW_ROWS = 50
 READING_OPTIONS: dict[str, tuple[str, dict[str, str]]] = {

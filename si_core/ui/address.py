@@ -1,0 +1,51 @@
+"""The demo's main settings in the page's address, so that a link or a reload keeps them.
+
+Streamlit can bind a widget to the address itself, but that makes each move of a slider slower,
+and resets the widget after the Back button.
+"""
+
+from contextlib import suppress
+from dataclasses import replace
+from urllib.parse import urlencode
+
+import streamlit as st
+
+from si_core.settings.analysis import SETS, AnalysisSettings, one_of
+
+_PARAMETERS = {
+    "set": ("moderators", lambda text: one_of("set", text, SETS)),
+    "tau": ("tau", float),
+    "lam": ("lam", float),
+    "level": ("level", float),
+    "seed": ("seed", int),
+}
+
+
+def read_address(settings: AnalysisSettings) -> AnalysisSettings:
+    """The settings, with whatever valid ones the address gives."""
+    for parameter, (name, convert) in _PARAMETERS.items():
+        if parameter in st.query_params:
+            with suppress(ValueError):
+                settings = replace(settings, **{name: convert(st.query_params[parameter])})
+    return settings
+
+
+def write_address(settings: AnalysisSettings, plain: AnalysisSettings) -> None:
+    """Put the settings that differ from `plain` in the address, without adding to the history."""
+    changed = {
+        key: settings[name]
+        for key, (name, _) in _PARAMETERS.items()
+        if settings[name] != plain[name]
+    }
+    query = f"?{urlencode(changed)}" if changed else ""
+    still_here = "document.querySelector('.st-key-controls')"
+    run_script(
+        f"{still_here} && history.replaceState(history.state, '', location.pathname + '{query}')"
+    )
+
+
+def run_script(code: str) -> None:
+    """Run our own JavaScript in the page. It takes up no room."""
+    st.html(
+        f"<span class='mrt-script'></span><script>{code}</script>", unsafe_allow_javascript=True
+    )

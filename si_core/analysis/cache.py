@@ -5,7 +5,7 @@ those data already.
 """
 
 import threading
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import is_dataclass
 from typing import Any, TypeVar
 
@@ -34,7 +34,7 @@ def remember(key: Hashable, make: Callable[[], Value]) -> Value:
     value = lookup(key)
     if value is None:
         value = make()
-        size = _OVERHEAD + _bytes(value)
+        size = _OVERHEAD + sum(dict(_arrays(value)).values())
         with _lock:
             if size > MOST_BYTES:
                 _oversized.clear()
@@ -48,7 +48,10 @@ def clear() -> None:
         _oversized.clear()
 
 
-def _bytes(value: Any) -> int:
+def _arrays(value: Any) -> Iterator[tuple[int, int]]:
+    """The identity and the bytes of each array within a value."""
     if isinstance(value, np.ndarray):
-        return value.nbytes
-    return sum(map(_bytes, vars(value).values())) if is_dataclass(value) else 0
+        yield id(value), value.nbytes
+    elif is_dataclass(value):
+        for part in vars(value).values():
+            yield from _arrays(part)

@@ -10,6 +10,8 @@ from si_core.analysis.problem import Candidates
 from si_core.arrays import Flags, Floats, Ints
 from si_core.design.moments import Moments
 from si_core.design.objective import Quadratic
+from si_core.design.presets import PRESETS
+from si_core.design.working import FOLDS, participant_folds
 from si_core.errors import ConvergenceError, InputError
 from si_core.selection.group import GroupLasso
 from si_core.selection.level import penalty_levels
@@ -27,6 +29,13 @@ class Explorer:
     folds: (
         Moments  # of the noised outcomes, with folds of participants in the place of participants
     )
+
+    @classmethod
+    def of(cls, candidates: Candidates, moments: Moments, fold_seed: int) -> "Explorer":
+        fold = participant_folds(len(moments.members), fold_seed, PRESETS["default"])
+        member = 1.0 * (fold == np.arange(FOLDS)[:, None])
+        grams, scores = np.tensordot(member, moments.grams, 1), member @ moments.scores
+        return cls(candidates, Moments.of(grams, scores, moments.sigma))
 
     def explore(self, columns: Flags, lam: float | str, penalty: str) -> pd.DataFrame:
         one_of("penalty", penalty, EXPLORING_PENALTIES)

@@ -14,9 +14,8 @@ from si_core.analysis.result import Analysis, assemble
 from si_core.analysis.rows import prepare_rows
 from si_core.arrays import Flags
 from si_core.design.losses import LOSSES
-from si_core.design.moments import Moments
 from si_core.design.terms import parse_terms
-from si_core.design.working import FOLDS, Progress, participant_folds
+from si_core.design.working import Progress
 from si_core.errors import InputError
 from si_core.inference.confirm import confirm_intervals
 from si_core.inference.coupling import shrunk_coupling
@@ -56,10 +55,7 @@ class Locked:
         noise = settings.tau**0.5 * loss.sigma * seeds.normals("lock", settings.seed, count)
         noised = loss.moments(rows.matrix, loss.response + noise)
         self._omega = noised.score - self._problem.objective.moments.score
-        fold = participant_folds(len(noised.members), settings.fold_seed, rows.preset)
-        parts = [noised.among(np.flatnonzero(fold == number)) for number in range(FOLDS)]
-        grams, scores = np.array([p.gram for p in parts]), np.array([p.score for p in parts])
-        self._explorer = Explorer(self._problem.candidates, Moments.of(grams, scores, loss.sigma))
+        self._explorer = Explorer.of(self.candidates, noised, settings.fold_seed)
 
     @property
     def terms(self) -> list[str]:

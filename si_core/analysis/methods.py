@@ -5,6 +5,7 @@ is a file in `inference/`, a function here and a line in `METHODS`.
 """
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import TypeVar
 
 import numpy as np
@@ -12,6 +13,7 @@ import numpy as np
 from si_core import seeds as streams
 from si_core.analysis.problem import Problem
 from si_core.arrays import Floats, Ints
+from si_core.design.objective import Objective
 from si_core.errors import ConvergenceError, InputError
 from si_core.inference.coupling import rowwise_coupling, shrunk_coupling
 from si_core.inference.intervals import NOT_CONVERGED, Intervals
@@ -71,15 +73,12 @@ def _fit(problem: Problem, active: Ints) -> Fit:
 
 
 def _attempt(
-    problem: Problem,
-    settings: AnalysisSettings,
-    infer: Callable[[Selection], Outcome],
-    omega: Floats | float = 0.0,
+    problem: Problem, choose: Callable[[], Selection], infer: Callable[[Selection], Outcome]
 ) -> Outcome | Intervals:
     """Select and infer. A fit that does not converge becomes a status on the terms it held."""
     terms = np.arange(len(problem.candidates.free))
     try:
-        selection = pick(problem, settings, omega)
+        selection = choose()
         terms = selection.active
         return infer(selection) if len(terms) else _NOTHING
     except ConvergenceError:
@@ -109,9 +108,8 @@ def selective(
 ) -> list[Intervals]:
     def draw(seed: int) -> tuple[Fit, Law] | Intervals:
         omega = draw_noise(problem, settings, seed)
-        return _attempt(
-            problem, settings, lambda s: selective_law(problem, settings, s, omega), omega
-        )
+        infer = partial(selective_law, problem, settings, omega=omega)
+        return _attempt(problem, partial(pick, problem, settings, omega), infer)
 
     draws = [draw(seed) for seed in seeds]
     solved = iter(selective_intervals([d for d in draws if isinstance(d, tuple)], settings.level))
@@ -124,8 +122,13 @@ def splitting(
     seeds: Sequence[int],
     selecting_share: float = SELECTING_SHARE,
 ) -> list[Intervals]:
+    def halves(seed: int) -> tuple[Problem, Objective]:
+        order = problem.members[streams.shuffled("split", seed, len(problem.members))]
+        cut = min(max(round(selecting_share * len(order)), 1), len(order) - 1)
+        return problem.among(order[:cut]), problem.objective.among(order[cut:])
+
     def draw(seed: int) -> Intervals:
-        choosing, held_out = problem.split(seed, selecting_share)
+        choosing, held_out = problem.reuse((seed, selecting_share), partial(halves, seed))
 
         def infer(selection: Selection) -> Intervals:
             active = np.union1d(selection.active, problem.free.nonzero()[0])
@@ -133,25 +136,34 @@ def splitting(
                 held_out, active, settings.level, problem.preset.small_sample
             )
 
-        return _attempt(choosing, settings, infer)
+        return _attempt(choosing, partial(pick, choosing, settings), infer)
 
     return [draw(seed) for seed in seeds]
 
 
-def naive(problem: Problem, settings: AnalysisSettings, seeds: Sequence[int]) -> list[Intervals]:
-    def infer(selection: Selection) -> Intervals:
-        return ordinary_intervals(_fit(problem, selection.active), settings.level)
+def _unrandomized(
+    problem: Problem, settings: AnalysisSettings, infer: Callable[[Fit, Selection], Intervals]
+) -> Intervals:
+    """The pick with no noise and its refit, which depend on neither the seed nor `tau`."""
+    key = (settings.lam, settings.penalty, settings.gamma)
 
-    return [_attempt(problem, settings, infer)] * len(seeds)
+    def fitted(selection: Selection) -> Intervals:
+        fit = problem.reuse(("fit", key), partial(_fit, problem, selection.active))
+        return infer(fit, selection)
+
+    return _attempt(problem, partial(problem.reuse, key, partial(pick, problem, settings)), fitted)
+
+
+def naive(problem: Problem, settings: AnalysisSettings, seeds: Sequence[int]) -> list[Intervals]:
+    found = _unrandomized(problem, settings, lambda fit, _: ordinary_intervals(fit, settings.level))
+    return [found] * len(seeds)
 
 
 def polyhedral(
     problem: Problem, settings: AnalysisSettings, seeds: Sequence[int]
 ) -> list[Intervals]:
-    def infer(selection: Selection) -> Intervals:
-        return polyhedral_intervals(_fit(problem, selection.active), selection, settings.level)
-
-    return [_attempt(problem, settings, infer)] * len(seeds)
+    found = _unrandomized(problem, settings, partial(polyhedral_intervals, level=settings.level))
+    return [found] * len(seeds)
 
 
 METHODS: dict[str, Callable[[Problem, AnalysisSettings, Sequence[int]], list[Intervals]]] = {

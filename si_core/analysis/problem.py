@@ -1,8 +1,9 @@
 """All that stays the same while `tau`, `lam`, the level or the seed moves."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -14,9 +15,11 @@ from si_core.design.collinearity import dependence
 from si_core.design.layout import columns_of
 from si_core.design.learners import learner_key
 from si_core.design.losses import Loss
-from si_core.design.matrix import TermMatrix, Variable
+from si_core.design.matrix import TermMatrix
+from si_core.design.moments import Moments
 from si_core.design.objective import Objective
 from si_core.design.presets import Preset
+from si_core.design.sample import Variable
 from si_core.design.terms import Term
 from si_core.design.working import Progress
 from si_core.errors import InputError
@@ -28,7 +31,9 @@ from si_core.settings.analysis import AnalysisSettings, one_of
 from si_core.trial.model import Trial
 
 MAIN = "(main effect)"
-_SPLITS_KEPT = 4  # so that moving a slider does not work out the split's penalty level again
+_RECENT = 6
+
+Value = TypeVar("Value")
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,13 +52,13 @@ class Candidates:
     @classmethod
     def of(cls, rows: Rows) -> "Candidates":
         matrix, lead = rows.matrix, int(rows.matrix.centred)
-        kept = set(matrix.terms)
-        terms = tuple(term for term in rows.layout.terms if term in kept)
-        place = {term: at for at, term in enumerate(terms)}
+        kept = {term.key for term in matrix.terms}
+        terms = tuple(term for term in rows.layout.terms if term.key in kept)
+        place = {term.key: at for at, term in enumerate(terms)}
         return cls(
             terms,
             np.array([MAIN] * lead + [term.name for term in matrix.terms], dtype=object),
-            np.array([-1] * lead + [place[term] for term in matrix.terms], dtype=np.intp),
+            np.array([-1] * lead + [place[term.key] for term in matrix.terms], dtype=np.intp),
             matrix.scale,
             matrix.shift,
             np.array([True] * lead + [t.key in rows.layout.always for t in matrix.terms], bool),
@@ -67,17 +72,14 @@ class Problem:
     candidates: Candidates
     preset: Preset
     objective: Objective
-    overall: Fit
+    main: Moments  # column 0 is the main effect
     controls: tuple[str, ...]  # the columns that the working model uses
     ids: tuple[str, ...]
     sizes: Ints  # rows for each participant
     noise_removed: float
     notes: tuple[Note, ...]
     design: Floats | None  # X', with y as a last row; only the row-wise coupling keeps it
-    _noises: dict[str, Noise] = field(default_factory=dict, init=False)
-    _split: dict[tuple[int, float], tuple["Problem", Objective]] = field(
-        default_factory=dict, init=False
-    )
+    _recent: dict[Hashable, Any] = field(default_factory=dict, init=False)
 
     @classmethod
     def of(cls, rows: Rows) -> "Problem":
@@ -87,10 +89,17 @@ class Problem:
         if not rows.preset.shrunk_coupling:
             design = np.vstack([rows.matrix.dense() * loss.scale, loss.response])
         return cls(
-            candidates, rows.preset, objective, overall_fit(loss, rows.preset),
-            tuple(columns_of(rows.layout.controls)), loss.sample.ids,
-            np.bincount(loss.sample.participant), rows.noise_removed, rows.notes, design,
-        )  # fmt: skip
+            candidates=candidates,
+            preset=rows.preset,
+            objective=objective,
+            main=objective.moments if rows.preset.main_effect else main_moments(loss),
+            controls=tuple(columns_of(rows.layout.controls)),
+            ids=loss.sample.ids,
+            sizes=np.bincount(loss.sample.participant),
+            noise_removed=rows.noise_removed,
+            notes=rows.notes,
+            design=design,
+        )
 
     @property
     def members(self) -> Ints:
@@ -117,6 +126,10 @@ class Problem:
         return kept
 
     @cached_property
+    def overall(self) -> Fit:
+        return overall_fit(self.main, self.preset)
+
+    @cached_property
     def free(self) -> Flags:
         """The columns that are never penalized."""
         return self.independent(self.candidates.free, "Terms fixed in advance always stay in")
@@ -127,36 +140,32 @@ class Problem:
         moments = self.objective.moments
         return penalty_levels(moments.gram, moments.sigma, self.free)
 
+    def reuse(self, key: Hashable, make: Callable[[], Value]) -> Value:
+        """Keep a few small things that the next redraw is likely to want again."""
+        value = self._recent.pop(key, None) or make()
+        self._recent[key] = value
+        for old in list(self._recent)[:-_RECENT]:
+            self._recent.pop(old, None)
+        return value
+
     def noise(self, randomizer: str) -> Noise:
         """The noise at `tau` = 1."""
-        if randomizer not in self._noises:
-            one_of("randomizer", randomizer, RANDOMIZERS)
-            moments = self.objective.moments
-            self._noises[randomizer] = unit_noise(randomizer, moments.gram, moments.sigma)
-        return self._noises[randomizer]
-
-    def split(self, seed: int, share: float) -> tuple["Problem", Objective]:
-        """The problem for a random `share` of the participants, and the loss for the others."""
-        halves = self._split.get((seed, share))
-        if halves is None:
-            order = self.members[seeds.shuffled("split", seed, len(self.members))]
-            cut = min(max(round(share * len(order)), 1), len(order) - 1)
-            halves = self.among(order[:cut]), self.objective.among(order[cut:])
-            if len(self._split) >= _SPLITS_KEPT:
-                self._split.clear()
-            self._split[seed, share] = halves
-        return halves
+        moments = self.objective.moments
+        one_of("randomizer", randomizer, RANDOMIZERS)
+        return self.reuse(randomizer, lambda: unit_noise(randomizer, moments.gram, moments.sigma))
 
     def among(self, members: Ints) -> "Problem":
         """The problem for some participants. The working model and `sigma` stay as they are."""
         return replace(self, objective=self.objective.among(members))
 
 
-def overall_fit(loss: Loss, preset: Preset) -> Fit:
+def main_moments(loss: Loss) -> Moments:
+    return loss.moments(TermMatrix.raw(loss.sample, [], centred=True))
+
+
+def overall_fit(main: Moments, preset: Preset) -> Fit:
     """The model with the main effect alone. Read off a selected model, it would under-cover."""
-    main = np.array([0])
-    objective = loss.objective(TermMatrix.raw(loss.sample, [], centred=True))
-    return refit(objective.moments_at(main), main, preset.small_sample)
+    return refit(main, np.array([0]), preset.small_sample)
 
 
 def build_problem(trial: Trial, settings: AnalysisSettings) -> Problem:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from si_core.analysis import cache
-from si_core.analysis.problem import overall_fit, problem_key
+from si_core.analysis.problem import main_moments, overall_fit, problem_key
 from si_core.analysis.result import Analysis
 from si_core.analysis.rows import Rows, prepare_rows
 from si_core.arrays import Flags, Floats
@@ -69,7 +69,9 @@ def _raw_effect(rows: Rows, inside: Flags, level: float) -> Floats:
     if len(sample) >= _FEWEST_ROWS and np.ptp(sample.treatment) > 0:
         try:
             loss = type(rows.loss)(sample, rows.loss.working.take(inside))
-            return ordinary_intervals(overall_fit(loss, rows.preset), level).values[:3, 0]
+            return ordinary_intervals(overall_fit(main_moments(loss), rows.preset), level).values[
+                :3, 0
+            ]
         except (InputError, ConvergenceError):
             pass
     return np.full(3, np.nan)

@@ -1,6 +1,7 @@
 """The steps that touch the rows: complete cases, the working model, the loss and the terms."""
 
 from dataclasses import dataclass
+from functools import cache as memoized
 from functools import partial
 
 from si_core.analysis import cache
@@ -10,7 +11,7 @@ from si_core.design.losses import LOSSES, Loss
 from si_core.design.matrix import TermMatrix, standardize
 from si_core.design.presets import PRESETS, Preset
 from si_core.design.sample import complete_cases, gap_notes
-from si_core.design.working import Progress, fit_working
+from si_core.design.working import Progress, WorkingFit, fit_working
 from si_core.notes import Caution, Note
 from si_core.settings.analysis import AnalysisSettings, one_of
 from si_core.trial.model import Trial
@@ -49,10 +50,13 @@ def prepare_rows(
 
     sample, gaps = complete_cases(trial, layout.columns)
     notes = [*layout.notes, *gap_notes(trial, sample, gaps)]
-    fit = partial(
-        fit_working, sample, layout.controls, preset, kind.per_arm, settings.learner,
-        settings.fold_seed, progress,
-    )  # fmt: skip
+    standardized = memoized(partial(standardize, sample))  # the controls are often the very terms
+
+    def fit() -> WorkingFit:
+        controls, useless = standardized(layout.controls)
+        options = (kind.per_arm, settings.learner, settings.fold_seed, progress)
+        return fit_working(controls.without(useless), preset, *options)
+
     key = (trial.fingerprint, frozenset(gaps), layout.controls, preset, kind.per_arm, learner)
     fitted = cache.remember((*key, settings.fold_seed), fit) if cached else fit()
     notes += fitted.notes
@@ -60,14 +64,14 @@ def prepare_rows(
         notes.append(_PAPER)
 
     loss = kind(sample.take(fitted.analysed), fitted.working)
-    terms = sorted(layout.terms, key=lambda term: term.key)
-    raw = TermMatrix.raw(loss.sample, terms, preset.main_effect)
-    matrix, useless = standardize(raw, None if preset.main_effect else loss.scale)
+    terms = tuple(sorted(layout.terms, key=lambda term: term.key))
+    matrix, useless = (
+        standardized(terms) if preset.main_effect else standardize(loss.sample, terms, loss.scale)
+    )
     useless = loss.unusable(matrix) | useless
     notes += [
         Caution(f"{term.name} was set aside: {useless[term]}.")
         for term in layout.terms
         if term in useless
     ]
-    matrix = matrix.keep([at for at, term in enumerate(terms) if term not in useless])
-    return Rows(layout, preset, loss, matrix, fitted.noise_removed, tuple(notes))
+    return Rows(layout, preset, loss, matrix.without(useless), fitted.noise_removed, tuple(notes))

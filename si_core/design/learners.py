@@ -10,6 +10,7 @@ from si_core.design.matrix import TermMatrix, cross_products
 from si_core.errors import InputError
 
 _RIDGE = 1e-6
+_BINS = 255
 
 
 def _forest() -> Any:
@@ -56,7 +57,7 @@ def predictions(
     if learner == "linear" or not controls.terms:
         return _ridge(controls, target, weight, fold)
     model = _REGRESSORS[learner]() if isinstance(learner, str) else learner
-    return _regress(model, controls, target, weight, fold, seed)
+    return _regress(model, controls, target, weight, fold, seed, binned=learner == "boosting")
 
 
 def _ridge(controls: TermMatrix, target: Floats, weight: Floats, fold: Ints) -> Iterator[Floats]:
@@ -74,13 +75,21 @@ def _ridge(controls: TermMatrix, target: Floats, weight: Floats, fold: Ints) -> 
 
 
 def _regress(
-    model: Any, controls: TermMatrix, target: Floats, weight: Floats, fold: Ints, seed: int
+    model: Any,
+    controls: TermMatrix,
+    target: Floats,
+    weight: Floats,
+    fold: Ints,
+    seed: int,
+    binned: bool,
 ) -> Iterator[Floats]:
     from sklearn.base import clone
     from sklearn.utils.validation import has_fit_parameter
 
     # Trees break ties by the last digit, which a change of units would otherwise disturb.
     features = np.round(controls.dense()[1:].T, 9)
+    if binned:
+        features = np.column_stack([_ranked(column) for column in features.T])
     predicted = np.zeros(len(target))
     for number in range(fold.max() + 1):
         train, test = (fold != number) & (weight > 0), fold == number
@@ -101,6 +110,13 @@ def _regress(
         if not np.isfinite(predicted).all():
             raise InputError("The working model predicted values that are not finite.")
         yield predicted
+
+
+def _ranked(values: Floats) -> Floats:
+    """Boosting bins each control anyway, and with weights its own way is five times slower."""
+    edges = np.unique(np.quantile(values, np.linspace(0, 1, _BINS + 1)[1:-1], method="lower"))
+    few = np.unique(values)
+    return np.searchsorted(few if len(few) <= _BINS else edges, values).astype(float)
 
 
 def treatment_probabilities(controls: TermMatrix, treatment: Floats, fold: Ints) -> Floats:

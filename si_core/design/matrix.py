@@ -1,6 +1,6 @@
 """The terms' values, made a block of rows at a time so that the whole design is never held."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -8,28 +8,13 @@ import numpy as np
 
 from si_core import seeds
 from si_core.arrays import Floats, Ints
-from si_core.design.sample import Sample
+from si_core.design.sample import Sample, Variable
 from si_core.design.terms import Factor, Term
 
 Blocks = Iterable[tuple[slice, Floats]]  # some rows, and their values as terms x rows
 
 _BLOCK_CELLS = 300_000
-
-
-@dataclass(frozen=True)
-class Variable:
-    """What a numeric column is like on the analysed rows."""
-
-    two_valued: bool
-    origin: float  # its mean, or the lower of its two values
-    spread: float  # its standard deviation, or the gap between its two values
-
-
-def describe(values: Floats) -> Variable:
-    low, high = float(values.min()), float(values.max())
-    if all(np.all((part == low) | (part == high)) for part in (values[:64], values)):
-        return Variable(True, low, high - low)
-    return Variable(False, float(values.mean()), float(values.std()))
+_SHORT_RUN = 100  # rows; shorter runs of one group are quicker brought together first
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,16 +31,25 @@ class TermMatrix:
     variables: Mapping[str, Variable]
     shift: Floats
     scale: Floats
+    held: Floats | None = None  # all of it, where that is no more than one block
 
     @classmethod
     def raw(cls, sample: Sample, terms: Sequence[Term], centred: bool) -> "TermMatrix":
         numeric = {part.column for term in terms for part in term.factors if part.level is None}
-        variables = {name: describe(sample.columns[name]) for name in numeric}
+        variables = {name: sample.variable(name) for name in numeric}
         width = len(terms) + centred
-        return cls(sample, terms, centred, variables, np.zeros(width), np.ones(width))
+        matrix = cls(sample, terms, centred, variables, np.zeros(width), np.ones(width))
+        if width * len(sample) > _BLOCK_CELLS:
+            return matrix
+        held = np.empty((width, len(sample)))
+        matrix._fill(held, slice(None))
+        return replace(matrix, held=held)
 
     def blocks(self) -> Iterator[tuple[slice, Floats]]:
-        """Each block is the caller's to change, until it asks for the next."""
+        """A block must not be changed, and lasts until the next is asked for."""
+        if self.held is not None:
+            yield slice(None), self.held
+            return
         shift, factor = self.shift[:, None], 1 / self.scale[:, None]
         plain = not shift.any() and (factor == 1).all()
         buffer = None
@@ -75,11 +69,13 @@ class TermMatrix:
             whole[:, rows] = block
         return whole
 
-    def keep(self, positions: Sequence[int]) -> "TermMatrix":
-        """The same matrix with only these terms."""
-        columns = [0] * self.centred + [position + self.centred for position in positions]
-        terms = [self.terms[position] for position in positions]
-        return replace(self, terms=terms, shift=self.shift[columns], scale=self.scale[columns])
+    def without(self, unwanted: Collection[Term]) -> "TermMatrix":
+        if not unwanted:
+            return self
+        kept = [True] * self.centred + [term not in unwanted for term in self.terms]
+        terms = [term for term in self.terms if term not in unwanted]
+        held = None if self.held is None else self.held[kept]
+        return replace(self, terms=terms, shift=self.shift[kept], scale=self.scale[kept], held=held)
 
     def _fill(self, block: Floats, rows: slice) -> None:
         made: dict[Factor, Floats] = {}
@@ -103,13 +99,14 @@ class TermMatrix:
 
 
 def standardize(
-    matrix: TermMatrix, weight: Floats | None = None
+    sample: Sample, terms: Sequence[Term], weight: Floats | None = None
 ) -> tuple[TermMatrix, dict[Term, str]]:
-    """Bring a raw matrix's terms to one size, and give the reason for each that is of no use.
+    """Bring terms to one size, and give the reason for each that is of no use.
 
-    A centred matrix gets mean 0 and variance 1. The other kind gets a mean square of 1 once its
-    rows are multiplied by `weight`.
+    They get mean 0 and variance 1. With a `weight` they are not centred, and get a mean square of
+    1 once the rows are multiplied by it.
     """
+    matrix = TermMatrix.raw(sample, terms, centred=weight is None)
     count, width = len(matrix.sample), len(matrix.scale)
     # Two terms that agree along two random directions are the same term.
     probes = np.ones((3, count))
@@ -121,8 +118,7 @@ def standardize(
         sums += block @ probes[:, rows].T
         squares += np.vecdot(block, block)
         if weight is not None:
-            block *= weight[rows]
-            weighted += np.vecdot(block, block)
+            weighted += block**2 @ weight[rows] ** 2
 
     mean = sums[:, 0] / count
     variance = squares / count - mean**2
@@ -130,7 +126,11 @@ def standardize(
     if matrix.centred:
         mean[0] = 0
     scale = np.sqrt(np.where(constant, 1, variance if matrix.centred else weighted / count))
-    matrix = replace(matrix, shift=mean * matrix.centred, scale=scale)
+    shift, held = mean * matrix.centred, matrix.held
+    if held is not None:
+        held = held - shift[:, None]
+        held *= 1 / scale[:, None]
+    matrix = replace(matrix, shift=shift, scale=scale, held=held)
 
     lead = int(matrix.centred)
     signature = np.abs(sums[lead:, 1:]) / (scale[lead:, None] * np.sqrt(count))
@@ -153,8 +153,8 @@ def _duplicates(terms: Sequence[Term], signature: Floats, among: Ints) -> dict[T
 
 
 def blocks_of(dense: Floats) -> Blocks:
-    """Copies of a dense matrix's blocks, as `TermMatrix.blocks` would give them."""
-    return ((rows, dense[:, rows].copy()) for rows in _row_ranges(dense.shape[1], len(dense)))
+    """A dense matrix's blocks, as `TermMatrix.blocks` would give them."""
+    return ((rows, dense[:, rows]) for rows in _row_ranges(dense.shape[1], len(dense)))
 
 
 def _row_ranges(count: int, width: int) -> Iterator[slice]:
@@ -167,15 +167,23 @@ def cross_products(
 ) -> tuple[Floats, Floats]:
     """`X'X` and `X'response` within each group, for `X = scale * terms`.
 
-    `shape` is the number of groups and of terms. Rows of one group should mostly lie together.
+    `shape` is the number of groups and of terms.
     """
     grams, scores = np.zeros((*shape, shape[1])), np.zeros(shape)
     for rows, block in blocks:
-        block *= scale[rows]
-        labels, values = group[rows], response[rows]
-        edges = [0, *(np.flatnonzero(labels[1:] != labels[:-1]) + 1).tolist(), len(labels)]
-        for first, last in pairwise(edges):
+        block, labels, values = block * scale[rows], group[rows], response[rows]
+        edges = _edges(labels)
+        if len(labels) < _SHORT_RUN * len(edges) and (np.diff(labels) < 0).any():
+            order = labels.argsort(kind="stable")
+            block, labels, values = block.take(order, 1), labels[order], values[order]
+            edges = _edges(labels)
+        for label, (first, last) in zip(labels[edges[:-1]].tolist(), pairwise(edges), strict=True):
             part = block[:, first:last]
-            grams[labels[first]] += part @ part.T
-            scores[labels[first]] += part @ values[first:last]
+            grams[label] += part @ part.T
+            scores[label] += part @ values[first:last]
     return grams, scores
+
+
+def _edges(labels: Ints) -> list[int]:
+    """Where each run of one label starts, and where the last one ends."""
+    return [0, *(np.flatnonzero(labels[1:] != labels[:-1]) + 1).tolist(), len(labels)]

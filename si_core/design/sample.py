@@ -1,7 +1,7 @@
 """The rows that one analysis uses."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -11,6 +11,25 @@ from si_core.notes import Caution, Note, counted, listing
 from si_core.trial.model import Trial
 
 _FEWEST_PARTICIPANTS = 8
+
+
+@dataclass(frozen=True)
+class Variable:
+    """What a numeric column is like on the analysed rows."""
+
+    two_valued: bool
+    origin: float  # its mean, or the lower of its two values
+    spread: float  # its standard deviation, or the gap between its two values
+
+
+def describe(values: Floats) -> Variable:
+    if len(set(values[:16].tolist())) <= 2:
+        low, high = float(values.min()), float(values.max())
+        if np.all((values == low) | (values == high)):
+            return Variable(True, low, high - low)
+    mean = float(values.sum()) / len(values)
+    centred = values - mean
+    return Variable(False, mean, float(centred @ centred / len(values)) ** 0.5)
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +43,12 @@ class Sample:
     probability: Floats | None
     columns: Mapping[str, Floats]
     source: Ints  # each row's position in the trial
+    _variables: dict[str, Variable] = field(default_factory=dict, init=False)
+
+    def variable(self, name: str) -> Variable:
+        if name not in self._variables:
+            self._variables[name] = describe(self.columns[name])
+        return self._variables[name]
 
     def __len__(self) -> int:
         return len(self.outcome)

@@ -4,8 +4,7 @@ import difflib
 import math
 import unicodedata
 from collections.abc import Iterable
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
 from itertools import product
 
 from si_core.errors import InputError
@@ -32,19 +31,21 @@ class Factor:
 @dataclass(frozen=True)
 class Term:
     factors: tuple[Factor, ...]
+    name: str = field(init=False, compare=False)
+    columns: tuple[str, ...] = field(init=False, compare=False)
+    # What identifies the term, and keys its noise: `a:b`, `b:a` and `A:B` share one.
+    key: str = field(init=False, compare=False)
 
-    @cached_property
-    def name(self) -> str:
-        return ":".join(factor.name for factor in self.factors)
+    def __post_init__(self) -> None:
+        names = [factor.name for factor in self.factors]
+        vars(self).update(
+            name=":".join(names),
+            columns=tuple([factor.column for factor in self.factors]),
+            key="\x1f".join(sorted(map(str.casefold, names))),
+        )
 
-    @cached_property
-    def key(self) -> str:
-        """What identifies the term, and keys its noise: `a:b`, `b:a` and `A:B` share one."""
-        return "\x1f".join(sorted(factor.name.casefold() for factor in self.factors))
-
-    @property
-    def columns(self) -> tuple[str, ...]:
-        return tuple(factor.column for factor in self.factors)
+    def __hash__(self) -> int:
+        return hash(self.key)
 
 
 def parse_terms(trial: Trial, specs: Iterable[str]) -> list[Term]:

@@ -1,6 +1,6 @@
 """The working model, which removes noise, and the treatment probabilities that go with it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,10 +9,9 @@ import numpy as np
 from si_core import seeds
 from si_core.arrays import Flags, Floats, Ints
 from si_core.design.learners import predictions, treatment_probabilities
-from si_core.design.matrix import TermMatrix, standardize
+from si_core.design.matrix import TermMatrix
 from si_core.design.presets import Preset
 from si_core.design.sample import Sample
-from si_core.design.terms import Term
 from si_core.errors import InputError
 from si_core.notes import Caution, Note
 
@@ -61,23 +60,21 @@ def participant_folds(count: int, fold_seed: int, preset: Preset) -> Ints:
 
 
 def fit_working(
-    sample: Sample,
-    controls: Sequence[Term],
+    controls: TermMatrix,
     preset: Preset,
     per_arm: bool,
     learner: Any,
     fold_seed: int,
     progress: Progress | None = None,
 ) -> WorkingFit:
-    matrix, useless = standardize(TermMatrix.raw(sample, controls, centred=True))
-    matrix = matrix.keep([at for at, term in enumerate(controls) if term not in useless])
+    sample = controls.sample
     fold = participant_folds(len(sample.ids), fold_seed, preset)[sample.participant]
     _check_arms(sample, fold)
 
     probability = sample.probability
     notes: tuple[Note, ...] = ()
     if probability is None:
-        probability, notes = _overlap(treatment_probabilities(matrix, sample.treatment, fold))
+        probability, notes = _overlap(treatment_probabilities(controls, sample.treatment, fold))
     reference = np.full(len(sample), probability.mean()) if preset.common_reference else probability
     working = Working(probability, reference, np.empty((1 + per_arm, len(sample))))
 
@@ -85,7 +82,7 @@ def fit_working(
         [1 - sample.treatment, sample.treatment] if per_arm else [working.weights(sample.treatment)]
     )
     for arm, weight in enumerate(weights):
-        steps = predictions(learner, matrix, sample.outcome, weight, fold, fold_seed)
+        steps = predictions(learner, controls, sample.outcome, weight, fold, fold_seed)
         for step, predicted in enumerate(steps, 1):
             working.means[arm] = predicted
             if progress:

@@ -40,12 +40,7 @@ class Words:
         )
 
     def column(self, name: str) -> str:
-        """A column that was logged says so, since its units are then not the file's."""
-        label = self.trial.settings.labels.get(name, name)
-        offset = self.trial.settings.preparation.log.get(name)
-        if offset is None:
-            return label
-        return f"log({label} + {offset:g})" if offset else f"log({label})"
+        return self.trial.settings.labels.get(name, name)
 
     def label(self, name: str) -> str:
         if name not in self.terms:
@@ -76,8 +71,6 @@ class Words:
         return size * self.spread(name) / deviation, amount
 
     def unit(self, column: str) -> str | None:
-        if column in self.trial.settings.preparation.log:
-            return None
         named = column.casefold().removesuffix("s")
         return self.trial.settings.units.get(column, named if named in _PERIODS else None)
 

@@ -6,26 +6,34 @@ import numpy as np
 
 from si_core import seeds
 from si_core.arrays import Flags, Floats
-from si_core.selection.randomizer import spectrum
 
 _DRAWS = 2000
+_MIDDLE = [_DRAWS // 2 - 1, _DRAWS // 2]
+_JITTER = 1e-9  # lets a singular matrix have a Cholesky factor
 
 
 def penalty_levels(gram: Floats, sigma: float, free: Flags) -> Floats:
     """`sigma * median(max |Z|)` for each penalized term, and 0 for the free ones.
 
     `Z ~ N(0, S)`, where `S` is `gram` on the penalized terms with the free ones partialled out.
+    With the free terms first, the rest of a Cholesky factor is a root of `S`.
     """
-    penalized = ~free
-    if not penalized.any():
+    fixed = np.count_nonzero(free)
+    if fixed == len(free):
         return np.zeros(len(free))
-    cross = gram[np.ix_(penalized, free)]
-    explained = cross @ np.linalg.pinv(gram[np.ix_(free, free)], hermitian=True) @ cross.T
-    values, vectors = spectrum(gram[np.ix_(penalized, penalized)] - explained)
-    draws = ((vectors * np.sqrt(values)) @ vectors.T) @ fixed_normals(len(vectors))
-    return penalized * (sigma * np.median(np.abs(draws, out=draws).max(0)))
+    order = np.argsort(~free, kind="stable")
+    jittered = gram.take(order, 0).take(order, 1) + _JITTER * gram.diagonal().max(
+        initial=1
+    ) * np.eye(len(free))
+    root = np.linalg.cholesky(jittered)[fixed:, fixed:]
+    # Single precision is twice as quick, and enough to find the middle draws.
+    normals = fixed_normals(len(root))
+    draws = root.astype(np.float32) @ normals
+    middle = np.abs(draws, out=draws).max(0).argpartition(_MIDDLE)[_MIDDLE]
+    return ~free * (sigma * np.abs(root @ normals[:, middle]).max(0).mean())
 
 
 @lru_cache(maxsize=4)
 def fixed_normals(terms: int) -> Floats:
-    return seeds.normals("penalty level", 0, terms * _DRAWS).reshape(terms, _DRAWS)
+    normals = seeds.normals("penalty level", 0, terms * _DRAWS)
+    return normals.reshape(terms, _DRAWS).astype(np.float32)

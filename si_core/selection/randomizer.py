@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg.lapack import dpotrf
 
 from si_core.arrays import Floats
 
@@ -42,5 +43,14 @@ class Noise:
 
 def unit_noise(randomizer: str, gram: Floats, sigma: float) -> Noise:
     """The noise at `tau` = 1. It stays in the span of `gram`, which keeps the lasso bounded."""
-    values, vectors = spectrum(gram)
+    # At full rank the isotropic noise needs no eigenvectors, and a Cholesky factor shows that.
+    identity: Floats = np.eye(len(gram))
+    if (
+        randomizer == "isotropic"
+        and len(gram)
+        and not dpotrf(gram - _NULL * gram.trace() * identity)[1]
+    ):
+        values, vectors = gram.diagonal(), identity
+    else:
+        values, vectors = spectrum(gram)
     return Noise.of(sigma**2 * RANDOMIZERS[randomizer](values, gram), vectors)

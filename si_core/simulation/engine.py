@@ -102,7 +102,7 @@ def _on_dask(task: Task, batches: list[range], address: str) -> Finished:
     try:
         from distributed import Client, KilledWorker, as_completed
     except ImportError as error:
-        raise InputError('A scheduler needs Dask: pip install "mrt-explorer[dask]".') from error
+        raise InputError('A scheduler needs Dask: pip install "dask[distributed]".') from error
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:

@@ -13,8 +13,8 @@ from si_core.analysis.methods import selective
 from si_core.analysis.problem import build_problem
 from si_core.arrays import Floats, Ints
 from si_core.design.layout import check_size, lay_out
-from si_core.design.matrix import TermMatrix, describe, standardize
-from si_core.design.sample import complete_cases
+from si_core.design.matrix import TermMatrix, standardize
+from si_core.design.sample import complete_cases, describe
 from si_core.design.working import Progress
 from si_core.errors import ConvergenceError, InputError
 from si_core.inference.intervals import NOT_CONVERGED
@@ -111,7 +111,7 @@ class Resampled:
         sample, _ = complete_cases(trial, layout.columns)
         terms = {each.name: each for each in layout.terms}
         planted = terms[one_of("candidate term", term, terms)]
-        if why := standardize(TermMatrix.raw(sample, layout.terms, True))[1].get(planted):
+        if why := standardize(sample, layout.terms)[1].get(planted):
             raise InputError(f"{term} cannot be found in any trial like this one: {why}.")
         values = TermMatrix.raw(sample, [planted], centred=True).dense()[1]
         chance = sample.probability

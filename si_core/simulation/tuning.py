@@ -10,8 +10,6 @@ from si_core.analysis.explorer import Explorer
 from si_core.analysis.lock import lock_with
 from si_core.analysis.problem import Problem, problem_for
 from si_core.analysis.table import tabulate
-from si_core.design.moments import Moments
-from si_core.design.working import FOLDS, participant_folds
 from si_core.inference.ordinary import ordinary_intervals
 from si_core.inference.sandwich import refit
 from si_core.settings.analysis import AnalysisSettings
@@ -47,7 +45,8 @@ def tuned(trial: Trial, settings: AnalysisSettings, method: str) -> tuple[pd.Dat
         locked = lock_with(trial, settings)
         terms, striking = _shop(locked.explore, problem)
         return locked.confirm(terms).table, striking
-    terms, striking = _shop(partial(_explore, _open_explorer(problem, settings)), problem)
+    explorer = Explorer.of(problem.candidates, problem.objective.moments, settings.fold_seed)
+    terms, striking = _shop(partial(_explore, explorer), problem)
     names, free = problem.candidates.names, problem.candidates.free
     fit = refit(problem.objective.moments, np.flatnonzero(np.isin(names, terms) | free))
     return tabulate(
@@ -68,16 +67,6 @@ def _shop(explore: Explore, problem: Problem) -> tuple[list[str], str]:
             if (size := abs(estimate) * spread[term]) > best[0] * (1 + 1e-9):
                 best = size, terms, term
     return best[1:]
-
-
-def _open_explorer(problem: Problem, settings: AnalysisSettings) -> Explorer:
-    moments = problem.objective.moments
-    fold = participant_folds(len(moments.members), settings.fold_seed, problem.preset)
-    member = (fold == np.arange(FOLDS)[:, None]).astype(float)
-    folds = Moments.of(
-        np.tensordot(member, moments.grams, 1), member @ moments.scores, moments.sigma
-    )
-    return Explorer(problem.candidates, folds)
 
 
 def _explore(

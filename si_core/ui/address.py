@@ -4,15 +4,17 @@ Streamlit can bind a widget to the address itself, but that makes each move of a
 and resets the widget after the Back button.
 """
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 from urllib.parse import urlencode
 
 import streamlit as st
 
 from si_core.settings.analysis import SETS, AnalysisSettings, one_of
 
-_PARAMETERS = {
+_PARAMETERS: dict[str, tuple[str, Callable[[str], Any]]] = {
     "set": ("moderators", lambda text: one_of("set", text, SETS)),
     "tau": ("tau", float),
     "lam": ("lam", float),

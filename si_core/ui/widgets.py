@@ -26,7 +26,7 @@ class _Finished(go.Figure):
     """
 
     def __init__(self, figure: Figure) -> None:
-        vars(self)["_finished"] = figure | {"layout": {"template": _theme(), **figure["layout"]}}
+        self._finished = figure | {"layout": {"template": _theme(), **figure["layout"]}}
 
     def to_dict(self) -> Figure:
         return self._finished

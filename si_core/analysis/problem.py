@@ -31,7 +31,7 @@ from si_core.settings.analysis import AnalysisSettings, one_of
 from si_core.trial.model import Trial
 
 MAIN = "(main effect)"
-_RECENT = 6
+_RECENT = 8
 
 Value = TypeVar("Value")
 

@@ -136,7 +136,9 @@ def assemble(
     confirmed: tuple[str, ...] | None = None,
     exploratory: bool = False,
 ) -> Analysis:
-    main = ordinary_intervals(problem.overall, settings.level)
+    main = problem.reuse(
+        ("overall", settings.level), lambda: ordinary_intervals(problem.overall, settings.level)
+    )
     estimate, lower, upper, p_value, _, se, df = main.values[:, 0].tolist()
     return Analysis(
         tabulate([(problem.candidates, *part) for part in found]),

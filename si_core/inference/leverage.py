@@ -30,12 +30,13 @@ def correction(leverages: Floats) -> tuple[Floats, Floats]:
     have little leverage, and for them six matrix products give the same answer.
     """
     count, size, _ = leverages.shape
-    powers = np.empty((4, count, size, size))
-    powers[0], powers[1] = np.eye(size), leverages
-    np.matmul(leverages, leverages, out=powers[2])
-    np.matmul(powers[2], leverages, out=powers[3])
-    fourth = powers[3] @ leverages
-    cubics = (_CUBICS @ powers.reshape(4, -1)).reshape(powers.shape)
+    powers = np.empty((3, count, size, size))
+    powers[0] = leverages
+    np.matmul(leverages, leverages, out=powers[1])
+    np.matmul(powers[1], leverages, out=powers[2])
+    fourth = powers[2] @ leverages
+    cubics = (_CUBICS[:, 1:] @ powers.reshape(3, -1)).reshape(4, count, size, size)
+    cubics.reshape(4, count, -1)[..., :: size + 1] += _CUBICS[:, :1, None]
     result = cubics[3]
     for cubic in cubics[2::-1]:
         result = result @ fourth

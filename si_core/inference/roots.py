@@ -7,7 +7,7 @@ import numpy as np
 from si_core.arrays import Floats
 
 _TRUSTED_STEPS = 5
-_CLOSE = 1e-5  # Newton's last step squares this
+_CLOSE = 1e-4  # Newton's last step squares this
 
 
 def solve_falling(

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.linalg.lapack import dgels
 
 from si_core.arrays import Floats
+from si_core.errors import ConvergenceError
 from si_core.inference.intervals import Intervals
 from si_core.inference.pivot import Law, invert
 from si_core.inference.sandwich import Fit
@@ -23,7 +24,10 @@ def conditional_law(
     """
     absorbing = fit.rows @ whitener - selection.bend[:, None] * whitener[fit.active]
     white = coupling[fit.usable] @ whitener
-    directions = dgels(absorbing.T, white.T)[1][: len(fit.active)]
+    _, solved, singular = dgels(absorbing.T, white.T)
+    if singular:
+        raise ConvergenceError
+    directions = solved[: len(fit.active)]
     absorbed = directions.T @ absorbing
     rest = white - absorbed
     noise = omega @ whitener

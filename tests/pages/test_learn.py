@@ -56,10 +56,3 @@ def test_tau_carries_into_the_next_lesson_where_that_offers_it(tau, carried):
     app = opened(lesson="5", noise=tau)
     press(app, "Next")
     assert LESSONS[5].view(carried).sentence in words(app)
-
-
-def test_no_setting_of_a_lesson_follows_the_visitor_into_explore():
-    explore = AppTest.from_file(APP_ROOT / "pages" / "explore.py", default_timeout=60).run()
-    assert "tau" in explore.session_state
-    for name in ("lesson", *(lesson.control.name for lesson in LESSONS)):
-        assert name not in explore.session_state

@@ -143,10 +143,10 @@ def _clear_finding(result: Analysis, words: Words, row: Row, chosen: set[str]) -
         text = f"{when}each further unit of {product}, each in standard deviations, {change}"
 
     warnings = [_warning(row.status)]
-    if row.refit * row.estimate < 0:
+    if row.refit * math.copysign(1, row.estimate) < row.se:
         warnings.append(
-            "Its plain estimate points the other way, so the added randomness largely made this "
-            "pick: treat it as a hint at most."
+            "Its plain estimate is near zero or points the other way, so the added randomness "
+            "largely made this finding: treat it as a hint at most."
         )
     if words.lopsided(name):
         text += " This includes any shift in the effect for that group as a whole."

@@ -80,16 +80,23 @@ def frequency_figure(series: Sequence[Series], words: Words, chance: float | Non
                     "error_x": {"array": error.tolist(), "color": GREY, "thickness": 1, "width": 2},
                 }
             )  # fmt: skip
-    shares = {"range": [0, 1.03], "tickformat": ".0%", "showgrid": True, "dtick": 0.25}
+    shares = {
+        "range": [0, 1.03],
+        "tickformat": ".0%",
+        "showgrid": True,
+        "dtick": 0.25,
+        "side": "top",
+    }
     marks = [] if chance is None else [rule(x=chance, dash="dash") | {"layer": "above"}]
     return figure(
         traces,
         110 + len(names) * max(36, 13 * len(series) + 8),
-        xaxis=axis("Share of draws that select it", domain=[0, 0.46], **shares),
+        xaxis=axis("Draws that select it", domain=[0, 0.46], **shares),
         xaxis2=axis("…and exclude zero", domain=[0.54, 1], **shares),
         yaxis=term_axis(words, names),
         shapes=marks,
         barmode="group",
+        margin={"l": 10, "r": 20, "t": 100, "b": 10},
     )
 
 

@@ -34,19 +34,23 @@ def verdict_sentences(series: Series, words: Words) -> list[str]:
 
 
 def frequency_table(series: list[Series], words: Words) -> str:
+    """The verdict is that of the first series."""
+    names = leading_terms(series)
+    summaries = [one.summary.reindex(names) for one in series]
     rows = []
-    for name in leading_terms(series):
-        head = words.label(name)
-        for one in series:
-            if name in one.summary.index:
-                row = one.summary.loc[name]
-                selected = f"{row['frequency']:.1%} ± {row['mc_error']:.1%}"
-                rows.append(
-                    [head, one.name, selected, f"{row['excludes_zero']:.1%}", row["verdict"]]
-                )
-                head = ""
-    header = ["Moderator", "Over", "Selected ± Monte Carlo error", "Excludes zero", "Verdict"]
-    return html_table(header, rows, right=(2, 3))
+    for name in names:
+        own = [summary.loc[name].fillna(0) for summary in summaries]
+        cells = [
+            f"{r['frequency']:.0%} ± {100 * r['mc_error']:.0f} ({r['excludes_zero']:.0%})"
+            for r in own
+        ]
+        rows.append([words.label(name), *cells, own[0]["verdict"] or "seldom selected"])
+    header = [
+        "Selected ± Monte Carlo error (and excluding zero)",
+        *(one.name for one in series),
+        "Verdict",
+    ]
+    return html_table(header, rows, right=range(1, len(series) + 1))
 
 
 def sweep_sentence(sweep: Sweep, words: Words) -> str:

@@ -11,56 +11,66 @@ from si_core.report.style import LOOKS
 from si_core.report.words import Words
 
 TABLE_STYLE = """
-.mrt-table {border-collapse: collapse; width: 100%; font-size: .875rem;
+.mrt-table {border-collapse: collapse; width: 100%; font-size: .875em;
   font-variant-numeric: tabular-nums}
-.mrt-table th, .mrt-table td {padding: .25rem .5rem; text-align: left; vertical-align: top;
+.mrt-table th, .mrt-table td {padding: .15rem .5rem; text-align: left; vertical-align: top;
   overflow-wrap: break-word}
-.mrt-table td:first-child {overflow-wrap: anywhere; min-width: 4em}
-.mrt-table thead th {border-bottom: 2px solid #8a8f9877}
-.mrt-table tr.mrt-first td {border-top: 1px solid #8a8f9844}
-.mrt-table .mrt-number {text-align: right; white-space: nowrap}
+.mrt-table thead th {border-bottom: 2px solid #8a8f9877; vertical-align: bottom}
+.mrt-table tbody {border-bottom: 1px solid #8a8f9844; break-inside: avoid}
+.mrt-table tbody th {padding-top: .4rem; font-weight: 600; overflow-wrap: anywhere}
+.mrt-table .mrt-number {text-align: right}
+.mrt-table td.mrt-number {white-space: nowrap}
 """
 
+Cells = Sequence[object]
 
-def html_table(
-    header: Sequence[str], rows: Iterable[Sequence[object]], right: Iterable[int] = ()
+
+def html_table(header: Sequence[str], rows: Iterable[Cells], right: Iterable[int] = ()) -> str:
+    """Every cell is text. `right` lists the columns that hold numbers."""
+    return grouped_table(header, (("", [row]) for row in rows), right)
+
+
+def grouped_table(
+    header: Sequence[str], groups: Iterable[tuple[str, Iterable[Cells]]], right: Iterable[int]
 ) -> str:
-    """Every cell is text. A row whose first cell is blank continues the one above."""
+    """The same, with the rows in groups that may have a heading."""
     classes = dict.fromkeys(right, ' class="mrt-number"')
 
-    def line(tag: str, cells: Sequence[object]) -> str:
+    def line(tag: str, cells: Cells) -> str:
         inner = (
             f"<{tag}{classes.get(at, '')}>{html.escape(str(cell))}</{tag}>"
             for at, cell in enumerate(cells)
         )
-        opening = '<tr class="mrt-first">' if cells[0] else "<tr>"
-        return f"{opening}{''.join(inner)}</tr>"
+        return f"<tr>{''.join(inner)}</tr>"
 
-    body = "".join(line("td", row) for row in rows)
-    return (
-        f'<table class="mrt-table"><thead>{line("th", header)}</thead><tbody>{body}</tbody></table>'
-    )
+    parts = [f'<table class="mrt-table"><thead>{line("th", header)}</thead>']
+    for title, rows in groups:
+        heading = f'<tr><th colspan="{len(header)}">{html.escape(title)}</th></tr>' * bool(title)
+        parts += ["<tbody>", heading, *(line("td", row) for row in rows), "</tbody>"]
+    return "".join([*parts, "</table>"])
 
 
 def results_table(result: Analysis, words: Words) -> str:
     """Each term that any method selected, in its own units."""
-    lines = []
+    groups = []
     for name, rows in rows_by_term(result).items():
-        widths = [row.upper - row.lower for row in rows if row.lower < row.upper]
         step, per = words.step(name)
-        head = [words.label(name), per]
+        width = step * min(
+            (row.upper - row.lower for row in rows if row.lower < row.upper), default=0
+        )
+        lines = []
         for row in rows:
             values = (step * row.estimate, step * row.lower, step * row.upper)
-            size, low, high = numbers.interval(
-                *values, ratio=words.ratio, width=step * min(widths, default=0)
-            )
-            limits = f"{low} to {high}" if row.lower == row.lower else "–"
-            status = "" if row.status == OK else row.status
-            lines.append(
-                [*head, LOOKS[row.method].name, size, limits, numbers.p_value(row.p_value), status]
-            )
-            head = ["", ""]
+            size, low, high = numbers.interval(*values, ratio=words.ratio, width=width)
+            method = LOOKS[row.method].name + f" ⚠ {row.status}" * (row.status != OK)
+            limits = f"{low} to {high}" if row.lower < row.upper else "–"
+            lines.append([method, size, limits, numbers.p_value(row.p_value)])
+        groups.append((words.label(name) + f", per {per}" * (per != "level"), lines))
     level = numbers.percent(result.settings.level)
-    change = "Ratio" if words.ratio else "Change"
-    header = ["Moderator", "Per", "Method", change, f"{level} interval", "p", "Note"]
-    return html_table(header, lines, right=(3, 4, 5))
+    header = [
+        "Moderator and method",
+        "Ratio" if words.ratio else "Change",
+        f"{level} interval",
+        "p",
+    ]
+    return grouped_table(header, groups, right=(1, 2, 3))

@@ -133,7 +133,7 @@ def _explore_step(space: Workspace, locked: Locked) -> list[str]:
             key=f"{prefix}-penalty", persist_state=keep,
         )  # fmt: skip
         automatic = st.toggle(
-            "Choose strictness by cross-validation", key=f"{prefix}-cv", persist_state=keep,
+            "Use cross-validation", key=f"{prefix}-cv", persist_state=keep,
             help="Takes the strictness that best predicts participants it has not seen.",
         )  # fmt: skip
         lam = controls.slider(

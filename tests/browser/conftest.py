@@ -36,5 +36,7 @@ def visitor(browser, server):
 
     yield visit
     for context in contexts:
+        for tab in context.pages:
+            print(tab.url, tab.inner_text("body")[-1500:])  # shown only if the test fails
         context.close()
     assert outside == []

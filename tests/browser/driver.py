@@ -56,7 +56,7 @@ def settle(tab):
     for _ in range(2):
         tab.wait_for_timeout(250)
         expect(idle).to_be_visible()
-    expect(tab.locator('[data-stale="true"]')).to_have_count(0)
+    expect(tab.locator('[data-stale="true"], [data-testid="stSkeleton"]:visible')).to_have_count(0)
 
 
 def go_to(tab, page):

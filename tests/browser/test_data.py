@@ -4,23 +4,15 @@ import json
 import re
 import subprocess
 import sys
+from dataclasses import replace
 
 import pytest
 from playwright.sync_api import expect
 
 import si_core as si
-from tests.browser.driver import ROOT, go_to, settle
+from tests.browser.driver import ROOT, go_to, press, settle
+from tests.support import NINE
 from tests.trial.helpers import csv, frame
-
-NINE = [
-    *("day", "slot", "weekend", "log_steps_before", "location"),
-    *("age", "gender", "self_efficacy", "conscientiousness"),
-]
-
-
-def press(tab, label):
-    tab.get_by_role("button", name=label).click()
-    settle(tab)
 
 
 def choose(tab, label, option):
@@ -133,6 +125,12 @@ def test_the_raw_export_leads_to_a_sound_analysis(visitor, real_file):
     falls = draws.query("method == 'selective' and term == 'time_in_study' and upper < 0")
     assert len(falls) > 75  # so the finding is not this seed's alone
     assert sorted(forest_estimates(tab)) == pytest.approx(sorted(selective["estimate"]))
+
+    # Nor is it the filter's: with every row, and time fixed in advance, it falls in each draw.
+    unfiltered = replace(settings.trial.preparation, filters=())
+    whole = si.read_trial(path, settings=settings, preparation=unfiltered)
+    fixed = si.stability(whole, "baseline", always=["time_in_study"], draws=20).table
+    assert (fixed.query("method == 'selective' and term == 'time_in_study'")["upper"] < 0).all()
 
 
 def test_two_visitors_with_one_file_name_keep_their_own_data_as_text(visitor):

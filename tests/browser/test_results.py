@@ -107,7 +107,7 @@ def test_confirm_shows_nothing_until_its_one_turn(visitor, tmp_path):
         expect(tab.get_by_role("link", name="Go to Confirm")).to_be_visible()
         expect(tab.get_by_text("On average")).to_have_count(0)
     go_to(tab, "Confirm")
-    tab.get_by_text("Choose strictness by cross-validation").click()
+    tab.get_by_text("Use cross-validation").click()
     locked = si.resume(lock_file, ward().to_csv(index=False).encode())
     picked = locked.explore(lam="cv")
     expect(tab.get_by_text(f"At strictness {picked.attrs['lam']:g}, the pick has")).to_be_visible()

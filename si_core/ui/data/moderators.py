@@ -14,12 +14,13 @@ from si_core.trial.model import Trial
 from si_core.ui.data.binding import bound, with_current
 from si_core.ui.data.draft import Draft
 from si_core.ui.data.plan import RATIO, Plan, make_plan
+from si_core.ui.labels import SET_TITLES
 from si_core.ui.text import say
 
 _SETS = {
-    "baseline": ("Baseline", "the moderators above"),
-    "phase": ("Phase ×", "also by phase"),
-    "extended": ("Extended", "also demographic × behavioural"),
+    "baseline": (SET_TITLES["baseline"], "the moderators above"),
+    "phase": (SET_TITLES["phase"], "also within each phase"),
+    "extended": (SET_TITLES["extended"], "also demographic × behavioural"),
 }
 _OWN_LIST = "list"
 

@@ -11,6 +11,11 @@ class Caution(Note):
     """A note that may change how far a result can be trusted."""
 
 
+SYNTHETIC = Note(
+    "Synthetic data: made up for demonstration, and no evidence about any real treatment."
+)
+
+
 def listing(names: Iterable[object], most: int = 6) -> str:
     """Join names as prose: "a, b and c", or "a, b and 4 more" past `most`."""
     words = [str(name) for name in names]

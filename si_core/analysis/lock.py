@@ -14,6 +14,7 @@ from si_core.analysis.result import Analysis, assemble
 from si_core.analysis.rows import prepare_rows
 from si_core.arrays import Flags
 from si_core.design.losses import LOSSES
+from si_core.design.sets import set_terms
 from si_core.design.terms import parse_terms
 from si_core.design.working import Progress
 from si_core.errors import InputError
@@ -21,7 +22,7 @@ from si_core.inference.confirm import confirm_intervals
 from si_core.inference.coupling import shrunk_coupling
 from si_core.inference.sandwich import refit
 from si_core.notes import Note, listing
-from si_core.settings.analysis import AnalysisSettings, as_names, one_of
+from si_core.settings.analysis import SETS, AnalysisSettings, as_names, one_of
 from si_core.settings.file import Settings, write_text
 from si_core.settings.lock_file import LockFile, load_lock
 from si_core.trial.model import Trial
@@ -79,7 +80,7 @@ class Locked:
         """The terms that a penalty picks, with estimates from the noised outcomes.
 
         Args:
-            moderators: any of the locked terms; by default, all.
+            moderators: any of the locked terms, or those that are in a set; by default, all.
             lam: a multiple of the default penalty, 0 to keep every term, or "cv" for
                 cross-validation over participants. The value used is in `attrs["lam"]`.
             penalty: "lasso", "scad", "mcp", or "group", where a category's levels enter together.
@@ -122,22 +123,25 @@ class Locked:
         write_text(path, self.to_json())
 
     def _columns(self, specs: str | Sequence[str]) -> Flags:
-        names, wanted, unknown = self._problem.candidates.names, set(), []
-        locked = {term.key: term.name for term in self._problem.candidates.terms}
+        locked = {term.key: term.name for term in self.candidates.terms}
+        names, wanted, unknown = set(locked.values()), set(), []
+        if isinstance(specs, str) and specs in SETS:
+            wanted = {locked.get(term.key) for term in set_terms(self.trial, specs)}
+            specs = ()
         for spec in as_names("terms", specs):
             found = (
                 [spec]
                 if spec in names
-                else [locked.get(t.key) for t in parse_terms(self.trial, [spec])]
+                else [locked.get(term.key) for term in parse_terms(self.trial, [spec])]
             )
-            wanted |= set(found)
+            wanted.update(found)
             if not any(found):
                 unknown.append(spec)
         if unknown:
             raise InputError(
                 f"Only locked terms can be used, and these are not: {listing(unknown)}."
             )
-        return np.array([name in wanted for name in names])
+        return np.array([name in wanted for name in self.candidates.names])
 
 
 def lock(

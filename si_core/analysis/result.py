@@ -12,7 +12,7 @@ from si_core.analysis.table import tabulate
 from si_core.inference import intervals
 from si_core.inference.intervals import Intervals
 from si_core.inference.ordinary import ordinary_intervals
-from si_core.notes import Caution, Note, listing
+from si_core.notes import SYNTHETIC, Caution, Note, listing
 from si_core.settings.analysis import AnalysisSettings
 from si_core.trial.model import Trial
 
@@ -125,6 +125,7 @@ class Analysis:
     def __repr__(self) -> str:
         effect = self.overall
         head = f"Overall effect {effect.estimate:.4g} ({effect.lower:.4g} to {effect.upper:.4g})"
+        head = f"{SYNTHETIC}\n" * self.trial.settings.synthetic + head
         return f"{head}\n{self.table.to_string() if len(self.table) else 'No moderator selected.'}"
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from pandas.api.internals import create_dataframe_from_blocks
 
 from si_core.analysis.problem import Candidates
@@ -14,7 +15,7 @@ COLUMNS = pd.Index(["method", "term", *FIELDS[:4], "status", *FIELDS[4:]])
 
 _NUMBERS, _WORDS = COLUMNS.get_indexer(FIELDS), COLUMNS.get_indexer(["method", "term", "status"])
 _IN_UNITS = np.array([[field not in ("p_value", "df")] for field in FIELDS])
-_TEXT = pd.StringDtype("python", na_value=np.nan)
+_TEXT = pd.StringDtype("pyarrow", na_value=np.nan)
 
 
 def tabulate(
@@ -35,7 +36,12 @@ def tabulate(
     # The ordinary constructor would take a third of a redraw.
     blocks = [(np.concatenate(numbers, axis=1), _NUMBERS)]
     for at, text in enumerate(np.concatenate(words, axis=1)):
-        blocks.append((pd.arrays.StringArray(text, dtype=_TEXT), _WORDS[at : at + 1]))
+        blocks.append(
+            (
+                pd.arrays.ArrowStringArray(pa.array(text, pa.large_string()), dtype=_TEXT),
+                _WORDS[at : at + 1],
+            )
+        )
     table = create_dataframe_from_blocks(blocks, pd.RangeIndex(sum(counts)), COLUMNS.view())
     for at, (name, values) in enumerate(labels.items()):
         table.insert(at, name, np.repeat(values, counts))

@@ -19,7 +19,6 @@ from si_core.report.reproduce import settings_of
 from si_core.report.words import Words
 from si_core.settings.analysis import AnalysisSettings
 from si_core.settings.file import write_text
-from si_core.trial.model import Trial
 
 
 def add_commands(commands: Any) -> None:
@@ -72,7 +71,7 @@ def show_result(result: Analysis, args: argparse.Namespace) -> None:
     words = Words.of(result)
     if args.report:
         write_text(args.report, report_html(result, Path(args.file).name))
-    print_notes(_labelled(result.trial, result.notes) + sentences.table_notes(result))
+    print_notes([*result.notes, *sentences.table_notes(result)])
     overall = sentences.overall_finding(result, words)
     if args.format == "table":
         for finding in (overall, *sentences.findings(result, words)):
@@ -86,7 +85,7 @@ def show_result(result: Analysis, args: argparse.Namespace) -> None:
         overall=asdict(result.overall),
         terms=result.terms,
         settings=asdict(result.settings),
-        notes=_labelled(result.trial, result.notes),
+        notes=result.notes,
         data_hash=result.trial.data_hash,
     )
 
@@ -95,7 +94,7 @@ def _stability(args: argparse.Namespace) -> None:
     trial, settings = options.inputs(args)
     with progress_bar("Draws") as progress:
         runs = stability(trial, draws=args.draws, vary=args.vary, progress=progress, **settings)
-    print_notes(_labelled(trial, runs.notes))
+    print_notes(runs.notes)
     if args.each_draw:
         print_table(runs.table, args.format, draws=runs.draws)
     else:
@@ -108,9 +107,5 @@ def _sweep(args: argparse.Namespace) -> None:
     trial, settings = options.inputs(args)
     with progress_bar("Settings") as progress:
         grid = sweep(trial, progress=progress, **{**settings, "tau": args.taus, "lam": args.lams})
-    print_notes(_labelled(trial, grid.notes))
+    print_notes(grid.notes)
     print_table(grid.table, args.format)
-
-
-def _labelled(trial: Trial, notes: tuple[str, ...]) -> list[str]:
-    return [sentences.SYNTHETIC] * trial.settings.synthetic + list(notes)

@@ -39,6 +39,8 @@ def _serve(args: argparse.Namespace) -> None:
     if args.host in ("0.0.0.0", "::", ""):
         raise InputError("--host needs the one name or address that visitors will type.")
     shared = args.host not in (_LOOPBACK, "localhost")
+    if args.file == "demo" and not Path(args.file).exists():
+        args.file = None
     if args.file:
         if not Path(args.file).is_file():
             raise InputError(f"There is no file or command called {args.file}: see --help.")

@@ -30,7 +30,7 @@ def add_commands(commands: Any) -> None:
 
     parser = command("explore", "try any pick on a lock's noised outcomes", _explore)
     parser.add_argument(
-        "--moderators", type=options.names, metavar="a,b", help="of the locked terms"
+        "--moderators", type=options.moderators, metavar="a,b", help="of the locked terms"
     )
     parser.add_argument("--lam", type=lam, default=1.0, help="a number, or cv (1)")
     parser.add_argument("--penalty", default="lasso", help="lasso, scad, mcp or group")

@@ -13,7 +13,7 @@ from si_core.analysis.log import Log
 from si_core.analysis.result import Analysis
 from si_core.analysis.stability import VERDICT_RULE, Stability, stability
 from si_core.analysis.sweep import Sweep
-from si_core.notes import Caution
+from si_core.notes import SYNTHETIC, Caution
 from si_core.report import reproduce, sentences, stability_words
 from si_core.report import stability_figures as figures
 from si_core.report.forest import forest_figure
@@ -64,7 +64,7 @@ def report_html(
         "outcome": words.outcome,
         "settings_line": settings_line(result.settings, result.confirmed is not None),
         "made": f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC",
-        "synthetic": sentences.SYNTHETIC if trial.settings.synthetic else "",
+        "synthetic": SYNTHETIC if trial.settings.synthetic else "",
         "cautions": [
             note for note in (place, *sentences.cautions(result)) if isinstance(note, Caution)
         ],

@@ -32,7 +32,8 @@ def forest_figure(
         traces.append(plot.truth(truth))
 
     change = f"Factor on {words.effect}" if words.ratio else f"Change in {words.effect}"
-    per = "per original unit" if own_units else "per standard deviation or per level"
+    per = "per original unit" if own_units else "per standard deviation or level"
+    per += " (synthetic data)" * result.trial.settings.synthetic  # the figure can be saved alone
     span = np.array([plot.low - plot.nudge, plot.high + plot.nudge])
     across = axis(
         range=(span / math.log(10) if words.ratio else span).tolist(),

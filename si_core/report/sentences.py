@@ -10,7 +10,6 @@ from si_core.report import numbers
 from si_core.report.style import LOOKS
 from si_core.report.words import Words, capital
 
-SYNTHETIC = "Synthetic data: made up for demonstration, and no evidence about any real treatment."
 _ADJUSTED = {
     "selective": "allow for the fact that these terms were picked from the same data",
     "confirm": "allow for any exploring that was done on the noised outcomes",

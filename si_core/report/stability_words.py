@@ -13,7 +13,7 @@ from si_core.simulation.placebo import Placebo
 NOT_EVIDENCE = (
     "How often a term is selected measures its dependence on the seed, not the evidence for it. "
     "All draws share one data set, and with a placebo treatment some term is still selected in "
-    "80% of draws in roughly one trial in seven."
+    "80% of draws in about 13% of trials."
 )
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from si_core.arrays import Floats, Ints
 from si_core.errors import InputError
-from si_core.notes import Note, listing
+from si_core.notes import SYNTHETIC, Note, listing
 from si_core.settings.trial import Groups, Preparation, Roles, TrialSettings
 from si_core.trial import groups, valentine
 from si_core.trial.audit import AboutColumn, audit
@@ -71,7 +71,13 @@ def build_trial(source: Table, settings: TrialSettings, *, use_up: bool = False)
         refused=variables.refused,
         groups=Groups(),
         settings=_with_words(settings, variables, [*columns, *refused]),
-        notes=(*table.notes, *analysed.flow.notes, *missing_notes, *variables.notes),
+        notes=(
+            *[SYNTHETIC] * settings.synthetic,
+            *table.notes,
+            *analysed.flow.notes,
+            *missing_notes,
+            *variables.notes,
+        ),
         data_hash=data_hash,
         fingerprint="",
         outcome_name=_outcome_name(roles, preparation),

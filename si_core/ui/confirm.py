@@ -100,6 +100,7 @@ def _hold(space: Workspace, locked: Locked) -> None:
     if locked.result is None:
         locked.exploratory |= bool(space.log.locks - {noise})
     space.log.locks.add(noise)
+    space.memo["locks held"] = space.memo.get("locks held", 0) + 1
     space.locked, space.path = locked, "confirm"
     st.rerun()
 
@@ -120,7 +121,7 @@ def _lock_summary(space: Workspace, locked: Locked) -> None:
 def _explore_step(space: Workspace, locked: Locked) -> list[str]:
     words = Words(space.trial, locked.candidates, locked.settings.loss)
     keep: Final = "session"
-    prefix = f"explore-{id(locked)}"
+    prefix = space.key(f"explore-{space.memo['locks held']}")
     say("Noise has been added to the outcomes, so nothing that you try here uses up your test.")
     left, right = st.columns([1, 2], gap="medium")
     with left:

@@ -7,8 +7,7 @@ from si_core.analysis.analyze import run_analysis
 from si_core.analysis.methods import check_combination
 from si_core.analysis.problem import problem_for, problem_key
 from si_core.analysis.result import Analysis
-from si_core.notes import counted
-from si_core.report.sentences import SYNTHETIC
+from si_core.notes import SYNTHETIC, counted
 from si_core.settings.analysis import AnalysisSettings
 from si_core.trial.examples import EXAMPLES
 from si_core.trial.model import Trial

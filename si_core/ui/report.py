@@ -64,12 +64,12 @@ def _downloads(space: Workspace, entry: Entry, result: Analysis) -> None:
     draws = reproduce.Draws()
     if checks.seeds:
         draws = reproduce.Draws(checks.seeds.draws, checks.folds.draws if checks.folds else 0)
-    labels = [sentences.SYNTHETIC] * result.trial.settings.synthetic
+    stem = "synthetic_results" if result.trial.settings.synthetic else "results"
     sheets = {
         "Moderators": result.table,
         "Overall effect": pd.DataFrame([vars(result.overall)]),
         "Notes": pd.DataFrame(
-            {"note": [*labels, *sentences.table_notes(result), standing(log), *result.notes]},
+            {"note": [*sentences.table_notes(result), standing(log), *result.notes]},
             dtype=str,
         ),
     }
@@ -77,8 +77,8 @@ def _downloads(space: Workspace, entry: Entry, result: Analysis) -> None:
         download(
             "Report (HTML)", "report.html", lambda: report_html(result, source, log, checks), True
         )
-        download("Table (CSV)", "results.csv", lambda: table_csv(result.table))
-        download("Table (Excel)", "results.xlsx", lambda: workbook(sheets))
+        download("Table (CSV)", f"{stem}.csv", lambda: table_csv(result.table))
+        download("Table (Excel)", f"{stem}.xlsx", lambda: workbook(sheets))
         download("Settings (JSON)", reproduce.SETTINGS_FILE, reproduce.settings_of(result).to_json)
         if lock := entry.lock:
             download("Lock file", reproduce.LOCK_FILE, lambda: lock)

@@ -61,6 +61,11 @@ def test_exploring_finds_the_planted_terms_and_the_group_lasso_keeps_levels_toge
     assert locked.explore([], lam="cv", penalty="group").empty
 
 
+def test_a_smaller_set_can_be_explored_by_its_name():
+    locked = si.lock(si.demo_trial(), "extended")
+    assert locked.explore("baseline", lam=0)["term"].tolist() == locked.terms[:25]
+
+
 def test_one_turn_which_a_refusal_does_not_use_up():
     locked = si.lock(make_trial(), [*MODERATORS, "place=home"], always=["x2"])
     with pytest.raises(si.InputError, match="place=home, place=park and place=work are collinear"):

@@ -107,8 +107,9 @@ def _show(space: Workspace, result: Analysis, runs: Runs) -> None:
         chart(figures.size_figure(series))
 
     sizes, source = Draws(runs[0].draws, runs[1].draws if runs[1] else 0), space.source
+    stem = "synthetic_draws" if result.trial.settings.synthetic else "draws"
     with st.container(horizontal=True):
-        download("Every draw (CSV)", "draws.csv", lambda: table_csv(runs[0].table))
+        download("Every draw (CSV)", f"{stem}.csv", lambda: table_csv(runs[0].table))
         download("Python script", SCRIPT_FILE, lambda: script(result, source, draws=sizes))
 
 

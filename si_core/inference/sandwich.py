@@ -107,4 +107,4 @@ def _degrees(own: Floats, spread: Floats) -> Floats:
     wide = by_term.shape[1] <= by_term.shape[2]
     outer = (by_term @ by_term.mT if wide else by_term.mT @ by_term).reshape(len(by_term), -1)
     scatter = (own * (own - 2 * squares)).sum(0) + np.vecdot(outer, outer)
-    return np.maximum((own - squares).sum(0) ** 2 / np.maximum(scatter, 1e-300), 1.0)
+    return np.maximum((own - squares).sum(0) ** 2 / np.where(scatter > 0, scatter, np.inf), 1.0)

@@ -6,7 +6,6 @@ import numpy as np
 from scipy.linalg.lapack import dgels
 
 from si_core.arrays import Floats
-from si_core.errors import ConvergenceError
 from si_core.inference.intervals import Intervals
 from si_core.inference.pivot import Law, invert
 from si_core.inference.sandwich import Fit
@@ -24,10 +23,7 @@ def conditional_law(
     """
     absorbing = fit.rows @ whitener - selection.bend[:, None] * whitener[fit.active]
     white = coupling[fit.usable] @ whitener
-    _, solved, singular = dgels(absorbing.T, white.T)
-    if singular:
-        raise ConvergenceError
-    directions = solved[: len(fit.active)]
+    directions = _least_squares(absorbing.T, white.T)
     absorbed = directions.T @ absorbing
     rest = white - absorbed
     noise = omega @ whitener
@@ -40,6 +36,16 @@ def conditional_law(
         rest @ noise,
         *selection.room(directions),
     )
+
+
+def _least_squares(matrix: Floats, targets: Floats) -> Floats:
+    """LAPACK's quick routine, unless nearly collinear terms outnumber the noise's directions."""
+    rows, columns = matrix.shape
+    if rows >= columns:
+        _, solved, singular = dgels(matrix, targets)
+        if not singular:
+            return solved[:columns]
+    return np.linalg.lstsq(matrix, targets)[0]
 
 
 def selective_intervals(draws: Sequence[tuple[Fit, Law]], level: float) -> list[Intervals]:

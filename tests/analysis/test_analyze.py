@@ -1,4 +1,5 @@
 import pickle
+import re
 import subprocess
 import sys
 from dataclasses import replace
@@ -127,6 +128,54 @@ def test_more_terms_than_rows(lam):
     assert result.table.groupby("method").size().max() < 50
     assert "did not converge" not in set(result.table["status"])
     assert np.isfinite(result.table.loc[result.table["status"] == "ok", "lower"]).all()
+
+
+@settings(max_examples=60)
+@given(st.integers(0, 10_000), st.data())
+def test_an_awkward_trial_gives_sound_rows_or_a_refusal(seed, data):
+    def one_of(*options):
+        return data.draw(st.sampled_from(options))
+
+    frame = make_frame(seed, people=one_of(8, 20), times=one_of(2, 5, 40), varying=True)
+    noise = np.random.default_rng(seed).standard_normal((3, len(frame)))
+    frame = frame.assign(
+        rare=1 * (noise[0] > 2),
+        one=1 * (frame["id"] == "p001"),
+        skewed=np.exp(one_of(1, 6) * noise[1]),
+        near=frame["x1"] + one_of(1e-3, 3e-5) * noise[2],
+        total=(frame["x1"] + frame["x2"]).round(one_of(4, 5, 12)),
+    )
+    level, terms = one_of(0.5, 0.9, 0.999), [*TERMS, "rare", "one", "skewed", "near", "total"]
+    try:
+        table = si.analyze(
+            read(frame),
+            terms,
+            tau=one_of(0.001, 0.5, 1000),
+            lam=one_of(0, 0.001, 0.3, 1),
+            level=level,
+            preset=one_of("default", "paper"),
+            always=one_of([], ["one"]),
+            methods=ALL_METHODS,
+        ).table
+    except si.InputError as error:
+        assert re.search("collinear|always treated|participants", str(error))
+    else:
+        given = table[~table["status"].isin(["rests on one participant", "cannot be estimated"])]
+        assert np.isfinite(given[["lower", "upper"]]).all(axis=None)
+        assert given["estimate"].between(given["lower"], given["upper"]).all()
+        assert ((given["p_value"] < 1 - level) == (given["lower"] * given["upper"] > 0)).all()
+
+
+def test_nearly_collinear_terms_can_all_stay_in():
+    frame = make_frame()
+    close = {
+        f"c{n}": frame["x1"] + 2.2e-5 * frame["x2"].sample(frac=1, random_state=n).to_numpy()
+        for n in range(12)
+    }
+    result = si.analyze(read(frame.assign(**close)), ["flag", *close], lam=0)
+    assert result.problem.noise("isotropic").whitener.shape[1] < 14
+    flag = result.table[result.table["term"] == "flag"].set_index("method")
+    assert flag.loc["selective", "lower"] == pytest.approx(flag.loc["naive", "lower"], rel=1e-3)
 
 
 def test_a_huge_moderator_beside_a_barely_selected_one():

@@ -1,12 +1,11 @@
-"""The yardstick for Explore: one slider and one chart, tuned as Explore is."""
+"""The yardstick for Explore: one slider and one chart, in a fragment if the address says so."""
 
 import streamlit as st
 
 
-@st.fragment
 def page() -> None:
     value = st.slider("Strictness (λ)", 0.1, 3.0, 1.0, 0.05)
     st.plotly_chart({"data": [{"type": "scatter", "x": [0, value], "y": [0, 1]}]}, key="chart")
 
 
-page()
+(st.fragment(page) if "fragment" in st.query_params else page)()

@@ -8,7 +8,8 @@ from benchmarks.timing import Figure
 from tests.browser.driver import chromium, serve, settle
 
 _MOVES = 30
-_EMPTY = (sys.executable, "-m", "streamlit", "run", "benchmarks/empty_page.py", "--server.port")
+_EMPTY = (sys.executable, "-m", "streamlit", "run", "benchmarks/empty_page.py")
+_UNTUNED = ("--runner.postScriptGC=true", "--server.port")
 
 # Resolves with the milliseconds from the next release to the frame after the chart's data change.
 _WATCH = """() => {
@@ -42,16 +43,24 @@ def release_time(tab: Any, move: int) -> float:
 
 
 def measure() -> list[Figure]:
-    with serve() as ours, serve(_EMPTY) as theirs, chromium() as browser:
-        tabs = [browser.new_page(viewport={"width": 1280, "height": 720}) for _ in range(2)]
-        for tab, server in zip(tabs, (ours, theirs), strict=True):
-            tab.goto(server.url)
-            tab.wait_for_selector(".js-plotly-plot", timeout=60_000)
-            settle(tab)
+    with (
+        serve() as explore,
+        serve((*_EMPTY, *_UNTUNED)) as plain,
+        serve((*_EMPTY, "--server.port")) as tuned,
+        chromium() as browser,
+    ):
+        tabs = []
+        for url in (explore.url, plain.url, f"{tuned.url}/?fragment"):
+            tabs.append(browser.new_page(viewport={"width": 1280, "height": 720}))
+            tabs[-1].goto(url)
+            tabs[-1].wait_for_selector(".js-plotly-plot", timeout=60_000)
+            settle(tabs[-1])
         times = [[release_time(tab, move) for tab in tabs] for move in range(_MOVES + 2)][2:]
-    explore, empty = (statistics.median(column) for column in zip(*times, strict=True))
+    ours, usual, best = (statistics.median(column) for column in zip(*times, strict=True))
     return [
-        Figure("Slider to chart, empty page", empty, "ms"),
-        Figure("Slider to chart, Explore", explore, "ms"),
-        Figure("Explore against the empty page", explore / empty, "times", 1.5),
+        Figure("Slider to chart: Explore", ours, "ms"),
+        Figure("Slider to chart: an empty page, as Streamlit comes", usual, "ms"),
+        Figure("Slider to chart: an empty page, tuned as Explore is", best, "ms"),
+        Figure("Explore against the empty page as it comes", ours / usual, "times", 1.5),
+        Figure("Explore against the tuned empty page", ours / best, "times", 1.5),
     ]

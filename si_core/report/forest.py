@@ -16,6 +16,8 @@ from si_core.report.words import Words, term_axis
 
 MOST_ROWS = 40
 _LINE = 15  # pixels for one interval
+# Margins and labels that fit themselves make Plotly measure and draw again, which doubles a redraw.
+_FIXED = {"automargin": False, "tickangle": 0, "ticklabeloverflow": "allow"}
 _ARROWS = ("arrow-left", "arrow-right")
 
 Trace = dict[str, Any]
@@ -46,14 +48,13 @@ def forest_figure(
     upward = term_axis(words, plot.names)
     edges = np.arange(0.5, len(plot.names)).tolist()
     upward["minor"] = {"tickvals": edges, "showgrid": True, "gridcolor": FAINT}
-    # Margins that fit themselves make Plotly draw everything again, which doubles a redraw.
     longest = max(len(line) for label in upward["ticktext"] for line in label.split("<br>"))
     top = 100 + 19 * across["title"]["text"].count("<br>")
     return figure(
         traces,
         top + 6 + len(plot.names) * max(40, round(_LINE / plot.gap)),
-        xaxis=across | {"automargin": False},
-        yaxis=upward | {"automargin": False, "fixedrange": True},
+        xaxis=across | _FIXED,
+        yaxis=upward | _FIXED | {"fixedrange": True},
         shapes=[rule(x=1 if words.ratio else 0, dash="solid")],
         margin={"l": 24 + 6.2 * min(longest, 30), "r": 12, "t": top, "b": 6, "autoexpand": False},
     )

@@ -40,14 +40,11 @@ def write_address(settings: AnalysisSettings, plain: AnalysisSettings) -> None:
         if settings[name] != plain[name]
     }
     query = f"?{urlencode(changed)}" if changed else ""
-    still_here = "document.querySelector('.st-key-controls')"
-    run_script(
-        f"{still_here} && history.replaceState(history.state, '', location.pathname + '{query}')"
-    )
+    # It waits until the figure is drawn, and by then the visitor may have left the page.
+    change = f"history.replaceState(history.state, '', location.pathname + '{query}')"
+    run_script(f"setTimeout(() => document.querySelector('.st-key-explore') && {change}, 250)")
 
 
 def run_script(code: str) -> None:
-    """Run our own JavaScript in the page. It takes up no room."""
-    st.html(
-        f"<span class='mrt-script'></span><script>{code}</script>", unsafe_allow_javascript=True
-    )
+    """Run our own JavaScript in the page."""
+    st.html(f"<script>{code}</script>", unsafe_allow_javascript=True)

@@ -174,7 +174,7 @@ def _record(space: Workspace, locked: Locked, result: Analysis) -> Words:
 
 def _show_confirmed(space: Workspace, locked: Locked, result: Analysis) -> None:
     words = _record(space, locked, result)
-    results.summary(result, words)
+    results.summary(result, words).show()
     with st.container(horizontal=True, gap="medium"):
         results.switches(result.trial, result.settings)
     results.detail(result, words)

@@ -23,8 +23,8 @@ from si_core.ui.text import paragraph, say
 
 
 def explore(space: Workspace) -> None:
-    left, right = st.columns([1, 3.4], gap="medium")
-    with left, st.container(key="controls", gap="xsmall"):
+    left, right = st.container(key="explore").columns([1, 3.4], gap="medium")
+    with left, st.container(gap="xsmall"):
         now, key = space.analysis, space.key
         chosen: dict[str, Any] = {
             "moderators": controls.set_box(space, controls.set_name(now), key=key("set"))
@@ -58,19 +58,21 @@ def explore(space: Workspace) -> None:
 @st.fragment
 def _slid(space: Workspace, sliders: Any, with_detail: bool) -> Analysis | None:
     """The two sliders and all that they change: moving one runs no more than this."""
-    with sliders:
-        moved: dict[str, Any] = {
-            name: controls.slider(space, name, space.analysis[name], key=space.key(name))
-            for name in controls.SLIDERS
-        }
-    space.analysis = replace(space.analysis, **moved)
+    now = {
+        name: st.session_state.get(space.key(name), space.analysis[name])
+        for name in controls.SLIDERS
+    }
+    space.analysis = replace(space.analysis, **now)
     result = None
     with calmly():
         if result := result_for(space, space.trial, space.analysis):
             words = Words.of(result)
-            results.summary(result, words, _count(space, result, words))
+            results.summary(result, words, _count(space, result, words)).show()
             if with_detail:
                 results.detail(result, words)
+    with sliders:  # last, so that they reach the browser with the result and not before it
+        for name, value in now.items():
+            controls.slider(space, name, value, key=space.key(name))
     if not space.chosen:
         write_address(
             space.analysis, controls.remembered(space, "plain", EXAMPLES["demo"].settings).analysis

@@ -29,7 +29,8 @@ _RELOADED = (
 def open_page(title: str) -> Workspace | None:
     """The page's title and the trial's name; or the way on, if an upload awaits its choices."""
     space = state.workspace()
-    st.title(title, anchor=False)
+    heading = st.container(gap="xxsmall")
+    heading.title(title, anchor=False)
     if waiting := state.pending():
         say(f"{waiting} is waiting on the Data page. Choose there how to analyse it.", "note")
         with st.container(horizontal=True, vertical_alignment="center"):
@@ -49,9 +50,10 @@ def open_page(title: str) -> Workspace | None:
     notice = f'<div class="mrt-reloaded">{paragraph(_RELOADED, "caution")}</div>' * (
         not space.chosen
     )
-    st.html(paragraph(line + label, "quiet") + notice)
     remember = f"sessionStorage.upload = '{'' if example else 'yes'}';" * space.chosen
-    run_script(f"{remember} document.body.dataset.upload = sessionStorage.upload || ''")
+    with heading:
+        st.html(paragraph(line + label, "quiet") + notice)
+        run_script(f"{remember} document.body.dataset.upload = sessionStorage.upload || ''")
     return space
 
 

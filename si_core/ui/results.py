@@ -1,5 +1,7 @@
 """One result, as Explore and Confirm show it: sentences, figure, table, then the detail."""
 
+from dataclasses import dataclass
+
 import pandas as pd
 import streamlit as st
 
@@ -9,6 +11,7 @@ from si_core.inference.intervals import OK
 from si_core.notes import Note, listing
 from si_core.report import sentences
 from si_core.report.forest import MOST_ROWS, forest_figure
+from si_core.report.style import Figure
 from si_core.report.tables import results_table
 from si_core.report.term_figures import overlap_figure, path_figure, profile_figure
 from si_core.report.words import Words
@@ -41,8 +44,27 @@ def _has_truth(trial: Trial, settings: AnalysisSettings) -> bool:
     return example_of(trial) == "demo" and settings.loss != "relative_risk"
 
 
-def summary(result: Analysis, words: Words, preface: str = "") -> None:
-    """The sentences, the forest plot and the table, as three elements so that a redraw is quick."""
+@dataclass(frozen=True)
+class Summary:
+    """The sentences, the forest plot and the table.
+
+    All are worked out before any is shown. They then reach the browser together, and it lays the
+    page out once.
+    """
+
+    sentences: str
+    forest: Figure | None = None
+    caption: str = ""
+    table: str = ""
+
+    def show(self) -> None:
+        st.html(self.sentences)
+        if self.forest:
+            chart(self.forest)
+            show_table(self.table, self.caption)
+
+
+def summary(result: Analysis, words: Words, preface: str = "") -> Summary:
     found = sentences.findings(result, words)
     clear = [finding for finding in found if finding.clear]
     listed = clear[:_MOST_SENTENCES] + found[len(clear) :]
@@ -59,12 +81,14 @@ def summary(result: Analysis, words: Words, preface: str = "") -> None:
     if result.rows and st.session_state.get("truth") and _has_truth(result.trial, result.settings):
         truth = true_values(result, EXAMPLES["demo"].truth())
         above.append(paragraph(_truth_words(result, words, truth), "note"))
-    st.html("".join(above))
-    if result.rows:
-        chart(forest_figure(result, words, st.session_state.get("own-units", False), truth))
-        crowded = len({row.term for row in result.rows}) > MOST_ROWS
-        cut = f" The figure shows the {MOST_ROWS} clearest terms, and the table all." * crowded
-        show_table(results_table(result, words), sentences.how_to_read(result) + cut)
+    if not result.rows:
+        return Summary("".join(above))
+    crowded = len({row.term for row in result.rows}) > MOST_ROWS
+    cut = f" The figure shows the {MOST_ROWS} clearest terms, and the table all." * crowded
+    forest = forest_figure(result, words, st.session_state.get("own-units", False), truth)
+    return Summary(
+        "".join(above), forest, sentences.how_to_read(result) + cut, results_table(result, words)
+    )
 
 
 def _truth_words(result: Analysis, words: Words, truth: pd.Series) -> str:

@@ -31,15 +31,14 @@ h2 {font-size: 1.3rem !important} h3 {font-size: 1.1rem !important}
 .mrt-caution + .mrt-lead {margin-top: .6rem}
 .mrt-scroll {overflow-x: auto; content-visibility: auto; contain-intrinsic-height: auto 30rem}
 .mrt + .mrt-scroll {margin-top: .8rem}
-.stElementContainer:has(> .stHtml > .mrt-script) {display: none}
 body:not([data-upload="yes"]) .mrt-reloaded {display: none}
 .mrt-reloaded {margin-top: .5rem}
 @media (min-width: 641px) {
-  [data-testid="stColumn"]:has(.st-key-controls) {position: sticky; top: 4rem; min-width: 13.5rem;
-    align-self: flex-start; max-height: calc(100vh - 4.5rem); overflow-y: auto;
+  .st-key-explore > div > .stHorizontalBlock {flex-wrap: nowrap}
+  .st-key-explore > div > .stHorizontalBlock > :first-child {position: sticky; top: 4rem;
+    min-width: 13.5rem; align-self: flex-start; max-height: calc(100vh - 4.5rem); overflow-y: auto;
     padding-right: .6rem}
-  [data-testid="stHorizontalBlock"]:has(.st-key-controls) {flex-wrap: nowrap}
-  [data-testid="stColumn"]:has(.st-key-controls) + div {min-width: 0}
+  .st-key-explore > div > .stHorizontalBlock > :last-child {min-width: 0}
 }
 """
 

@@ -122,7 +122,8 @@ def _selection(result: Analysis) -> str:
         if free
         else "; the model had no main effect"
     )
-    level = f"{settings.lam:g} times the median of the largest score expected from noise alone"
+    multiple = f"{settings.lam:g} times " * (settings.lam != 1)
+    level = f"{multiple}the median of the largest score that noise alone would give"
     others = [_COMPARATORS[name] for name in settings.methods if name in _COMPARATORS]
     if "selective" not in settings.methods:
         return (
@@ -134,7 +135,7 @@ def _selection(result: Analysis) -> str:
         f"From {_candidates(result)} moderators were selected with the randomized {penalty} of "
         f"Bakshi, Dempsey and Panigrahi (arXiv:2411.15908), with {settings.randomizer} Gaussian "
         f"randomization (variance ratio τ = {settings.tau:g}, seed {settings.seed}) and a penalty "
-        f"of {level}{fixed}. We report median-unbiased estimates and {percent(settings.level)} "
+        f"set at {level}{fixed}. We report median-unbiased estimates and {percent(settings.level)} "
         "confidence intervals conditional on that selection; their target is the projection of the "
         "effect on the selected terms, and they are not adjusted for multiplicity."
         + (f" For comparison we also report {listing(others)}." if others else "")

@@ -29,8 +29,7 @@ _RELOADED = (
 def open_page(title: str) -> Workspace | None:
     """The page's title and the trial's name; or the way on, if an upload awaits its choices."""
     space = state.workspace()
-    heading = st.container(gap="xxsmall")
-    heading.title(title, anchor=False)
+    st.title(title, anchor=False)
     if waiting := state.pending():
         say(f"{waiting} is waiting on the Data page. Choose there how to analyse it.", "note")
         with st.container(horizontal=True, vertical_alignment="center"):
@@ -51,7 +50,7 @@ def open_page(title: str) -> Workspace | None:
         not space.chosen
     )
     remember = f"sessionStorage.upload = '{'' if example else 'yes'}';" * space.chosen
-    with heading:
+    with st.container(gap=None):
         st.html(paragraph(line + label, "quiet") + notice)
         run_script(f"{remember} document.body.dataset.upload = sessionStorage.upload || ''")
     return space

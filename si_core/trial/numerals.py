@@ -29,10 +29,6 @@ def fits(text: pa.Array, decimal: str) -> Flags:
     return pc.fill_null(found, False).to_numpy(zero_copy_only=False)
 
 
-def is_numeral(text: pa.Array) -> Flags:
-    return fits(text, ".") | fits(text, ",")
-
-
 def parse(text: pa.Array, decimal: str) -> Floats:
     """The numbers in cells that all fit `decimal`."""
     text = pc.replace_substring_regex(text, f"[{_GROUPING[decimal]}]", "")

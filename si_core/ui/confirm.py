@@ -113,7 +113,9 @@ def _lock_summary(space: Workspace, locked: Locked) -> None:
         locked.exploratory |= bool(len(space.log))
     with st.container(horizontal=True):
         download("Lock file, for pre-registration", LOCK_FILE, locked.to_json)
-        if st.button("Start again", help="Whatever you confirm after that is exploratory."):
+        if st.button(
+            "Start again", help="A second lock with other settings counts as exploratory."
+        ):
             space.locked = None
             st.rerun()
 

@@ -15,7 +15,7 @@ from si_core.trial.examples import EXAMPLES
 from si_core.ui import controls, results
 from si_core.ui.address import write_address
 from si_core.ui.gate import result_for
-from si_core.ui.jobs import background
+from si_core.ui.jobs import background, part_of
 from si_core.ui.labels import OPTIONS, control
 from si_core.ui.navigation import calmly
 from si_core.ui.state import Workspace
@@ -118,7 +118,7 @@ def _noise_models(space: Workspace, result: Analysis) -> None:
     def compare(progress: Progress) -> list[str]:
         lines, titles = [], OPTIONS["learner"]
         for done, (name, title) in enumerate(titles.items()):
-            part = lambda share, done=done: progress((done + share) / len(titles))  # noqa: E731
+            part = part_of(progress, done, 1, len(titles))
             removed = run_analysis(trial, replace(base, learner=name), part).noise_removed
             lines.append(f"{title} removes {max(removed, 0):.1%}.")
         return lines

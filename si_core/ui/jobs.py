@@ -31,6 +31,11 @@ def explain(error: Exception) -> str:
     )
 
 
+def part_of(progress: Progress, done: float, size: float, total: float) -> Progress:
+    """Progress for a step that takes `size` of the `total`, after `done` of it."""
+    return lambda share: progress((done + share * size) / total)
+
+
 @dataclass
 class _Run:
     """All that the thread holds, so that a job whose visitor has left can be collected."""

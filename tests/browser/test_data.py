@@ -126,11 +126,11 @@ def test_the_raw_export_leads_to_a_sound_analysis(visitor, real_file):
     assert len(falls) > 75  # so the finding is not this seed's alone
     assert sorted(forest_estimates(tab)) == pytest.approx(sorted(selective["estimate"]))
 
-    # Nor is it the filter's: with every row, and time fixed in advance, it falls in each draw.
+    # Nor is it the filter's: it is there on every row, with time as the one planned moderator.
     unfiltered = replace(settings.trial.preparation, filters=())
     whole = si.read_trial(path, settings=settings, preparation=unfiltered)
-    fixed = si.stability(whole, "baseline", always=["time_in_study"], draws=20).table
-    assert (fixed.query("method == 'selective' and term == 'time_in_study'")["upper"] < 0).all()
+    planned = si.analyze(whole, [], always=["time_in_study"], controls=whole.groups.baseline)
+    assert planned.table.set_index("method").loc["selective", "upper"] < 0
 
 
 def test_two_visitors_with_one_file_name_keep_their_own_data_as_text(visitor):

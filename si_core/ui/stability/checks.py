@@ -15,6 +15,7 @@ from si_core.report import stability_words
 from si_core.report.sentences import headline
 from si_core.report.words import Words
 from si_core.simulation.placebo import Placebo, placebo
+from si_core.ui.jobs import part_of
 from si_core.ui.labels import SET_TITLES
 from si_core.ui.stability.jobs import run_check
 from si_core.ui.state import Workspace
@@ -44,7 +45,7 @@ def three_sets(space: Workspace, result: Analysis) -> None:
     def work(progress: Progress) -> dict[str, Analysis]:
         found: dict[str, Analysis] = {}
         for name, title in SET_TITLES.items():
-            part = lambda share: progress((len(found) + share) / len(SET_TITLES))  # noqa: E731
+            part = part_of(progress, len(found), 1, len(SET_TITLES))
             one = run_analysis(result.trial, replace(result.settings, moderators=name), part)
             found[f"{title} ({len(one.terms)})"] = one
         return found

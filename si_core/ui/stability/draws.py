@@ -14,6 +14,7 @@ from si_core.report.exports import table_csv
 from si_core.report.reproduce import SCRIPT_FILE, Draws, script
 from si_core.report.stability_words import NOT_EVIDENCE, frequency_table, verdict_sentences
 from si_core.report.words import Words
+from si_core.ui.jobs import part_of
 from si_core.ui.navigation import page
 from si_core.ui.stability.jobs import checks_for, run_check
 from si_core.ui.state import Workspace
@@ -37,13 +38,15 @@ def seeds_and_folds(space: Workspace, result: Analysis) -> None:
 
     def work(progress: Progress) -> Runs:
         both = {**result.settings, "methods": ("selective", "splitting")}
-        first = count / (count + 5 * folds)
-        seeds = stability(result.trial, draws=count, progress=lambda s: progress(first * s), **both)
+        total = count + 5 * folds  # new folds take about five times as long
+        seeds = stability(
+            result.trial, draws=count, progress=part_of(progress, 0, count, total), **both
+        )
         if not folds:
             return seeds, None
         return seeds, stability(
             result.trial, draws=folds, vary="folds",
-            progress=lambda s: progress(first + (1 - first) * s), **result.settings,
+            progress=part_of(progress, count, total - count, total), **result.settings,
         )  # fmt: skip
 
     done = run_check(space, result, "draws", work, "Run the draws", (count, folds))

@@ -11,7 +11,7 @@ from si_core.resources import APP_ROOT
 def serve(options: Mapping[str, Any]) -> None:
     """`streamlit run app.py`, with options that no configuration file of the user's overrides."""
     flags = [
-        f"--{name}={entry}"
+        f"--{name}={str(entry).lower() if isinstance(entry, bool) else entry}"
         for name, value in options.items()
         for entry in (value if isinstance(value, list) else [value])
     ]

@@ -8,7 +8,8 @@ import psutil
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driver import ROOT, serve
+from si_core.ui.navigation import PAGES
+from tests.browser.driver import ROOT, go_to, serve, slide
 from tests.support import make_frame
 
 
@@ -43,4 +44,10 @@ def test_it_serves_on_loopback_and_starts_on_the_given_file(installed, browser):
         expect(tab.get_by_text("ward.csv is waiting on the Data page")).to_be_visible()
         tab.get_by_role("button", name="Keep working on the earlier trial").click()
         expect(tab.locator(".js-plotly-plot")).to_be_visible()
+        slide(tab, "Strictness (λ)", 1)
+        expect(tab.get_by_text("Analysis 2 on this data")).to_be_visible()
+        for page in PAGES[1:]:
+            go_to(tab, page.capitalize())
+            expect(tab.locator(".mrt-error")).to_have_count(0)
+        expect(tab.get_by_role("button", name="Deploy")).to_have_count(0)
         assert [url for url in asked if not url.startswith((server.url, "data:", "blob:"))] == []

@@ -121,10 +121,14 @@ def _overlap(estimated: Floats) -> tuple[Floats, tuple[Note, ...]]:
             "untreated rows cannot be compared there. Filter those rows out, or remove any control "
             "that was recorded after the decision."
         )
-    held = f"; {extreme:.1%} of rows were held within {CLIP} and {1 - CLIP}" if extreme else ""
-    note = Caution(
-        f"The treatment probability was estimated from the controls (it runs from "
-        f"{estimated.min():.2f} to {estimated.max():.2f}{held}), so these intervals are valid only "
-        "if the controls hold everything that drove the treatment and the models fit."
+    words = (
+        f"The probability of treatment, estimated from the controls by logistic regression, runs "
+        f"from {estimated.min():.2f} to {estimated.max():.2f}"
     )
+    note = Note(f"{words}, and the intervals rest on that model and the outcome's.")
+    if extreme:
+        note = Caution(
+            f"{words}: the arms barely overlap on {extreme:.1%} of rows, where it was held within "
+            f"{CLIP} and {1 - CLIP}, so consider filtering those rows out."
+        )
     return estimated.clip(CLIP, 1 - CLIP), (note,)

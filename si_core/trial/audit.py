@@ -112,7 +112,8 @@ def _check_share(treatment: Floats, probability: Floats | None) -> Note:
     if probability is None:
         return Caution(
             f"The probability of treatment is estimated ({share:.1%} of rows were treated), so the "
-            "results hold only if the controls include everything that the treatment depended on."
+            "results hold only if the controls include everything that the treatment depended on, "
+            "and the fitted models are right."
         )
     stated = probability.mean()
     error = np.sqrt((probability * (1 - probability)).sum()) / len(treatment)

@@ -1,4 +1,5 @@
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -65,6 +66,14 @@ def test_unclear_and_absent_findings_never_say_no_effect():
     nothing = said(si.analyze(read(FRAME), MODERATORS, lam=100))[1]
     assert nothing.startswith("No moderator was selected from 7 candidates")
     assert "no effect" not in nothing
+
+
+@pytest.mark.parametrize(("errors", "flagged"), [(-3, True), (0.5, True), (1.5, False)])
+def test_a_finding_is_flagged_where_its_refit_does_not_support_it(errors, flagged):
+    result = si.analyze(read(FRAME), ["x1"], methods=["selective"])
+    result = replace(result, table=result.table.assign(refit=errors * result.table["se"]))
+    (finding,) = findings(result, Words.of(result))
+    assert ("added randomness" in finding.warning) == flagged
 
 
 def test_only_a_ratio_or_a_plain_log_gets_a_percentage():

@@ -30,7 +30,7 @@ CONTROLS = {
     ),
     "loss": (
         "Scale of the effect",
-        "A moderator of the difference need not be one of the ratio, nor the other way round.",
+        "The first two are differences. A moderator of those need not be one of the ratio.",
     ),
     "learner": (
         "Noise model",
@@ -57,7 +57,7 @@ CONTROLS = {
 OPTIONS = {
     "loss": {
         "wcls": "Difference",
-        "doubly_robust": "Difference, doubly robust",
+        "doubly_robust": "Doubly robust",
         "relative_risk": "Ratio (relative risk)",
     },
     "learner": {"linear": "Linear", "forest": "Random forest", "boosting": "Gradient boosting"},

@@ -146,13 +146,14 @@ def _explore_step(space: Workspace, locked: Locked) -> list[str]:
     if space.memo.get("asked") != asked:
         space.memo["picked"] = locked.explore(subset or None, *asked[2:])
         space.memo["asked"] = asked
-        st.session_state[f"{prefix}-ticks"] = space.memo["picked"]["term"].tolist()
+        space.memo["picks"] = space.memo.get("picks", 0) + 1
     picked = space.memo["picked"]
     with right:
         say(f"At strictness {picked.attrs['lam']:g}, the pick has {counted(len(picked), 'term')}.")
         chosen = st.multiselect(
-            "Terms to confirm: add or remove any by hand", locked.terms, format_func=words.label,
-            key=f"{prefix}-ticks", persist_state=keep, placeholder="No moderator", wrap=True,
+            "Terms to confirm: add or remove any by hand", locked.terms, picked["term"].tolist(),
+            format_func=words.label, key=f"{prefix}-ticks-{space.memo['picks']}",
+            persist_state=keep, placeholder="No moderator", wrap=True,
         )  # fmt: skip
         rough = locked.explore(chosen, 0)
         if len(rough):

@@ -25,6 +25,8 @@ def choose(tab, label, option):
 
 def load(tab, file, probability):
     tab.locator("input[type=file]").first.set_input_files(file)
+    tab.get_by_label("The probability", exact=True).wait_for()
+    settle(tab)
     tab.get_by_label("The probability", exact=True).fill(probability)
     tab.keyboard.press("Enter")
     press(tab, "These roles are right")
@@ -148,3 +150,24 @@ def test_two_visitors_with_one_file_name_keep_their_own_data_as_text(visitor):
         expect(tab.get_by_text(f"from {people} participants can be analysed")).to_be_visible()
         assert (hostile in tab.locator("body").inner_text()) == (people == 31)
         expect(tab.locator('img[src*="x.png"]')).to_have_count(0)
+
+
+def test_choices_survive_a_rerun_that_arrives_before_their_widgets_have_loaded(visitor):
+    tab, held = visitor("data"), []
+    tab.locator("input[type=file]").first.wait_for(state="attached")
+    late = re.compile(r"/static/js/(Selectbox|Multiselect)")
+    tab.route(late, lambda route: held.append(route))
+    tab.get_by_role("button", name="Reminders to take a dose").click()
+    timing = tab.get_by_text("All of these were measured before each decision")
+    timing.click()
+    run = tab.get_by_role("button", name="Run the analysis I planned")
+    expect(run).to_be_enabled()
+    assert held
+    for route in held:
+        route.continue_()
+    tab.unroute(late)
+    expect(tab.get_by_role("combobox", name="Participant", exact=True)).to_have_value(
+        "person", timeout=15_000
+    )
+    press(tab, "Run the analysis I planned")
+    expect(tab.get_by_text("Not selected: 6 of 8 candidates")).to_be_visible()

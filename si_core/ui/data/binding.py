@@ -17,8 +17,9 @@ def bound(
 ) -> dict[str, Any]:
     """The `key` and `on_change` of a widget that shows `value` and hands a new one to `store`."""
     key = f"data-{name}-{owner.serial}"
-    if key not in st.session_state or st.session_state[key] != value:
-        st.session_state[key] = value
+    # At every run: a widget that the browser loads late sees only the latest one, and would
+    # otherwise start blank and hand that back as the user's choice.
+    st.session_state[key] = value
 
     def on_change() -> None:
         desk().message = None

@@ -8,10 +8,9 @@ from si_core.analysis.lock import LOCKED_SETTINGS, Locked, lock_with, resume
 from si_core.cli import options
 from si_core.cli.analysis import add_report, show_result
 from si_core.cli.output import add_format, print_notes, print_table, progress_bar
-from si_core.cli.reading import add_trial_arguments
+from si_core.cli.reading import add_trial_arguments, example_named
 from si_core.errors import InputError
 from si_core.notes import counted
-from si_core.trial.examples import EXAMPLES
 
 
 def add_commands(commands: Any) -> None:
@@ -58,7 +57,7 @@ def _lock(args: argparse.Namespace) -> None:
 
 
 def _resumed(args: argparse.Namespace) -> Locked:
-    example = None if Path(args.file).is_file() else EXAMPLES.get(args.file)
+    example = example_named(args.file)
     return resume(args.lock, example.path if example else args.file)
 
 

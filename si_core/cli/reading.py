@@ -9,7 +9,7 @@ from si_core.errors import InputError
 from si_core.settings.analysis import AnalysisSettings
 from si_core.settings.file import Settings, load_settings
 from si_core.settings.trial import DATE_ORDERS, ESTIMATE, Preparation, Reading
-from si_core.trial.examples import EXAMPLES
+from si_core.trial.examples import EXAMPLES, Example
 from si_core.trial.model import Trial
 from si_core.trial.read import read_trial
 
@@ -57,9 +57,14 @@ def add_trial_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def example_named(file: str) -> Example | None:
+    """The example that FILE stands for, unless a file has that name."""
+    return None if Path(file).is_file() else EXAMPLES.get(file)
+
+
 def trial_from(args: argparse.Namespace) -> tuple[Trial, AnalysisSettings]:
     """The trial that the flags describe, and the analysis settings that came with it."""
-    example = None if Path(args.file).is_file() else EXAMPLES.get(args.file)
+    example = example_named(args.file)
     settings: Settings | None = example.settings() if example else None
     if args.settings:
         settings = load_settings(args.settings)

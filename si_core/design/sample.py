@@ -8,9 +8,8 @@ import numpy as np
 from si_core.arrays import Flags, Floats, Ints
 from si_core.errors import InputError
 from si_core.notes import Caution, Note, counted, listing
+from si_core.trial.audit import FEWEST_PARTICIPANTS
 from si_core.trial.model import Trial
-
-_FEWEST_PARTICIPANTS = 8
 
 
 @dataclass(frozen=True)
@@ -104,8 +103,8 @@ def _per_column(gaps: Mapping[str, int]) -> str:
 
 
 def _check(sample: Sample, gaps: Mapping[str, int]) -> None:
-    if len(sample.ids) < _FEWEST_PARTICIPANTS:
-        fault = f"{len(sample.ids)} of the {_FEWEST_PARTICIPANTS} participants needed remain"
+    if len(sample.ids) < FEWEST_PARTICIPANTS:
+        fault = f"{len(sample.ids)} of the {FEWEST_PARTICIPANTS} participants needed remain"
     elif np.ptp(sample.treatment) == 0:
         fault = "the rest are all treated or all untreated"
     elif np.ptp(sample.outcome) == 0:

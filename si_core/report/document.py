@@ -13,6 +13,7 @@ from si_core.analysis.log import Log
 from si_core.analysis.result import Analysis
 from si_core.analysis.stability import VERDICT_RULE, Stability, stability
 from si_core.analysis.sweep import Sweep
+from si_core.analysis.table import direction
 from si_core.notes import SYNTHETIC, Caution
 from si_core.report import reproduce, sentences, stability_words
 from si_core.report import stability_figures as figures
@@ -57,7 +58,7 @@ def report_html(
         return {"id": len(plots) - 1, "height": figure["layout"]["height"]}
 
     table = result.table[result.table["method"] == sentences.lead_method(result)]
-    clear = table[(table["lower"] > 0) | (table["upper"] < 0)].nsmallest(_MOST_PROFILES, "p_value")
+    clear = table[direction(table) != 0].nsmallest(_MOST_PROFILES, "p_value")
     place = standing(log) if log else ""
     saveable = isinstance(result.settings.learner, str)
     content = {

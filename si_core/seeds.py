@@ -52,7 +52,7 @@ def normals(stream: str, seed: int, keys: Keys | int) -> Floats:
 
 def shuffled(stream: str, seed: int, count: int) -> Ints:
     """The numbers below `count`, in random order."""
-    return np.argsort(uniforms(stream, seed, count))
+    return np.argsort(uniforms(stream, seed, count), kind="stable")
 
 
 def generator(stream: str, *seeds: int) -> np.random.Generator:

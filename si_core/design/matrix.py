@@ -141,7 +141,7 @@ def standardize(
 
 def _duplicates(terms: Sequence[Term], signature: Floats, among: Ints) -> dict[Term, str]:
     """Of terms that are the same but for their units, the simplest stays."""
-    order = among[np.argsort(signature[among, 0])]
+    order = among[np.argsort(signature[among, 0], kind="stable")]
     apart = np.abs(np.diff(signature[order], axis=0)).max(1, initial=0) > 1e-9
     if apart.all():
         return {}

@@ -148,7 +148,8 @@ def invert(law: Law, quantile: Floats) -> Floats:
     if count > 1 and 24 * count * _panels(pivot.sharpness.max()) > _NODES_AT_ONCE:
         # Small batches of similar entries stay in the processor's cache and share a coarse grid.
         result = np.empty((4, count))
-        for part in np.array_split(np.argsort(pivot.sharpness[:, 0]), min(count, 2 + count // 200)):
+        order = np.argsort(pivot.sharpness[:, 0], kind="stable")
+        for part in np.array_split(order, min(count, 2 + count // 200)):
             result[:, part] = invert(Law(*(entry[part] for entry in law)), quantile[part])
         return result
 

@@ -67,7 +67,7 @@ def sweep_sentence(sweep: Sweep, words: Words) -> str:
 def influence_sentences(influence: Influence, words: Words) -> list[str]:
     changes, total = influence.changes(), len(influence.ids)
     sentences = []
-    for (lost, term), rows in changes.sort_values("lost", ascending=False).groupby(
+    for (lost, term), rows in changes.sort_values("lost", ascending=False, kind="stable").groupby(
         ["lost", "term"], sort=False
     ):
         who = listing(sorted(rows["without"], key=influence.ids.index), 8)

@@ -57,7 +57,7 @@ def solve_lasso(
             return solution
         # Several enter at once. Those that then point the wrong way leave again at no cost, and
         # at least one always stays, so the objective still falls at every round.
-        batch = violators[np.argsort(-excess[violators])[: 5 + len(active) // 2]]
+        batch = violators[np.argsort(-excess[violators], kind="stable")[: 5 + len(active) // 2]]
         inside[batch] = True
         signs[batch] = np.sign(residual[batch])
     raise ConvergenceError

@@ -20,6 +20,7 @@ CONTAINS_OUTCOME = "it seems to contain the outcome"
 
 # By Bernstein's inequality, chance passes this less than once in a million comparisons.
 _BEYOND_CHANCE = 30.0
+_MATCHES = 20  # distinct outcomes that a column must equal to seem to contain the outcome
 
 
 class TreatmentCheck:
@@ -80,17 +81,18 @@ class OutcomeCheck:
 
     def __init__(self, outcome: Floats) -> None:
         step = len(outcome) // 50_000 | 1
-        self.rows = np.argsort(outcome[::step]) * step
+        self.rows = np.argsort(outcome[::step], kind="stable") * step
         self.outcome = outcome[self.rows]
 
     def _is_plainly_unrelated(self, values: Floats) -> bool:
-        """A few rows settle it for almost every column."""
+        """A quick way to the full check's "no", which it must never contradict."""
         few = slice(None, None, len(self.rows) // 100 + 1)
-        values, outcome = values[self.rows[few]], self.outcome[few]
-        steps = np.diff(values)[np.diff(outcome) > 0]
-        excess = values - outcome
-        bounded = (excess == 0).any() and not ((excess > 0).any() and (excess < 0).any())
-        return bool((steps > 0).any() and (steps < 0).any() and not bounded)
+        steps = np.diff(values[self.rows[few]])[np.diff(self.outcome[few]) > 0]
+        if not ((steps > 0).any() and (steps < 0).any()):
+            return False
+        excess = values[self.rows[few]] - self.outcome[few]
+        crosses = (excess > 0).any() and (excess < 0).any()
+        return bool(crosses or np.count_nonzero(values[self.rows] == self.outcome) < _MATCHES)
 
     def __call__(self, column: Column) -> str | None:
         if column.levels is None and self._is_plainly_unrelated(column.values):
@@ -113,7 +115,7 @@ class OutcomeCheck:
                 return OUTCOME_AGAIN
         # A count over a longer window is never below the outcome, and often exactly equal to it.
         bounded = column.levels is None and ((values >= outcome).all() or (values <= outcome).all())
-        if bounded and len(np.unique(outcome[values == outcome])) >= 20:
+        if bounded and len(np.unique(outcome[values == outcome])) >= _MATCHES:
             return CONTAINS_OUTCOME
         return None
 

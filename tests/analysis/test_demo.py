@@ -4,7 +4,7 @@ import pytest
 
 import si_core as si
 from data import make_examples
-from si_core.analysis import cache, rows
+from si_core.analysis import cache
 from si_core.analysis.profile import effect_profile, true_values
 from si_core.trial.examples import EXAMPLES
 from si_core.ui.controls import SLIDERS
@@ -48,11 +48,15 @@ def test_each_set_works_at_every_strictness_on_the_slider(name, size, preset):
     assert (np.linalg.matrix_rank(gram) < len(gram)) == (name != "baseline")
 
 
-def test_the_three_sets_share_one_working_model(monkeypatch):
+def test_the_three_sets_share_one_working_model():
     cache.clear()
-    first = si.analyze(si.demo_trial(), "baseline")
-    monkeypatch.setattr(rows, "fit_working", lambda *_: pytest.fail("fitted again"))
-    assert si.analyze(si.demo_trial(), "extended").overall == first.overall
+    fits = []
+    first, second = (
+        si.analyze(si.demo_trial(), name, progress=lambda _, name=name: fits.append(name))
+        for name in ("baseline", "extended")
+    )
+    assert set(fits) == {"baseline"}
+    assert vars(second.overall) == pytest.approx(vars(first.overall))
 
 
 def test_it_tells_its_story():

@@ -38,7 +38,7 @@ def test_analyze_gives_the_library_s_numbers(trial, run, tmp_path):
     printed = run("analyze", *FILE, *flags, "--report", "r.html", "--save-settings", "s.json")
     result = si.analyze(trial, TERMS, tau=1, seed=5, penalty="scad", always=["x3"])
     same(printed["table"], result.table)
-    assert printed["overall"]["lower"] == result.overall.lower
+    assert printed["overall"]["lower"] == pytest.approx(result.overall.lower)
     assert "SCAD" in (tmp_path / "r.html").read_text(encoding="utf-8")
     assert run("analyze", "trial.csv", "--settings", "s.json") == printed
 

@@ -2,6 +2,7 @@
 
 import html
 
+import pandas as pd
 import pytest
 from streamlit.testing.v1 import AppTest
 
@@ -148,4 +149,5 @@ def test_a_saved_lock_is_taken_up_with_its_data():
     session.app.file_uploader[1].set_value(("mine.csv", data, "text/csv"))
     session.run()
     assert "mine.csv: 30 participants" in session.press("Resume")
-    assert session.app.session_state["workspace"].locked.explore().equals(locked.explore())
+    resumed = session.app.session_state["workspace"].locked
+    pd.testing.assert_frame_equal(resumed.explore(), locked.explore())

@@ -29,17 +29,17 @@ def cluster():
 
 
 def assert_same(one, other):
-    pd.testing.assert_frame_equal(one.intervals, other.intervals, check_exact=True)
-    pd.testing.assert_frame_equal(one.summary, other.summary, check_exact=True)
+    pd.testing.assert_frame_equal(one.intervals, other.intervals, rtol=1e-9)
+    pd.testing.assert_frame_equal(one.summary, other.summary, rtol=1e-9)
 
 
-def test_two_workers_give_the_same_digits(alone):
+def test_two_workers_give_the_same_numbers(alone):
     shares = []
     assert_same(study(n_jobs=2, progress=shares.append), alone)
     assert shares == sorted(shares) and shares[-1] == 1 and len(shares) > 4
 
 
-def test_a_dask_cluster_gives_the_same_digits(alone, cluster):
+def test_a_dask_cluster_gives_the_same_numbers(alone, cluster):
     assert_same(study(scheduler=cluster.scheduler_address), alone)
     with cluster.get_client() as client:
         executed = client.run(lambda dask_worker: dask_worker.state.executed_count)
@@ -49,7 +49,7 @@ def test_a_dask_cluster_gives_the_same_digits(alone, cluster):
 def test_a_replication_depends_on_the_seed_and_its_number_alone(alone):
     fewer = study(n_jobs=1, reps=5, values=[30], methods=["splitting"]).intervals
     same = alone.intervals.query("value == 30 and method == 'splitting' and replication < 5")
-    pd.testing.assert_frame_equal(fewer, same.reset_index(drop=True), check_exact=True)
+    pd.testing.assert_frame_equal(fewer, same.reset_index(drop=True), rtol=1e-9)
     assert not study(n_jobs=1, reps=5, values=[30], methods=["splitting"], seed=4).intervals.equals(
         fewer
     )

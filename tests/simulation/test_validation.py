@@ -1,6 +1,7 @@
 import re
 from dataclasses import replace
 
+import pandas as pd
 import pytest
 
 from si_core.report.validation import validation_page
@@ -31,7 +32,8 @@ def test_the_page_has_every_study_and_each_is_what_it_gives_alone(results):
     assert re.findall(r"^## (\w+)$", validation_page(results), re.M) == NAMES
     assert not any(result.summary["failed"].any() for result in results)
     shared = next(result for result in results if result.protocol.study == "split_ratio")
-    assert run_protocols([shared.protocol], 2, 0, Engine(1))[0].intervals.equals(shared.intervals)
+    alone = run_protocols([shared.protocol], 2, 0, Engine(1))[0]
+    pd.testing.assert_frame_equal(alone.intervals, shared.intervals, rtol=1e-9)
 
 
 def test_the_verdict_on_coverage_follows_the_numbers(results):

@@ -10,6 +10,8 @@ from si_core.design.sets import set_terms
 from si_core.settings.analysis import SETS
 from si_core.settings.trial import Groups
 from si_core.trial.examples import EXAMPLES
+from si_core.trial.model import Column
+from si_core.trial.screen import CONTAINS_OUTCOME, OutcomeCheck
 from tests.trial.helpers import cautions, csv, frame, prepared, read, refusal, said
 
 CLEAN = frame(people=40, times=50)
@@ -200,3 +202,14 @@ def test_a_real_valentine_export_has_whole_days_and_its_own_spelling():
     assert trial.settings.roles.time is None
     assert "race=White" in trial.groups.demographic
     assert [len(set_terms(trial, name)) for name in SETS] == [25, 58, 94]
+
+
+def test_a_verdict_never_depends_on_which_rows_the_quick_look_sees():
+    """Few rows equal the outcome, so a sample of a hundred often holds none of them."""
+    rng = np.random.default_rng(0)
+    for _ in range(200):
+        outcome = rng.integers(0, 400, 3000).astype(float)
+        same = rng.random(3000) < rng.uniform(0, 0.02)
+        longer = outcome + np.where(same, 0, rng.integers(1, 900, 3000))
+        expected = CONTAINS_OUTCOME if len(set(outcome[same])) >= 20 else None
+        assert OutcomeCheck(outcome)(Column("longer", longer)) == expected

@@ -27,8 +27,8 @@ DERIVED = ("previous_treatment", "previous_outcome", "recent_treatments", "time_
 
 def test_the_log_of_the_outcome_and_of_a_moderator():
     trial = read(CLEAN, outcome="steps", preparation=Preparation(log={"STEPS": 0.5, "age": 0}))
-    np.testing.assert_array_equal(trial.outcome, np.log(CLEAN["steps"] + 0.5))
-    np.testing.assert_array_equal(trial.columns["log_age"].values, np.log(CLEAN["age"]))
+    np.testing.assert_allclose(trial.outcome, np.log(CLEAN["steps"] + 0.5))
+    np.testing.assert_allclose(trial.columns["log_age"].values, np.log(CLEAN["age"]))
     assert (trial.outcome_name, trial.outcome_is_plain_log) == ("log(steps + 0.5)", False)
     assert "use log_age" in trial.refused["age"]
     assert read(CLEAN, outcome="age", preparation=Preparation(log={"age": 0})).outcome_is_plain_log

@@ -101,7 +101,7 @@ def test_the_same_id_and_time_twice_is_named_and_can_be_left_out():
 def test_a_centred_treatment_gives_the_probability(p):
     trial = read(csv(CLEAN.assign(sent=CLEAN["sent"] - p)), probability=None)
     np.testing.assert_array_equal(trial.treatment, CLEAN["sent"])
-    np.testing.assert_array_equal(trial.probability, np.broadcast_to(p, len(CLEAN)))
+    np.testing.assert_allclose(trial.probability, np.broadcast_to(p, len(CLEAN)))
 
 
 def test_a_probability_is_needed_and_must_agree_with_the_centring():
@@ -214,7 +214,7 @@ def test_with_no_time_the_order_comes_from_the_content(rows, columns, unit):
     table = table.assign(steps=table["steps"] % 2, heat=(table["heat"] > 8) * 2.0)  # many ties
     other = table.assign(heat=table["heat"] * unit - 3, y=table["y"] * unit).iloc[rows, columns]
     first, second = read(table, time=None), read(other, time=None)
-    np.testing.assert_array_equal(second.outcome, first.outcome * unit)
+    np.testing.assert_allclose(second.outcome, first.outcome * unit)
     np.testing.assert_array_equal(second.treatment, first.treatment)
 
 

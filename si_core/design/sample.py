@@ -8,7 +8,7 @@ import numpy as np
 from si_core.arrays import Flags, Floats, Ints
 from si_core.errors import InputError
 from si_core.notes import Caution, Note, counted, listing
-from si_core.trial.audit import FEWEST_PARTICIPANTS
+from si_core.trial.audit.findings import FEWEST_PARTICIPANTS
 from si_core.trial.model import Trial
 
 

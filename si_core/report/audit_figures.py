@@ -6,7 +6,7 @@ import numpy as np
 
 from si_core.arrays import Floats
 from si_core.report.style import LOOKS, WARM, Figure, axis, figure, rule, safe
-from si_core.trial.audit import count_gaps
+from si_core.trial.audit.findings import count_gaps
 from si_core.trial.model import Trial
 
 _HEIGHT = 230

@@ -12,6 +12,7 @@ from si_core.errors import InputError
 from si_core.notes import listing
 from si_core.settings.analysis import AnalysisSettings
 from si_core.settings.trial import TrialSettings
+from si_core.settings.versions import OMITTED, completed
 
 FORMAT = "mrt-explorer-settings"
 VERSION = 1
@@ -50,6 +51,7 @@ class Settings:
 
         _check_version(content, FORMAT, VERSION)
         body = {key: value for key, value in content.items() if key not in ("format", "version")}
+        body = completed(body, OMITTED[content["version"]])
         try:
             settings = _validator().validate_json(json.dumps(body, default=repr))
         except ValidationError as error:

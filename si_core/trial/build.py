@@ -11,21 +11,21 @@ from si_core.errors import InputError
 from si_core.notes import SYNTHETIC, Note, listing
 from si_core.settings.trial import Groups, Preparation, Roles, TrialSettings
 from si_core.trial import groups, valentine
-from si_core.trial.audit import AboutColumn, audit
+from si_core.trial.audit.findings import AboutColumn, audit
+from si_core.trial.cells.table import Table
 from si_core.trial.model import Column, Trial
-from si_core.trial.prepare import (
+from si_core.trial.preparation.columns import (
     Unusable,
     declare_missing,
     log_name,
     make_column,
     match_preparation,
 )
-from si_core.trial.roles import (
+from si_core.trial.preparation.roles import (
     match_roles,
 )
-from si_core.trial.rows import choose_rows
-from si_core.trial.table import Table
-from si_core.trial.variables import Variables
+from si_core.trial.preparation.rows import choose_rows
+from si_core.trial.preparation.variables import Variables
 from si_core.trial.wording import find_column, fold
 
 

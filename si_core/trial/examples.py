@@ -61,7 +61,7 @@ def example_of(trial: Trial) -> str | None:
     return next((key for key, one in known if one.trial().data_hash == trial.data_hash), None)
 
 
-def demo_trial(*, name: str = "demo", settings: Settings | None = None) -> Trial:
+def demo_trial(name: str = "demo", settings: Settings | None = None) -> Trial:
     """A synthetic trial: "demo", shaped like VALENTINE, or "reminders", with a yes/no outcome."""
     example = EXAMPLES[one_of("example", name, EXAMPLES)]
     return example.trial() if settings is None else read_trial(example.path, settings=settings)

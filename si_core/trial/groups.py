@@ -8,8 +8,8 @@ import numpy as np
 
 from si_core.arrays import Floats, Ints
 from si_core.settings.trial import TERM_GROUPS, Groups
+from si_core.trial.cells.table import Table
 from si_core.trial.model import Column
-from si_core.trial.table import Table
 from si_core.trial.wording import find_column, fold
 
 THIRDS = "study_third"

@@ -5,11 +5,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from si_core.trial.audit import FEWEST_PARTICIPANTS
-from si_core.trial.cells import Cells
-from si_core.trial.order import repeats, sort_rows
-from si_core.trial.roles import is_centred, read_ids
-from si_core.trial.table import Table
+from si_core.trial.audit.findings import FEWEST_PARTICIPANTS
+from si_core.trial.cells.table import Table
+from si_core.trial.cells.typed import Cells
+from si_core.trial.preparation.order import repeats, sort_rows
+from si_core.trial.preparation.roles import is_centred, read_ids
 
 # Words that suggest each role, the most telling first.
 _HINTS = {

@@ -10,10 +10,10 @@ from si_core.settings.file import Settings, Source, load_settings
 from si_core.settings.trial import Groups, Preparation, Reading, Roles, TrialSettings, Value
 from si_core.trial import valentine
 from si_core.trial.build import build_trial
+from si_core.trial.cells.table import Table
 from si_core.trial.files.load import load_table
 from si_core.trial.guess import guess_roles
 from si_core.trial.model import Trial
-from si_core.trial.table import Table
 from si_core.trial.wording import fold
 
 if TYPE_CHECKING:

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from si_core.settings.trial import Groups, Roles, TrialSettings
+from si_core.trial.cells.table import Table
 from si_core.trial.model import Column
-from si_core.trial.order import repeats, sort_rows
-from si_core.trial.roles import read_ids
-from si_core.trial.table import Table
+from si_core.trial.preparation.order import repeats, sort_rows
+from si_core.trial.preparation.roles import read_ids
 from si_core.trial.wording import fold
 
 _ROLES = Roles(id="ParticipantIdentifier", outcome="Value_tran", treatment="Notification_c")

@@ -16,6 +16,7 @@ from si_core.cli.reading import add_trial_arguments, trial_from
 from si_core.settings.analysis import AnalysisSettings
 from si_core.settings.file import Settings, load_settings
 from si_core.settings.trial import Preparation
+from si_core.settings.versions import OMITTED
 from tests.trial.helpers import csv, frame, read
 
 VERSION_1 = Path(__file__).with_name("version_1.json")
@@ -170,3 +171,12 @@ def test_any_edit_gives_a_trial_or_a_message(section, data, value):
         assert si.read_trial(csv(TABLE).encode(), settings=content).n_rows > 0
     except si.InputError as error:
         assert len(str(error)) > 10
+
+
+def test_an_omitted_key_takes_its_own_versions_default_and_not_todays(monkeypatch):
+    monkeypatch.setitem(OMITTED[1]["analysis"], "tau", 0.125)  # as if the default had since moved
+    roles = {"id": "a", "outcome": "b", "treatment": "c"}
+    least = {"format": "mrt-explorer-settings", "version": 1, "trial": {"roles": roles}}
+    assert si.Settings.from_dict(least).analysis.tau == 0.125
+    assert si.Settings.from_dict(least | {"analysis": {"lam": 2.0}}).analysis.tau == 0.125
+    assert si.Settings.from_dict(least | {"analysis": {"tau": 2.0}}).analysis.tau == 2

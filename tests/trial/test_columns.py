@@ -9,9 +9,9 @@ import si_core as si
 from si_core.design.sets import set_terms
 from si_core.settings.analysis import SETS
 from si_core.settings.trial import Groups
+from si_core.trial.audit.screen import CONTAINS_OUTCOME, OutcomeCheck
 from si_core.trial.examples import EXAMPLES
 from si_core.trial.model import Column
-from si_core.trial.screen import CONTAINS_OUTCOME, OutcomeCheck
 from tests.trial.helpers import cautions, csv, frame, prepared, read, refusal, said
 
 CLEAN = frame(people=40, times=50)
@@ -100,6 +100,7 @@ def test_a_column_that_the_treatment_predicts_is_flagged_and_not_guessed():
     assert trial.suspect == {
         "later": "the treatment predicts it",
         "longer": "it seems to contain the outcome",
+        "steps": "it seems to contain the outcome",  # as it does: the outcome is its remainder
     }
     assert "later may have been measured after the decision" in cautions(trial)
     assert not {"later", "longer"} & {*trial.groups.baseline, *trial.set_aside}

@@ -17,9 +17,9 @@ from si_core.arrays import Ints
 from si_core.errors import InputError
 from si_core.notes import Note
 from si_core.settings.trial import Reading
+from si_core.trial.cells.table import Table
 from si_core.trial.files.grid import HEAD, from_grid, is_value, too_wide
 from si_core.trial.limits import check_shape
-from si_core.trial.table import Table
 
 _MARKS = (  # UTF-32 first: its mark starts like UTF-16's
     (codecs.BOM_UTF32_LE, "utf-32"),

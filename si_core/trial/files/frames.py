@@ -9,10 +9,10 @@ from pandas.api import types
 
 from si_core.notes import Note
 from si_core.settings.trial import Reading
-from si_core.trial.cells import Cells
-from si_core.trial.dates import as_days
+from si_core.trial.cells.dates import as_days
+from si_core.trial.cells.table import Table, assemble
+from si_core.trial.cells.typed import Cells
 from si_core.trial.limits import check_shape
-from si_core.trial.table import Table, assemble
 from si_core.trial.wording import spell
 
 

@@ -10,10 +10,10 @@ from si_core.arrays import Flags, Ints
 from si_core.errors import InputError
 from si_core.notes import Caution, Note, counted
 from si_core.settings.trial import Reading
-from si_core.trial.cells import MISSING_AMONG_NUMBERS
-from si_core.trial.dates import is_date
-from si_core.trial.numerals import FLAG_WORDS
-from si_core.trial.table import Table, assemble
+from si_core.trial.cells.dates import is_date
+from si_core.trial.cells.numerals import FLAG_WORDS
+from si_core.trial.cells.table import Table, assemble
+from si_core.trial.cells.typed import MISSING_AMONG_NUMBERS
 from si_core.trial.wording import fold, name_rows, tidy
 
 HEAD = 60  # the header is looked for in this many rows

@@ -7,6 +7,7 @@ import pandas as pd
 
 from si_core.settings.file import Source, read_bytes
 from si_core.settings.trial import Reading
+from si_core.trial.cells.table import Table
 from si_core.trial.files import binary, r, workbook
 from si_core.trial.files.archives import unpack
 from si_core.trial.files.delimited import from_delimited
@@ -14,7 +15,6 @@ from si_core.trial.files.frames import from_frame
 from si_core.trial.files.grid import from_grid
 from si_core.trial.files.isolation import Reader, isolated
 from si_core.trial.limits import MOST_BYTES
-from si_core.trial.table import Table
 
 # How a file starts, what it is then called, and its reader.
 _FORMATS: tuple[tuple[bytes, str, Reader], ...] = (

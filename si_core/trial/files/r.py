@@ -10,8 +10,8 @@ import pandas as pd
 from si_core.errors import InputError
 from si_core.notes import Note
 from si_core.settings.trial import Reading
+from si_core.trial.cells.table import repeated_names
 from si_core.trial.files.extract import Extract, apply_labels, choose_sheet
-from si_core.trial.table import repeated_names
 
 Attributes = Mapping[str, Any]
 

@@ -10,9 +10,9 @@ from si_core.errors import InputError
 from si_core.notes import Caution, listing
 from si_core.report.audit_figures import audit_figures
 from si_core.trial import valentine
-from si_core.trial.audit import AboutCodes, AboutColumn
+from si_core.trial.audit.findings import AboutCodes, AboutColumn
+from si_core.trial.audit.screen import CONSTANT, EMPTY
 from si_core.trial.model import Trial
-from si_core.trial.screen import CONSTANT, EMPTY
 from si_core.trial.wording import Question, spell
 from si_core.ui.data.binding import setting, with_current
 from si_core.ui.data.draft import Draft

@@ -16,13 +16,13 @@ from si_core.settings.file import Settings, read_bytes
 from si_core.settings.trial import Groups, Reading, Roles, TrialSettings
 from si_core.trial import valentine
 from si_core.trial.build import build_trial
+from si_core.trial.cells.table import Table
 from si_core.trial.examples import EXAMPLES
 from si_core.trial.files.load import load_table
 from si_core.trial.guess import guess_roles
 from si_core.trial.limits import MOST_BYTES
 from si_core.trial.model import Trial
-from si_core.trial.roles import is_centred
-from si_core.trial.table import Table
+from si_core.trial.preparation.roles import is_centred
 from si_core.ui import state
 
 _DESK = "data-desk"

@@ -10,8 +10,8 @@ from si_core.trial.build import build_trial
 from si_core.trial.groups import THIRDS
 from si_core.ui import navigation, state
 from si_core.ui.data.binding import bound
+from si_core.ui.data.choices import Choices
 from si_core.ui.data.draft import Draft, desk
-from si_core.ui.data.plan import Plan
 from si_core.ui.text import say
 from si_core.ui.widgets import download
 
@@ -31,7 +31,7 @@ _PATHS: tuple[tuple[state.Path, str, str, str], ...] = (
 )
 
 
-def show(draft: Draft, plan: Plan) -> None:
+def show(draft: Draft, plan: Choices) -> None:
     st.header("5. Confirm, and choose how to go on", anchor=False)
     with st.container():
         confirmed = _confirm_timing(draft, plan)
@@ -55,7 +55,7 @@ def show(draft: Draft, plan: Plan) -> None:
         say("They hold every choice on this page, and none of the rows.", "quiet")
 
 
-def _confirm_timing(draft: Draft, plan: Plan) -> bool:
+def _confirm_timing(draft: Draft, plan: Choices) -> bool:
     columns = [name for name in plan.columns() if name != THIRDS]
     say(
         "A variable measured after the decision would bias every result, and a file cannot show "

@@ -12,8 +12,8 @@ from si_core.settings.trial import TERM_GROUPS, Groups
 from si_core.trial import groups as grouping
 from si_core.trial.model import Trial
 from si_core.ui.data.binding import bound, with_current
+from si_core.ui.data.choices import RATIO, Choices, choices_of
 from si_core.ui.data.draft import Draft
-from si_core.ui.data.plan import RATIO, Plan, make_plan
 from si_core.ui.labels import SET_TITLES
 from si_core.ui.text import say
 
@@ -25,9 +25,9 @@ _SETS = {
 _OWN_LIST = "list"
 
 
-def show(draft: Draft, trial: Trial) -> Plan | None:
+def show(draft: Draft, trial: Trial) -> Choices | None:
     """The plan, once it can be run."""
-    plan = make_plan(draft, trial)
+    plan = choices_of(draft, trial)
     st.header("4. Choose the candidate moderators", anchor=False)
     with st.container():
         _candidates(draft, plan)
@@ -56,21 +56,21 @@ def _usable(trial: Trial) -> list[str]:
 
 
 def _current(draft: Draft) -> Groups:
-    return make_plan(draft, draft.trial()).trial.groups
+    return choices_of(draft, draft.trial()).trial.groups
 
 
 def _regroup(draft: Draft, **changes: Any) -> None:
     draft.settings = replace(draft.settings, groups=replace(_current(draft), **changes))
 
 
-def _group(draft: Draft, plan: Plan, group: str, label: str, **options: Any) -> None:
+def _group(draft: Draft, plan: Choices, group: str, label: str, **options: Any) -> None:
     chosen = list(getattr(plan.trial.groups, group))
     offered = options.pop("offered", _usable(plan.trial))
     binding = bound(draft, group, chosen, lambda new: _regroup(draft, **{group: new}))
     st.multiselect(label, with_current(offered, chosen), placeholder="None", **options, **binding)
 
 
-def _candidates(draft: Draft, plan: Plan) -> None:
+def _candidates(draft: Draft, plan: Choices) -> None:
     trial, chosen = plan.trial, list(plan.trial.groups.baseline)
 
     def store(names: list[str]) -> None:
@@ -105,7 +105,7 @@ def _candidates(draft: Draft, plan: Plan) -> None:
         say(f"Not chosen: {listing(words, 12)}.", "quiet")
 
 
-def _planned_set(draft: Draft, plan: Plan) -> int | None:
+def _planned_set(draft: Draft, plan: Choices) -> int | None:
     sizes, planned = plan.sizes(), plan.analysis.moderators
     # The sizes go in the captions: a browser reports the choice by its label, which must not move.
     labels = {name: title for name, (title, _) in _SETS.items()}
@@ -130,7 +130,7 @@ def _planned_set(draft: Draft, plan: Plan) -> int | None:
     return sizes[planned]
 
 
-def _larger_sets(draft: Draft, plan: Plan) -> None:
+def _larger_sets(draft: Draft, plan: Choices) -> None:
     trial, phase = plan.trial, plan.trial.groups.phase
     columns = draft.table.columns
     few = [name for name in columns if len(columns[name].distinct) <= grouping.MOST_PHASES]
@@ -149,7 +149,7 @@ def _larger_sets(draft: Draft, plan: Plan) -> None:
     _group(draft, plan, "behavioural", "Behavioural variables: what they do, and their context")
 
 
-def _products(draft: Draft, plan: Plan) -> None:
+def _products(draft: Draft, plan: Choices) -> None:
     usable, key = _usable(plan.trial), f"data-product-{draft.serial}"
     left, right, last = st.columns([3, 3, 2], vertical_alignment="bottom")
     first = left.selectbox("Multiply", usable, None, key=f"{key}-first")
@@ -170,7 +170,7 @@ def _products(draft: Draft, plan: Plan) -> None:
     )
 
 
-def _fixed_and_controls(draft: Draft, plan: Plan) -> None:
+def _fixed_and_controls(draft: Draft, plan: Choices) -> None:
     usable, analysis = _usable(plan.trial), plan.analysis
     st.multiselect(
         "Terms fixed in advance",
@@ -189,7 +189,7 @@ def _fixed_and_controls(draft: Draft, plan: Plan) -> None:
     )
 
 
-def _scale(draft: Draft, plan: Plan) -> None:
+def _scale(draft: Draft, plan: Choices) -> None:
     scales = {"wcls": "As a difference", RATIO: "As a ratio"}
     yes_no = plan.trial.outcome.max() == 1
     examples = (

@@ -6,8 +6,8 @@ from typing import Any
 
 import streamlit as st
 
-from si_core.trial.filters import RELATIONS
 from si_core.trial.model import Trial
+from si_core.trial.preparation.filters import RELATIONS
 from si_core.trial.wording import spell
 from si_core.ui.data.audit import LOG_OFFSET
 from si_core.ui.data.binding import bound, setting, with_current
@@ -206,7 +206,8 @@ def _history(draft: Draft, trial: Trial | None) -> None:
 
 def _words(draft: Draft, trial: Trial | None) -> None:
     say("Results are written in these words. They change no number.", "quiet")
-    names = [draft.settings.roles.outcome, *_candidates(draft, "number", "text", "date")]
+    roles = draft.settings.roles
+    names = [roles.outcome, roles.treatment, *_candidates(draft, "number", "text", "date")]
     first, *places = st.columns(3)
     name = first.selectbox("Column", names, key=f"data-named-{draft.serial}")
 
@@ -218,5 +219,5 @@ def _words(draft: Draft, trial: Trial | None) -> None:
 
         return bound(draft, f"{part}-of-{name}", getattr(draft.settings, part).get(name, ""), store)
 
-    places[0].text_input("Call it", placeholder="such as: steps", **binding("labels"))
+    places[0].text_input("Call it", placeholder="such as: steps, a message", **binding("labels"))
     places[1].text_input("One unit of it", placeholder="such as: day", **binding("units"))

@@ -12,9 +12,9 @@ from si_core.notes import counted
 from si_core.resources import DATA
 from si_core.settings.file import load_settings
 from si_core.settings.trial import Reading
-from si_core.trial.cells import Cells
+from si_core.trial.cells.table import Table
+from si_core.trial.cells.typed import Cells
 from si_core.trial.examples import EXAMPLES
-from si_core.trial.table import Table
 from si_core.trial.wording import Question
 from si_core.ui.data.binding import bound, with_current
 from si_core.ui.data.draft import Desk, Draft, Unread

@@ -8,15 +8,21 @@ from si_core.arrays import Flags, Floats, Ints
 from si_core.errors import InputError
 from si_core.notes import Caution, Note, counted, listing
 from si_core.settings.trial import Preparation, Roles
-from si_core.trial.audit import check_missing_outcomes
-from si_core.trial.filters import parse_filter, passes
-from si_core.trial.flow import Flow
-from si_core.trial.history import Timeline
-from si_core.trial.order import sort_rows
-from si_core.trial.prepare import take_log
-from si_core.trial.roles import describe_choice, read_flag, read_ids, read_numbers, read_treatment
-from si_core.trial.table import Table
-from si_core.trial.variables import Variables
+from si_core.trial.audit.findings import check_missing_outcomes
+from si_core.trial.cells.table import Table
+from si_core.trial.preparation.columns import take_log
+from si_core.trial.preparation.filters import parse_filter, passes
+from si_core.trial.preparation.flow import Flow
+from si_core.trial.preparation.history import Timeline
+from si_core.trial.preparation.order import sort_rows
+from si_core.trial.preparation.roles import (
+    describe_choice,
+    read_flag,
+    read_ids,
+    read_numbers,
+    read_treatment,
+)
+from si_core.trial.preparation.variables import Variables
 
 _HISTORY = ("previous_treatment", "previous_outcome", "recent_treatments", "fill")
 

@@ -8,7 +8,7 @@ import numpy as np
 from si_core.arrays import Flags
 from si_core.errors import InputError
 from si_core.notes import listing
-from si_core.trial.cells import Cells
+from si_core.trial.cells.typed import Cells
 from si_core.trial.wording import find_column, fold, quoted
 
 RELATIONS = ("=", "!=", "<", "<=", ">", ">=")

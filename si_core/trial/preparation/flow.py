@@ -7,8 +7,8 @@ import numpy as np
 from si_core.arrays import Flags, Floats, Ints
 from si_core.errors import InputError
 from si_core.notes import Caution, Note, counted
-from si_core.trial.order import needless_repeats, repeats
-from si_core.trial.table import Table
+from si_core.trial.cells.table import Table
+from si_core.trial.preparation.order import needless_repeats, repeats
 from si_core.trial.wording import Question, name_rows
 
 

@@ -9,10 +9,10 @@ import numpy as np
 from si_core.arrays import Floats
 from si_core.errors import InputError
 from si_core.notes import Caution, Note, counted, listing
+from si_core.trial.audit.screen import CONSTANT, DUPLICATE, EMPTY, screen
 from si_core.trial.limits import LARGEST_NUMBER
 from si_core.trial.model import Column, Trial
-from si_core.trial.roles import check_both_arms
-from si_core.trial.screen import CONSTANT, DUPLICATE, EMPTY, screen
+from si_core.trial.preparation.roles import check_both_arms
 from si_core.trial.wording import spell
 
 FEWEST_PARTICIPANTS = 8

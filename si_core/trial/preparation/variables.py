@@ -9,11 +9,11 @@ from si_core.arrays import Flags, Floats
 from si_core.errors import InputError
 from si_core.notes import Note, counted
 from si_core.settings.trial import Preparation
-from si_core.trial.cells import Cells
-from si_core.trial.history import Timeline
-from si_core.trial.prepare import log_name, take_log
-from si_core.trial.roles import why_not_numbers
-from si_core.trial.table import Table
+from si_core.trial.cells.table import Table
+from si_core.trial.cells.typed import Cells
+from si_core.trial.preparation.columns import log_name, take_log
+from si_core.trial.preparation.history import Timeline
+from si_core.trial.preparation.roles import why_not_numbers
 from si_core.trial.wording import fold
 
 

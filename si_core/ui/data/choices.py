@@ -16,7 +16,7 @@ RATIO = "relative_risk"
 
 
 @dataclass(frozen=True)
-class Plan:
+class Choices:
     trial: Trial  # with the groups as chosen
     analysis: AnalysisSettings
     dropped: dict[str, str]  # a choice that the trial no longer allows -> why
@@ -42,7 +42,7 @@ class Plan:
         return [name for name in names if name not in self.trial.set_aside]
 
 
-def make_plan(draft: Draft, trial: Trial) -> Plan:
+def choices_of(draft: Draft, trial: Trial) -> Choices:
     dropped = {}
 
     def allowed(entries: Iterable[str]) -> tuple[str, ...]:
@@ -74,7 +74,7 @@ def make_plan(draft: Draft, trial: Trial) -> Plan:
         loss=loss,
     )
     groups = replace(groups, phase=trial.groups.phase, **entries)
-    return Plan(replace(trial, groups=groups), analysis, dropped)
+    return Choices(replace(trial, groups=groups), analysis, dropped)
 
 
 def _following_logs(entry: str, trial: Trial) -> str:

@@ -15,8 +15,8 @@ from si_core.errors import InputError
 from si_core.notes import Note, listing
 from si_core.seeds import Keys, mix, name_keys
 from si_core.settings.trial import Reading
-from si_core.trial import numerals
-from si_core.trial.cells import Cells, Conventions, from_text
+from si_core.trial.cells import numerals
+from si_core.trial.cells.typed import Cells, Conventions, from_text
 from si_core.trial.wording import fold, tidy
 
 

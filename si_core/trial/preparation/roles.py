@@ -14,9 +14,9 @@ from si_core.arrays import Flags, Floats, Ints
 from si_core.errors import InputError
 from si_core.notes import Caution, Note
 from si_core.settings.trial import DATE_ORDERS, ESTIMATE, Roles, Value
-from si_core.trial.cells import MISSING, Cells, blanked
-from si_core.trial.numerals import FLAG_WORDS
-from si_core.trial.table import Table
+from si_core.trial.cells.numerals import FLAG_WORDS
+from si_core.trial.cells.table import Table
+from si_core.trial.cells.typed import MISSING, Cells, blanked
 from si_core.trial.wording import Question, find_column, fold, name_rows, quoted, spell, tidy
 
 _PLAIN_NUMBER = re.compile(r"-?[0-9]+(\.[0-9]+)?")

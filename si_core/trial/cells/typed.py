@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 
 from si_core.arrays import Flags, Floats
 from si_core.settings.trial import Value
-from si_core.trial import dates, numerals
+from si_core.trial.cells import dates, numerals
 from si_core.trial.limits import MOST_LEVELS
 from si_core.trial.wording import fold, spell, tidy
 

@@ -9,11 +9,11 @@ from si_core.arrays import Flags, Floats, Ints
 from si_core.errors import InputError
 from si_core.notes import Note, counted, listing
 from si_core.settings.trial import Preparation, Value
-from si_core.trial.cells import Cells, blanked
+from si_core.trial.cells.table import Table
+from si_core.trial.cells.typed import Cells, blanked
 from si_core.trial.limits import LARGEST_NUMBER, MOST_LEVELS
 from si_core.trial.model import Column
-from si_core.trial.roles import why_not_numbers
-from si_core.trial.table import Table
+from si_core.trial.preparation.roles import why_not_numbers
 from si_core.trial.wording import find_column, fold, name_rows, quoted, spell
 
 POOLED = "other"

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from si_core.arrays import Flags, Floats, Ints
-from si_core.trial.table import Table
+from si_core.trial.cells.table import Table
 
 
 def sort_rows(rows: Ints, participant: Ints, keys: Iterable[Floats]) -> Ints:

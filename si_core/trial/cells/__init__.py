@@ -1,0 +1,1 @@
+"""What a file's cells hold: numbers, flags, dates or words."""

@@ -6,13 +6,13 @@ from statsmodels.genmod.generalized_estimating_equations import GEE
 
 import si_core as si
 from benchmarks.timing import Figure, best_time, unit
-from si_core.analysis.rows import prepare_rows
+from si_core.analysis.regression import regression_for
 
 
 def measure() -> list[Figure]:
     """Both are handed a finished design, and their intervals are naive."""
     result = si.analyze(si.demo_trial(), "extended")
-    rows = prepare_rows(result.trial, result.settings)
+    rows = regression_for(result.trial, result.settings)
     design, response = (rows.matrix.dense() * rows.loss.scale).T, rows.loss.response
     lasso = Lasso(result.problem.levels.max() / len(response), fit_intercept=False)
     selecting = best_time(lambda: lasso.fit(design, response))

@@ -11,8 +11,8 @@ from playwright.async_api import async_playwright
 
 import si_core as si
 from benchmarks.timing import Figure
-from si_core.report.sentences import findings
-from si_core.report.words import Words
+from si_core.report.text.sentences import findings
+from si_core.report.text.words import Words
 from tests.browser.driver import QUIET, find_browser, serve
 
 _TABS, _SECONDS = 20, 120

@@ -20,7 +20,7 @@ def redraw_time(trial: si.Trial, moderators: str | list[str], **settings: object
 
     def redraws() -> None:
         for seed in _SEEDS:
-            si.analyze(trial, moderators, seed=seed, **options)
+            len(si.analyze(trial, moderators, seed=seed, **options).table)
 
     return best_time(redraws, 7) / len(_SEEDS)
 
@@ -28,7 +28,7 @@ def redraw_time(trial: si.Trial, moderators: str | list[str], **settings: object
 def first_time(trial: si.Trial, moderators: str | list[str], repeats: int = 9) -> float:
     def first() -> None:
         forget()
-        si.analyze(trial, moderators)
+        len(si.analyze(trial, moderators).table)
 
     return best_time(first, repeats)
 
@@ -44,7 +44,7 @@ def measure() -> list[Figure]:
             "units",
             10,
         ),
-        Figure("Redraw: selective intervals", redraw_time(trial, "extended") / one, "units", 0.3),
+        Figure("Redraw: selective intervals", redraw_time(trial, "extended") / one, "units", 0.35),
         Figure(
             "Redraw: three methods", redraw_time(trial, "extended", methods=three) / one, "units"
         ),

@@ -5,9 +5,9 @@ from functools import partial
 import plotly.graph_objects as go
 
 from benchmarks.timing import Figure, best_time
-from si_core.report.lessons import LESSONS
-from si_core.report.lessons.lesson import Lesson
-from si_core.simulation.lessons.memory import forget
+from si_core.learn import LESSONS
+from si_core.learn.lesson import Lesson
+from si_core.learn.memory import forget
 
 
 def _answer(lesson: Lesson, value: object) -> None:

@@ -1,8 +1,38 @@
-"""Lock, explore, confirm: tuning freely with valid intervals."""
+"""Lock, explore, confirm: three visible steps."""
 
-from si_core.ui.confirm import confirm
+import streamlit as st
+
+from si_core.notes import counted
+from si_core.ui import confirm
 from si_core.ui.gate import open_page
+from si_core.ui.navigation import calmly
+from si_core.ui.text import say
 
-space = open_page("Look around first, confirm at the end")
-if space:
-    confirm(space)
+if space := open_page("Look around first, confirm at the end"):
+    locked = space.project.locked
+    result, chosen = locked.result if locked else None, None
+    if result is None and space.project.exploratory:
+        why = space.project.why_exploratory
+        say(f"The guarantee no longer holds. A result will be exploratory: {why}.", "caution")
+
+    with st.container(border=True), calmly():
+        st.subheader("1. Lock", anchor=False)
+        confirm.lock_summary(space, locked) if locked else confirm.lock_step(space)
+
+    with st.container(border=True), calmly():
+        st.subheader("2. Explore", anchor=False)
+        if locked is None:
+            say("Try anything, as often as you like, on outcomes with noise added.", "quiet")
+        elif result is None:
+            chosen = confirm.explore_step(space, locked)
+        else:
+            say(f"Finished: you chose {counted(len(result.confirmed or ()), 'term')}.", "quiet")
+
+    with st.container(border=True), calmly():
+        st.subheader("3. Confirm", anchor=False)
+        if result:
+            confirm.show_confirmed(result)
+        elif locked and chosen is not None:
+            confirm.confirm_step(locked, chosen)
+        else:
+            say("Choose your terms once, and get intervals that allow for all of it.", "quiet")

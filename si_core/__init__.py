@@ -6,12 +6,17 @@ Moderated Effects" (arXiv:2411.15908). Only the names exported here are public.
 
 from si_core.analysis.analyze import analyze
 from si_core.analysis.lock import Locked, lock, resume
+from si_core.analysis.options import load_settings
 from si_core.analysis.result import Analysis
-from si_core.analysis.stability import stability
-from si_core.analysis.sweep import sweep
+from si_core.checks.influence import influence
+from si_core.checks.placebo import placebo
+from si_core.checks.stability import stability
+from si_core.checks.sweep import sweep
 from si_core.errors import InputError
-from si_core.settings.file import Settings, load_settings
+from si_core.project.project import Project
+from si_core.settings.file import Settings
 from si_core.settings.trial import Groups, Preparation, Reading
+from si_core.simulation.planning import plan
 from si_core.simulation.simulate import simulate
 from si_core.trial.examples import demo_trial
 from si_core.trial.model import Trial
@@ -24,14 +29,18 @@ __all__ = [
     "InputError",
     "Locked",
     "Preparation",
+    "Project",
     "Reading",
     "Settings",
     "Trial",
     "__version__",
     "analyze",
     "demo_trial",
+    "influence",
     "load_settings",
     "lock",
+    "placebo",
+    "plan",
     "read_trial",
     "resume",
     "simulate",

@@ -59,3 +59,9 @@ def same_results(first, second, tolerance=1e-8):
     assert len(one) > 0
     pd.testing.assert_frame_equal(one, other, rtol=tolerance, atol=tolerance)
     np.testing.assert_allclose(first.overall.lower, second.overall.lower, rtol=tolerance)
+
+
+def assert_covers(coverage, error):
+    """Within 0.01 of 0.9, give or take three Monte Carlo errors: never below 0.865."""
+    assert error < 0.0083, f"too few replications to tell: {coverage:.3f} ± {error:.4f}"
+    assert abs(coverage - 0.9) <= 0.01 + 3 * error, f"{coverage:.3f} ± {error:.4f}"

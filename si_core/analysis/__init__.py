@@ -1,1 +1,1 @@
-"""What users call: analyze, stability, sweep and lock, and the cache behind them."""
+"""What users call: analyses, locks and their results, and the cache behind them."""

@@ -1,13 +1,14 @@
-"""One planned analysis."""
+"""One analysis whose settings were chosen before any result was seen."""
 
 from collections.abc import Sequence
 from typing import Any
 
-from si_core.analysis.methods import METHODS, check_combination
+from si_core.analysis.methods import METHODS
+from si_core.analysis.options import check_options
 from si_core.analysis.problem import problem_for
 from si_core.analysis.result import Analysis, assemble
 from si_core.design.working import Progress
-from si_core.settings.analysis import DEFAULT_METHODS, AnalysisSettings
+from si_core.settings.analysis import DEFAULTS, AnalysisSettings
 from si_core.trial.model import Trial
 
 
@@ -17,18 +18,18 @@ def analyze(
     *,
     controls: Sequence[str] | None = None,
     always: Sequence[str] = (),
-    tau: float = 0.5,
-    lam: float = 1.0,
-    level: float = 0.9,
-    seed: int = 0,
-    fold_seed: int = 0,
-    methods: Sequence[str] = DEFAULT_METHODS,
-    preset: str = "default",
-    randomizer: str = "isotropic",
-    penalty: str = "lasso",
+    tau: float = DEFAULTS.tau,
+    lam: float = DEFAULTS.lam,
+    level: float = DEFAULTS.level,
+    seed: int = DEFAULTS.seed,
+    fold_seed: int = DEFAULTS.fold_seed,
+    methods: Sequence[str] = DEFAULTS.methods,
+    preset: str = DEFAULTS.preset,
+    randomizer: str = DEFAULTS.randomizer,
+    penalty: str = DEFAULTS.penalty,
     gamma: float | None = None,
-    loss: str = "wcls",
-    learner: Any = "linear",
+    loss: str = DEFAULTS.loss,
+    learner: Any = DEFAULTS.learner,
     progress: Progress | None = None,
 ) -> Analysis:
     """Pick effect moderators, and give intervals that stay valid after that pick.
@@ -65,8 +66,8 @@ def analyze(
 def run_analysis(
     trial: Trial, settings: AnalysisSettings, progress: Progress | None = None
 ) -> Analysis:
-    check_combination(settings)
+    check_options(settings)
     problem = problem_for(trial, settings, progress)
     seeds = [settings.seed]
-    found = [(name, METHODS[name](problem, settings, seeds)[0]) for name in settings.methods]
+    found = {name: METHODS[name].run(problem, settings, seeds)[0] for name in settings.methods}
     return assemble(trial, settings, problem, found)

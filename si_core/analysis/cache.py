@@ -5,7 +5,7 @@ those data already.
 """
 
 import threading
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable
 from dataclasses import is_dataclass
 from typing import Any, TypeVar
 
@@ -34,7 +34,7 @@ def remember(key: Hashable, make: Callable[[], Value]) -> Value:
     value = lookup(key)
     if value is None:
         value = make()
-        size = _OVERHEAD + sum(dict(_arrays(value)).values())
+        size = _OVERHEAD + sum({id(part): part.nbytes for part in seal(value)}.values())
         with _lock:
             if size > MOST_BYTES:
                 _oversized.clear()
@@ -48,10 +48,10 @@ def clear() -> None:
         _oversized.clear()
 
 
-def _arrays(value: Any) -> Iterator[tuple[int, int]]:
-    """The identity and the bytes of each array within a value."""
+def seal(value: Any) -> list[np.ndarray]:
+    """Make every array within a value read-only, since it is shared from now on, and list them."""
     if isinstance(value, np.ndarray):
-        yield id(value), value.nbytes
-    elif is_dataclass(value):
-        for part in vars(value).values():
-            yield from _arrays(part)
+        value.flags.writeable = False
+        return [value]
+    parts = vars(value).values() if is_dataclass(value) and not isinstance(value, type) else ()
+    return [array for part in parts for array in seal(part)]

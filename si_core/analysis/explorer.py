@@ -19,7 +19,7 @@ from si_core.selection.penalties import PENALTIES
 from si_core.selection.select import select
 from si_core.settings.analysis import RANGES, as_number, one_of
 
-EXPLORING_PENALTIES = (*PENALTIES, "group")
+EXPLORING_PENALTIES = PENALTIES | {GroupLasso.name: GroupLasso}
 _CV_GRID = np.round(np.geomspace(3, 0.15, 20), 3)
 
 
@@ -68,7 +68,7 @@ class Explorer:
         self, moments: Moments, kept: Ints, levels: Floats, penalty: str
     ) -> Callable[[float], Floats]:
         free = self.candidates.free[kept]
-        if penalty == "group":
+        if penalty not in PENALTIES:
             grouped = GroupLasso(moments.gram, moments.score, self._groups()[kept], free)
             return lambda lam: grouped.solve(lam * levels.max())
 

@@ -1,7 +1,7 @@
 """Lock, explore, confirm: tuning freely without losing the guarantee."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,24 +9,27 @@ import pandas as pd
 
 from si_core import seeds
 from si_core.analysis.explorer import Explorer
+from si_core.analysis.methods import CONFIRM, SELECTIVE
+from si_core.analysis.methods.confirm import confirm_terms
+from si_core.analysis.options import check_names
 from si_core.analysis.problem import Candidates, Problem, problem_for
 from si_core.analysis.result import Analysis, assemble
-from si_core.analysis.rows import prepare_rows
 from si_core.arrays import Flags
 from si_core.design.losses import LOSSES
 from si_core.design.sets import set_terms
 from si_core.design.terms import parse_terms
 from si_core.design.working import Progress
 from si_core.errors import InputError
-from si_core.inference.confirm import confirm_intervals
-from si_core.inference.coupling import shrunk_coupling
-from si_core.inference.sandwich import refit
 from si_core.notes import Note, listing
-from si_core.settings.analysis import SETS, AnalysisSettings, as_names, one_of
+from si_core.settings.analysis import DEFAULTS, SETS, AnalysisSettings, as_names
 from si_core.settings.file import Settings, write_text
 from si_core.settings.lock_file import LockFile, load_lock
 from si_core.trial.model import Trial
 from si_core.trial.read import read_trial
+
+_AS_SAVED = (
+    "its lock file records that results on the same data had been seen, or another lock made"
+)
 
 
 class Locked:
@@ -39,24 +42,26 @@ class Locked:
     def __init__(
         self, trial: Trial, settings: AnalysisSettings, progress: Progress | None = None
     ) -> None:
-        if not LOSSES[one_of("loss", settings.loss, LOSSES)].least_squares:
-            raise InputError(
-                "A relative risk cannot be explored on noised outcomes, because its weights depend "
-                "on the true ones: lock a difference, or run one planned analysis of the ratio."
-            )
+        check_names(settings)
+        if reason := LOSSES[settings.loss].why_no_lock:
+            raise InputError(reason)
         self.settings = settings
         self.result: Analysis | None = None  # once confirmed
-        self.exploratory = False  # whether results on these data were seen beforehand
+        self.why_exploratory = ""  # a project knows, and so does a lock file
+        self.witness: Callable[[Locked], object] | None = None  # a project, told of the turn
         self.trial = trial
         self._problem: Problem = problem_for(trial, settings, progress)
         self._problem.free  # noqa: B018  (refuses collinear fixed terms now, not when confirming)
 
-        rows = prepare_rows(trial, settings)
-        loss, count = rows.loss, len(rows.loss.sample)
-        noise = settings.tau**0.5 * loss.sigma * seeds.normals("lock", settings.seed, count)
-        noised = loss.moments(rows.matrix, loss.response + noise)
+        loss, matrix = self._problem.on_rows(trial)
+        standard = seeds.normals("lock", settings.seed, len(loss.sample))
+        noised = loss.moments(matrix, loss.response + settings.tau**0.5 * loss.sigma * standard)
         self._omega = noised.score - self._problem.objective.moments.score
         self._explorer = Explorer.of(self.candidates, noised, settings.fold_seed)
+
+    @property
+    def exploratory(self) -> bool:
+        return bool(self.why_exploratory)
 
     @property
     def terms(self) -> list[str]:
@@ -74,8 +79,8 @@ class Locked:
     def explore(
         self,
         moderators: str | Sequence[str] | None = None,
-        lam: float | str = 1.0,
-        penalty: str = "lasso",
+        lam: float | str = DEFAULTS.lam,
+        penalty: str = DEFAULTS.penalty,
     ) -> pd.DataFrame:
         """The terms that a penalty picks, with estimates from the noised outcomes.
 
@@ -98,15 +103,14 @@ class Locked:
         problem, settings = self._problem, self.settings
         columns = self._columns(terms) | problem.free
         active = problem.independent(columns, "Nothing was confirmed yet: you chose these terms")
-        fit = refit(problem.objective.moments, active.nonzero()[0])
-        whitener = problem.noise("gram").scaled(settings.tau).whitener
-        coupling = shrunk_coupling(fit, whitener)
-        found = confirm_intervals(fit, coupling, whitener, self._omega, settings.level)
+        found = confirm_terms(problem, settings, active.nonzero()[0], self._omega)
         chosen = set(problem.candidates.names[columns])
         names = tuple(name for name in self.terms if name in chosen)
         self.result = assemble(
-            self.trial, settings, problem, [("confirm", found)], names, self.exploratory
+            self.trial, settings, problem, {CONFIRM.name: found}, names, self.why_exploratory
         )
+        if self.witness:
+            self.witness(self)
         return self.result
 
     def to_json(self) -> str:
@@ -148,22 +152,22 @@ def lock(
     trial: Trial,
     moderators: str | Sequence[str],
     *,
-    tau: float = 0.5,
-    seed: int = 0,
-    level: float = 0.9,
+    tau: float = DEFAULTS.tau,
+    seed: int = DEFAULTS.seed,
+    level: float = DEFAULTS.level,
     controls: Sequence[str] | None = None,
     always: Sequence[str] = (),
-    fold_seed: int = 0,
-    loss: str = "wcls",
-    learner: Any = "linear",
+    fold_seed: int = DEFAULTS.fold_seed,
+    loss: str = DEFAULTS.loss,
+    learner: Any = DEFAULTS.learner,
     progress: Progress | None = None,
 ) -> Locked:
     """Fix every candidate term, `tau` and the seed. The keywords mean what they do in `analyze`."""
     given: dict[str, Any] = locals().copy()
     del given["trial"], given["progress"]
-    return Locked(
-        trial, AnalysisSettings(**given, randomizer="gram", methods=("selective",)), progress
-    )
+    # A lock reads no `methods`. Released programs pass its settings on to `analyze`, which does.
+    settings = AnalysisSettings(**given, randomizer="gram", methods=(SELECTIVE.name,))
+    return Locked(trial, settings, progress)
 
 
 LOCKED_SETTINGS = (
@@ -176,9 +180,8 @@ def lock_with(trial: Trial, settings: AnalysisSettings, progress: Progress | Non
     return lock(trial, progress=progress, **{name: settings[name] for name in LOCKED_SETTINGS})
 
 
-def resume(lock_file: Any, data: Any) -> Locked:
-    """Take up a saved lock on the same data: a trial, or anything that `read_trial` reads."""
-    saved = load_lock(lock_file)
+def locked_trial(saved: LockFile, data: Any) -> Trial:
+    """A trial, or anything that `read_trial` reads, if it is the one that was locked."""
     trial = data if isinstance(data, Trial) else read_trial(data, settings=saved.settings)
     if trial.data_hash != saved.data_hash:
         raise InputError(
@@ -191,11 +194,18 @@ def resume(lock_file: Any, data: Any) -> Locked:
             "These data were locked with other roles or another preparation: read them with the "
             "settings that go with the lock."
         )
-    locked = lock_with(trial, saved.settings.analysis)
+    return trial
+
+
+def resume(lock_file: Any, data: Any) -> Locked:
+    """Take up a saved lock on the same data: a trial, or anything that `read_trial` reads."""
+    saved = load_lock(lock_file)
+    check_names(saved.settings.analysis)
+    locked = lock_with(locked_trial(saved, data), saved.settings.analysis)
     if set(locked.terms) != set(saved.terms):
         differing = listing(sorted(set(locked.terms) ^ set(saved.terms)))
         raise InputError(f"The lock's terms and this trial's differ in {differing}.")
-    locked.exploratory = saved.exploratory
+    locked.why_exploratory = _AS_SAVED * saved.exploratory
     if saved.confirmed is not None:
         locked.confirm(saved.confirmed)
     return locked

@@ -9,7 +9,7 @@ import numpy as np
 
 from si_core import seeds
 from si_core.analysis import cache
-from si_core.analysis.rows import Rows, prepare_rows
+from si_core.analysis.regression import Regression, regression_for
 from si_core.arrays import Flags, Floats, Ints
 from si_core.design.collinearity import dependence
 from si_core.design.layout import columns_of
@@ -19,18 +19,20 @@ from si_core.design.matrix import TermMatrix
 from si_core.design.moments import Moments
 from si_core.design.objective import Objective
 from si_core.design.presets import Preset
-from si_core.design.sample import Variable
+from si_core.design.sample import Variable, complete_cases
 from si_core.design.terms import Term
-from si_core.design.working import Progress
+from si_core.design.working import Progress, WorkingFit
 from si_core.errors import InputError
+from si_core.inference.coupling import rowwise_coupling, shrunk_coupling
 from si_core.inference.sandwich import Fit, refit
 from si_core.notes import Note, listing
 from si_core.selection.level import penalty_levels
-from si_core.selection.randomizer import RANDOMIZERS, Noise, unit_noise
-from si_core.settings.analysis import AnalysisSettings, one_of
+from si_core.selection.randomizer import Noise, unit_noise
+from si_core.settings.analysis import AnalysisSettings
 from si_core.trial.model import Trial
 
 MAIN = "(main effect)"
+SELECTING_SHARE = 0.7
 _RECENT = 8
 
 Value = TypeVar("Value")
@@ -50,7 +52,7 @@ class Candidates:
     variables: Mapping[str, Variable]
 
     @classmethod
-    def of(cls, rows: Rows) -> "Candidates":
+    def of(cls, rows: Regression) -> "Candidates":
         matrix, lead = rows.matrix, int(rows.matrix.centred)
         kept = {term.key for term in matrix.terms}
         terms = tuple(term for term in rows.layout.terms if term.key in kept)
@@ -76,13 +78,16 @@ class Problem:
     controls: tuple[str, ...]  # the columns that the working model uses
     ids: tuple[str, ...]
     sizes: Ints  # rows for each participant
-    noise_removed: float
+    loss: type[Loss]
+    fitted: WorkingFit
+    columns: tuple[str, ...]  # those that a row must have
     notes: tuple[Note, ...]
     design: Floats | None  # X', with y as a last row; only the row-wise coupling keeps it
+    selecting_share: float = SELECTING_SHARE  # of participants, under data splitting
     _recent: dict[Hashable, Any] = field(default_factory=dict, init=False)
 
     @classmethod
-    def of(cls, rows: Rows) -> "Problem":
+    def of(cls, rows: Regression) -> "Problem":
         loss, candidates = rows.loss, Candidates.of(rows)
         objective = loss.objective(rows.matrix)
         design = None
@@ -96,7 +101,9 @@ class Problem:
             controls=tuple(columns_of(rows.layout.controls)),
             ids=loss.sample.ids,
             sizes=np.bincount(loss.sample.participant),
-            noise_removed=rows.noise_removed,
+            loss=type(loss),
+            fitted=rows.fitted,
+            columns=tuple(rows.layout.columns),
             notes=rows.notes,
             design=design,
         )
@@ -151,8 +158,28 @@ class Problem:
     def noise(self, randomizer: str) -> Noise:
         """The noise at `tau` = 1."""
         moments = self.objective.moments
-        one_of("randomizer", randomizer, RANDOMIZERS)
         return self.reuse(randomizer, lambda: unit_noise(randomizer, moments.gram, moments.sigma))
+
+    def refit(self, active: Ints) -> Fit:
+        return refit(self.objective.moments_at(active), active, self.preset.small_sample)
+
+    def coupling(self, fit: Fit, whitener: Floats) -> Floats:
+        if self.design is None:
+            return shrunk_coupling(fit, whitener)
+        chosen = self.design[fit.active]
+        errors = self.design[-1] - fit.estimate @ chosen
+        if not self.whole:
+            errors *= np.repeat(np.isin(np.arange(len(self.ids)), self.members), self.sizes)
+        return rowwise_coupling(fit, (chosen * errors**2) @ self.design[:-1].T)
+
+    def on_rows(self, trial: Trial) -> tuple[Loss, TermMatrix]:
+        """Back to the rows, which are not kept, with the very working model that was used."""
+        sample = complete_cases(trial, self.columns)[0].take(self.fitted.analysed)
+        own = self.candidates
+        terms = [own.terms[at] for at in own.place if at >= 0]
+        centred = self.preset.main_effect
+        matrix = TermMatrix(sample, terms, centred, own.variables, own.shift, own.scale)
+        return self.loss(sample, self.fitted.working), matrix
 
     def among(self, members: Ints) -> "Problem":
         """The problem for some participants. The working model and `sigma` stay as they are."""
@@ -170,7 +197,7 @@ def overall_fit(main: Moments, preset: Preset) -> Fit:
 
 def build_problem(trial: Trial, settings: AnalysisSettings) -> Problem:
     """A problem that bypasses the cache, for data that will not be seen again."""
-    return Problem.of(prepare_rows(trial, settings, cached=False))
+    return Problem.of(regression_for(trial, settings, cached=False))
 
 
 def problem_key(trial: Trial, settings: AnalysisSettings) -> Hashable:
@@ -187,4 +214,4 @@ def problem_for(
     trial: Trial, settings: AnalysisSettings, progress: Progress | None = None
 ) -> Problem:
     key = problem_key(trial, settings)
-    return cache.remember(key, lambda: Problem.of(prepare_rows(trial, settings, progress)))
+    return cache.remember(key, lambda: Problem.of(regression_for(trial, settings, progress)))

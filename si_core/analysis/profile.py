@@ -1,19 +1,16 @@
 """Descriptive views that go back to the rows: the effect along one term, and the planted truth."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from si_core.analysis import cache
 from si_core.analysis.problem import main_moments, overall_fit, problem_key
+from si_core.analysis.regression import Regression, regression_for
 from si_core.analysis.result import Analysis
-from si_core.analysis.rows import Rows, prepare_rows
 from si_core.arrays import Flags, Floats
 from si_core.design.matrix import TermMatrix
 from si_core.design.terms import Factor, Term
-from si_core.design.truth import planted_effect
 from si_core.errors import ConvergenceError, InputError
 from si_core.inference.ordinary import ordinary_intervals
 
@@ -31,15 +28,16 @@ class Profile:
     raw: Floats  # three rows: estimate, lower, upper
 
 
-def effect_profile(result: Analysis, term: Term) -> Profile:
+def effect_profile(result: Analysis, name: str) -> Profile:
+    term = result.problem.candidates.terms[result.terms.index(name)]
     trial, settings = result.trial, result.settings
     key = ("profile", problem_key(trial, settings), term, settings.level)
     return cache.remember(
-        key, lambda: _profile(prepare_rows(trial, settings), term, settings.level)
+        key, lambda: _profile(regression_for(trial, settings), term, settings.level)
     )
 
 
-def _profile(rows: Rows, term: Term, level: float) -> Profile:
+def _profile(rows: Regression, term: Term, level: float) -> Profile:
     sample, variables = rows.loss.sample, rows.matrix.variables
     along = tuple(f for f in term.factors if f.level is None and not variables[f.column].two_valued)
     gates = Term(tuple(factor for factor in term.factors if factor not in along))
@@ -63,31 +61,15 @@ def _profile(rows: Rows, term: Term, level: float) -> Profile:
     )
 
 
-def _raw_effect(rows: Rows, inside: Flags, level: float) -> Floats:
+def _raw_effect(rows: Regression, inside: Flags, level: float) -> Floats:
     """The overall effect on some rows; NaN where they are too few to give one."""
     sample = rows.loss.sample.take(inside)
     if len(sample) >= _FEWEST_ROWS and np.ptp(sample.treatment) > 0:
         try:
             loss = type(rows.loss)(sample, rows.loss.working.take(inside))
-            return ordinary_intervals(overall_fit(main_moments(loss), rows.preset), level).values[
-                :3, 0
+            return ordinary_intervals(overall_fit(main_moments(loss), rows.preset), level).limits[
+                :, 0
             ]
         except (InputError, ConvergenceError):
             pass
     return np.full(3, np.nan)
-
-
-def true_values(result: Analysis, truth: dict[str, Any]) -> pd.Series:
-    """What each row of the table estimates: the planted effect, projected on its method's terms."""
-    rows = prepare_rows(result.trial, result.settings)
-    planted = planted_effect(result.trial, truth["moderators"])
-    effect = truth["overall"] + planted[rows.loss.sample.source]
-    names = list(result.problem.candidates.names)
-    dense = rows.matrix.dense()
-    targets = pd.Series(np.nan, result.table.index)
-    for _, selected in result.table.groupby("method"):
-        columns = [names.index(name) for name in selected["term"]]
-        chosen = dense[[0] * rows.matrix.centred + columns]
-        fit = np.linalg.solve(chosen @ chosen.T, chosen @ effect)[-len(columns) :]
-        targets[selected.index] = fit / rows.matrix.scale[columns]
-    return targets

@@ -1,16 +1,17 @@
 """The result of an analysis."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import pandas as pd
 
+from si_core.analysis.cache import seal
+from si_core.analysis.methods import METHODS
+from si_core.analysis.methods.base import Found, Method, Pick
 from si_core.analysis.problem import Problem
-from si_core.analysis.table import tabulate
+from si_core.analysis.tabulation import Interval, in_own_units, tabulate
 from si_core.inference import intervals
-from si_core.inference.intervals import Intervals
 from si_core.inference.ordinary import ordinary_intervals
 from si_core.notes import SYNTHETIC, Caution, Note, listing
 from si_core.settings.analysis import AnalysisSettings
@@ -28,29 +29,6 @@ ADVICE = {
     intervals.NOT_CONVERGED: "the fit found no optimum, as happens with separation or too few "
     "events; raise lam, pool rare levels, or use a difference",
 }
-EXPLORATORY = Caution(
-    "This result is exploratory: results on the same data were seen before it was confirmed, so "
-    "its intervals do not carry their stated guarantee."
-)
-
-
-class Row(NamedTuple):
-    position: int
-    method: str
-    term: str
-    estimate: float
-    lower: float
-    upper: float
-    p_value: float
-    status: str
-    refit: float
-    se: float
-    df: float
-
-    @property
-    def clear(self) -> bool:
-        """Whether the interval lies on one side of zero."""
-        return self.lower > 0 or self.upper < 0
 
 
 @dataclass(frozen=True)
@@ -66,26 +44,44 @@ class Effect:
     status: str
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Analysis:
-    """`table` has one row for each method and selected moderator."""
+    """A pick of moderators and their intervals. All of it but `table` is read-only."""
 
-    table: pd.DataFrame
-    overall: Effect
-    settings: AnalysisSettings
     trial: Trial
-    problem: Problem = field(kw_only=True)  # internal
-    confirmed: tuple[str, ...] | None = field(default=None, kw_only=True)
-    exploratory: bool = field(default=False, kw_only=True)
+    settings: AnalysisSettings
+    overall: Effect
+    methods: tuple[str, ...]
+    rows: tuple[Interval, ...]
+    pick: Pick | None  # that of the randomized method, if one ran and converged
+    problem: Problem
+    confirmed: tuple[str, ...] | None = None
+    why_exploratory: str = ""
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """One row for each method and selected moderator: your own copy, which nothing reads."""
+        return tabulate([self.rows])
+
+    @property
+    def exploratory(self) -> bool:
+        return bool(self.why_exploratory)
+
+    @property
+    def lead(self) -> Method:
+        """The method that speaks for the result: the first in the table, and valid if any is."""
+        own = (method for name, method in METHODS.items() if name in self.methods)
+        return min(own, key=lambda method: not method.valid)
+
+    @property
+    def leading(self) -> list[Interval]:
+        name = self.lead.name
+        return [row for row in self.rows if row.method == name]
 
     @property
     def terms(self) -> list[str]:
         """The names of all candidate terms, selected or not."""
         return [term.name for term in self.problem.candidates.terms]
-
-    @property
-    def methods(self) -> tuple[str, ...]:
-        return self.settings.methods if self.confirmed is None else ("confirm",)
 
     @property
     def n_rows(self) -> int:
@@ -98,55 +94,66 @@ class Analysis:
     @property
     def noise_removed(self) -> float:
         """The share of the outcome's variance that the working model predicts out of sample."""
-        return self.problem.noise_removed
+        return self.problem.fitted.noise_removed
 
-    @cached_property
-    def rows(self) -> list[Row]:
-        """Internal: the table as named tuples, which are quicker to go through."""
-        return [Row(at, *cells) for at, cells in enumerate(self.table.to_numpy(object).tolist())]
+    @property
+    def general_notes(self) -> tuple[Note, ...]:
+        late = Caution(
+            f"This result is exploratory: {self.why_exploratory}, so its intervals do not carry "
+            "their stated guarantee."
+        )
+        return (*self.problem.notes, *[late] * self.exploratory)
 
-    @cached_property
+    @property
     def notes(self) -> tuple[Note, ...]:
         """What was done to the trial, and all that bears on this result."""
-        flagged = self.table[self.table["status"] != intervals.OK]
+        flagged: dict[tuple[str, str], list[str]] = {}
+        for row in self.rows:
+            if row.status != intervals.OK:
+                flagged.setdefault((row.method, row.status), []).append(row.term)
         statuses = [
-            Caution(f"{listing(rows['term'])} ({method}): {ADVICE[status]}.")
-            for (method, status), rows in flagged.groupby(["method", "status"], sort=False)
+            Caution(f"{listing(terms)} ({method}): {ADVICE[status]}.")
+            for (method, status), terms in flagged.items()
         ]
-        late = [EXPLORATORY] if self.exploratory else []
-        return (*self.trial.notes, *self.problem.notes, *late, *statuses)
+        return (*self.trial.notes, *self.general_notes, *statuses)
 
     def to_html(self) -> str:
         """The report: one HTML page that needs no network."""
-        from si_core.report.document import report_html
+        from si_core.report.document import html_of
 
-        return report_html(self)
+        return html_of(self)
 
     def __repr__(self) -> str:
         effect = self.overall
         head = f"Overall effect {effect.estimate:.4g} ({effect.lower:.4g} to {effect.upper:.4g})"
         head = f"{SYNTHETIC}\n" * self.trial.settings.synthetic + head
-        return f"{head}\n{self.table.to_string() if len(self.table) else 'No moderator selected.'}"
+        body = tabulate([self.rows]).to_string() if self.rows else "No moderator selected."
+        return f"{head}\n{body}"
 
 
 def assemble(
     trial: Trial,
     settings: AnalysisSettings,
     problem: Problem,
-    found: Sequence[tuple[str, Intervals]],
+    found: Mapping[str, Found],
     confirmed: tuple[str, ...] | None = None,
-    exploratory: bool = False,
+    why_exploratory: str = "",
 ) -> Analysis:
-    main = problem.reuse(
-        ("overall", settings.level), lambda: ordinary_intervals(problem.overall, settings.level)
-    )
-    estimate, lower, upper, p_value, _, se, df = main.values[:, 0].tolist()
+    def overall() -> Effect:
+        main = ordinary_intervals(problem.overall, settings.level)
+        return Effect(**{name: getattr(main, name).item() for name in Effect.__annotations__})
+
+    parts = (in_own_units(problem.candidates, name, one.intervals) for name, one in found.items())
+    pick = next((one.pick for one in found.values() if one.pick), None)
+    seal(pick)
     return Analysis(
-        tabulate([(problem.candidates, *part) for part in found]),
-        Effect(estimate, lower, upper, p_value, se, df, main.status[0]),
-        settings,
-        trial,
+        trial=trial,
+        settings=settings,
+        overall=problem.reuse(("overall", settings.level), overall),
+        methods=tuple(found),
+        rows=tuple(row for part in parts for row in part),
+        pick=pick,
         problem=problem,
         confirmed=confirmed,
-        exploratory=exploratory,
+        why_exploratory=why_exploratory,
     )

@@ -4,13 +4,17 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from si_core.analysis.lock import LOCKED_SETTINGS, Locked, lock_with, resume
+from si_core.analysis.explorer import EXPLORING_PENALTIES
+from si_core.analysis.lock import LOCKED_SETTINGS, Locked, lock_with, locked_trial
 from si_core.cli import options
 from si_core.cli.analysis import add_report, show_result
 from si_core.cli.output import add_format, print_notes, print_table, progress_bar
 from si_core.cli.reading import add_trial_arguments, example_named
 from si_core.errors import InputError
 from si_core.notes import counted
+from si_core.project.project import Project
+from si_core.settings.analysis import DEFAULTS
+from si_core.settings.lock_file import load_lock
 
 
 def add_commands(commands: Any) -> None:
@@ -31,8 +35,10 @@ def add_commands(commands: Any) -> None:
     parser.add_argument(
         "--moderators", type=options.moderators, metavar="a,b", help="of the locked terms"
     )
-    parser.add_argument("--lam", type=lam, default=1.0, help="a number, or cv (1)")
-    parser.add_argument("--penalty", default="lasso", help="lasso, scad, mcp or group")
+    parser.add_argument("--lam", type=lam, default=DEFAULTS.lam, help="a number, or cv")
+    parser.add_argument(
+        "--penalty", default=DEFAULTS.penalty, help=" or ".join(EXPLORING_PENALTIES)
+    )
 
     parser = command("confirm", "give valid intervals for the chosen terms, once", _confirm)
     parser.add_argument(
@@ -58,7 +64,8 @@ def _lock(args: argparse.Namespace) -> None:
 
 def _resumed(args: argparse.Namespace) -> Locked:
     example = example_named(args.file)
-    return resume(args.lock, example.path if example else args.file)
+    trial = locked_trial(load_lock(args.lock), example.path if example else args.file)
+    return Project(trial).resume(args.lock)
 
 
 def _explore(args: argparse.Namespace) -> None:

@@ -6,9 +6,16 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from si_core.cli.reading import trial_from
+from si_core.analysis.methods import choosable
+from si_core.cli.output import add_format
+from si_core.cli.reading import add_trial_arguments, trial_from
+from si_core.design.learners import LEARNERS
+from si_core.design.losses import LOSSES
+from si_core.design.presets import PRESETS
 from si_core.errors import InputError
-from si_core.settings.analysis import SETS, AnalysisSettings
+from si_core.selection.penalties import PENALTIES
+from si_core.selection.randomizer import RANDOMIZERS
+from si_core.settings.analysis import DEFAULTS, SETS, AnalysisSettings
 from si_core.trial.model import Trial
 
 
@@ -29,25 +36,44 @@ _FLAGS: dict[str, tuple[Any, str]] = {
     "moderators": (moderators, f"a,b,c, or a set: {', '.join(SETS)}"),
     "controls": (names, "what the working model predicts from (the moderators' variables)"),
     "always": (names, "terms fixed in advance"),
-    "tau": (float, "added randomness (0.5)"),
-    "lam": (float, "strictness, as a multiple of the default penalty (1)"),
-    "level": (float, "of the intervals (0.9)"),
-    "seed": (int, "of the added randomness and the 70/30 split (0)"),
-    "fold_seed": (int, "of the working model's folds (0)"),
-    "methods": (names, "any of selective,splitting,naive,polyhedral (the first three)"),
-    "preset": (str, "default or paper"),
-    "randomizer": (str, "isotropic or gram"),
-    "penalty": (str, "lasso, scad or mcp"),
-    "gamma": (float, "the shape of scad (3.7) or mcp (3)"),
-    "loss": (str, "wcls, doubly_robust or relative_risk"),
-    "learner": (str, "linear, forest or boosting"),
+    "tau": (float, "added randomness"),
+    "lam": (float, "strictness, as a multiple of the default penalty"),
+    "level": (float, "of the intervals"),
+    "seed": (int, "of the added randomness and the 70/30 split"),
+    "fold_seed": (int, "of the working model's folds"),
+    "methods": (names, f"any of {','.join(choosable())}"),
+    "preset": (str, " or ".join(PRESETS)),
+    "randomizer": (str, " or ".join(RANDOMIZERS)),
+    "penalty": (str, " or ".join(PENALTIES)),
+    "gamma": (float, "the shape of a concave penalty"),
+    "loss": (str, " or ".join(LOSSES)),
+    "learner": (str, " or ".join(LEARNERS)),
 }
 
 
-def add_settings(parser: argparse.ArgumentParser, only: Iterable[str] = _FLAGS) -> None:
+def add_command(
+    commands: Any,
+    name: str,
+    meaning: str,
+    run: Any,
+    without: Iterable[str] = (),
+    file_needed: bool = True,
+) -> argparse.ArgumentParser:
+    """A command that reads a trial, takes an analysis's settings and prints a table."""
+    parser = commands.add_parser(name, help=meaning, description=meaning)
+    add_trial_arguments(parser, file_needed)
+    add_settings(parser, (flag for flag in _FLAGS if flag not in without))
+    add_format(parser)
+    parser.set_defaults(run=run)
+    return parser
+
+
+def add_settings(parser: argparse.ArgumentParser, only: Iterable[str]) -> None:
     group = parser.add_argument_group("analysis")
     for name in only:
-        kind, meaning = _FLAGS[name]
+        (kind, meaning), usual = _FLAGS[name], DEFAULTS[name]
+        if usual not in (None, ()):
+            meaning += f" ({','.join(usual) if isinstance(usual, tuple) else usual})"
         group.add_argument(f"--{name.replace('_', '-')}", type=kind, metavar="X", help=meaning)
 
 
@@ -60,5 +86,8 @@ def inputs(args: argparse.Namespace) -> tuple[Trial, AnalysisSettings]:
             "Name the moderators, which must all be measured before each decision: "
             f"--moderators {','.join(trial.groups.baseline) or 'a,b,c'}"
         )
-    given = {name: value for name in _FLAGS if (value := getattr(args, name, None)) is not None}
-    return trial, replace(saved, **given)
+    return trial, replace(saved, **given(args))
+
+
+def given(args: argparse.Namespace) -> dict[str, Any]:
+    return {name: value for name in _FLAGS if (value := getattr(args, name, None)) is not None}

@@ -5,9 +5,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from si_core.analysis.options import load_settings
 from si_core.errors import InputError
 from si_core.settings.analysis import AnalysisSettings
-from si_core.settings.file import Settings, load_settings
+from si_core.settings.file import Settings
 from si_core.settings.trial import DATE_ORDERS, ESTIMATE, Preparation, Reading
 from si_core.trial.examples import EXAMPLES, Example
 from si_core.trial.model import Trial
@@ -22,9 +23,14 @@ _ROLES = {
 }
 
 
-def add_trial_arguments(parser: argparse.ArgumentParser) -> None:
+def add_trial_arguments(parser: argparse.ArgumentParser, file_needed: bool = True) -> None:
     examples = " or ".join(EXAMPLES)
-    parser.add_argument("file", metavar="FILE", help=f"the trial's data, or the word {examples}")
+    parser.add_argument(
+        "file",
+        metavar="FILE",
+        nargs=None if file_needed else "?",
+        help=f"the trial's data, or the word {examples}",
+    )
     parser.add_argument("--settings", metavar="S.json", help="a settings file; flags override it")
 
     add = parser.add_argument_group("roles").add_argument

@@ -8,7 +8,7 @@ from typing import Any
 from si_core.cli.output import add_format, print_notes, print_table, progress_bar
 from si_core.errors import InputError
 from si_core.settings.analysis import one_of
-from si_core.simulation.engine import Engine
+from si_core.simulation.engine import REPS, Engine
 from si_core.simulation.setting import PARAMETERS, parse_value, parse_values
 from si_core.simulation.simulate import simulate
 from si_core.simulation.studies import STUDIES
@@ -51,7 +51,9 @@ def add_commands(subparsers: Any) -> None:
 
 
 def _add_running(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--reps", type=int, default=500, help="trials for each value (500)")
+    parser.add_argument(
+        "--reps", type=int, default=REPS, help="trials for each value (%(default)s)"
+    )
     parser.add_argument("--seed", type=int, default=0, help="of the whole study (0)")
     parser.add_argument("--n-jobs", type=int, default=-1, help="local processes (-1: all cores)")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead")

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import stdtr
 
-from si_core.arrays import Floats, Ints
+from si_core.arrays import Flags, Floats, Ints
 
 OK = "ok"
 FEW_PARTICIPANTS = "rests on few participants"
@@ -20,20 +20,33 @@ FIELDS = ("estimate", "lower", "upper", "p_value", "refit", "se", "df")
 
 @dataclass(frozen=True, eq=False)
 class Intervals:
-    """One column of `values` for each of `terms`, with the rows that `FIELDS` names."""
+    """One entry for each of `terms`, with NaN where there is no number."""
 
     terms: Ints
-    values: Floats
     status: NDArray[np.object_]
+    estimate: Floats
+    lower: Floats
+    upper: Floats
+    p_value: Floats
+    refit: Floats
+    se: Floats
+    df: Floats
 
     @classmethod
     def missing(cls, terms: Ints, status: str) -> "Intervals":
         """Selected terms that have no interval, and why."""
-        blank = np.full((len(FIELDS), len(terms)), np.nan)
-        return cls(terms, blank, np.full(len(terms), status, dtype=object))
+        blank = {name: np.full(len(terms), np.nan) for name in FIELDS}
+        return cls(terms, np.full(len(terms), status, dtype=object), **blank)
 
-    def __getitem__(self, field: str) -> Floats:
-        return self.values[FIELDS.index(field)]
+    @property
+    def limits(self) -> Floats:
+        """Three rows: the estimate, the lower limit and the upper limit."""
+        return np.array([self.estimate, self.lower, self.upper])
+
+    def fill(self, places: Flags, source: "Intervals", taken: Flags | slice = slice(None)) -> None:
+        """Take some entries of `source` in at `places`."""
+        for name in (*FIELDS, "status"):
+            getattr(self, name)[places] = getattr(source, name)[taken]
 
 
 def two_sided(statistic: Floats, df: Floats) -> Floats:

@@ -41,17 +41,18 @@ class Fit:
 
     def intervals(self, limits: Floats, statistic: Floats) -> Intervals:
         """Join a method's estimate, lower and upper rows, for the usable terms, to the refit."""
-        values = np.full((len(intervals.FIELDS), len(self.active)), np.nan)
         df = self.df[self.usable]
-        values[4] = self.estimate
-        values[:3, self.usable] = limits
-        values[3, self.usable] = intervals.two_sided(statistic, df)
-        values[5:, self.usable] = np.sqrt(self.variance[self.usable]), df
-        status = np.array([intervals.OK] * len(self.active), dtype=object)
+        values = np.full((6, len(self.usable)), np.nan)
+        error = np.sqrt(self.variance[self.usable])
+        values[:, self.usable] = *limits, intervals.two_sided(statistic, df), error, df
+        estimate, lower, upper, p_value, se, df = values
+        status = np.array([intervals.OK] * len(self.usable), dtype=object)
         status[self.df < _FEW_DF] = intervals.FEW_PARTICIPANTS
-        status[np.isnan(values[:4].sum(0))] = intervals.NOT_CONVERGED
+        status[np.isnan(estimate + lower + upper + p_value)] = intervals.NOT_CONVERGED
         status[~self.usable] = intervals.ONE_PARTICIPANT
-        return Intervals(self.active, values, status)
+        return Intervals(
+            self.active, status, estimate, lower, upper, p_value, self.estimate.copy(), se, df
+        )
 
 
 def refit(moments: Moments, active: Ints, small_sample: bool = True) -> Fit:

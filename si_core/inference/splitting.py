@@ -19,6 +19,5 @@ def splitting_intervals(
     if basis.any():
         kept = active[basis]
         found = ordinary_intervals(refit(held_out.moments_at(kept), kept, small_sample), level)
-        result.values[:, ~tangled] = found.values[:, ~tangled[basis]]
-        result.status[~tangled] = found.status[~tangled[basis]]
+        result.fill(~tangled, found, ~tangled[basis])
     return result

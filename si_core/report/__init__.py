@@ -1,1 +1,1 @@
-"""Figures, sentences and the HTML report. Nothing here imports Streamlit."""
+"""Text, figures and documents. It shows results, and computes none."""

@@ -2,54 +2,40 @@
 
 import json
 import platform
-from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import cache
 from importlib import metadata
 from typing import Any
 
-from si_core.analysis.influence import Influence
-from si_core.analysis.log import Log
 from si_core.analysis.result import Analysis
-from si_core.analysis.stability import VERDICT_RULE, Stability, stability
-from si_core.analysis.sweep import Sweep
-from si_core.analysis.table import direction
+from si_core.checks.stability import VERDICT_RULE
 from si_core.notes import SYNTHETIC, Caution
-from si_core.report import reproduce, sentences, stability_words
-from si_core.report import stability_figures as figures
-from si_core.report.forest import forest_figure
-from si_core.report.log_words import log_table, standing
-from si_core.report.methods_text import CITATION, methods_paragraph, settings_line
-from si_core.report.style import CONFIG, Figure
+from si_core.project.dossier import Dossier, gather
+from si_core.project.project import Project
+from si_core.report import reproduce
+from si_core.report.figures import checks as figures
+from si_core.report.figures.forest import forest_figure
+from si_core.report.figures.style import CONFIG, Figure
+from si_core.report.figures.terms import overlap_figure, profile_figure
 from si_core.report.tables import TABLE_STYLE, html_table, results_table
-from si_core.report.term_figures import overlap_figure, profile_figure
-from si_core.report.words import Words
-from si_core.simulation.placebo import Placebo
+from si_core.report.text import checks as check_words
+from si_core.report.text import sentences
+from si_core.report.text.log import log_table, standing
+from si_core.report.text.methods import CITATION, methods_paragraph, settings_line
+from si_core.report.text.words import Words
 from si_core.version import __version__
 
-_MOST_PROFILES = 4
+
+def html_of(subject: Project | Analysis, source: str = "trial.csv") -> str:
+    return render(gather(subject, source))
 
 
-@dataclass(frozen=True, eq=False)
-class Checks:
-    """Checks of stability that have been run with the result's own settings."""
-
-    seeds: Stability | None = None
-    folds: Stability | None = None
-    sweep: Sweep | None = None
-    influence: Influence | None = None
-    placebo: Placebo | None = None
-
-
-def report_html(
-    result: Analysis,
-    source: str = "trial.csv",
-    log: Log | None = None,
-    checks: Checks | None = None,
-) -> str:
+def render(dossier: Dossier) -> str:
     from plotly.io.json import to_json_plotly
     from plotly.offline import get_plotlyjs
 
+    result, source = dossier.result, dossier.project.source
+    log = dossier.project if dossier.logged else None
     words, trial = Words.of(result), result.trial
     plots: list[Figure] = []
 
@@ -57,10 +43,8 @@ def report_html(
         plots.append(figure)
         return {"id": len(plots) - 1, "height": figure["layout"]["height"]}
 
-    table = result.table[result.table["method"] == sentences.lead_method(result)]
-    clear = table[direction(table) != 0].nsmallest(_MOST_PROFILES, "p_value")
     place = standing(log) if log else ""
-    saveable = isinstance(result.settings.learner, str)
+    saveable = result.settings.saveable
     content = {
         "outcome": words.outcome,
         "settings_line": settings_line(result.settings, result.confirmed is not None),
@@ -72,18 +56,19 @@ def report_html(
         "overall": sentences.overall_finding(result, words),
         "findings": sentences.findings(result, words),
         "adjustment": sentences.adjustment(result, words),
-        "forest": plot(forest_figure(result, words)) if len(result.table) else None,
+        "forest": plot(forest_figure(result, words)) if result.rows else None,
         "table": results_table(result, words),
         "profiles": [
-            (words.label(name), plot(profile_figure(result, words, name))) for name in clear["term"]
+            (words.label(name), plot(profile_figure(result, words, name, profile)))
+            for name, profile in dossier.profiles.items()
         ],
-        "overlap": plot(overlap_figure(result)) if trial.probability is None else None,
+        "overlap": None if dossier.overlap is None else plot(overlap_figure(dossier.overlap)),
         "flow": _flow(result),
         "notes": result.notes,
         "terms": result.terms,
         "checks": []
         if result.confirmed is not None
-        else _checks(result, words, checks or Checks(), plot),
+        else _checks(result, words, dossier.checks, plot),
         "methods": methods_paragraph(result, words, place),
         "citation": CITATION,
         "log": log_table(log) if log else "",
@@ -116,36 +101,31 @@ def _flow(result: Analysis) -> str:
     return html_table(["Step", "Rows"], [[step, f"{count:,}"] for step, count in rows], right=[1])
 
 
-def _checks(result: Analysis, words: Words, checks: Checks, plot: Any) -> list[dict[str, Any]]:
-    """Draws over seeds are always given, since they are a referee's first question."""
-    seeds = checks.seeds
-    if seeds is None:
-        options = {**result.settings, "methods": ["selective"]}
-        seeds = stability(
-            result.trial, draws=50 if words.ratio else reproduce.Draws.seeds, **options
-        )
-    series = figures.series_of(seeds, checks.folds)
-    chance = checks.placebo.chance_frequency if checks.placebo else None
+def _checks(result: Analysis, words: Words, checks: dict[str, Any], plot: Any) -> list[Any]:
+    series = figures.series_of(checks)
+    chance = checks["placebo"].chance_frequency if "placebo" in checks else None
     any_selected = bool(figures.leading_terms(series))
     parts = [
         {
             "title": "Other seeds",
-            "sentences": stability_words.verdict_sentences(series[0], words),
+            "sentences": check_words.verdict_sentences(series[0], words),
             "plot": plot(figures.frequency_figure(series, words, chance)) if any_selected else None,
-            "table": stability_words.frequency_table(series, words) if any_selected else "",
-            "small": [VERDICT_RULE, stability_words.NOT_EVIDENCE],
+            "table": check_words.frequency_table(series, words) if any_selected else "",
+            "small": [VERDICT_RULE, check_words.NOT_EVIDENCE],
         }
     ]
-    if checks.sweep:
-        lines = [stability_words.sweep_sentence(checks.sweep, words)]
-        grid = plot(figures.sweep_map(checks.sweep, words)) if len(checks.sweep.table) else None
+    if "sweep" in checks:
+        lines = [check_words.sweep_sentence(checks["sweep"], words)]
+        grid = (
+            plot(figures.sweep_map(checks["sweep"], words)) if len(checks["sweep"].rows) else None
+        )
         parts.append({"title": "Other τ and λ", "sentences": lines, "plot": grid})
-    if checks.influence:
-        lines = stability_words.influence_sentences(checks.influence, words)
+    if "influence" in checks:
+        lines = check_words.influence_sentences(checks["influence"], words)
         parts.append({"title": "Single participants", "sentences": lines})
-    if checks.placebo:
-        lines = stability_words.placebo_sentences(checks.placebo, result.settings.level)
-        covered = plot(figures.placebo_figure(checks.placebo, result.settings.level))
+    if "placebo" in checks:
+        lines = check_words.placebo_sentences(checks["placebo"], result.settings.level)
+        covered = plot(figures.placebo_figure(checks["placebo"], result.settings.level))
         parts.append({"title": "A placebo treatment", "sentences": lines, "plot": covered})
     return parts
 

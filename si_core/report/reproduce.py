@@ -6,6 +6,7 @@ import shlex
 from dataclasses import dataclass
 
 from si_core.analysis.result import Analysis
+from si_core.checks.stability import DRAWS, FOLD_DRAWS
 from si_core.settings.file import Settings
 from si_core.trial.examples import example_of
 
@@ -14,8 +15,8 @@ SETTINGS_FILE, LOCK_FILE, SCRIPT_FILE = "settings.json", "lock.json", "reproduce
 
 @dataclass(frozen=True)
 class Draws:
-    seeds: int = 200
-    folds: int = 20
+    seeds: int = DRAWS
+    folds: int = FOLD_DRAWS
 
 
 def settings_of(result: Analysis) -> Settings:

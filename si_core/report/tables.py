@@ -3,12 +3,12 @@
 import html
 from collections.abc import Iterable, Sequence
 
+from si_core.analysis.methods import METHODS
 from si_core.analysis.result import Analysis
 from si_core.inference.intervals import OK
-from si_core.report import numbers
-from si_core.report.sentences import rows_by_term
-from si_core.report.style import LOOKS
-from si_core.report.words import Words
+from si_core.report.text import numbers
+from si_core.report.text.sentences import rows_by_term
+from si_core.report.text.words import Words
 
 TABLE_STYLE = """
 .mrt-table {border-collapse: collapse; width: 100%; font-size: .875em;
@@ -62,7 +62,7 @@ def results_table(result: Analysis, words: Words) -> str:
         for row in rows:
             values = (step * row.estimate, step * row.lower, step * row.upper)
             size, low, high = numbers.interval(*values, ratio=words.ratio, width=width)
-            method = LOOKS[row.method].name + f" ⚠ {row.status}" * (row.status != OK)
+            method = METHODS[row.method].label + f" ⚠ {row.status}" * (row.status != OK)
             limits = f"{low} to {high}" if row.lower < row.upper else "–"
             lines.append([method, size, limits, numbers.p_value(row.p_value)])
         groups.append((words.label(name) + f", per {per}" * (per != "level"), lines))

@@ -5,15 +5,16 @@ from itertools import groupby
 
 import pandas as pd
 
+from si_core.analysis.methods import CONFIRM, METHODS, SELECTIVE
 from si_core.notes import counted
-from si_core.report.simulation_figures import value_text
-from si_core.report.simulation_words import changes, give_or_take, span
-from si_core.simulation.claims import AGREES, DISAGREES, UNSETTLED, Check, checks
+from si_core.report.figures.simulation import value_text
+from si_core.report.text.simulation import changes, give_or_take, span
+from si_core.simulation.claims import AGREES, DISAGREES, UNSETTLED, Comparison, checks
 from si_core.simulation.published import published
 from si_core.simulation.studies import STUDIES
 from si_core.simulation.summary import Simulation, pooled_coverage
 
-_VALID = ("selective", "confirm")
+_VALID = (SELECTIVE.name, CONFIRM.name)
 _LOWEST, _HIGHEST_IN_PAPER, _HIGHEST = 0.88, 0.91, 0.92
 
 _HEAD = """\
@@ -113,7 +114,7 @@ def _coverage(results: Sequence[Simulation]) -> list[str]:
     ]
 
 
-def _differences(compared: Sequence[Check]) -> list[str]:
+def _differences(compared: Sequence[Comparison]) -> list[str]:
     tally = {v: sum(c.verdict == v for c in compared) for v in (AGREES, UNSETTLED, DISAGREES)}
     blocks = [
         f"Of {len(compared)} figures and statements in the paper, ours agree with {tally[AGREES]} "
@@ -139,7 +140,7 @@ def _infinite(results: Iterable[Simulation]) -> str:
     )
 
 
-def _study(name: str, results: Sequence[Simulation], compared: Sequence[Check]) -> list[str]:
+def _study(name: str, results: Sequence[Simulation], compared: Sequence[Comparison]) -> list[str]:
     study, ran = STUDIES[name], results[0].protocol
     design = f"The paper's design, but with {changes(ran)}. " if ran.parameters else ""
     blocks = [f"## {name}", f"{study.question} {design}{results[0].reps:,} replications."]
@@ -153,7 +154,7 @@ def _study(name: str, results: Sequence[Simulation], compared: Sequence[Check]) 
             give_or_take(row.length, row.length_error, ".3f"),
             f"{row.median_length:.3f}",
             give_or_take(row.extremely_wide, row.extremely_wide_error, ".3f")
-            * (row.method == "polyhedral"),
+            * METHODS[row.method].unbounded,
         ]
         for result in results
         for row in result.summary.itertuples()
@@ -197,7 +198,7 @@ def _by_term(results: Sequence[Simulation]) -> str:
 
 def _gains(result: Simulation) -> str:
     summary = result.summary
-    lengths = summary[summary["method"] == "selective"].set_index("value")["length"]
+    lengths = summary[summary["method"] == SELECTIVE.name].set_index("value")["length"]
     parts = [
         f"{abs(ratio - 1):.0%} {'shorter' if ratio < 1 else 'longer'} with `{learner}`"
         for learner, ratio in (lengths.drop("linear") / lengths["linear"]).items()

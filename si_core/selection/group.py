@@ -17,6 +17,8 @@ class GroupLasso:
     matter and a group of one is penalized as the lasso would. Free terms are partialled out.
     """
 
+    name, label = "group", "Group lasso (a category's levels together)"
+
     def __init__(self, gram: Floats, score: Floats, groups: Ints, free: Flags) -> None:
         inverse = np.linalg.pinv(gram[np.ix_(free, free)], hermitian=True)
         self._offset = np.zeros(len(score))

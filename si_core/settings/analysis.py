@@ -10,8 +10,6 @@ from si_core.errors import InputError
 from si_core.notes import listing
 
 SETS = ("baseline", "phase", "extended")
-METHODS = ("selective", "splitting", "naive", "polyhedral")
-DEFAULT_METHODS = METHODS[:3]
 RANGES = {"tau": (0.001, 1000.0), "lam": (0.0, 1e6), "level": (0.5, 0.999), "gamma": (1.0, 1e12)}
 LARGEST_SEED = 2**53 - 1  # a browser holds no larger whole number exactly
 
@@ -28,7 +26,7 @@ class AnalysisSettings:
     level: float = 0.9
     seed: int = 0
     fold_seed: int = 0
-    methods: tuple[str, ...] = DEFAULT_METHODS
+    methods: tuple[str, ...] = ("selective", "splitting", "naive")
     preset: str = "default"
     randomizer: str = "isotropic"
     penalty: str = "lasso"
@@ -45,9 +43,7 @@ class AnalysisSettings:
         tidy["always"] = as_names("always", self.always)
         tidy["methods"] = as_names("methods", self.methods)
         if not self.methods:
-            raise InputError(f"methods is empty: choose from {listing(METHODS)}.")
-        for method in self.methods:
-            one_of("method", method, METHODS)
+            raise InputError("methods is empty: name at least one.")
         for name, (low, high) in RANGES.items():
             if name != "gamma" or self.gamma is not None:
                 tidy[name] = as_number(name, tidy[name], low, high)
@@ -56,6 +52,11 @@ class AnalysisSettings:
         for name in ("preset", "randomizer", "penalty", "loss"):
             if not isinstance(tidy[name], str):
                 raise InputError(f"{name} must be a name, not {tidy[name]!r}.")
+
+    @property
+    def saveable(self) -> bool:
+        """A file can name a learner, and cannot hold one of the user's own."""
+        return isinstance(self.learner, str)
 
     def keys(self) -> list[str]:
         return [entry.name for entry in fields(self)]
@@ -101,6 +102,9 @@ def one_of(what: str, value: Any, choices: Iterable[str]) -> str:
     if isinstance(value, str) and value in choices:
         return value
     raise InputError(f"There is no {what} called {value!r}: choose from {listing(choices, 30)}.")
+
+
+DEFAULTS = AnalysisSettings()
 
 
 def settings_from(moderators: Any, options: dict[str, Any]) -> AnalysisSettings:

@@ -1,1 +1,1 @@
-"""Simulated trials: generators, the paper's studies, placebo and power runs."""
+"""Simulated trials: generators, the paper's studies, and planning."""

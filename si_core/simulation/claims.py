@@ -14,7 +14,7 @@ _PLOT_READING = 0.01
 _ALL, _FIRST, _LAST = slice(None), slice(1), slice(-1, None)
 
 
-class Check(NamedTuple):
+class Comparison(NamedTuple):
     study: str
     says: str
     ours: str
@@ -100,7 +100,7 @@ _CLAIMS = (
 )  # fmt: skip
 
 
-def checks(results: Mapping[str, Simulation]) -> list[Check]:
+def checks(results: Mapping[str, Simulation]) -> list[Comparison]:
     """`results` has each of the paper's studies by name."""
     found = [check for result in results.values() for check in _figures(result)]
     found += [_check(claim, study, results) for claim in _CLAIMS for study in claim.studies]
@@ -115,7 +115,7 @@ def _verdict(holds: Any) -> str:
     return AGREES if np.all(holds) else DISAGREES
 
 
-def _check(claim: _Claim, study: str, results: Mapping[str, Simulation]) -> Check:
+def _check(claim: _Claim, study: str, results: Mapping[str, Simulation]) -> Comparison:
     def read(cells: _Cells | float) -> Any:
         if isinstance(cells, float):
             return cells, 0.0
@@ -131,7 +131,7 @@ def _check(claim: _Claim, study: str, results: Mapping[str, Simulation]) -> Chec
         verdict = (
             AGREES if np.all(gap > reach) else UNSETTLED if np.all(gap > -reach) else DISAGREES
         )
-    return Check(study, claim.says, f"{_words(left)} against {_words(right)}", verdict)
+    return Comparison(study, claim.says, f"{_words(left)} against {_words(right)}", verdict)
 
 
 def _both(error: Any, result: Simulation) -> Any:
@@ -139,7 +139,7 @@ def _both(error: Any, result: Simulation) -> Any:
     return _Z * error * np.sqrt(1 + result.reps / theirs.REPS)
 
 
-def _figures(result: Simulation) -> Iterator[Check]:
+def _figures(result: Simulation) -> Iterator[Comparison]:
     summary = result.summary.set_index(["value", "method"])
     for mark in theirs.published(result.protocol):
         row = summary.loc[mark.value, mark.method]
@@ -152,29 +152,29 @@ def _figures(result: Simulation) -> Iterator[Check]:
         figure = f"{mark.figure:.3f}" if mark.stated else f"{mark.figure:.2f}, read off a plot"
         says = f"{what} at {result.vary} {mark.value:g}: {figure}"
         close = abs(row[mark.measure] - mark.figure) <= reach
-        yield Check(result.protocol.study, says, _words(row[mark.measure]), _verdict(close))
+        yield Comparison(result.protocol.study, says, _words(row[mark.measure]), _verdict(close))
 
 
-def _by_term(result: Simulation) -> Iterator[Check]:
+def _by_term(result: Simulation) -> Iterator[Comparison]:
     study, terms = result.protocol.study, dict(list(result.terms.groupby("method")))
     errors = result.summary.set_index("method")["coverage_error"]
     for method, stated in theirs.POOLED_COVERAGE.items():
         ours = pooled_coverage(terms[method])
         close = abs(ours - stated) <= _both(errors[method], result)
         says = f"Coverage over all {method} intervals: {stated:.3f}"
-        yield Check(study, says, _words(ours), _verdict(close))
+        yield Comparison(study, says, _words(ours), _verdict(close))
     for method, ends in theirs.REAL_TERM_COVERAGE.items():
         real = terms[method][terms[method]["real"]]
         found = real["coverage"].agg(["min", "max"]).to_numpy()
         error = np.sqrt(found * (1 - found) / real["intervals"].mean())
         says = f"Coverage of each real moderator, {method}: {ends[0]:.3f} to {ends[1]:.3f}"
         close = np.abs(found - ends) <= _both(error, result)
-        yield Check(study, says, "{:.3f} to {:.3f}".format(*found), _verdict(close))
+        yield Comparison(study, says, "{:.3f} to {:.3f}".format(*found), _verdict(close))
 
     idle = terms["naive"][~terms["naive"]["real"]]
     covered = f"{idle['covered'].sum():,} of {idle['intervals'].sum():,} covered"
     says = "A naive interval never covers a moderator with no effect"
-    yield Check(study, says, covered, _verdict(idle["covered"].sum() == 0))
+    yield Comparison(study, says, covered, _verdict(idle["covered"].sum() == 0))
     found = terms["selective"][~terms["selective"]["real"]]["frequency"]
     found = found.agg(["min", "max"]).to_numpy()
     ends = theirs.IDLE_TERM_FREQUENCY
@@ -182,16 +182,16 @@ def _by_term(result: Simulation) -> Iterator[Check]:
         np.abs(found - ends) <= _both(np.sqrt(found * (1 - found) / result.reps), result) + 0.005
     )
     says = f"Each moderator with no effect is selected in about {ends[0]} to {ends[1]} of trials"
-    yield Check(study, says, "{:.3f} to {:.3f} (selective)".format(*found), _verdict(close))
+    yield Comparison(study, says, "{:.3f} to {:.3f} (selective)".format(*found), _verdict(close))
 
 
-def _seeds(result: Simulation) -> Iterator[Check]:
+def _seeds(result: Simulation) -> Iterator[Comparison]:
     terms = result.terms
     study, real = result.protocol.study, terms[terms["real"] & (terms["method"] == "selective")]
     says = "On their one trial, real moderators appear in nearly all draws (taken as 0.8 or more)"
     ours = f"{_words(real['frequency'])}, on our one trial"
-    yield Check(study, says, ours, _verdict(real["frequency"] >= 0.8))
+    yield Comparison(study, says, ours, _verdict(real["frequency"] >= 0.8))
     spread = real["length_sd"][real["frequency"] >= 0.8]
     says = "The length of a stably selected term has an SD of order 0.01 (taken as under 0.1)"
     verdict = _verdict(spread < 0.1) if len(spread) else UNSETTLED
-    yield Check(study, says, _words(spread) or "none is selected in 0.8 of draws", verdict)
+    yield Comparison(study, says, _words(spread) or "none is selected in 0.8 of draws", verdict)

@@ -21,7 +21,7 @@ Result = TypeVar("Result")
 Task = Callable[[range], dict[int, Any]]
 Finished = Generator[dict[int, Any], None, None]
 
-MOST_REPS = 20_000
+REPS, MOST_REPS = 500, 20_000
 _BATCH_SECONDS = 0.4  # long enough to be worth sending, short enough to cancel
 _CONNECT_SECONDS = 10
 

@@ -1,14 +1,16 @@
 """One replication: draw a trial, analyse it as the product would, and look up the truth."""
 
-from collections.abc import Iterable, Iterator, Sequence
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from si_core import seeds
-from si_core.analysis.methods import METHODS, splitting
+from si_core.analysis.methods import METHODS
 from si_core.analysis.problem import Problem, build_problem
+from si_core.analysis.tabulation import Interval, in_own_units
 from si_core.errors import ConvergenceError, InputError
 from si_core.inference.intervals import NOT_CONVERGED
 from si_core.settings.analysis import LARGEST_SEED, AnalysisSettings
@@ -104,31 +106,25 @@ def _analyse(
 ) -> tuple[list[Selected], list[Selected]]:
     """The selected terms, and those of them whose intervals are judged."""
     if setting.kind == "tuned":
-        table, striking = tuned(shared.trial(), analysis, method)
-        selected = list(_judge(setting, *(table[c] for c in ("term", "lower", "upper", "status"))))
+        rows, striking = tuned(shared.trial(), analysis, METHODS[method])
+        selected = list(_judge(setting, rows))
         return selected, [term for term in selected if term.term == striking]
 
     problem = shared.problem(analysis)
-    if method == "splitting":
-        (found,) = splitting(problem, analysis, [analysis.seed], 1 - setting.inference_share)
-    else:
-        (found,) = METHODS[method](problem, analysis, [analysis.seed])
+    share = 1 - setting.inference_share
+    if not math.isclose(share, problem.selecting_share):
+        problem = replace(problem, selecting_share=share)
+    found = METHODS[method].run(problem, analysis, [analysis.seed])[0].intervals
     if NOT_CONVERGED in found.status:
         raise ConvergenceError
-    kept = problem.candidates.place[found.terms] >= 0
-    columns = found.terms[kept]
-    lower, upper = (
-        found[end][kept] / problem.candidates.scale[columns] for end in ("lower", "upper")
-    )
-    names = problem.candidates.names[columns]
-    selected = list(_judge(setting, names, lower.tolist(), upper.tolist(), found.status[kept]))
+    selected = list(_judge(setting, in_own_units(problem.candidates, method, found)))
     return selected, selected
 
 
-def _judge(setting: Setting, *columns: Iterable[Any]) -> Iterator[Selected]:
-    """From the terms' names, limits and statuses."""
+def _judge(setting: Setting, rows: Sequence[Interval]) -> Iterator[Selected]:
     scenario = setting.scenario
     known = population(scenario, setting.analysis.preset, setting.analysis.loss)
-    rows = np.array([known.place[name] for name in columns[0]], dtype=np.intp)
-    real = (rows <= scenario.real).tolist()
-    return map(Selected, columns[0], real, known.projection(rows).tolist(), *columns[1:])
+    places = [known.place[row.term] for row in rows]
+    truths = known.projection(np.array(places, dtype=np.intp)).tolist()
+    for row, place, truth in zip(rows, places, truths, strict=True):
+        yield Selected(row.term, place <= scenario.real, truth, row.lower, row.upper, row.status)

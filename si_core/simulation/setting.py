@@ -4,40 +4,41 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from si_core.analysis.methods import SELECTING_SHARE, check_combination
+from si_core.analysis.methods import CONFIRM, METHODS, NAIVE
+from si_core.analysis.options import check_names, check_options
+from si_core.analysis.problem import SELECTING_SHARE
 from si_core.design.learners import LEARNERS
 from si_core.design.losses import LOSSES
 from si_core.design.presets import PRESETS
 from si_core.errors import InputError
 from si_core.selection.penalties import PENALTIES
 from si_core.selection.randomizer import RANDOMIZERS
-from si_core.settings.analysis import RANGES, AnalysisSettings, one_of
+from si_core.settings.analysis import DEFAULTS, RANGES, AnalysisSettings, one_of
 from si_core.simulation.generate import HISTORY, candidates, draw
 from si_core.simulation.scenario import TRIAL_PARAMETERS, Parameter, Scenario
 
-_USUAL = AnalysisSettings()
 _NOT_FOR_TUNING = ("lam", "penalty", "randomizer", "inference_share")
 
 ANALYSIS_PARAMETERS = {
     "tau": Parameter(
         "Added randomness (τ)", "More gives shorter intervals and a noisier pick.",
-        _USUAL.tau, *RANGES["tau"],
+        DEFAULTS.tau, *RANGES["tau"],
     ),
-    "lam": Parameter("Strictness (λ)", "More selects fewer terms.", _USUAL.lam, *RANGES["lam"]),
-    "level": Parameter("Level", "The coverage that is promised.", _USUAL.level, *RANGES["level"]),
+    "lam": Parameter("Strictness (λ)", "More selects fewer terms.", DEFAULTS.lam, *RANGES["lam"]),
+    "level": Parameter("Level", "The coverage that is promised.", DEFAULTS.level, *RANGES["level"]),
     "inference_share": Parameter(
         "Share held out by splitting", "Of participants; the others pick the terms.",
         round(1 - SELECTING_SHARE, 9), 0.05, 0.95,
     ),
-    "loss": Parameter("Loss", "How the effect is estimated.", _USUAL.loss, choices=tuple(LOSSES)),
-    "penalty": Parameter("Penalty", "What picks terms.", _USUAL.penalty, choices=tuple(PENALTIES)),
+    "loss": Parameter("Loss", "How the effect is estimated.", DEFAULTS.loss, choices=tuple(LOSSES)),
+    "penalty": Parameter("Penalty", "What picks.", DEFAULTS.penalty, choices=tuple(PENALTIES)),
     "learner": Parameter(
         "Working model", "What predicts the outcome, to remove noise.",
-        _USUAL.learner, choices=LEARNERS,
+        DEFAULTS.learner, choices=LEARNERS,
     ),
     "randomizer": Parameter(
         "Shape of the added noise", "The same for every term, or like the terms' own covariance.",
-        _USUAL.randomizer, choices=tuple(RANDOMIZERS),
+        DEFAULTS.randomizer, choices=tuple(RANDOMIZERS),
     ),
 }  # fmt: skip
 PARAMETERS = TRIAL_PARAMETERS | ANALYSIS_PARAMETERS
@@ -77,8 +78,6 @@ class Setting:
                 raise InputError(f"{name} has no part in the tuning study: leave it as it is.")
         scenario = Scenario(**{name: given.pop(name) for name in TRIAL_PARAMETERS if name in given})
         share, terms = given.pop("inference_share"), candidates(scenario)
-        if given["penalty"] != "lasso":
-            methods = tuple(method for method in methods if method != "polyhedral") or methods
         analysis = AnalysisSettings(
             moderators=terms,
             controls=None if scenario.probability == "known" else terms + HISTORY,
@@ -86,15 +85,18 @@ class Setting:
             preset=one_of("preset", preset, PRESETS),
             **given,
         )
-        check_combination(analysis)
+        check_names(analysis)
+        defined = [name for name in methods if not METHODS[name].refuses(analysis)]
+        analysis = replace(analysis, methods=tuple(defined) or methods)
+        check_options(analysis)
         loss = LOSSES[analysis.loss]
         if loss.ratio and scenario.outcome == "continuous":
             raise InputError("A relative risk needs events: set outcome to binary or count.")
-        if kind == "tuned" and not loss.least_squares:
+        if kind == "tuned" and loss.why_no_lock:
             raise InputError("A relative risk cannot be locked and explored: choose another loss.")
         loss.check(draw(replace(scenario, participants=8), 0).trial(""), PRESETS[preset])
         return cls(scenario, analysis, share, kind)
 
     @property
     def methods(self) -> tuple[str, ...]:
-        return ("confirm", "naive") if self.kind == "tuned" else self.analysis.methods
+        return (CONFIRM.name, NAIVE.name) if self.kind == "tuned" else self.analysis.methods

@@ -6,7 +6,7 @@ from typing import Any
 
 from si_core.design.working import Progress
 from si_core.settings.analysis import LARGEST_SEED, as_count
-from si_core.simulation.engine import MOST_REPS, Engine
+from si_core.simulation.engine import MOST_REPS, REPS, Engine
 from si_core.simulation.replicate import Outcome, replicate
 from si_core.simulation.setting import Setting
 from si_core.simulation.studies import Protocol, protocol
@@ -16,7 +16,7 @@ from si_core.simulation.summary import Simulation
 def simulate(
     study: str,
     *,
-    reps: int = 500,
+    reps: int = REPS,
     seed: int = 0,
     preset: str | None = None,
     n_jobs: int = -1,

@@ -4,8 +4,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from si_core.analysis.methods import choosable
 from si_core.errors import InputError
-from si_core.settings.analysis import METHODS, as_names, one_of
+from si_core.settings.analysis import as_names, one_of
 from si_core.simulation.setting import PARAMETERS, Setting
 
 _MOST_VALUES = 20
@@ -173,7 +174,7 @@ def protocol(
     if not 1 <= len(values) <= _MOST_VALUES:
         raise InputError(f"Give from 1 to {_MOST_VALUES} values of {vary}, not {len(values)}.")
 
-    names = METHODS if methods is None else as_names("methods", methods)
+    names = choosable() if methods is None else as_names("methods", methods)
     given = {**base.fixed, **parameters}
     settings = tuple(Setting.of(given | {vary: v}, preset, names, base.kind) for v in values)
     changed = {n: v for n, v in given.items() if n != vary and v != PARAMETERS[n].default}

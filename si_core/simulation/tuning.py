@@ -8,10 +8,10 @@ import pandas as pd
 
 from si_core.analysis.explorer import Explorer
 from si_core.analysis.lock import lock_with
+from si_core.analysis.methods.base import Method
 from si_core.analysis.problem import Problem, problem_for
-from si_core.analysis.table import tabulate
+from si_core.analysis.tabulation import Interval, in_own_units
 from si_core.inference.ordinary import ordinary_intervals
-from si_core.inference.sandwich import refit
 from si_core.settings.analysis import AnalysisSettings
 from si_core.trial.model import Trial
 
@@ -34,24 +34,25 @@ _TRIES: tuple[tuple[slice, float | str, str], ...] = (
 )
 
 
-def tuned(trial: Trial, settings: AnalysisSettings, method: str) -> tuple[pd.DataFrame, str]:
-    """The table for the set that the user keeps, and the term that made them keep it.
+def tuned(
+    trial: Trial, settings: AnalysisSettings, method: Method
+) -> tuple[Sequence[Interval], str]:
+    """The rows for the set that the user keeps, and the term that made them keep it.
 
     "confirm" tunes inside a lock. "naive" tunes in the same way on the true outcomes, and then
     takes ordinary intervals.
     """
     problem = problem_for(trial, settings)
-    if method == "confirm":
+    if method.needs_lock:
         locked = lock_with(trial, settings)
         terms, striking = _shop(locked.explore, problem)
-        return locked.confirm(terms).table, striking
+        return locked.confirm(terms).rows, striking
     explorer = Explorer.of(problem.candidates, problem.objective.moments, settings.fold_seed)
     terms, striking = _shop(partial(_explore, explorer), problem)
     names, free = problem.candidates.names, problem.candidates.free
-    fit = refit(problem.objective.moments, np.flatnonzero(np.isin(names, terms) | free))
-    return tabulate(
-        [(problem.candidates, method, ordinary_intervals(fit, settings.level))]
-    ), striking
+    fit = problem.refit(np.flatnonzero(np.isin(names, terms) | free))
+    found = ordinary_intervals(fit, settings.level)
+    return in_own_units(problem.candidates, method.name, found), striking
 
 
 def _shop(explore: Explore, problem: Problem) -> tuple[list[str], str]:

@@ -5,14 +5,15 @@ from typing import Any
 
 import streamlit as st
 
-from si_core.design.losses import suits_relative_risk
+from si_core.design.losses import LOSSES
 from si_core.design.sets import set_terms
 from si_core.errors import InputError
 from si_core.notes import counted
-from si_core.report.numbers import percent
+from si_core.report.text.numbers import percent
+from si_core.report.text.words import SET_TITLES
 from si_core.settings.analysis import LARGEST_SEED, AnalysisSettings
 from si_core.trial.model import Trial
-from si_core.ui.labels import OPTIONS, SET_TITLES, control
+from si_core.ui.labels import OPTIONS, control
 from si_core.ui.state import Workspace
 
 SLIDERS = {"tau": (0.1, 2.0), "lam": (0.1, 3.0)}
@@ -89,10 +90,11 @@ def _set_titles(trial: Trial, settings: AnalysisSettings) -> dict[str, str]:
 
 def choice_box(space: Workspace, name: str, value: str, **options: Any) -> str:
     titles = {space.initial[name]: space.initial[name]} | OPTIONS[name]
-    if name == "loss" and not remembered(space, "counts", lambda: suits_relative_risk(space.trial)):
-        titles = {
-            key: title for key, title in titles.items() if key != "relative_risk" or key == value
-        }
+    if name == "loss":
+        suited = remembered(
+            space, name, lambda: {k for k in LOSSES if LOSSES[k].suits(space.trial)}
+        )
+        titles = {key: title for key, title in titles.items() if key in {*suited, value}}
     names = [key for key in dict.fromkeys([*OPTIONS[name], *titles]) if key in titles]
     return st.selectbox(
         **control(name),

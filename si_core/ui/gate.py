@@ -4,7 +4,7 @@ import streamlit as st
 
 from si_core.analysis import cache
 from si_core.analysis.analyze import run_analysis
-from si_core.analysis.methods import check_combination
+from si_core.analysis.options import check_options
 from si_core.analysis.problem import problem_for, problem_key
 from si_core.analysis.result import Analysis
 from si_core.notes import SYNTHETIC, counted
@@ -68,7 +68,7 @@ def may_show_results(space: Workspace) -> bool:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.page_link(page("confirm"), label="Go to Confirm", icon=":material/arrow_forward:")
         if st.button("Show results anyway"):
-            space.path = "planned"
+            space.route = "open"
             st.rerun()
     return False
 
@@ -86,5 +86,5 @@ def prepared(space: Workspace, trial: Trial, settings: AnalysisSettings) -> bool
 
 
 def result_for(space: Workspace, trial: Trial, settings: AnalysisSettings) -> Analysis | None:
-    check_combination(settings)
+    check_options(settings)
     return run_analysis(trial, settings) if prepared(space, trial, settings) else None

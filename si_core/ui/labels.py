@@ -2,9 +2,8 @@
 
 from typing import Any
 
-from si_core.settings.analysis import SETS
-
-SET_TITLES = dict(zip(SETS, ("Baseline", "By phase", "Extended"), strict=True))
+from si_core.design.losses import LOSSES
+from si_core.selection.penalties import PENALTIES
 
 CONTROLS = {
     "moderators": (
@@ -23,10 +22,6 @@ CONTROLS = {
     "seed": (
         "Seed",
         "Sets the added randomness. The guarantee holds for one seed, chosen before looking.",
-    ),
-    "polyhedral": (
-        "Show polyhedral intervals",
-        "Valid without added randomness, but they can be enormously wide.",
     ),
     "loss": (
         "Scale of the effect",
@@ -55,13 +50,9 @@ CONTROLS = {
 }
 
 OPTIONS = {
-    "loss": {
-        "wcls": "Difference",
-        "doubly_robust": "Doubly robust",
-        "relative_risk": "Ratio (relative risk)",
-    },
+    "loss": {name: loss.label for name, loss in LOSSES.items()},
     "learner": {"linear": "Linear", "forest": "Random forest", "boosting": "Gradient boosting"},
-    "penalty": {"lasso": "Lasso", "scad": "SCAD", "mcp": "MCP"},
+    "penalty": {name: penalty.label for name, penalty in PENALTIES.items()},
     "randomizer": {"isotropic": "Equal (isotropic)", "gram": "Correlated (gram)"},
     "preset": {"default": "Default", "paper": "Paper"},
 }

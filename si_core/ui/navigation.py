@@ -1,21 +1,14 @@
 """The pages, and the frame that each one runs in."""
 
 import os
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cache
 
 import streamlit as st
-from starlette.formparsers import MultiPartParser
-from threadpoolctl import threadpool_limits
 
 from si_core.resources import APP_ROOT, START_FILE
 from si_core.ui.jobs import explain
 from si_core.ui.text import install_style, say
-
-# The web server would otherwise put any upload past 1 MB in a temporary file on disk.
-MultiPartParser.spool_max_size = sys.maxsize
 
 PAGES = ("explore", "data", "stability", "confirm", "report", "learn", "simulate")
 
@@ -38,7 +31,6 @@ def calmly() -> Iterator[None]:
 
 
 def run() -> None:
-    _one_blas_thread()
     st.set_page_config(page_title="MRT Explorer", layout="wide")
     # The first page's address is "/". This makes "/explore" lead there too.
     alias = st.Page(_to_explore, title="Explore", url_path=PAGES[0], visibility="hidden")
@@ -55,9 +47,3 @@ def run() -> None:
 
 def _to_explore() -> None:
     st.switch_page(page("explore"), query_params=st.query_params.to_dict())
-
-
-@cache
-def _one_blas_thread() -> None:
-    """The matrices are small and visitors are many, so more threads would only contend."""
-    threadpool_limits(1, "blas")

@@ -2,19 +2,20 @@
 
 from dataclasses import dataclass
 
-import pandas as pd
 import streamlit as st
 
-from si_core.analysis.profile import true_values
+from si_core.analysis.profile import effect_profile
 from si_core.analysis.result import Analysis
+from si_core.analysis.views import overlap, selection_path, true_values
+from si_core.design.losses import LOSSES
 from si_core.inference.intervals import OK
 from si_core.notes import Note, listing
-from si_core.report import sentences
-from si_core.report.forest import MOST_ROWS, forest_figure
-from si_core.report.style import Figure
+from si_core.report.figures.forest import MOST_ROWS, Truth, forest_figure
+from si_core.report.figures.style import Figure
+from si_core.report.figures.terms import overlap_figure, path_figure, profile_figure
 from si_core.report.tables import results_table
-from si_core.report.term_figures import overlap_figure, path_figure, profile_figure
-from si_core.report.words import Words
+from si_core.report.text import sentences
+from si_core.report.text.words import Words
 from si_core.settings.analysis import AnalysisSettings
 from si_core.trial.examples import EXAMPLES, example_of
 from si_core.trial.model import Trial
@@ -41,7 +42,7 @@ def switches(trial: Trial, settings: AnalysisSettings) -> None:
 
 
 def _has_truth(trial: Trial, settings: AnalysisSettings) -> bool:
-    return example_of(trial) == "demo" and settings.loss != "relative_risk"
+    return example_of(trial) == "demo" and not LOSSES[settings.loss].ratio
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,7 @@ class Summary:
     def show(self) -> None:
         st.html(self.sentences)
         if self.forest:
-            chart(self.forest)
+            chart(self.forest, "forest")
             show_table(self.table, self.caption)
 
 
@@ -91,11 +92,11 @@ def summary(result: Analysis, words: Words, preface: str = "") -> Summary:
     )
 
 
-def _truth_words(result: Analysis, words: Words, truth: pd.Series) -> str:
+def _truth_words(result: Analysis, words: Words, truth: Truth) -> str:
     planted = EXAMPLES["demo"].truth()["moderators"]
-    table = result.table[result.table["method"] == sentences.lead_method(result)]
-    covered = truth[table.index].between(table["lower"], table["upper"]).sum()
-    found = [words.label(name) for name in planted if name in set(table["term"])]
+    rows = result.leading
+    covered = sum(row.lower <= truth[row.method, row.term] <= row.upper for row in rows)
+    found = [words.label(row.term) for row in rows if row.term in planted]
     missed = [
         words.label(name)
         for name in planted
@@ -106,7 +107,7 @@ def _truth_words(result: Analysis, words: Words, truth: pd.Series) -> str:
         f"{len(found)} of the {len(planted)} planted moderators were selected"
         + (f" (not: {listing(missed)})" if missed else "")
         + (f"; {absent} are not in this set" if absent else "")
-        + f". {covered} of these {len(table)} intervals cover their true value. A term that was "
+        + f". {covered} of these {len(rows)} intervals cover their true value. A term that was "
         "not planted can have one that is not zero, where it stands in for one that was left out."
     )
 
@@ -118,12 +119,12 @@ def detail_is_open() -> bool:
 def detail(result: Analysis, words: Words) -> None:
     """Each part is worked out only while it is open, which keeps the sliders quick."""
     table = result.table
-    usable = table[(table["method"] == sentences.lead_method(result)) & table["lower"].notna()]
+    usable = table[(table["method"] == result.lead.name) & table["lower"].notna()]
     with (part := st.expander("The effect along one moderator", key="along", on_change="rerun")):
         if part.open and len(usable):
-            names = usable.sort_values("p_value")["term"].tolist()
+            names = usable.sort_values("p_value", kind="stable")["term"].tolist()
             name = st.selectbox("Moderator", names, format_func=words.label)
-            chart(profile_figure(result, words, name))
+            chart(profile_figure(result, words, name, effect_profile(result, name)))
             say(
                 "The line holds the other selected terms at their average. The raw estimates are "
                 "descriptive: they allow neither for the selection nor for the other terms.",
@@ -137,7 +138,7 @@ def detail(result: Analysis, words: Words) -> None:
             part := st.expander("How strictness changes the pick", key="path", on_change="rerun")
         ):
             if part.open:
-                chart(path_figure(result, words))
+                chart(path_figure(result, words, selection_path(result)))
                 say(
                     "A term is selected wherever its line is away from zero, on this draw.", "quiet"
                 )
@@ -148,7 +149,7 @@ def detail(result: Analysis, words: Words) -> None:
             part := st.expander("Overlap of the two arms", True, key="overlap", on_change="rerun")
         ):
             if part.open:
-                chart(overlap_figure(result))
+                chart(overlap_figure(overlap(result)))
                 say("Treated and untreated rows can be compared only where both occur.", "quiet")
 
     with (part := st.expander("Notes and all the digits", key="notes", on_change="rerun")):

@@ -6,17 +6,16 @@ from typing import Any, Literal
 
 import streamlit as st
 
-from si_core.analysis.lock import Locked
-from si_core.analysis.log import Log
+from si_core.project.project import Project
 from si_core.settings.analysis import AnalysisSettings
 from si_core.trial.examples import EXAMPLES
 from si_core.trial.model import Trial
 from si_core.ui.address import read_address
 from si_core.ui.jobs import Job
 
-Path = Literal["planned", "confirm"]
+Route = Literal["open", "blind"]  # whether results may be shown before Confirm
 
-_WORKSPACE, _PENDING, _LOGS, _JOBS = "workspace", "pending", "logs", "jobs"
+_WORKSPACE, _PENDING, _PROJECTS, _JOBS = "workspace", "pending", "projects", "jobs"
 _serial = count()
 
 
@@ -24,19 +23,22 @@ _serial = count()
 class Workspace:
     """The trial that the pages work on."""
 
+    project: Project
     trial: Trial
-    source: str  # the file's name, or an example's key
     analysis: AnalysisSettings
-    path: Path
-    log: Log = field(default_factory=Log)
+    route: Route
     chosen: bool = True  # false for the demo that every visitor starts with
-    locked: Locked | None = None
     jobs: dict[str, Job] = field(default_factory=dict)
     serial: int = field(default_factory=lambda: next(_serial))
 
     def __post_init__(self) -> None:
         self.initial = self.analysis  # as it was loaded
         self.memo: dict[str, Any] = {}
+
+    @property
+    def source(self) -> str:
+        """The file's name, or an example's key."""
+        return self.project.source
 
     def key(self, name: str) -> str:
         """A widget key that starts afresh with each trial, so no setting outlives its data."""
@@ -45,28 +47,30 @@ class Workspace:
     @property
     def blind(self) -> bool:
         """Whether showing a result now would cost Confirm its guarantee."""
-        return self.path == "confirm" and not len(self.log)
+        return self.route == "blind" and not self.project.seen
 
 
 def workspace() -> Workspace:
     """This visitor's workspace: the demo, until they load something else."""
     if _WORKSPACE not in st.session_state:
         demo = EXAMPLES["demo"]
-        space = _new(demo.trial(), "demo", read_address(demo.settings().analysis), "planned")
+        space = _new(demo.trial(), "demo", read_address(demo.settings().analysis), "open")
         space.chosen = False
     return st.session_state[_WORKSPACE]
 
 
-def adopt(trial: Trial, source: str, analysis: AnalysisSettings, path: Path) -> None:
+def adopt(trial: Trial, source: str, analysis: AnalysisSettings, route: Route) -> None:
     """Make a trial the one that every page works on."""
-    _new(trial, source, analysis, path)
+    _new(trial, source, analysis, route)
     set_pending(None)
 
 
-def _new(trial: Trial, source: str, analysis: AnalysisSettings, path: Path) -> Workspace:
-    # The log belongs to the data, so neither new roles nor a new upload of them resets it.
-    log = st.session_state.setdefault(_LOGS, {}).setdefault(trial.data_hash, Log())
-    space = st.session_state[_WORKSPACE] = Workspace(trial, source, analysis, path, log)
+def _new(trial: Trial, source: str, analysis: AnalysisSettings, route: Route) -> Workspace:
+    # A project belongs to the data, so neither new roles nor a new upload of them resets it.
+    project = st.session_state.setdefault(_PROJECTS, {}).setdefault(trial.data_hash, Project(trial))
+    project.use(trial)
+    project.source = source
+    space = st.session_state[_WORKSPACE] = Workspace(project, trial, analysis, route)
     return space
 
 

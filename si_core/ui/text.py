@@ -7,8 +7,8 @@ from collections.abc import Iterable
 import streamlit as st
 
 from si_core.notes import Caution
-from si_core.report.sentences import Finding
 from si_core.report.tables import TABLE_STYLE
+from si_core.report.text.sentences import Finding
 
 _STYLE = """
 .block-container {padding-top: 4.2rem; padding-bottom: 3rem; max-width: 78rem}

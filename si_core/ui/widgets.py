@@ -1,14 +1,13 @@
 """Small pieces that several pages show."""
 
 from collections.abc import Callable
-from functools import cache
-from typing import Any
+from pathlib import Path
 
-import plotly.graph_objects as go
-import plotly.io
 import streamlit as st
+from plotly.io.json import to_json_plotly
 
-from si_core.report.style import CONFIG, Figure
+from si_core.report.figures.style import CONFIG, Figure
+from si_core.ui.server import PLOTLY
 
 _MIME = {
     "csv": "text/csv",
@@ -19,28 +18,23 @@ _MIME = {
 }
 
 
-class _Finished(go.Figure):
-    """A figure that is handed on as it is.
+_CHART = {
+    "html": '<div class="mrt-chart" style="transition: color 1ms"></div>',
+    "js": Path(__file__).with_name("chart.js").read_text(encoding="utf-8"),
+}
 
-    Plotly's checking and copying would take longer than the analysis. The tests do the checking.
+
+def chart(
+    figure: Figure, key: str | None = None, on_click: Callable[[], None] | None = None
+) -> None:
+    """Show a figure. With a `key` it is updated in place, and two may be the same.
+
+    A click on a point puts its `customdata` in `st.session_state[key].clicked`.
     """
-
-    def __init__(self, figure: Figure) -> None:
-        self._finished = figure | {"layout": {"template": _theme(), **figure["layout"]}}
-
-    def to_dict(self) -> Figure:
-        return self._finished
-
-
-@cache
-def _theme() -> dict[str, Any]:
-    return {"layout": plotly.io.templates["streamlit"].layout.to_plotly_json()}
-
-
-def chart(figure: Figure, key: str | None = None) -> None:
-    """Show a figure. Two on one page that could be the same need a `key` each."""
-    height = figure["layout"].get("height", 450)
-    st.plotly_chart(_Finished(figure), config=CONFIG, key=key, height=height)
+    mount = st.components.v2.component("chart", isolate_styles=False, **_CHART)
+    content = to_json_plotly(figure | {"config": CONFIG | {"responsive": False}}, engine="json")
+    data = {"json": content, "library": PLOTLY, "clickable": bool(on_click)}
+    mount(data=data, key=key, on_clicked_change=on_click or (lambda: None))
 
 
 def download(

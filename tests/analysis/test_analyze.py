@@ -1,3 +1,4 @@
+import json
 import pickle
 import re
 import subprocess
@@ -11,9 +12,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import si_core as si
-from si_core.analysis import cache, rows
-from si_core.analysis.methods import draw_noise
-from si_core.design.matrix import TermMatrix
+from si_core.analysis import cache
+from si_core.analysis.methods import METHODS
 from tests.support import (
     ALL_METHODS,
     MODERATORS,
@@ -132,11 +132,11 @@ def test_more_terms_than_rows(lam):
 
 @settings(max_examples=60)
 @given(st.integers(0, 10_000), st.data())
-def test_an_awkward_trial_gives_sound_rows_or_a_refusal(seed, data):
+def test_an_awkward_trial_gives_sound_rows(seed, data):
     def one_of(*options):
         return data.draw(st.sampled_from(options))
 
-    frame = make_frame(seed, people=one_of(8, 20), times=one_of(2, 5, 40), varying=True)
+    frame = make_frame(seed, people=one_of(8, 20), times=one_of(5, 40), varying=True)
     noise = np.random.default_rng(seed).standard_normal((3, len(frame)))
     frame = frame.assign(
         rare=1 * (noise[0] > 2),
@@ -146,24 +146,27 @@ def test_an_awkward_trial_gives_sound_rows_or_a_refusal(seed, data):
         total=(frame["x1"] + frame["x2"]).round(one_of(4, 5, 12)),
     )
     level, terms = one_of(0.5, 0.9, 0.999), [*TERMS, "rare", "one", "skewed", "near", "total"]
-    try:
-        table = si.analyze(
-            read(frame),
-            terms,
-            tau=one_of(0.001, 0.5, 1000),
-            lam=one_of(0, 0.001, 0.3, 1),
-            level=level,
-            preset=one_of("default", "paper"),
-            always=one_of([], ["one"]),
-            methods=ALL_METHODS,
-        ).table
-    except si.InputError as error:
-        assert re.search("collinear|always treated|participants", str(error))
-    else:
-        given = table[~table["status"].isin(["rests on one participant", "cannot be estimated"])]
-        assert np.isfinite(given[["lower", "upper"]]).all(axis=None)
-        assert given["estimate"].between(given["lower"], given["upper"]).all()
-        assert ((given["p_value"] < 1 - level) == (given["lower"] * given["upper"] > 0)).all()
+    table = si.analyze(
+        read(frame),
+        terms,
+        tau=one_of(0.001, 0.5, 1000),
+        lam=one_of(0.001, 0.3, 1),
+        level=level,
+        preset=one_of("default", "paper"),
+        always=one_of([], ["one"]),
+        methods=ALL_METHODS,
+    ).table
+    given = table[~table["status"].isin(["rests on one participant", "cannot be estimated"])]
+    assert np.isfinite(given[["lower", "upper"]]).all(axis=None)
+    assert given["estimate"].between(given["lower"], given["upper"]).all()
+    assert ((given["p_value"] < 1 - level) == (given["lower"] * given["upper"] > 0)).all()
+
+
+def test_with_no_penalty_collinear_terms_are_refused_by_name():
+    frame = make_frame()
+    trial = read(frame.assign(total=frame["x1"] + frame["x2"]))
+    with pytest.raises(si.InputError, match="total, x1 and x2 are collinear"):
+        si.analyze(trial, ["x1", "x2", "x3", "total"], lam=0)
 
 
 def test_nearly_collinear_terms_can_all_stay_in():
@@ -255,22 +258,61 @@ def test_bad_settings_are_refused_by_name(bad):
         si.analyze(make_trial(), MODERATORS, **bad)
 
 
-def test_a_redraw_never_touches_the_rows(monkeypatch):
+def test_a_redraw_reuses_the_sums_and_new_folds_do_not():
     trial = make_trial(seed=5)
     first = si.analyze(trial, MODERATORS)
-    monkeypatch.setattr(TermMatrix, "blocks", None)
-    monkeypatch.setattr(rows, "complete_cases", None)
     for moved in ({"tau": 1}, {"lam": 0.3}, {"level": 0.8}, {"seed": 9}, {"randomizer": "gram"}):
-        assert not si.analyze(trial, MODERATORS, **moved).table.equals(first.table)
-    with pytest.raises(TypeError):
-        si.analyze(trial, MODERATORS, fold_seed=1)
+        again = si.analyze(trial, MODERATORS, **moved)
+        assert again.problem is first.problem
+        assert abs(again.rows[0].lower - first.rows[0].lower) > 1e-6
+    assert si.analyze(trial, MODERATORS, fold_seed=1).problem is not first.problem
+
+
+def test_nothing_done_to_a_result_reaches_the_report_or_the_cache():
+    def report(result):
+        return re.sub(r"\d\d:\d\d UTC", "", result.to_html())
+
+    trial = make_trial(seed=6)
+    result = si.analyze(trial, MODERATORS)
+    table, page = result.table.copy(), report(result)
+    result.table["mine"] = 1
+    result.table.loc[0, ["estimate", "term"]] = 99.0, "other"
+    del result.table["lower"]
+    assert "mine" in result.table
+    assert report(result) == page
+    pd.testing.assert_frame_equal(si.analyze(trial, MODERATORS).table, table)
+    pick, moments = result.pick, result.problem.objective.moments
+    for array in (pick.omega, pick.selection.coefficients, pick.fit.estimate, moments.grams):
+        with pytest.raises(ValueError, match="read-only"):
+            array[0] = 0
+
+
+def test_a_new_method_is_one_record(monkeypatch):
+    def refuses(settings):
+        return "Not with SCAD." * (settings.penalty == "scad")
+
+    words = {"label": "Novel", "comparison": "novel intervals", "refuses": refuses}
+    monkeypatch.setitem(METHODS, "novel", replace(METHODS["naive"], name="novel", **words))
+    result = si.analyze(make_trial(), MODERATORS, methods=["selective", "novel"])
+    assert set(result.table["method"]) == {"selective", "novel"}
+    assert "we also report novel intervals" in result.to_html()
+    with pytest.raises(si.InputError, match="Not with SCAD"):
+        si.analyze(make_trial(), MODERATORS, methods=["novel"], penalty="scad")
+
+
+@pytest.mark.parametrize("name", ["loss", "penalty", "preset", "randomizer", "learner", "methods"])
+def test_a_misspelt_option_is_refused_on_loading(name):
+    locked = si.lock(make_trial(), MODERATORS)
+    content = json.loads(locked.to_json())
+    content["settings"]["analysis"][name] = ["nope"] if name == "methods" else "nope"
+    with pytest.raises(si.InputError, match="nope"):
+        si.load_settings(json.dumps(content["settings"]).encode())
+    with pytest.raises(si.InputError, match="nope"):
+        si.resume(json.dumps(content).encode(), make_trial())
 
 
 def test_moving_tau_rescales_the_same_draw():
-    result = si.analyze(make_trial(), MODERATORS)
-    small, large = (
-        draw_noise(result.problem, replace(result.settings, tau=tau), 0) for tau in (0.5, 2)
-    )
+    small, large = (si.analyze(make_trial(), MODERATORS, tau=tau).pick.omega for tau in (0.5, 2))
     np.testing.assert_allclose(large, 2 * small)
 
 

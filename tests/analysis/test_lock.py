@@ -6,9 +6,9 @@ import pandas as pd
 import pytest
 
 import si_core as si
+from si_core import seeds
 from si_core.analysis import cache
-from si_core.analysis import lock as lock_module
-from si_core.design.losses.wcls import WeightedCentred
+from si_core.analysis.explorer import Explorer
 from tests.support import MODERATORS, make_frame, make_trial, read, same_results
 
 TRIES = [
@@ -19,34 +19,22 @@ TRIES = [
 ]
 
 
-def test_exploring_depends_on_the_outcomes_only_through_the_noised_ones(monkeypatch):
-    """Two worlds with different outcomes and noise, whose sum and `sigma` are the same."""
-    trial = make_trial(slope=0.2)
-    first = si.lock(trial, MODERATORS)
-    true_regression, true_normals = WeightedCentred.regression, lock_module.seeds.normals
-    seen = {}
-
-    def other_outcomes(loss):
-        scale, response = true_regression(loss)
-        seen["shift"] = (response - response[::-1]) / np.sqrt(0.5 * np.mean(response**2))
-        return scale, response[::-1]
-
-    def other_noise(stream, *rest):
-        return true_normals(stream, *rest) + (seen["shift"] if stream == "lock" else 0)
-
-    cache.clear()
-    monkeypatch.setattr(WeightedCentred, "regression", other_outcomes)
-    monkeypatch.setattr(lock_module.seeds, "normals", other_noise)
-    second = si.lock(trial, MODERATORS)
-    cache.clear()
-    for options in TRIES:
-        one, other = first.explore(**options), second.explore(**options)
-        pd.testing.assert_frame_equal(one, other, rtol=1e-9)
-        assert one.attrs == other.attrs
-    assert (
-        abs(first.confirm(["x1"]).table["refit"] - second.confirm(["x1"]).table["refit"]).item()
-        > 0.05
-    )
+def test_exploring_depends_on_the_outcomes_only_through_the_noised_ones():
+    frame = make_frame(slope=0.2)
+    first = si.lock(read(frame), MODERATORS, seed=1)
+    loss, matrix = si.analyze(first.trial, MODERATORS).problem.on_rows(first.trial)
+    noised = loss.response + 0.5**0.5 * loss.sigma * seeds.normals("lock", 1, len(frame))
+    # An explorer that was never given anything but the noised outcomes.
+    blind = Explorer.of(first.candidates, loss.moments(matrix, noised), 0)
+    for tried in TRIES:
+        asked = si.analyze(first.trial, tried["moderators"] or MODERATORS).terms
+        expected = blind.explore(
+            np.isin(first.candidates.names, asked), tried["lam"], tried["penalty"]
+        )
+        pd.testing.assert_frame_equal(first.explore(**tried), expected, rtol=1e-9)
+    rough, confirmed = first.explore(["x1"], lam=0), first.confirm(["x1"])
+    assert abs(rough["estimate"].item() - confirmed.table["refit"].item()) > 1e-3
+    assert confirmed.methods == ("confirm",)
 
 
 def test_exploring_finds_the_planted_terms_and_the_group_lasso_keeps_levels_together():

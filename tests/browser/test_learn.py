@@ -2,7 +2,7 @@ import re
 
 from playwright.sync_api import expect
 
-from si_core.report.lessons import LESSONS
+from si_core.learn import LESSONS
 
 # Written out, because these links are promised to teachers.
 LINKS = [

@@ -8,8 +8,8 @@ import pandas as pd
 from playwright.sync_api import expect
 
 import si_core as si
-from si_core.report.sentences import findings
-from si_core.report.words import Words
+from si_core.report.text.sentences import findings
+from si_core.report.text.words import Words
 from tests.browser.driver import go_to, press, settle, slide
 from tests.support import make_frame
 

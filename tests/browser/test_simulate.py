@@ -1,7 +1,7 @@
 from playwright.sync_api import expect
 
 import si_core as si
-from si_core.report.simulation_words import study_sentences
+from si_core.report.text.simulation import study_sentences
 from tests.browser.driver import go_to, settle
 
 

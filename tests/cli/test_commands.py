@@ -102,3 +102,15 @@ def test_a_port_in_use_is_named(capsys):
         port = taken.getsockname()[1]
         assert main(["--port", str(port), "--no-browser"]) == 2
     assert f"port {port}" in capsys.readouterr().err
+
+
+def test_influence_placebo_and_plan(trial, run):
+    same(run("influence", *FILE)["table"], si.influence(trial, TERMS).table)
+    printed = run("placebo", *FILE, "--trials", "4")
+    same(printed["summary"], si.placebo(trial, TERMS, trials=4).summary)
+    flags = ["--participants", "10,12", "--reps", "3", "--n-jobs", "1", "--size", "0.3"]
+    keywords = {"participants": [10, 12], "reps": 3, "n_jobs": 1, "size": 0.3}
+    described = run("plan", *flags, "--probability", "0.3", "--decisions", "20")
+    same(described["table"], si.plan(probability=0.3, decisions=20, **keywords).table)
+    alike = run("plan", *FILE, *flags, "--term", "x1")
+    same(alike["table"], si.plan(trial, TERMS, term="x1", **keywords).table)

@@ -15,9 +15,10 @@ from starlette.formparsers import MultiPartParser
 from streamlit.testing.v1 import AppTest
 
 import si_core as si
-from si_core.report.audit_figures import audit_figures
+from si_core.report.figures.audit import audit_figures
 from si_core.resources import APP_ROOT, START_FILE
 from si_core.trial.examples import EXAMPLES
+from si_core.ui.server import lifespan
 from tests.settings.test_file import TABLE, VERSION_1
 from tests.trial.helpers import assert_holds, csv, frame, read
 from tests.trial.test_binary_files import workbook
@@ -107,7 +108,7 @@ def test_nothing_changes_and_no_result_shows_until_the_choice(visitor):
     visitor.go("data")
     assert visitor.widget("The probability").value == 0.4
     space = visitor.finish(CONFIRM)
-    assert (space.source, space.path, len(space.log)) == ("trial.csv", "confirm", 0)
+    assert (space.source, space.route, space.project.log) == ("trial.csv", "blind", ())
     assert not space.trial.settings.synthetic
     assert_holds(space.trial, CLEAN)
 
@@ -275,7 +276,7 @@ def test_the_dashboard_can_start_on_a_file(tmp_path, monkeypatch):
     assert "mine.csv: 320 rows and 9 columns" in Visitor().words
 
 
-def test_once_the_page_has_shown_a_large_upload_stays_off_the_disk(visitor, monkeypatch):
+def test_while_the_server_runs_a_large_upload_stays_off_the_disk(monkeypatch):
     monkeypatch.setattr(tempfile, "TemporaryFile", lambda **_: pytest.fail("written to disk"))
     start = b'--x\r\nContent-Disposition: form-data; name="file"; filename="trial.csv"\r\n\r\n'
 
@@ -283,8 +284,13 @@ def test_once_the_page_has_shown_a_large_upload_stays_off_the_disk(visitor, monk
         yield start + b"1,2\n" * 10**6 + b"\r\n--x--\r\n"
 
     parser = MultiPartParser(Headers({"content-type": "multipart/form-data; boundary=x"}), body())
+
+    async def upload():
+        async with lifespan(None):
+            return await parser.parse()
+
     with ThreadPoolExecutor(1) as thread:  # the browser tests may hold this thread's event loop
-        form = thread.submit(asyncio.run, parser.parse()).result()
+        form = thread.submit(asyncio.run, upload()).result()
     assert form["file"].size == 4 * 10**6
 
 

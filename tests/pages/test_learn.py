@@ -3,7 +3,7 @@ import html
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from si_core.report.lessons import LESSONS
+from si_core.learn import LESSONS
 from si_core.resources import APP_ROOT
 
 

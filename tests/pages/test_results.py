@@ -23,9 +23,12 @@ CHECKS = {
 
 
 class Session:
-    def __init__(self, trial, path="planned", **settings):
+    def __init__(self, trial, route="open", **settings):
         self.space = Workspace(
-            trial, "ward.csv", AnalysisSettings(**{"moderators": MODERATORS} | settings), path
+            si.Project(trial, source="ward.csv"),
+            trial,
+            AnalysisSettings(**{"moderators": MODERATORS} | settings),
+            route,
         )
         self.app = AppTest.from_file(APP_ROOT / "app.py", default_timeout=60)
         self.app.session_state["workspace"] = self.space
@@ -81,7 +84,7 @@ def test_every_part_of_every_page_copes(trial, settings, words):
         shown += session.press(button, check=tab)
     shown += session.go("report")
     assert 'mrt-error"' not in shown
-    assert len(session.space.log) == 1
+    assert len(session.space.project.log) == 1
 
 
 def test_a_slow_working_model_is_fitted_in_the_background():
@@ -96,7 +99,7 @@ def test_a_refused_combination_leaves_the_controls_in_place():
     session = Session(make_trial(), penalty="scad", methods=("selective", "polyhedral"))
     assert "defined for the lasso only" in session.words
     assert len(session.app.slider) == 2
-    assert len(session.space.log) == 0
+    assert len(session.space.project.log) == 0
 
 
 def test_a_fault_shows_no_traceback_and_logs_no_data(monkeypatch, caplog):
@@ -111,7 +114,7 @@ def test_a_fault_shows_no_traceback_and_logs_no_data(monkeypatch, caplog):
 
 
 def test_confirming_after_a_result_was_seen_is_exploratory():
-    session = Session(make_trial(), "confirm")
+    session = Session(make_trial(), "blind")
     assert "On average" not in session.words
     session.go("confirm")
     assert "guarantee no longer holds" not in session.press("Lock")
@@ -119,12 +122,14 @@ def test_confirming_after_a_result_was_seen_is_exploratory():
     assert "On average" in session.press("Show results anyway")
     assert "guarantee no longer holds" in session.go("confirm")
     assert "This result is exploratory" in session.press("Confirm")
-    assert "the analysis is exploratory" in session.space.locked.result.to_html()
-    assert si.resume(session.space.locked.to_json().encode(), make_trial()).result.exploratory
+    assert "The analysis is exploratory" in session.space.project.locked.result.to_html()
+    assert si.resume(
+        session.space.project.locked.to_json().encode(), make_trial()
+    ).result.exploratory
 
 
 def test_a_second_lock_with_other_noise_is_exploratory():
-    session = Session(make_trial(), "confirm")
+    session = Session(make_trial(), "blind")
     session.go("confirm")
     session.press("Lock")
     session.press("Start again")
@@ -138,7 +143,7 @@ def test_a_saved_lock_is_taken_up_with_its_data():
     frame = make_frame(seed=8)
     data = frame.to_csv(index=False).encode()
     locked = si.lock(read(data), MODERATORS, seed=6)
-    session = Session(make_trial(), "confirm")
+    session = Session(make_trial(), "blind")
     session.go("confirm")
     session.app.file_uploader[0].set_value(
         ("lock.json", locked.to_json().encode(), "application/json")
@@ -149,5 +154,5 @@ def test_a_saved_lock_is_taken_up_with_its_data():
     session.app.file_uploader[1].set_value(("mine.csv", data, "text/csv"))
     session.run()
     assert "mine.csv: 30 participants" in session.press("Resume")
-    resumed = session.app.session_state["workspace"].locked
+    resumed = session.app.session_state["workspace"].project.locked
     pd.testing.assert_frame_equal(resumed.explore(), locked.explore())

@@ -4,7 +4,7 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 import si_core as si
-from si_core.report.simulation_words import readable
+from si_core.report.text.simulation import readable
 from si_core.resources import APP_ROOT
 from si_core.simulation.studies import STUDIES
 
@@ -66,5 +66,6 @@ def test_a_plan_from_the_loaded_trial_is_never_shown_for_another(app):
     assert app.dataframe[0].value["Participants"].tolist() == ["10", "20"]
 
     other = si.demo_trial(name="reminders")
-    app.session_state["workspace"] = type(space)(other, "other.csv", space.analysis, "planned")
+    project = si.Project(other, source="other.csv")
+    app.session_state["workspace"] = type(space)(project, other, space.analysis, "open")
     assert "other.csv" in words(app.run()) and "Resampled" not in words(app)

@@ -10,10 +10,8 @@ import pytest
 from sklearn.linear_model import Ridge
 
 import si_core as si
-from si_core.analysis.log import Log
 from si_core.cli import main
 from si_core.report import reproduce
-from si_core.report.document import report_html
 from si_core.report.exports import table_csv, workbook
 from tests.support import MODERATORS, make_frame, make_trial, read, same_results
 
@@ -74,13 +72,13 @@ def test_unusual_analyses_have_a_report(options):
 
 
 def test_the_report_says_when_the_primary_analysis_is_not_the_first():
-    log, results = Log(), [si.analyze(make_trial(), MODERATORS, seed=seed) for seed in (0, 1, 0)]
-    assert [log.record(result, "").number for result in results] == [1, 2, 1]
-    assert log.record(si.analyze(make_trial(), MODERATORS[::-1], methods=["naive"]), "").number == 1
-    assert "the first of 2 analyses" in body(report_html(results[0], log=log))
-    log.primary = 2
+    project = si.Project(make_trial())
+    for seed in (0, 1, 0):
+        project.analyze(MODERATORS, seed=seed)
+    assert "the first of 2 analyses" in body(project.to_html())
+    project.primary = 2
     assert "number 2 of 2 analyses viewed on these data and was made the primary" in body(
-        report_html(results[1], log=log)
+        project.to_html()
     )
 
 

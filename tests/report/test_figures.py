@@ -5,12 +5,15 @@ import plotly.graph_objects as go
 import pytest
 
 import si_core as si
-from si_core.analysis.influence import influence
-from si_core.report import stability_figures as drawn
-from si_core.report.forest import forest_figure
-from si_core.report.term_figures import noised_figure, overlap_figure, path_figure, profile_figure
-from si_core.report.words import Words
-from si_core.simulation.placebo import placebo
+from si_core.analysis.profile import effect_profile
+from si_core.analysis.views import overlap, selection_path
+from si_core.checks.influence import influence
+from si_core.checks.placebo import placebo
+from si_core.checks.sets import compare_sets
+from si_core.report.figures import checks as drawn
+from si_core.report.figures.forest import forest_figure
+from si_core.report.figures.terms import noised_figure, overlap_figure, path_figure, profile_figure
+from si_core.report.text.words import Words
 from tests.support import ALL_METHODS, MODERATORS, make_frame, make_trial, read
 
 TERMS = [*MODERATORS, "x1:flag", "x1:x2", "flag:place"]
@@ -26,25 +29,27 @@ def test_plotly_accepts_every_figure(options):
     result = si.analyze(trial, TERMS, lam=0.02, methods=ALL_METHODS, **options)
     words, settings = Words.of(result), {**result.settings, "lam": 1}
     series = drawn.series_of(
-        si.stability(trial, draws=5, **settings),
-        si.stability(trial, draws=2, vary="folds", **settings),
+        {
+            "seeds": si.stability(trial, draws=5, **settings),
+            "folds": si.stability(trial, draws=2, vary="folds", **settings),
+        }
     )
     chosen = result.table.loc[result.table["method"] == "selective", "term"]
     figures = [
-        forest_figure(result, words, truth=result.table["refit"]),
-        path_figure(result, words),
-        overlap_figure(result),
+        forest_figure(result, words, truth={row[:2]: row.refit for row in result.rows}),
+        path_figure(result, words, selection_path(result)),
+        overlap_figure(overlap(result)),
         noised_figure(result.table, words),
-        *(profile_figure(result, words, name) for name in chosen),
+        *(profile_figure(result, words, name, effect_profile(result, name)) for name in chosen),
         drawn.frequency_figure(series, words, 0.8),
         drawn.draw_map(series[1], words, drawn.leading_terms(series)),
         drawn.term_draws_figure(series[0], words, "x1", [-1, 1]),
         drawn.size_figure(series),
         drawn.length_figure(series, words, "x1"),
         drawn.sweep_map(si.sweep(trial, **settings), words),
-        drawn.sets_map({"one": (result.table[result.table["method"] == "naive"], ["x1"])}, words),
-        drawn.influence_map(influence(trial, result.settings), words),
-        drawn.placebo_figure(placebo(trial, si.analyze(trial, **settings).settings, 2), 0.9),
+        drawn.sets_map(compare_sets(trial, **settings | {"methods": ["selective"]}), words),
+        drawn.influence_map(influence(trial, **result.settings), words),
+        drawn.placebo_figure(placebo(trial, trials=2, **settings), 0.9),
     ]
     assert all(go.Figure(figure).data for figure in figures)
 
@@ -71,8 +76,8 @@ def test_ratios_are_drawn_on_a_log_axis():
 
 def test_an_interval_off_the_axis_ends_in_an_arrow_and_a_missing_one_is_named():
     result = si.analyze(make_trial(people=60), ["x1", "flag"], methods=["selective", "polyhedral"])
-    result.table.loc[2, ["upper", "status"]] = 500.0, "extremely wide"
-    result = replace(result, table=result.table.drop(3))
+    wide = result.rows[2]._replace(upper=500.0, status="extremely wide")
+    result = replace(result, rows=(*result.rows[:2], wide))
     figure = forest_figure(result, Words.of(result))
     assert figure["layout"]["xaxis"]["range"][1] < 3
     assert figure["data"][2]["marker"]["symbol"] == ["arrow-right"]

@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import si_core as si
-from si_core.report import numbers
-from si_core.report.sentences import findings, overall_finding
-from si_core.report.words import Words
+from si_core.report.text import numbers
+from si_core.report.text.sentences import findings, overall_finding
+from si_core.report.text.words import Words
 from tests.support import MODERATORS, make_frame, make_trial, read
 
 FRAME = make_frame(people=60)
@@ -71,7 +71,7 @@ def test_unclear_and_absent_findings_never_say_no_effect():
 @pytest.mark.parametrize(("errors", "flagged"), [(-3, True), (0.5, True), (1.5, False)])
 def test_a_finding_is_flagged_where_its_refit_does_not_support_it(errors, flagged):
     result = si.analyze(read(FRAME), ["x1"], methods=["selective"])
-    result = replace(result, table=result.table.assign(refit=errors * result.table["se"]))
+    result = replace(result, rows=tuple(row._replace(refit=errors * row.se) for row in result.rows))
     (finding,) = findings(result, Words.of(result))
     assert ("added randomness" in finding.warning) == flagged
 

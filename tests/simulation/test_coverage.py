@@ -4,6 +4,9 @@ import numpy as np
 import pytest
 
 import si_core as si
+from si_core.simulation.generate import candidates, draw
+from si_core.simulation.scenario import Scenario
+from tests.support import assert_covers
 
 # Recall, coverage and length at 60 participants, over 1,000 trials of a separate implementation.
 REFERENCE = {
@@ -17,22 +20,21 @@ REFERENCE = {
 }
 
 
+def assert_all_cover(rows):
+    assert len(rows)
+    for row in rows.itertuples():
+        assert_covers(row.coverage, row.coverage_error)
+
+
 def run(study, reps, **options):
     result = si.simulate(study, reps=reps, n_jobs=1, **options)
     assert result.summary["failed"].sum() == 0
     return result
 
 
-def assert_covers(rows, largest_error):
-    assert len(rows)
-    for row in rows.itertuples():
-        assert row.coverage_error < largest_error, row
-        assert 0.88 - 3 * row.coverage_error <= row.coverage <= 0.92 + 3 * row.coverage_error, row
-
-
 @pytest.mark.parametrize("preset", REFERENCE)
 def test_the_papers_design_lands_on_the_reference_table(preset):
-    reps, expected = 300, REFERENCE[preset]
+    reps, expected = 600, REFERENCE[preset]
     result = run("sample_size", reps, values=[60], preset=preset, methods=list(expected))
     both = 3 * np.sqrt(1 + reps / 1000)  # the reference has Monte Carlo error too
     for row in result.summary.itertuples():
@@ -47,9 +49,9 @@ def test_the_papers_design_lands_on_the_reference_table(preset):
 
 
 def test_default_covers_when_people_respond_differently():
-    result = run("heterogeneity", 300, values=[25, 60], methods=["selective", "naive"])
+    result = run("heterogeneity", 600, values=[25, 60], methods=["selective", "naive"])
     summary = result.summary.set_index("method")
-    assert_covers(summary.loc["selective"], 0.012)
+    assert_all_cover(summary.loc["selective"])
     assert (summary.loc["naive", "coverage"] < 0.86).all()
 
 
@@ -65,21 +67,39 @@ def test_default_covers_when_people_respond_differently():
     ],
 )
 def test_each_loss_and_penalty_covers(study, options):
-    assert_covers(run(study, 250, methods=["selective"], **options).summary, 0.016)
+    assert_all_cover(run(study, 650, methods=["selective"], lam=0.8, **options).summary)
 
 
-def test_each_learner_covers_and_boosting_shortens_the_intervals():
-    # The paper preset fits one working model a trial, where the default fits five.
-    summary = run("learner", 60, preset="paper", participants=60, methods=["selective"]).summary
-    assert_covers(summary, 0.04)
+@pytest.mark.parametrize("learner", ["forest", "boosting"])
+def test_each_learner_covers(learner):
+    # One working model a trial, and many intervals from each, keep this quick.
+    options = {"preset": "paper", "participants": 120, "decisions": 12, "moderators": 16}
+    result = run("learner", 120, values=[learner], lam=0.1, methods=["selective"], **options)
+    assert_all_cover(result.summary)
+
+
+def test_a_flexible_learner_shortens_the_intervals():
+    summary = run("learner", 12, preset="paper", participants=60, methods=["selective"]).summary
     lengths = summary.set_index("value")["length"]
     assert lengths["boosting"] < 0.75 * lengths["linear"]
     assert lengths["forest"] < lengths["linear"]
 
 
-def test_confirm_covers_after_tuning_and_the_naive_interval_does_not():
-    result = run("tuning", 100, signal=0.0, participants=40, moderators=10)
-    assert_covers(result.summary.query("method == 'confirm'"), 0.04)
-    assert result.summary.set_index("method").loc["naive", "coverage"] < 0.6
+def test_confirm_covers_for_the_most_striking_of_many_noised_estimates():
+    scenario = Scenario(participants=30, decisions=10, moderators=8, signal=0)
+    names, held = candidates(scenario), []
+    for seed in range(1500):
+        locked = si.lock(draw(scenario, seed).trial(f"idle {seed}"), names, seed=seed)
+        rough = locked.explore(lam=0)
+        (row,) = locked.confirm([rough["term"][rough["estimate"].abs().idxmax()]]).rows
+        held.append(not row.clear)
+    assert_covers(np.mean(held), np.std(held) / len(held) ** 0.5)
+
+
+def test_after_tuning_the_naive_interval_misses_where_confirm_does_not():
+    result = run("tuning", 40, signal=0.0, participants=40, moderators=10)
+    summary = result.summary.set_index("method")
+    gap = summary.loc["confirm", "coverage"] - summary.loc["naive", "coverage"]
+    assert gap > 3 * np.hypot(*summary["coverage_error"])
     assert result.intervals.groupby(["method", "replication"]).size().max() == 1
     assert result.intervals["term"].str.startswith("setting=").any()

@@ -1,5 +1,6 @@
 import json
 import shlex
+from dataclasses import replace
 
 import numpy as np
 import plotly.graph_objects as go
@@ -10,8 +11,8 @@ from scipy.stats import binomtest
 
 import si_core as si
 from si_core.cli import main
-from si_core.report import simulation_figures as figures
-from si_core.report.simulation_words import command, readable, study_sentences, term_sentence
+from si_core.report.figures import simulation as figures
+from si_core.report.text.simulation import command, readable, study_sentences, term_sentence
 from si_core.simulation import replicate
 from si_core.simulation.published import published
 from si_core.simulation.replicate import Outcome, Selected
@@ -82,7 +83,8 @@ def test_replications_with_too_few_events_are_counted_and_explained():
 
 
 def test_a_fault_in_one_method_is_reported_and_spares_the_others(monkeypatch):
-    monkeypatch.setitem(replicate.METHODS, "naive", lambda *_: 1 / 0)
+    broken = replace(replicate.METHODS["naive"], run=lambda *_: 1 / 0)
+    monkeypatch.setitem(replicate.METHODS, "naive", broken)
     result = small()
     assert result.summary["failed"].tolist() == [0, 0, 6, 0]
     assert "ZeroDivisionError" in result.notes[0]

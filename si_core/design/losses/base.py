@@ -23,14 +23,22 @@ class Loss(ABC):
     `objective`.
     """
 
+    label: ClassVar[str]  # on a control
+    description: ClassVar[str]  # completes "We estimated the effect by ..."
     per_arm: ClassVar[bool] = False  # whether it needs a working model for each arm
     ratio: ClassVar[bool] = False  # whether its coefficients are log ratios
     least_squares: ClassVar[bool] = True
+    why_no_lock: ClassVar[str] = ""
 
     def __init__(self, sample: Sample, working: Working) -> None:
         self.sample, self.working = sample, working
         self.scale, self.response = self.regression()
         self.sigma = float(np.sqrt(np.mean(self.response**2)))
+
+    @classmethod
+    def suits(cls, trial: Trial) -> bool:
+        """Whether it has any meaning for this kind of outcome."""
+        return True
 
     @classmethod
     @abstractmethod

@@ -12,6 +12,8 @@ from si_core.trial.model import Trial
 class DoublyRobust(Loss):
     """`X = sqrt(k) f` and `y = sqrt(k) (phi_1 - phi_0)`, with `k = q (1 - q)`."""
 
+    label = "Doubly robust"
+    description = "least squares on doubly robust pseudo-outcomes"
     per_arm = True
 
     @classmethod

@@ -26,7 +26,7 @@ def suits_relative_risk(trial: Trial) -> bool:
 
 
 @dataclass(frozen=True, eq=False)
-class _Rows:
+class _Risks:
     """The loss is `sum(both * log(1 + e^eta) - treated * eta)`, for `eta = f'b`."""
 
     treated: Floats  # k phi_1
@@ -44,9 +44,16 @@ class _Rows:
 
 
 class RelativeRisk(Loss):
+    label = "Ratio (relative risk)"
+    description = "a doubly robust relative-risk loss, on the log ratio scale"
     per_arm = True
     ratio = True
     least_squares = False
+    why_no_lock = (
+        "A relative risk cannot be explored on noised outcomes, because its weights depend on the "
+        "true ones: lock a difference, or run one analysis of the ratio without a lock."
+    )
+    suits = staticmethod(suits_relative_risk)  # type: ignore[assignment]
 
     @classmethod
     def check(cls, trial: Trial, preset: Preset) -> None:
@@ -77,7 +84,7 @@ class RelativeRisk(Loss):
                 "There are too few events for a relative risk: one arm's estimated rate is not "
                 "above zero. Use fewer controls, or a difference."
             )
-        self._rows = _Rows(arms[1], arms.sum(0), k * working.means.sum(0))
+        self._rows = _Risks(arms[1], arms.sum(0), k * working.means.sum(0))
         self._main = float(np.log(arms[1].sum() / arms[0].sum()))
         return self._rows.regression(np.full(len(outcome), self._main))
 
@@ -110,13 +117,13 @@ class _Scoring:
 
     moments: Moments
     terms: Floats  # terms x rows
-    rows: _Rows
+    rows: _Risks
     participant: Ints
     origin: Floats
 
     def among(self, members: Ints) -> "_Scoring":
         kept = np.isin(self.participant, members)
-        rows = _Rows(*(kept * values for values in vars(self.rows).values()))
+        rows = _Risks(*(kept * values for values in vars(self.rows).values()))
         return replace(self, moments=self.moments.among(members), rows=rows)
 
     def minimize(self, step: Step, extra: Extra, start: Floats | None) -> Floats:

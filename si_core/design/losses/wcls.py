@@ -12,6 +12,9 @@ from si_core.trial.model import Trial
 class WeightedCentred(Loss):
     """`X = sqrt(w) (A - q) f` and `y = sqrt(w) (Y - mu)`."""
 
+    label = "Difference"
+    description = "weighted and centred least squares"
+
     @classmethod
     def check(cls, trial: Trial, preset: Preset) -> None:
         if trial.probability is None:

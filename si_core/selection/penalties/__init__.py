@@ -1,7 +1,6 @@
 """The penalties. A new one is a file that follows `Penalty`, and a line in `PENALTIES`."""
 
-from collections.abc import Callable
-from typing import Protocol
+from typing import ClassVar, Protocol
 
 from si_core.arrays import Floats
 from si_core.selection.penalties.lasso import Lasso
@@ -15,6 +14,12 @@ class Penalty(Protocol):
     `lam` is its slope at zero, and `curvature` is the diagonal of the Gram matrix.
     """
 
+    label: ClassVar[str]  # on a control
+    description: ClassVar[str]  # completes "Moderators were selected with the ..."
+    straight: ClassVar[bool]  # whether its slope is the same at every size
+
+    def __init__(self, gamma: float = ...) -> None: ...
+
     def slope(self, size: Floats, lam: Floats, curvature: Floats) -> Floats:
         """The penalty's derivative."""
 
@@ -22,5 +27,4 @@ class Penalty(Protocol):
         """Where each term's piece starts and ends, and how fast the slope falls on it."""
 
 
-# Each takes `gamma`, or nothing for its default.
-PENALTIES: dict[str, Callable[..., Penalty]] = {"lasso": Lasso, "mcp": MCP, "scad": SCAD}
+PENALTIES: dict[str, type[Penalty]] = {"lasso": Lasso, "mcp": MCP, "scad": SCAD}

@@ -1,5 +1,7 @@
 """The lasso: one slope at every size."""
 
+from typing import ClassVar
+
 import numpy as np
 
 from si_core.arrays import Floats
@@ -7,6 +9,10 @@ from si_core.errors import InputError
 
 
 class Lasso:
+    label: ClassVar[str] = "Lasso"
+    description: ClassVar[str] = "lasso"
+    straight: ClassVar[bool] = True
+
     def __init__(self, gamma: float | None = None) -> None:
         if gamma is not None:
             raise InputError("The lasso has no gamma: leave it out, or choose scad or mcp.")

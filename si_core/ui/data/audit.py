@@ -8,7 +8,7 @@ import streamlit as st
 from si_core.arrays import Floats
 from si_core.errors import InputError
 from si_core.notes import Caution, listing
-from si_core.report.audit_figures import audit_figures
+from si_core.report.figures.audit import audit_figures
 from si_core.trial import valentine
 from si_core.trial.audit.findings import AboutCodes, AboutColumn
 from si_core.trial.audit.screen import CONSTANT, EMPTY

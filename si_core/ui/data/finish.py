@@ -15,15 +15,15 @@ from si_core.ui.data.draft import Draft, desk
 from si_core.ui.text import say
 from si_core.ui.widgets import download
 
-_PATHS: tuple[tuple[state.Path, str, str, str], ...] = (
+_PATHS: tuple[tuple[state.Route, str, str, str], ...] = (
     (
-        "planned",
+        "open",
         "explore",
         "Run the analysis I planned",
         "The first result is the one to report. Any other setting you try is a sensitivity check.",
     ),
     (
-        "confirm",
+        "blind",
         "confirm",
         "Look around first, and confirm at the end",
         "Try as much as you like on a noised copy of the data, then confirm your choice once.",

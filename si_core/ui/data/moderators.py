@@ -8,13 +8,13 @@ import streamlit as st
 from si_core.design.losses import suits_relative_risk
 from si_core.design.terms import MOST_TERMS
 from si_core.notes import counted, listing
+from si_core.report.text.words import SET_TITLES
 from si_core.settings.trial import TERM_GROUPS, Groups
 from si_core.trial import groups as grouping
 from si_core.trial.model import Trial
 from si_core.ui.data.binding import bound, with_current
 from si_core.ui.data.choices import RATIO, Choices, choices_of
 from si_core.ui.data.draft import Draft
-from si_core.ui.labels import SET_TITLES
 from si_core.ui.text import say
 
 _SETS = {

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from si_core.analysis.options import load_settings
 from si_core.errors import InputError
 from si_core.notes import counted
 from si_core.resources import DATA
-from si_core.settings.file import load_settings
 from si_core.settings.trial import Reading
 from si_core.trial.cells.table import Table
 from si_core.trial.cells.typed import Cells

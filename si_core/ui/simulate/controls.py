@@ -4,10 +4,9 @@ from typing import Any
 
 import streamlit as st
 
+from si_core.analysis.methods import METHODS, choosable
 from si_core.errors import InputError
-from si_core.report.simulation_figures import value_text
-from si_core.report.style import LOOKS
-from si_core.settings.analysis import METHODS
+from si_core.report.figures.simulation import value_text
 from si_core.simulation.scenario import TRIAL_PARAMETERS, Parameter
 from si_core.simulation.setting import ANALYSIS_PARAMETERS, PARAMETERS, parse_values
 from si_core.simulation.studies import STUDIES, Protocol, protocol
@@ -52,7 +51,11 @@ def choose_protocol(name: str, preset: str) -> Protocol:
                     given[each] = _widget(table[each], start, kept(name, each))
         if study.kind != "tuned":
             methods = tabs[1].multiselect(
-                "Methods", METHODS, METHODS, lambda each: LOOKS[each].name, **kept(name, "methods")
+                "Methods",
+                choosable(),
+                choosable(),
+                lambda each: METHODS[each].label,
+                **kept(name, "methods"),
             )
     if methods == []:
         raise InputError("Choose at least one method, under “Change the design”.")

@@ -1,6 +1,5 @@
 """How many participants would find a moderator of a given size."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,11 +9,20 @@ from si_core.design.layout import lay_out
 from si_core.design.working import Progress
 from si_core.errors import InputError
 from si_core.report.exports import table_csv
-from si_core.report.numbers import percent
-from si_core.report.simulation_figures import plan_figure
-from si_core.report.simulation_words import plan_sentence, readable_plan
+from si_core.report.figures.simulation import plan_figure
+from si_core.report.text.numbers import percent
+from si_core.report.text.simulation import plan_sentence, readable_plan
 from si_core.simulation.engine import MOST_REPS
-from si_core.simulation.planning import Described, Plan, Resampled, Source, plan
+from si_core.simulation.planning import (
+    CHANCE,
+    HETEROGENEITY,
+    PARTICIPANTS,
+    PLAN_REPS,
+    SIZE,
+    Plan,
+    plan,
+)
+from si_core.simulation.recruits import Described
 from si_core.simulation.setting import parse_values
 from si_core.ui import state
 from si_core.ui.jobs import Job, background
@@ -30,7 +38,7 @@ _SIZE_HELP = "How much the effect changes per SD of the moderator, or between it
 class _Asked:
     jobs: dict[str, Job]
     signature: Any
-    source: Callable[[], Source]  # made in the background
+    source: dict[str, Any]  # the keywords of `plan`
     size: float
     subject: str
     basis: str
@@ -50,37 +58,43 @@ def show_planning() -> None:
         return
     left, right = st.columns(2)
     text = left.text_input(
-        "Numbers of participants to try", "20, 40, 60, 90, 130", help="Separated by commas.",
+        "Numbers of participants to try", str(PARTICIPANTS)[1:-1], help="Separated by commas.",
         **kept("plan-counts"),
     )  # fmt: skip
     wanted = right.slider(
-        "Chance of finding it that you want", 50, 95, 80, 5, "%d%%",
+        "Chance of finding it that you want", 50, 95, round(100 * CHANCE), 5, "%d%%",
         help="A higher chance takes more participants.", **kept("plan-chance"),
     ) / 100  # fmt: skip
     with st.expander("Advanced"):
         left, right = st.columns(2)
         spread = left.number_input(
-            "Differences between people", 0.0, 10.0, 0.05, 0.05,
+            "Differences between people", 0.0, 10.0, HETEROGENEITY, 0.05,
             help="The SD between people of their effect and of the moderator's slope, as a share "
             "of the outcome's SD. More takes more participants.",
             **kept("plan-spread"),
         )  # fmt: skip
         reps = right.number_input(
-            "Trials for each number", 10, MOST_REPS, 200, 100,
+            "Trials for each number", 10, MOST_REPS, PLAN_REPS, 100,
             help="Four times as many halve the error bars.", **kept("plan-reps"),
         )  # fmt: skip
     counts = parse_values(text)
 
     def work(progress: Progress) -> tuple[Plan, str, str]:
         found = plan(
-            asked.source(), asked.size, counts, heterogeneity=spread, reps=reps, progress=progress
+            size=asked.size,
+            participants=counts,
+            chance=wanted,
+            heterogeneity=spread,
+            reps=reps,
+            progress=progress,
+            **asked.source,
         )
         people = f"People differ in their response by {spread:g} SD of the outcome."
         return found, asked.subject, f"{asked.basis} {people}"
 
-    signature = asked.signature, asked.size, counts, spread, reps
+    signature = asked.signature, asked.size, counts, wanted, spread, reps
     if done := background(asked.jobs, "plan", signature, work, "Work it out"):
-        _show(*done, wanted)
+        _show(*done)
 
 
 def _from_description() -> _Asked:
@@ -104,7 +118,7 @@ def _from_description() -> _Asked:
         help="A fixed one is harder to find where people differ.", **kept("plan-kind"),
     )  # fmt: skip
     size = right.number_input(
-        "Its size, in SDs of the outcome", 0.0, 10.0, 0.1, 0.01, "%g",
+        "Its size, in SDs of the outcome", 0.0, 10.0, SIZE, 0.01, "%g",
         help=f"{_SIZE_HELP} The outcome's SD is what the controls leave of it.",
         **kept("plan-size"),
     )  # fmt: skip
@@ -115,7 +129,7 @@ def _from_description() -> _Asked:
         f"{probability:.0%} of them, and {candidates} unrelated candidates, at the default "
         "τ and λ."
     )
-    return _Asked(state.session_jobs(), source, lambda: source, size, subject, basis)
+    return _Asked(state.session_jobs(), source, vars(source), size, subject, basis)
 
 
 def _from_loaded() -> _Asked:
@@ -151,17 +165,17 @@ def _from_loaded() -> _Asked:
     return _Asked(
         space.jobs,
         (analysis, term),
-        lambda: Resampled.of(trial, analysis, term),
+        {"trial": trial, "term": term, **analysis},
         size,
         subject,
         basis,
     )
 
 
-def _show(result: Plan, subject: str, basis: str, wanted: float) -> None:
-    say(plan_sentence(result, wanted, subject), "lead")
+def _show(result: Plan, subject: str, basis: str) -> None:
+    say(plan_sentence(result, subject), "lead")
     show_notes(result.notes)
-    chart(plan_figure(result, wanted))
+    chart(plan_figure(result))
     say(
         f"Finding it means that it is selected and that its {percent(result.level)} selective "
         f"interval excludes 0, on the planted side. {basis} Bars are 95% Monte Carlo intervals "

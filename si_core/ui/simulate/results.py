@@ -3,10 +3,10 @@
 import pandas as pd
 import streamlit as st
 
-from si_core.report import simulation_figures as figures
+from si_core.analysis.methods import METHODS
 from si_core.report.exports import table_csv
-from si_core.report.simulation_words import command, readable, study_sentences, term_sentence
-from si_core.report.style import LOOKS
+from si_core.report.figures import simulation as figures
+from si_core.report.text.simulation import command, readable, study_sentences, term_sentence
 from si_core.simulation.published import published
 from si_core.simulation.setting import PARAMETERS
 from si_core.simulation.studies import STUDIES
@@ -48,7 +48,7 @@ def _caption(result: Simulation) -> str:
         f"{result.reps:,} synthetic trials for each value. Bars, and ± in the table, are 95% Monte "
         "Carlo intervals; the dotted line is the promised coverage."
     )
-    if "polyhedral" in result.summary["method"].array:
+    if any(METHODS[name].unbounded for name in result.summary["method"]):
         words += (
             " A huge interval reaches beyond 100 standard errors, which the paper calls infinite; "
             "mean lengths leave out such trials."
@@ -71,7 +71,7 @@ def _by_term(result: Simulation, kind: str) -> None:
             )  # fmt: skip
         setting = ran.settings[ran.values.index(value)]
         method = st.selectbox(
-            "Method", setting.methods, format_func=lambda each: LOOKS[each].name,
+            "Method", setting.methods, format_func=lambda each: METHODS[each].label,
             key=f"{key}-method", width=300,
         )  # fmt: skip
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 import streamlit as st
 
 from si_core.errors import InputError
-from si_core.report.simulation_figures import value_text
-from si_core.settings.analysis import DEFAULT_METHODS, LARGEST_SEED
+from si_core.report.figures.simulation import value_text
+from si_core.settings.analysis import DEFAULTS, LARGEST_SEED
 from si_core.settings.file import Settings
 from si_core.simulation.engine import MOST_REPS, Engine
 from si_core.simulation.generate import draw, trial_settings
@@ -73,7 +73,7 @@ def _one_trial(wanted: Protocol, seed: int) -> None:
     value = st.selectbox(PARAMETERS[wanted.vary].label, wanted.values, format_func=value_text)
     setting = wanted.settings[wanted.values.index(value)]
     scenario = setting.scenario
-    analysis = replace(setting.analysis, moderators="baseline", methods=DEFAULT_METHODS)
+    analysis = replace(setting.analysis, moderators="baseline", methods=DEFAULTS.methods)
     settings = Settings(trial=trial_settings(scenario), analysis=analysis)
     truth = f"the first {scenario.real} change" if scenario.real else "none changes"
     say(
@@ -87,5 +87,5 @@ def _one_trial(wanted: Protocol, seed: int) -> None:
         download("Its settings (JSON)", "simulated_settings.json", settings.to_json)
         if st.button("Open in Explore"):
             trial = read_trial(draw(scenario, seed).frame(), settings=settings)
-            state.adopt(trial, _FILE, analysis, "planned")
+            state.adopt(trial, _FILE, analysis, "open")
             st.switch_page(page("explore"))

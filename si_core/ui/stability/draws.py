@@ -7,21 +7,17 @@ import pandas as pd
 import streamlit as st
 
 from si_core.analysis.result import Analysis
-from si_core.analysis.stability import VERDICT_RULE, Stability, stability
-from si_core.design.working import Progress
-from si_core.report import stability_figures as figures
+from si_core.checks.stability import VERDICT_RULE
 from si_core.report.exports import table_csv
+from si_core.report.figures import checks as figures
 from si_core.report.reproduce import SCRIPT_FILE, Draws, script
-from si_core.report.stability_words import NOT_EVIDENCE, frequency_table, verdict_sentences
-from si_core.report.words import Words
-from si_core.ui.jobs import part_of
+from si_core.report.text.checks import NOT_EVIDENCE, frequency_table, verdict_sentences
+from si_core.report.text.words import Words
 from si_core.ui.navigation import page
-from si_core.ui.stability.jobs import checks_for, run_check
+from si_core.ui.stability.jobs import run_checks
 from si_core.ui.state import Workspace
 from si_core.ui.text import paragraph, say, show_notes, show_table
 from si_core.ui.widgets import chart, download
-
-Runs = tuple[Stability, Stability | None]
 
 
 def seeds_and_folds(space: Workspace, result: Analysis) -> None:
@@ -36,28 +32,18 @@ def seeds_and_folds(space: Workspace, result: Analysis) -> None:
             help="Each one fits the noise model again, on other groups of participants.",
         )  # fmt: skip
 
-    def work(progress: Progress) -> Runs:
-        both = {**result.settings, "methods": ("selective", "splitting")}
-        total = count + 5 * folds  # new folds take about five times as long
-        seeds = stability(
-            result.trial, draws=count, progress=part_of(progress, 0, count, total), **both
-        )
-        if not folds:
-            return seeds, None
-        return seeds, stability(
-            result.trial, draws=folds, vary="folds",
-            progress=part_of(progress, count, total - count, total), **result.settings,
-        )  # fmt: skip
-
-    done = run_check(space, result, "draws", work, "Run the draws", (count, folds))
+    sizes = {"seeds": {"draws": count}} | ({"folds": {"draws": folds}} if folds else {})
+    done = run_checks(space, result, "Run the draws", **sizes)
     if done is None:
         say("Would the same moderators come out with another seed?", "quiet")
     else:
-        _show(space, *done)
+        _show(space, done)
 
 
-def _show(space: Workspace, result: Analysis, runs: Runs) -> None:
-    words, series = Words.of(result), figures.series_of(*runs)
+def _show(space: Workspace, result: Analysis) -> None:
+    checks = space.project.checks(result)
+    runs = checks["seeds"], checks.get("folds")
+    words, series = Words.of(result), figures.series_of(checks)
     names = figures.leading_terms(series)
     show_notes(note for note in runs[0].notes if note not in result.notes)
     st.html("".join(paragraph(line) for line in verdict_sentences(series[0], words)))
@@ -65,7 +51,7 @@ def _show(space: Workspace, result: Analysis, runs: Runs) -> None:
     if not names:
         return
 
-    placebo = checks_for(space, result).placebo
+    placebo = checks.get("placebo")
     chance = placebo.chance_frequency if placebo else None
     chart(figures.frequency_figure(series, words, chance))
     say("Whiskers are Monte Carlo errors. New folds all keep the seed on Explore.", "quiet")

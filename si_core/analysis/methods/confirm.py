@@ -1,0 +1,33 @@
+"""Intervals for terms that were chosen, in any way, on a lock's noised outcomes."""
+
+from si_core.analysis.methods.base import Found, Method, Pick
+from si_core.analysis.problem import Problem
+from si_core.arrays import Floats, Ints
+from si_core.inference.confirm import confirm_intervals
+from si_core.settings.analysis import AnalysisSettings
+
+
+def confirm_terms(
+    problem: Problem, settings: AnalysisSettings, active: Ints, omega: Floats
+) -> Found:
+    fit = problem.refit(active)
+    whitener = problem.noise(settings.randomizer).scaled(settings.tau).whitener
+    found = confirm_intervals(fit, problem.coupling(fit, whitener), whitener, omega, settings.level)
+    return Found(found, Pick(None, omega, whitener, fit))
+
+
+CONFIRM = Method(
+    name="confirm",
+    label="Confirmed",
+    colour="#1A85C8",
+    symbol="circle",
+    needs_lock=True,
+    subject="Confirmed intervals",
+    adjustment="allow for any exploring that was done on the noised outcomes",
+    reading="An interval that crosses the vertical line leaves the direction unclear.",
+    procedure="We fixed {candidates} and added Gaussian noise to the residual outcomes (variance "
+    "ratio τ = {tau:g}, seed {seed}). Exploring only these noised outcomes, we chose {chosen}, "
+    "once. We report estimates and {level} confidence intervals conditional on the noised data, "
+    "adapting Bakshi, Dempsey and Panigrahi (arXiv:2411.15908); their target is the projection of "
+    "the effect on the chosen terms, and they are not adjusted for multiplicity.",
+)

@@ -1,0 +1,60 @@
+"""The randomized pick, and intervals conditional on it."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from si_core import seeds as streams
+from si_core.analysis.methods.base import Found, Method, Pick, attempt, choose
+from si_core.analysis.problem import Problem
+from si_core.arrays import Floats
+from si_core.inference.intervals import Intervals
+from si_core.inference.pivot import Law
+from si_core.inference.selective import conditional_law, selective_intervals
+from si_core.selection.select import Selection
+from si_core.settings.analysis import AnalysisSettings
+
+
+def draw_noise(problem: Problem, settings: AnalysisSettings, seed: int) -> Floats:
+    """`omega`. Moving `tau` rescales it, and only the seed makes a new one."""
+    standard = streams.normals("randomization", seed, problem.candidates.keys)
+    return problem.noise(settings.randomizer).root @ standard * settings.tau**0.5
+
+
+def under_noise(
+    problem: Problem, settings: AnalysisSettings, omegas: Sequence[Floats]
+) -> list[Found]:
+    whitener = problem.noise(settings.randomizer).whitener * settings.tau**-0.5
+
+    def law_of(omega: Floats, selection: Selection) -> tuple[Pick, Law]:
+        fit = problem.refit(selection.active)
+        law = conditional_law(fit, problem.coupling(fit, whitener), selection, whitener, omega)
+        return Pick(selection, omega, whitener, fit), law
+
+    draws = [
+        attempt(problem, partial(choose, problem, settings, omega), partial(law_of, omega))
+        for omega in omegas
+    ]
+    laws = [(draw[0].fit, draw[1]) for draw in draws if isinstance(draw, tuple)]
+    solved = iter(selective_intervals(laws, settings.level))
+    return [Found(d) if isinstance(d, Intervals) else Found(next(solved), d[0]) for d in draws]
+
+
+def _run(problem: Problem, settings: AnalysisSettings, seeds: Sequence[int]) -> list[Found]:
+    return under_noise(problem, settings, [draw_noise(problem, settings, seed) for seed in seeds])
+
+
+SELECTIVE = Method(
+    name="selective",
+    label="Selective",
+    colour="#1A85C8",
+    symbol="circle",
+    run=_run,
+    subject="Selective intervals",
+    adjustment="allow for the fact that these terms were picked from the same data",
+    reading="Selective intervals are the ones to report.",
+    procedure="From {candidates} moderators were selected with the randomized {penalty} of Bakshi, "
+    "Dempsey and Panigrahi (arXiv:2411.15908), with {randomizer} Gaussian randomization (variance "
+    "ratio τ = {tau:g}, seed {seed}) and a penalty set at {strictness}. We report median-unbiased "
+    "estimates and {level} confidence intervals conditional on that selection; their target is the "
+    "projection of the effect on the selected terms, and they are not adjusted for multiplicity.",
+)

@@ -1,0 +1,45 @@
+"""Data splitting: some participants pick the terms, and the others give the intervals."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from si_core import seeds as streams
+from si_core.analysis.methods.base import Found, Method, attempt, choose
+from si_core.analysis.problem import Problem
+from si_core.design.objective import Objective
+from si_core.inference.intervals import Intervals
+from si_core.inference.splitting import splitting_intervals
+from si_core.selection.select import Selection
+from si_core.settings.analysis import AnalysisSettings
+
+
+def _run(problem: Problem, settings: AnalysisSettings, seeds: Sequence[int]) -> list[Found]:
+    def halves(seed: int) -> tuple[Problem, Objective]:
+        order = problem.members[streams.shuffled("split", seed, len(problem.members))]
+        cut = min(max(round(problem.selecting_share * len(order)), 1), len(order) - 1)
+        return problem.among(order[:cut]), problem.objective.among(order[cut:])
+
+    def infer(held_out: Objective, selection: Selection) -> Intervals:
+        active = np.union1d(selection.active, problem.free.nonzero()[0])
+        return splitting_intervals(held_out, active, settings.level, problem.preset.small_sample)
+
+    parts = (problem.reuse(("split", seed), partial(halves, seed)) for seed in seeds)
+    return [
+        Found(attempt(some, partial(choose, some, settings), partial(infer, others)))
+        for some, others in parts
+    ]
+
+
+SPLITTING = Method(
+    name="splitting",
+    label="Data splitting",
+    colour="#DE9400",
+    symbol="square",
+    run=_run,
+    subject="Intervals from data splitting",
+    adjustment="come from the 30% of participants who took no part in picking the terms",
+    reading="Data splitting is valid too, but its intervals use only 30% of participants.",
+    comparison="data splitting (selection on 70% of participants, estimation on the rest)",
+)

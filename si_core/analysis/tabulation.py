@@ -1,0 +1,60 @@
+"""From intervals on the design's scale to the table that users see, in each term's own units."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from si_core.analysis.problem import Candidates
+from si_core.inference.intervals import FIELDS, Intervals
+
+_UNITLESS = ("p_value", "df")
+_TEXT = pd.StringDtype(na_value=np.nan)
+
+
+class Interval(NamedTuple):
+    """One row of a result's table."""
+
+    method: str
+    term: str
+    estimate: float
+    lower: float
+    upper: float
+    p_value: float
+    status: str
+    refit: float
+    se: float
+    df: float
+
+    @property
+    def clear(self) -> bool:
+        """Whether the interval lies on one side of zero."""
+        return self.lower > 0 or self.upper < 0
+
+
+def in_own_units(candidates: Candidates, method: str, found: Intervals) -> list[Interval]:
+    """One for each selected moderator, in the user's order."""
+    place, scale = candidates.place[found.terms], candidates.scale[found.terms]
+    columns = {
+        name: (getattr(found, name) / (1 if name in _UNITLESS else scale)).tolist()
+        for name in FIELDS
+    }
+    columns |= {"term": candidates.names[found.terms], "status": found.status}
+    rows = list(zip(*(columns[name] for name in Interval._fields[1:]), strict=True))
+    return [Interval(method, *rows[at]) for at in place.argsort(kind="stable") if place[at] >= 0]
+
+
+def tabulate(parts: Sequence[Sequence[Interval]], **labels: Sequence[Any]) -> pd.DataFrame:
+    """The rows of all parts. `labels` give leading columns, with a value for each part."""
+    counts, rows = [len(part) for part in parts], [row for part in parts for row in part]
+    columns: dict[str, Any] = {name: np.repeat(values, counts) for name, values in labels.items()}
+    for at, name in enumerate(Interval._fields):
+        cells = [row[at] for row in rows]
+        columns[name] = np.array(cells, float) if name in FIELDS else pd.array(cells, _TEXT)
+    return pd.DataFrame(columns, copy=False)
+
+
+def direction(table: pd.DataFrame) -> pd.Series:
+    """1 where an interval lies above zero, -1 below, and 0 where it holds zero or is absent."""
+    return (table["lower"] > 0).astype(int) - (table["upper"] < 0).astype(int)

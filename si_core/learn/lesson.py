@@ -1,0 +1,55 @@
+"""What a lesson is made of."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from si_core.report.figures.style import Figure
+
+IDEALISED = (
+    "Simulated, and idealised for speed: the moderators are independent, and their standard errors "
+    "(SE) are known."
+)
+THRESHOLD = f"{IDEALISED} The lasso, which does the picking on Explore, is then just a threshold."
+
+
+@dataclass(frozen=True)
+class Control:
+    """`name` and the options are the words of a URL, so none may be changed or taken away.
+
+    No other page may use `name` as a key: its value would follow the visitor into an analysis.
+    """
+
+    name: str
+    label: str
+    options: tuple[Any, ...]
+    default: Any
+    help: str
+
+
+class View(NamedTuple):
+    """A lesson at one setting of its control."""
+
+    sentence: str
+    figure: Figure
+
+
+@dataclass(frozen=True, kw_only=True)
+class Lesson:
+    title: str
+    setup: str
+    control: Control
+    view: Callable[[Any], View]
+    question: str
+    answer: str
+    footnote: str
+
+
+def number(value: float, digits: int = 1) -> str:
+    """With a true minus sign, and none on a value that rounds to zero."""
+    return f"{value:z.{digits}f}".replace("-", "−")
+
+
+def span(interval: Any, digits: int = 1) -> str:
+    """The limits of an (estimate, lower, upper) triple."""
+    return f"{number(interval[1], digits)} to {number(interval[2], digits)}"

@@ -1,0 +1,86 @@
+"""Small figures of what a trial holds. None of them uses the outcome."""
+
+from typing import Any
+
+import numpy as np
+
+from si_core.analysis.methods import SELECTIVE
+from si_core.arrays import Floats
+from si_core.report.figures.style import WARM, Figure, axis, figure, rule, safe
+from si_core.trial.audit.findings import count_gaps
+from si_core.trial.model import Trial
+
+_HEIGHT = 230
+_COLOUR = SELECTIVE.colour
+_MOST_BARS, _MOST_PEOPLE = 6, 400
+
+
+def audit_figures(trial: Trial) -> list[Figure]:
+    usable = {name: column for name, column in trial.columns.items() if name not in trial.set_aside}
+    gaps = count_gaps(usable)
+    return [_rows(trial), _treated(trial), *([_gaps(gaps, trial.n_rows)] if gaps else [])]
+
+
+def _titled(title: str, trace: dict[str, Any], **layout: Any) -> Figure:
+    heading = {"text": title, "font": {"size": 14}, "x": 0, "y": 0.97, "yanchor": "top"}
+    margin = {"l": 10, "r": 10, "t": 34, "b": 10}
+    return figure([trace], _HEIGHT, title=heading, margin=margin, showlegend=False, **layout)
+
+
+def _by_participant(trial: Trial, values: Floats, hover: str) -> dict[str, Any]:
+    """Lowest to highest, thinned evenly where there are too many to draw."""
+    places = np.linspace(0, len(values) - 1, min(len(values), _MOST_PEOPLE)).round().astype(int)
+    people = np.argsort(values, kind="stable")[places]
+    return {
+        "x": (places + 1).tolist(),
+        "y": values[people].tolist(),
+        "customdata": [safe(trial.ids[person]) for person in people],
+        "hovertemplate": f"Participant %{{customdata}}: {hover}<extra></extra>",
+        "marker": {"color": _COLOUR},
+    }
+
+
+def _rows(trial: Trial) -> Figure:
+    rows = np.bincount(trial.participant).astype(float)
+    return _titled(
+        "Rows per participant",
+        {"type": "bar", **_by_participant(trial, rows, "%{y:,} rows")},
+        xaxis=axis("Participants, in order", showticklabels=False),
+        yaxis=axis("Rows"),
+    )
+
+
+def _treated(trial: Trial) -> Figure:
+    shares = np.bincount(trial.participant, trial.treatment) / np.bincount(trial.participant)
+    stated = [] if trial.probability is None else [float(trial.probability.mean())]
+    label = {"xref": "paper", "x": 0, "xanchor": "left", "yanchor": "bottom", "showarrow": False}
+    return _titled(
+        "Share of rows treated",
+        {"type": "scatter", "mode": "markers", **_by_participant(trial, shares, "%{y:.0%}")},
+        xaxis=axis("Participants, in order", showticklabels=False, showgrid=False, zeroline=False),
+        yaxis=axis("Treated", range=[-0.03, 1.03], tickformat=".0%"),
+        shapes=[rule(y=value) for value in stated],
+        annotations=[label | {"y": value, "text": f"stated: {value:.0%}"} for value in stated],
+    )
+
+
+def _gaps(gaps: dict[str, int], rows: int) -> Figure:
+    names = list(gaps)[:_MOST_BARS]
+    places = list(range(len(names)))
+    trace = {
+        "type": "bar",
+        "orientation": "h",
+        "x": [100 * gaps[name] / rows for name in names],
+        "y": places,
+        "customdata": [safe(name) for name in names],
+        "hovertemplate": "%{customdata}: %{x:.1f}% missing<extra></extra>",
+        "marker": {"color": WARM},
+        "width": 0.6,
+    }
+    ticks = [safe(name if len(name) <= 18 else f"{name[:17]}…") for name in names]
+    return _titled(
+        "Missing values" if len(gaps) == len(names) else "Most missing values",
+        trace,
+        xaxis=axis("% of rows"),
+        yaxis=axis(tickvals=places, ticktext=ticks, autorange="reversed"),
+    )

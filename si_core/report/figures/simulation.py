@@ -1,0 +1,218 @@
+"""Figures for simulation studies and plans. Every bar is a 95% Monte Carlo interval."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from si_core.analysis.methods import METHODS, SELECTIVE
+from si_core.report.figures.style import (
+    FAINT,
+    GREY,
+    WARM,
+    Figure,
+    axis,
+    figure,
+    marker,
+    rule,
+    safe,
+)
+from si_core.simulation.planning import Plan
+from si_core.simulation.published import published
+from si_core.simulation.setting import PARAMETERS
+from si_core.simulation.summary import Simulation
+
+_PANELS = {
+    "coverage": "Intervals that hold the truth",
+    "recall": "Real moderators selected",
+    "length": "Mean interval length",
+    "extremely_wide": "Trials with a huge interval",
+}
+_STEP = 0.17  # between the methods at one value
+
+
+def _bars(above: Any, below: Any, colour: str) -> dict[str, Any]:
+    sizes = {"array": list(above), "arrayminus": list(below)}
+    return sizes | {"symmetric": False, "color": colour, "width": 0, "thickness": 1.5}
+
+
+def study_figure(result: Simulation) -> Figure:
+    """One panel for each measure, with the authors' figures where they gave any."""
+    summary, ran = result.summary, result.protocol
+    methods = list(summary["method"].unique())
+    panels = [name for name in _PANELS if summary[name].notna().any()]
+    unbounded = [method for method in methods if METHODS[method].unbounded]
+    if not unbounded:
+        panels = [name for name in panels if name != "extremely_wide"]
+    shift = {method: (at - (len(methods) - 1) / 2) * _STEP for at, method in enumerate(methods)}
+    marks, traces, titles = published(ran), [], []
+    layout: dict[str, Any] = {}
+    for at, name in enumerate(panels):
+        suffix = str(at + 1) if at else ""
+        on = {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}"}
+        shape = ".3g" if name == "length" else ".1%"
+        for method in unbounded if name == "extremely_wide" else methods:
+            rows, look = summary[summary["method"] == method], METHODS[method]
+            reach = 1.96 * rows[f"{name}_error"]
+            traces.append(
+                on
+                | {
+                    "type": "scatter",
+                    "mode": "markers",
+                    "x": [ran.values.index(value) + shift[method] for value in rows["value"]],
+                    "y": rows[name].tolist(),
+                    "error_y": _bars(reach, reach.clip(upper=rows[name]), look.colour),
+                    "marker": marker(method, 8),
+                    "name": look.label,
+                    "legendgroup": method,
+                    "showlegend": not at,
+                    "hovertemplate": f"{look.label}: %{{y:{shape}}}<extra></extra>",
+                }
+            )
+        if own := [mark for mark in marks if mark.measure == name]:
+            source = "stated" if own[0].stated else "read off a plot"
+            traces.append(
+                on
+                | {
+                    "type": "scatter",
+                    "mode": "markers",
+                    "x": [ran.values.index(mark.value) + shift[mark.method] for mark in own],
+                    "y": [mark.figure for mark in own],
+                    "marker": {"symbol": "diamond-open", "size": 14, "color": WARM},
+                    "name": "The authors' figure",
+                    "legendgroup": "paper",
+                    "showlegend": not any(trace["legendgroup"] == "paper" for trace in traces),
+                    "hovertemplate": f"The authors ({source}): %{{y:{shape}}}<extra></extra>",
+                }
+            )
+        width = 1.06 / len(panels)
+        domain = [at * width, min(1.0, (at + 1) * width - 0.06)]
+        layout[f"xaxis{suffix}"] = axis(
+            domain=domain, anchor=on["yaxis"], tickvals=list(range(len(ran.values))),
+            ticktext=[safe(value_text(value)) for value in ran.values],
+            range=[-0.5, len(ran.values) - 0.5], showgrid=False, zeroline=False, fixedrange=True,
+        )  # fmt: skip
+        layout[f"yaxis{suffix}"] = axis(
+            anchor=on["xaxis"], tickformat="~g" if name == "length" else "~%", zeroline=False,
+            rangemode="normal" if name == "coverage" else "tozero",
+        )  # fmt: skip
+        titles.append(_caption(_PANELS[name], sum(domain) / 2, y=1, yanchor="bottom"))
+    titles.append(_caption(PARAMETERS[ran.vary].label, 0.5, y=0, yanchor="top", yshift=-26))
+    promised = [
+        rule(y=setting.analysis.level) | {"xref": "x", "x0": at - 0.5, "x1": at + 0.5}
+        for at, setting in enumerate(ran.settings)
+        if "coverage" in panels
+    ]
+    margin = {"l": 10, "r": 10, "t": 64, "b": 54}
+    return figure(traces, 400, annotations=titles, shapes=promised, margin=margin, **layout)
+
+
+def _caption(words: str, x: float, **place: Any) -> dict[str, Any]:
+    anchor = {"xref": "paper", "yref": "paper", "xanchor": "center", "showarrow": False}
+    return {"text": safe(words), "x": x, **anchor, **place}
+
+
+def value_text(value: Any) -> str:
+    return value if isinstance(value, str) else f"{value:g}"
+
+
+def _by_kind(terms: pd.DataFrame, method: str) -> list[tuple[pd.DataFrame, str, str]]:
+    real = terms["real"]
+    return [
+        (terms[real], "Real moderator", METHODS[method].colour),
+        (terms[~real], "No effect", GREY),
+    ]
+
+
+def _term_axis(terms: pd.DataFrame) -> dict[str, Any]:
+    return axis("Candidate moderator", type="category", categoryarray=terms["term"].tolist())
+
+
+def term_coverage_figure(terms: pd.DataFrame, level: float) -> Figure:
+    """Each term's coverage when selected, for one value and method. Size shows how often it is."""
+    method = terms["method"].iloc[0]
+    traces = [
+        {
+            "type": "scatter",
+            "mode": "markers",
+            "x": rows["term"].tolist(),
+            "y": rows["coverage"].tolist(),
+            "error_y": _bars(
+                rows["coverage_upper"] - rows["coverage"],
+                rows["coverage"] - rows["coverage_lower"],
+                colour,
+            ),
+            "marker": marker(method, color=colour)
+            | {"size": (5 + 10 * np.sqrt(rows["frequency"].fillna(0))).tolist()},
+            "customdata": rows["intervals"].tolist(),
+            "name": name,
+            "hovertemplate": "%{x}: %{y:.1%} of %{customdata} intervals<extra></extra>",
+        }
+        for rows, name, colour in _by_kind(terms, method)
+    ]
+    up = axis("Coverage when selected", tickformat="~%", range=[-0.04, 1.04], zeroline=False)
+    return figure(traces, 340, xaxis=_term_axis(terms), yaxis=up, shapes=[rule(y=level)])
+
+
+def term_frequency_figure(terms: pd.DataFrame) -> Figure:
+    """How often each term is selected, for one value and method."""
+    traces = [
+        {
+            "type": "bar",
+            "x": rows["term"].tolist(),
+            "y": rows["frequency"].tolist(),
+            "marker": {"color": colour},
+            "customdata": rows["length_sd"].tolist(),
+            "name": name,
+            "hovertemplate": "%{x}: %{y:.0%}; SD of its length %{customdata:.2g}<extra></extra>",
+        }
+        for rows, name, colour in _by_kind(terms, terms["method"].iloc[0])
+    ]
+    up = axis("Selected", tickformat="~%", range=[0, 1.02])
+    return figure(traces, 320, xaxis=_term_axis(terms), yaxis=up, barmode="overlay")
+
+
+def draws_figure(runs: pd.DataFrame, real: int) -> Figure:
+    """The selected set of each seed, for one value and method."""
+    found = (runs["recall"].fillna(0) * real).round()
+    parts = (
+        ("Real moderators", found, METHODS[runs["method"].iloc[0]].colour),
+        ("Others", runs["selected"] - found, GREY),
+    )
+    draws = (runs["replication"] + 1).tolist()
+    traces = [
+        {"type": "bar", "x": draws, "y": counts.tolist(), "name": name, "marker": {"color": colour}}
+        for name, counts, colour in parts
+    ]
+    return figure(
+        traces, 280, xaxis=axis("Draw"), yaxis=axis("Terms selected"), barmode="stack",
+        shapes=[rule(y=real) | {"layer": "above"}],
+    )  # fmt: skip
+
+
+def plan_figure(result: Plan) -> Figure:
+    table, colour = result.table, SELECTIVE.colour
+    counts = table["participants"].tolist()
+    hover = "%{x} participants: %{y:.0%}<extra></extra>"
+    line = {"type": "scatter", "x": counts, "mode": "lines+markers", "hovertemplate": hover}
+    traces = [
+        line
+        | {
+            "y": table["power"].tolist(),
+            "error_y": _bars(
+                table["upper"] - table["power"], table["power"] - table["lower"], colour
+            ),
+            "marker": marker("selective"),
+            "name": "Selected, and its interval excludes 0",
+        },
+        line
+        | {
+            "y": table["selected"].tolist(),
+            "line": {"color": GREY, "dash": "dash", "width": 1.5},
+            "name": "Selected",
+        },
+    ]
+    needed, wanted = result.needed, result.chance
+    shapes = [rule(y=wanted), *([rule(x=needed)] if needed else [])]
+    up = axis("Chance", tickformat="~%", range=[0, 1.03], gridcolor=FAINT)
+    return figure(traces, 360, xaxis=axis("Participants"), yaxis=up, shapes=shapes)

@@ -1,0 +1,50 @@
+// One Plotly chart that is updated in place. Streamlit calls this again whenever `data` changes.
+
+function library(address) {
+  // Streamlit's own charts may overwrite window.Plotly, so the reference is taken on loading.
+  return (window.mrtPlotly ??= new Promise((loaded, failed) => {
+    const script = Object.assign(document.createElement("script"), { src: address });
+    script.onload = () => loaded(window.Plotly);
+    script.onerror = () => failed(delete window.mrtPlotly);
+    document.head.append(script);
+  }));
+}
+
+function theme(element) {
+  const { color, fontFamily } = getComputedStyle(element);
+  const grid = "rgba(138, 143, 152, 0.2)", clear = "rgba(0, 0, 0, 0)";
+  const axis = { gridcolor: grid, zerolinecolor: grid, linecolor: grid };
+  const font = { color, family: fontFamily, size: 13 };
+  return {
+    layout: {
+      font, paper_bgcolor: clear, plot_bgcolor: clear,
+      xaxis: { ...axis, showgrid: false }, yaxis: axis,
+      modebar: { bgcolor: clear, color: "#8a8f98", activecolor: color },
+    },
+  };
+}
+
+export default function ({ data, parentElement, setTriggerValue }) {
+  const plot = parentElement.querySelector(".mrt-chart");
+  const { config, ...figure } = JSON.parse(data.json);
+  plot.style.height = `${figure.layout.height}px`;
+  plot.picked = data.clickable && ((name) => setTriggerValue("clicked", name));
+  library(data.library).then((Plotly) => {
+    const first = !plot.draw;
+    plot.draw = () => {
+      const layout = { ...figure.layout, width: plot.clientWidth, template: theme(plot) };
+      if (!plot.isConnected) Plotly.purge(plot);
+      else if (layout.width) Plotly.react(plot, figure.data, layout, config).then(listen);
+    };
+    const listen = () => {
+      plot.removeAllListeners("plotly_click");
+      plot.on("plotly_click", ({ points: [{ customdata }] }) => {
+        if (plot.picked && customdata != null) plot.picked(customdata);
+      });
+    };
+    if (!first) return plot.draw();
+    new ResizeObserver(() => plot.layout?.width !== plot.clientWidth && plot.draw()).observe(plot);
+    // A change of theme shows as a change of the text's colour, which the style sheet animates.
+    plot.addEventListener("transitionend", (event) => event.target === plot && plot.draw());
+  });
+}

@@ -1,0 +1,25 @@
+import pytest
+
+import si_core as si
+from tests.support import MODERATORS, NINE, make_trial, read_heartsteps
+
+
+def assert_selective_covers_and_naive_does_not(found):
+    summary = found.summary.set_index("method")
+    selective = summary.loc["selective"]
+    assert selective["coverage"] == pytest.approx(0.9, abs=3 * selective["mc_error"])
+    assert summary.loc["naive", "coverage"] < 0.5
+
+
+def test_on_heartsteps(real_file):
+    trial = read_heartsteps(real_file("heartsteps.csv"))
+    found = si.placebo(trial, NINE, trials=300)
+    assert_selective_covers_and_naive_does_not(found)
+    assert found.best_of_ten == pytest.approx(0.56, abs=3 * (0.25 / 300) ** 0.5)
+    assert found.summary["false_finding"][0] == pytest.approx(0.13, abs=3 * (0.113 / 300) ** 0.5)
+
+
+def test_a_real_moderator_leaves_no_trace():
+    trial = make_trial(slope=1.5, varying=True)
+    found = si.placebo(trial, MODERATORS, loss="doubly_robust", trials=200)
+    assert_selective_covers_and_naive_does_not(found)

@@ -43,7 +43,7 @@ def test_a_cold_link_opens_each_lesson_and_its_control_changes_the_sentence(visi
 def check(tab, lesson, name, linked, moved):
     expect(sentence(tab)).to_have_text(lesson.view(linked).sentence)
     expect(heading(tab, 0)).to_be_visible()
-    expect(tab.get_by_test_id("stPlotlyChart")).to_be_in_viewport(ratio=1)
+    expect(tab.locator(".js-plotly-plot")).to_be_in_viewport(ratio=1)
     expect(tab.get_by_text(lesson.answer)).to_be_hidden()
 
     if isinstance(moved, str):

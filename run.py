@@ -2,6 +2,7 @@
 
 python run.py              opens the dashboard
 python run.py test         runs the tests; further words go to pytest
+python run.py script.py    runs a script that imports `si_core`
 python run.py analyze ...  any other words go to the `mrt-explorer` command
 """
 
@@ -56,6 +57,8 @@ def main(words: list[str]) -> int:
         os.chdir(ROOT)
         words = ["-n", "auto", "--maxprocesses", "4", "--dist", "loadfile", *words[1:]]
     command = [str(PYTHON), "-m", "pytest" if testing else "si_core", *words]
+    if not testing and words and words[0].endswith(".py"):
+        command = [str(PYTHON), *words]
     if os.name != "nt":
         os.execv(command[0], command)  # so that stopping this process stops the server
     try:

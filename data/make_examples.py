@@ -196,7 +196,12 @@ def main() -> None:
             demographic=("age", "medicines"),
             behavioural=daily,
         ),
-        labels={"took_dose": "taking the dose", "at_home": "at home", "day": "day in the study"},
+        labels={
+            "reminded": "a reminder",
+            "took_dose": "taking the dose",
+            "at_home": "at home",
+            "day": "day in the study",
+        },
         units={"day": "day", "age": "year", "hours_slept": "hour", "stress": "point"},
     )
     ratios = AnalysisSettings(loss="relative_risk")

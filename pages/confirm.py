@@ -4,7 +4,7 @@ import streamlit as st
 
 from si_core.notes import counted
 from si_core.ui import confirm
-from si_core.ui.gate import open_page
+from si_core.ui.gate import count_rows, open_page
 from si_core.ui.navigation import calmly
 from si_core.ui.text import say
 
@@ -31,7 +31,8 @@ if space := open_page("Look around first, confirm at the end"):
     with st.container(border=True), calmly():
         st.subheader("3. Confirm", anchor=False)
         if result:
-            confirm.show_confirmed(result)
+            confirm.show_confirmed(space, result)
+            count_rows(space, result)
         elif locked and chosen is not None:
             confirm.confirm_step(locked, chosen)
         else:

@@ -6,17 +6,16 @@ from typing import Any
 import streamlit as st
 
 from si_core.analysis.result import Analysis
-from si_core.report.text.words import Words
 from si_core.trial.examples import EXAMPLES
 from si_core.ui import controls, explore, results
 from si_core.ui.address import write_address
-from si_core.ui.gate import may_show_results, open_page, result_for
+from si_core.ui.gate import count_rows, may_show_results, open_page, result_for
 from si_core.ui.navigation import calmly
 from si_core.ui.state import Workspace
 
 
 def show(space: Workspace) -> None:
-    left, right = st.container(key="explore").columns([1, 3.4], gap="medium")
+    left, right = st.container(key="explore").columns([1, 4.3], gap="medium")
     with left, st.container(gap="xsmall"):
         now, key = space.analysis, space.key
         chosen: dict[str, Any] = {
@@ -38,18 +37,16 @@ def show(space: Workspace) -> None:
             if advanced.open:
                 space.analysis = explore.advanced(space)
     with right:
-        live = results.detail_is_open()
-        result = _slid(space, sliders, live)
-        if result and not live:
-            with calmly():
-                results.detail(result, Words.of(result))
+        result = _slid(space, sliders)
+    if result:
+        count_rows(space, result)
     if result and advanced.open:
         with advanced:
             explore.noise_models(space, result)
 
 
 @st.fragment
-def _slid(space: Workspace, sliders: Any, with_detail: bool) -> Analysis | None:
+def _slid(space: Workspace, sliders: Any) -> Analysis | None:
     """The two sliders and all that they change: moving one runs no more than this."""
     now = {
         name: st.session_state.get(space.key(name), space.analysis[name])
@@ -59,10 +56,7 @@ def _slid(space: Workspace, sliders: Any, with_detail: bool) -> Analysis | None:
     result = None
     with calmly():
         if result := result_for(space, space.trial, space.analysis):
-            words = Words.of(result)
-            results.summary(result, words, explore.count(space, result)).show()
-            if with_detail:
-                results.detail(result, words)
+            results.show(space, result, explore.count(space, result))
     with sliders:  # last, so that they reach the browser with the result and not before it
         for name, value in now.items():
             controls.slider(space, name, value, key=space.key(name))

@@ -1,37 +1,53 @@
-"""The Stability page: how far the analysis on Explore depends on choices that were arbitrary."""
+"""The Stability page: one verdict for each finding, and then each check behind it."""
 
 import streamlit as st
 
+from si_core.checks import CHECKS
+from si_core.checks.verdict import RULE
+from si_core.report.text import checks as text
 from si_core.report.text.methods import settings_line
-from si_core.ui.gate import may_show_results, open_page, result_for
-from si_core.ui.stability import checks, draws
+from si_core.report.text.words import Words
+from si_core.ui import checks
+from si_core.ui.gate import count_rows, may_show_results, open_page, result_for
+from si_core.ui.navigation import calmly
 from si_core.ui.state import Workspace
-from si_core.ui.text import say
-
-_TABS = {
-    "Seeds and folds": draws.seeds_and_folds,
-    "τ and λ": checks.tau_and_lam,
-    "Moderator sets": checks.three_sets,
-    "Single participants": checks.participants,
-    "Placebo": checks.placebo_check,
-}
+from si_core.ui.text import say, show_findings, show_table
 
 
-def stability(space: Workspace) -> None:
-    say(
-        f"These checks start from the analysis on Explore ({settings_line(space.analysis)}). They "
-        "describe how sensitive it is; none of them replaces it."
-    )
+def show(space: Workspace) -> None:
     result = result_for(space, space.trial, space.analysis)
     if result is None:
         return
-    tabs = st.tabs(list(_TABS), key="check", on_change="rerun")
-    for tab, show in zip(tabs, _TABS.values(), strict=True):
+    project, words = space.project, Words.of(result)
+    number, verdicts = project.record(result).number, project.verdicts(result)
+    count_rows(space, result)
+    say(
+        f"These checks start from analysis {number}, as on Explore "
+        f"({settings_line(space.analysis)}). "
+        "They describe how sensitive it is; none of them replaces it.",
+        "quiet",
+    )
+    if verdicts:
+        show_findings(text.verdict_finding(verdict, words) for verdict in verdicts)
+    else:
+        say(text.NO_FINDING)
+    possible = [
+        n
+        for n in CHECKS
+        if n != "one_at_a_time" or (result.problem.preset.main_effect and result.terms)
+    ]
+    checks.run(space, result, possible, "Run all the checks")
+    if any(verdict.evidence for verdict in verdicts):
+        show_table(text.verdict_table(verdicts, words))
+        say(RULE, "quiet")
+
+    tabs = st.tabs(list(checks.TABS), key="check", on_change="rerun")
+    for tab, title in zip(tabs, checks.TABS, strict=True):
         if tab.open:
-            with tab:
-                show(space, result)
+            with tab, calmly():
+                checks.tab(space, result, title)
 
 
 space = open_page("Does the finding hold up?")
 if space and may_show_results(space):
-    stability(space)
+    show(space)

@@ -7,8 +7,11 @@ Moderated Effects" (arXiv:2411.15908). Only the names exported here are public.
 from si_core.analysis.analyze import analyze
 from si_core.analysis.lock import Locked, lock, resume
 from si_core.analysis.options import load_settings
+from si_core.analysis.planned.describe import describe
+from si_core.analysis.planned.estimate import estimate
 from si_core.analysis.result import Analysis
 from si_core.checks.influence import influence
+from si_core.checks.one_at_a_time import one_at_a_time
 from si_core.checks.placebo import placebo
 from si_core.checks.stability import stability
 from si_core.checks.sweep import sweep
@@ -36,9 +39,12 @@ __all__ = [
     "__version__",
     "analyze",
     "demo_trial",
+    "describe",
+    "estimate",
     "influence",
     "load_settings",
     "lock",
+    "one_at_a_time",
     "placebo",
     "plan",
     "read_trial",

@@ -45,6 +45,11 @@ def uniforms(stream: str, seed: int, keys: Keys | int) -> Floats:
     return ((bits >> np.uint64(12)) + 0.5) * 2.0**-52
 
 
+def words(stream: str, keys: Keys, count: int) -> Keys:
+    """`count` scrambled words for each key, along a last axis."""
+    return mix(mix(keys + np.uint64(_digest(stream))) + np.arange(count, dtype=np.uint64) * _GOLDEN)
+
+
 def normals(stream: str, seed: int, keys: Keys | int) -> Floats:
     """One standard normal value for each key."""
     return ndtri(uniforms(stream, seed, keys))

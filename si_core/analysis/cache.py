@@ -42,6 +42,11 @@ def remember(key: Hashable, make: Callable[[], Value]) -> Value:
     return value
 
 
+def remember_under(owner: Hashable, key: Hashable, make: Callable[[], Value]) -> Value:
+    """The same for something worked out from a cached value. An `owner` of None is not cached."""
+    return make() if owner is None else remember((owner, key), make)
+
+
 def clear() -> None:
     with _lock:
         _entries.clear()

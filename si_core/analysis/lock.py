@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -109,6 +110,8 @@ class Locked:
         self.result = assemble(
             self.trial, settings, problem, {CONFIRM.name: found}, names, self.why_exploratory
         )
+        if settings.saveable:
+            self.result = replace(self.result, lock_file=self.to_json())
         if self.witness:
             self.witness(self)
         return self.result

@@ -51,6 +51,11 @@ class Candidates:
     keys: seeds.Keys
     variables: Mapping[str, Variable]
 
+    @property
+    def fixed(self) -> tuple[str, ...]:
+        """The names of the terms fixed in advance."""
+        return tuple(self.names[self.free & (self.place >= 0)])
+
     @classmethod
     def of(cls, rows: Regression) -> "Candidates":
         matrix, lead = rows.matrix, int(rows.matrix.centred)
@@ -83,11 +88,13 @@ class Problem:
     columns: tuple[str, ...]  # those that a row must have
     notes: tuple[Note, ...]
     design: Floats | None  # X', with y as a last row; only the row-wise coupling keeps it
+    means: Floats  # of the outcome, weighted: untreated, then treated
+    key: Hashable = None  # in the cache
     selecting_share: float = SELECTING_SHARE  # of participants, under data splitting
     _recent: dict[Hashable, Any] = field(default_factory=dict, init=False)
 
     @classmethod
-    def of(cls, rows: Regression) -> "Problem":
+    def of(cls, rows: Regression, key: Hashable = None) -> "Problem":
         loss, candidates = rows.loss, Candidates.of(rows)
         objective = loss.objective(rows.matrix)
         design = None
@@ -106,6 +113,8 @@ class Problem:
             columns=tuple(rows.layout.columns),
             notes=rows.notes,
             design=design,
+            means=loss.sample.arm_means(loss.working.weights(loss.sample.treatment))[0],
+            key=key,
         )
 
     @property
@@ -183,7 +192,7 @@ class Problem:
 
     def among(self, members: Ints) -> "Problem":
         """The problem for some participants. The working model and `sigma` stay as they are."""
-        return replace(self, objective=self.objective.among(members))
+        return replace(self, objective=self.objective.among(members), key=None)
 
 
 def main_moments(loss: Loss) -> Moments:
@@ -200,9 +209,13 @@ def build_problem(trial: Trial, settings: AnalysisSettings) -> Problem:
     return Problem.of(regression_for(trial, settings, cached=False))
 
 
-def problem_key(trial: Trial, settings: AnalysisSettings) -> Hashable:
+def check_trial(trial: object) -> None:
     if not isinstance(trial, Trial):
         raise InputError(f"Expected a trial from read_trial, not a {type(trial).__name__}.")
+
+
+def problem_key(trial: Trial, settings: AnalysisSettings) -> Hashable:
+    check_trial(trial)
     return (
         trial.fingerprint, trial.groups, trial.settings.groups is None, settings.moderators,
         settings.controls, settings.always, settings.preset, settings.loss,
@@ -214,4 +227,4 @@ def problem_for(
     trial: Trial, settings: AnalysisSettings, progress: Progress | None = None
 ) -> Problem:
     key = problem_key(trial, settings)
-    return cache.remember(key, lambda: Problem.of(regression_for(trial, settings, progress)))
+    return cache.remember(key, lambda: Problem.of(regression_for(trial, settings, progress), key))

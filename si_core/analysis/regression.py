@@ -5,14 +5,15 @@ from functools import cache as memoized
 from functools import partial
 
 from si_core.analysis import cache
-from si_core.design.layout import Layout, check_size, lay_out
+from si_core.analysis.effect import scale_notes
+from si_core.design.layout import Layout, check_size, columns_of, lay_out
 from si_core.design.learners import learner_key
 from si_core.design.losses import LOSSES, Loss
 from si_core.design.matrix import TermMatrix, standardize
 from si_core.design.presets import PRESETS, Preset
 from si_core.design.sample import complete_cases, gap_notes
 from si_core.design.working import Progress, WorkingFit, fit_working
-from si_core.notes import Caution, Note
+from si_core.notes import Caution, Note, listing
 from si_core.settings.analysis import AnalysisSettings
 from si_core.trial.model import Trial
 
@@ -32,6 +33,13 @@ class Regression:
     matrix: TermMatrix
     fitted: WorkingFit
     notes: tuple[Note, ...]
+
+
+def uncontrolled(names: list[str]) -> str:
+    return (
+        f"The controls leave out {listing(names)}. That is valid, but costs precision: a moderator "
+        "that predicts the outcome can have twice the standard error unless it is a control too."
+    )
 
 
 def regression_for(
@@ -59,7 +67,11 @@ def regression_for(
 
     key = (trial.fingerprint, frozenset(gaps), layout.controls, preset, kind.per_arm, learner)
     fitted = cache.remember((*key, settings.fold_seed), fit) if cached else fit()
-    notes += fitted.notes
+    notes += [*fitted.notes, *scale_notes(trial, kind.ratio, "the relative_risk loss")]
+    if absent := [
+        name for name in columns_of(layout.terms) if name not in columns_of(layout.controls)
+    ]:
+        notes.append(Caution(uncontrolled(absent)))
     if not preset.main_effect:
         notes.append(_PAPER)
 

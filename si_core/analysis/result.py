@@ -6,49 +6,27 @@ from functools import cached_property
 
 import pandas as pd
 
+from si_core.analysis.answers.after_pick import AfterPick
+from si_core.analysis.answers.asking import Answering
+from si_core.analysis.answers.rule import AIMS, Rule, rule_for
 from si_core.analysis.cache import seal
+from si_core.analysis.effect import ADVICE, Effect, effects_of
 from si_core.analysis.methods import METHODS
 from si_core.analysis.methods.base import Found, Method, Pick
 from si_core.analysis.problem import Problem
 from si_core.analysis.tabulation import Interval, in_own_units, tabulate
+from si_core.errors import InputError
 from si_core.inference import intervals
 from si_core.inference.ordinary import ordinary_intervals
 from si_core.notes import SYNTHETIC, Caution, Note, listing
 from si_core.settings.analysis import AnalysisSettings
 from si_core.trial.model import Trial
 
-ADVICE = {
-    intervals.FEW_PARTICIPANTS: "a handful of participants carry it, so read it as a hint, or "
-    "pool rare levels",
-    intervals.ONE_PARTICIPANT: "one participant alone determines it, so it has no interval; pool "
-    "rare levels, or leave it out",
-    intervals.NOT_ESTIMABLE: "the participants kept back for the interval cannot tell it from the "
-    "other terms; use the selective interval",
-    intervals.EXTREMELY_WIDE: "the interval runs past 100 standard errors because a term was "
-    "barely selected; use the selective interval",
-    intervals.NOT_CONVERGED: "the fit found no optimum, as happens with separation or too few "
-    "events; raise lam, pool rare levels, or use a difference",
-}
-
-
-@dataclass(frozen=True)
-class Effect:
-    """The overall effect, with its ordinary interval."""
-
-    estimate: float
-    lower: float
-    upper: float
-    p_value: float
-    se: float
-    df: float
-    status: str
-
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Analysis:
+class Analysis(Answering):
     """A pick of moderators and their intervals. All of it but `table` is read-only."""
 
-    trial: Trial
     settings: AnalysisSettings
     overall: Effect
     methods: tuple[str, ...]
@@ -57,11 +35,15 @@ class Analysis:
     problem: Problem
     confirmed: tuple[str, ...] | None = None
     why_exploratory: str = ""
+    lock_file: str | None = None  # a confirmed result's, unless its learner cannot be saved
 
     @cached_property
     def table(self) -> pd.DataFrame:
         """One row for each method and selected moderator: your own copy, which nothing reads."""
-        return tabulate([self.rows])
+        return self.tabulate()
+
+    def tabulate(self) -> pd.DataFrame:
+        return tabulate([self.rows], self.problem.loss.ratio)
 
     @property
     def exploratory(self) -> bool:
@@ -77,6 +59,16 @@ class Analysis:
     def leading(self) -> list[Interval]:
         name = self.lead.name
         return [row for row in self.rows if row.method == name]
+
+    @property
+    def findings(self) -> list[Interval]:
+        """The leading method's terms that have a clear direction, the strongest first."""
+        return sorted((row for row in self.leading if row.clear), key=lambda row: row.p_value)
+
+    @property
+    def means(self) -> tuple[float, float]:
+        """Of the outcome: untreated, then treated."""
+        return tuple(self.problem.means.tolist())
 
     @property
     def terms(self) -> list[str]:
@@ -117,6 +109,34 @@ class Analysis:
         ]
         return (*self.trial.notes, *self.general_notes, *statuses)
 
+    @property
+    def why_no_effects(self) -> str:
+        if not self.problem.preset.main_effect:
+            return (
+                f"The {self.settings.preset} preset has no main effect, so it cannot give the "
+                "effect itself: choose the default preset."
+            )
+        return (self.pick is None) * (
+            "The effect itself needs the selective method's pick, and this result has none: "
+            "include that method or, if it did not converge, raise lam or use a difference."
+        )
+
+    @cached_property
+    def model(self) -> AfterPick:
+        if self.pick is None or self.why_no_effects:
+            raise InputError(self.why_no_effects)
+        return AfterPick(self.trial, self.problem, self.pick, self.settings.level, self.exploratory)
+
+    def rule(self, threshold: float = 0.0, aim: str = AIMS[0]) -> Rule:
+        """When to send: where the effect is expected to pass `threshold`, the least worth having.
+
+        `aim` says whether a "higher" or a "lower" outcome is wanted. For a ratio, the threshold
+        is a log ratio.
+        """
+        found = rule_for(self.model, self.overall, threshold, aim)
+        self._tell("rule", threshold=found.threshold, aim=aim)
+        return found
+
     def to_html(self) -> str:
         """The report: one HTML page that needs no network."""
         from si_core.report.document import html_of
@@ -124,10 +144,9 @@ class Analysis:
         return html_of(self)
 
     def __repr__(self) -> str:
-        effect = self.overall
-        head = f"Overall effect {effect.estimate:.4g} ({effect.lower:.4g} to {effect.upper:.4g})"
+        head = f"Overall effect {self.overall}"
         head = f"{SYNTHETIC}\n" * self.trial.settings.synthetic + head
-        body = tabulate([self.rows]).to_string() if self.rows else "No moderator selected."
+        body = self.tabulate().to_string() if self.rows else "No moderator selected."
         return f"{head}\n{body}"
 
 
@@ -141,7 +160,7 @@ def assemble(
 ) -> Analysis:
     def overall() -> Effect:
         main = ordinary_intervals(problem.overall, settings.level)
-        return Effect(**{name: getattr(main, name).item() for name in Effect.__annotations__})
+        return effects_of(main, problem.loss.ratio)[0]
 
     parts = (in_own_units(problem.candidates, name, one.intervals) for name, one in found.items())
     pick = next((one.pick for one in found.values() if one.pick), None)

@@ -1,8 +1,6 @@
-"""Further looks at one result: the path of its pick, the overlap of its arms, the planted truth."""
+"""Further looks at one result: the path of its pick, and the overlap of its arms."""
 
-from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,7 +8,6 @@ import pandas as pd
 from si_core.analysis.methods.base import choose
 from si_core.analysis.result import Analysis
 from si_core.arrays import Floats
-from si_core.design.truth import planted_effect
 from si_core.errors import ConvergenceError
 
 _LAMS = np.round(np.geomspace(0.3, 4, 36), 3).tolist()
@@ -36,17 +33,3 @@ def overlap(result: Analysis) -> Floats:
     loss = result.problem.on_rows(result.trial)[0]
     rows = (loss.sample.treatment, loss.working.probability)
     return np.histogram2d(*rows, bins=(2, 40), range=((0, 1), (0, 1)))[0]
-
-
-def true_values(result: Analysis, truth: Mapping[str, Any]) -> dict[tuple[str, str], float]:
-    """What each method and term estimates: the planted effect, projected on that method's terms."""
-    loss, matrix = result.problem.on_rows(result.trial)
-    effect = truth["overall"] + planted_effect(result.trial, truth["moderators"])
-    names, dense, targets = list(result.problem.candidates.names), matrix.dense(), {}
-    for method in result.methods:
-        columns = [names.index(row.term) for row in result.rows if row.method == method]
-        chosen = dense[[0] * matrix.centred + columns]
-        fit = np.linalg.solve(chosen @ chosen.T, chosen @ effect[loss.sample.source])
-        for at, value in zip(columns, fit[matrix.centred :], strict=True):
-            targets[method, names[at]] = float(value / matrix.scale[at])
-    return targets

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from si_core.analysis.methods import NAIVE, SELECTIVE, SPLITTING
-from si_core.checks import influence, placebo, sets, stability, sweep
+from si_core.checks import influence, one_at_a_time, placebo, sets, stability, sweep
 
 
 @dataclass(frozen=True)
@@ -31,4 +31,5 @@ CHECKS = {
     "placebo": Check(
         "A placebo treatment", placebo.placebo, "trials", {"methods": (*_SPLIT_TOO, NAIVE.name)}
     ),
+    "one_at_a_time": Check("One at a time", one_at_a_time.one_at_a_time),
 }

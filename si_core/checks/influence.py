@@ -54,5 +54,5 @@ def influence(
         parts += intervals_by_seed(problem.among(np.delete(problem.members, person)), chosen)
         if progress:
             progress((person + 1) / len(problem.ids))
-    table = tabulate(parts, without=[EVERYONE, *problem.ids])
+    table = tabulate(parts, problem.loss.ratio, without=[EVERYONE, *problem.ids])
     return Influence(table, chosen, (*trial.notes, *problem.notes), problem.ids)

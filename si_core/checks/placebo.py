@@ -27,7 +27,7 @@ SHOPPED = 10  # the draws that an impatient user might try
 _DRAWS = 20  # for each placebo trial's selection frequencies
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Placebo:
     """Every true coefficient is 0, so an interval covers when it holds 0."""
 
@@ -37,6 +37,10 @@ class Placebo:
     failed: int  # trials that could not be analysed
     top_frequency: np.ndarray  # in each trial, the highest selection frequency of any term
     best_of_ten: float  # the share of trials in which any of ten draws shows a false moderator
+
+    def __repr__(self) -> str:
+        shares = f"best of ten {self.best_of_ten:.3g}, chance frequency {self.chance_frequency:.3g}"
+        return f"{self.coverage.to_string()}\n{self.trials} trials: {shares}"
 
     @cached_property
     def summary(self) -> pd.DataFrame:

@@ -7,6 +7,7 @@ from typing import Any
 from si_core.analysis.analyze import run_analysis
 from si_core.analysis.tabulation import tabulate
 from si_core.checks.outcome import Repeats
+from si_core.design.losses import LOSSES
 from si_core.design.terms import Term
 from si_core.design.working import Progress
 from si_core.settings.analysis import SETS, AnalysisSettings
@@ -24,6 +25,8 @@ def compare_sets(trial: Trial, progress: Progress | None = None, **settings: Any
         results[name] = run_analysis(trial, replace(chosen, moderators=name))
         if progress:
             progress(len(results) / len(SETS))
-    table = tabulate([result.rows for result in results.values()], set=SETS)
+    table = tabulate(
+        [result.rows for result in results.values()], LOSSES[chosen.loss].ratio, set=SETS
+    )
     terms = {name: result.problem.candidates.terms for name, result in results.items()}
     return Sets(table, chosen, (), terms)

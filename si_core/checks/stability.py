@@ -21,11 +21,6 @@ from si_core.trial.model import Trial
 
 DRAWS, FOLD_DRAWS, MOST_DRAWS = 200, 20, 20_000
 OFTEN, SELDOM = 0.8, 0.2
-VERDICT_RULE = (
-    f"Stable: in at least {OFTEN:.0%} of draws the term is selected and its interval lies on the "
-    f"same side of zero. Direction unclear: it is selected that often, but its interval is not. "
-    f"Comes and goes: it is selected in {SELDOM:.0%} to {OFTEN:.0%}. Seldom selected: in fewer."
-)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -33,6 +28,7 @@ class Stability(Repeats):
     terms: list[str]
     draws: int
     vary: str
+    fixed: tuple[str, ...]  # in advance, and so in every draw
 
     @property
     def frequency(self) -> pd.Series:
@@ -70,7 +66,7 @@ class Stability(Repeats):
             ["stable", "direction unclear", "comes and goes"],
             "seldom selected",
         )
-        return shares
+        return shares.assign(fixed_in_advance=shares.index.isin(self.fixed, "term"))
 
     def __repr__(self) -> str:
         return self.shares[self.shares["frequency"] > 0].reset_index().to_string()
@@ -105,11 +101,13 @@ def stability(
             parts += intervals_by_seed(build_problem(trial, refolded) if done else problem, chosen)
         if progress:
             progress(len(parts) / draws)
-    table = tabulate(parts, draw=range(draws))
+    table = tabulate(parts, problem.loss.ratio, draw=range(draws))
     notes = [*trial.notes, *problem.notes]
     if failed := table.loc[table["status"] == NOT_CONVERGED, "draw"].nunique():
         notes.append(
             Caution(f"In {failed} of {draws} draws a fit did not converge: it counts as no pick.")
         )
     terms = dict.fromkeys([*(term.name for term in problem.candidates.terms), *table["term"]])
-    return Stability(table, chosen, tuple(notes), list(terms), draws, vary)
+    return Stability(
+        table, chosen, tuple(notes), list(terms), draws, vary, problem.candidates.fixed
+    )

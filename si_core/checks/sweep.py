@@ -47,7 +47,12 @@ def sweep(
         parts += intervals_by_seed(problem, cell)
         if progress:
             progress(done / len(cells))
-    table = tabulate(parts, tau=[cell.tau for cell in cells], lam=[cell.lam for cell in cells])
+    table = tabulate(
+        parts,
+        problem.loss.ratio,
+        tau=[cell.tau for cell in cells],
+        lam=[cell.lam for cell in cells],
+    )
     notes = (*trial.notes, *problem.notes)
     return Sweep(table, base, notes, tuple(map(float, taus)), tuple(map(float, lams)))
 

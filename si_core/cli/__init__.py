@@ -5,7 +5,7 @@ import os
 import sys
 from collections.abc import Sequence
 
-from si_core.cli import analysis, checks, dashboard, locking, planning, simulate
+from si_core.cli import analysis, checks, dashboard, effects, locking, planning, simulate
 from si_core.errors import InputError
 from si_core.version import __version__
 
@@ -20,7 +20,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=__version__)
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", prog="mrt-explorer")
-    for module in (dashboard, analysis, checks, locking, simulate, planning):
+    for module in (dashboard, analysis, effects, checks, locking, simulate, planning):
         module.add_commands(commands)
     if not words or words[0] not in (*commands.choices, "-h", "--help", "--version"):
         words.insert(0, "dashboard")

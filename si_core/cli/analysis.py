@@ -7,12 +7,15 @@ from pathlib import Path
 from typing import Any
 
 from si_core.analysis.analyze import run_analysis
+from si_core.analysis.answers.usual import over_time
 from si_core.analysis.result import Analysis
 from si_core.cli import options
 from si_core.cli.output import print_notes, print_table, progress_bar
-from si_core.report.document import html_of
+from si_core.project.log import Result
+from si_core.report.document import html_of, word_of
 from si_core.report.reproduce import settings_of
 from si_core.report.text import sentences
+from si_core.report.text.effects import Finding
 from si_core.report.text.words import Words
 from si_core.settings.file import write_text
 
@@ -25,7 +28,13 @@ def add_commands(commands: Any) -> None:
 
 
 def add_report(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--report", metavar="OUT.html", help="write the report too")
+    parser.add_argument("--report", metavar="OUT.html", help="write the report too; or OUT.docx")
+
+
+def write_report(result: Result, args: argparse.Namespace) -> None:
+    if args.report:
+        write = word_of if args.report.lower().endswith(".docx") else html_of
+        write_text(args.report, write(result, Path(args.file).name))
 
 
 def _analyze(args: argparse.Namespace) -> None:
@@ -39,12 +48,13 @@ def _analyze(args: argparse.Namespace) -> None:
 
 def show_result(result: Analysis, args: argparse.Namespace) -> None:
     words = Words.of(result)
-    if args.report:
-        write_text(args.report, html_of(result, Path(args.file).name))
+    write_report(result, args)
     print_notes([*result.notes, *sentences.table_notes(result)])
     overall = sentences.overall_finding(result, words)
     if args.format == "table":
-        for finding in (overall, *sentences.findings(result, words)):
+        course = None if result.why_no_effects else over_time(result)
+        whom = Finding(sentences.for_whom(result, words, course and course.put(result)))
+        for finding in (overall, whom, *sentences.findings(result, words)):
             print(f"{finding.text} {finding.warning}".strip())
         print(sentences.adjustment(result, words), end="\n\n")
     elif args.format == "csv":
@@ -52,7 +62,7 @@ def show_result(result: Analysis, args: argparse.Namespace) -> None:
     print_table(
         result.table,
         args.format,
-        overall=asdict(result.overall),
+        overall=result.overall.as_row(),
         terms=result.terms,
         settings=asdict(result.settings),
         notes=result.notes,

@@ -1,9 +1,10 @@
-"""The commands `stability`, `sweep`, `influence` and `placebo`."""
+"""The commands `stability`, `sweep`, `influence`, `placebo` and `one-at-a-time`."""
 
 import argparse
 from typing import Any
 
 from si_core.checks.influence import influence
+from si_core.checks.one_at_a_time import one_at_a_time
 from si_core.checks.placebo import TRIALS, placebo
 from si_core.checks.stability import DRAWS, stability
 from si_core.checks.sweep import LAMS, TAUS, sweep
@@ -31,6 +32,8 @@ def add_commands(commands: Any) -> None:
     add_command(commands, "influence", "leave out each participant in turn", _influence)
     parser = add_command(commands, "placebo", "analyse treatments drawn at random", _placebo)
     parser.add_argument("--trials", default=TRIALS, **count)
+    meaning = "fit each candidate by itself, with intervals that all hold at once"
+    add_command(commands, "one-at-a-time", meaning, _one_at_a_time)
 
 
 def _run(check: Any, args: argparse.Namespace, **options: Any) -> Any:
@@ -64,3 +67,9 @@ def _placebo(args: argparse.Namespace) -> None:
     found = _run(placebo, args, trials=args.trials)
     beside = ("trials", "failed", "best_of_ten", "chance_frequency")
     print_table(found.summary, args.format, "summary", **{n: getattr(found, n) for n in beside})
+
+
+def _one_at_a_time(args: argparse.Namespace) -> None:
+    found = _run(one_at_a_time, args)
+    print_notes([f"Does anything change the effect? p = {found.p_value:.3g}."])
+    print_table(found.table, args.format, p_value=found.p_value)

@@ -62,21 +62,21 @@ def _lock(args: argparse.Namespace) -> None:
     print(f"Locked {counted(len(locked.terms), 'term')} on the data with hash {trial.data_hash}.")
 
 
-def _resumed(args: argparse.Namespace) -> Locked:
+def resumed(args: argparse.Namespace) -> Locked:
     example = example_named(args.file)
     trial = locked_trial(load_lock(args.lock), example.path if example else args.file)
     return Project(trial).resume(args.lock)
 
 
 def _explore(args: argparse.Namespace) -> None:
-    picked = _resumed(args).explore(args.moderators, args.lam, args.penalty)
+    picked = resumed(args).explore(args.moderators, args.lam, args.penalty)
     count, used = counted(len(picked), "term"), picked.attrs["lam"]
     print_notes([f"{count} picked at lam {used:g}. The estimates come from the noised outcomes."])
     print_table(picked, args.format, lam=used)
 
 
 def _confirm(args: argparse.Namespace) -> None:
-    locked = _resumed(args)
+    locked = resumed(args)
     if args.terms is not None:
         locked.confirm(args.terms)
         locked.save(args.lock)  # before anything is shown, so that no turn goes unrecorded

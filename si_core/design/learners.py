@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from si_core.arrays import Floats, Ints
-from si_core.design.matrix import TermMatrix, cross_products
+from si_core.design.matrix import TermMatrix
+from si_core.design.products import cross_products
 from si_core.errors import InputError
 
 _RIDGE = 1e-6

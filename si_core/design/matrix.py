@@ -1,20 +1,15 @@
 """The terms' values, made a block of rows at a time so that the whole design is never held."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
 import numpy as np
 
 from si_core import seeds
 from si_core.arrays import Floats, Ints
+from si_core.design.products import BLOCK_CELLS, row_ranges
 from si_core.design.sample import Sample, Variable
 from si_core.design.terms import Factor, Term
-
-Blocks = Iterable[tuple[slice, Floats]]  # some rows, and their values as terms x rows
-
-_BLOCK_CELLS = 300_000
-_SHORT_RUN = 100  # rows; shorter runs of one group are quicker brought together first
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,12 +29,17 @@ class TermMatrix:
     held: Floats | None = None  # all of it, where that is no more than one block
 
     @classmethod
-    def raw(cls, sample: Sample, terms: Sequence[Term], centred: bool) -> "TermMatrix":
+    def raw(
+        cls, sample: Sample, terms: Sequence[Term], centred: bool, from_zero: bool = False
+    ) -> "TermMatrix":
+        """With `from_zero`, every number keeps its own zero, in a product too."""
         numeric = {part.column for term in terms for part in term.factors if part.level is None}
         variables = {name: sample.variable(name) for name in numeric}
+        if from_zero:
+            variables = {name: replace(own, origin=0.0) for name, own in variables.items()}
         width = len(terms) + centred
         matrix = cls(sample, terms, centred, variables, np.zeros(width), np.ones(width))
-        if width * len(sample) > _BLOCK_CELLS:
+        if width * len(sample) > BLOCK_CELLS:
             return matrix
         held = np.empty((width, len(sample)))
         matrix._fill(held, slice(None))
@@ -53,7 +53,7 @@ class TermMatrix:
         shift, factor = self.shift[:, None], 1 / self.scale[:, None]
         plain = not shift.any() and (factor == 1).all()
         buffer = None
-        for rows in _row_ranges(len(self.sample), len(self.scale)):
+        for rows in row_ranges(len(self.sample), len(self.scale)):
             if buffer is None:
                 buffer = np.empty((len(self.scale), rows.stop))
             block = buffer[:, : rows.stop - rows.start]
@@ -99,14 +99,14 @@ class TermMatrix:
 
 
 def standardize(
-    sample: Sample, terms: Sequence[Term], weight: Floats | None = None
+    sample: Sample, terms: Sequence[Term], weight: Floats | None = None, from_zero: bool = False
 ) -> tuple[TermMatrix, dict[Term, str]]:
     """Bring terms to one size, and give the reason for each that is of no use.
 
     They get mean 0 and variance 1. With a `weight` they are not centred, and get a mean square of
     1 once the rows are multiplied by it.
     """
-    matrix = TermMatrix.raw(sample, terms, centred=weight is None)
+    matrix = TermMatrix.raw(sample, terms, weight is None, from_zero)
     count, width = len(matrix.sample), len(matrix.scale)
     # Two terms that agree along two random directions are the same term.
     probes = np.ones((3, count))
@@ -150,40 +150,3 @@ def _duplicates(terms: Sequence[Term], signature: Floats, among: Ints) -> dict[T
         first, *copies = sorted((terms[at] for at in run), key=lambda t: (len(t.factors), t.key))
         found |= dict.fromkeys(copies, f"it duplicates {first.name}")
     return found
-
-
-def blocks_of(dense: Floats) -> Blocks:
-    """A dense matrix's blocks, as `TermMatrix.blocks` would give them."""
-    return ((rows, dense[:, rows]) for rows in _row_ranges(dense.shape[1], len(dense)))
-
-
-def _row_ranges(count: int, width: int) -> Iterator[slice]:
-    step = max(1024, _BLOCK_CELLS // max(width, 8))
-    return (slice(first, min(first + step, count)) for first in range(0, count, step))
-
-
-def cross_products(
-    blocks: Blocks, scale: Floats, response: Floats, group: Ints, shape: tuple[int, int]
-) -> tuple[Floats, Floats]:
-    """`X'X` and `X'response` within each group, for `X = scale * terms`.
-
-    `shape` is the number of groups and of terms.
-    """
-    grams, scores = np.zeros((*shape, shape[1])), np.zeros(shape)
-    for rows, block in blocks:
-        block, labels, values = block * scale[rows], group[rows], response[rows]
-        edges = _edges(labels)
-        if len(labels) < _SHORT_RUN * len(edges) and (np.diff(labels) < 0).any():
-            order = labels.argsort(kind="stable")
-            block, labels, values = block.take(order, 1), labels[order], values[order]
-            edges = _edges(labels)
-        for label, (first, last) in zip(labels[edges[:-1]].tolist(), pairwise(edges), strict=True):
-            part = block[:, first:last]
-            grams[label] += part @ part.T
-            scores[label] += part @ values[first:last]
-    return grams, scores
-
-
-def _edges(labels: Ints) -> list[int]:
-    """Where each run of one label starts, and where the last one ends."""
-    return [0, *(np.flatnonzero(labels[1:] != labels[:-1]) + 1).tolist(), len(labels)]

@@ -52,6 +52,13 @@ class Sample:
     def __len__(self) -> int:
         return len(self.outcome)
 
+    def arm_means(self, weights: Floats, group: Ints | int = 0, groups: int = 1) -> Floats:
+        """The weighted mean outcome in each group: untreated, then treated. NaN where empty."""
+        cell = 2 * group + self.treatment.astype(np.intp)
+        total = np.bincount(cell, weights, 2 * groups)
+        sums = np.bincount(cell, weights * self.outcome, 2 * groups)
+        return (sums / np.where(total > 0, total, np.nan)).reshape(groups, 2)
+
     def take(self, rows: Flags) -> "Sample":
         if rows.all():
             return self

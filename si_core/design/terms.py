@@ -5,7 +5,7 @@ import math
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from itertools import product
+from itertools import chain, product
 
 from si_core.errors import InputError
 from si_core.notes import listing
@@ -49,8 +49,11 @@ class Term:
 
 
 def parse_terms(trial: Trial, specs: Iterable[str]) -> list[Term]:
-    """The terms that `specs` name. A category stands for each level but its reference."""
-    return distinct(term for spec in specs for term in _parse(trial, spec))
+    """The terms that `specs` name. A category stands for each level but its reference.
+
+    `a*b` stands for `a`, `b` and `a:b`.
+    """
+    return distinct(term for spec in specs for term in _expand(trial, spec))
 
 
 def products(left: Iterable[Term], right: Iterable[Term]) -> Iterable[Term]:
@@ -75,6 +78,30 @@ def column_terms(column: Column) -> list[Term]:
         return [Term((Factor(column.name),))]
     levels = list(enumerate(column.levels))
     return [Term((Factor(column.name, level, code),)) for code, level in levels[1:] or levels]
+
+
+def column_named(trial: Trial, name: object) -> Column:
+    """The variable that a user means, whatever its case."""
+    if not isinstance(name, str):
+        raise InputError(f"A variable's name is needed, not {name!r}.")
+    if column := _column(trial, name):
+        return column
+    raise InputError(_why_not(trial, name))
+
+
+def _expand(trial: Trial, spec: str) -> list[Term]:
+    try:
+        return _parse(trial, spec)  # a column's own name may hold "*"
+    except InputError:
+        if "*" not in spec:
+            raise
+    if spec.count("*") >= _MOST_FACTORS:
+        raise InputError(f"A product may have at most {_MOST_FACTORS} parts.")
+    terms: list[Term] = []
+    for part in spec.split("*"):
+        own = _parse(trial, part)
+        terms = distinct(chain(terms, own, products(terms, own)))
+    return terms
 
 
 def _parse(trial: Trial, spec: str, depth: int = 1) -> list[Term]:

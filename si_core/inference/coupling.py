@@ -1,4 +1,4 @@
-"""How the score of every term moves with one selected term's estimate.
+"""How the score of every term moves with one estimate.
 
 Row `j` of a coupling estimates `Cov(s, beta_j) / v_j`.
 """
@@ -18,20 +18,21 @@ def shrunk_coupling(fit: Fit, whitener: Floats) -> Floats:
     `U_i - G[:, E] infl_i`, centred.
     """
     influence, count = fit.influence, len(fit.influence)
-    squares = influence**2
+    own = influence @ fit.contrasts.T
+    squares = own**2
     variance = np.where(fit.usable, fit.variance, np.inf)
     direction = fit.direction.T
 
     explained = influence @ fit.rows
-    inside = influence.T @ influence - fit.variance[:, None] * direction
+    inside = own.T @ influence - fit.variance[:, None] * direction
     sizes = np.vecdot(influence, explained.take(fit.active, 1))
-    inside_parts = sizes @ squares - np.vecdot(squares.T, squares.T) / fit.inverse.diagonal()
+    inside_parts = sizes @ squares - np.vecdot(squares.T, squares.T) / fit.model_variance
     inside_total = np.vecdot(inside @ fit.rows.take(fit.active, 1), inside)
 
     rest = fit.scores - explained
     rest -= rest.sum(0) / count
     white = rest @ whitener
-    white_sum = influence.T @ white
+    white_sum = own.T @ white
     outside_parts = np.vecdot(white, white) @ squares
     outside_total = np.vecdot(white_sum, white_sum)
 
@@ -39,7 +40,7 @@ def shrunk_coupling(fit: Fit, whitener: Floats) -> Floats:
     noise = (parts * count - total) / (count - 1)
     kept = (total - np.maximum(noise, 0)).clip(0) / np.maximum(total, 1e-300) / variance
     inside_kept, outside_kept = kept[:, :, None]
-    return (direction + inside_kept * inside) @ fit.rows + outside_kept * (influence.T @ rest)
+    return (direction + inside_kept * inside) @ fit.rows + outside_kept * (own.T @ rest)
 
 
 def rowwise_coupling(fit: Fit, meat: Floats) -> Floats:

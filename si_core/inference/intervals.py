@@ -14,6 +14,13 @@ ONE_PARTICIPANT = "rests on one participant"
 NOT_ESTIMABLE = "cannot be estimated"
 EXTREMELY_WIDE = "extremely wide"
 NOT_CONVERGED = "did not converge"
+FEW_ROWS = "too few rows"
+FEW_EVENTS = "too few events"
+OUTSIDE = "outside the data"
+NOT_IN_MODEL = "variable not in the model"
+MAYBE_LATE = "may be measured after the decision"
+MAYBE_CODED = "may hold a code for missing"
+EXPLORATORY = "exploratory"
 
 FIELDS = ("estimate", "lower", "upper", "p_value", "refit", "se", "df")
 

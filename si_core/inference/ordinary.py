@@ -4,16 +4,18 @@ import numpy as np
 
 from si_core.arrays import Floats
 from si_core.inference.intervals import Intervals
-from si_core.inference.sandwich import Fit
+from si_core.inference.sandwich import Estimates
 
 _SIDES = np.array([[0.0], [-1.0], [1.0]])
 
 
-def ordinary_intervals(fit: Fit, level: float) -> Intervals:
+def ordinary_intervals(fit: Estimates, level: float) -> Intervals:
     """`beta +- t sqrt(v)`."""
     return symmetric_intervals(fit, fit.estimate[fit.usable], fit.variance[fit.usable], level)
 
 
-def symmetric_intervals(fit: Fit, centre: Floats, variance: Floats, level: float) -> Intervals:
+def symmetric_intervals(
+    fit: Estimates, centre: Floats, variance: Floats, level: float
+) -> Intervals:
     error = np.sqrt(variance)
     return fit.intervals(centre + _SIDES * (fit.quantile(level) * error), centre / error)

@@ -1,5 +1,6 @@
 """The refit on the selected terms, and its variance over participants."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,27 +14,19 @@ from si_core.inference import intervals
 from si_core.inference.intervals import Intervals
 from si_core.inference.leverage import correction
 
-_FEW_DF = 4
+FEW_DF = 4
+LONE = 1e-9  # the most of an estimate that may lie along what one participant determines
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
-    """Least squares on the `active` terms, `E`."""
+class Estimates:
+    """Plain estimates, before any allowance for a pick."""
 
-    active: Ints
-    rows: Floats  # G[E, :]
-    inverse: Floats  # G_EE^-1
+    active: Ints  # the terms behind them
     estimate: Floats
-    scores: Floats  # participants x all terms
-    influence: Floats  # participants x E
     variance: Floats
     df: Floats
-    usable: Flags  # false where one participant alone determines the term
-
-    @property
-    def direction(self) -> Floats:
-        """Column `j` is `G_EE^-1 e_j / (G_EE^-1)_jj`: how all the estimates move with the j-th."""
-        return self.inverse / self.inverse.diagonal()
+    usable: Flags  # false where one participant alone determines the estimate
 
     def quantile(self, level: float) -> Floats:
         """Student's quantile for each usable term."""
@@ -47,7 +40,7 @@ class Fit:
         values[:, self.usable] = *limits, intervals.two_sided(statistic, df), error, df
         estimate, lower, upper, p_value, se, df = values
         status = np.array([intervals.OK] * len(self.usable), dtype=object)
-        status[self.df < _FEW_DF] = intervals.FEW_PARTICIPANTS
+        status[self.df < FEW_DF] = intervals.FEW_PARTICIPANTS
         status[np.isnan(estimate + lower + upper + p_value)] = intervals.NOT_CONVERGED
         status[~self.usable] = intervals.ONE_PARTICIPANT
         return Intervals(
@@ -55,52 +48,89 @@ class Fit:
         )
 
 
-def refit(moments: Moments, active: Ints, small_sample: bool = True) -> Fit:
-    """`beta = G_EE^-1 s_E`, with the variance `sum_i (G_EE^-1 U_i[E])^2`.
+@dataclass(frozen=True, eq=False)
+class Fit(Estimates):
+    """Least squares on the `active` terms, `E`, and some estimates `l'beta` from it."""
+
+    rows: Floats  # G[E, :]
+    inverse: Floats  # G_EE^-1
+    scores: Floats  # participants x all terms
+    influence: Floats  # participants x E
+    contrasts: Floats  # one `l` a row; the identity where the estimates are the terms' own
+
+    @property
+    def model_variance(self) -> Floats:
+        """`l' G_EE^-1 l`."""
+        return np.vecdot(self.contrasts @ self.inverse, self.contrasts)
+
+    @property
+    def direction(self) -> Floats:
+        """Column `j` is `G_EE^-1 l / l' G_EE^-1 l`: how the coefficients move with estimate `j`."""
+        return self.inverse @ self.contrasts.T / self.model_variance
+
+
+def whitening(gram: Floats) -> Floats:
+    """`L^-1`, where `L L' = gram`."""
+    factor, failed = dpotrf(gram, lower=True)
+    if failed:
+        raise ConvergenceError
+    return np.ascontiguousarray(dtrtri(factor, lower=True)[0])
+
+
+def refit(
+    moments: Moments, active: Ints, small_sample: bool = True, contrasts: Floats | None = None
+) -> Fit:
+    """`beta = G_EE^-1 s_E`, with the variance `sum_i (l' G_EE^-1 U_i[E])^2` for each contrast.
 
     `U_i = s_i - G_i[:, E] beta`. With `small_sample` the scores carry the CR2 correction and the
     degrees of freedom are Bell and McCaffrey's; without it they are CR0's and infinite.
     """
     rows = moments.gram.take(active, 0)
-    factor, failed = dpotrf(rows.take(active, 1), lower=True)
-    if failed:
-        raise ConvergenceError
-    whiten = np.ascontiguousarray(dtrtri(factor, lower=True)[0])  # L^-1, where L L' = G_EE
+    whiten = whitening(rows.take(active, 1))
     colour = np.ascontiguousarray(whiten.T)
     inverse = colour @ whiten
     estimate = inverse @ moments.score[active]
+    contrasts = np.eye(len(active)) if contrasts is None else contrasts
+    targets = whiten @ contrasts.T
 
     scores, own, spread = [], [], []
-    lone = np.zeros(len(active))
+    lone = np.zeros(len(contrasts))
     for raw, slab in moments.slabs(active):
         block = slab.take(active, 2)
         leverage = whiten @ block @ colour
         adjustment, alone = correction(leverage)
         if len(alone):
-            lone += ((alone @ whiten) ** 2).sum(0)
+            lone += ((alone @ targets) ** 2).sum(0)
         shift = -estimate[None, None, :]
         if small_sample:
             residual = (raw.take(active, 1) - block @ estimate) @ colour
             shift = shift + residual[:, None, :] @ adjustment @ whiten
-            # Column j is (I - B_i)^-1/2 u for u = L^-1 e_j, and then z_i = B_i times that.
-            stretched = leverage @ adjustment @ whiten + whiten
-            spread.append(leverage @ stretched)
-            own.append(np.einsum("iaj,iaj->ij", stretched, spread[-1]))
+            stretched, pushed = stretch(leverage, adjustment, targets)
+            spread.append(pushed)
+            own.append(np.einsum("iaj,iaj->ij", stretched, pushed))
         scores.append(raw + (shift @ slab)[:, 0])
 
     all_scores = _joined(scores)
     influence = all_scores.take(active, 1) @ inverse
-    variance = np.vecdot(influence.T, influence.T)
-    usable = (lone <= 1e-9 * inverse.diagonal()) & (variance > 0)
-    df = _degrees(_joined(own), _joined(spread)) if small_sample else np.full(len(active), np.inf)
-    return Fit(active, rows, inverse, estimate, all_scores, influence, variance, df, usable)
+    pulls = contrasts @ influence.T
+    variance = np.vecdot(pulls, pulls)
+    usable = (lone <= LONE * np.vecdot(targets.T, targets.T)) & (variance > 0)
+    df = degrees(_joined(own), _joined(spread)) if small_sample else np.full(len(pulls), np.inf)
+    plain = contrasts @ estimate, variance, df, usable
+    return Fit(active, *plain, rows, inverse, all_scores, influence, contrasts)
 
 
-def _joined(parts: list[Floats]) -> Floats:
+def stretch(leverage: Floats, adjustment: Floats, targets: Floats) -> tuple[Floats, Floats]:
+    """`(I - B_i)^-1/2 u` for each column `u = L^-1 l`, and `z_i`, which is `B_i` times that."""
+    stretched = leverage @ (adjustment @ targets) + targets
+    return stretched, leverage @ stretched
+
+
+def _joined(parts: Sequence[Floats]) -> Floats:
     return parts[0] if len(parts) == 1 else np.concatenate(parts)
 
 
-def _degrees(own: Floats, spread: Floats) -> Floats:
+def degrees(own: Floats, spread: Floats) -> Floats:
     """`(sum n_i - z_i'z_i)^2 / (sum (n_i^2 - 2 n_i z_i'z_i) + |sum z_i z_i'|^2)` for each term."""
     by_term = np.ascontiguousarray(spread.transpose(2, 1, 0))
     squares = np.einsum("jai,jai->ij", by_term, by_term)

@@ -11,31 +11,39 @@ from si_core.inference.pivot import Law, invert
 from si_core.inference.sandwich import Fit
 from si_core.selection.select import Selection
 
+_FLAT = 1e-12
+
 
 def conditional_law(
-    fit: Fit, coupling: Floats, selection: Selection, whitener: Floats, omega: Floats
+    fit: Fit,
+    coupling: Floats,
+    selection: Selection,
+    whitener: Floats,
+    omega: Floats,
+    picked: Fit | None = None,
 ) -> Law:
-    """The law of each usable estimate, given the selection.
+    """The law of each usable estimate, given the selection. `picked` is its refit, if not `fit`.
 
     With `M = G[:, E]` less the penalty's bend, and `W` the noise's precision, the coupling `c`
     splits into `m = M d`, which the coefficients can absorb, and the rest `r`. Then `a = m'Wm`,
     `rho = r'Wr`, `g = m'W omega` and `h = r'W omega`.
     """
-    absorbing = fit.rows @ whitener - selection.bend[:, None] * whitener[fit.active]
+    rows = (picked or fit).rows
+    absorbing = rows @ whitener - selection.bend[:, None] * whitener[selection.active]
     white = coupling[fit.usable] @ whitener
     directions = _least_squares(absorbing.T, white.T)
     absorbed = directions.T @ absorbing
     rest = white - absorbed
     noise = omega @ whitener
+    variance, steepness = fit.variance[fit.usable], np.vecdot(absorbed, absorbed)
+    low, high = selection.room(directions)
+    flat = steepness * variance < _FLAT  # the estimate has no hold on the signs
+    if flat.any():
+        steepness[flat], low[flat], high[flat] = _FLAT / variance[flat], -np.inf, np.inf
     return Law(
-        fit.estimate[fit.usable],
-        fit.variance[fit.usable],
-        np.vecdot(absorbed, absorbed),
-        np.vecdot(rest, rest),
-        absorbed @ noise,
-        rest @ noise,
-        *selection.room(directions),
-    )
+        fit.estimate[fit.usable], variance, steepness, np.vecdot(rest, rest), absorbed @ noise,
+        rest @ noise, low, high,
+    )  # fmt: skip
 
 
 def _least_squares(matrix: Floats, targets: Floats) -> Floats:

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from si_core.analysis.methods import METHODS
 from si_core.arrays import Floats
 from si_core.learn.ideal import holds
+from si_core.report.figures import style
 from si_core.report.figures.style import GREY, WARM, Figure, axis, figure, marker, rule
 
 Part = dict[str, Any]
@@ -82,8 +83,7 @@ def curve(method: str, width: float = 3, **line: Any) -> Part:
 
 
 def tint(method: str, opacity: float) -> str:
-    red, green, blue = bytes.fromhex(METHODS[method].colour[1:])
-    return f"rgba({red}, {green}, {blue}, {opacity})"
+    return style.tint(METHODS[method].colour, opacity)
 
 
 def hits_and_misses(intervals: Floats, method: str, first: int = 1) -> list[Part]:
@@ -106,8 +106,7 @@ def hits_and_misses(intervals: Floats, method: str, first: int = 1) -> list[Part
 
 def key(name: str, colour: str = WARM, width: float = 5, dash: str = "solid") -> Part:
     """A legend entry that stays, whether or not there is anything of its kind to draw."""
-    line = {"color": colour, "width": width, "dash": dash}
-    return {"name": name, "x": [None], "y": [None], "mode": "lines", "line": line}
+    return style.key(name, colour, width, dash)
 
 
 def draggable(

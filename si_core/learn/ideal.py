@@ -14,7 +14,7 @@ from si_core.arrays import Flags, Floats
 from si_core.inference.ordinary import ordinary_intervals
 from si_core.inference.pivot import Law, invert
 from si_core.inference.polyhedral import truncated_limits
-from si_core.inference.sandwich import Fit
+from si_core.inference.sandwich import Estimates
 from si_core.seeds import generator
 from si_core.selection.level import penalty_levels
 
@@ -40,11 +40,8 @@ def holds(intervals: Floats, truth: Floats | float = 0.0) -> Flags:
 
 
 def ordinary(estimates: Floats, variance: float = 1.0) -> Floats:
-    ones, unused = np.ones(len(estimates)), np.empty((0, 0))
-    fit = Fit(
-        np.arange(len(ones)), unused, unused, estimates, unused, unused,
-        variance=variance * ones, df=np.inf * ones, usable=ones > 0,
-    )  # fmt: skip
+    ones = np.ones(len(estimates))
+    fit = Estimates(np.arange(len(ones)), estimates, variance * ones, np.inf * ones, ones > 0)
     return ordinary_intervals(fit, LEVEL).limits
 
 

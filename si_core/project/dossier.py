@@ -1,42 +1,145 @@
 """All the numbers that a report shows, worked out before anything is rendered."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
-from si_core.analysis.profile import Profile, effect_profile
+from si_core.analysis.answers import usual
+from si_core.analysis.answers.model import Question
+from si_core.analysis.planned.describe import Description, describe
+from si_core.analysis.planned.estimate import Planned
 from si_core.analysis.result import Analysis
 from si_core.analysis.views import overlap
 from si_core.arrays import Floats
 from si_core.checks.stability import DRAWS
+from si_core.checks.verdict import Verdict
+from si_core.errors import InputError
+from si_core.inference.joint import JointTest
+from si_core.project.log import Result
 from si_core.project.project import Project
+from si_core.trial.model import Trial
 
-_MOST_PROFILES = 4
+_MOST_UNPROMPTED = 6
+_SLOW_DRAWS = 50  # under a loss that goes back to the rows
+
+Answers = dict[Question, Any]  # an answer, or the words of its refusal
+
+
+@dataclass(frozen=True, eq=False)
+class AsPromised:
+    result: Planned
+    tests: dict[tuple[str, ...], JointTest]
+    answers: Answers
+
+
+@dataclass(frozen=True, eq=False)
+class Searched:
+    result: Analysis
+    answers: Answers
+    checks: dict[str, Any]
+    verdicts: list[Verdict]
+    overlap: Floats | None
 
 
 @dataclass(frozen=True, eq=False)
 class Dossier:
-    result: Analysis
     project: Project
     logged: bool  # false for a lone result, of whose history nothing is known
-    checks: dict[str, Any]
-    profiles: dict[str, Profile]
-    overlap: Floats | None
+    description: Description
+    planned: AsPromised | None
+    searched: Searched | None
+
+    @property
+    def results(self) -> list[Any]:
+        return [part.result for part in (self.planned, self.searched) if part]
+
+    @property
+    def trial(self) -> Trial:
+        return self.results[0].trial
 
 
-def gather(subject: Project | Analysis, source: str = "trial.csv") -> Dossier:
-    """Draws over seeds are always included, since they are a referee's first question."""
+def gather(subject: Project | Result, source: str = "trial.csv") -> Dossier:
+    project = subject if isinstance(subject, Project) else Project(subject.trial, source=source)
+    results: list[Any] = [subject]
     if isinstance(subject, Project):
-        project, result = subject, subject.result()
+        subject.entry()
+        results = [entry.result() for kind in (True, False) if (entry := project.reported(kind))]
+    planned = searched = None
+    for own in results:
+        # The report's own questions are no part of what its author looked at.
+        result = replace(own, witnesses=[])
+        if isinstance(result, Planned):
+            planned = AsPromised(result, joint_tests(result), _answers(project, result))
+        else:
+            searched = _searched(project, result)
+    return Dossier(project, subject is project, describe(results[0].trial), planned, searched)
+
+
+def tested(result: Planned) -> dict[tuple[str, ...], list[str]]:
+    """The terms of each variable or product that has several; then all terms, keyed by ()."""
+    families: dict[tuple[str, ...], list[str]] = {}
+    for term in result.model.terms().terms:
+        families.setdefault(term.columns, []).append(term.name)
+    several = {columns: names for columns, names in families.items() if len(names) > 1}
+    return several | ({(): result.terms} if len(families) > 1 else {})
+
+
+def joint_tests(result: Planned) -> dict[tuple[str, ...], JointTest]:
+    return {columns: result.test(names) for columns, names in tested(result).items()}
+
+
+def questions_for(project: Project, result: Result) -> list[Question]:
+    """The usual ones, and every one that was asked."""
+    trial, curves = result.trial, []
+    if isinstance(result, Planned):
+        names = result.model.variables[:_MOST_UNPROMPTED]
+        curves = [
+            Question.of("curve", along=n, shape="line") for n in names if usual.is_clock(trial, n)
+        ]
+    elif result.why_no_effects:
+        return []
     else:
-        project, result = Project(subject.trial, source=source), subject
-    if result.confirmed is None and "seeds" not in project.checks(result):
-        project.check("seeds", result, draws=DRAWS if result.problem.loss.least_squares else 50)
-    clear = sorted((row for row in result.leading if row.clear), key=lambda row: row.p_value)
-    return Dossier(
+        names = usual.behind_findings(result)[:_MOST_UNPROMPTED]
+        terms = {term.name: term for term in result.problem.candidates.terms}
+        curves = [
+            usual.about(result, terms[row.term]) for row in result.findings[:_MOST_UNPROMPTED]
+        ]
+    groups = [usual.groups_of(trial, name) for name in names]
+    return list(dict.fromkeys([*groups, *curves, *project.questions(result)]))
+
+
+def checks_for(project: Project, result: Analysis) -> dict[str, dict[str, int]]:
+    """The checks that a report adds to those that were run, with their sizes.
+
+    Other seeds are a referee's first question, and one at a time answers it with no seed at all.
+    """
+    draws = DRAWS if result.problem.loss.least_squares else _SLOW_DRAWS
+    wanted: dict[str, dict[str, int]] = {"seeds": {"draws": draws}}
+    if result.problem.preset.main_effect and result.terms:
+        wanted["one_at_a_time"] = {}
+    done = project.checks(result)
+    return {
+        name: size for name, size in wanted.items() if name not in done and result.confirmed is None
+    }
+
+
+def _answers(project: Project, result: Result) -> Answers:
+    answers = {}
+    for question in questions_for(project, result):
+        try:
+            answers[question] = question.put(result)
+        except InputError as error:
+            answers[question] = str(error)
+    return answers
+
+
+def _searched(project: Project, result: Analysis) -> Searched:
+    answers = _answers(project, result)
+    for name, size in checks_for(project, result).items():
+        project.check(name, result, **size)  # type: ignore[arg-type]
+    return Searched(
         result,
-        project,
-        subject is project,
+        answers,
         project.checks(result),
-        {row.term: effect_profile(result, row.term) for row in clear[:_MOST_PROFILES]},
+        project.verdicts(result),
         overlap(result) if result.trial.probability is None else None,
     )

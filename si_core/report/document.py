@@ -1,141 +1,42 @@
-"""The report: one HTML file that needs no network."""
+"""The report as a file: one HTML page that needs no network, or its text and tables as Word."""
 
+import io
 import json
-import platform
-from datetime import UTC, datetime
+import re
 from functools import cache
-from importlib import metadata
 from typing import Any
 
-from si_core.analysis.result import Analysis
-from si_core.checks.stability import VERDICT_RULE
-from si_core.notes import SYNTHETIC, Caution
 from si_core.project.dossier import Dossier, gather
+from si_core.project.log import Result
 from si_core.project.project import Project
-from si_core.report import reproduce
-from si_core.report.figures import checks as figures
-from si_core.report.figures.forest import forest_figure
-from si_core.report.figures.style import CONFIG, Figure
-from si_core.report.figures.terms import overlap_figure, profile_figure
-from si_core.report.tables import TABLE_STYLE, html_table, results_table
-from si_core.report.text import checks as check_words
-from si_core.report.text import sentences
-from si_core.report.text.log import log_table, standing
-from si_core.report.text.methods import CITATION, methods_paragraph, settings_line
-from si_core.report.text.words import Words
-from si_core.version import __version__
+from si_core.report.blocks import Heading, Paragraph, Plot
+from si_core.report.figures.style import CONFIG
+from si_core.report.sections import blocks_of
+from si_core.report.tables import TABLE_STYLE, TextTable
+
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
-def html_of(subject: Project | Analysis, source: str = "trial.csv") -> str:
-    return render(gather(subject, source))
+def html_of(subject: Project | Result, source: str = "trial.csv") -> str:
+    return as_html(gather(subject, source))
 
 
-def render(dossier: Dossier) -> str:
+def word_of(subject: Project | Result, source: str = "trial.csv") -> bytes:
+    return as_word(gather(subject, source))
+
+
+def as_html(dossier: Dossier) -> str:
     from plotly.io.json import to_json_plotly
     from plotly.offline import get_plotlyjs
 
-    result, source = dossier.result, dossier.project.source
-    log = dossier.project if dossier.logged else None
-    words, trial = Words.of(result), result.trial
-    plots: list[Figure] = []
-
-    def plot(figure: Figure) -> dict[str, Any]:
-        plots.append(figure)
-        return {"id": len(plots) - 1, "height": figure["layout"]["height"]}
-
-    place = standing(log) if log else ""
-    saveable = result.settings.saveable
-    content = {
-        "outcome": words.outcome,
-        "settings_line": settings_line(result.settings, result.confirmed is not None),
-        "made": f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC",
-        "synthetic": SYNTHETIC if trial.settings.synthetic else "",
-        "cautions": [
-            note for note in (place, *sentences.cautions(result)) if isinstance(note, Caution)
-        ],
-        "overall": sentences.overall_finding(result, words),
-        "findings": sentences.findings(result, words),
-        "adjustment": sentences.adjustment(result, words),
-        "forest": plot(forest_figure(result, words)) if result.rows else None,
-        "table": results_table(result, words),
-        "profiles": [
-            (words.label(name), plot(profile_figure(result, words, name, profile)))
-            for name, profile in dossier.profiles.items()
-        ],
-        "overlap": None if dossier.overlap is None else plot(overlap_figure(dossier.overlap)),
-        "flow": _flow(result),
-        "notes": result.notes,
-        "terms": result.terms,
-        "checks": []
-        if result.confirmed is not None
-        else _checks(result, words, dossier.checks, plot),
-        "methods": methods_paragraph(result, words, place),
-        "citation": CITATION,
-        "log": log_table(log) if log else "",
-        "data_hash": trial.data_hash,
-        "versions": _versions(),
-        "command": reproduce.command(result, source) if saveable else "",
-        "settings": reproduce.settings_of(result).to_json() if saveable else "",
-    }
+    blocks = blocks_of(dossier)
+    figures = [block.figure for block in blocks if isinstance(block, Plot)]
     return _template().render(
-        content,
-        plots=json.loads(to_json_plotly(plots)),
-        config=CONFIG,
-        plotly=get_plotlyjs(),
+        blocks=[(type(block).__name__, block) for block in blocks],
+        plots=json.loads(to_json_plotly(figures)),
+        config=CONFIG | {"responsive": False},
+        plotly=get_plotlyjs() if figures else "",
         table_style=TABLE_STYLE,
-    )
-
-
-def _flow(result: Analysis) -> str:
-    trial = result.trial
-    rows: list[list[object]] = [
-        ["Rows in the data", trial.n_rows + sum(count for _, count in trial.flow)]
-    ]
-    rows += [[f"Left out: {reason}", count] for reason, count in trial.flow]
-    if result.n_rows < trial.n_rows:
-        why = "gaps in moderators or controls"
-        if not result.problem.preset.cross_fitted:
-            why = f"the working model's third of participants, and any {why}"
-        rows.append([f"Left out: {why}", trial.n_rows - result.n_rows])
-    rows.append([f"Analysed, from {result.n_participants:,} participants", result.n_rows])
-    return html_table(["Step", "Rows"], [[step, f"{count:,}"] for step, count in rows], right=[1])
-
-
-def _checks(result: Analysis, words: Words, checks: dict[str, Any], plot: Any) -> list[Any]:
-    series = figures.series_of(checks)
-    chance = checks["placebo"].chance_frequency if "placebo" in checks else None
-    any_selected = bool(figures.leading_terms(series))
-    parts = [
-        {
-            "title": "Other seeds",
-            "sentences": check_words.verdict_sentences(series[0], words),
-            "plot": plot(figures.frequency_figure(series, words, chance)) if any_selected else None,
-            "table": check_words.frequency_table(series, words) if any_selected else "",
-            "small": [VERDICT_RULE, check_words.NOT_EVIDENCE],
-        }
-    ]
-    if "sweep" in checks:
-        lines = [check_words.sweep_sentence(checks["sweep"], words)]
-        grid = (
-            plot(figures.sweep_map(checks["sweep"], words)) if len(checks["sweep"].rows) else None
-        )
-        parts.append({"title": "Other τ and λ", "sentences": lines, "plot": grid})
-    if "influence" in checks:
-        lines = check_words.influence_sentences(checks["influence"], words)
-        parts.append({"title": "Single participants", "sentences": lines})
-    if "placebo" in checks:
-        lines = check_words.placebo_sentences(checks["placebo"], result.settings.level)
-        covered = plot(figures.placebo_figure(checks["placebo"], result.settings.level))
-        parts.append({"title": "A placebo treatment", "sentences": lines, "plot": covered})
-    return parts
-
-
-def _versions() -> str:
-    libraries = (
-        f"{name} {metadata.version(name)}" for name in ("numpy", "scipy", "pandas", "scikit-learn")
-    )
-    return ", ".join(
-        [f"MRT Explorer {__version__}", f"Python {platform.python_version()}", *libraries]
     )
 
 
@@ -147,3 +48,54 @@ def _template() -> Any:
     return jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True).get_template(
         "report.html"
     )
+
+
+def as_word(dossier: Dossier) -> bytes:
+    import docx
+    from docx.shared import Inches, Pt
+
+    document, buffer = docx.Document(), io.BytesIO()
+    document.core_properties.author, document.core_properties.comments = "MRT Explorer", ""
+    document.sections[0].left_margin = document.sections[0].right_margin = Inches(1)
+    for block in blocks_of(dossier):
+        if isinstance(block, Heading):
+            document.add_heading(_plain(block.text), block.level - 1)
+        elif isinstance(block, Paragraph):
+            warning = f" Warning: {block.warning}" * bool(block.warning)
+            text = "Warning: " * (block.kind == "caution") + block.text + warning
+            run = document.add_paragraph().add_run(_plain(text))
+            run.font.size = Pt(9) if block.kind in ("small", "code") else None
+            run.font.name = "Consolas" if block.kind == "code" else None
+        elif isinstance(block, TextTable):
+            _add_table(document, block)
+    document.save(buffer)
+    return buffer.getvalue()
+
+
+def _add_table(document: Any, content: TextTable) -> None:
+    from docx.enum.text import WD_ALIGN_PARAGRAPH
+    from docx.shared import Pt
+
+    table = document.add_table(0, len(content.header), "Table Grid")
+
+    def add_row(values: Any, bold: bool = False) -> None:
+        cells = table.add_row().cells
+        if len(values) < len(cells):
+            cells[0].merge(cells[-1])
+        for at, value in enumerate(values):
+            paragraph = cells[at].paragraphs[0]
+            run = paragraph.add_run(_plain(str(value)))
+            run.bold, run.font.size = bold, Pt(9)
+            paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT if at in content.right else None
+
+    add_row(content.header, True)
+    for title, rows in content.groups:
+        if title:
+            add_row([title], True)
+        for row in rows:
+            add_row(row)
+    document.add_paragraph()
+
+
+def _plain(text: str) -> str:
+    return _NOT_XML.sub("\ufffd", text)

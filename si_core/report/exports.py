@@ -2,8 +2,19 @@
 
 import io
 from collections.abc import Mapping
+from typing import Any
 
 import pandas as pd
+
+from si_core.analysis.answers.model import Curve, Subgroups
+from si_core.analysis.planned.estimate import Planned
+from si_core.checks import CHECKS
+from si_core.checks.stability import Stability
+from si_core.project.dossier import Dossier
+from si_core.report.text.effects import question_words
+from si_core.report.text.log import standing
+from si_core.report.text.sentences import table_notes
+from si_core.report.text.words import Words
 
 _FORMULA_MARKS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -33,3 +44,51 @@ def workbook(sheets: Mapping[str, pd.DataFrame]) -> bytes:
             table.to_excel(writer, sheet_name=name, index=False)
             sheet.autofit()
     return buffer.getvalue()
+
+
+def tables_of(dossier: Dossier) -> dict[str, pd.DataFrame]:
+    """Every table behind a report, with all its digits and its scale."""
+    tables, notes = {}, list[str]()
+    for name, part in (("Planned", dossier.planned), ("Moderators", dossier.searched)):
+        if part is None:
+            continue
+        result, answers = part.result, part.answers
+        tables[name] = result.tabulate()
+        tables[f"{name}, overall"] = pd.DataFrame([result.overall.as_row()])
+        if groups := [one.table() for one in answers.values() if isinstance(one, Subgroups)]:
+            tables[f"{name}, groups"] = pd.concat(groups, ignore_index=True)
+        curves = [
+            answer.table().assign(curve=question_words(Words.of(result), question))
+            for question, answer in answers.items()
+            if isinstance(answer, Curve)
+        ]
+        tables |= {f"{name}, curves": pd.concat(curves, ignore_index=True)} if curves else {}
+        entry = dossier.project.reported(isinstance(result, Planned))
+        notes += [*result.notes, *([standing(dossier.project, entry)] if entry else [])]
+    if dossier.searched:
+        notes += table_notes(dossier.searched.result)
+        for name, outcome in dossier.searched.checks.items():
+            tables[CHECKS[name].title] = (
+                outcome.summary if hasattr(outcome, "summary") else outcome.rows
+            )
+    described = {
+        name.capitalize(): getattr(dossier.description, name)
+        for name in ("participants", "variables", "outcome")
+    }
+    return (
+        tables
+        | described
+        | {"Notes": pd.DataFrame({"note": list(dict.fromkeys(notes))}, dtype=str)}
+    )
+
+
+def draws_table(checks: Mapping[str, Any]) -> pd.DataFrame:
+    """Every draw over seeds and over folds, with both of its seeds."""
+    parts = []
+    for runs in (one for one in checks.values() if isinstance(one, Stability)):
+        moved = {
+            name: runs.settings[name] + runs.rows["draw"] * (runs.vary == vary)
+            for vary, name in (("seed", "seed"), ("folds", "fold_seed"))
+        }
+        parts.append(runs.rows.assign(vary=runs.vary, **moved))
+    return pd.concat(parts, ignore_index=True)

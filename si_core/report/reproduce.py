@@ -1,92 +1,215 @@
-"""A script and a command that give a result's numbers again."""
+"""A script and commands that give a report's numbers again."""
 
+import csv
+import io
 import json
 import pprint
 import shlex
+import sys
+from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
 
+from si_core.analysis.planned.estimate import Planned
 from si_core.analysis.result import Analysis
-from si_core.checks.stability import DRAWS, FOLD_DRAWS
+from si_core.checks import CHECKS
+from si_core.project.dossier import checks_for, questions_for, tested
+from si_core.project.project import Project
+from si_core.resources import APP_ROOT
+from si_core.settings.analysis import DEFAULTS
 from si_core.settings.file import Settings
 from si_core.trial.examples import example_of
 
 SETTINGS_FILE, LOCK_FILE, SCRIPT_FILE = "settings.json", "lock.json", "reproduce.py"
+PLANNED_FILE = "planned_settings.json"
+CHECKOUT = ("python", "run.py")
+PORTABLE = (
+    "Put the data file and the files below in MRT Explorer's folder, and run this there. If it was "
+    "installed with pip, write mrt-explorer in place of python run.py."
+)
 
 
-@dataclass(frozen=True)
-class Draws:
-    seeds: int = DRAWS
-    folds: int = FOLD_DRAWS
+def launcher() -> tuple[str, ...]:
+    """What starts this very installation from any folder, in a shell that has activated nothing."""
+    script = APP_ROOT / "run.py"
+    installed = Path(sys.prefix).resolve() == APP_ROOT / ".venv" or not script.exists()
+    return (sys.executable, "-m", "si_core") if installed else (sys.executable, str(script))
 
 
-def settings_of(result: Analysis) -> Settings:
-    return Settings(trial=result.trial.settings, analysis=result.settings)
+def settings_of(result: Analysis | Planned) -> Settings:
+    return Settings(
+        result.trial.settings, DEFAULTS if isinstance(result, Planned) else result.settings
+    )
 
 
-def command(result: Analysis, source: str) -> str:
-    """It needs the settings file, or for a confirmed result the lock file, beside the data."""
-    file = example_of(result.trial) or (f"./{source}" if source.startswith("-") else source)
-    if result.confirmed is not None:
-        return shlex.join(["mrt-explorer", "confirm", file, "--lock", LOCK_FILE])
-    return shlex.join(["mrt-explorer", "analyze", file, "--settings", SETTINGS_FILE])
+@dataclass(frozen=True, eq=False)
+class Recipe:
+    project: Project
+    planned: Planned | None
+    searched: Analysis | None
+    lock: str | None
 
+    @classmethod
+    def of(cls, project: Project, results: Sequence[Any]) -> "Recipe":
+        planned = next((one for one in results if isinstance(one, Planned)), None)
+        searched = next((one for one in results if isinstance(one, Analysis)), None)
+        return cls(project, planned, searched, searched.lock_file if searched else None)
 
-def script(
-    result: Analysis, source: str, lock: str | None = None, draws: Draws | None = None
-) -> str:
-    """It needs only the data. Names from the file appear in it as string literals alone."""
-    draws, example = draws or Draws(), example_of(result.trial)
-    lines = [
-        '"""Reproduces an MRT Explorer analysis. Run: python reproduce.py [DATA_FILE]"""',
-        "",
-        *(["import json"] if lock else []),
-        *([] if example else ["import sys"]),
-        "",
-        "import si_core as si",
-        "",
-        f"SETTINGS = {_literal(settings_of(result).to_dict())}",
-        "",
-        "settings = si.Settings.from_dict(SETTINGS)",
-    ]
-    if example:
-        lines.append(f"trial = si.demo_trial(name={example!r}, settings=settings)")
-    else:
-        lines.append(f"source = sys.argv[1] if len(sys.argv) > 1 else {source!r}")
-        lines.append("trial = si.read_trial(source, settings=settings)")
-    lines += [
-        f"if trial.data_hash != {result.trial.data_hash!r}:",
-        '    raise SystemExit("These are not the data that were analysed.")',
-        "",
-    ]
-    if lock:
-        rest = {key: value for key, value in json.loads(lock).items() if key != "settings"}
-        lines += [
-            f"LOCK = {_literal(rest)}",
-            'result = si.resume(json.dumps(LOCK | {"settings": SETTINGS}).encode(), trial).result',
-            "print(result)",
-        ]
-    else:
-        lines += [
-            "result = si.analyze(trial, **settings.analysis)",
-            "print(result)",
-            "",
-            "# Sensitivity checks: they describe this result, and are not further chances.",
-            'options = {**settings.analysis, "methods": ["selective", "splitting"]}',
-            f"seeds = si.stability(trial, draws={draws.seeds}, **options)",
-            'print("\\nOver seeds", seeds, sep="\\n")',
-            'options["methods"] = ["selective"]',
-        ]
-        if draws.folds:
-            lines.append(
-                f'folds = si.stability(trial, draws={draws.folds}, vary="folds", **options)'
+    @property
+    def possible(self) -> bool:
+        return self.searched is None or self.searched.settings.saveable
+
+    def files(self) -> dict[str, str]:
+        """What the commands need beside the data."""
+        files = {}
+        if self.searched:
+            files[LOCK_FILE if self.lock else SETTINGS_FILE] = (
+                self.lock or settings_of(self.searched).to_json()
             )
-            lines.append('print("\\nOver folds", folds, sep="\\n")')
-        lines += [
-            'del options["tau"], options["lam"]',
-            "grid = si.sweep(trial, **options)",
-            'print("\\nOver tau and lam", grid.table.to_string(), sep="\\n")',
+        if self.planned:
+            files.setdefault(self._planned_file(self.planned), settings_of(self.planned).to_json())
+        return files
+
+    def commands(self, start: Sequence[str]) -> list[str]:
+        trial, source = (self.planned or self.searched).trial, self.project.source  # type: ignore[union-attr]
+        file, lines = example_of(trial) or (f"./{source}" if source.startswith("-") else source), []
+        if self.planned:
+            flags = [
+                f"--{name}={_listed(value)}"
+                for name, value in vars(self.planned.settings).items()
+                if value
+            ]
+            lines.append(["estimate", file, "--settings", self._planned_file(self.planned), *flags])
+        if self.searched:
+            own = (
+                ("confirm", "--lock", LOCK_FILE)
+                if self.lock
+                else ("analyze", "--settings", SETTINGS_FILE)
+            )
+            lines.append([own[0], file, *own[1:]])
+        return [shell_line([*start, *words]) for words in lines]
+
+    def script(self) -> str:
+        """It needs only the data. Names from the file appear in it as string literals alone."""
+        trial = (self.planned or self.searched).trial  # type: ignore[union-attr]
+        example = example_of(trial)
+        read = (
+            f"si.demo_trial({example!r}, settings)"
+            if example
+            else "si.read_trial(source, settings=settings)"
+        )
+        lines = [
+            '"""Reproduces an MRT Explorer report.',
+            "",
+            "In MRT Explorer's folder: python run.py reproduce.py [DATA_FILE]",
+            'If it was installed with pip: python reproduce.py [DATA_FILE]\n"""',
+            "",
+            *["import json"] * bool(self.lock),
+            "import sys",
+            "",
+            "import pandas as pd",
+            "",
+            "import si_core as si",
+            "",
+            'pd.set_option("display.max_rows", None, "display.max_columns", None, '
+            '"display.width", 200)',
+            *[f"source = sys.argv[1] if len(sys.argv) > 1 else {self.project.source!r}"]
+            * (not example),
+            "\n\ndef read(content):",
+            "    settings = si.Settings.from_dict(content)",
+            f"    trial = {read}",
+            f"    if trial.data_hash != {trial.data_hash!r}:",
+            '        sys.exit("These are not the data that were analysed.")',
+            "    return settings, trial\n\n",
         ]
-    return "\n".join(lines) + "\n"
+        if self.planned:
+            lines += self._read(self.planned)
+            lines += [
+                "print(si.describe(trial))",
+                f"planned = si.estimate(trial, {_keywords(vars(self.planned.settings))})",
+                "print(planned)",
+                *(
+                    f"print(planned.test({list(names)!r}))"
+                    for names in tested(self.planned).values()
+                ),
+                *self._questions("planned", self.planned),
+                "",
+            ]
+        if self.searched:
+            lines += self._searched(self.searched)
+        return "\n".join(lines).rstrip() + "\n"
+
+    def _planned_file(self, planned: Planned) -> str:
+        apart = (
+            self.searched
+            and not self.lock
+            and self.searched.trial.settings != planned.trial.settings
+        )
+        return PLANNED_FILE if apart else SETTINGS_FILE
+
+    def _read(self, result: Analysis | Planned) -> list[str]:
+        return [
+            f"SETTINGS = {_literal(settings_of(result).to_dict())}",
+            "settings, trial = read(SETTINGS)",
+        ]
+
+    def _questions(self, name: str, result: Analysis | Planned) -> list[str]:
+        return [
+            f"print({name}.{question.kind}({_keywords(question.keywords)}))"
+            for question in questions_for(self.project, result)
+        ]
+
+    def _searched(self, result: Analysis) -> list[str]:
+        lines = [*self._read(result), *["print(si.describe(trial))"] * (not self.planned)]
+        if self.lock:
+            rest = {key: value for key, value in json.loads(self.lock).items() if key != "settings"}
+            lines.append(f"LOCK = {_literal(rest)}")
+            lines.append(
+                'result = si.resume(json.dumps(LOCK | {"settings": SETTINGS}).encode(), '
+                "trial).result"
+            )
+        else:
+            lines += [
+                "project = si.Project(trial)",
+                "result = project.analyze(**settings.analysis)",
+            ]
+        lines += ["print(result)", *self._questions("result", result)]
+        sizes = checks_for(self.project, result) | {
+            name: {
+                size: getattr(outcome, size) + getattr(outcome, "failed", 0)
+                for size in [CHECKS[name].size]
+                if size
+            }
+            for name, outcome in self.project.checks(result).items()
+        }
+        lines += ["\n# The checks describe this result, and are not further chances."] * bool(sizes)
+        return lines + [
+            (
+                f"print({CHECKS[name].title!a}, "
+                f"project.check({', '.join(filter(None, [repr(name), _keywords(sizes[name])]))}), "
+                f"sep={chr(10)!r})"
+            )
+            for name in CHECKS
+            if name in sizes
+        ]
+
+
+def shell_line(words: Sequence[str]) -> str:
+    return shlex.join(words)
+
+
+def _listed(value: Any) -> str:
+    """As a flag takes it."""
+    if not isinstance(value, tuple):
+        return str(value)
+    line = io.StringIO()
+    csv.writer(line, lineterminator="").writerow(value)
+    return line.getvalue()
+
+
+def _keywords(values: dict[str, Any]) -> str:
+    return ", ".join(f"{name}={value!r}" for name, value in values.items())
 
 
 def _literal(value: object) -> str:

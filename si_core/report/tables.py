@@ -1,14 +1,23 @@
-"""Tables as HTML, for the pages and the report alike."""
+"""Tables of text, for the pages and the report alike."""
 
 import html
+import math
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from typing import Any
 
+import pandas as pd
+
+from si_core.analysis.answers.model import Curve, Subgroups
 from si_core.analysis.methods import METHODS
+from si_core.analysis.planned.describe import ALL
+from si_core.analysis.planned.estimate import Planned
 from si_core.analysis.result import Analysis
 from si_core.inference.intervals import OK
 from si_core.report.text import numbers
 from si_core.report.text.sentences import rows_by_term
-from si_core.report.text.words import Words
+from si_core.report.text.words import Words, capital
 
 TABLE_STYLE = """
 .mrt-table {border-collapse: collapse; width: 100%; font-size: .875em;
@@ -19,58 +28,193 @@ TABLE_STYLE = """
 .mrt-table tbody {border-bottom: 1px solid #8a8f9844; break-inside: avoid}
 .mrt-table tbody th {padding-top: .4rem; font-weight: 600; overflow-wrap: anywhere}
 .mrt-table .mrt-number {text-align: right}
-.mrt-table td.mrt-number {white-space: nowrap}
+.mrt-table td.mrt-number {min-width: 3em}
 """
 
 Cells = Sequence[object]
 
 
-def html_table(header: Sequence[str], rows: Iterable[Cells], right: Iterable[int] = ()) -> str:
-    """Every cell is text. `right` lists the columns that hold numbers."""
-    return grouped_table(header, (("", [row]) for row in rows), right)
+@dataclass(frozen=True)
+class TextTable:
+    """Every cell is text. The rows come in groups, which may have a heading."""
+
+    header: Sequence[str]
+    groups: Sequence[tuple[str, Sequence[Cells]]]
+    right: Sequence[int] = ()  # the columns that hold numbers
+
+    @classmethod
+    def of(
+        cls, header: Sequence[str], rows: Iterable[Cells], right: Sequence[int] = ()
+    ) -> "TextTable":
+        return cls(header, [("", [row]) for row in rows], right)
+
+    def html(self) -> str:
+        classes = dict.fromkeys(self.right, ' class="mrt-number"')
+
+        def line(tag: str, cells: Cells) -> str:
+            inner = (
+                f"<{tag}{classes.get(at, '')}>{html.escape(str(cell))}</{tag}>"
+                for at, cell in enumerate(cells)
+            )
+            return f"<tr>{''.join(inner)}</tr>"
+
+        parts = [f'<table class="mrt-table"><thead>{line("th", self.header)}</thead>']
+        for title, rows in self.groups:
+            heading = f'<tr><th colspan="{len(self.header)}">{html.escape(title)}</th></tr>'
+            parts += [
+                "<tbody>",
+                heading * bool(title),
+                *(line("td", row) for row in rows),
+                "</tbody>",
+            ]
+        return "".join([*parts, "</table>"])
 
 
-def grouped_table(
-    header: Sequence[str], groups: Iterable[tuple[str, Iterable[Cells]]], right: Iterable[int]
-) -> str:
-    """The same, with the rows in groups that may have a heading."""
-    classes = dict.fromkeys(right, ' class="mrt-number"')
-
-    def line(tag: str, cells: Cells) -> str:
-        inner = (
-            f"<{tag}{classes.get(at, '')}>{html.escape(str(cell))}</{tag}>"
-            for at, cell in enumerate(cells)
-        )
-        return f"<tr>{''.join(inner)}</tr>"
-
-    parts = [f'<table class="mrt-table"><thead>{line("th", header)}</thead>']
-    for title, rows in groups:
-        heading = f'<tr><th colspan="{len(header)}">{html.escape(title)}</th></tr>' * bool(title)
-        parts += ["<tbody>", heading, *(line("td", row) for row in rows), "</tbody>"]
-    return "".join([*parts, "</table>"])
+def interval_cells(words: Words, row: Any, step: float = 1.0, width: float = 0.0) -> list[str]:
+    """The estimate, the interval with any status, and p."""
+    size, low, high = words.digits((row.estimate, row.lower, row.upper), step, width)
+    limits = f"{low} to {high}" if row.lower < row.upper else ""
+    flag = f"⚠ {row.status}" * (row.status != OK)
+    return [size, f"{limits} {flag}".strip(), numbers.p_value(row.p_value)]
 
 
-def results_table(result: Analysis, words: Words) -> str:
-    """Each term that any method selected, in its own units."""
+def narrowest(rows: Iterable[Any]) -> float:
+    return min((row.upper - row.lower for row in rows if row.lower < row.upper), default=0)
+
+
+def _interval(level: float) -> str:
+    return f"{numbers.percent(level)} interval"
+
+
+def results_table(result: Analysis, words: Words, truth: Any = None) -> TextTable:
+    """Each term that any method selected, in its own units. `truth` is keyed by method and term."""
     groups = []
     for name, rows in rows_by_term(result).items():
-        step, per = words.step(name)
-        width = step * min(
-            (row.upper - row.lower for row in rows if row.lower < row.upper), default=0
-        )
-        lines = []
-        for row in rows:
-            values = (step * row.estimate, step * row.lower, step * row.upper)
-            size, low, high = numbers.interval(*values, ratio=words.ratio, width=width)
-            method = METHODS[row.method].label + f" ⚠ {row.status}" * (row.status != OK)
-            limits = f"{low} to {high}" if row.lower < row.upper else "–"
-            lines.append([method, size, limits, numbers.p_value(row.p_value)])
-        groups.append((words.label(name) + f", per {per}" * (per != "level"), lines))
-    level = numbers.percent(result.settings.level)
+        step, width = words.step(name)[0], narrowest(rows)
+        lines = [
+            [METHODS[row.method].label, *interval_cells(words, row, step, width)] for row in rows
+        ]
+        for line, row in zip(lines, rows if truth else (), strict=False):
+            line.append(words.digits((truth[row[:2]], row.lower, row.upper), step, width)[0])
+        groups.append((words.stepped(name), lines))
+    header = ["Moderator and method", words.slope_title, _interval(result.settings.level), "p"]
+    return TextTable(header + ["Truth"] * bool(truth), groups, right=(1, 2, 3, 4))
+
+
+def planned_table(result: Planned, words: Words) -> TextTable:
+    def line(label: str, effect: Any, step: float = 1.0) -> list[str]:
+        size, limits, p = interval_cells(words, effect, step, effect.se)
+        error = "–" if math.isnan(effect.se) else f"{words.factor * step * effect.se:.3g}"
+        return [label, size, limits, error, numbers.number(effect.df, 1), p]
+
+    (_, first), *slopes = result.rows
+    effects = [line("Overall", result.overall)]
+    effects += [line("Intercept: where every term is 0", first)] * bool(slopes)
+    changes = [line(words.stepped(name), own, words.step(name)[0]) for name, own in slopes]
+    groups = [(words.effect_title, effects), *[(words.slope_title, changes)] * bool(slopes)]
+    error = "SE of the log" if words.ratio else "SE"
+    header = ["", "Estimate", _interval(result.settings.level), error, "df", "p"]
+    return TextTable(header, groups, right=(1, 2, 3, 4, 5))
+
+
+def groups_table(answers: Iterable[Subgroups], words: Words, level: float) -> TextTable:
+    groups, rates = [], words.yes_no
+    for answer in answers:
+        width, lines = narrowest(answer.effects), []
+        for own, effect in zip(answer.groups, answer.effects, strict=True):
+            shares = " / ".join(
+                "–" if math.isnan(mean) else f"{mean:.0%}" for mean in own.means[::-1]
+            )
+            counts = [f"{own.n_rows:,} ({own.n_participants:,})", *[shares] * rates]
+            lines.append(
+                [words.group(own.cells), *counts, *interval_cells(words, effect, width=width)]
+            )
+        groups.append((variables_title(words, answer), lines))
     header = [
-        "Moderator and method",
-        "Ratio" if words.ratio else "Change",
-        f"{level} interval",
+        "Group",
+        "Rows (people)",
+        *["Treated / untreated"] * rates,
+        words.effect_title,
+        _interval(level),
         "p",
     ]
-    return grouped_table(header, groups, right=(1, 2, 3))
+    return TextTable(header, groups, right=range(1, len(header)))
+
+
+def variables_title(words: Words, answer: Subgroups) -> str:
+    return capital(" and ".join(words.column(cell.column) for cell in answer.groups[0].cells))
+
+
+def curve_table(curve: Curve, words: Words, level: float) -> TextTable:
+    """Eight of its points, which stand in for the figure where there is none."""
+    pairs, width = list(zip(curve.values, curve.effects, strict=True)), narrowest(curve.effects)
+    rows = [
+        [f"{x:,.4g}", *interval_cells(words, own, width=width)[:2]]
+        for x, own in pairs[:: max(1, len(pairs) // 7)]
+    ]
+    header = [
+        capital(words.column(curve.variable)),
+        words.effect_title,
+        f"Pointwise {_interval(level)}",
+    ]
+    return TextTable.of(header, rows, right=(1, 2))
+
+
+def _round(value: float) -> str:
+    return (
+        "–"
+        if math.isnan(value)
+        else numbers.number(value, 0)
+        if abs(value) >= 1000
+        else f"{value:.3g}".replace("-", "−")
+    )
+
+
+def variables_table(variables: pd.DataFrame, words: Words, names: Sequence[str]) -> TextTable:
+    """The named variables, by whether they belong to a person or to a moment."""
+    groups = []
+    for unit in ("participant", "decision point"):
+        own = variables[variables["variable"].isin(names) & (variables["unit"] == unit)]
+        lines = []
+        for name, group in groupby(own.itertuples(), lambda row: row.variable):
+            rows = list(group)
+            first = rows[0]
+            if first.level:
+                text = "; ".join(f"{row.level} {row.n:,} ({row.share:.0%})" for row in rows)
+            elif words.is_flag(name):
+                text = f"yes {round(first.mean * first.n):,} ({first.mean:.0%})"
+            else:
+                text = (
+                    f"{_round(first.mean)} (SD {_round(first.sd)}), from {_round(first.min)} to "
+                    f"{_round(first.max)}"
+                )
+            lines.append([words.column(name), text, f"{first.missing:,}"])
+        groups += [(f"Over {unit}s", lines)] * bool(lines)
+    return TextTable(["Variable", "Mean, or count", "Missing"], groups, right=(2,))
+
+
+def outcome_table(outcome: pd.DataFrame, words: Words) -> TextTable:
+    lines = []
+    for period, group in groupby(outcome.itertuples(), lambda row: row.period):
+        arms = {row.arm: row for row in group}
+        first = next(iter(arms.values()))
+        line = ["All" if period == ALL else f"{_round(first.start)} to {_round(first.end)}"]
+        for row in map(arms.get, ("treated", "untreated")):
+            if row is None:
+                line += ["0", "–"]
+            else:
+                line += [
+                    f"{row.n_rows:,}",
+                    f"{row.mean:.1%}" if words.yes_no else f"{_round(row.mean)} ({_round(row.sd)})",
+                ]
+        lines.append(line)
+    mean = f"{capital(words.outcome)}: {'rate' if words.yes_no else 'mean (SD)'}"
+    time = words.trial.settings.roles.time
+    since = (
+        f"{capital(words.column(time))}, from each person's first"
+        if isinstance(time, str)
+        else "Rows"
+    )
+    return TextTable.of(
+        [since, "Treated rows", mean, "Untreated rows", mean], lines, right=(1, 2, 3, 4)
+    )

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
 
@@ -14,8 +14,18 @@ RANGES = {"tau": (0.001, 1000.0), "lam": (0.0, 1e6), "level": (0.5, 0.999), "gam
 LARGEST_SEED = 2**53 - 1  # a browser holds no larger whole number exactly
 
 
+class Keywords:
+    """Settings that unpack with `**`."""
+
+    def keys(self) -> list[str]:
+        return list(vars(self))
+
+    def __getitem__(self, name: str) -> Any:
+        return vars(self)[name]
+
+
 @dataclass(frozen=True, kw_only=True)
-class AnalysisSettings:
+class AnalysisSettings(Keywords):
     """The arguments of `analyze`. It unpacks as they do: `analyze(trial, **result.settings)`."""
 
     moderators: str | tuple[str, ...] = "baseline"
@@ -57,12 +67,6 @@ class AnalysisSettings:
     def saveable(self) -> bool:
         """A file can name a learner, and cannot hold one of the user's own."""
         return isinstance(self.learner, str)
-
-    def keys(self) -> list[str]:
-        return [entry.name for entry in fields(self)]
-
-    def __getitem__(self, name: str) -> Any:
-        return vars(self)[name]
 
 
 def as_names(what: str, value: Any) -> tuple[str, ...]:

@@ -113,9 +113,9 @@ def read_bytes(source: Source, most: int, what: str) -> bytes:
     return data.encode(errors="replace") if isinstance(data, str) else data
 
 
-def write_text(path: str | os.PathLike[str], text: str) -> None:
+def write_text(path: str | os.PathLike[str], text: str | bytes) -> None:
     try:
-        Path(path).write_text(text, encoding="utf-8")
+        Path(path).write_bytes(text.encode() if isinstance(text, str) else text)
     except OSError as error:
         raise InputError(f"{path} cannot be written: {error.strerror}.") from None
 

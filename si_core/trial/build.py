@@ -83,6 +83,7 @@ def build_trial(source: Table, settings: TrialSettings, *, use_up: bool = False)
         outcome_name=_outcome_name(roles, preparation),
         outcome_is_plain_log=preparation.log.get(roles.outcome) == 0,
         flow=tuple(analysed.flow.losses),
+        elapsed=analysed.elapsed,
     )
     preferred = {phase, *(valentine.own_columns(columns) if is_valentine else ())}
     trial = audit(trial, analysed.outcome_as_read, variables.clocks, preferred)

@@ -39,6 +39,8 @@ class Trial:
     suspect: Mapping[str, str] = field(default_factory=dict)  # column -> why it may come too late
     suspected_codes: Mapping[str, tuple[float, ...]] = field(default_factory=dict)  # for "missing"
     flow: tuple[tuple[str, int], ...] = ()  # why rows were left out, and how many
+    elapsed: Floats | None = None  # time since the participant's first row, if there is a time
+    availability: Floats | None = None  # each participant's share of decision points available
 
     def __post_init__(self) -> None:
         roles = (self.participant, self.outcome, self.treatment, self.probability)

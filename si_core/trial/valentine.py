@@ -33,6 +33,7 @@ _NUMBERS = {  # column -> label, unit
 }
 _CATEGORIES = {"NotificationType": "notification type", "Gender": "gender", "Race": "race"}
 _WORDS: dict[str, tuple[str, str | None]] = {
+    _ROLES.treatment: ("a message", None),
     _ROLES.outcome: ("log steps", None),
     _DAYS: ("days enrolled", "day"),
     _PHASE: ("phase", None),
@@ -54,9 +55,7 @@ _BY_PHASE = (
 
 
 def recognises(table: Table) -> bool:
-    return {fold(name) for name in (_ROLES.id, _ROLES.treatment, *_WORDS)} <= {
-        fold(name) for name in table.columns
-    }
+    return {fold(name) for name in (_ROLES.id, *_WORDS)} <= {fold(name) for name in table.columns}
 
 
 def settings_for(table: Table) -> TrialSettings:

@@ -28,7 +28,17 @@ export default function ({ data, parentElement, setTriggerValue }) {
   const plot = parentElement.querySelector(".mrt-chart");
   const { config, ...figure } = JSON.parse(data.json);
   plot.style.height = `${figure.layout.height}px`;
-  plot.picked = data.clickable && ((name) => setTriggerValue("clicked", name));
+  const { choices, chosen } = data;
+  plot.picked = choices.length && ((name) => setTriggerValue("clicked", name));
+  if (plot.picked) {
+    plot.tabIndex = 0;
+    plot.role = "group";
+    plot.ariaLabel = "Moderators. The up and down keys choose one.";
+    plot.onkeydown = (event) => {
+      const next = choices[choices.indexOf(chosen) + { ArrowUp: -1, ArrowDown: 1 }[event.key]];
+      if (next !== undefined) event.preventDefault(), plot.picked(next);
+    };
+  }
   library(data.library).then((Plotly) => {
     const first = !plot.draw;
     plot.draw = () => {

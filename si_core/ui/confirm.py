@@ -88,7 +88,7 @@ def lock_summary(space: Workspace, locked: Locked) -> None:
 
 
 def explore_step(space: Workspace, locked: Locked) -> list[str]:
-    words = Words(space.trial, locked.candidates, locked.settings.loss)
+    words = Words.for_candidates(space.trial, locked.candidates)
     keep: Final = "session"
     prefix = space.key(f"explore-{space.memo.get('locks held')}")
     say("Noise has been added to the outcomes, so nothing that you try here uses up your test.")
@@ -135,10 +135,10 @@ def confirm_step(locked: Locked, chosen: list[str]) -> None:
         st.rerun()
 
 
-def show_confirmed(result: Analysis) -> None:
-    words = Words.of(result)
-    results.summary(result, words).show()
+def show_confirmed(space: Workspace, result: Analysis) -> None:
+    results.show(space, result)
     with st.container(horizontal=True, gap="medium"):
         results.switches(result.trial, result.settings)
-    results.detail(result, words)
-    st.page_link(page("report"), label="Get the report", icon=":material/arrow_forward:")
+    if st.button("Get the report", icon=":material/arrow_forward:"):
+        space.project.primary = space.project.record(result).number
+        st.switch_page(page("report"))

@@ -7,6 +7,7 @@ import streamlit as st
 
 from si_core.design.losses import LOSSES
 from si_core.design.sets import set_terms
+from si_core.design.terms import parse_terms
 from si_core.errors import InputError
 from si_core.notes import counted
 from si_core.report.text.numbers import percent
@@ -18,7 +19,7 @@ from si_core.ui.state import Workspace
 
 SLIDERS = {"tau": (0.1, 2.0), "lam": (0.1, 3.0)}
 OWN = "own"  # the list of moderators that came with the settings
-_LEVELS = (0.8, 0.9, 0.95, 0.99)
+LEVELS = (0.8, 0.9, 0.95, 0.99)
 
 
 def remembered(space: Workspace, name: str, make: Any) -> Any:
@@ -44,7 +45,7 @@ def slider(space: Workspace, name: str, value: float, **options: Any) -> float:
 
 
 def level_box(space: Workspace, value: float, **options: Any) -> float:
-    levels = sorted({*_LEVELS, space.initial.level})
+    levels = sorted({*LEVELS, space.initial.level})
     return st.selectbox(
         **control("level"),
         options=levels,
@@ -81,7 +82,10 @@ def _set_titles(trial: Trial, settings: AnalysisSettings) -> dict[str, str]:
     titles = {} if isinstance(settings.moderators, str) else {OWN: "Your list"}
     for name, title in SET_TITLES.items():
         try:
-            terms = [t for t in set_terms(trial, name) if not trial.set_aside.keys() & t.columns]
+            terms = {
+                t.key for t in set_terms(trial, name) if not trial.set_aside.keys() & t.columns
+            }
+            terms -= {term.key for term in parse_terms(trial, settings.always)}
             titles[name] = f"{title} ({counted(len(terms), 'term')})"
         except InputError:
             titles[name] = f"{title} (not available)"

@@ -41,18 +41,17 @@ def advanced(space: Workspace) -> AnalysisSettings:
 
 
 def count(space: Workspace, result: Analysis) -> str:
+    """Log the result, and say where it stands if it is not the only one."""
     project = space.project
-    entry = project.record(result)
-    if len(project.log) == 1:
+    entry, total = project.record(result), sum(not one.planned for one in project.log)
+    if total == 1:
         return ""
     if entry.number == project.primary:
-        line = f"Analysis {entry.number} of {len(project.log)} on this data: your primary one."
-    else:
-        line = (
-            f"Analysis {entry.number} on this data. Analysis {project.primary} is your primary "
-            "one; the rest are sensitivity checks, not further chances."
-        )
-    return f'<div class="mrt-count">{paragraph(line, "quiet")}</div>'
+        return f"Analysis {entry.number} on this data: your primary one, of {total} viewed."
+    return (
+        f"Analysis {entry.number} on this data. Analysis {project.primary} is your primary one; "
+        "the rest are sensitivity checks, not further chances."
+    )
 
 
 def noise_models(space: Workspace, result: Analysis) -> None:

@@ -1,5 +1,7 @@
 """What a page checks before it shows a result, and how it gets one."""
 
+from typing import Any
+
 import streamlit as st
 
 from si_core.analysis import cache
@@ -37,13 +39,7 @@ def open_page(title: str) -> Workspace | None:
             st.button("Keep working on the earlier trial", on_click=state.set_pending, args=(None,))
         return None
 
-    trial = space.trial
-    example = EXAMPLES.get(space.source) if trial.settings.synthetic else None
-    size = (
-        f"{counted(trial.n_participants, 'participant')}, {counted(trial.n_rows, 'decision point')}"
-    )
-    line = f"{example.title if example else space.source}: {size}."
-    label = f" {SYNTHETIC}" if trial.settings.synthetic else ""
+    example = EXAMPLES.get(space.source) if space.trial.settings.synthetic else None
     # An upload lives only as long as its tab stays connected. The tab itself remembers that it
     # had one, so that after a reload the demo is not mistaken for it.
     notice = f'<div class="mrt-reloaded">{paragraph(_RELOADED, "caution")}</div>' * (
@@ -51,9 +47,18 @@ def open_page(title: str) -> Workspace | None:
     )
     remember = f"sessionStorage.upload = '{'' if example else 'yes'}';" * space.chosen
     with st.container(gap=None):
-        st.html(paragraph(line + label, "quiet") + notice)
+        space.memo["heading"] = st.empty(), notice
+        count_rows(space, space.trial, "usable")
         run_script(f"{remember} document.body.dataset.upload = sessionStorage.upload || ''")
     return space
+
+
+def count_rows(space: Workspace, of: Any, kind: str = "analysed") -> None:
+    """Put the counts of a trial, or of a result, under the page's title."""
+    synthetic, (place, notice) = space.trial.settings.synthetic, space.memo["heading"]
+    name = EXAMPLES[space.source].title if synthetic and space.source in EXAMPLES else space.source
+    size = f"{counted(of.n_participants, 'participant')}, {counted(of.n_rows, 'decision point')}"
+    place.html(paragraph(f"{name}: {size} {kind}." + f" {SYNTHETIC}" * synthetic, "quiet") + notice)
 
 
 def may_show_results(space: Workspace) -> bool:

@@ -70,6 +70,11 @@ class Job:
         weakref.finalize(self, self.run.stop.set)
         threading.Thread(target=self.run.perform, args=(work,), daemon=True).start()
 
+    @property
+    def finished(self) -> bool:
+        """Whether it ran to its end, with no error."""
+        return self.run.done.is_set() and not (self.run.error or self.run.stop.is_set())
+
 
 def background(
     jobs: dict[str, Job],
@@ -108,7 +113,7 @@ def background(
     elif run.error:
         say(run.error, "error")
     else:
-        if job.signature != signature:
+        if job.signature != signature and run.result is not None:
             say(
                 "The settings have changed since this was run: it shows the earlier ones.",
                 "caution",

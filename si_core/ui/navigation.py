@@ -10,13 +10,14 @@ from si_core.resources import APP_ROOT, START_FILE
 from si_core.ui.jobs import explain
 from si_core.ui.text import install_style, say
 
-PAGES = ("explore", "data", "stability", "confirm", "report", "learn", "simulate")
+HOME = "explore"
+PAGES = ("data", "planned", "explore", "stability", "confirm", "report", "learn", "simulate")
 
 
 def page(name: str) -> st.Page:
     """A page by name, for `st.page_link` and `st.switch_page`."""
     script = APP_ROOT / "pages" / f"{name}.py"
-    if name == PAGES[0]:
+    if name == HOME:
         return st.Page(script, title=name.capitalize(), url_path="home", default=True)
     return st.Page(script, title=name.capitalize(), url_path=name)
 
@@ -32,8 +33,8 @@ def calmly() -> Iterator[None]:
 
 def run() -> None:
     st.set_page_config(page_title="MRT Explorer", layout="wide")
-    # The first page's address is "/". This makes "/explore" lead there too.
-    alias = st.Page(_to_explore, title="Explore", url_path=PAGES[0], visibility="hidden")
+    # Explore's address is "/". This makes "/explore" lead there too.
+    alias = st.Page(_to_explore, title="Explore", url_path=HOME, visibility="hidden")
     current = st.navigation([*map(page, PAGES), alias], position="top")
     install_style()
     with calmly():

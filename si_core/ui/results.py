@@ -1,24 +1,30 @@
-"""One result, as Explore and Confirm show it: sentences, figure, table, then the detail."""
+"""One search for moderators, as Explore and Confirm show it: the answer, then four tabs."""
 
-from dataclasses import dataclass
+import html
 
 import streamlit as st
 
-from si_core.analysis.profile import effect_profile
+from si_core.analysis.answers import usual
+from si_core.analysis.answers.model import Curve
 from si_core.analysis.result import Analysis
-from si_core.analysis.views import overlap, selection_path, true_values
+from si_core.analysis.truth import TrueAnswers, true_values
+from si_core.analysis.views import overlap, selection_path
 from si_core.design.losses import LOSSES
-from si_core.inference.intervals import OK
+from si_core.errors import InputError
 from si_core.notes import Note, listing
+from si_core.report.figures.effects import curve_figure, groups_figure
 from si_core.report.figures.forest import MOST_ROWS, Truth, forest_figure
-from si_core.report.figures.style import Figure
-from si_core.report.figures.terms import overlap_figure, path_figure, profile_figure
+from si_core.report.figures.terms import overlap_figure, path_figure
 from si_core.report.tables import results_table
-from si_core.report.text import sentences
-from si_core.report.text.words import Words
+from si_core.report.text import effects, sentences
+from si_core.report.text.effects import Finding
+from si_core.report.text.words import Words, capital
 from si_core.settings.analysis import AnalysisSettings
 from si_core.trial.examples import EXAMPLES, example_of
 from si_core.trial.model import Trial
+from si_core.ui import answers
+from si_core.ui.navigation import calmly
+from si_core.ui.state import Workspace
 from si_core.ui.text import finding_html, paragraph, say, show_notes, show_table
 from si_core.ui.widgets import chart
 
@@ -26,82 +32,129 @@ _MOST_SENTENCES = 10
 
 
 def switches(trial: Trial, settings: AnalysisSettings) -> None:
-    """How the forest plot is drawn."""
-    st.toggle(
-        "Original units",
-        key="own-units",
-        persist_state="session",
-        help="Or else per standard deviation, so that all terms fit one axis.",
-    )
+    """How the figures are drawn."""
+    meaning = "Or else per standard deviation, so that all terms compare."
+    st.toggle("Original units", key="own-units", persist_state="session", help=meaning)
     if _has_truth(trial, settings):
-        st.toggle(
-            "Show the truth",
-            key="truth",
-            help="The demo is made up, so its true effects are known.",
-        )
+        meaning = "The demo is made up, so its true effects are known."
+        st.toggle("Show the truth", key="truth", help=meaning)
 
 
 def _has_truth(trial: Trial, settings: AnalysisSettings) -> bool:
     return example_of(trial) == "demo" and not LOSSES[settings.loss].ratio
 
 
-@dataclass(frozen=True)
-class Summary:
-    """The sentences, the forest plot and the table.
+def show(space: Workspace, result: Analysis, preface: str = "") -> None:
+    words, truth = Words.of(result), None
+    if st.session_state.get("truth") and _has_truth(result.trial, result.settings):
+        truth = TrueAnswers(trial=result.trial, result=result, truth=EXAMPLES["demo"].truth())
+    tabs = {
+        "Moderators": _moderators,
+        "For whom and when": answers.for_whom_and_when,
+        "Send rule": answers.send_rule,
+        "Table": _table,
+    }
+    with st.container(gap="xxsmall"):
+        st.html(_answer(result, words, preface))
+        places = st.tabs(list(tabs), key="result-tab", on_change="rerun")
+    for place, fill in zip(places, tabs.values(), strict=True):
+        if place.open:  # only the open one is worked out, which keeps the sliders quick
+            with place, calmly():
+                fill(space, result, words, truth)
 
-    All are worked out before any is shown. They then reach the browser together, and it lays the
-    page out once.
-    """
 
-    sentences: str
-    forest: Figure | None = None
-    caption: str = ""
-    table: str = ""
-
-    def show(self) -> None:
-        st.html(self.sentences)
-        if self.forest:
-            chart(self.forest, "forest")
-            show_table(self.table, self.caption)
+def _answer(result: Analysis, words: Words, preface: str) -> str:
+    course = None if result.why_no_effects else usual.over_time(result)
+    overall = sentences.overall_finding(result, words)
+    whom = sentences.for_whom(result, words, course and course.put(result))
+    parts = [paragraph(note, "caution") for note in sentences.cautions(result)]
+    parts.append(finding_html(Finding(f"{overall.text} {whom}", overall.warning), "answer"))
+    return "".join([*parts, paragraph(preface, "quiet") * bool(preface)])
 
 
-def summary(result: Analysis, words: Words, preface: str = "") -> Summary:
-    found = sentences.findings(result, words)
-    clear = [finding for finding in found if finding.clear]
-    listed = clear[:_MOST_SENTENCES] + found[len(clear) :]
-    more = f"The table has {len(clear) - _MOST_SENTENCES} more. " * (len(clear) > _MOST_SENTENCES)
-    above = [
-        preface,
-        *(paragraph(note, "caution") for note in sentences.cautions(result)),
-        f'<div class="mrt-lead">{finding_html(sentences.overall_finding(result, words))}</div>',
-        f'<ul class="mrt-findings"><li>{"</li><li>".join(map(finding_html, listed))}</li></ul>'
-        * bool(listed),
-        paragraph(more + sentences.adjustment(result, words), "quiet"),
-    ]
-    truth = None
-    if result.rows and st.session_state.get("truth") and _has_truth(result.trial, result.settings):
-        truth = true_values(result, EXAMPLES["demo"].truth())
-        above.append(paragraph(_truth_words(result, words, truth), "note"))
+def _moderators(
+    space: Workspace, result: Analysis, words: Words, truth: TrueAnswers | None
+) -> None:
+    """All is worked out before any is shown, so that it reaches the browser together."""
+    true = true_values(result, truth.truth) if truth and result.rows else None
+    below = _findings(result, words, true)
     if not result.rows:
-        return Summary("".join(above))
+        st.html(below)
+        return
+    names, clicked = list(sentences.rows_by_term(result)), space.memo.get("clicked")
+    name = clicked if clicked in names else names[0]
+    forest = forest_figure(result, words, st.session_state.get("own-units", False), true, name)
+    title, figure, text = _the_effect_itself(result, words, name, truth)
+
+    def choose() -> None:
+        space.memo["clicked"] = st.session_state["forest"].clicked
+
+    left, right = st.container(key="pair").columns([1.3, 1])
+    with left:
+        chart(forest, "forest", choose, names[:MOST_ROWS], name)
+    with right, st.container(gap=None):
+        st.html(title)
+        if figure:
+            chart(figure, "effect")
+        st.html(text)
+    st.html(below)
+
+
+def _the_effect_itself(
+    result: Analysis, words: Words, name: str, truth: TrueAnswers | None
+) -> tuple[str, dict | None, str]:
+    hint = '<span class="mrt-quiet">Click a term for another.</span>'
+    title = (
+        f'<p class="mrt"><b>{html.escape(capital(words.label(name)))}: the effect itself.</b> '
+        f"{hint}</p>"
+    )
+    question = usual.about(result, words.terms[name])
+    if result.confirmed is None and all(row.term != name for row in result.leading):
+        # An interval conditional on this pick would not allow for another method's.
+        return (
+            title,
+            None,
+            paragraph(
+                f"{result.lead.label} did not select this term. For its groups, see For whom and "
+                "when.",
+                "quiet",
+            ),
+        )
+    try:
+        answer, true = question.put(result), question.put(truth) if truth else None
+    except InputError as error:
+        return title, None, paragraph(str(error), "note")
+    if isinstance(answer, Curve):
+        figure = curve_figure(answer, words, result.settings.level, truth=true, height=290)
+        finding = effects.curve_finding(words, answer)
+    else:
+        figure = groups_figure([answer], words, result.overall, [true] if true else (), narrow=True)
+        finding = effects.groups_finding(words, answer)
+    unclear = all(row.term != name for row in result.findings)
+    caveat = " Whether the effect really differs in this way is unclear." * unclear
+    return title, figure, finding_html(Finding(finding.text + caveat, finding.warning))
+
+
+def _findings(result: Analysis, words: Words, truth: Truth | None) -> str:
+    found = sentences.findings(result, words)
+    clear = sum(finding.clear for finding in found)
+    listed = "</li><li>".join(map(finding_html, found[:clear][:_MOST_SENTENCES] + found[clear:]))
+    more = f"The table has {clear - _MOST_SENTENCES} more. " * (clear > _MOST_SENTENCES)
     crowded = len({row.term for row in result.rows}) > MOST_ROWS
     cut = f" The figure shows the {MOST_ROWS} clearest terms, and the table all." * crowded
-    forest = forest_figure(result, words, st.session_state.get("own-units", False), truth)
-    return Summary(
-        "".join(above), forest, sentences.how_to_read(result) + cut, results_table(result, words)
+    reading = f" {sentences.how_to_read(result)}{cut}" * bool(result.rows)
+    return (
+        f'<ul class="mrt-findings"><li>{listed}</li></ul>' * bool(listed)
+        + paragraph(more + sentences.adjustment(result, words) + reading, "quiet")
+        + (paragraph(_truth_words(result, words, truth), "note") if truth else "")
     )
 
 
 def _truth_words(result: Analysis, words: Words, truth: Truth) -> str:
-    planted = EXAMPLES["demo"].truth()["moderators"]
-    rows = result.leading
+    planted, rows = EXAMPLES["demo"].truth()["moderators"], result.leading
     covered = sum(row.lower <= truth[row.method, row.term] <= row.upper for row in rows)
-    found = [words.label(row.term) for row in rows if row.term in planted]
-    missed = [
-        words.label(name)
-        for name in planted
-        if name in words.terms and words.label(name) not in found
-    ]
+    found = [row.term for row in rows if row.term in planted]
+    missed = [words.label(name) for name in planted if name in words.terms and name not in found]
     absent = len(planted) - len(found) - len(missed)
     return (
         f"{len(found)} of the {len(planted)} planted moderators were selected"
@@ -112,51 +165,27 @@ def _truth_words(result: Analysis, words: Words, truth: Truth) -> str:
     )
 
 
-def detail_is_open() -> bool:
-    return any(map(st.session_state.get, ("along", "path", "notes")))
-
-
-def detail(result: Analysis, words: Words) -> None:
-    """Each part is worked out only while it is open, which keeps the sliders quick."""
-    table = result.table
-    usable = table[(table["method"] == result.lead.name) & table["lower"].notna()]
-    with (part := st.expander("The effect along one moderator", key="along", on_change="rerun")):
-        if part.open and len(usable):
-            names = usable.sort_values("p_value", kind="stable")["term"].tolist()
-            name = st.selectbox("Moderator", names, format_func=words.label)
-            chart(profile_figure(result, words, name, effect_profile(result, name)))
-            say(
-                "The line holds the other selected terms at their average. The raw estimates are "
-                "descriptive: they allow neither for the selection nor for the other terms.",
-                "quiet",
-            )
-        elif part.open:
-            say("No moderator has an interval at these settings.", "quiet")
-
-    if result.confirmed is None and words.terms:
-        with (
-            part := st.expander("How strictness changes the pick", key="path", on_change="rerun")
-        ):
-            if part.open:
-                chart(path_figure(result, words, selection_path(result)))
-                say(
-                    "A term is selected wherever its line is away from zero, on this draw.", "quiet"
-                )
-
-    estimated = result.trial.probability is None
-    if estimated:
-        with (
-            part := st.expander("Overlap of the two arms", True, key="overlap", on_change="rerun")
-        ):
-            if part.open:
-                chart(overlap_figure(overlap(result)))
-                say("Treated and untreated rows can be compared only where both occur.", "quiet")
-
-    with (part := st.expander("Notes and all the digits", key="notes", on_change="rerun")):
-        if part.open:
-            show_notes([noise_note(result), *result.notes])
-            flagged = (table["status"] != OK).any()
-            st.dataframe(table if flagged else table.drop(columns="status"), hide_index=True)
+def _table(space: Workspace, result: Analysis, words: Words, truth: TrueAnswers | None) -> None:
+    if result.rows:
+        true = truth and true_values(result, truth.truth)
+        show_table(results_table(result, words, true), sentences.how_to_read(result))
+    else:
+        say("No method selected any term.")
+    if result.confirmed is None and words.candidates:
+        st.subheader("How strictness changes the pick", anchor=False)
+        chart(path_figure(result, words, selection_path(result)), "path")
+        say(
+            "A term is selected wherever its line is away from zero, on this draw. The dashed "
+            "line is the present strictness.",
+            "quiet",
+        )
+    if result.trial.probability is None:
+        st.subheader("Overlap of the two arms", anchor=False)
+        chart(overlap_figure(overlap(result)), "overlap")
+        say("Treated and untreated rows can be compared only where both occur.", "quiet")
+    st.subheader("Notes, and all the digits", anchor=False)
+    show_notes([noise_note(result), *result.notes, "These are per single unit of each term."])
+    st.dataframe(result.tabulate(), hide_index=True)
 
 
 def noise_note(result: Analysis) -> Note:

@@ -8,6 +8,7 @@ import streamlit as st
 
 from si_core.project.project import Project
 from si_core.settings.analysis import AnalysisSettings
+from si_core.settings.planned import PlannedSettings
 from si_core.trial.examples import EXAMPLES
 from si_core.trial.model import Trial
 from si_core.ui.address import read_address
@@ -28,6 +29,7 @@ class Workspace:
     analysis: AnalysisSettings
     route: Route
     chosen: bool = True  # false for the demo that every visitor starts with
+    planned: PlannedSettings | None = None  # the one last run on the Planned page
     jobs: dict[str, Job] = field(default_factory=dict)
     serial: int = field(default_factory=lambda: next(_serial))
 
@@ -54,8 +56,10 @@ def workspace() -> Workspace:
     """This visitor's workspace: the demo, until they load something else."""
     if _WORKSPACE not in st.session_state:
         demo = EXAMPLES["demo"]
-        space = _new(demo.trial(), "demo", read_address(demo.settings().analysis), "open")
+        plain = demo.settings().analysis
+        space = _new(demo.trial(), "demo", read_address(plain), "open")
         space.chosen = False
+        space.project.inherited = "the page's address" * (space.analysis != plain)
     return st.session_state[_WORKSPACE]
 
 

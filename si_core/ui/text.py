@@ -7,11 +7,11 @@ from collections.abc import Iterable
 import streamlit as st
 
 from si_core.notes import Caution
-from si_core.report.tables import TABLE_STYLE
-from si_core.report.text.sentences import Finding
+from si_core.report.tables import TABLE_STYLE, TextTable
+from si_core.report.text.effects import Finding
 
 _STYLE = """
-.block-container {padding-top: 4.2rem; padding-bottom: 3rem; max-width: 78rem}
+.block-container {padding: 3.9rem min(2.5rem, 4vw) 3rem; max-width: 84rem}
 h1 {font-size: 1.7rem !important; padding: 0 0 .2rem !important}
 h2 {font-size: 1.3rem !important} h3 {font-size: 1.1rem !important}
 .mrt {overflow-wrap: anywhere; margin: 0; line-height: 1.45}
@@ -33,12 +33,19 @@ h2 {font-size: 1.3rem !important} h3 {font-size: 1.1rem !important}
 .mrt + .mrt-scroll {margin-top: .8rem}
 body:not([data-upload="yes"]) .mrt-reloaded {display: none}
 .mrt-reloaded {margin-top: .5rem}
+.mrt-answer {font-size: 1.15rem; min-height: 2.9em}
+.mrt-chart .modebar-container {top: auto !important; bottom: 24px}
+.st-key-forest .nsewdrag {cursor: pointer !important}
+[class*="st-key-result-tab"] [role="tabpanel"] {padding-top: .5rem}
 @media (min-width: 641px) {
-  .st-key-explore > div > .stHorizontalBlock {flex-wrap: nowrap}
-  .st-key-explore > div > .stHorizontalBlock > :first-child {position: sticky; top: 4rem;
-    min-width: 13.5rem; align-self: flex-start; max-height: calc(100vh - 4.5rem); overflow-y: auto;
-    padding-right: .6rem}
-  .st-key-explore > div > .stHorizontalBlock > :last-child {min-width: 0}
+  :is(.st-key-explore, .st-key-planned) > div > .stHorizontalBlock {flex-wrap: nowrap}
+  :is(.st-key-explore, .st-key-planned) > div > .stHorizontalBlock > :first-child {
+    position: sticky; top: 4rem; min-width: 13.5rem; align-self: flex-start;
+    max-height: calc(100vh - 4.5rem); overflow-y: auto; padding-right: .6rem}
+  :is(.st-key-explore, .st-key-planned) > div > .stHorizontalBlock > :last-child {min-width: 0}
+}
+@media (max-width: 1100px) {
+  .st-key-pair .stColumn {min-width: 100%}
 }
 """
 
@@ -68,18 +75,27 @@ def show_notes(notes: Iterable[str]) -> None:
         st.html("".join(parts))
 
 
-def finding_html(finding: Finding) -> str:
+def finding_html(finding: Finding, kind: str = "plain") -> str:
     """A sentence about a result, with its warning beside it."""
     flag = f'<span class="mrt-flag">{html.escape(finding.warning)}</span>' * bool(finding.warning)
-    return paragraph(finding.text).removesuffix("</p>") + flag + "</p>"
+    return paragraph(finding.text, kind).removesuffix("</p>") + flag + "</p>"
 
 
-def show_table(table_html: str, caption: str = "") -> None:
+def show_findings(findings: Iterable[Finding], kind: str = "plain") -> None:
+    st.html("".join(finding_html(finding, kind) for finding in findings))
+
+
+def show_table(table: TextTable, caption: str = "") -> None:
     above = paragraph(caption, "quiet") if caption else ""
-    st.html(f'{above}<div class="mrt-scroll">{table_html}</div>')
+    st.html(f'{above}<div class="mrt-scroll">{table.html()}</div>')
 
 
 def code_span(name: str) -> str:
     """A name made safe for a widget's label, which Streamlit reads as Markdown."""
     fence = "`" * (1 + max(map(len, re.findall("`+", name)), default=0))
     return f"{fence} {' '.join(name.split())} {fence}"
+
+
+def as_label(name: str) -> str:
+    """The same, but plain where Markdown would find nothing in it."""
+    return name if re.fullmatch(r"[^\W\d_][^\W_]*([ -][^\W_]+)*", name) else code_span(name)

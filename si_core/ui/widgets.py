@@ -1,16 +1,21 @@
 """Small pieces that several pages show."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 import streamlit as st
 from plotly.io.json import to_json_plotly
 
+from si_core.report.blocks import Block, Paragraph, Plot
 from si_core.report.figures.style import CONFIG, Figure
+from si_core.report.tables import TextTable
+from si_core.report.text.effects import Finding
 from si_core.ui.server import PLOTLY
+from si_core.ui.text import say, show_findings, show_table
 
 _MIME = {
     "csv": "text/csv",
+    "docx": "application/vnd.openxmlformats-officedocument.wordprocessingml.document",
     "html": "text/html",
     "json": "application/json",
     "py": "text/x-python",
@@ -25,16 +30,34 @@ _CHART = {
 
 
 def chart(
-    figure: Figure, key: str | None = None, on_click: Callable[[], None] | None = None
+    figure: Figure,
+    key: str | None = None,
+    on_click: Callable[[], None] | None = None,
+    choices: Sequence[str] = (),
+    chosen: str = "",
 ) -> None:
     """Show a figure. With a `key` it is updated in place, and two may be the same.
 
-    A click on a point puts its `customdata` in `st.session_state[key].clicked`.
+    A click on a point puts its `customdata` in `st.session_state[key].clicked`. The up and down
+    keys do the same with the `choices` beside the one that is `chosen`.
     """
     mount = st.components.v2.component("chart", isolate_styles=False, **_CHART)
     content = to_json_plotly(figure | {"config": CONFIG | {"responsive": False}}, engine="json")
-    data = {"json": content, "library": PLOTLY, "clickable": bool(on_click)}
+    data = {"json": content, "library": PLOTLY, "choices": list(choices), "chosen": chosen}
     mount(data=data, key=key, on_clicked_change=on_click or (lambda: None))
+
+
+def show_blocks(blocks: Iterable[Block], key: str) -> None:
+    """A part of the report, on a page."""
+    for at, block in enumerate(blocks):
+        if isinstance(block, Plot):
+            chart(block.figure, f"{key}-{at}")
+            say(block.caption, "quiet")
+        elif isinstance(block, TextTable):
+            show_table(block)
+        elif isinstance(block, Paragraph):
+            kind = {"small": "quiet", "caution": "caution"}.get(block.kind, "plain")
+            show_findings([Finding(block.text, block.warning)], kind)
 
 
 def download(

@@ -6,10 +6,12 @@ from typing import ClassVar
 import numpy as np
 
 from si_core.arrays import Floats
-from si_core.design.matrix import TermMatrix, cross_products
+from si_core.design.bases import Basis
+from si_core.design.matrix import TermMatrix
 from si_core.design.moments import Moments
 from si_core.design.objective import Objective, Quadratic
 from si_core.design.presets import Preset
+from si_core.design.products import cross_products
 from si_core.design.sample import Sample
 from si_core.design.terms import Term
 from si_core.design.working import Working
@@ -63,3 +65,16 @@ class Loss(ABC):
 
     def objective(self, matrix: TermMatrix) -> Objective:
         return Quadratic(self.moments(matrix))
+
+    def regression_on(self, basis: Basis) -> tuple[Floats, Floats]:
+        """`scale` and `response` at the fit of the effect on a basis."""
+        return self.scale, self.response
+
+    def side_moments(self, basis: Basis, matrix: TermMatrix) -> Moments:
+        """Of `[Z, X]`, with only `Z`'s rows of each Gram matrix: all that a refit reads."""
+        blocks = ((rows, np.vstack([basis.block(rows), block])) for rows, block in matrix.blocks())
+        shape = (len(self.sample.ids), basis.width + len(matrix.scale))
+        products = cross_products(
+            blocks, *self.regression_on(basis), self.sample.participant, shape, basis.width
+        )
+        return Moments.of(*products, self.sigma)

@@ -6,16 +6,19 @@ import numpy as np
 from scipy.special import expit
 
 from si_core.arrays import Floats, Ints
+from si_core.design.bases import Basis
 from si_core.design.losses.base import Loss
-from si_core.design.matrix import TermMatrix, blocks_of, cross_products
+from si_core.design.matrix import TermMatrix
 from si_core.design.moments import Moments
 from si_core.design.objective import Extra, Step
 from si_core.design.presets import Preset
+from si_core.design.products import blocks_of, cross_products
+from si_core.design.sample import Sample
 from si_core.design.terms import Term
 from si_core.errors import ConvergenceError, InputError
 from si_core.trial.model import Trial
 
-_FEWEST_EVENTS = 10
+FEWEST_EVENTS = 10
 _LARGEST_LOG_RATIO = 30.0
 _STEPS = 300
 
@@ -23,6 +26,23 @@ _STEPS = 300
 def suits_relative_risk(trial: Trial) -> bool:
     """Whether the outcome is yes/no or a count."""
     return bool(trial.outcome.min() >= 0 and np.all(trial.outcome == np.round(trial.outcome)))
+
+
+def check_counts(trial: Trial) -> None:
+    if not suits_relative_risk(trial):
+        raise InputError(
+            f"A relative risk needs a yes/no or a count outcome, and {trial.outcome_name} has "
+            "negative or fractional values: use the outcome without a log, or a difference."
+        )
+
+
+def check_events(sample: Sample) -> None:
+    events = np.bincount(sample.treatment[sample.outcome > 0].astype(np.intp), minlength=2)
+    if events.min() < FEWEST_EVENTS:
+        raise InputError(
+            f"There are too few events for a relative risk: {events[1]:,} on treated rows and "
+            f"{events[0]:,} on the others, where each needs {FEWEST_EVENTS}."
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,20 +82,11 @@ class RelativeRisk(Loss):
                 "The relative-risk loss starts from the main effect, which the paper preset "
                 "lacks: choose the default preset."
             )
-        if not suits_relative_risk(trial):
-            raise InputError(
-                f"A relative risk needs a yes/no or a count outcome, and {trial.outcome_name} has "
-                "negative or fractional values: use the outcome without a log, or a difference."
-            )
+        check_counts(trial)
 
     def regression(self) -> tuple[Floats, Floats]:
-        outcome, treatment = self.sample.outcome, self.sample.treatment
-        events = np.bincount(treatment[outcome > 0].astype(np.intp), minlength=2)
-        if events.min() < _FEWEST_EVENTS:
-            raise InputError(
-                f"There are too few events for a relative risk: {events[1]:,} on treated rows and "
-                f"{events[0]:,} on the others, where each needs {_FEWEST_EVENTS}."
-            )
+        outcome = self.sample.outcome
+        check_events(self.sample)
         working = replace(self.working, means=np.maximum(self.working.means, outcome.mean() / 20))
         k = working.reference * (1 - working.reference)
         arms = k * working.arm_outcomes(self.sample)
@@ -103,6 +114,14 @@ class RelativeRisk(Loss):
             for term, flat in zip(matrix.terms, (low == high).T[1:], strict=True)
             if flat.any()
         }
+
+    def regression_on(self, basis: Basis) -> tuple[Floats, Floats]:
+        terms, nobody = (
+            basis.block(slice(None)),
+            Moments.of(np.empty((0, 0, 0)), np.empty((0, 0)), 1),
+        )
+        scoring = _Scoring(nobody, terms, self._rows, self.sample.participant, np.zeros(len(terms)))
+        return self._rows.regression(scoring.fitted())
 
     def objective(self, matrix: TermMatrix) -> "_Scoring":
         origin = np.zeros(len(matrix.scale))
@@ -154,13 +173,17 @@ class _Scoring:
                 break
         raise ConvergenceError
 
-    def moments_at(self, active: Ints) -> Moments:
-        smaller = replace(self, terms=self.terms[active], origin=self.origin[active])
+    def fitted(self) -> Floats:
+        """Each row's log ratio at the unpenalized fit."""
         try:
-            fit = smaller.minimize(lambda gram, score, _: np.linalg.solve(gram, score), _zero, None)
+            fit = self.minimize(lambda gram, score, _: np.linalg.solve(gram, score), _zero, None)
         except np.linalg.LinAlgError as error:
             raise ConvergenceError from error
-        products = self._products(fit @ smaller.terms, self.participant, len(self.moments.grams))
+        return fit @ self.terms
+
+    def moments_at(self, active: Ints) -> Moments:
+        eta = replace(self, terms=self.terms[active], origin=self.origin[active]).fitted()
+        products = self._products(eta, self.participant, len(self.moments.grams))
         return Moments.of(*products, self.moments.sigma).among(self.moments.members)
 
     def _products(self, eta: Floats, group: Ints, groups: int) -> tuple[Floats, Floats]:

@@ -13,7 +13,9 @@ class WeightedCentred(Loss):
     """`X = sqrt(w) (A - q) f` and `y = sqrt(w) (Y - mu)`."""
 
     label = "Difference"
-    description = "weighted and centred least squares"
+    description = (
+        "weighted and centred least squares (Boruvka, Almirall, Witkiewitz and Murphy, 2018)"
+    )
 
     @classmethod
     def check(cls, trial: Trial, preset: Preset) -> None:

@@ -25,11 +25,13 @@ from si_core.report.figures.style import (
     Figure,
     axis,
     figure,
+    key,
     marker,
     rule,
     safe,
+    term_axis,
 )
-from si_core.report.text.words import SET_TITLES, Words, term_axis
+from si_core.report.text.words import SET_TITLES, Words
 
 _MOST_TERMS = 16
 _STATES = {  # a cell's code -> its words and colour
@@ -105,12 +107,13 @@ def frequency_figure(series: Sequence[Series], words: Words, chance: float | Non
         "side": "top",
     }
     marks = [] if chance is None else [rule(x=chance, dash="dash") | {"layer": "above"}]
+    traces += [key("A placebo's luckiest term", dash="dash")] * len(marks)
     return figure(
         traces,
         110 + len(names) * max(36, 13 * len(series) + 8),
         xaxis=axis("Draws that select it", domain=[0, 0.46], **shares),
         xaxis2=axis("…and exclude zero", domain=[0.54, 1], **shares),
-        yaxis=term_axis(words, names),
+        yaxis=term_axis([words.label(name) for name in names]),
         shapes=marks,
         barmode="group",
         margin={"l": 10, "r": 20, "t": 100, "b": 10},
@@ -140,7 +143,7 @@ def _state_map(
         | {"marker": {"symbol": "square", "size": 13, "color": colour}}
         for name, colour in _STATES.values()
     ]
-    upward = term_axis(words, list(grid.index))
+    upward = term_axis([words.label(name) for name in list(grid.index)])
     return figure([cells, *keys], 130 + 34 * len(grid), xaxis=across, yaxis=upward)
 
 
@@ -200,7 +203,7 @@ def term_draws_figure(series: Series, words: Words, name: str, span: Sequence[fl
     first, title = _draw_axis(series.runs)
 
     def shown(values: Any) -> list[float]:
-        scaled = step * np.asarray(values, dtype=float)
+        scaled = words.factor * step * np.asarray(values, dtype=float)
         return (np.exp(scaled.clip(-50, 50)) if words.ratio else scaled).tolist()
 
     traces = []
@@ -211,13 +214,14 @@ def term_draws_figure(series: Series, words: Words, name: str, span: Sequence[fl
         traces.append(
             {"type": "scatter", "mode": "lines", "line": {"color": colour, "width": 1.3}} | line
         )
-    limits = (step * np.array(span) / (np.log(10) if words.ratio else 1)).tolist()
+    limits = (words.factor * step * np.array(span) / (np.log(10) if words.ratio else 1)).tolist()
     return figure(
         traces,
         280,
         xaxis=axis(title, range=[first - 1, first + series.runs.draws], zeroline=False),
         yaxis=axis(
-            f"{'Ratio' if words.ratio else 'Change'} per {per}", range=limits, zeroline=False,
+            f"{'Ratio of ratios' if words.ratio else 'Change'}{words.suffix} per "
+            f"{per or 'level'}", range=limits, zeroline=False,
             type="log" if words.ratio else "linear",
         ),
         shapes=[rule(y=float(words.ratio), dash="solid")],
@@ -240,10 +244,12 @@ def length_figure(series: Sequence[Series], words: Words, name: str) -> Figure:
     traces = []
     for one in series:
         rows = one.rows[one.rows["term"] == name]
-        lengths = (step * (rows["upper"] - rows["lower"])).dropna().tolist()
+        lengths = (words.factor * step * (rows["upper"] - rows["lower"])).dropna().tolist()
         box = {"y": lengths, "name": safe(one.name, 16), "marker": {"color": one.colour, "size": 3}}
         traces.append({"type": "box"} | box)
-    upward = axis(f"Interval length{', in logs' * words.ratio}, per {per}", rangemode="tozero")
+    upward = axis(
+        f"Interval length{', in logs' * words.ratio}, per {per or 'level'}", rangemode="tozero"
+    )
     return figure(traces, 320, xaxis=axis(), yaxis=upward, showlegend=False)
 
 
@@ -251,7 +257,8 @@ def placebo_figure(placebo: Placebo, level: float) -> Figure:
     rows = list(placebo.coverage.itertuples())
     traces = [
         {
-            "type": "scatter", "mode": "markers+text", "x": [row.coverage], "y": [at],
+            "type": "scatter", "mode": "markers+text", "showlegend": False,
+            "x": [row.coverage], "y": [at],
             "text": [f"{row.coverage:.0%}" if row.intervals else ""], "textposition": "top center",
             "marker": marker(row.method, 13), "hoverinfo": "skip", "cliponaxis": False,
             "error_x": {"array": [1.96 * row.mc_error], "color": METHODS[row.method].colour},
@@ -260,8 +267,8 @@ def placebo_figure(placebo: Placebo, level: float) -> Figure:
     ]  # fmt: skip
     names = [safe(METHODS[row.method].label, 20) for row in rows]
     return figure(
-        traces,
-        90 + 56 * len(rows),
+        [*traces, key("The level promised", dash="dash") | {"showlegend": True}],
+        120 + 56 * len(rows),
         xaxis=axis(
             "Share of intervals that cover the true value, zero", range=[0, 1.02], tickformat=".0%"
         ),
@@ -272,5 +279,23 @@ def placebo_figure(placebo: Placebo, level: float) -> Figure:
             zeroline=False,
         ),
         shapes=[rule(x=level, dash="dash")],
-        showlegend=False,
     )
+
+
+def alone_figure(rows: Sequence[Any], words: Words) -> Figure:
+    """Rows of one at a time, per standard deviation or level."""
+    estimate, lower, upper = (
+        np.array([words.shown(words.spread(row.term) * getattr(row, name)) for row in rows])
+        for name in ("estimate", "lower", "upper")
+    )
+    bars = {"array": (upper - estimate).tolist(), "arrayminus": (estimate - lower).tolist()}
+    points = {
+        "type": "scatter", "mode": "markers", "name": "Intervals that all hold at once",
+        "x": estimate.tolist(), "y": list(range(len(rows))), "hoverinfo": "skip",
+        "marker": {"color": GREY, "size": 9}, "error_x": bars | {"color": GREY, "width": 0},
+    }  # fmt: skip
+    none = key("No change", dash="solid") | {"x": [words.shown(0)] * 2, "y": [-1, len(rows)]}
+    title = f"{words.slope_title}, per standard deviation or level"
+    across = axis(title, type="log" if words.ratio else "linear", zeroline=False, showgrid=True)
+    upward = term_axis([words.label(row.term) for row in rows])
+    return figure([points, none], 110 + 34 * len(rows), xaxis=across, yaxis=upward)

@@ -14,7 +14,6 @@ from si_core.arrays import Flags, Floats
 from si_core.inference.intervals import OK
 from si_core.report.figures.style import (
     FAINT,
-    GREY,
     WARM,
     Figure,
     axis,
@@ -22,13 +21,14 @@ from si_core.report.figures.style import (
     marker,
     rule,
     safe,
+    term_axis,
+    truth_marks,
 )
-from si_core.report.text import numbers
 from si_core.report.text.sentences import rows_by_term
-from si_core.report.text.words import Words, term_axis
+from si_core.report.text.words import Words
 
 MOST_ROWS = 40
-_LINE = 15  # pixels for one interval
+_LINE = 11  # pixels for one interval
 # Margins and labels that fit themselves make Plotly measure and draw again, which doubles a redraw.
 _FIXED = {"automargin": False, "tickangle": 0, "ticklabeloverflow": "allow"}
 _ARROWS = ("arrow-left", "arrow-right")
@@ -38,38 +38,58 @@ Trace = dict[str, Any]
 
 
 def forest_figure(
-    result: Analysis, words: Words, own_units: bool = False, truth: Truth | None = None
+    result: Analysis,
+    words: Words,
+    own_units: bool = False,
+    truth: Truth | None = None,
+    chosen: str | None = None,
 ) -> Figure:
+    """With `chosen`, that term's row is shaded, and a click on any row reports its term."""
     plot = _Forest(result, words, own_units)
     traces = [trace for method in result.methods for trace in plot.method_traces(method)]
     traces.append(plot.remarks())
     if truth is not None:
-        traces.append(plot.truth(truth))
+        true = [truth[row.method, row.term] for row in plot.rows]
+        traces.append(truth_marks(plot.across(plot.scale * true), plot.heights.tolist()))
 
-    change = f"Factor on {words.effect}" if words.ratio else f"Change in {words.effect}"
-    per = "per original unit" if own_units else "per standard deviation or level"
+    per = "in the units shown" if own_units else "per standard deviation or level"
     per += " (synthetic data)" * result.trial.settings.synthetic  # the figure can be saved alone
     span = np.array([plot.low - plot.nudge, plot.high + plot.nudge])
     across = axis(
-        range=(span / math.log(10) if words.ratio else span).tolist(),
+        range=(span / math.log(10) if words.ratio else words.factor * span).tolist(),
         type="log" if words.ratio else "linear",
         side="top",
         zeroline=False,
         showgrid=True,
+        fixedrange=True,
+        nticks=6,
     )
-    across["title"] = {"text": f"{safe(change + ',', 52)}<br>{per}", "standoff": 8}
-    upward = term_axis(words, plot.names)
+    labels = list(map(words.stepped if own_units else words.label, plot.names))
+    upward = term_axis(labels, 22)
     edges = np.arange(0.5, len(plot.names)).tolist()
     upward["minor"] = {"tickvals": edges, "showgrid": True, "gridcolor": FAINT}
-    longest = max(len(line) for label in upward["ticktext"] for line in label.split("<br>"))
-    top = 100 + 19 * across["title"]["text"].count("<br>")
+    lines = [label.split("<br>") for label in upward["ticktext"]]
+    longest = max(len(line) for label in lines for line in label)
+    heading = f"{safe(words.slope_title + ',', 70)}<br>{per}"
+    top = 58 + 16 * heading.count("<br>") + 20 * (1 + (len(result.methods) + bool(truth) > 3))
+    title = {"text": heading, "xref": "paper", "yref": "paper", "x": 1, "y": 1, "yshift": 22}
+    title |= {"xanchor": "right", "yanchor": "bottom", "align": "right", "showarrow": False}
+    shapes = [rule(x=1 if words.ratio else 0, dash="solid")]
+    if chosen in plot.names:
+        at = plot.names.index(chosen)
+        band = {"type": "rect", "xref": "paper", "x0": -1, "x1": 1, "y0": at - 0.5, "y1": at + 0.5}
+        shapes.append(band | {"fillcolor": FAINT, "line": {"width": 0}, "layer": "below"})
+    row = max(34, 16 * max(map(len, lines)), round(_LINE / plot.gap))
     return figure(
         traces,
-        top + 6 + len(plot.names) * max(40, round(_LINE / plot.gap)),
+        top + 6 + len(plot.names) * row,
         xaxis=across | _FIXED,
         yaxis=upward | _FIXED | {"fixedrange": True},
-        shapes=[rule(x=1 if words.ratio else 0, dash="solid")],
-        margin={"l": 24 + 6.2 * min(longest, 30), "r": 12, "t": top, "b": 6, "autoexpand": False},
+        shapes=shapes,
+        annotations=[title],
+        hovermode="closest",
+        hoverdistance=-1,  # so that a click anywhere in a row finds its term
+        margin={"l": 16 + 6.4 * min(longest, 24), "r": 12, "t": top, "b": 6, "autoexpand": False},
     )
 
 
@@ -81,7 +101,10 @@ class _Forest:
         self.by_term = dict(list(rows_by_term(result).items())[:MOST_ROWS])
         self.names = list(self.by_term)
         self.rows = rows = [row for own in self.by_term.values() for row in own]
-        self.scale = np.array([1.0 if own_units else words.spread(row.term) for row in rows])
+        self.scale = np.array(
+            [words.step(r.term)[0] if own_units else words.spread(r.term) for r in rows]
+        )
+        self.own_units = own_units
         self.values = self.scale * np.array([(r.estimate, r.lower, r.upper) for r in rows]).T
         self.gap = 1 / (len(self.methods) + 0.8)
         self.heights = np.array([self._height(row.term, row.method) for row in rows])
@@ -95,14 +118,14 @@ class _Forest:
         place = self.methods.index(method) - (len(self.methods) - 1) / 2
         return self.names.index(name) + place * self.gap
 
-    def _across(self, points: Any) -> list[float]:
-        return [numbers.exp(x) if self.words.ratio else float(x) for x in points]
+    def across(self, points: Any) -> list[float]:
+        return [self.words.shown(float(x)) for x in points]
 
     def method_traces(self, method: str) -> list[Trace]:
         own = [at for at, row in enumerate(self.rows) if row.method == method]
         values, heights = self.values[:, own], self.heights[own]
         estimate, lower, upper = self.clipped[:, own]
-        x, left, right = (np.array(self._across(part)) for part in (estimate, lower, upper))
+        x, left, right = (np.array(self.across(part)) for part in (estimate, lower, upper))
         shared = {"type": "scatter", "mode": "markers", "legendgroup": method}
         bars = {
             "array": (right - x).tolist(),
@@ -119,6 +142,7 @@ class _Forest:
             "marker": marker(method),
             "showlegend": True,
             "hoverinfo": "text",
+            "customdata": [self.rows[at].term for at in own],
             "hovertext": [self._hover(at) for at in own],
         }
         beyond = np.abs(estimate - values[0]) > 0
@@ -135,10 +159,16 @@ class _Forest:
         return [shared | points, *[shared | arrows] * bool(len(at))]
 
     def _hover(self, at: int) -> str:
-        row, (estimate, lower, upper) = self.rows[at], self.values[:, at].tolist()
-        size, low, high = numbers.interval(estimate, lower, upper, self.words.ratio)
-        label = safe(self.words.label(row.term))
-        return f"{label}<br>{METHODS[row.method].label}: {size} ({low} to {high})"
+        row, words = self.rows[at], self.words
+        (step, per), limits = words.step(row.term), (row.estimate, row.lower, row.upper)
+        amounts = [(step, f" per {per}" * bool(per))]
+        if per and not self.own_units:
+            amounts.insert(0, (self.scale[at], " per SD"))
+        lines = [
+            "{} ({} to {})".format(*words.digits(limits, size)) + words.suffix + unit
+            for size, unit in amounts
+        ]
+        return "<br>".join(map(safe, [words.label(row.term), METHODS[row.method].label, *lines]))
 
     def remarks(self) -> Trace:
         """Says "not selected", or gives a status, on whichever side has more room."""
@@ -159,8 +189,8 @@ class _Forest:
         )
         return {
             "type": "scatter", "mode": "text", "showlegend": False, "hoverinfo": "skip",
-            "x": self._across(x), "y": y, "text": text, "textposition": side,
-            "textfont": {"size": 11, "color": colour},
+            "x": self.across(x), "y": y, "text": text, "textposition": side,
+            "textfont": {"size": 10, "color": colour},
         }  # fmt: skip
 
     def _beside(self, left: float, right: float, height: float) -> tuple[float, float, str]:
@@ -170,12 +200,6 @@ class _Forest:
         if after >= before:
             return right + self.nudge, height, "middle right"
         return left - self.nudge, height, "middle left"
-
-    def truth(self, values: Truth) -> Trace:
-        look = {"symbol": "diamond-open", "size": 11, "color": GREY, "line": {"width": 2}}
-        x = self._across(self.scale * [values[row.method, row.term] for row in self.rows])
-        points = {"x": x, "y": self.heights.tolist(), "marker": look, "hoverinfo": "x"}
-        return {"type": "scatter", "mode": "markers", "name": "Truth"} | points
 
 
 def _range(values: Floats, leading: Flags) -> tuple[float, float]:

@@ -2,6 +2,7 @@
 
 import html
 import textwrap
+from collections.abc import Sequence
 from typing import Any
 
 from si_core.analysis.methods import METHODS
@@ -70,3 +71,35 @@ def marker(method: str, size: int = 9, **options: Any) -> dict[str, Any]:
         "symbol": METHODS[method].symbol,
         "size": size,
     } | options
+
+
+def term_axis(labels: Sequence[str], width: int = 28) -> dict[str, Any]:
+    """A vertical axis with one label at each of 0, 1, 2, ..., from the top."""
+    return axis(
+        tickvals=list(range(len(labels))), ticktext=[safe(label, width) for label in labels],
+        range=[len(labels) - 0.5, -0.5], showgrid=False, zeroline=False,
+    )  # fmt: skip
+
+
+def truth_marks(x: Sequence[float], y: Sequence[float]) -> dict[str, Any]:
+    look = {"symbol": "diamond-open", "size": 11, "color": WARM, "line": {"width": 2}}
+    points = {"x": list(x), "y": list(y), "marker": look, "hoverinfo": "skip"}
+    return {"type": "scatter", "mode": "markers", "name": "Truth"} | points
+
+
+def key(name: str, colour: str = GREY, width: float = 1.5, dash: str = "dot") -> dict[str, Any]:
+    """A legend entry for a line that is a shape, or that may be absent."""
+    line = {"color": colour, "width": width, "dash": dash}
+    return {
+        "type": "scatter",
+        "name": name,
+        "x": [None],
+        "y": [None],
+        "mode": "lines",
+        "line": line,
+    }
+
+
+def tint(colour: str, opacity: float) -> str:
+    red, green, blue = bytes.fromhex(colour[1:])
+    return f"rgba({red}, {green}, {blue}, {opacity})"

@@ -1,62 +1,24 @@
-"""Closer looks at one result: the effect along a term, the path of the pick, and the overlap."""
+"""Closer looks at one result: the path of the pick, a lock's rough estimates, and the overlap."""
 
 import numpy as np
 import pandas as pd
 
-from si_core.analysis.methods import (
-    METHODS,
-)
-from si_core.analysis.profile import Profile
 from si_core.analysis.result import Analysis
 from si_core.arrays import Floats
-from si_core.report.figures.style import GREY, WARM, Figure, axis, figure, marker, rule, safe
-from si_core.report.text.numbers import percent
-from si_core.report.text.words import Words, capital, term_axis
+from si_core.report.figures.style import (
+    GREY,
+    WARM,
+    Figure,
+    axis,
+    figure,
+    rule,
+    safe,
+    term_axis,
+)
+from si_core.report.text.words import Words
 
 _PATH_COLOURS = ("#1A85C8", "#DE9400", "#009E73", "#CC79A7", "#D55E00", "#56B4E9")
 _PATH_DASHES = ("solid", "dash", "dot")
-
-
-def profile_figure(result: Analysis, words: Words, name: str, profile: Profile) -> Figure:
-    """The effect along one term, with the others at their average, over raw estimates."""
-    method, row = result.lead.name, next(row for row in result.leading if row.term == name)
-    slopes = [row.estimate, row.lower, row.upper]
-    fitted, raw = result.overall.estimate + np.outer(slopes, profile.departure), profile.raw
-    if words.ratio:
-        fitted, raw = np.exp(fitted.clip(-20, 20)), np.exp(raw.clip(-20, 20))
-    x, colour = profile.position.tolist(), METHODS[method].colour
-    level = percent(result.settings.level)
-    traces = [
-        {
-            "type": "scatter", "mode": "lines", "fill": "toself", "fillcolor": colour,
-            "opacity": 0.15, "line": {"width": 0}, "hoverinfo": "skip",
-            "name": f"{level} interval for its slope",
-            "x": x + x[::-1], "y": [*fitted[1], *fitted[2, ::-1]],
-        },
-        {
-            "type": "scatter", "mode": "markers", "name": "Raw estimates (descriptive)",
-            "x": x, "y": raw[0].tolist(), "marker": {"color": GREY, "size": 8},
-            "error_y": {
-                "array": (raw[2] - raw[0]).tolist(), "arrayminus": (raw[0] - raw[1]).tolist(),
-                "color": GREY, "thickness": 1, "width": 0,
-            },
-        },
-        {
-            "type": "scatter", "mode": "lines" if profile.along else "lines+markers",
-            "name": "Estimated effect", "x": x, "y": fitted[0].tolist(),
-            "line": {"color": colour, "width": 3}, "marker": marker(method),
-        },
-    ]  # fmt: skip
-    condition = words.condition(name)
-    if profile.along:
-        title = " × ".join(words.column(factor.column) for factor in profile.along)
-        across = axis(title + (f", when {condition}" if condition else ""))
-    else:
-        ticks = ["otherwise", safe(f"when {condition}", 34)]
-        across = axis(tickvals=[0, 1], ticktext=ticks, range=[-0.5, 1.5], zeroline=False)
-    upward = axis(type="log" if words.ratio else "linear", zeroline=False)
-    upward["title"] = {"text": safe(capital(words.effect.removeprefix("the ")), 36)}
-    return figure(traces, 360, xaxis=across, yaxis=upward, shapes=[rule(y=float(words.ratio))])
 
 
 def path_figure(result: Analysis, words: Words, path: pd.DataFrame) -> Figure:
@@ -66,7 +28,7 @@ def path_figure(result: Analysis, words: Words, path: pd.DataFrame) -> Figure:
     faint: dict[str, list] = {"x": [], "y": [], "hovertext": []}
     traces = []
     for name in path.columns[path.any()]:
-        x, y = path.index.tolist(), (path[name] * words.spread(name)).tolist()
+        x, y = path.index.tolist(), (path[name] * words.factor * words.spread(name)).tolist()
         label = safe(words.label(name), 30)
         if name in selected:
             turn, colour = divmod(selected.index(name), len(_PATH_COLOURS))
@@ -104,15 +66,15 @@ def noised_figure(picked: pd.DataFrame, words: Words) -> Figure:
     names = picked["term"].tolist()
     bars = {
         "type": "bar", "orientation": "h", "marker": {"color": GREY}, "y": list(range(len(names))),
-        "x": (picked["estimate"] * [words.spread(name) for name in names]).tolist(),
+        "x": (picked["estimate"] * [words.factor * words.spread(name) for name in names]).tolist(),
         "hovertemplate": "%{x:.3g}<extra></extra>",
     }  # fmt: skip
-    across = axis(f"Rough change in {words.effect}, per standard deviation or level")
+    across = axis(f"{words.slope_title}, roughly, per standard deviation or level")
     return figure(
         [bars],
         90 + 34 * len(names),
         xaxis=across,
-        yaxis=term_axis(words, names),
+        yaxis=term_axis([words.label(name) for name in names]),
         shapes=[rule(x=0, dash="solid")],
     )
 

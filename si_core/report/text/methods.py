@@ -1,13 +1,20 @@
 """The analysis in words: a line for the log, and a paragraph for a manuscript."""
 
+from collections.abc import Mapping
+from typing import Any
+
 from si_core.analysis.methods import METHODS
+from si_core.analysis.planned.estimate import Planned
 from si_core.analysis.result import Analysis
+from si_core.design.layout import columns_of
 from si_core.design.working import FOLDS
 from si_core.notes import counted, listing
 from si_core.report.text.numbers import percent
 from si_core.report.text.words import Words
 from si_core.selection.penalties import PENALTIES
 from si_core.settings.analysis import DEFAULTS, AnalysisSettings
+from si_core.settings.planned import PlannedSettings
+from si_core.trial.model import Trial
 from si_core.version import __version__
 
 CITATION = (
@@ -19,14 +26,25 @@ _LEARNERS = {
     "forest": "a random forest",
     "boosting": "gradient-boosted trees",
 }
-_ALWAYS_STATED = ("moderators", "tau", "lam", "level", "seed", "methods")
+_THE_EFFECT_ITSELF = (
+    "Effects in groups and along curves came from side regressions, with pointwise intervals that "
+    "carry the same conditioning; this is MRT Explorer's extension of the authors' method."
+)
+_ALWAYS_STATED = ("moderators", "tau", "lam", "level", "seed")
 
 
-def settings_line(settings: AnalysisSettings, locked: bool = False) -> str:
+def settings_line(settings: AnalysisSettings | PlannedSettings, locked: bool = False) -> str:
     """The main settings, and any other that is not at its default."""
     asked = settings.moderators
+    named = f"{asked} set" if isinstance(asked, str) else listing(asked, 20) or "no moderators"
+    if isinstance(settings, PlannedSettings):
+        controls = listing(settings.controls, 20) or "none"
+        return (
+            f"planned: {named}; controls {controls}; {settings.scale}; level "
+            f"{percent(settings.level)}"
+        )
     parts = [
-        f"{asked} set" if isinstance(asked, str) else listing(asked, 4) or "no moderators",
+        named,
         f"τ {settings.tau:g}",
         "locked" if locked else f"λ {settings.lam:g}",
         f"level {percent(settings.level)}",
@@ -36,27 +54,82 @@ def settings_line(settings: AnalysisSettings, locked: bool = False) -> str:
         if (
             name not in _ALWAYS_STATED
             and value != DEFAULTS[name]
-            and not (locked and name == "randomizer")
+            and not (locked and name in ("randomizer", "methods"))
         ):
-            shown = listing(value, 4) or "none" if isinstance(value, tuple) else value
+            shown = listing(value, 20) or "none" if isinstance(value, tuple) else value
             parts.append(f"{name.replace('_', ' ')} {shown}")
     return ", ".join(parts)
 
 
-def methods_paragraph(result: Analysis, words: Words, standing: str = "") -> str:
+def methods_paragraph(result: Analysis | Planned, words: Words, standing: str = "") -> str:
     """`standing` says where this analysis stands among those that were viewed."""
-    sentences = [
-        _estimation(result, words),
-        _working_model(result, words),
-        _selection(result),
-        _variance(result),
-        standing,
-        f"Analyses used MRT Explorer {__version__}.",
+    if isinstance(result, Planned):
+        own = [_planned(result, words)]
+    else:
+        own = [
+            _estimation(result, words, result.problem.loss.description),
+            _working_model(result, words),
+            _selection(result, words),
+            _variance(result.problem.preset.small_sample),
+            "The overall effect came from a model with the main effect alone.",
+            _THE_EFFECT_ITSELF * (not result.why_no_effects),
+        ]
+    return " ".join(filter(None, [*own, standing, f"Analyses used MRT Explorer {__version__}."]))
+
+
+def preparation_words(trial: Trial) -> list[str]:
+    """Every step between the file and the trial, and the roles."""
+    settings = trial.settings
+    stated = {**vars(settings.reading), **vars(settings.roles), **vars(settings.preparation)}
+
+    def spelled(value: Any) -> str:
+        if isinstance(value, Mapping):
+            return listing((f"{key} ({spelled(own)})" for key, own in value.items()), 30)
+        if isinstance(value, tuple):
+            return listing(map(spelled, value), 30)
+        return "" if value is True else f"{value:g}" if isinstance(value, float) else str(value)
+
+    return [
+        f"{name.replace('_', ' ')} {spelled(value)}".strip()
+        for name, value in stated.items()
+        if value
     ]
-    return " ".join(filter(None, sentences))
 
 
-def _estimation(result: Analysis, words: Words) -> str:
+def _planned(result: Planned, words: Words) -> str:
+    ratio, columns = result.settings.ratio, result.model.columns
+    estimator = (
+        "the estimator of the marginal excursion effect of Qian, Yoo, Klasnja, Almirall and Murphy "
+        "(2021), on the log ratio scale"
+        if ratio
+        else (
+            "the weighted and centred least squares of Boruvka, Almirall, Witkiewitz and Murphy "
+            "(2018)"
+        )
+    )
+    moderators = listing(map(words.label, result.terms), 60)
+    controls = listing(
+        map(words.column, columns_of([*columns.controls.terms, *columns.moderators.terms])), 60
+    )
+    parts = [
+        _estimation(result, words, estimator),
+        f"The moderators were {moderators}, none centred." * bool(moderators),
+        f"The control variables were {controls or 'an intercept alone'}.",
+        "Variances were sandwich estimates clustered by participant, corrected for each "
+        "participant's leverage, on the participants less the columns as degrees of freedom."
+        if ratio
+        else _variance(True),
+        f"Intervals are at {percent(result.settings.level)}, and are not adjusted for "
+        "multiplicity.",
+        "The overall effect came from the same model without moderators of the effect, and effects "
+        "in groups or along a curve from the same model with those as moderators and controls.",
+        "Joint tests were Wald F tests"
+        + ("." if ratio else ", with the correction of Pustejovsky and Tipton (2018)."),
+    ]
+    return " ".join(filter(None, parts[: None if len(result.terms) > 1 else -1]))
+
+
+def _estimation(result: Analysis | Planned, words: Words, estimator: str) -> str:
     probability = result.trial.probability
     if probability is None:
         chance = (
@@ -71,10 +144,14 @@ def _estimation(result: Analysis, words: Words) -> str:
             f"Treatment was randomized with known probabilities from {probability.min():.2g} to "
             f"{probability.max():.2g}."
         )
+    preparation = result.trial.settings.preparation
+    kept = f" Rows were kept where {listing(preparation.filters, 30)}." * bool(preparation.filters)
     return (
-        f"We estimated the causal excursion effect of treatment on {words.outcome}, and its "
-        f"moderation, by {result.problem.loss.description}, using {result.n_rows:,} available "
-        f"decision points with complete data from {result.n_participants:,} participants. {chance}"
+        f"We estimated the causal excursion effect of {words.treatment}, against "
+        f"{words.comparator}, "
+        f"on {words.outcome}, by {estimator}, using {result.n_rows:,} available decision points "
+        "with "
+        f"complete data from {result.n_participants:,} participants.{kept} {chance}"
     )
 
 
@@ -97,14 +174,14 @@ def _working_model(result: Analysis, words: Words) -> str:
     )
 
 
-def _selection(result: Analysis) -> str:
+def _selection(result: Analysis, words: Words) -> str:
     settings, main = result.settings, result.problem.preset.main_effect
-    free = ["the main effect"] * main + list(settings.always)
+    free = ["the main effect"] * main + list(map(words.label, words.fixed))
     fixed = f"{listing(free, 30)} {'was' if len(free) == 1 else 'were'} not penalized"
     scaled = "centred and scaled" if main else "scaled"
     others = listing(filter(None, (METHODS[name].comparison for name in result.methods)))
     blanks = {
-        "candidates": f"{counted(len(result.terms), 'candidate term')}, {scaled},",
+        "candidates": f"{counted(words.candidates, 'candidate term')}, {scaled},",
         "penalty": PENALTIES[settings.penalty].description
         + (f" (γ = {settings.gamma:g})" if settings.gamma else ""),
         "strictness": f"{settings.lam:g} times " * (settings.lam != 1)
@@ -125,13 +202,10 @@ def _selection(result: Analysis) -> str:
     return text
 
 
-def _variance(result: Analysis) -> str:
+def _variance(small_sample: bool) -> str:
     kind = (
-        "with the CR2 correction and Bell–McCaffrey degrees of freedom"
-        if result.problem.preset.small_sample
-        else "with normal quantiles"
+        "the CR2 correction and Bell–McCaffrey degrees of freedom"
+        if small_sample
+        else "normal quantiles"
     )
-    return (
-        f"Variances were sandwich estimates clustered by participant, {kind}. The overall effect "
-        "came from a model with the main effect alone."
-    )
+    return f"Variances were sandwich estimates clustered by participant, with {kind}."

@@ -1,22 +1,24 @@
-"""A result in plain sentences."""
+"""A search for moderators in plain sentences."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
 
+from si_core.analysis.answers.model import Curve
 from si_core.analysis.methods import METHODS
-from si_core.analysis.result import ADVICE, Analysis
+from si_core.analysis.planned.estimate import Planned
+from si_core.analysis.result import Analysis
 from si_core.analysis.tabulation import Interval
 from si_core.inference.intervals import NOT_CONVERGED, OK
-from si_core.notes import Caution, Note, counted
-from si_core.report.text import numbers
-from si_core.report.text.words import Words, capital
+from si_core.notes import Caution, Note, counted, listing
+from si_core.report.text import effects, numbers
+from si_core.report.text.effects import UNCLEAR, Finding, as_percent, sized, warning_for
+from si_core.report.text.words import FIXED, Words, capital
 
-
-@dataclass(frozen=True)
-class Finding:
-    text: str
-    warning: str = ""  # shown beside it
-    clear: bool = False  # its interval lies on one side of zero
+_MOST_IN_HEADLINE = 5
+_BORROWED = (
+    "Its plain estimate is near zero or points the other way, so the added randomness largely made "
+    "this finding: treat it as a hint at most."
+)
 
 
 def rows_by_term(result: Analysis) -> dict[str, list[Interval]]:
@@ -31,129 +33,142 @@ def rows_by_term(result: Analysis) -> dict[str, list[Interval]]:
     return grouped
 
 
-def overall_finding(result: Analysis, words: Words) -> Finding:
-    effect, level = result.overall, numbers.percent(result.settings.level)
-    warning = _warning(effect.status)
-    if math.isnan(effect.lower):
-        return Finding("The overall effect has no interval.", warning)
-    values = (effect.estimate, effect.lower, effect.upper)
-    clear = effect.lower > 0 or effect.upper < 0
-    if words.ratio:
-        size, low, high = numbers.interval(*values, ratio=True)
-        noun = "chance" if result.trial.outcome.max() <= 1 else "expected count"
-        change = f"multiplies the {noun} of {words.outcome} by {size}"
-    elif clear:
-        size, low, high = _unsigned(*values)
-        change = f"{'raises' if effect.lower > 0 else 'lowers'} {words.outcome} by {size}"
-    else:
-        size, low, high = numbers.interval(*values)
-        change = f"changes {words.outcome} by {size}"
-    ending = _as_percent(words, effect.estimate) if clear else ": its direction is unclear"
-    text = f"On average, treatment {change} ({level} interval {low} to {high}){ending}."
-    return Finding(text, warning, clear)
+def overall_finding(result: Analysis | Planned, words: Words) -> Finding:
+    return effects.overall_finding(words, result.overall, result.means, result.settings.level)
+
+
+def for_whom(result: Analysis, words: Words, over_time: Curve | None = None) -> str:
+    """One sentence on the sound findings. `over_time` is the curve of a clock among them."""
+    sound = [row for row in result.findings if row.status == OK and not row.borrowed]
+    if any(row.status == NOT_CONVERGED for row in result.leading):
+        return "The search for moderators did not converge."
+    if not sound:
+        weak = len(result.findings)
+        hints = f", beyond {counted(weak, 'hint')} that should not be relied on" * bool(weak)
+        return f"These data do not show clearly for whom or when it differs{hints}."
+    # "Stronger" and "fades" need an effect with a direction.
+    sign = math.copysign(1, result.overall.estimate) if result.overall.clear else 0
+    clauses: dict[str, list[str]] = {}
+    for row in sound[:_MOST_IN_HEADLINE]:
+        more = (row.lower > 0) == (sign >= 0)
+        along, where = [f.column for f in words.continuous(row.term)], words.condition(row.term)
+        if len(along) == 1 and words.clock(along[0]):
+            verb = ("grows", "fades") if sign else ("rises", "falls")
+            clause = f"{verb[not more]} over time"
+            if over_time and over_time.variable == along[0] and not where:
+                clause = _timed(words, over_time) or clause
+        else:
+            clause = "is " + (("stronger", "weaker") if sign else ("higher", "lower"))[not more]
+            higher = f"with higher {' × '.join(map(words.column, along))}" * bool(along)
+            where = f"{higher} {where}".strip()
+        clauses.setdefault(clause, []).append(where)
+    parts = [
+        f"{clause} {_places(places)}".strip()
+        for clause, places in sorted(clauses.items(), key=lambda item: item[0] != "is stronger")
+    ]
+    rest = len(sound) - _MOST_IN_HEADLINE
+    parts += [f"has {counted(rest, 'more moderator')}"] * (rest > 0)
+    joined = "; ".join(parts[:-1]) + "; and " * (len(parts) > 1) + parts[-1]
+    caveat = "" if result.lead.valid else " (not valid after selection)"
+    return f"{'It' if sign or joined.startswith('works') else 'The effect'} {joined}{caveat}."
+
+
+def _timed(words: Words, curve: Curve) -> str:
+    """ "works early and fades", where the curve bears that out."""
+    first, last, crossing = curve.effects[0], curve.effects[-1], effects.course(words, curve)[1]
+    if not (first.clear and crossing) or last.clear:
+        return ""
+    verb = "raises" if first.lower > 0 else "lowers"
+    return f"works early, when it {verb} {words.measure}, and fades by {crossing}"
+
+
+def _places(places: Sequence[str]) -> str:
+    """Joined as in "at weekends (most of all in phase 1)" and "in phases 2 and 3"."""
+    parts = []
+    for place in places:
+        if not any(
+            place != other and f"{place} ".startswith(f"{other} ".lstrip()) for other in places
+        ):
+            within = [
+                other.removeprefix(place).strip()
+                for other in places
+                if other != place and f"{other} ".startswith(f"{place} ".lstrip())
+            ]
+            parts.append(f"{place} (most of all {listing(within)})".strip() if within else place)
+    stems, levels = zip(*(place.rpartition(" ")[::2] for place in parts), strict=True)
+    if len(parts) > 1 and len(set(stems)) == 1 and all(map(str.isdigit, levels)):
+        return f"{stems[0].removesuffix('s')}s {listing(sorted(levels, key=int))}"
+    return listing(parts)
 
 
 def findings(result: Analysis, words: Words) -> list[Finding]:
-    """One for each term with a clear direction, then the other selected terms, then the rest."""
-    method = result.lead.name
-    rows = [row for row in result.rows if row.method == method]
+    """One for each term with a clear direction, then the other terms in the model."""
+    rows = result.leading
     if any(row.status == NOT_CONVERGED for row in rows):
-        return [Finding("There are no intervals for the moderators.", _warning(NOT_CONVERGED))]
-    chosen = {row.term for row in rows}
-    clear = [row for row in rows if row.clear]
-    found = [
-        _clear_finding(result, words, row, chosen) for row in sorted(clear, key=lambda r: r.p_value)
-    ]
-
-    for status in dict.fromkeys([OK, *(row.status for row in rows)]):
-        others = [row for row in rows if row.status == status and not row.clear]
-        if others:
-            head = (
-                "Selected, with no interval"
-                if math.isnan(others[0].lower)
-                else "Selected, direction unclear"
-            )
-            labels = [words.label(row.term) for row in others]
-            more = f"; and {len(labels) - 12} more" if len(labels) > 12 else ""
-            found.append(Finding(f"{head}: {'; '.join(labels[:12])}{more}.", _warning(status)))
-
-    total = len(words.terms)
-    if not rows and total:
+        return [Finding("There are no intervals for the moderators.", warning_for(NOT_CONVERGED))]
+    model, found = [row.term for row in rows], []
+    for row in result.findings:
+        text = slope_sentence(words, row.term, (row.estimate, row.lower, row.upper), model)
+        if row.term in words.lopsided and words.continuous(row.term) and words.gates(row.term):
+            text += " This includes any shift in the effect for that group as a whole."
+        warnings = [warning_for(row.status), _BORROWED * row.borrowed]
+        found.append(Finding(text, " ".join(filter(None, warnings)), clear=True))
+    others: dict[tuple[bool, str], list[Interval]] = {}
+    for row in (row for row in rows if not row.clear):
+        others.setdefault((row.fixed_in_advance, row.status), []).append(row)
+    for (fixed, status), own in others.items():
+        labels = [words.label(row.term).removesuffix(f" ({FIXED})") for row in own]
+        more = f"; and {len(labels) - 12} more" * (len(labels) > 12)
+        head = (
+            f"{capital(FIXED) if fixed else 'Selected'}, "
+            f"{'with no interval' if math.isnan(own[0].lower) else UNCLEAR}"
+        )
+        found.append(Finding(f"{head}: {'; '.join(labels[:12])}{more}.", warning_for(status)))
+    if words.candidates and all(row.fixed_in_advance for row in rows):
         found.append(
             Finding(
-                f"No moderator was selected from {counted(total, 'candidate')}. That is a normal "
-                "result: it does not show that the effect is the same for everyone."
+                f"No moderator was selected from {counted(words.candidates, 'candidate')}. That is "
+                "a normal result: it does not show that the effect is the same for everyone."
             )
         )
     return found
 
 
+def slope_sentence(words: Words, name: str, values: Sequence[float], model: Collection[str]) -> str:
+    """How one term changes the effect, among the terms of a `model`."""
+    rising, clear = values[1] > 0, values[1] > 0 or values[2] < 0
+    step = words.step(name)[0]
+    size, limits = sized(words, values, step)
+    limits += as_percent(words, step * values[0]) * clear + f": {UNCLEAR}" * (not clear)
+    further = "a further " * any(part in model for part in words.parts(name))
+    continuous, where = [f.column for f in words.continuous(name)], words.condition(name)
+    if continuous:
+        verb = "multiplies" if words.ratio else ("changes", "lowers", "raises")[clear + rising]
+        each = " times each further ".join(map(words.further, continuous))
+        text = (
+            f"{where}, " * bool(where)
+            + f"each further {each} {verb} {words.effect} by {further}{size}"
+        )
+    else:
+        amount = f"{further}{size} {'higher' if rising else 'lower'}"
+        if words.ratio or not clear:
+            amount = f"{'multiplied' if words.ratio else 'changed'} by {further}{size}"
+        rest = words.against(name, model)
+        text = where + f", against {rest}" * bool(rest) + f", {words.effect} is {amount}"
+    return f"{capital(text)} {limits}." + f" This term was {FIXED}." * (name in words.fixed)
+
+
 def adjustment(result: Analysis, words: Words) -> str:
     """What the intervals are adjusted for, and what was not selected."""
-    method = result.lead.name
-    rest = len(words.terms) - sum(row.method == method for row in result.rows)
-    tail = f" Not selected: {rest} of {counted(len(words.terms), 'candidate')}." if rest else ""
-    return (
-        f"The intervals {result.lead.adjustment}. Each holds the other selected terms fixed.{tail}"
-    )
-
-
-def _clear_finding(result: Analysis, words: Words, row: Interval, chosen: set[str]) -> Finding:
-    name, rising = row.term, row.lower > 0
-    step = words.step(name)[0]
-    values = (step * row.estimate, step * row.lower, step * row.upper)
-    size, low, high = numbers.interval(*values, ratio=True) if words.ratio else _unsigned(*values)
-    limits = f"({numbers.percent(result.settings.level)} interval {low} to {high})"
-    limits += _as_percent(words, values[0])
-    further = "a further " if chosen.intersection(words.parts(name)) else ""
-    verb = "multiplies" if words.ratio else "raises" if rising else "lowers"
-    continuous, condition = words.continuous(name), words.condition(name)
-    change = f"{verb} {words.effect} by {further}{size} {limits}."
-    when = f"when {condition}, " if condition else ""
-
-    if not continuous:
-        amount = (
-            f"multiplied by {further}{size}"
-            if words.ratio
-            else f"{further}{size} {'higher' if rising else 'lower'}"
-        )
-        text = f"{when}{words.effect} is {amount} {limits}."
-    elif len(continuous) == 1:
-        text = f"{when}each further {words.further(name)} {change}"
-    else:
-        product = " × ".join(words.column(factor.column) for factor in continuous)
-        text = f"{when}each further unit of {product}, each in standard deviations, {change}"
-
-    warnings = [_warning(row.status)]
-    if row.refit * math.copysign(1, row.estimate) < row.se:
-        warnings.append(
-            "Its plain estimate is near zero or points the other way, so the added randomness "
-            "largely made this finding: treat it as a hint at most."
-        )
-    if words.lopsided(name):
-        text += " This includes any shift in the effect for that group as a whole."
-    return Finding(capital(text), " ".join(filter(None, warnings)), clear=True)
-
-
-def _unsigned(estimate: float, lower: float, upper: float) -> list[str]:
-    return (
-        numbers.interval(estimate, lower, upper)
-        if lower > 0
-        else numbers.interval(-estimate, -upper, -lower)
-    )
-
-
-def _as_percent(words: Words, log_change: float) -> str:
-    """Under log(x + c) a percentage would depend on c, so only a ratio or a plain log gets one."""
-    if not (words.ratio or words.trial.outcome_is_plain_log) or abs(log_change) > 5:
-        return ""
-    change = abs(100 * math.expm1(log_change))
-    size = f"{change:,.0f}" if change >= 10 else f"{change:.2g}"
-    return f", a {'rise' if log_change > 0 else 'fall'} of {size}%"
-
-
-def _warning(status: str) -> str:
-    return "" if status == OK else f"{capital(ADVICE[status])}."
+    rest = words.candidates - sum(not row.fixed_in_advance for row in result.leading)
+    tail = f" Not selected: {rest} of {counted(words.candidates, 'candidate')}." * bool(rest)
+    level = numbers.percent(result.settings.level)
+    allowance = result.lead.adjustment
+    if not words.candidates:
+        allowance = f"are for terms that were all {FIXED}"
+    elif words.fixed:
+        allowance += f" (those {FIXED} were not picked, but share a model with those that were)"
+    return f"The {level} intervals {allowance}. Each holds the model's other terms fixed.{tail}"
 
 
 def how_to_read(result: Analysis) -> str:
@@ -165,10 +180,12 @@ def table_notes(result: Analysis) -> list[str]:
     """What a reader of the bare table must be told."""
     invalid = [name for name in result.methods if not METHODS[name].valid]
     warnings = [f"{capital(name)} intervals are not valid after selection." for name in invalid]
-    return ["The table holds log ratios."] * result.problem.loss.ratio + warnings
+    return [
+        "The table holds log ratios of ratios, with the ratios beside them."
+    ] * result.problem.loss.ratio + warnings
 
 
-def cautions(result: Analysis) -> list[Note]:
+def cautions(result: Analysis | Planned) -> list[Note]:
     """The warnings that concern the whole result, and not one term or an unused column."""
     trial = result.trial
     columns = tuple(f"{name} " for name in (*trial.suspect, *trial.suspected_codes))

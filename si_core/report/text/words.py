@@ -1,102 +1,221 @@
-"""Terms and outcomes in the user's own words and units."""
+"""Terms, groups and outcomes in the user's own words and units."""
 
 import math
-from collections.abc import Sequence
-from typing import Any
+import re
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
 
-import numpy as np
-
+from si_core.analysis.answers.cells import MISSING, Cell
+from si_core.analysis.answers.usual import is_clock, unit_of
+from si_core.analysis.effect import is_yes_no
+from si_core.analysis.planned.estimate import Planned
 from si_core.analysis.problem import Candidates
 from si_core.analysis.result import Analysis
-from si_core.design.losses import LOSSES
+from si_core.design.sample import Variable
 from si_core.design.terms import Factor, Term
-from si_core.report.figures.style import axis, safe
+from si_core.notes import listing
+from si_core.report.text import numbers
 from si_core.settings.analysis import SETS
 from si_core.trial.model import Trial
+from si_core.trial.wording import spell
 
 SET_TITLES = dict(zip(SETS, ("Baseline", "By phase", "Extended"), strict=True))
-_PERIODS = ("hour", "day", "week", "month")
+FIXED = "fixed in advance"
 _LOPSIDED = 0.15
+_PLACE = re.compile(r"(at|in|on|near|during|after|before) .*|(in|out)(doors?|side)", re.IGNORECASE)
 
 
+@dataclass(frozen=True, eq=False)
 class Words:
-    """Every method takes a term's name."""
+    """Methods take a term's name, unless they say otherwise."""
 
-    def __init__(self, trial: Trial, candidates: Candidates, loss: str) -> None:
-        self.trial, self.ratio = trial, LOSSES[loss].ratio
-        self.terms = {term.name: term for term in candidates.terms}
-        self._candidates = candidates
+    trial: Trial
+    terms: Mapping[str, Term]
+    variables: Mapping[str, Variable]
+    ratio: bool
+    fixed: tuple[str, ...] = ()
+    # A slope within a group carries the group's own difference too, if its mean is far from all
+    # rows'.
+    lopsided: tuple[str, ...] = ()
+    single_units: bool = False  # as a protocol would have them, where that is readable
 
     @classmethod
-    def of(cls, result: Analysis) -> "Words":
-        return cls(result.trial, result.problem.candidates, result.settings.loss)
+    def of(cls, result: Analysis | Planned) -> "Words":
+        if isinstance(result, Analysis):
+            return cls.for_candidates(
+                result.trial, result.problem.candidates, result.problem.loss.ratio
+            )
+        matrix = result.model.terms()
+        variables = {name: matrix.sample.variable(name) for name in matrix.variables}
+        terms = {term.name: term for term in matrix.terms}
+        return cls(result.trial, terms, variables, result.settings.ratio, single_units=True)
+
+    @classmethod
+    def for_candidates(cls, trial: Trial, own: Candidates, ratio: bool = False) -> "Words":
+        far = tuple(own.names[abs(own.shift) > _LOPSIDED * own.scale])
+        return cls(
+            trial, {term.name: term for term in own.terms}, own.variables, ratio, own.fixed, far
+        )
+
+    # The treatment, the outcome and the scale
 
     @property
     def outcome(self) -> str:
         return self.column(self.trial.outcome_name)
 
     @property
-    def effect(self) -> str:
-        return (
-            f"the risk ratio for {self.outcome}" if self.ratio else f"the effect on {self.outcome}"
+    def treatment(self) -> str:
+        roles = self.trial.settings.roles
+        named = " or ".join(
+            value for value in roles.treated if isinstance(value, str) and len(value) > 3
         )
+        return self.trial.settings.labels.get(roles.treatment) or named or "treatment"
+
+    @property
+    def comparator(self) -> str:
+        roles = self.trial.settings.roles
+        if roles.treated:
+            return f"rows where {roles.treatment} is not {' or '.join(map(spell, roles.treated))}"
+        return f"no {re.sub('^(an?|the) ', '', self.treatment)}"
+
+    @cached_property
+    def yes_no(self) -> bool:
+        return is_yes_no(self.trial)
+
+    @property
+    def points(self) -> bool:
+        """Whether effects are shown in percentage points."""
+        return self.yes_no and not self.ratio
+
+    @property
+    def factor(self) -> float:
+        return 100.0 if self.points else 1.0
+
+    @property
+    def suffix(self) -> str:
+        return " percentage points" * self.points
+
+    @property
+    def measure(self) -> str:
+        """What the treatment changes."""
+        kind = "the chance of " if self.yes_no else "the expected count of " * self.ratio
+        return kind + self.outcome
+
+    @property
+    def effect(self) -> str:
+        return f"the ratio for {self.outcome}" if self.ratio else f"the effect on {self.outcome}"
+
+    @property
+    def effect_title(self) -> str:
+        """For an axis or a column of effects."""
+        if self.ratio:
+            return f"Ratio for {self.outcome}, treated over untreated"
+        return f"Effect on {self.outcome}{' (percentage points)' * self.points}"
+
+    @property
+    def slope_title(self) -> str:
+        if self.ratio:
+            return f"Ratio of ratios for {self.outcome}"
+        return f"Change in {self.effect}{' (percentage points)' * self.points}"
+
+    def shown(self, value: float) -> float:
+        """A value on the model's scale, as it is read."""
+        return numbers.exp(value) if self.ratio else self.factor * value
+
+    def digits(self, values: Iterable[float], step: float = 1.0, width: float = 0.0) -> list[str]:
+        """An estimate and its limits."""
+        scale = step * self.factor
+        estimate, lower, upper = (scale * value for value in values)
+        return numbers.interval(estimate, lower, upper, self.ratio, scale * width)
+
+    # Terms
+
+    @property
+    def candidates(self) -> int:
+        return len(self.terms) - len(self.fixed)
 
     def column(self, name: str) -> str:
         return self.trial.settings.labels.get(name, name)
 
     def label(self, name: str) -> str:
-        return label_of(self.trial, self.terms[name]) if name in self.terms else name
+        own = label_of(self.trial, self.terms[name]) if name in self.terms else name
+        return own + f" ({FIXED})" * (name in self.fixed)
 
     def continuous(self, name: str) -> list[Factor]:
-        variables = self._candidates.variables
         factors = self.terms[name].factors
-        return [f for f in factors if f.level is None and not variables[f.column].two_valued]
+        return [f for f in factors if f.level is None and not self.variables[f.column].two_valued]
 
     def spread(self, name: str) -> float:
         """Own units in one standard deviation of a continuous variable, or in one level."""
         factors = self.terms[name].factors if name in self.terms else ()
-        variables = self._candidates.variables
-        return math.prod(variables[f.column].spread for f in factors if f.level is None)
+        return math.prod(self.variables[f.column].spread for f in factors if f.level is None)
 
     def step(self, name: str) -> tuple[float, str]:
-        """A change in the term that is easy to picture: its size, and what to call it."""
-        continuous = self.continuous(name)
-        if len(continuous) != 1:
-            return self.spread(name), "SD of each" if continuous else "level"
-        column = continuous[0].column
-        deviation = self._candidates.variables[column].spread
-        size = 1.0 if 0.2 <= deviation < 100 else 10.0 ** math.floor(math.log10(deviation))
-        unit = self.unit(column) or "unit"
-        amount = unit if size == 1 else f"{size:,.15g} {unit}s"
-        return size * self.spread(name) / deviation, amount
+        """A change in the term that is easy to picture, and what to call it; "" for a level.
 
-    def unit(self, column: str) -> str | None:
-        named = column.casefold().removesuffix("s")
-        return self.trial.settings.units.get(column, named if named in _PERIODS else None)
+        Plots, hovers, tables and sentences all use it, so their units agree.
+        """
+        size, amounts = self.spread(name), []
+        for factor in self.continuous(name) if name in self.terms else ():
+            own, amount = self._step(factor.column)
+            size *= own / self.variables[factor.column].spread
+            amounts.append(amount)
+        return size, " × ".join(amounts)
 
-    def further(self, name: str) -> str:
-        """ "day enrolled", "year of age", "100 steps at baseline": what follows "each further"."""
-        column = self.continuous(name)[0].column
-        label, amount, unit = self.column(column), self.step(name)[1], self.unit(column)
+    def stepped(self, name: str) -> str:
+        """The label, with its step."""
+        per = self.step(name)[1]
+        return self.label(name) + f", per {per}" * bool(per)
+
+    def _step(self, column: str) -> tuple[float, str]:
+        deviation, unit = self.variables[column].spread, unit_of(self.trial, column) or "unit"
+        size = 10.0 ** math.floor(math.log10(1.5 * deviation))
+        if self.single_units and 0.2 <= deviation < 100:
+            size = 1.0
+        return size, unit if size == 1 else f"{size:,.15g} {unit}s"
+
+    def further(self, column: str) -> str:
+        """What follows "each further" for a column: "10 days enrolled", "year of age"."""
+        label, amount, unit = (
+            self.column(column),
+            self._step(column)[1],
+            unit_of(self.trial, column),
+        )
         first, _, rest = label.partition(" ")
         if unit and first.casefold().removesuffix("s") == unit:
             return f"{amount} {rest}".strip()
         return f"{amount} of {label}"
 
-    def condition(self, name: str) -> str:
-        """ "phase is 1 and weekend is yes": the indicators among a term's factors."""
+    def gates(self, name: str) -> list[Cell]:
+        """The indicators among a term's factors."""
         continuous = self.continuous(name)
-        factors = [factor for factor in self.terms[name].factors if factor not in continuous]
-        return " and ".join(f"{self.column(f.column)} is {self._value(f)}" for f in factors)
+        return [self._cell(f) for f in self.terms[name].factors if f not in continuous]
 
-    def lopsided(self, name: str) -> bool:
-        """Whether a slope within a group also carries that group's difference from the rest.
+    def condition(self, name: str) -> str:
+        """ "at weekends in phase 1"."""
+        return self.where(self.gates(name))
 
-        The variable is centred over all rows, so it does where the group's own mean is far off.
-        """
-        at = int(np.argmax(self._candidates.names == name))
-        mixed = 0 < len(self.continuous(name)) < len(self.terms[name].factors)
-        return mixed and abs(self._candidates.shift[at]) > _LOPSIDED * self._candidates.scale[at]
+    def against(self, name: str, model: Collection[str]) -> str:
+        """What a lone level is compared with: every level that has no term in the model."""
+        (factor, *more), column = (
+            self.terms[name].factors,
+            self.trial.columns[self.terms[name].columns[0]],
+        )
+        if more or (column.levels is None and factor.level is not None):
+            return ""
+        if column.levels is None:
+            other = self.cell_at(column.name, self.variables[column.name].origin)
+            return (
+                "other days"
+                if self.where([other]) == "on other days"
+                else ""
+                if self.is_flag(column.name)
+                else other.label
+            )
+        rest = [level for level in column.levels if Factor(column.name, level).name not in model]
+        numbered = all(map(str.isdigit, rest))
+        return f"{self.column(column.name)} " * numbered + listing(rest, 5)
 
     def parts(self, name: str) -> list[str]:
         """The names of the terms that a product would be without one of its factors."""
@@ -104,12 +223,69 @@ class Words:
         keys = {Term(factors[:at] + factors[at + 1 :]).key for at in range(len(factors))}
         return [term.name for term in self.terms.values() if term.key in keys]
 
-    def _value(self, factor: Factor) -> str:
-        if factor.level is not None:
-            return factor.level
-        variable = self._candidates.variables[factor.column]
-        flag = (variable.origin, variable.spread) == (0, 1)
-        return "yes" if flag else f"{variable.origin + variable.spread:g}"
+    # Groups
+
+    def cell_at(self, column: str, value: float) -> Cell:
+        if levels := self.trial.columns[column].levels:
+            return Cell(column, levels[int(value)], "level")
+        return Cell(column, f"{value:.12g}", "value", value, value, value)
+
+    def _cell(self, factor: Factor) -> Cell:
+        if factor.code is not None:
+            return self.cell_at(factor.column, factor.code)
+        own = self.variables[factor.column]
+        return self.cell_at(factor.column, own.origin + own.spread)
+
+    def is_flag(self, column: str) -> bool:
+        values = self.trial.columns[column].values
+        return not ((values != 0) & (values != 1) & (values == values)).any()
+
+    def clock(self, column: str) -> str:
+        """The noun for a moment on a variable that only counts time, as in "day 7"; or ""."""
+        return (unit_of(self.trial, column) or self.column(column)) * is_clock(self.trial, column)
+
+    def where(self, cells: Iterable[Cell]) -> str:
+        """As a colleague would say it. A stretch of the study comes last."""
+        phrases = [self._where(cell) for cell in cells]
+        return " ".join(sorted(phrases, key=lambda phrase: phrase.startswith("in ")))
+
+    def _where(self, cell: Cell) -> str:
+        label = self.column(cell.column)
+        if cell.kind == MISSING:
+            return f"with {label} missing"
+        if cell.kind == "level":
+            return (
+                f"in {label} {cell.label}"
+                if cell.label.isdigit()
+                else f"for {cell.label} ({label})"
+            )
+        if cell.kind == "range":
+            if not (noun := self.clock(cell.column)):
+                return f"with {label} {cell.label}"
+            if math.isinf(cell.low):
+                return f"before {noun} {cell.high:.4g}"
+            return f"from {noun} {cell.low:.4g} " + (
+                "on" if math.isinf(cell.high) else f"until {noun} {cell.high:.4g}"
+            )
+        if not self.is_flag(cell.column):
+            return f"with {label} at {cell.label}"
+        plain = re.sub(r"^is[ _.]?", "", label.replace("_", " "), flags=re.IGNORECASE).casefold()
+        if plain in ("weekend", "weekends"):
+            return "at weekends" if cell.low else "on other days"
+        if _PLACE.fullmatch(label):
+            return label if cell.low else f"when not {label}"
+        return f"{'with' if cell.low else 'without'} {label}"
+
+    def group(self, cells: Iterable[Cell]) -> str:
+        """A short label, for under its variable's name."""
+        cells = list(cells)
+
+        def short(cell: Cell) -> str:
+            flag = cell.kind == "value" and self.is_flag(cell.column)
+            own = ("yes" if cell.low else "no") if flag else cell.label
+            return f"{self.column(cell.column)} {own}" if len(cells) > 1 else own
+
+        return ", ".join(map(short, cells))
 
 
 def label_of(trial: Trial, term: Term) -> str:
@@ -120,15 +296,6 @@ def label_of(trial: Trial, term: Term) -> str:
         return f"{column}{' ' if factor.level.isdigit() else ': '}{factor.level}"
 
     return " × ".join(map(label, term.factors))
-
-
-def term_axis(words: Words, names: Sequence[str]) -> dict[str, Any]:
-    """A vertical axis with one term at each of 0, 1, 2, ..., from the top."""
-    labels = [safe(words.label(name), 28) for name in names]
-    return axis(
-        tickvals=list(range(len(names))), ticktext=labels, range=[len(names) - 0.5, -0.5],
-        showgrid=False, zeroline=False,
-    )  # fmt: skip
 
 
 def capital(text: str) -> str:

@@ -1,0 +1,50 @@
+"""The Planned page: what the protocol promised, with no pick and no seed."""
+
+import streamlit as st
+
+from si_core.project.dossier import joint_tests
+from si_core.report.tables import planned_table
+from si_core.report.text import effects, sentences
+from si_core.report.text import planned as text
+from si_core.report.text.log import standing
+from si_core.report.text.words import Words
+from si_core.ui import answers, planned
+from si_core.ui.gate import count_rows, may_show_results, open_page
+from si_core.ui.navigation import calmly
+from si_core.ui.state import Workspace
+from si_core.ui.text import say, show_findings, show_notes, show_table
+
+
+def show(space: Workspace) -> None:
+    left, right = st.container(key="planned").columns([1, 4], gap="medium")
+    with left:
+        planned.protocol_form(space)
+    with right, calmly():
+        say(text.trial_sentence(space.trial))
+        if space.planned is None:
+            say(
+                "Name the moderators and controls that your protocol names, if any, and run it. "
+                "The first planned analysis that you run is the one to report.",
+                "note",
+            )
+            return
+        result = space.project.estimate(**space.planned)
+        words, entry = Words.of(result), space.project.record(result)
+        count_rows(space, result)
+        planned.description(result, words)
+
+        show_notes(sentences.cautions(result))
+        show_findings([text.planned_overall(result, words)], "lead")
+        tests = [text.test_finding(words, *test) for test in joint_tests(result).items()]
+        show_findings([*text.planned_findings(result, words), *tests])
+        show_table(planned_table(result, words))
+        say(standing(space.project, entry), "quiet")
+
+        st.subheader("The effect in groups", anchor=False)
+        answers.questions(space, result, words, result.model.variables, "planned")
+        say(f"{effects.EACH_ALONE} All that you ask here goes into the report.", "quiet")
+
+
+space = open_page("What did the protocol's analysis find?")
+if space and may_show_results(space):
+    show(space)

@@ -1,0 +1,82 @@
+"""The questions that a page or a report asks unprompted."""
+
+import numpy as np
+
+from si_core.analysis.answers.model import Question
+from si_core.analysis.result import Analysis
+from si_core.design.layout import columns_of
+from si_core.design.terms import Term
+from si_core.trial.model import Trial
+
+_PERIODS = ("hour", "day", "week", "month")
+_MOST_WEEKS = 13
+
+
+def unit_of(trial: Trial, name: str) -> str | None:
+    named = name.casefold().removesuffix("s")
+    return trial.settings.units.get(name, named if named in _PERIODS else None)
+
+
+def is_clock(trial: Trial, name: str) -> bool:
+    """Whether a variable only counts time in the study."""
+    column = trial.columns[name]
+    if column.levels is not None:
+        return False
+    if trial.elapsed is None:
+        return name.casefold().removesuffix("s") in _PERIODS[1:]
+    steps = np.diff(column.values)[np.diff(trial.participant) == 0]
+    return bool(not (steps < 0).any() and np.count_nonzero(steps > 0) > 2 * trial.n_participants)
+
+
+def clocks_of(trial: Trial) -> list[str]:
+    """Those with a unit that people know come first."""
+    names = [
+        name for name in trial.columns if name not in trial.set_aside and is_clock(trial, name)
+    ]
+    return sorted(names, key=lambda name: unit_of(trial, name) not in _PERIODS)
+
+
+def weeks_of(trial: Trial, name: str) -> tuple[float, ...]:
+    """Cuts that give each week of a clock in days, where there are few enough to show."""
+    if unit_of(trial, name) != "day" or not is_clock(trial, name):
+        return ()
+    values = trial.columns[name].values
+    cuts = np.arange(np.floor(np.nanmin(values)) + 7, np.nanmax(values) + 1e-9, 7)
+    return tuple(cuts.tolist()) if len(cuts) < _MOST_WEEKS else ()
+
+
+def groups_of(trial: Trial, name: str) -> Question:
+    weeks = weeks_of(trial, name)
+    return Question.of("effects", by=(name,), cuts={name: weeks} if weeks else None)
+
+
+def about(result: Analysis, term: Term) -> Question:
+    """The effect itself behind a term: its curve if it has one number, or else its groups."""
+    variables = result.problem.candidates.variables
+    numbers = [
+        f.column for f in term.factors if f.level is None and not variables[f.column].two_valued
+    ]
+    if len(set(numbers)) != 1:
+        return Question.of("effects", by=tuple(dict.fromkeys([*numbers, *term.columns]))[:2])
+    gates = {
+        f.column: f.level or variables[f.column].origin + variables[f.column].spread
+        for f in term.factors
+        if f.column not in numbers
+    }
+    shape = "line" if len(numbers) == 1 else "quadratic"
+    return Question.of("curve", along=numbers[0], shape=shape, where=gates)
+
+
+def behind_findings(result: Analysis) -> list[str]:
+    """The variables of the clear terms; with none, those of all that were selected."""
+    terms = {term.name: term for term in result.problem.candidates.terms}
+    return columns_of(terms[row.term] for row in result.findings or result.leading)
+
+
+def over_time(result: Analysis) -> Question | None:
+    """The effect's course, where time by itself is a finding."""
+    terms = {term.name: term for term in result.problem.candidates.terms}
+    for term in (terms[row.term] for row in result.findings):
+        if len(term.factors) == 1 and is_clock(result.trial, term.columns[0]):
+            return Question.of("curve", along=term.columns[0], shape="line")
+    return None

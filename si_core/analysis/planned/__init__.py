@@ -1,0 +1,1 @@
+"""The analysis that the protocol promised, and the trial described."""

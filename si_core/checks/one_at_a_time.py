@@ -1,0 +1,116 @@
+"""Each candidate by itself: an answer with no pick and no added noise."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from si_core.analysis import cache
+from si_core.analysis.effect import ADVICE
+from si_core.analysis.options import check_names
+from si_core.analysis.problem import Problem, problem_for
+from si_core.analysis.tabulation import in_own_units, tabulate
+from si_core.arrays import Floats
+from si_core.checks.outcome import Repeats
+from si_core.design.working import Progress
+from si_core.errors import ConvergenceError, InputError
+from si_core.inference.intervals import NOT_CONVERGED, OK, ONE_PARTICIPANT, Intervals
+from si_core.inference.sandwich import Estimates
+from si_core.inference.simultaneous import largest_sizes, simultaneous, slopes_alone
+from si_core.notes import Caution, Note, listing
+from si_core.settings.analysis import AnalysisSettings, settings_from
+from si_core.trial.model import Trial
+
+ALONE = Note(
+    "Each slope is fitted by itself, so a variable that merely goes with a real moderator shows "
+    "too. The intervals all hold together at their level."
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class OneAtATime(Repeats):
+    def __repr__(self) -> str:
+        return f"{self.rows.to_string()}\nDoes anything change the effect? p = {self.p_value:.3g}"
+
+    @property
+    def p_value(self) -> float:
+        """For "does anything change the effect?": the least of the adjusted ones."""
+        return float(self.rows["p_adjusted"].min())
+
+
+def one_at_a_time(
+    trial: Trial,
+    moderators: str | Sequence[str],
+    *,
+    progress: Progress | None = None,
+    **settings: Any,
+) -> OneAtATime:
+    """Fit each term beside the main effect alone, with intervals that all hold at once.
+
+    The keywords are those of `analyze`. `tau`, `lam` and `seed` play no part.
+    """
+    chosen = settings_from(moderators, settings)
+    check_names(chosen)
+    return singly(problem_for(trial, chosen, progress), chosen, trial.notes)
+
+
+def singly(problem: Problem, chosen: AnalysisSettings, notes: Sequence[Note] = ()) -> OneAtATime:
+    if not problem.preset.main_effect:
+        raise InputError(
+            f"The {chosen.preset} preset has no main effect to fit each term beside: choose the "
+            "default preset."
+        )
+    candidates = problem.candidates
+    if not candidates.terms:
+        raise InputError("There is no usable candidate term to fit: name at least one moderator.")
+    fitted = cache.remember_under(problem.key, "one at a time", lambda: _Fitted.of(problem))
+    found = Intervals.missing(np.arange(len(candidates.names)), NOT_CONVERGED)
+    found.status[fitted.slopes.active] = ONE_PARTICIPANT
+    adjusted = np.full(len(found.terms), np.nan)
+    if fitted.slopes.usable.any():
+        own, adjusted[fitted.slopes.active] = simultaneous(
+            fitted.slopes, fitted.largest, chosen.level
+        )
+        found.fill(np.isin(found.terms, own.terms), own)
+    rows = in_own_units(candidates, "", found)
+    table = tabulate([rows], problem.loss.ratio).drop(columns=["method", "refit"])
+    table.insert(5, "p_adjusted", adjusted[candidates.place.argsort(kind="stable")[1:]])
+    flagged = [
+        Caution(f"{listing(row.term for row in rows if row.status == status)}: {ADVICE[status]}.")
+        for status in dict.fromkeys(row.status for row in rows if row.status != OK)
+    ]
+    return OneAtATime(table, chosen, (*notes, *problem.notes, *flagged, ALONE))
+
+
+@dataclass(frozen=True, eq=False)
+class _Fitted:
+    slopes: Estimates  # of the terms whose fit converged
+    largest: Floats
+
+    @classmethod
+    def of(cls, problem: Problem) -> "_Fitted":
+        gram, people = problem.objective.moments.gram, len(problem.ids)
+        grams, scores, terms = (
+            np.empty((len(gram), people, 2, 2)),
+            np.empty((len(gram), people, 2)),
+            [],
+        )
+        for term in range(1, len(gram)):
+            pair = np.array([0, term])
+            try:
+                moments = problem.objective.moments_at(pair)
+            except ConvergenceError:
+                continue
+            grams[term] = moments.grams[:, : term + 1 : term, : term + 1 : term]
+            scores[term] = moments.scores[:, : term + 1 : term]
+            terms.append(term)
+        if not terms:
+            raise InputError("No term's ratio converged: pool rare levels, or use a difference.")
+        slopes = slopes_alone(np.array(terms), grams[terms], scores[terms])
+        kept = slopes.active[slopes.usable]
+        partial = gram[np.ix_(kept, kept)] - np.outer(gram[0, kept], gram[0, kept]) / gram[0, 0]
+        largest = (
+            largest_sizes(partial, problem.candidates.keys[kept]) if len(kept) else np.empty(0)
+        )
+        return cls(slopes, largest)

@@ -1,0 +1,180 @@
+"""The commands `effects`, `estimate` and `describe`."""
+
+import argparse
+import sys
+from dataclasses import asdict
+from typing import Any
+
+import pandas as pd
+
+from si_core.analysis.analyze import run_analysis
+from si_core.analysis.answers.rule import AIMS
+from si_core.analysis.planned.describe import describe
+from si_core.analysis.planned.estimate import estimate
+from si_core.cli import options
+from si_core.cli.analysis import add_report, write_report
+from si_core.cli.locking import resumed
+from si_core.cli.output import add_format, print_notes, print_table, progress_bar
+from si_core.cli.reading import add_trial_arguments, trial_from
+from si_core.design.bases import SHAPES
+from si_core.errors import InputError
+from si_core.notes import Caution
+from si_core.project.dossier import joint_tests
+from si_core.report.text import effects, planned
+from si_core.report.text.words import Words
+from si_core.settings.file import write_text
+from si_core.settings.planned import SCALES, PlannedSettings
+
+_TABLES = ("participants", "variables", "outcome")
+# Each further flag, and the question that it belongs to.
+_BELONGS = {
+    "cuts": "by", "against": "by", "shape": "curve", "at": "curve",
+    "where": "curve", "threshold": "rule", "aim": "rule", "save_rule": "rule",
+}  # fmt: skip
+
+
+def add_commands(commands: Any) -> None:
+    meaning = "the effect itself after a pick: in groups, along a curve, in a context, or a rule"
+    parser = options.add_command(commands, "effects", meaning, _effects)
+    parser.add_argument("--lock", metavar="L.json", help="ask a confirmed result instead")
+    _add_questions(parser).add_argument(
+        "--rule", action="store_true", help="a rule for when to send"
+    )
+    parser.add_argument("--threshold", type=float, metavar="X", help="the least worthwhile effect")
+    parser.add_argument("--aim", choices=AIMS, help="which outcome is wanted")
+    parser.add_argument("--save-rule", metavar="OUT.json", help="for a study's software")
+
+    parser = _plain_command(commands, "estimate", "the analysis that the protocol named", _estimate)
+    usual = PlannedSettings()
+    parser.add_argument("--moderators", type=options.moderators, default=(), metavar="a,b*c")
+    parser.add_argument("--controls", type=options.names, default=(), metavar="a,b")
+    parser.add_argument("--level", type=float, default=usual.level, help="(%(default)s)")
+    parser.add_argument("--scale", choices=SCALES, default=usual.scale)
+    _add_questions(parser)
+    add_report(parser)
+
+    parser = _plain_command(
+        commands, "describe", "the participants, variables and outcome", _describe
+    )
+    parser.add_argument("--table", choices=_TABLES, help="only this one; CSV needs one")
+
+
+def _plain_command(commands: Any, name: str, meaning: str, run: Any) -> argparse.ArgumentParser:
+    parser = commands.add_parser(name, help=meaning, description=meaning)
+    add_trial_arguments(parser)
+    add_format(parser)
+    parser.set_defaults(run=run)
+    return parser
+
+
+def _add_questions(parser: argparse.ArgumentParser) -> Any:
+    one = parser.add_mutually_exclusive_group()
+    one.add_argument("--by", type=options.names, metavar="a[,b]", help="its groups, or two crossed")
+    one.add_argument("--curve", metavar="a", help="the effect along this number")
+    one.add_argument("--context", type=assignments, metavar="a=1,b=x", help="the effect there")
+    parser.add_argument("--cuts", type=options.numbers, metavar="X,Y", help="in place of thirds")
+    parser.add_argument("--against", metavar="GROUP", help="give differences from this group")
+    parser.add_argument("--shape", choices=SHAPES, help="of the curve")
+    parser.add_argument("--at", type=options.numbers, metavar="X,Y", help="the curve's points")
+    parser.add_argument("--where", type=assignments, metavar="b=x", help="the curve's rows")
+    return one
+
+
+def assignments(text: str) -> dict[str, str]:
+    pairs = [part.rpartition("=") for part in options.names(text)]
+    if not all(name for name, _, _ in pairs):
+        raise ValueError(text)
+    return {name.strip(): value.strip() for name, _, value in pairs}
+
+
+def _answer(result: Any, args: argparse.Namespace) -> tuple[pd.DataFrame, dict[str, Any]] | None:
+    """The table for the question that the flags ask, if any, and what goes beside it in JSON."""
+    given = {name: value for name in _BELONGS if (value := getattr(args, name, None)) is not None}
+    for name in given:
+        if not getattr(args, _BELONGS[name]):
+            raise InputError(f"--{name.replace('_', '-')} goes with --{_BELONGS[name]}.")
+    if args.by:
+        return result.effects(args.by, **given), {}
+    if args.curve:
+        return result.curve(args.curve, **given), {}
+    if args.context:
+        effect = result.effect_at(args.context)
+        table = pd.DataFrame([effect.as_row()])
+        table.attrs["notes"] = list(filter(None, [Caution(effects.warning_for(effect.status))]))
+        return table, {}
+    if not getattr(args, "rule", False):
+        return None
+    path = given.pop("save_rule", None)
+    rule, words = result.rule(**given), Words.of(result)
+    if path:
+        write_text(path, rule.to_json())
+    summary, steps = effects.rule_words(words, rule)
+    print_notes([" ".join([summary, *steps]), effects.rule_finding(words, rule).text])
+    return rule.effects, {"share_sent": rule.share_sent, "score": rule.table.to_dict("records")}
+
+
+def _print_answer(result: Any, table: pd.DataFrame, beside: dict[str, Any], form: str) -> None:
+    notes = list(dict.fromkeys([*result.notes, *table.attrs["notes"]]))
+    print_notes([*notes, *["No moderator was selected: name a variable with --by."] * table.empty])
+    print_table(table, form, overall=result.overall.as_row(), notes=notes, **beside)
+
+
+def _effects(args: argparse.Namespace) -> None:
+    if args.lock:
+        if options.given(args) or args.settings:
+            raise InputError("A lock has its own settings: leave the others out.")
+        if (result := resumed(args).result) is None:
+            raise InputError("This lock has not been confirmed yet: run confirm first.")
+    else:
+        trial, settings = options.inputs(args)
+        with progress_bar("Working model") as progress:
+            result = run_analysis(trial, settings, progress)
+    _print_answer(result, *(_answer(result, args) or (result.effects(), {})), args.format)
+
+
+def _estimate(args: argparse.Namespace) -> None:
+    result = estimate(
+        trial_from(args)[0], **{name: getattr(args, name) for name in vars(PlannedSettings())}
+    )
+    answer = _answer(result, args)
+    write_report(result, args)
+    if answer:
+        _print_answer(result, *answer, args.format)
+        return
+    print_notes(result.notes)
+    words, tests = Words.of(result), joint_tests(result)
+    if args.format != "json":
+        found = [planned.planned_overall(result, words), *planned.planned_findings(result, words)]
+        found += [planned.test_finding(words, columns, test) for columns, test in tests.items()]
+        for finding in found:
+            print(
+                f"{finding.text} {finding.warning}".strip(),
+                file=sys.stdout if args.format == "table" else sys.stderr,
+            )
+    print_table(
+        result.table,
+        args.format,
+        overall=result.overall.as_row(),
+        tests=[{"variables": columns, **asdict(test)} for columns, test in tests.items()],
+        covariance=result.covariance.to_numpy().tolist(),
+        settings=asdict(result.settings),
+        notes=result.notes,
+        data_hash=result.trial.data_hash,
+    )
+
+
+def _describe(args: argparse.Namespace) -> None:
+    found = describe(trial_from(args)[0])
+    print_notes(found.notes)
+    first, *rest = [args.table] if args.table else _TABLES
+    if args.format == "csv" and rest:
+        print_notes([f"CSV holds one table: this is the {first}, and --table chooses another."])
+    print_table(
+        getattr(found, first),
+        args.format,
+        first,
+        **{name: getattr(found, name).to_dict("records") for name in rest},
+    )
+    for name in rest if args.format == "table" else ():
+        print()
+        print_table(getattr(found, name), args.format)

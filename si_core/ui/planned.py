@@ -1,0 +1,86 @@
+"""The Planned page's form, and the trial described."""
+
+from functools import partial
+
+import streamlit as st
+
+from si_core.analysis.planned.describe import describe
+from si_core.analysis.planned.estimate import Planned
+from si_core.design.losses import LOSSES, suits_relative_risk
+from si_core.report.exports import table_csv
+from si_core.report.figures.effects import outcome_figure
+from si_core.report.tables import outcome_table, variables_table
+from si_core.report.text.numbers import percent
+from si_core.report.text.words import Words, capital
+from si_core.settings.planned import SCALES, PlannedSettings
+from si_core.ui.answers import usable
+from si_core.ui.controls import LEVELS, remembered
+from si_core.ui.labels import control
+from si_core.ui.state import Workspace
+from si_core.ui.text import say, show_table
+from si_core.ui.widgets import chart, download
+
+_DEMO = PlannedSettings(moderators=("IsWeekend", "Phases"), controls=("Value_30min_before_tran",))
+
+
+def protocol_form(space: Workspace) -> None:
+    """Nothing runs until it is submitted, so that a half-filled form is no analysis."""
+    trial, analysis = space.trial, space.analysis
+    if space.planned is None and not space.chosen:
+        space.planned = _DEMO
+    now = space.planned or PlannedSettings(
+        moderators=analysis.always,
+        controls=analysis.controls or (),
+        scale=SCALES[LOSSES[analysis.loss].ratio],
+    )
+    labels = trial.settings.labels
+
+    def names(
+        label: str, chosen: str | tuple[str, ...], meaning: str, typed: bool = False
+    ) -> tuple[str, ...]:
+        options = list(dict.fromkeys([*usable(trial), *chosen]))
+        return tuple(
+            st.multiselect(
+                label, options, list(chosen), lambda name: labels.get(name, name), help=meaning,
+                placeholder="None", accept_new_options=typed, key=space.key(f"planned-{label}"),
+                wrap=True,
+            )
+        )  # fmt: skip
+
+    with st.form("protocol", border=False):
+        moderators = names(
+            "Moderators", now.moderators,
+            "Those that the protocol names. Type day*weekend for both and their product.", True,
+        )  # fmt: skip
+        controls = names(
+            "Controls", now.controls,
+            "They predict the outcome, and so shorten the intervals. Moderators are always "
+            "controls too.",
+        )  # fmt: skip
+        scale = now.scale
+        if remembered(space, "counts", lambda: suits_relative_risk(trial)):
+            scale = st.radio("Scale", SCALES, SCALES.index(scale), capital, horizontal=True)
+        level = st.selectbox(
+            **control("level"), options=LEVELS, index=LEVELS.index(now.level), format_func=percent
+        )
+        say("Use only variables that were measured before each decision.", "quiet")
+        if st.form_submit_button("Run the planned analysis", type="primary"):
+            space.planned = PlannedSettings(
+                moderators=moderators, controls=controls, level=level, scale=scale
+            )
+
+
+def description(result: Planned, words: Words) -> None:
+    with (part := st.expander("The trial described", key="described", on_change="rerun")):
+        if part.open:
+            found = describe(result.trial)
+            chart(outcome_figure(found.outcome, words), "outcome")
+            show_table(outcome_table(found.outcome, words))
+            show_table(variables_table(found.variables, words, usable(result.trial)))
+            with st.container(horizontal=True):
+                for name in ("participants", "variables", "outcome"):
+                    download(
+                        f"{capital(name)} (CSV)",
+                        f"{name}.csv",
+                        partial(table_csv, getattr(found, name)),
+                    )

@@ -1,0 +1,124 @@
+"""The parts of the Report page."""
+
+import sys
+from functools import partial
+from typing import Any
+from urllib.parse import urlsplit
+
+import streamlit as st
+
+from si_core.analysis.planned.estimate import Planned
+from si_core.checks import CHECKS
+from si_core.notes import counted, listing
+from si_core.project.dossier import checks_for, gather, questions_for
+from si_core.project.log import Entry
+from si_core.project.project import Project
+from si_core.report import reproduce
+from si_core.report.exports import table_csv, tables_of, workbook
+from si_core.report.text.effects import question_words
+from si_core.report.text.log import entry_line
+from si_core.report.text.words import Words
+from si_core.ui.gate import prepared
+from si_core.ui.state import Workspace
+from si_core.ui.text import paragraph, say
+from si_core.ui.widgets import download
+
+_KINDS = {True: "Planned analysis to report", False: "Primary analysis"}
+
+
+def choose(space: Workspace) -> list[tuple[Entry, Any]] | None:
+    """The reported entries with their results; None while a working model is being fitted."""
+    project, chosen = space.project, []
+    for kind, label in _KINDS.items():
+        if (entry := project.reported(kind)) is None:
+            continue
+        titles = {
+            e.number: f"{e.number}: {entry_line(project, e)}"
+            for e in project.log
+            if e.planned == kind
+        }
+        if len(titles) > 1:
+            project.primary = st.selectbox(
+                label, titles, list(titles).index(entry.number), titles.__getitem__,
+                key=space.key(f"reported-{entry.number}"),
+                help="The first one that you viewed. If you pick another, the report says so.",
+            )  # fmt: skip
+            if project.reported(kind) is not entry:
+                st.rerun()
+        if not (kind or entry.confirmed or prepared(space, entry.trial, entry.settings)):  # type: ignore[arg-type]
+            return None
+        chosen.append((entry, entry.result()))
+    return chosen
+
+
+def contents(project: Project, results: list[Any]) -> None:
+    items = ["The flow of participants and rows, and the trial described."]
+    for result in results:
+        words, planned = Words.of(result), isinstance(result, Planned)
+        asked = listing((question_words(words, one) for one in questions_for(project, result)), 8)
+        own = (
+            "The planned analysis"
+            if planned
+            else "The moderators that were "
+            + ("found" if result.confirmed is None else "confirmed")
+        )
+        items.append(own + f", with {asked}" * bool(asked) + ".")
+        if not planned and result.confirmed is None:
+            held = {*project.checks(result), *checks_for(project, result)}
+            titles = {
+                name: check.title[0].lower() + check.title[1:] for name, check in CHECKS.items()
+            }
+            absent = listing(titles[name] for name in titles if name not in held)
+            items.append(
+                f"Checks: {listing((titles[n] for n in titles if n in held), 9)}."
+                + f" Not run: {absent}." * bool(absent)
+            )
+    items.append(f"The methods, and the log, which has {counted(len(project.log), 'line')}.")
+    st.html(
+        f'<ol class="mrt-findings">{"".join(f"<li>{paragraph(item)}</li>" for item in items)}</ol>'
+    )
+    if not isinstance(results[0], Planned):
+        say("It has no planned analysis. Run one on Planned to lead with it.", "quiet")
+
+
+def downloads(project: Project, results: list[Any]) -> None:
+    recipe = reproduce.Recipe.of(project, results)
+    stem = "synthetic_" * results[0].trial.settings.synthetic
+    with st.container(horizontal=True):
+        download("Report (HTML)", "report.html", project.to_html, True)
+        download("Report (Word)", "report.docx", project.to_word)
+        download(
+            "Tables (Excel)", f"{stem}results.xlsx", lambda: workbook(tables_of(gather(project)))
+        )
+        for result in results:
+            label, name = (
+                ("Planned (CSV)", "planned")
+                if isinstance(result, Planned)
+                else ("Table (CSV)", "results")
+            )
+            download(label, f"{stem}{name}.csv", partial(table_csv, result.tabulate()))
+        files = recipe.files()
+        files.setdefault(reproduce.SETTINGS_FILE, reproduce.settings_of(results[-1]).to_json())
+        labels = {
+            reproduce.LOCK_FILE: "Lock file",
+            reproduce.PLANNED_FILE: "Planned settings (JSON)",
+        }
+        for name, text in files.items():
+            download(labels.get(name, "Settings (JSON)"), name, partial(str, text))
+        download("Python script", reproduce.SCRIPT_FILE, recipe.script)
+
+
+def commands(project: Project, results: list[Any]) -> None:
+    recipe = reproduce.Recipe.of(project, results)
+    # The server's own paths are of use only to someone who sits at it.
+    here = urlsplit(st.context.url or "").hostname in ("127.0.0.1", "localhost", None)
+    start = reproduce.launcher() if here else reproduce.CHECKOUT
+    python = (sys.executable,) if start[1:2] == ("-m",) else start
+    where = (
+        "In the folder that holds your data and the downloads, run these."
+        if here
+        else reproduce.PORTABLE
+    )
+    say(f"{where} The last is the script, which gives every number in the report.", "quiet")
+    lines = [*recipe.commands(start), reproduce.shell_line([*python, reproduce.SCRIPT_FILE])]
+    st.code("\n".join(lines), language="bash", wrap_lines=True)

@@ -1,0 +1,60 @@
+"""The effect itself on the reference design, through the result's own methods."""
+
+import json
+
+import numpy as np
+import pytest
+
+from si_core.checks.one_at_a_time import singly
+from tests.reference.worked import FOLDER, FRAME, work
+
+ANSWERS = json.loads((FOLDER / "answers.json").read_text())
+
+
+@pytest.fixture(scope="module")
+def result():
+    return work("default")[2]
+
+
+def assert_matches(found, name):
+    case = ANSWERS[name]
+    expected = {key: case[key] for key in ("estimate", "lower", "upper", "df")}
+    expected["se"] = case["variance"] ** 0.5
+    assert {key: getattr(found, key) for key in expected} == pytest.approx(expected, rel=1e-6)
+
+
+def test_a_group_and_a_difference(result):
+    cuts = [FRAME["x1"][FRAME["x1"] > 0].min()]
+    groups = result.effects("x1", cuts)
+    assert_matches(groups.iloc[1], "subgroup")
+    assert_matches(
+        result.effects("x1", cuts, against=groups["group"][0]).iloc[0], "subgroup_difference"
+    )
+
+
+def test_a_curve(result):
+    assert_matches(result.trace("x1", "quadratic", [-1.5]).effects[0], "curve")
+
+
+def test_a_context(result):
+    names = result.model.variables
+    assert_matches(result.effect_at(dict.fromkeys(names, 0) | {"x1": 1}), "context")
+
+
+def test_a_rule(result):
+    rule = result.rule()
+    assert_matches(rule.sent, "rule")
+    assert rule.apply(FRAME).sum() == ANSWERS["rule"]["rows_sent"]
+    assert rule.share_sent == pytest.approx(ANSWERS["rule"]["rows_sent"] / len(FRAME))
+
+
+def test_one_at_a_time(result):
+    case, found = ANSWERS["one_at_a_time"], singly(result.problem, result.settings).table
+    for key, mine in {
+        "estimate": found["estimate"],
+        "variance": found["se"] ** 2,
+        "df": found["df"],
+    }.items():
+        np.testing.assert_allclose(mine, case[key], rtol=1e-6)
+    np.testing.assert_allclose(found["upper"] - found["estimate"], case["half_width"], atol=0.02)
+    np.testing.assert_allclose(found["p_adjusted"], case["p_adjusted"], atol=0.02)

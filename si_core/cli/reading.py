@@ -17,7 +17,7 @@ _ROLES = {
     "id": "the column that names the participant",
     "outcome": "the column of outcomes",
     "treatment": "the column of treatments",
-    "time": "the column that orders a participant's decision points",
+    "time": "the column that orders a participant's decision points, or two: DATE,CLOCK",
     "availability": "the column that says whether the participant could be treated",
 }
 
@@ -36,6 +36,7 @@ def add_trial_arguments(parser: argparse.ArgumentParser) -> None:
         add(f"--{meaning}", metavar="VALUE", action="append", help=words)
 
     add = parser.add_argument_group("reading the file").add_argument
+    add("--people", metavar="FILE", help="one row a participant, joined on the id")
     add("--sheet", metavar="NAME", help="a workbook's sheet, or a data frame in an RData file")
     add("--encoding", metavar="NAME", help="such as utf-8 or cp1250")
     add("--separator", metavar="CHARACTER", help="between the cells of a row")
@@ -50,10 +51,16 @@ def add_trial_arguments(parser: argparse.ArgumentParser) -> None:
         ("--category", "COLUMN", "treat a number as a category"),
         ("--filter", "CONDITION", "keep only these rows, as in 'day <= 41'"),
         ("--keep", "COLUMN", "use a column that would be set aside"),
+        ("--per-person", "COLUMN", "it is given once, on any of a participant's rows"),
     ):
         group.add_argument(flag, metavar=form, action="append", default=[], help=meaning)
     group.add_argument(
         "--drop-repeats", action="store_true", help="leave out rows with the same id and time"
+    )
+    group.add_argument(
+        "--arm-received",
+        action="store_true",
+        help="the probability's column is the chance of the arm that each row received",
     )
 
 
@@ -76,7 +83,7 @@ def trial_from(args: argparse.Namespace) -> tuple[Trial, AnalysisSettings]:
         settings=settings,
         reading=replace(reading, **_given(args, *vars(reading))),
         preparation=_prepared(settings.trial.preparation if settings else Preparation(), args),
-        **_given(args, *_ROLES, "probability", "treated", "available"),
+        **_given(args, *_ROLES, "probability", "treated", "available", "people"),
     )
     if settings and not (args.probability == ESTIMATE and settings.analysis.loss == "wcls"):
         return trial, settings.analysis
@@ -108,5 +115,7 @@ def _prepared(saved: Preparation, args: argparse.Namespace) -> Preparation:
         categories=(*saved.categories, *args.category),
         filters=(*saved.filters, *args.filter),
         keep=(*saved.keep, *args.keep),
+        per_person=(*saved.per_person, *args.per_person),
+        arm_received=saved.arm_received or args.arm_received,
         drop_repeats=saved.drop_repeats or args.drop_repeats,
     )

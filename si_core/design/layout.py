@@ -56,15 +56,11 @@ def lay_out(trial: Trial, settings: AnalysisSettings) -> Layout:
         elif name in trial.suspect:
             notes.append(
                 Caution(
-                    f"{name} is in this analysis although the treatment predicts it: if it was "
+                    f"{name} is in this analysis although {trial.suspect[name]}: if it was "
                     "measured after the decision, every estimate here is biased."
                 )
             )
-        elif name in trial.suspected_codes:
-            codes = listing(f"{code:g}" for code in trial.suspected_codes[name])
-            notes.append(
-                Caution(f"{name} is analysed with {codes} as real: declare it if it means missing.")
-            )
+        notes += [note for note in trial.when_used.get(name, ()) if note not in notes]
 
     check_size(
         trial.n_participants * (len(terms) + 1) ** 2, trial.n_participants, "participants", terms

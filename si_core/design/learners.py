@@ -1,6 +1,7 @@
 """What predicts the outcome from the controls, each fold from the participants outside it."""
 
 from collections.abc import Callable, Iterator
+from inspect import signature
 from typing import Any
 
 import numpy as np
@@ -83,8 +84,8 @@ def _regress(
     seed: int,
     binned: bool,
 ) -> Iterator[Floats]:
+    from sklearn import config_context
     from sklearn.base import clone
-    from sklearn.utils.validation import has_fit_parameter
 
     # Trees break ties by the last digit, which a change of units would otherwise disturb.
     features = np.round(controls.dense()[1:].T, 9)
@@ -94,22 +95,66 @@ def _regress(
     for number in range(fold.max() + 1):
         train, test = (fold != number) & (weight > 0), fold == number
         fresh = clone(model)
-        unseeded = [
-            name
-            for name, value in fresh.get_params().items()
-            if name.endswith("random_state") and value is None
-        ]
-        fresh.set_params(**dict.fromkeys(unseeded, seed % 2**32))
-        weighted = np.ptp(weight[train]) > 1e-9 and has_fit_parameter(fresh, "sample_weight")
-        extra = {"sample_weight": weight[train]} if weighted else {}
+        _seed(fresh, seed % 2**32)
+        name = _weight_keyword(fresh) if varies(weight[train]) else None
+        extra = {name: weight[train]} if name else {}
         try:
-            fresh.fit(features[train], target[train], **extra)
+            with config_context(enable_metadata_routing=False):  # which has keywords of its own
+                fresh.fit(features[train], target[train], **extra)
             predicted[test] = np.ravel(fresh.predict(features[test]))
         except ValueError as error:
             raise InputError(f"The working model could not be fitted: {error}") from error
         if not np.isfinite(predicted).all():
             raise InputError("The working model predicted values that are not finite.")
         yield predicted
+
+
+def varies(weight: Floats) -> bool:
+    return bool(np.ptp(weight) > 1e-9)
+
+
+def takes_weights(learner: Any) -> bool:
+    return isinstance(learner, str) or _weight_keyword(learner) is not None
+
+
+def _weight_keyword(model: Any) -> str | None:
+    """The argument of `fit` that takes the weights to the regressor, however it is wrapped."""
+    from sklearn.pipeline import Pipeline
+    from sklearn.utils.validation import has_fit_parameter
+
+    if isinstance(model, Pipeline):
+        name, last = model.steps[-1]
+        inner = _weight_keyword(last)
+        return inner and f"{name}__{inner}"
+    parts = model.get_params(deep=False)
+    wrapped = [parts[key] for key in ("estimator", "regressor", "final_estimator") if key in parts]
+    members = [member for _, member in parts.get("estimators", ()) if member != "drop"]
+    keywords = {
+        "sample_weight" if part is None else _weight_keyword(part) for part in wrapped + members
+    }
+    if has_fit_parameter(model, "sample_weight") and not members:
+        return "sample_weight"
+    if members:  # a vote or a stack hands this one keyword to each of its members
+        return "sample_weight" if keywords == {"sample_weight"} else None
+    # A search or a transformed target hands on whatever it is given.
+    passes_on = any(p.kind is p.VAR_KEYWORD for p in signature(model.fit).parameters.values())
+    return keywords.pop() if passes_on and len(keywords) == 1 else None
+
+
+def _seed(part: Any, seed: int) -> None:
+    """Seed all that is left to chance in a fresh clone: steps, splitters and a search's options."""
+    if isinstance(part, type):
+        return
+    if hasattr(part, "get_params"):
+        inner = part.get_params(deep=False)
+        if inner.get("random_state", 0) is None:
+            part.set_params(random_state=seed)
+        _seed(inner, seed)
+    elif isinstance(part, dict | list | tuple):
+        for member in part.values() if isinstance(part, dict) else part:
+            _seed(member, seed)
+    elif hasattr(part, "split") and getattr(part, "random_state", 0) is None:
+        part.random_state = seed
 
 
 def _ranked(values: Floats) -> Floats:

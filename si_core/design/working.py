@@ -8,7 +8,7 @@ import numpy as np
 
 from si_core import seeds
 from si_core.arrays import Flags, Floats, Ints
-from si_core.design.learners import predictions, treatment_probabilities
+from si_core.design.learners import predictions, takes_weights, treatment_probabilities, varies
 from si_core.design.matrix import TermMatrix
 from si_core.design.presets import Preset
 from si_core.design.sample import Sample
@@ -20,6 +20,7 @@ Progress = Callable[[float], None]  # gets the share done, and may raise `Cancel
 FOLDS = 5
 CLIP = 0.01
 _MOST_CLIPPED = 0.1
+_MUCH_NOISE = 1.15  # idle controls cost a few percent
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +94,38 @@ def fit_working(
     if np.ptp(sample.outcome[analysed]) == 0:
         raise InputError("The outcome is constant once the working model's participants are out.")
     left = np.mean((sample.outcome - own)[analysed] ** 2) / sample.outcome[analysed].var()
+    if controls.terms:
+        notes += _shortcomings(
+            float(left), learner, any(varies(weight[weight > 0]) for weight in weights)
+        )
     return WorkingFit(analysed, working.take(analysed), float(1 - left), notes)
+
+
+def _shortcomings(left: float, learner: Any, weighted: bool) -> tuple[Note, ...]:
+    """`left` is the working model's squared error, as a share of the outcome's variance."""
+    notes = []
+    if left > 1:
+        size = f"{left:,.0f} times" if left >= 10 else f"{left:.{2 if left > 1.01 else 4}f} times"
+        words = (
+            f"The working model adds noise: its squared error is {size} that of the outcome's "
+            "plain mean"
+        )
+        notes.append(
+            Caution(
+                f"{words}, so the estimates are less precise than with no controls, and may be "
+                "far off. Look for a wild value among the controls, or use fewer of them."
+            )
+            if left > _MUCH_NOISE
+            else Note(f"{words}, as its controls predict little.")
+        )
+    if weighted and not takes_weights(learner):
+        notes.append(
+            Note(
+                "The learner takes no weights, so the working model was fitted without them: the "
+                "intervals stay valid, but may be wider."
+            )
+        )
+    return tuple(notes)
 
 
 def ignoring_treatment(working: Working) -> Working:

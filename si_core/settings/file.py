@@ -15,7 +15,7 @@ from si_core.settings.trial import TrialSettings
 from si_core.settings.versions import OMITTED, completed
 
 FORMAT = "mrt-explorer-settings"
-VERSION = 1
+VERSION = 2
 LARGEST_BYTES = 10_000_000
 
 Source = str | os.PathLike[str] | bytes | IO[bytes] | IO[str]

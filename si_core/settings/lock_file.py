@@ -8,7 +8,7 @@ from si_core.errors import InputError
 from si_core.settings.analysis import as_names
 from si_core.settings.file import Settings, read_versioned
 
-FORMAT, VERSION = "mrt-explorer-lock", 1
+FORMAT, VERSION = "mrt-explorer-lock", 2
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -13,6 +13,8 @@ ESTIMATE = "estimate"  # stands in for a probability that was not logged
 TERM_GROUPS = ("baseline", "by_phase", "demographic", "behavioural", "custom")
 DATE_ORDERS = ("day-first", "month-first")
 
+RULES = 2  # of reading and guessing: see `TrialSettings.rules`
+
 Value = float | str  # one cell, as a user names it
 
 
@@ -24,7 +26,7 @@ class Roles:
     outcome: str
     treatment: str
     probability: float | str | None = None  # a number, a column, "estimate", or None if centred
-    time: str | None = None
+    time: str | tuple[str, ...] | None = None  # a column, or a date's and a time of day's
     availability: str | None = None
     treated: tuple[Value, ...] = ()  # which values mean treated, unless the column is a flag
     available: tuple[Value, ...] = ()  # the same for availability
@@ -35,6 +37,24 @@ class Roles:
             tidy[name] = _as_values(name, tidy[name])
         if not isinstance(self.probability, str | None):
             tidy["probability"] = as_number("probability", self.probability)
+        if not isinstance(self.time, str | None):
+            names = as_names("time", self.time)
+            if len(names) not in (1, 2):
+                raise InputError(
+                    f"time must be one column, or a date and a time of day, not {self.time!r}."
+                )
+            tidy["time"] = names if len(names) == 2 else names[0]
+
+    @property
+    def time_columns(self) -> tuple[str, ...]:
+        return (self.time,) if isinstance(self.time, str) else self.time or ()
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """Every column that has a role."""
+        chance = [self.probability] if self.probability != ESTIMATE else []
+        named = (self.id, self.outcome, self.treatment, self.availability, *chance)
+        return (*(name for name in named if isinstance(name, str)), *self.time_columns)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,10 +100,12 @@ class Preparation:
     recent_treatments: int = 0  # count treatments over this many earlier decision points
     time_in_study: bool = False
     keep: tuple[str, ...] = ()  # columns to use although they would be set aside
+    per_person: tuple[str, ...] = ()  # given once, on any of a participant's rows
+    arm_received: bool = False  # the probability's column is the chance of the arm received
 
     def __post_init__(self) -> None:
         tidy = vars(self)
-        for name in ("categories", "fill", "filters", "keep"):
+        for name in ("categories", "fill", "filters", "keep", "per_person"):
             tidy[name] = as_names(name, tidy[name])
         checks: dict[str, Callable[[str, Any], Any]] = {
             "missing": _as_values,
@@ -97,7 +119,8 @@ class Preparation:
                 raise InputError(f"{name} must map column names to values, not {given!r}.")
             tidy[name] = {key: check(f"{name} of {key}", value) for key, value in given.items()}
         tidy["recent_treatments"] = as_count("recent_treatments", self.recent_treatments, 0, 10**6)
-        for name in ("drop_repeats", "previous_treatment", "previous_outcome", "time_in_study"):
+        derived = ("previous_treatment", "previous_outcome", "time_in_study")
+        for name in ("drop_repeats", "arm_received", *derived):
             if not isinstance(tidy[name], bool):
                 raise InputError(f"{name} must be True or False, not {tidy[name]!r}.")
 
@@ -134,6 +157,13 @@ class TrialSettings:
     labels: dict[str, str] = field(default_factory=dict)  # column -> words shown on pages
     units: dict[str, str] = field(default_factory=dict)  # column -> one unit, such as "day"
     synthetic: bool = False
+    people: tuple[str, ...] = ()  # the columns that came from a participants' file
+    # 1 for settings that began as a version-1 file. It saved no guess, so to give its terms again
+    # it needs the sheet, the categories and the guess of candidates that it had then.
+    rules: int = RULES
+
+    def __post_init__(self) -> None:
+        as_count("rules", self.rules, 1, RULES)
 
 
 def _as_value(what: str, value: Any) -> Value:

@@ -6,21 +6,20 @@ These are facts about released formats. They stay as they are when a default cha
 from collections.abc import Mapping
 from typing import Any
 
-OMITTED: dict[int, dict[str, Any]] = {
-    1: {
-        "trial": {
-            "preparation": {
-                "drop_repeats": False, "previous_treatment": False, "previous_outcome": False,
-                "recent_treatments": 0, "time_in_study": False,
-            },
-        },
-        "analysis": {
-            "moderators": "baseline", "tau": 0.5, "lam": 1.0, "level": 0.9, "seed": 0,
-            "fold_seed": 0, "methods": ["selective", "splitting", "naive"], "preset": "default",
-            "randomizer": "isotropic", "penalty": "lasso", "loss": "wcls", "learner": "linear",
-        },
-    },
+_PREPARATION = {
+    "drop_repeats": False, "previous_treatment": False, "previous_outcome": False,
+    "recent_treatments": 0, "time_in_study": False, "arm_received": False,
 }  # fmt: skip
+_ANALYSIS = {
+    "moderators": "baseline", "tau": 0.5, "lam": 1.0, "level": 0.9, "seed": 0,
+    "fold_seed": 0, "methods": ["selective", "splitting", "naive"], "preset": "default",
+    "randomizer": "isotropic", "penalty": "lasso", "loss": "wcls", "learner": "linear",
+}  # fmt: skip
+
+OMITTED: dict[int, dict[str, Any]] = {
+    1: {"trial": {"preparation": _PREPARATION, "rules": 1}, "analysis": _ANALYSIS},
+    2: {"trial": {"preparation": _PREPARATION, "rules": 2}, "analysis": _ANALYSIS},
+}
 
 
 def completed(given: Any, omitted: Any) -> Any:

@@ -8,10 +8,11 @@ import numpy as np
 
 from si_core.arrays import Floats, Ints
 from si_core.errors import InputError
-from si_core.notes import SYNTHETIC, Note, listing
+from si_core.notes import SYNTHETIC, listing
 from si_core.settings.trial import Groups, Preparation, Roles, TrialSettings
-from si_core.trial import groups, valentine
+from si_core.trial import candidates, earlier, groups, valentine
 from si_core.trial.audit.findings import AboutColumn, audit
+from si_core.trial.audit.oddities import with_oddities
 from si_core.trial.cells.table import Table
 from si_core.trial.model import Column, Trial
 from si_core.trial.preparation.columns import (
@@ -21,20 +22,23 @@ from si_core.trial.preparation.columns import (
     make_column,
     match_preparation,
 )
+from si_core.trial.preparation.people import is_given_once
 from si_core.trial.preparation.roles import (
     match_roles,
 )
 from si_core.trial.preparation.rows import choose_rows
 from si_core.trial.preparation.variables import Variables
-from si_core.trial.wording import find_column, fold
+from si_core.trial.wording import Question, find_column, fold
 
 
 def build_trial(source: Table, settings: TrialSettings, *, use_up: bool = False) -> Trial:
     """With `use_up` the table is emptied as the trial fills, so that both are never held."""
-    data_hash, is_valentine = source.digest, valentine.recognises(source)
+    data_hash, content, is_valentine = source.digest, source.content, valentine.recognises(source)
+    settings = _with_people(settings, source)
     roles = match_roles(settings.roles, source)
     preparation = match_preparation(settings.preparation, source.columns, "missing")
-    table, missing_notes = declare_missing(source, preparation.missing)
+    table = earlier.as_first_read(source, settings) if settings.rules == 1 else source
+    table, missing_notes = declare_missing(table, preparation.missing)
     refused = {
         name: f"it is the {role}"
         for role in ("id", "outcome", "treatment", "availability")
@@ -43,14 +47,35 @@ def build_trial(source: Table, settings: TrialSettings, *, use_up: bool = False)
     others = sorted(table.columns.keys() - refused, key=fold)
     variables = Variables({name: table.columns[name] for name in others}, refused)
     preparation = match_preparation(preparation, [*others, roles.outcome], "log")
-    preparation = match_preparation(preparation, others, "fill")
-    analysed = choose_rows(table, roles, preparation, variables)
+    preparation = match_preparation(preparation, others, "fill", "per_person")
+    for name in (*preparation.log, *preparation.fill):
+        table.usable(name, "prepared")
+    chosen_phase = settings.groups.phase if settings.groups else None
+    analysed = choose_rows(table, roles, preparation, variables, chosen_phase)
     steps = ("categories", "reference", "pool", "keep")
     preparation = match_preparation(preparation, [*variables.cells, *refused], *steps)
     settings = replace(settings, roles=roles, preparation=preparation)
     phase = _phase(table, settings, variables)
     categories = {*preparation.categories, phase}
     categories |= valentine.categories(table) if is_valentine else set()
+
+    given_once = tuple(
+        name
+        for name in others
+        if name not in (*roles.columns, *preparation.fill)
+        and is_given_once(table.columns[name].values, analysed.everyone)
+        and name not in preparation.per_person
+    )
+    # What the audit needs of the file's own cells, beyond the trial's.
+    as_read = {name: cells for name, cells in variables.cells.items() if cells.kind == "date"}
+    as_read |= variables.unlogged
+    unfit: dict[str, str | None] = {
+        **(
+            earlier.once_gappy(source, analysed.rows)
+            if settings.rules == 1
+            else candidates.bookkeeping(table, others)
+        )
+    }
     table.columns.clear()  # a copy of the source's, as `variables` has all that is still needed
     if use_up:
         source.columns.clear()
@@ -83,17 +108,37 @@ def build_trial(source: Table, settings: TrialSettings, *, use_up: bool = False)
         outcome_name=_outcome_name(roles, preparation),
         outcome_is_plain_log=preparation.log.get(roles.outcome) == 0,
         flow=tuple(analysed.flow.losses),
+        given_once=given_once,
+        logged={name: log for name, log in variables.logged.items() if name not in columns},
     )
     preferred = {phase, *(valentine.own_columns(columns) if is_valentine else ())}
-    trial = audit(trial, analysed.outcome_as_read, variables.clocks, preferred)
-    trial = _grouped(trial, is_valentine, phase, variables.clocks)
-    return replace(trial, fingerprint=_fingerprint(trial))
+    trial, heirs = audit(trial, analysed, variables, preferred)
+    trial = with_oddities(trial, analysed, variables, as_read)
+    if trial.settings.groups is not None:
+        trial = replace(trial, groups=groups.confirmed(trial, phase))
+    elif is_valentine and (known := valentine.groups_for(trial.columns)):
+        trial = replace(trial, groups=known)
+    else:
+        suspect = trial.suspect.keys() - (heirs if settings.rules == 1 else set())
+        unfit |= dict.fromkeys(suspect)
+        trial = candidates.with_guess(trial, unfit, phase, variables, analysed)
+    return replace(trial, fingerprint=_fingerprint(trial, content))
+
+
+def _with_people(settings: TrialSettings, table: Table) -> TrialSettings:
+    if lacking := [name for name in settings.people if fold(name) not in map(fold, table.columns)]:
+        raise Question(
+            f"These settings were made with a participants' file, which gave {listing(lacking)}: "
+            "give that file too (people).",
+            "people",
+        )
+    return replace(settings, people=table.joined)
 
 
 def _phase(table: Table, settings: TrialSettings, variables: Variables) -> str | None:
     """The variable that is the phase; None for thirds of the study."""
     if settings.groups is None:
-        return groups.guess_phase(table, [*variables.refused, settings.roles.time])
+        return candidates.guess_phase(table, [*variables.refused, *settings.roles.time_columns])
     if settings.groups.phase in (None, variables.free_name(groups.THIRDS)):
         return None
     return find_column(settings.groups.phase, variables.cells, "for the phase")
@@ -127,22 +172,9 @@ def _add_thirds(
     if elapsed is None or (column := groups.thirds(name, elapsed)) is None:
         return None
     columns[name], variables.labels[name] = column, "third of the study"
+    variables.sources[name] = tuple(variables.clocks[:1])
     variables.clocks.insert(0, name)
     return name
-
-
-def _grouped(trial: Trial, is_valentine: bool, phase: str | None, clocks: list[str]) -> Trial:
-    if confirmed := trial.settings.groups:
-        groups.check_names(confirmed, [*trial.columns, *trial.refused])
-        return replace(trial, groups=replace(confirmed, phase=phase))
-    if is_valentine and (known := valentine.groups_for(trial.columns)):
-        return replace(trial, groups=known)
-    unfit = {*trial.set_aside, *trial.suspect, trial.settings.roles.probability}
-    sound = {name: column for name, column in trial.columns.items() if name not in unfit}
-    costly = [f"{name} ({why})" for name in sound if (why := groups.why_not_guessed(sound[name]))]
-    notes = [Note(f"Unless chosen, the three sets leave out {listing(costly)}.")] if costly else []
-    guessed = groups.guess_groups(sound, trial.participant, phase, clocks)
-    return replace(trial, groups=guessed, notes=(*trial.notes, *notes))
 
 
 def _outcome_name(roles: Roles, preparation: Preparation) -> str:
@@ -165,8 +197,8 @@ def _with_words(settings: TrialSettings, variables: Variables, names: list[str])
     return replace(settings, labels=labels, units=variables.units | matched(settings.units))
 
 
-def _fingerprint(trial: Trial) -> str:
-    shaping = [trial.data_hash, trial.ids, asdict(trial.settings), asdict(trial.groups)]
+def _fingerprint(trial: Trial, content: str) -> str:
+    shaping = [content, trial.ids, asdict(trial.settings), asdict(trial.groups)]
     digest = hashlib.sha256(json.dumps(shaping, sort_keys=True).encode())
     # The data's hash ignores what spelling alone decides: who is who, and what levels are called.
     digest.update(np.bincount(trial.participant).astype("<i8").tobytes())

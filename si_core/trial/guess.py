@@ -1,15 +1,22 @@
 """Guessing roles from names and values. A guess is offered to the user, never used unasked."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
+from si_core.arrays import Floats
+from si_core.settings.trial import Value
 from si_core.trial.audit.findings import FEWEST_PARTICIPANTS
 from si_core.trial.cells.table import Table
 from si_core.trial.cells.typed import Cells
+from si_core.trial.preparation.ids import read_ids
 from si_core.trial.preparation.order import repeats, sort_rows
-from si_core.trial.preparation.roles import is_centred, read_ids
+from si_core.trial.preparation.received import is_arm_received
+from si_core.trial.preparation.roles import is_centred
+from si_core.trial.preparation.time import find_time_of_day
+from si_core.trial.wording import fold
 
 # Words that suggest each role, the most telling first.
 _HINTS = {
@@ -39,9 +46,9 @@ _TELLING_VALUES: dict[str, Callable[[Cells], bool]] = {
 }
 
 
-def guess_roles(table: Table) -> dict[str, str]:
+def guess_roles(table: Table) -> dict[str, Any]:
     """A column for each role that some column's name and values both suit."""
-    guesses: dict[str, str] = {}
+    guesses: dict[str, Any] = {}
 
     def orders_rows(cells: Cells) -> bool:
         if (cells.kind == "text" and not cells.doubt) or "id" not in guesses:
@@ -51,16 +58,25 @@ def guess_roles(table: Table) -> dict[str, str]:
         repeated = repeats(sort_rows(rows, participant, [cells.values]), participant, cells.values)
         return bool(len(rows) and repeated.mean() < 0.05)
 
+    def is_chance_of_treatment(cells: Cells) -> bool:
+        arms = table.columns.get(guesses.get("treatment", ""))
+        # Which values mean treated is not known yet, so each in turn is taken for the control.
+        values = arms.distinct if arms and len(arms.distinct) <= 4 else []
+        return _is_probability(cells) and not any(
+            _is_received(cells, 1 - _as_arms(arms, [value])) for value in values if arms
+        )
+
     suits: dict[str, Callable[[Cells], bool]] = {
         "id": lambda cells: 2 <= _count(cells) <= len(table) / 2,
         "availability": lambda cells: _count(cells) in (1, 2),
         "treatment": lambda cells: _count(cells) in (2, 3, 4) or is_centred(cells.values),
-        "probability": _is_probability,
+        "probability": is_chance_of_treatment,
         "time": orders_rows,
         "outcome": lambda cells: cells.kind == "number" and _count(cells) > 1,
     }
     for role, suited in suits.items():
-        free = [name for name in table.columns if name not in guesses.values()]
+        taken = [n for one in guesses.values() for n in ([one] if isinstance(one, str) else one)]
+        free = [name for name in table.columns if name not in taken]
         ranks = {name: rank for name in free if (rank := _rank(name, role, table)) is not None}
         if telling := _TELLING_VALUES.get(role):
             ranks = {name: (99.0,) for name in free if telling(table.columns[name])} | ranks
@@ -68,7 +84,51 @@ def guess_roles(table: Table) -> dict[str, str]:
             if suited(table.columns[name]):
                 guesses[role] = name
                 break
+        if role == "time" and (pair := _date_and_clock(table, guesses)):
+            guesses[role] = pair
     return guesses
+
+
+def _date_and_clock(table: Table, guesses: dict[str, Any]) -> list[str] | None:
+    """Two columns that order the rows together, unless one that is plainly the time does."""
+    if "id" not in guesses or ("time" in guesses and not re.search("(?i)day", guesses["time"])):
+        return None
+    participant = read_ids(table.columns[guesses["id"]])[1]
+    days = [name for name, cells in table.columns.items() if cells.kind == "date"]
+    for name in days or [name for name in table.columns if fold(name) == "day"]:
+        values = table.columns[name].values
+        rows = np.flatnonzero(~np.isnan(values) & (participant >= 0))
+        if not len(rows) or table.columns[name].kind == "text":
+            continue
+        shared = repeats(sort_rows(rows, participant, [values]), participant, values).mean() > 0.05
+        if shared and (clock := find_time_of_day(table, name, participant, rows)):
+            return [name, clock]
+    return None
+
+
+def find_received(
+    table: Table, treatment: str, treated: Sequence[Value] = (), name: str | None = None
+) -> tuple[str, Floats] | None:
+    """A column that logs the chance of the arm received, and the treatment as 0 and 1.
+
+    It is `name`, or else any that is named like a probability.
+    """
+    cells = table.columns.get(treatment)
+    if cells is None or not (treated or cells.distinct == ["0", "1"]):
+        return None
+    arms = _as_arms(cells, treated or [1])
+    for other in [name] if name else [n for n in table.columns if _rank(n, "probability", table)]:
+        if other in table.columns and _is_received(table.columns[other], arms):
+            return other, arms
+    return None
+
+
+def _is_received(cells: Cells, arms: Floats) -> bool:
+    return cells.kind == "number" and is_arm_received(cells.values, arms)
+
+
+def _as_arms(cells: Cells, treated: Sequence[Value]) -> Floats:
+    return np.where(np.isnan(cells.values), np.nan, cells.holds(treated))
 
 
 def _rank(name: str, role: str, table: Table) -> tuple[float, ...] | None:

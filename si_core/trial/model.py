@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from si_core.arrays import Floats, Ints
 from si_core.notes import Note
-from si_core.settings.trial import Groups, TrialSettings
+from si_core.settings.trial import Groups, TrialSettings, Value
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,6 +15,12 @@ class Column:
     name: str
     values: Floats  # the number, or the position in `levels`; NaN where missing
     levels: tuple[str, ...] | None = None  # a category's levels, the reference first
+    order: tuple[str, ...] | None = None  # see `display_order`
+
+    @property
+    def display_order(self) -> tuple[str, ...] | None:
+        """The levels as the file declares them, or else sorted, whichever is the reference."""
+        return self.order or self.levels
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -39,6 +45,12 @@ class Trial:
     suspect: Mapping[str, str] = field(default_factory=dict)  # column -> why it may come too late
     suspected_codes: Mapping[str, tuple[float, ...]] = field(default_factory=dict)  # for "missing"
     flow: tuple[tuple[str, int], ...] = ()  # why rows were left out, and how many
+    wild: Mapping[str, tuple[Value, ...]] = field(default_factory=dict)  # also for "missing"
+    given_once: tuple[str, ...] = ()  # columns that seem to want "per_person"
+    logged: Mapping[str, str] = field(default_factory=dict)  # column -> the log that replaces it
+    not_guessed: Mapping[str, str] = field(default_factory=dict)  # column -> why it is no candidate
+    # column -> what an analysis that uses it must say, about its cells or those it is made from
+    when_used: Mapping[str, tuple[Note, ...]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         roles = (self.participant, self.outcome, self.treatment, self.probability)

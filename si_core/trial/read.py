@@ -1,23 +1,26 @@
 """`read_trial`: the one way from a file or a DataFrame to a trial."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, replace
 from typing import TYPE_CHECKING, Any
 
 from si_core.errors import InputError
 from si_core.notes import listing
 from si_core.settings.file import Settings, Source, load_settings
-from si_core.settings.trial import Groups, Preparation, Reading, Roles, TrialSettings, Value
+from si_core.settings.trial import RULES, Groups, Preparation, Reading, Roles, TrialSettings, Value
 from si_core.trial import valentine
 from si_core.trial.build import build_trial
 from si_core.trial.cells.table import Table
 from si_core.trial.files.load import load_table
 from si_core.trial.guess import guess_roles
 from si_core.trial.model import Trial
+from si_core.trial.preparation.people import join_people, load_people
 from si_core.trial.wording import fold
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_REQUIRED = ("id", "outcome", "treatment")
 
 
 def read_trial(
@@ -27,10 +30,11 @@ def read_trial(
     outcome: str | None = None,
     treatment: str | None = None,
     probability: float | str | None = None,
-    time: str | None = None,
+    time: str | Sequence[str] | None = None,
     availability: str | None = None,
     treated: Value | Iterable[Value] | None = None,
     available: Value | Iterable[Value] | None = None,
+    people: "Source | pd.DataFrame | None" = None,
     reading: Reading | None = None,
     preparation: Preparation | None = None,
     groups: Groups | None = None,
@@ -41,8 +45,10 @@ def read_trial(
     `source` is a path, a file object or a DataFrame. `id`, `outcome`, `treatment`, `time` and
     `availability` name columns. `probability` is a number, a column or "estimate", and is left
     out for a centred treatment. `treated` and `available` list the values that mean so, where
-    those columns are not yes/no flags. `settings` is a settings file or its content; every other
-    keyword overrides it. Raises `InputError`, with the cause and the way out.
+    those columns are not yes/no flags. `time` may be two columns, a date and a time of day.
+    `people` is a second source with one row a participant, joined on the id. `settings` is a
+    settings file or its content; every other keyword overrides it. Raises `InputError`, with the
+    cause and the way out.
     """
     parts = {"reading": reading, "preparation": preparation, "groups": groups}
     for (name, part), kind in zip(parts.items(), (Reading, Preparation, Groups), strict=True):
@@ -52,9 +58,6 @@ def read_trial(
         settings = load_settings(settings)
     base = settings.trial if isinstance(settings, Settings) else settings
 
-    table = load_table(source, reading or (base.reading if base else Reading()))
-    if base is None and valentine.recognises(table):
-        base = valentine.settings_for(table)
     given = _stated(
         id=id,
         outcome=outcome,
@@ -65,7 +68,15 @@ def read_trial(
         treated=treated,
         available=available,
     )
+    reading = reading or (base.reading if base else Reading())
+    named = (asdict(base.roles) if base else {}) | given
+    needed = [str(named[role]) for role in _REQUIRED if role in named]
+    table = load_table(source, reading, needed=needed, rules=base.rules if base else RULES)
+    if base is None and valentine.recognises(table):
+        base = valentine.settings_for(table)
     roles = _merge_roles(table, base.roles if base else None, given)
+    if people is not None:
+        table = join_people(table, load_people(people, reading, roles.id), roles.id)
     chosen = replace(base or TrialSettings(roles=roles), roles=roles, **_stated(**parts))
     return build_trial(table, chosen, use_up=True)
 
@@ -80,7 +91,7 @@ def _merge_roles(table: Table, saved: Roles | None, given: dict[str, Any]) -> Ro
         if column in given and fold(str(given[column])) != fold(roles.get(column) or ""):
             roles.pop(values, None)  # they were another column's values
     roles |= given
-    if absent := [role for role in ("id", "outcome", "treatment") if role not in roles]:
+    if absent := [role for role in _REQUIRED if role not in roles]:
         guesses = [
             f"{role}={name!r}" for role, name in guess_roles(table).items() if role not in roles
         ]

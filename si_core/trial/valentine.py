@@ -8,8 +8,8 @@ import numpy as np
 from si_core.settings.trial import Groups, Roles, TrialSettings
 from si_core.trial.cells.table import Table
 from si_core.trial.model import Column
+from si_core.trial.preparation.ids import read_ids
 from si_core.trial.preparation.order import repeats, sort_rows
-from si_core.trial.preparation.roles import read_ids
 from si_core.trial.wording import fold
 
 _ROLES = Roles(id="ParticipantIdentifier", outcome="Value_tran", treatment="Notification_c")

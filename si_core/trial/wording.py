@@ -1,6 +1,8 @@
 """Matching names, and naming rows and values in messages."""
 
 import difflib
+import json
+import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 
@@ -10,6 +12,13 @@ from si_core.arrays import Ints
 from si_core.errors import InputError
 from si_core.notes import listing
 
+# A message names the library's keyword in brackets, after the words that every user can follow.
+_KEYWORD = re.compile(
+    r" \((?:sheet|header_row|decimal|date_order|treated|available|drop_repeats|people"
+    r"|(?:time|per_person|probability|arm_received)="
+    r'(?:"(?:[^"\\]|\\.)*"|[^"()])*)\)'
+)
+
 
 class Question(InputError):
     """Only the user knows. `topic` is the setting that answers it, so that a page can ask."""
@@ -17,6 +26,16 @@ class Question(InputError):
     def __init__(self, message: str, topic: str = "", choices: Sequence[str] = ()) -> None:
         super().__init__(message)
         self.topic, self.choices = topic, tuple(choices)
+
+
+def keyword(name: str, value: object) -> str:
+    """The argument that does what a message advises, to follow its words."""
+    return f" ({name}={value if value is True else json.dumps(value, ensure_ascii=False)})"
+
+
+def without_keywords(message: str) -> str:
+    """The message for a page, whose user passes no arguments."""
+    return _KEYWORD.sub("", message)
 
 
 def tidy(text: str) -> str:

@@ -116,8 +116,8 @@ def test_after_an_error_the_trial_and_its_settings_are_still_there(visitor):
     visitor.load()
     visitor.set("Which variables", ["heat", "place"])
     space = visitor.finish()
-    visitor.upload(TEXT.replace("steps", "heat"), "broken.csv")
-    assert "More than one column is called heat" in visitor.words
+    visitor.upload(CLEAN.to_json(orient="records"), "broken.csv")
+    assert "This is a JSON file" in visitor.words
     visitor.set("Go back")
     visitor.upload("{", "settings.json", which=1)
     assert "not valid JSON" in visitor.words

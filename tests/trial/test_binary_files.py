@@ -101,7 +101,7 @@ def test_what_r_itself_writes():
 def test_r_files_that_need_a_word():
     assert "say which data frame" in refusal(FROM_R / "two_frames.RData")
     assert read(FROM_R / "two_frames.RData", reading=Reading(sheet="pilot")).n_rows == 36
-    assert "More than one column is called y" in refusal(FROM_R / "repeated_name.rds")
+    assert "more than one column is called y" in refusal(FROM_R / "repeated_name.rds", id="y")
 
 
 def test_the_sheet_is_chosen_unless_one_dwarfs_the_rest():

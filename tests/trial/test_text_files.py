@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from si_core.settings.trial import Reading
+from si_core.settings.trial import Preparation, Reading
 from tests.trial.helpers import assert_holds, cautions, csv, frame, prepared, read, refusal, said
 
 CLEAN = frame()
@@ -149,11 +149,17 @@ def test_the_header_row_can_be_stated():
 
 
 @pytest.mark.parametrize("twin", ["age", " AGE"])
-def test_two_columns_with_one_name_are_named(twin):
-    assert "More than one column is called age" in refusal(TEXT.replace("weekend", twin)).replace(
-        "AGE", "age"
-    )
-    assert "More than one column" in refusal(CLEAN.rename(columns={"weekend": twin}))
+def test_two_columns_with_one_name_matter_only_when_that_name_is_used(twin):
+    for source in (TEXT.replace("weekend", twin), CLEAN.rename(columns={"weekend": twin})):
+        trial = read(source)
+        assert_holds(trial, CLEAN.drop(columns=["age", "weekend"]))
+        assert "more than one column is called age" in said(trial).lower()
+        for use in (
+            {"outcome": "age"},
+            {"preparation": Preparation(filters="age > 30")},
+            {"preparation": Preparation(log={"age": 1})},
+        ):
+            assert "more than one column is called" in refusal(source, **use)
 
 
 @pytest.mark.parametrize(

@@ -6,50 +6,80 @@ from dataclasses import replace
 
 import numpy as np
 
-from si_core.arrays import Floats
+from si_core.arrays import Floats, Ints
 from si_core.errors import InputError
 from si_core.notes import Caution, Note, counted, listing
-from si_core.trial.audit.screen import CONSTANT, DUPLICATE, EMPTY, screen
+from si_core.trial.audit import flags
+from si_core.trial.audit.arms import check_share
+from si_core.trial.audit.screen import (
+    CONSTANT,
+    DECISIVE,
+    DUPLICATE,
+    EMPTY,
+    OutcomeCheck,
+    TreatmentCheck,
+    screen,
+    verdict,
+)
 from si_core.trial.limits import LARGEST_NUMBER
 from si_core.trial.model import Column, Trial
+from si_core.trial.preparation.received import describe_received, is_arm_received
 from si_core.trial.preparation.roles import check_both_arms
-from si_core.trial.wording import spell
+from si_core.trial.preparation.rows import Analysed
+from si_core.trial.preparation.variables import Variables
+from si_core.trial.wording import name_rows, spell
 
 FEWEST_PARTICIPANTS = 8
 FEW_PARTICIPANTS = 30
-
-_LARGE_CODES = [
-    *(int(digit * length) for digit in "789" for length in range(2, 9)),
-    *(10**length - less for length in range(2, 7) for less in (2, 3)),
-    *(1024, 32767, 32768, 65535, 2**31 - 1, 2**31),
-]
-_CODES = frozenset([-1, -7, -8, -9, *_LARGE_CODES, *(-code for code in _LARGE_CODES)])
 
 
 class AboutColumn(Note):
     """A note on a column that is out of the running. The Data page lists these together."""
 
 
-class AboutCodes(Caution):
-    """A note on a suspected code for missing. The Data page offers to declare it."""
-
-
 def audit(
     trial: Trial,
-    outcome_as_read: Floats,
-    clocks: Collection[str],
+    analysed: Analysed,
+    variables: Variables,
     preferred: Collection[str | None],
-) -> Trial:
-    """The trial with its doubtful columns marked, and notes that say what was found."""
+) -> tuple[Trial, set[str]]:
+    """The trial with its doubtful columns marked, and notes that say what was found.
+
+    With it come the columns that are suspect only for what they were made from.
+    """
     roles, keep = trial.settings.roles, trial.settings.preparation.keep
     notes = _check_participants(trial.n_participants)
     check_both_arms(roles.treatment, trial.treatment)
-    _check_outcome(roles.outcome, outcome_as_read)
-    notes.append(_check_share(trial.treatment, trial.probability))
+    _check_outcome(roles.outcome, analysed.outcome_as_read, analysed.flow.table.rows[analysed.rows])
+    chance = trial.probability
+    if (
+        chance is not None
+        and roles.probability in roles.columns
+        and is_arm_received(chance, trial.treatment)
+    ):
+        notes.append(describe_received(str(roles.probability), chance, trial.treatment))
+    else:
+        notes.append(check_share(trial.treatment, chance))
 
-    set_aside, suspect = screen(
-        trial.columns, outcome_as_read, trial.treatment, trial.probability, clocks, preferred
-    )
+    checks = TreatmentCheck(trial.treatment, chance), OutcomeCheck(analysed.outcome_as_read)
+    set_aside, suspect = screen(trial.columns, checks, variables.clocks, preferred)
+    originals = {
+        name: flags.as_column(name, cells, analysed.rows)
+        for name, cells in variables.originals.items()
+    }
+    made = flags.inherited(originals, variables.sources, lambda column: verdict(column, checks))
+    sound = {name: column for name, column in trial.columns.items() if name not in set_aside}
+    made = flags.rescaled(sound, {n: suspect[n] for n in suspect if n in sound}) | made
+    heirs = set()
+    for name, (parent, flag) in made.items():
+        if name in sound:
+            # What a saved plan analysed stays in it, and is warned of.
+            stays = flag not in DECISIVE or parent in keep or trial.settings.rules == 1
+            heirs |= {name} - suspect.keys()
+            (suspect if stays else set_aside).setdefault(name, flags.reason(name, parent, flag))
+    for rows in analysed.filters:
+        notes += flags.check_filter(rows, suspect.get(rows.column.name))
+
     overruled = {
         name: set_aside.pop(name)
         for name in keep
@@ -59,20 +89,10 @@ def audit(
         notes.append(Caution(f"{name} is kept at your request, although {reason}."))
     usable = {name: column for name, column in trial.columns.items() if name not in set_aside}
     suspect = {name: reason for name, reason in suspect.items() if name in usable}
-
-    numbers = {name: column.values for name, column in usable.items() if column.levels is None}
-    numbers[roles.outcome] = outcome_as_read
-    codes = {name: found for name in numbers if (found := suspected_codes(numbers[name]))}
-    notes += [_describe_codes(name, numbers[name], codes[name]) for name in codes]
     notes += _describe_columns(set_aside, suspect, count_gaps(usable))
     suspect |= {name: why for name, why in overruled.items() if not why.startswith(DUPLICATE)}
-    return replace(
-        trial,
-        set_aside=set_aside,
-        suspect=suspect,
-        suspected_codes=codes,
-        notes=(*trial.notes, *notes),
-    )
+    notes = [*trial.notes, *notes]
+    return replace(trial, set_aside=set_aside, suspect=suspect, notes=tuple(notes)), heirs
 
 
 def count_gaps(columns: Mapping[str, Column]) -> dict[str, int]:
@@ -81,9 +101,12 @@ def count_gaps(columns: Mapping[str, Column]) -> dict[str, int]:
     return {name: gaps[name] for name in sorted(gaps, key=lambda name: -gaps[name]) if gaps[name]}
 
 
-def _check_outcome(name: str, values: Floats) -> None:
-    if np.abs(values).max() > LARGEST_NUMBER:
-        raise InputError(f"The outcome {name} holds absurdly large values: correct them.")
+def _check_outcome(name: str, values: Floats, rows: Ints) -> None:
+    if (endless := np.abs(values) > LARGEST_NUMBER).any():
+        raise InputError(
+            f"The outcome {name} holds absurdly large values, in {name_rows(rows[endless])}: "
+            "correct them."
+        )
     if values.min() == values.max():
         raise InputError(
             f"The outcome {name} is constant ({spell(values[0])} on every usable row), "
@@ -105,71 +128,6 @@ def _check_participants(count: int) -> list[Note]:
             )
         ]
     return []
-
-
-def _check_share(treatment: Floats, probability: Floats | None) -> Note:
-    share = treatment.mean()
-    if probability is None:
-        return Caution(
-            f"The probability of treatment is estimated ({share:.1%} of rows were treated), so the "
-            "results hold only if the controls include everything that the treatment depended on, "
-            "and the fitted models are right."
-        )
-    stated = probability.mean()
-    error = np.sqrt((probability * (1 - probability)).sum()) / len(treatment)
-    words = f"{share:.1%} of rows were treated, against a stated probability of {stated:.1%}"
-    if abs(share - stated) > max(3.5 * error, 0.005):
-        return Caution(
-            f"{words}, a gap too large for chance: the results may be biased, so check the "
-            "probability, the availability column and which values mean treated."
-        )
-    return Note(f"{words}, as expected.")
-
-
-def check_missing_outcomes(name: str, outcome: Floats, treatment: Floats) -> list[Note]:
-    missing = np.isnan(outcome)
-    arms = [missing[treatment == arm] for arm in (1, 0)]
-    if not missing.any() or not all(map(len, arms)):
-        return []
-    treated, untreated = (arm.mean() for arm in arms)
-    error = np.sqrt(missing.var() * sum(1 / len(arm) for arm in arms))
-    if abs(treated - untreated) <= 3 * error:
-        return []
-    return [
-        Caution(
-            f"The outcome {name} is missing on {treated:.1%} of treated rows but {untreated:.1%} "
-            "of untreated rows: leaving those rows out may bias the effect, so find out why."
-        )
-    ]
-
-
-def suspected_codes(values: Floats) -> tuple[float, ...]:
-    """Values such as -99 that stand apart from the rest of a column, at either end."""
-    if not {np.fmin.reduce(values), np.fmax.reduce(values)} & _CODES:
-        return ()
-    distinct = np.unique(values[~np.isnan(values)])
-    ends = [value for value in {*distinct[:3], *distinct[-3:]} if value in _CODES]
-    rest = distinct[~np.isin(distinct, ends)]
-    if len(rest) < 2:
-        return ()
-    low, high = rest[0], rest[-1]
-    found = []
-    for code in ends:
-        gap = max(low - code, code - high)
-        only_negative = code < 0 <= low
-        if code == -1 and high <= 3:  # -1, 0, 1 is also a scale, unless -1 is rare
-            only_negative = only_negative and (values == code).mean() < 0.1
-        if only_negative or (code != -1 and gap > 0.75 * (high - low) and gap > 5):
-            found.append(float(code))
-    return tuple(sorted(found))
-
-
-def _describe_codes(name: str, values: Floats, codes: tuple[float, ...]) -> Note:
-    return AboutCodes(
-        f"{name} holds {listing(map(spell, codes))} on "
-        f"{counted(int(np.isin(values, codes).sum()), 'row')}, standing apart from "
-        "its other values: if that is a code for missing, declare it."
-    )
 
 
 def _describe_columns(

@@ -1,6 +1,6 @@
 """Finding the columns that cannot be moderators, or that look as if they came too late."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -17,6 +17,9 @@ GIVEAWAY = "it gives the treatment away"
 OUTCOME_AGAIN = "it is the outcome again"
 PREDICTED = "the treatment predicts it"
 CONTAINS_OUTCOME = "it seems to contain the outcome"
+DECISIVE = (GIVEAWAY, OUTCOME_AGAIN)
+
+Check = Callable[[Column], str | None]
 
 # By Bernstein's inequality, chance passes this less than once in a million comparisons.
 _BEYOND_CHANCE = 30.0
@@ -159,11 +162,17 @@ def _same(one: Floats, other: Floats) -> bool:
     )
 
 
+def verdict(column: Column, checks: Sequence[Check]) -> str | None:
+    """The gravest reason to think that a column came too late."""
+    if np.isnan(column.values).all():
+        return None
+    reasons = [reason for check in checks if (reason := check(column))]
+    return max(reversed(reasons), key=lambda reason: reason in DECISIVE, default=None)
+
+
 def screen(
     columns: Mapping[str, Column],
-    outcome: Floats,
-    treatment: Floats,
-    probability: Floats | None,
+    checks: Sequence[Check],
     clocks: Collection[str],
     preferred: Collection[str | None],
 ) -> tuple[dict[str, str], dict[str, str]]:
@@ -172,20 +181,19 @@ def screen(
     `clocks` are time itself and what is derived from it: they displace no moderator. Of two
     duplicates, one in `preferred` stays, or else the one with the shorter name.
     """
-    checks = TreatmentCheck(treatment, probability), OutcomeCheck(outcome)
     set_aside, suspect = {}, {}
     for name, column in columns.items():
         low, high = np.fmin.reduce(column.values), np.fmax.reduce(column.values)
         if np.isnan(low):
             set_aside[name] = EMPTY
             continue
-        reasons = [check(column) for check in checks]
-        if decisive := [reason for reason in reasons if reason in (GIVEAWAY, OUTCOME_AGAIN)]:
-            set_aside[name] = decisive[-1]
+        reason = verdict(column, checks)
+        if reason and reason in DECISIVE:
+            set_aside[name] = reason
         elif high - low <= 1e-14 * abs(high):
             set_aside[name] = CONSTANT
-        elif doubts := [reason for reason in reasons if reason]:
-            suspect[name] = doubts[-1]
+        elif reason:
+            suspect[name] = reason
     rest = {name: columns[name] for name in columns if name not in (*set_aside, *clocks)}
     for name, original in find_duplicates(rest, preferred).items():
         set_aside[name] = f"{DUPLICATE} {original}"

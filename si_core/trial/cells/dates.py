@@ -24,6 +24,7 @@ _FORMS = [
         rf"{_WEEKDAY}{_NAME} (?P<day>\d\d?),? (?P<year>\d{{4}})",
     )
 ]
+_OFFSET = re.compile(r":\d\d[^-+/]*([-+])(\d\d):?(\d\d)?$")
 
 
 def is_date(word: str) -> bool:
@@ -68,3 +69,30 @@ def _as_iso(word: str, order: str) -> str | None:
     if parts["half"] and hour <= 12:
         hour = hour % 12 + 12 * (parts["half"] == "P")
     return f"{year}-{month:0>2}-{day:0>2}T{hour:02}{parts['rest'] or ':00'}{parts['zone'] or 'Z'}"
+
+
+def offsets(words: list[str]) -> Floats:
+    """By how many days each timestamp says that its clock is ahead of UTC; NaN if it does not."""
+    found = (_OFFSET.search(word) for word in words)
+    minutes = [int(f"{m[1]}1") * (60 * int(m[2]) + int(m[3] or 0)) if m else np.nan for m in found]
+    return np.array(minutes, dtype=float) / 1440
+
+
+def unswapped(words: list[str], days: Floats) -> Floats | None:
+    """The days as they were meant, if a spreadsheet seems to have swapped half of them.
+
+    One that expects the month first converts 04/03 to the third of April, and leaves 21/03 as
+    text. So the sign is a mix of both spellings, in which no converted day is above 12.
+    """
+    converted = np.array([not _FORMS[1].match(word) for word in words])
+    if converted.all() or not converted.any():
+        return None
+    whole = np.floor(days[converted])
+    read = pd.to_datetime(whole, unit="D")
+    if (read.day > 12).any() or (read.day == read.month).all():
+        return None
+    meant = days.copy()
+    parts = pd.DataFrame({"year": read.year, "month": read.day, "day": read.month})
+    meant[converted] += as_days(pd.to_datetime(parts)) - whole
+    # Swapping dates that were right scatters them over the year.
+    return meant if np.ptp(meant) <= 1.5 * np.ptp(days) + 31 else None

@@ -55,3 +55,20 @@ def as_flags(words: list[str]) -> Floats | None:
     if paired and all(word in FLAG_WORDS for word in words):
         return np.array([FLAG_WORDS[word] for word in words])
     return None
+
+
+def as_typed(values: Floats) -> Floats:
+    """Each number as the shortest decimal that single precision stores in the same way."""
+    with np.errstate(over="ignore"):
+        short = pc.cast(pa.array(values.astype(np.float32)), pa.string())
+    return np.where(values == np.round(values), values, pc.cast(short, pa.float64()).to_numpy())
+
+
+def is_single_precision(values: Floats) -> bool:
+    """Whether these were stored in single precision, where 0.2 becomes 0.20000000298023224."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        for part in (values[:64], values):
+            if (np.abs(part.astype(np.float32) - part) > 0).any():
+                return False
+        # Halves, quarters and the like are exact in either precision.
+        return bool((np.abs(values * 256 - np.rint(values * 256)) > 0).any())

@@ -1,8 +1,8 @@
 """A file's table, before any column has a role."""
 
 import hashlib
-from collections import Counter
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 
@@ -12,11 +12,13 @@ import pyarrow.compute as pc
 
 from si_core.arrays import Ints
 from si_core.errors import InputError
-from si_core.notes import Note, listing
+from si_core.notes import Note
 from si_core.seeds import Keys, mix, name_keys
 from si_core.settings.trial import Reading
 from si_core.trial.cells import numerals
-from si_core.trial.cells.typed import Cells, Conventions, from_text
+from si_core.trial.cells.declared import Declared, corrected, unusable
+from si_core.trial.cells.interpret import from_text
+from si_core.trial.cells.typed import Cells, Conventions
 from si_core.trial.wording import fold, tidy
 
 
@@ -27,21 +29,41 @@ class Table:
     conventions: Conventions
     notes: tuple[Note, ...] = ()
     sheets: tuple[str, ...] = ()  # all that the file offers
+    joined: tuple[str, ...] = ()  # the columns that came from a participants' file
 
     def __len__(self) -> int:
         return len(self.rows)
 
     @cached_property
     def digest(self) -> str:
+        """The data's hash."""
+        return self._hashed(lambda cells: _cell_keys(cells.plain or cells))
+
+    @cached_property
+    def content(self) -> str:
+        """A hash of all that was understood, which may be more than `digest` counts."""
+        beyond = (
+            cells.plain or cells.codes or cells.to_local is not None
+            for cells in self.columns.values()
+        )
+        return self._hashed(_content_keys) + self.digest if any(beyond) else self.digest
+
+    def _hashed(self, keys_of: Callable[[Cells], Keys]) -> str:
         """SHA-256 of the sorted rows, each reduced to 64 bits that ignore column order."""
         names = sorted(self.columns, key=fold)
         rows = np.zeros(len(self), dtype=np.uint64)
         for name, key in zip(names, name_keys(map(fold, names)), strict=True):
-            cells = _cell_keys(self.columns[name])
+            cells = keys_of(self.columns[name])
             for start in range(0, len(rows), 16_384):  # blocks that stay in the processor's cache
                 block = slice(start, start + 16_384)
                 rows[block] = mix(rows[block] + key) ^ cells[block]
         return hashlib.sha256(np.sort(mix(rows)).astype("<u8").tobytes()).hexdigest()
+
+    def usable(self, name: str, purpose: str) -> Cells:
+        """The column, unless it has a fault. `purpose` completes "it cannot be ..."."""
+        if fault := self.columns[name].fault:
+            raise InputError(f"{name} cannot be {purpose}: {fault}.")
+        return self.columns[name]
 
 
 def assemble(
@@ -51,12 +73,9 @@ def assemble(
     reading: Reading,
     notes: Sequence[Note] = (),
     usual_decimal: str | None = ".",
+    declared: Mapping[str, Declared] | None = None,
 ) -> Table:
-    """Check the names, and work out what each column of text holds."""
-    names = [tidy(name) for name in names]
-    repeats = Counter(map(fold, names))
-    if twice := {fold(name): name for name in reversed(names) if repeats[fold(name)] > 1}:
-        raise repeated_names(list(twice.values()))
+    """Work out what each column holds. `declared` is what the file itself says of them."""
     if not len(rows) or not names:
         raise InputError("The table has no rows of data.")
     texts = [column for column in columns if not isinstance(column, Cells)]
@@ -69,23 +88,38 @@ def assemble(
         return usual_decimal if not marks else marks.pop() if len(marks) == 1 else None
 
     conventions = Conventions(decimal, reading.date_order)
-    typed = {
-        name: column if isinstance(column, Cells) else from_text(column, conventions)
-        for name, column in zip(names, columns, strict=True)
-    }
+    by_name: dict[str, list[tuple[str, Cells]]] = defaultdict(list)
+    for name, column in zip(names, columns, strict=True):
+        cells = column if isinstance(column, Cells) else from_text(column, conventions)
+        cells = corrected(cells, (declared or {}).get(name, Declared()))
+        by_name[fold(name)].append((tidy(name), cells))
+    typed = dict(same[0] if len(same) == 1 else _twins(same) for same in by_name.values())
     remarks = [
-        Note(f"In {name}, {typed[name].remark}, and the other values likewise.")
+        Note(f"In {name}, {typed[name].remark}.")
         for name in sorted(typed, key=fold)
         if typed[name].remark
     ]
     return Table(typed, rows, conventions, (*notes, *remarks))
 
 
-def repeated_names(names: list[str]) -> InputError:
-    return InputError(
-        f"More than one column is called {listing(names)} (capitals and outer spaces do not "
-        "count): give each column its own name."
+def _twins(same: list[tuple[str, Cells]]) -> tuple[str, Cells]:
+    """Columns with one name, as one that cannot be used. All their cells count in the hash."""
+    keys = np.sum([mix(_cell_keys(cells)) for _, cells in same], axis=0, dtype=np.uint64)
+    name = min(name for name, _ in same)
+    fault = (
+        f"more than one column is called {name} (capitals and outer spaces do not count), so "
+        "give each its own name to use one"
     )
+    counted = Cells("number", (keys >> np.uint64(12)).astype(float))
+    return name, unusable(counted, fault)
+
+
+def _content_keys(cells: Cells) -> Keys:
+    keys = _cell_keys(cells)
+    for more in (cells.numbered().values, cells.to_local, cells.to_utc):
+        if more is not None:
+            keys = mix(keys) ^ _cell_keys(Cells("number", more))
+    return keys
 
 
 def _cell_keys(cells: Cells) -> Keys:

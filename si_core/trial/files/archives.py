@@ -42,11 +42,22 @@ def unpack(data: bytes) -> bytes:
             check_unpacked(sum(entry.file_size for entry in _entries(data)))
     except InputError:
         raise
-    except _DAMAGE:
+    except NotImplementedError:
         raise InputError(
-            "The compressed file is damaged, cut short or protected by a password: save it again."
+            "The zip file is packed by a method that is not supported: unpack it first."
         ) from None
+    except _DAMAGE:
+        raise InputError("The compressed file is damaged or cut short: save it again.") from None
     return data
+
+
+def repacked(data: bytes) -> bytes:
+    """A zip file with the same contents, and nothing else of the original."""
+    plain = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as source, zipfile.ZipFile(plain, "w") as copy:
+        for entry in _entries(data):
+            copy.writestr(entry.filename, source.read(entry))
+    return plain.getvalue()
 
 
 def _entries(data: bytes) -> list[zipfile.ZipInfo]:
@@ -59,6 +70,10 @@ def _entries(data: bytes) -> list[zipfile.ZipInfo]:
 def _unzip(data: bytes) -> bytes:
     entries = _entries(data)
     names = [entry.filename for entry in entries]
+    if any(entry.flag_bits & 1 for entry in entries):
+        raise InputError("The zip file is protected by a password: unpack it first.")
+    if {"word/document.xml", "ppt/presentation.xml"} & set(names):
+        raise InputError("This is a Word or PowerPoint file: export its table as CSV or Excel.")
     if {"[Content_Types].xml", "content.xml"} & set(names):
         return data
     if len(entries) != 1:

@@ -1,6 +1,5 @@
 """Delimited text, in whatever encoding and with whatever separator it was saved."""
 
-import codecs
 import csv
 import io
 import re
@@ -15,24 +14,20 @@ import pyarrow.csv
 
 from si_core.arrays import Ints
 from si_core.errors import InputError
-from si_core.notes import Note
 from si_core.settings.trial import Reading
 from si_core.trial.cells.table import Table
+from si_core.trial.files.encodings import as_utf8
 from si_core.trial.files.grid import HEAD, from_grid, is_value, too_wide
 from si_core.trial.limits import check_shape
 
-_MARKS = (  # UTF-32 first: its mark starts like UTF-16's
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _USUAL_DECIMAL = {",": ".", "\t": ".", "|": ".", " ": "."}  # beside semicolons, either is usual
 _BLOCK = 1 << 20
+_JSON = re.compile(rb'\s*((\[\s*)*\{\s*("[^"\n]*"\s*:|\})|\[\s*\[\s*["\d-]|\[[\s\d.,-]*\]\s*$)')
 
 
 def from_delimited(data: bytes, reading: Reading) -> Table:
-    data, notes = _as_utf8(data, reading.encoding)
+    data, notes = as_utf8(data, reading.encoding)
+    _refuse_json(data)
     if b"\r" in data:
         data = re.sub(rb"\r+\n", b"\n", data) if b"\r\r\n" in data else data.replace(b"\r\n", b"\n")
         data = data.replace(b"\r", b"\n")
@@ -56,51 +51,18 @@ def from_delimited(data: bytes, reading: Reading) -> Table:
     return replace(table, notes=(*notes, *table.notes))
 
 
-def _as_utf8(data: bytes, encoding: str | None) -> tuple[bytes, list[Note]]:
-    notes = []
-    encoding = encoding or _wide_encoding(data)
-    if encoding is None and not _is_utf8(data):
-        encoding = "cp1252"
-        notes.append(
-            Note(
-                "The file is not UTF-8, so it was read as Windows-1252: "
-                "if letters look wrong, choose another encoding."
-            )
-        )
-    try:
-        data = data.decode(encoding).encode() if encoding else data
-    except LookupError:
-        raise InputError(f"There is no text encoding called {encoding!r}: try utf-8.") from None
-    except ValueError:
-        if b"\0" not in data or not notes:
-            raise InputError(
-                f"The file cannot be read as {encoding} text: choose its encoding, "
-                "or save it as UTF-8."
-            ) from None
-    if (place := data.find(b"\0")) >= 0:
-        line = data.count(b"\n", 0, place) + 1
+def _refuse_json(data: bytes) -> None:
+    if not _JSON.match(data):
+        return
+    if ours := re.search(rb'"format"\s*:\s*"mrt-explorer-([a-z]+)"', data[:1000]):
         raise InputError(
-            f"The file is not text (line {line} holds a zero byte), nor Excel, SPSS, Stata, SAS, "
-            "R or Parquet: export it as one of those, or check its encoding."
+            f"This JSON file is an MRT Explorer {ours[1].decode()} file, which holds no rows: "
+            "give the trial's data here."
         )
-    return data.removeprefix(codecs.BOM_UTF8), notes
-
-
-def _wide_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    even, odd = data[:2000:2], data[1:2000:2]
-    if (even.count(0) * 2 > len(even)) != (odd.count(0) * 2 > len(odd)):  # UTF-16 with no mark
-        return "utf-16-be" if even.count(0) > odd.count(0) else "utf-16-le"
-    return None
-
-
-def _is_utf8(data: bytes) -> bool:
-    try:
-        return data.isascii() or bool(data.decode())
-    except UnicodeDecodeError:
-        return False
+    raise InputError(
+        "This is a JSON file, and a table is needed: export it as CSV, with a row for each "
+        "decision point."
+    )
 
 
 def _records(text: str, separator: str) -> list[list[str]]:

@@ -1,7 +1,8 @@
 """What the reader of a binary format hands back, and the choices that those readers share."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from numbers import Real
 from typing import Any
 
 import pandas as pd
@@ -9,6 +10,7 @@ import pyarrow as pa
 
 from si_core.errors import InputError
 from si_core.notes import Note
+from si_core.trial.cells.declared import Declared
 from si_core.trial.files.frames import as_text
 from si_core.trial.wording import Question, fold, quoted
 
@@ -19,6 +21,14 @@ class Extract:
     notes: tuple[Note, ...] = ()
     sheets: tuple[str, ...] = ()
     decimal: str | None = None  # the grid's decimal mark, where that is certain
+    declared: Mapping[str, Declared] = field(default_factory=dict)  # by column
+    hidden: str | None = None  # a hidden sheet that dwarfs the others, and was passed over
+
+
+def dwarfing(sizes: Mapping[str, int]) -> str | None:
+    """The one that is ten times as large as any other."""
+    largest, *others = sorted(sizes, key=lambda name: -sizes[name])
+    return largest if all(sizes[largest] >= 10 * sizes[name] for name in others) else None
 
 
 def choose_sheet(
@@ -36,7 +46,7 @@ def choose_sheet(
     largest, *others = sorted(sizes, key=lambda name: -sizes[name])
     if not others:
         return largest, ()
-    if sizes[largest] < 10 * sizes[others[0]]:
+    if dwarfing(sizes) is None:
         message = f"The file holds {quoted(sizes, 20)}: say which {noun} is the trial (sheet)."
         raise Question(message, "sheet", list(sizes))
     return largest, (Note(f"Read the {noun} '{largest}', by far the largest in the file."),)
@@ -44,16 +54,21 @@ def choose_sheet(
 
 def apply_labels(
     name: str, column: pd.Series, labels: Mapping[Any, str]
-) -> tuple[pd.Series, list[Note]]:
+) -> tuple[pd.Series, Declared, list[Note]]:
     """Value labels as the column's values, unless they only mark points on a scale."""
     found = column.dropna().unique()
     labelled = {value: labels[value] for value in found if value in labels}
     if not labelled:
-        return column, []
-    if len(labelled) < len(found) and pd.api.types.is_numeric_dtype(column):
+        return column, Declared(), []
+    numeric = all(isinstance(value, Real) for value in found)  # gaps may hide it from the dtype
+    if len(labelled) < len(found) and numeric:
         pairs = quoted(f"{as_text(value)} = {labelled[value]}" for value in sorted(labelled))
-        return column, [Note(f"{name} keeps its numbers, as only some have a label: {pairs}.")]
-    words = {value: labelled.get(value, value) for value in found}
+        note = Note(f"{name} keeps its numbers, as only some have a label: {pairs}.")
+        return column, Declared(), [note]
+    order = sorted(found) if numeric else [*filter(labelled.__contains__, labels), *sorted(found)]
+    words = {value: labelled.get(value, value) for value in order}
     if len({fold(word) for word in words.values()}) < len(words):  # two codes must not merge
         words = {value: f"{word} ({as_text(value)})" for value, word in words.items()}
-    return column.map(words), []
+    numbers = pd.to_numeric(pd.Series(list(words), dtype=object), errors="coerce").astype(float)
+    codes = dict(zip(words.values(), numbers, strict=True)) if numbers.notna().all() else {}
+    return column.map(words), Declared(levels=tuple(words.values()), codes=codes), []

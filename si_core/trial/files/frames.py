@@ -1,22 +1,24 @@
 """A pandas DataFrame as a table. Its rows are numbered from 1."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 from pandas.api import types
 
-from si_core.notes import Note
 from si_core.settings.trial import Reading
 from si_core.trial.cells.dates import as_days
+from si_core.trial.cells.declared import Declared
 from si_core.trial.cells.table import Table, assemble
 from si_core.trial.cells.typed import Cells
 from si_core.trial.limits import check_shape
 from si_core.trial.wording import spell
 
 
-def from_frame(frame: pd.DataFrame, reading: Reading, notes: Sequence[Note] = ()) -> Table:
+def from_frame(
+    frame: pd.DataFrame, reading: Reading, declared: Mapping[str, Declared] | None = None
+) -> Table:
     check_shape(*frame.shape)
     series = [
         pd.Series(frame.index.get_level_values(place), name=name)
@@ -26,7 +28,13 @@ def from_frame(frame: pd.DataFrame, reading: Reading, notes: Sequence[Note] = ()
     series += [column for _, column in frame.items()]
     names = [as_text(column.name) or "unnamed" for column in series]
     columns = [_convert(column) for column in series]
-    return assemble(names, columns, np.arange(1, len(frame) + 1), reading, notes)
+    ordered = {
+        name: Declared(levels=tuple(as_text(level) or "" for level in column.dtype.categories))
+        for name, column in zip(names, series, strict=True)
+        if isinstance(column.dtype, pd.CategoricalDtype)
+    }
+    rows = np.arange(1, len(frame) + 1)
+    return assemble(names, columns, rows, reading, declared={**ordered, **(declared or {})})
 
 
 def as_text(value: object) -> str | None:
@@ -45,7 +53,9 @@ def as_text(value: object) -> str | None:
 def _convert(column: pd.Series) -> Cells | pa.Array:
     dtype = column.dtype
     if types.is_datetime64_any_dtype(dtype) and dtype.kind == "M":
-        return Cells("date", as_days(column))
+        days, moments = as_days(column), pd.DatetimeIndex(column)
+        ahead = as_days(moments.tz_localize(None)) - days if moments.tz else None
+        return Cells("date", days, to_local=ahead)
     if dtype.kind == "m":
         return Cells("number", (column / pd.Timedelta(days=1)).to_numpy(float, na_value=np.nan))
     if dtype.kind in "biuf":

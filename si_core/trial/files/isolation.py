@@ -19,6 +19,7 @@ from si_core.settings.trial import Reading
 from si_core.trial.files.extract import Extract
 
 MOST_MEMORY = 6 * 2**30
+LEAST_SECONDS = 120  # to read a file; a large one gets longer
 IDLE_SECONDS = 30  # the process then ends, and what it read goes with it
 
 _one_at_a_time = threading.Lock()  # so that a crash fails only the file that caused it
@@ -27,18 +28,24 @@ Reader = Callable[[bytes, Reading], Extract]
 
 
 def isolated(kind: str, reader: Reader, data: bytes, reading: Reading) -> Extract:
+    seconds = LEAST_SECONDS + len(data) / 50_000
     with _one_at_a_time:
         try:
-            job = _executor().submit(_attempt, reader, data, reading)
-            result = job.result(timeout=30 + len(data) / 100_000)
-        except (BrokenExecutor, TimeoutError):
+            result = _executor().submit(_attempt, reader, data, reading).result(timeout=seconds)
+        except TimeoutError:
+            _stop()
+            result = InputError(
+                f"This {kind} file was still being read after {seconds:,.0f} seconds, which is "
+                "the limit: export it as CSV, which is far quicker to read."
+            )
+        except BrokenExecutor:
             _stop()
             result = None
     if isinstance(result, Extract):
         return result
     raise result or InputError(
-        f"This {kind} file cannot be read. It may be damaged, protected by a password, or too "
-        "large once unpacked: save it again, or export it as CSV."
+        f"This {kind} file cannot be read. If the program that made it still opens it, save it "
+        "again or export it as CSV; if not, it is damaged."
     )
 
 
@@ -75,5 +82,10 @@ def _attempt(reader: Reader, data: bytes, reading: Reading) -> Extract | InputEr
         return error
     except ImportError as error:
         return InputError(f"Reading this file needs the package {error.name}: install it.")
+    except MemoryError:
+        return InputError(
+            "Reading this file takes more memory than is allowed: export only the rows and "
+            "columns that the analysis needs, as CSV."
+        )
     except BaseException:  # a panic in Rust is no Exception
         return None

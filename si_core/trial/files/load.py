@@ -1,20 +1,27 @@
 """Telling what a source is by its content, since a file's name may mislead."""
 
 import re
+from collections.abc import Callable, Collection
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import pandas as pd
 
+from si_core.errors import InputError
+from si_core.notes import Caution
 from si_core.settings.file import Source, read_bytes
-from si_core.settings.trial import Reading
+from si_core.settings.trial import RULES, Reading
 from si_core.trial.cells.table import Table
 from si_core.trial.files import binary, r, workbook
 from si_core.trial.files.archives import unpack
 from si_core.trial.files.delimited import from_delimited
+from si_core.trial.files.extract import Extract
 from si_core.trial.files.frames import from_frame
 from si_core.trial.files.grid import from_grid
 from si_core.trial.files.isolation import Reader, isolated
 from si_core.trial.limits import MOST_BYTES
+from si_core.trial.wording import fold
 
 # How a file starts, what it is then called, and its reader.
 _FORMATS: tuple[tuple[bytes, str, Reader], ...] = (
@@ -28,17 +35,50 @@ _FORMATS: tuple[tuple[bytes, str, Reader], ...] = (
 )
 
 
-def load_table(source: Source | pd.DataFrame, reading: Reading) -> Table:
+def load_table(
+    source: Source | pd.DataFrame,
+    reading: Reading,
+    *,
+    needed: Collection[str] = (),
+    rules: int = RULES,
+) -> Table:
+    """A large hidden sheet is read only if the visible one lacks a `needed` column."""
     if isinstance(source, pd.DataFrame):
         return from_frame(source, reading)
     data = unpack(read_bytes(source, MOST_BYTES, "The data file"))
     for start, kind, reader in _FORMATS:
         if re.match(start, data):
-            extract = isolated(kind, reader, data, reading)
-            if isinstance(extract.content, pd.DataFrame):
-                table = from_frame(extract.content, reading)
-            else:
-                settled = replace(reading, decimal=extract.decimal or reading.decimal)
-                table = from_grid(extract.content, settled, ".")
-            return replace(table, notes=(*extract.notes, *table.notes), sheets=extract.sheets)
+            return _from_binary(partial(isolated, kind, reader, data), reading, needed, rules)
     return from_delimited(data, reading)
+
+
+def _from_binary(
+    read: Callable[[Reading], Extract], reading: Reading, needed: Collection[str], rules: int
+) -> Table:
+    extract = read(reading)
+    if extract.hidden is None:
+        return _as_table(extract, reading)
+
+    def suits(table: Table) -> bool:
+        return set(map(fold, needed)) <= set(map(fold, table.columns))
+
+    with suppress(InputError):  # the visible sheet may hold no table at all
+        if rules > 1 and suits(shown := _as_table(extract, reading)):
+            return shown
+    with suppress(InputError):
+        if suits(table := _as_table(read(replace(reading, sheet=extract.hidden)), reading)):
+            note = Caution(
+                f"Read the hidden sheet '{extract.hidden}', by far the largest in the file: "
+                "if the trial is on another, choose that one."
+            )
+            return replace(table, notes=(note, *table.notes))
+    return _as_table(extract, reading)
+
+
+def _as_table(extract: Extract, reading: Reading) -> Table:
+    if isinstance(extract.content, pd.DataFrame):
+        table = from_frame(extract.content, reading, extract.declared)
+    else:
+        settled = replace(reading, decimal=extract.decimal or reading.decimal)
+        table = from_grid(extract.content, settled, ".")
+    return replace(table, notes=(*extract.notes, *table.notes), sheets=extract.sheets)

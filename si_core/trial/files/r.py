@@ -1,7 +1,6 @@
 """R's rds and RData files. They are parsed, and nothing in them is run."""
 
-from collections import Counter
-from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,68 +9,72 @@ import pandas as pd
 from si_core.errors import InputError
 from si_core.notes import Note
 from si_core.settings.trial import Reading
-from si_core.trial.cells.table import repeated_names
-from si_core.trial.files.extract import Extract, apply_labels, choose_sheet
-
-Attributes = Mapping[str, Any]
+from si_core.trial.cells.declared import Declared
+from si_core.trial.cells.typed import Cells
+from si_core.trial.files.extract import Extract, choose_sheet
+from si_core.trial.files.frames import from_frame
+from si_core.trial.files.r_objects import RObject, Unreadable, as_column
+from si_core.trial.limits import check_shape
 
 
 def read(data: bytes, reading: Reading) -> Extract:
-    from rdata import conversion, parser
+    from rdata import parser
 
-    notes: list[Note] = []
-
-    def data_frame(columns: Any, attributes: Attributes) -> pd.DataFrame:
-        counts = Counter(map(str, attributes["names"]))  # a repeated name would lose a column
-        if twice := [name for name in counts if counts[name] > 1]:
-            raise repeated_names(twice)
-        plain = {}
-        for name, column in columns.items():
-            if isinstance(column, _Labelled):
-                labelled, said = apply_labels(str(name), column.values, column.labels)
-                column = labelled.array
-                notes.extend(said)
-            plain[str(name)] = column
-        return conversion.DEFAULT_CLASS_MAP["data.frame"](plain, attributes)
-
-    classes = {
-        **conversion.DEFAULT_CLASS_MAP,
-        "data.frame": data_frame,
-        "Date": lambda days, _: pd.to_datetime(_floats(days), unit="D"),
-        "POSIXct": lambda seconds, _: pd.to_datetime(_floats(seconds), unit="s"),
-        "integer64": _integer64,
-        "haven_labelled": _Labelled,
-    }
-    parsed = parser.parse_data(data, extension=".rda" if data.startswith(b"RD") else ".rds")
-    content = conversion.convert(parsed, classes, default_encoding=reading.encoding or "utf8")
-    objects = content if isinstance(content, dict) else {"data": content}
-    frames = {str(name): item for name, item in objects.items() if isinstance(item, pd.DataFrame)}
+    try:
+        parsed = parser.parse_data(data, extension=".rda" if data.startswith(b"RD") else ".rds")
+    except NotImplementedError:
+        raise InputError(
+            "The R file holds a kind of object that cannot be read here: save the trial's data "
+            "frame alone, with saveRDS."
+        ) from None
+    # Only the one data frame is converted, so nothing else in a workspace can stand in its way.
+    top = RObject(parsed.object, reading.encoding)
+    objects = [("data", top)] if "data.frame" in top.classes else top.members()
+    frames = {name: item for name, item in objects if "data.frame" in item.classes}
     if not frames:
         raise InputError("The R file holds no data frame: save the trial as one.")
-    sizes = {name: frame.size for name, frame in frames.items()}
+    sizes = {name: _length(frame) * len(frame.members()) for name, frame in frames.items()}
     name, chosen = choose_sheet(sizes, reading.sheet, "data frame")
-    return Extract(frames[name], (*chosen, *notes), tuple(frames))
+    extract = _extract(frames[name], reading)
+    return replace(extract, notes=(*chosen, *extract.notes), sheets=tuple(frames))
 
 
-def _floats(values: Any) -> np.ndarray:
-    return np.ma.filled(np.ma.asarray(values).astype(float), np.nan)
+def _length(frame: RObject) -> int:
+    names = frame.attributes["row.names"].raw.value
+    # Rows that are only numbered are stored as a missing value and minus their count.
+    return abs(int(names[1])) if len(names) == 2 and names[0] is np.ma.masked else len(names)
 
 
-def _integer64(values: Any, attributes: Attributes) -> Any:
-    """The bit64 package keeps its integers in the bits of doubles."""
-    whole = np.ascontiguousarray(values, dtype=np.float64).view(np.int64)
-    return pd.arrays.IntegerArray(whole, whole == np.iinfo(np.int64).min)
+def _extract(frame: RObject, reading: Reading) -> Extract:
+    members, length = frame.members(), _length(frame)
+    check_shape(length, len(members))
+    columns, declared = [], {}
+    notes: list[Note] = []
+    for name, item in members:
+        try:
+            column, facts, said = as_column(name, item, length)
+        except Unreadable as reason:
+            column, facts, said = pd.Series(np.nan, range(length)), Declared(fault=str(reason)), []
+        if facts.fault or item.kind == "VEC" or "ts" in item.classes:
+            facts = replace(facts, plain=_plainly(item, frame, reading))
+        if facts != Declared():
+            declared[name] = facts
+        columns.append(column.rename(name))
+        notes += said
+    return Extract(pd.concat(columns, axis=1), tuple(notes), declared=declared)
 
 
-class _Labelled:
-    """A column that the haven package brought from SPSS, Stata or SAS."""
+def _plainly(item: RObject, frame: RObject, reading: Reading) -> Cells | None:
+    """What rdata itself makes of an unusual column, if anything: see `Cells.plain`."""
+    from rdata import conversion
 
-    def __init__(self, values: Any, attributes: Attributes) -> None:
-        self.values = pd.Series(_floats(values) if values.dtype.kind in "if" else values)
-        self.values = self.values.mask(self.values.isin(attributes.get("na_values", [])))
-        if "na_range" in attributes:
-            self.values = self.values.mask(self.values.between(*attributes["na_range"]))
-        labels = attributes.get("labels")
-        self.labels = (
-            {} if labels is None else {code: str(word) for word, code in labels.to_series().items()}
-        )
+    def convert(part: RObject) -> Any:
+        return conversion.convert(part.raw, default_encoding=reading.encoding or "utf8")
+
+    try:
+        rows = {"row.names": convert(frame.attributes["row.names"])}
+        alone = conversion.DEFAULT_CLASS_MAP["data.frame"]({"column": convert(item)}, rows)
+        cells = from_frame(alone, reading).columns["column"]
+    except Exception:  # it has no one error for what it cannot convert
+        return None
+    return cells.plain or cells

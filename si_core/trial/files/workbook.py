@@ -2,32 +2,60 @@
 
 import io
 import re
+from typing import Any
 
 import pyarrow as pa
 
+from si_core.errors import InputError
+from si_core.notes import Note
 from si_core.settings.trial import Reading
-from si_core.trial.files.extract import Extract, choose_sheet
+from si_core.trial.files.archives import repacked
+from si_core.trial.files.extract import Extract, choose_sheet, dwarfing
 from si_core.trial.files.frames import as_text
 from si_core.trial.limits import check_shape
+from si_core.trial.wording import quoted
 
+_COVER = 8  # rows: too few for a header and the fewest participants
 _TWO_WAYS = re.compile(r"\s*-?[1-9]\d{0,2}[.,]\d{3}\s*")
 
 
 def read(data: bytes, reading: Reading) -> Extract:
-    from python_calamine import CalamineWorkbook, SheetTypeEnum
+    from python_calamine import SheetTypeEnum, SheetVisibleEnum
 
-    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-    names = [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
-    sheets = {name: book.get_sheet_by_name(name) for name in names}
+    book = _open(data)
+    listed = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+    sheets = {sheet.name: book.get_sheet_by_name(sheet.name) for sheet in listed}
     sizes = {name: sheet.height * sheet.width for name, sheet in sheets.items()}
-    name, notes = choose_sheet(sizes, reading.sheet, "sheet")
+    shown = {s.name: sizes[s.name] for s in listed if s.visible == SheetVisibleEnum.Visible}
+    # A cover sheet of a line or two is no table, and must not stand before a hidden one.
+    unasked = reading.sheet is None and any(sheets[name].height > _COVER for name in shown)
+    name, notes = choose_sheet(shown if unasked else sizes, reading.sheet, "sheet")
+    hidden = [other for other in sizes if unasked and sizes[other] and other not in shown]
+    if hidden:
+        notes += (Note(f"Read the sheet '{name}', and not the hidden {quoted(hidden)}."),)
+    largest = dwarfing(sizes)
     check_shape(*(last + 1 for last in sheets[name].end or (0, 0)))
     rows = sheets[name].to_python(skip_empty_area=False)  # so that rows keep their numbers
     # Numbers typed as text may use either mark. The sheet's own must then not look like them.
     typed = any(_TWO_WAYS.fullmatch(cell) for row in rows for cell in row if isinstance(cell, str))
     convert = _beyond_doubt if typed else as_text
     columns = [pa.array(map(convert, cells), pa.string()) for cells in zip(*rows, strict=True)]
-    return Extract(columns, notes, tuple(names), decimal=None if typed else ".")
+    passed_over = largest if largest in hidden else None
+    return Extract(columns, notes, tuple(sizes), None if typed else ".", hidden=passed_over)
+
+
+def _open(data: bytes) -> Any:
+    from python_calamine import CalamineError, CalamineWorkbook, PasswordError
+
+    try:
+        return CalamineWorkbook.from_filelike(io.BytesIO(data))
+    except CalamineError as error:
+        if isinstance(error, PasswordError) or "EncryptedPackage".encode("utf-16-le") in data:
+            raise InputError(
+                "The workbook is protected by a password: save a copy without one."
+            ) from None
+        # The reader is stricter than Excel about a zip's bookkeeping, such as its times.
+        return CalamineWorkbook.from_filelike(io.BytesIO(repacked(data)))
 
 
 def _beyond_doubt(cell: object) -> str | None:

@@ -9,15 +9,27 @@ from si_core.arrays import Flags, Floats, Ints
 from si_core.errors import InputError
 from si_core.notes import Note, counted, listing
 from si_core.settings.trial import Preparation, Value
+from si_core.trial.cells.interpret import blanked
 from si_core.trial.cells.table import Table
-from si_core.trial.cells.typed import Cells, blanked
+from si_core.trial.cells.typed import Cells
 from si_core.trial.limits import LARGEST_NUMBER, MOST_LEVELS
 from si_core.trial.model import Column
 from si_core.trial.preparation.roles import why_not_numbers
-from si_core.trial.wording import find_column, fold, name_rows, quoted, spell
+from si_core.trial.wording import Question, find_column, fold, name_rows, quoted, spell
 
 POOLED = "other"
 FEW_ROWS = 5
+# What each step is for, in words that need no knowledge of its keyword.
+PURPOSES = {
+    "missing": "to declare missing values in",
+    "log": "to take the log of",
+    "categories": "to treat as a category",
+    "reference": "to choose a reference level for",
+    "pool": "to pool rare levels in",
+    "fill": "to fill gaps in",
+    "keep": "to use anyway",
+    "per_person": "to take once for each participant",
+}
 
 
 class Unusable(InputError):
@@ -29,7 +41,7 @@ def match_preparation(preparation: Preparation, names: Iterable[str], *steps: st
     names, matched = list(names), {}
     for step in steps:
         given = getattr(preparation, step)
-        found = [find_column(name, names, f"for '{step}' in the preparation") for name in given]
+        found = [find_column(name, names, PURPOSES[step]) for name in given]
         is_mapping = isinstance(given, dict)
         matched[step] = dict(zip(found, given.values(), strict=True)) if is_mapping else found
     return replace(preparation, **matched)  # type: ignore[arg-type]
@@ -40,6 +52,7 @@ def declare_missing(table: Table, codes: dict[str, tuple[Value, ...]]) -> tuple[
     columns, notes = dict(table.columns), []
     for name, values in codes.items():
         count = 0
+        table.usable(name, "given codes for missing")
         for _ in range(2):  # once its words are gone, a column's numbers can be matched as numbers
             rows = columns[name].holds(values)
             columns[name] = blanked(columns[name], rows, table.conventions)
@@ -77,6 +90,8 @@ def make_column(
     table: Table, name: str, cells: Cells, rows: Ints, preparation: Preparation, category: bool
 ) -> tuple[Column, list[Note]]:
     """One variable on the analysed rows."""
+    if cells.fault:
+        raise Unusable(cells.fault)
     if cells.doubt or (cells.strays and not category):
         unused = np.ones(len(table), dtype=bool)
         unused[rows] = False
@@ -94,7 +109,7 @@ def make_column(
         return _category(name, replace(cells, values=values), preparation)
     for step in ("reference", "pool"):
         if name in getattr(preparation, step):
-            raise InputError(f"{name} holds numbers: treat it as a category to use '{step}' on it.")
+            raise InputError(f"{name} holds numbers: treat it as a category {PURPOSES[step]} it.")
     if cells.kind == "date" and not np.isnan(values).all():
         values -= np.nanmin(values)
     return Column(name, values), []
@@ -131,14 +146,18 @@ def _category(name: str, cells: Cells, preparation: Preparation) -> tuple[Column
     levels = list(dict.fromkeys(words.values()))
     if cells.kind == "text":
         levels.sort(key=fold)
+    declared = {word: place for place, word in enumerate(cells.order)}
+    order = sorted(levels, key=lambda level: declared.get(fold(level), len(declared)))
     if name in preparation.reference:
         wanted = preparation.reference[name]
         place = cells.locate(wanted)
         target = fold(spell(wanted) if np.isnan(place) else cells.show(place))
         if target not in map(fold, levels):
-            raise InputError(
+            raise Question(
                 f"{name} has no level {quoted([wanted])} to be its reference: "
-                f"its levels are {listing(levels, 12)}."
+                f"its levels are {listing(levels, 12)}.",
+                "reference",
+                [name],
             )
         levels.sort(key=lambda level: fold(level) != target)
     position = {level: place for place, level in enumerate(levels)}
@@ -146,4 +165,4 @@ def _category(name: str, cells: Cells, preparation: Preparation) -> tuple[Column
     recoded[list(words)] = [position[word] for word in words.values()]
     values = np.full(len(known), np.nan)
     values[known] = recoded[codes]
-    return Column(name, values, tuple(levels)), notes
+    return Column(name, values, tuple(levels), tuple(order)), notes

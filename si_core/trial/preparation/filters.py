@@ -2,18 +2,31 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import dataclass
 
 import numpy as np
 
-from si_core.arrays import Flags
+from si_core.arrays import Flags, Floats
 from si_core.errors import InputError
 from si_core.notes import listing
 from si_core.trial.cells.typed import Cells
-from si_core.trial.wording import find_column, fold, quoted
+from si_core.trial.wording import find_column, fold, quoted, spell
 
 RELATIONS = ("=", "!=", "<", "<=", ">", ">=")
 _ORDERINGS = {"<": np.less, "<=": np.less_equal, ">": np.greater, ">=": np.greater_equal}
+_MILLISECONDS = 86_400_000  # in a day
+_ZONED = re.compile(r":\d\d[^-+|]*([-+]\d\d|z|utc|gmt)", re.IGNORECASE)
 _RELATION = re.compile("<=|>=|!=|==|=|<|>")
+
+
+@dataclass(frozen=True, eq=False)
+class Filter:
+    """A filter as it was applied, over all the table's rows."""
+
+    text: str
+    name: str
+    cells: Cells
+    passing: Flags
 
 
 def parse_filter(text: str, columns: Mapping[str, Cells]) -> tuple[str, str, str]:
@@ -33,6 +46,8 @@ def parse_filter(text: str, columns: Mapping[str, Cells]) -> tuple[str, str, str
 def passes(cells: Cells, name: str, relation: str, value: str) -> Flags:
     """The rows to keep. One where the column is missing does not pass."""
     if relation in _ORDERINGS:
+        if cells.kind == "text" and cells.codes:  # labels are ordered as their codes are
+            value, cells = spell(cells.codes.get(fold(value), value)), cells.numbered()
         if cells.kind == "text":
             raise InputError(f"{name} holds words, so its filter can use only = or !=.")
         wanted = [value]
@@ -42,10 +57,18 @@ def passes(cells: Cells, name: str, relation: str, value: str) -> Flags:
         hints = {"number": "a number", "date": "a date such as 2024-01-31"}
         hint = hints.get(cells.kind) or f"one of {quoted(cells.words, 12)}"
         raise InputError(f"The filter on {name} needs {hint}, not {quoted(absent)}.")
-    values = cells.values
-    if cells.kind == "date" and ":" not in value:
-        values = np.floor(values)  # a date stands for its whole day
+    values, places = cells.values, np.array([cells.locate(word) for word in wanted])
+    if cells.kind == "date":
+        values, places = _comparable(cells, value), np.round(places * _MILLISECONDS)
     if relation in _ORDERINGS:
-        return _ORDERINGS[relation](values, cells.locate(value))
-    same = np.isin(values, [cells.locate(word) for word in wanted])
+        return _ORDERINGS[relation](values, places[0])
+    same = np.isin(values, places)
     return same if relation == "=" else ~same & ~np.isnan(values)
+
+
+def _comparable(cells: Cells, value: str) -> Floats:
+    """In milliseconds, by the participant's own clock unless `value` states a zone."""
+    shift = cells.to_utc if _ZONED.search(value) else cells.to_local
+    moments = np.round((cells.values if shift is None else cells.values + shift) * _MILLISECONDS)
+    # A date stands for its whole day.
+    return moments if ":" in value else moments // _MILLISECONDS * _MILLISECONDS

@@ -2,36 +2,50 @@
 
 import re
 from dataclasses import replace
-from decimal import Decimal
-from itertools import pairwise
 
 import numpy as np
-import pandas as pd
-import pyarrow as pa
-import pyarrow.compute as pc
 
-from si_core.arrays import Flags, Floats, Ints
+from si_core.arrays import Flags, Floats
 from si_core.errors import InputError
 from si_core.notes import Caution, Note
 from si_core.settings.trial import DATE_ORDERS, ESTIMATE, Roles, Value
+from si_core.trial.cells.interpret import blanked
 from si_core.trial.cells.numerals import FLAG_WORDS
 from si_core.trial.cells.table import Table
-from si_core.trial.cells.typed import MISSING, Cells, blanked
-from si_core.trial.wording import Question, find_column, fold, name_rows, quoted, spell, tidy
+from si_core.trial.cells.typed import Cells
+from si_core.trial.preparation.received import implied_probability
+from si_core.trial.wording import (
+    Question,
+    find_column,
+    fold,
+    keyword,
+    name_rows,
+    quoted,
+    spell,
+)
 
-_PLAIN_NUMBER = re.compile(r"-?[0-9]+(\.[0-9]+)?")
+_NO_ANSWER = re.compile(
+    r"missing|unknown|refus|declin|skip|n.t know|not (know|asked|appl|answer|sure)|no (answer|resp)"
+)
+_TIMES = ("time", "time of day")
 
 
 def match_roles(roles: Roles, table: Table) -> Roles:
     """The roles under the table's own spelling of each name."""
+    known = set(map(fold, table.columns))
+    times = roles.time_columns
+    if len(times) == 1 and isinstance(times[0], str) and fold(times[0]) not in known:
+        pair = tuple(times[0].split(","))  # as a command line gives two
+        times = pair if len(pair) == 2 else times
+    given = {role: getattr(roles, role) for role in ("id", "outcome", "treatment", "availability")}
     named = {
         role: find_column(name, table.columns, f"for the {role}")
-        for role in ("id", "outcome", "treatment", "time", "availability")
-        if (name := getattr(roles, role)) is not None
+        for role, name in (given | dict(zip(_TIMES, times, strict=False))).items()
+        if name is not None
     }
     probability = roles.probability
     if isinstance(probability, str) and probability != ESTIMATE:
-        is_column = fold(probability) in map(fold, table.columns)
+        is_column = fold(probability) in known
         if not is_column and re.fullmatch(r"-?\d*[.,]?\d+", probability.strip()):
             probability = float(probability.replace(",", "."))
         else:
@@ -39,46 +53,26 @@ def match_roles(roles: Roles, table: Table) -> Roles:
             named["probability"] = probability
     taken: dict[str, str] = {}
     for role, name in named.items():
+        table.usable(name, f"the {role}")
         if taken.setdefault(name, role) != role:
             raise InputError(f"{name} cannot be both the {taken[name]} and the {role}.")
-    return replace(roles, **{**named, "probability": probability})  # type: ignore[arg-type]
-
-
-def read_ids(cells: Cells) -> tuple[list[str], Ints, list[Note]]:
-    """The sorted ids, as text; each row's position among them, or -1; and notes on near twins."""
-    if cells.written is None:
-        codes, found = pd.factorize(cells.values)
-        words = [cells.show(value) for value in found]
-    else:
-        coded = cells.written.dictionary_encode()
-        codes = pc.fill_null(coded.indices, -1).to_numpy()
-        words = [tidy(word) for word in pc.cast(coded.dictionary, pa.string()).to_pylist()]
-        # 7.0 is how some programs write 7, but 1.10 and 1.1 may be two people.
-        if all(re.fullmatch(r"\d+(\.0+)?", word) for word in words if fold(word) not in MISSING):
-            words = [word.partition(".")[0] for word in words]
-    keys = [fold(word) for word in words]
-    spelling = {key: word for word, key in sorted(zip(words, keys, strict=True), reverse=True)}
-    order = sorted(spelling.keys() - MISSING)
-    notes: list[Note] = []
-    if merged := sorted({w for w, key in zip(words, keys, strict=True) if w != spelling[key]}):
-        notes.append(Caution(f"Ids that differ only in capitals are one person: {quoted(merged)}."))
-    numbers = sorted(filter(_PLAIN_NUMBER.fullmatch, order), key=Decimal)
-    order = numbers + [key for key in order if not _PLAIN_NUMBER.fullmatch(key)]
-    if twins := next((pair for pair in pairwise(numbers) if len(set(map(Decimal, pair))) == 1), ()):
-        notes.append(Caution(f"Ids are text, so {quoted(twins)} count as two people."))
-    position = {key: place for place, key in enumerate(order)}
-    participant = np.array([position.get(key, -1) for key in keys] + [-1])[codes]
-    participant[np.isnan(cells.values)] = -1
-    return [spelling[key] for key in order], participant, notes
+    time = tuple(named.pop(role) for role in _TIMES if role in named) or None
+    return replace(roles, **{**named, "probability": probability, "time": time})  # type: ignore[arg-type]
 
 
 def why_not_numbers(table: Table, cells: Cells) -> str:
     """A clause on what keeps a column of text from being numbers or dates, and the way out."""
     if cells.doubt:
-        telling = [word for word in cells.words if not word.isdigit()]
+        telling = [word for word in cells.words if not re.match(r"\d+$|\d{4}-", word)]
         where = f"{quoted(telling[:1])} in {name_rows(table.rows[cells.holds(telling[:1])][:1])}"
         if cells.doubt == "decimal":
             return f"{where} may have a decimal mark or a thousands mark: say which (decimal)"
+        if cells.plain is not None and cells.plain.kind == "date":
+            return (
+                f"some dates are text, such as {where}, and a spreadsheet seems to have "
+                "swapped day and month in the others: say whether they were written day first or "
+                "month first (date_order)"
+            )
         return f"dates such as {where} can be read day first or month first: say which (date_order)"
     words = cells.strays or cells.words
     rows = name_rows(table.rows[cells.holds(words)])
@@ -92,7 +86,7 @@ def why_not_numbers(table: Table, cells: Cells) -> str:
 
 def read_numbers(table: Table, name: str, role: str, needed: Flags) -> Cells:
     """A column that must hold numbers on the `needed` rows. Anything goes on the others."""
-    cells = table.columns[name]
+    cells = table.columns[name].numbered()
     if cells.kind == "text" and not cells.doubt:
         strays = cells.holds(cells.strays) & ~needed
         cells = blanked(cells, strays if cells.strays else ~needed, table.conventions)
@@ -141,6 +135,21 @@ def read_flag(
     return np.where(np.isnan(values), np.nan, cells.holds(chosen))
 
 
+def describe_codes(table: Table, name: str) -> list[Note]:
+    """How a column of value labels was read where numbers are needed."""
+    cells = table.columns[name]
+    if cells.numbered() is cells:
+        return []
+    present = np.unique(cells.values[~np.isnan(cells.values)])
+    pairs = sorted((cells.codes[fold(word)], word) for word in map(cells.show, present))
+    words = (
+        f"{name} is analysed by its codes: {quoted((f'{spell(c)} = {w}' for c, w in pairs), 12)}"
+    )
+    if unanswered := [word for _, word in pairs if _NO_ANSWER.search(fold(word))]:
+        return [Caution(f"{words}. If {quoted(unanswered)} is no answer, declare it missing.")]
+    return [Note(f"{words}.")]
+
+
 def describe_choice(table: Table, name: str, meaning: str, chosen: tuple[Value, ...]) -> Note:
     cells = table.columns[name]
     places = [cells.locate(value) for value in chosen]
@@ -170,7 +179,9 @@ def is_centred(values: Floats) -> bool:
     return bool(np.isin(values, (-1, 0, 1)).mean() < 0.5)
 
 
-def read_treatment(table: Table, roles: Roles, needed: Flags) -> tuple[Floats, Floats | None]:
+def read_treatment(
+    table: Table, roles: Roles, needed: Flags, arm_received: bool
+) -> tuple[Floats, Floats | None]:
     """The treatment as 0 or 1, and its probability (None if it is to be estimated)."""
     cells = table.columns[roles.treatment]
     implied = None
@@ -184,6 +195,8 @@ def read_treatment(table: Table, roles: Roles, needed: Flags) -> tuple[Floats, F
     if isinstance(roles.probability, str):
         source = roles.probability
         probability = read_numbers(table, source, "probability", needed).values
+        if arm_received:
+            probability = implied_probability(probability, treatment)
     elif roles.probability is not None:
         if not 0 < roles.probability < 1:
             raise InputError(
@@ -197,7 +210,8 @@ def read_treatment(table: Table, roles: Roles, needed: Flags) -> tuple[Floats, F
         check_both_arms(roles.treatment, treatment[needed])
         raise InputError(
             "The probability of treatment is needed: give the number or the column from the "
-            f"trial's design, or '{ESTIMATE}' if it was not logged."
+            "trial's design or, if it was not logged, have it estimated"
+            f"{keyword('probability', ESTIMATE)}."
         )
     if (impossible := needed & ((probability <= 0) | (probability >= 1))).any():
         found = np.unique(probability[impossible])

@@ -1,5 +1,6 @@
 """Reading the roles row by row, and leaving out the rows that lack one."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,23 +9,34 @@ from si_core.arrays import Flags, Floats, Ints
 from si_core.errors import InputError
 from si_core.notes import Caution, Note, counted, listing
 from si_core.settings.trial import Preparation, Roles
-from si_core.trial.audit.findings import check_missing_outcomes
+from si_core.trial.audit.arms import check_missing_outcomes
+from si_core.trial.audit.flags import Filtered, filtered_rows
 from si_core.trial.cells.table import Table
+from si_core.trial.cells.typed import Cells
 from si_core.trial.preparation.columns import take_log
-from si_core.trial.preparation.filters import parse_filter, passes
+from si_core.trial.preparation.filters import Filter, parse_filter, passes
 from si_core.trial.preparation.flow import Flow
 from si_core.trial.preparation.history import Timeline
+from si_core.trial.preparation.ids import read_ids
 from si_core.trial.preparation.order import sort_rows
+from si_core.trial.preparation.people import spread
 from si_core.trial.preparation.roles import (
     describe_choice,
+    describe_codes,
     read_flag,
-    read_ids,
     read_numbers,
     read_treatment,
 )
+from si_core.trial.preparation.time import in_order, read_time
 from si_core.trial.preparation.variables import Variables
+from si_core.trial.wording import fold
 
-_HISTORY = ("previous_treatment", "previous_outcome", "recent_treatments", "fill")
+_HISTORY = {
+    "previous_treatment": "the previous treatment",
+    "previous_outcome": "the previous outcome",
+    "recent_treatments": "a count of recent treatments",
+    "fill": "filling gaps",
+}
 
 
 @dataclass
@@ -40,32 +52,41 @@ class Analysed:
     probability: Floats | None
     elapsed: Floats | None  # since the participant's first row
     flow: Flow
+    time: Cells | None  # this and the next two have all the table's rows
+    days: Cells | None  # the date alone, where the time has two columns
+    everyone: Ints  # each row's participant, or -1
+    filters: list[Filtered]
 
 
 def choose_rows(
-    table: Table, roles: Roles, preparation: Preparation, variables: Variables
+    table: Table, roles: Roles, preparation: Preparation, variables: Variables, phase: str | None
 ) -> Analysed:
     """It also adds the derived `variables`, since a history needs the rows that are left out."""
-    ids, participant, notes = read_ids(table.columns[roles.id])
+    ids, participant, notes = _identify(table, roles, preparation)
+    for name in preparation.per_person:
+        variables.cells[name], note = spread(table, name, ids, participant)
+        notes.append(note)
     flow = Flow(table, np.ones(len(table), dtype=bool), notes=notes)
     flow.drop(participant < 0, f"{roles.id} is blank", Caution)
-    timeline, elapsed = _filter_and_order(flow, roles, preparation, participant, variables)
+    time, timeline, elapsed = _filter_and_order(flow, roles, preparation, participant, variables)
+    randomized = participant >= 0
     unavailable = np.zeros(len(table), dtype=bool)
     if roles.availability:
         available = read_flag(table, roles.availability, "available", roles.available, flow.kept)
-        unavailable = available == 0
+        unavailable, randomized = available == 0, randomized & (available == 1)
         flow.drop(unavailable, "the participant was unavailable", named=False)
         flow.drop_blank(roles.availability, available)
     if elapsed is not None:
-        flow.drop_blank(str(roles.time), elapsed)
+        flow.drop_blank(" or ".join(roles.time_columns), elapsed)
 
-    treatment, probability = read_treatment(table, roles, flow.kept)
+    treatment, probability = read_treatment(table, roles, flow.kept, preparation.arm_received)
     flow.drop_blank(roles.treatment, treatment)
     if probability is not None:
         flow.drop_blank(str(roles.probability), probability)
     outcome = as_read = read_numbers(table, roles.outcome, "outcome", flow.kept).values
     uneven = check_missing_outcomes(roles.outcome, outcome[flow.kept], treatment[flow.kept])
     flow.drop_blank(roles.outcome, outcome)
+    filters = filtered_rows(flow.filters, randomized, as_read, treatment, probability)
     if roles.outcome in preparation.log:
         outcome = take_log(table, roles.outcome, outcome, preparation.log[roles.outcome], flow.kept)
 
@@ -80,8 +101,12 @@ def choose_rows(
             variables.fill(name, timeline, flow.kept)
     for name, offset in preparation.log.items():
         if name != roles.outcome:
-            variables.take_log(name, offset, table, flow.kept)
+            variables.take_log(
+                name, offset, table, flow.kept, stays=fold(name) == fold(phase or "")
+            )
 
+    for name in (roles.outcome, *roles.time_columns[:1]):
+        flow.notes += describe_codes(table, name)
     if roles.treated:
         flow.notes.append(describe_choice(table, roles.treatment, "treated", roles.treated))
     if roles.availability and roles.available:
@@ -98,47 +123,73 @@ def choose_rows(
         probability=None if probability is None else probability[rows],
         elapsed=None if elapsed is None else elapsed[rows],
         flow=flow,
+        time=time,
+        days=(
+            read_numbers(table, roles.time_columns[0], "time", flow.kept)
+            if len(roles.time_columns) == 2
+            else None
+        ),
+        everyone=participant,
+        filters=filters,
     )
+
+
+def _identify(
+    table: Table, roles: Roles, preparation: Preparation
+) -> tuple[list[str], Ints, list[Note]]:
+    cells, time = table.columns[roles.id], None
+    if roles.time and cells.kind == "text" and cells.missing_words:
+        with suppress(InputError):  # which is raised later, on the rows that count
+            time = read_time(table, roles.time_columns, ~np.isnan(cells.values))[0].values
+    return read_ids(cells, time, preparation.missing.get(roles.id, ()))
 
 
 def _filter_and_order(
     flow: Flow, roles: Roles, preparation: Preparation, participant: Ints, variables: Variables
-) -> tuple[Timeline | None, Floats | None]:
-    """The rows in time order, and the time since each participant's first; None with no time."""
+) -> tuple[Cells | None, Timeline | None, Floats | None]:
+    """The time, the rows in its order, and the time since each participant's first; or None."""
     if not roles.time:
-        if asked := [step for step in (*_HISTORY, "time_in_study") if getattr(preparation, step)]:
+        steps = _HISTORY | {"time_in_study": "the time in study"}
+        if asked := [words for step, words in steps.items() if getattr(preparation, step)]:
             raise InputError(f"A time column is needed for {listing(asked)}: choose one.")
         _filter(flow, roles, preparation, variables)
-        return None, None
-    time = read_numbers(flow.table, roles.time, "time", flow.kept)
+        return None, None, None
+    time, notes = read_time(flow.table, roles.time_columns, flow.kept)
+    flow.notes += notes
     timed = np.flatnonzero(flow.kept & np.isfinite(time.values))
-    ordered = sort_rows(timed, participant, [time.values])
+    ordered = sort_rows(timed, participant, [in_order(time)])
     elapsed = Timeline(ordered, participant).since_first(time.values)
-    variables.clocks.append(roles.time)
+    variables.clocks.append(roles.time_columns[0])
     if preparation.time_in_study:
-        meaning = f"{roles.time} counted from each participant's first row"
-        name = variables.add("time_in_study", elapsed, "time in study", meaning)
+        meaning = f"{listing(roles.time_columns)} counted from each participant's first row"
+        name = variables.add(
+            "time_in_study", elapsed, "time in study", meaning, roles.time_columns[0]
+        )
         variables.clocks.append(name)
         variables.units |= {name: "day"} if time.kind == "date" else {}
     _filter(flow, roles, preparation, variables)
     # A history reaches into rows that a filter leaves out, so then those must be in order too.
     if not any(getattr(preparation, step) for step in _HISTORY):
         ordered = ordered[flow.kept[ordered]]
-    names = roles.id, roles.time
     ordered = flow.settle_repeats(
-        ordered, participant, time.values, names, preparation.drop_repeats
+        ordered, participant, in_order(time), roles, preparation.drop_repeats
     )
-    return Timeline(ordered, participant), elapsed
+    return time, Timeline(ordered, participant), elapsed
 
 
 def _filter(flow: Flow, roles: Roles, preparation: Preparation, variables: Variables) -> None:
     columns = {**flow.table.columns, **variables.cells}
     for text in preparation.filters:
         name, relation, value = parse_filter(text, columns)
+        if fault := columns[name].fault:
+            raise InputError(f"{name} cannot be used in a filter: {fault}.")
         why, kind = f"the filter '{name} {relation} {value}' is not met", Note
         if name in (roles.outcome, roles.treatment):
             why, kind = f"{why}, which may bias the effect", Caution
-        flow.drop(~passes(columns[name], name, relation, value), why, kind, named=False)
+        passing = passes(columns[name], name, relation, value)
+        flow.drop(~passing, why, kind, named=False)
+        if kind is Note:
+            flow.filters.append(Filter(f"{name} {relation} {value}", name, columns[name], passing))
 
 
 def _describe(total: int, kept: int, present: Flags) -> list[Note]:

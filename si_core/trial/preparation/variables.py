@@ -28,6 +28,9 @@ class Variables:
     notes: list[Note] = field(default_factory=list)
     logged: dict[str, str] = field(default_factory=dict)  # a column -> its logarithm
     clocks: list[str] = field(default_factory=list)  # time, and what is derived from it
+    sources: dict[str, tuple[str, ...]] = field(default_factory=dict)  # derived -> made from these
+    originals: dict[str, Cells] = field(default_factory=dict)  # before a log or a filling
+    unlogged: dict[str, Cells] = field(default_factory=dict)  # filled, but before the log
 
     def free_name(self, name: str, others: Iterable[str] = ()) -> str:
         taken = set(map(fold, [*self.cells, *self.refused, *others]))
@@ -35,9 +38,10 @@ class Variables:
             name += "_derived"
         return name
 
-    def add(self, name: str, values: Floats, label: str, meaning: str) -> str:
+    def add(self, name: str, values: Floats, label: str, meaning: str, *sources: str) -> str:
         name = self.free_name(name)
         self.cells[name], self.labels[name] = Cells("number", values), label
+        self.sources[name] = sources
         self.notes.append(Note(f"{name} is {meaning}."))
         return name
 
@@ -68,7 +72,7 @@ class Variables:
             self.units[name] = "treatment"
 
     def fill(self, name: str, timeline: Timeline, kept: Flags) -> None:
-        before = self.cells[name]
+        before = self.originals[name] = self.cells[name]
         values = timeline.carried_forward(before.values)
         filled = np.isnan(before.values) & ~np.isnan(values)
         self.cells[name] = replace(before, values=values)
@@ -78,14 +82,18 @@ class Variables:
             f"{name} filled in",
             f"1 on the {counted(int(filled[kept].sum()), 'row')} where a gap in {name} "
             "took the participant's last known value",
+            name,
         )
 
-    def take_log(self, name: str, offset: float, table: Table, kept: Flags) -> None:
-        cells = self.cells[name]
+    def take_log(self, name: str, offset: float, table: Table, kept: Flags, stays: bool) -> None:
+        """The log replaces the column, unless that `stays` for another purpose."""
+        cells = self.unlogged[name] = self.cells[name].numbered()
+        self.originals.setdefault(name, cells)
         if cells.kind != "number":
             why = why_not_numbers(table, cells) if cells.kind == "text" else "it holds dates"
             raise InputError(f"{name} has no logarithm: {why}.")
         values, words = take_log(table, name, cells.values, offset, kept), log_name(name, offset)
-        self.logged[name] = self.add(f"log_{name}", values, words, words)
-        del self.cells[name]
-        self.refused[name] = f"its logarithm replaces it: use {self.logged[name]}"
+        self.logged[name] = self.add(f"log_{name}", values, words, words, name)
+        if not stays:
+            del self.cells[name]
+            self.refused[name] = f"its logarithm replaces it: use {self.logged[name]}"

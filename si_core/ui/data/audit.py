@@ -1,6 +1,7 @@
 """Step 3: what is in the data, and what to do about it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from functools import partial
 
 import numpy as np
 import streamlit as st
@@ -9,12 +10,14 @@ from si_core.arrays import Floats
 from si_core.errors import InputError
 from si_core.notes import Caution, listing
 from si_core.report.audit_figures import audit_figures
+from si_core.settings.trial import Value
 from si_core.trial import valentine
-from si_core.trial.audit.findings import AboutCodes, AboutColumn
+from si_core.trial.audit.findings import AboutColumn
+from si_core.trial.audit.oddities import AboutCodes, AboutOnce, AboutWild
 from si_core.trial.audit.screen import CONSTANT, EMPTY
 from si_core.trial.model import Trial
-from si_core.trial.wording import Question, spell
-from si_core.ui.data.binding import setting, with_current
+from si_core.trial.wording import Question, without_keywords
+from si_core.ui.data.binding import offer, setting, with_current
 from si_core.ui.data.draft import Draft
 from si_core.ui.text import paragraph, say, show_notes
 from si_core.ui.widgets import chart
@@ -31,10 +34,13 @@ _WHERE_TO_ANSWER = {
 
 def show_problem(draft: Draft, error: InputError) -> None:
     topic = error.topic if isinstance(error, Question) else ""
-    words = str(error).replace(f" ({topic})", "")  # the keyword is for the library's users
-    say(words, "error")
+    say(without_keywords(str(error)), "error")
     if topic in _WHERE_TO_ANSWER:
         say(_WHERE_TO_ANSWER[topic], "note")
+    elif isinstance(error, Question) and topic == "time":
+        st.button(
+            "Use it as the time of day", on_click=lambda: draft.change("roles", time=error.choices)
+        )
     elif topic == "drop_repeats":
         st.button(
             "Leave the repeated rows out",
@@ -47,9 +53,12 @@ def show(draft: Draft, trial: Trial) -> None:
     say(
         f"{trial.n_rows:,} rows from {trial.n_participants:,} participants can be analysed.", "lead"
     )
-    notes = [note for note in trial.notes if not isinstance(note, AboutCodes | AboutColumn)]
+    apart = AboutCodes | AboutColumn | AboutOnce | AboutWild
+    notes = [type(n)(without_keywords(n)) for n in trial.notes if not isinstance(n, apart)]
     show_notes(note for note in notes if isinstance(note, Caution))
     _offer_codes(draft, trial)
+    _offer_wild(draft, trial)
+    _offer_per_person(draft, trial)
     _offer_logs(draft, trial)
     figures = audit_figures(trial)
     for place, figure in zip(st.columns(len(figures)), figures, strict=True):
@@ -59,27 +68,40 @@ def show(draft: Draft, trial: Trial) -> None:
     _unusable(draft, trial)
 
 
-def _offer(words: str, kind: str, label: str, action: Callable[[], None]) -> None:
-    left, right = st.columns([3, 1], vertical_alignment="center")
-    with left:
-        say(words, kind)
-    right.button(label, on_click=action, width="stretch")
+def _declare(draft: Draft, codes: Mapping[str, tuple[Value, ...]]) -> None:
+    missing = draft.settings.preparation.missing
+    added = {name: (*missing.get(name, ()), *found) for name, found in codes.items()}
+    draft.change("preparation", missing=missing | added)
 
 
 def _offer_codes(draft: Draft, trial: Trial) -> None:
-    columns = draft.table.columns
-    codes = {name: found for name, found in trial.suspected_codes.items() if name in columns}
-    if not codes:
-        return
+    notes = [note for note in trial.notes if isinstance(note, AboutCodes)]
+    if notes:
+        found = "; ".join(note.brief for note in notes)
+        words = "These stand apart from the other values, and look like codes for missing"
+        declare = partial(_declare, draft, trial.suspected_codes)
+        offer(f"{words}: {found}.", "caution", "Declare them missing", declare)
 
-    def declare() -> None:
-        missing = draft.settings.preparation.missing
-        added = {name: (*missing.get(name, ()), *found) for name, found in codes.items()}
-        draft.change("preparation", missing=missing | added)
 
-    found = "; ".join(f"{listing(map(spell, codes[name]))} in {name}" for name in codes)
-    words = f"These stand apart from the other values, and look like codes for missing: {found}."
-    _offer(words, "caution", "Declare them missing", declare)
+def _offer_wild(draft: Draft, trial: Trial) -> None:
+    for note in (note for note in trial.notes if isinstance(note, AboutWild)):
+        if values := trial.wild.get(note.column):
+            declare = partial(_declare, draft, {note.column: values})
+            offer(note, "caution", "Declare it missing", declare, note.column)
+        else:
+            say(note, "caution")
+
+
+def _offer_per_person(draft: Draft, trial: Trial) -> None:
+    if names := trial.given_once:
+        every = (*draft.settings.preparation.per_person, *names)
+        offer(
+            f"Recorded once for each participant, and blank on their other rows: "
+            f"{listing(names, 20)}.",
+            "caution",
+            "Use it on all their rows",
+            lambda: draft.change("preparation", per_person=every),
+        )
 
 
 def _offer_logs(draft: Draft, trial: Trial) -> None:
@@ -88,17 +110,18 @@ def _offer_logs(draft: Draft, trial: Trial) -> None:
     def take_logs(*names: str) -> Callable[[], None]:
         return lambda: draft.change("preparation", log=logged | dict.fromkeys(names, LOG_OFFSET))
 
-    if outcome not in logged and _is_skewed(trial.outcome):
+    if outcome not in (*logged, *trial.wild) and _is_skewed(trial.outcome):
         words = f"A few very large values would dominate in the outcome, {outcome}."
-        _offer(words, "note", f"Use log(outcome + {LOG_OFFSET})", take_logs(outcome))
+        offer(words, "note", f"Use log(outcome + {LOG_OFFSET})", take_logs(outcome))
     chosen = (draft.settings.groups or trial.groups).baseline
     numbers = [n for n in chosen if n in trial.columns and not trial.columns[n].levels]
+    numbers = [n for n in numbers if n not in trial.wild]  # a log would only hide a slip
     skewed = [
         n for n in numbers if n in draft.table.columns and _is_skewed(trial.columns[n].values)
     ]
     if skewed and not valentine.recognises(draft.table):  # whose sets are the paper's
         words = f"A few very large values would dominate in {listing(skewed, 20)}."
-        _offer(words, "note", f"Use log(x + {LOG_OFFSET}) for these", take_logs(*skewed))
+        offer(words, "note", f"Use log(x + {LOG_OFFSET}) for these", take_logs(*skewed))
 
 
 def _is_skewed(values: Floats) -> bool:
@@ -111,7 +134,7 @@ def _is_skewed(values: Floats) -> bool:
 
 
 def _unusable(draft: Draft, trial: Trial) -> None:
-    notes = [note for note in trial.notes if isinstance(note, AboutColumn)]
+    notes = [without_keywords(note) for note in trial.notes if isinstance(note, AboutColumn)]
     if notes:
         st.subheader("Columns that cannot be moderators", anchor=False)
         st.html("".join(map(paragraph, notes)))

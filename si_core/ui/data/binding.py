@@ -9,7 +9,9 @@ from typing import Any
 import streamlit as st
 
 from si_core.errors import InputError
+from si_core.trial.wording import without_keywords
 from si_core.ui.data.draft import Draft, Unread, desk
+from si_core.ui.text import say
 
 
 def bound(
@@ -36,6 +38,14 @@ def setting(draft: Draft, part: str, name: str) -> dict[str, Any]:
     value = getattr(getattr(draft.settings, part), name)
     shown = list(value) if isinstance(value, tuple) else value
     return bound(draft, name, shown, lambda new: draft.change(part, **{name: new}))
+
+
+def offer(words: str, kind: str, label: str, action: Callable[[], None], key: str = "") -> None:
+    """A finding, with its remedy beside it."""
+    left, right = st.columns([3, 1], vertical_alignment="center")
+    with left:
+        say(without_keywords(words), kind)
+    right.button(label, f"data-offer-{label}-{key}", on_click=action, width="stretch")
 
 
 def with_current(options: Any, current: Any) -> list[Any]:

@@ -3,13 +3,16 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
+from si_core.design.layout import columns_of
 from si_core.design.losses import suits_relative_risk
 from si_core.design.sets import set_terms
 from si_core.design.terms import parse_terms
 from si_core.errors import InputError
 from si_core.settings.analysis import SETS, AnalysisSettings
 from si_core.settings.trial import TERM_GROUPS
+from si_core.trial.groups import following_logs
 from si_core.trial.model import Trial
+from si_core.trial.wording import without_keywords
 from si_core.ui.data.draft import Draft
 
 RATIO = "relative_risk"
@@ -48,11 +51,14 @@ def choices_of(draft: Draft, trial: Trial) -> Choices:
     def allowed(entries: Iterable[str]) -> tuple[str, ...]:
         kept = []
         for entry in entries:
-            entry = _following_logs(entry, trial)
+            entry = following_logs(entry, trial, undone=True)
             try:
-                parse_terms(trial, [entry])
+                names = columns_of(parse_terms(trial, [entry]))
             except InputError as error:
-                dropped[entry] = str(error)
+                dropped[entry] = without_keywords(str(error))
+                continue
+            if aside := next((name for name in names if name in trial.set_aside), None):
+                dropped[entry] = f"{aside} is set aside: {trial.set_aside[aside]}."
             else:
                 kept.append(entry)
         return tuple(kept)
@@ -75,16 +81,6 @@ def choices_of(draft: Draft, trial: Trial) -> Choices:
     )
     groups = replace(groups, phase=trial.groups.phase, **entries)
     return Choices(replace(trial, groups=groups), analysis, dropped)
-
-
-def _following_logs(entry: str, trial: Trial) -> str:
-    """A chosen variable stays chosen when its log is taken, or no longer taken."""
-    if entry in trial.settings.preparation.log and trial.refused[entry].endswith(f" log_{entry}"):
-        return f"log_{entry}"
-    plain = entry.removeprefix("log_")
-    return (
-        plain if entry not in (*trial.columns, *trial.refused) and plain in trial.columns else entry
-    )
 
 
 def _listed(analysis: AnalysisSettings) -> tuple[str, ...]:

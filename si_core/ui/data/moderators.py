@@ -10,6 +10,7 @@ from si_core.design.terms import MOST_TERMS
 from si_core.notes import counted, listing
 from si_core.settings.trial import TERM_GROUPS, Groups
 from si_core.trial import groups as grouping
+from si_core.trial.candidates import why_not_guessed
 from si_core.trial.model import Trial
 from si_core.ui.data.binding import bound, with_current
 from si_core.ui.data.choices import RATIO, Choices, choices_of
@@ -96,7 +97,9 @@ def _candidates(draft: Draft, plan: Choices) -> None:
     )
     used = plan.columns()
     reasons = {
-        name: trial.suspect.get(name) or grouping.why_not_guessed(trial.columns[name])
+        name: trial.suspect.get(name)
+        or trial.not_guessed.get(name)
+        or why_not_guessed(trial.columns[name])
         for name in _usable(trial)
         if name not in (*used, trial.groups.phase)
     }
@@ -168,6 +171,8 @@ def _products(draft: Draft, plan: Choices) -> None:
         accept_new_options=True,
         help="You can also type one: day:weekend for a product, slot=lunch for one level.",
     )
+    for entry in filter(plan.dropped.__contains__, (draft.settings.groups or Groups()).custom):
+        say(f"{entry} cannot be a term. {plan.dropped[entry]}", "error")
 
 
 def _fixed_and_controls(draft: Draft, plan: Choices) -> None:

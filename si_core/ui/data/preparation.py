@@ -111,30 +111,34 @@ def _missing(draft: Draft, trial: Trial | None) -> None:
         help="It needs a time column, and adds a variable that marks the filled rows.",
         **setting(draft, _PART, "fill"),
     )
+    st.multiselect(
+        "Columns that are given once for each participant",
+        with_current(
+            _candidates(draft, "number", "text", "date"), draft.settings.preparation.per_person
+        ),
+        placeholder="None",
+        help="Such as age on an enrolment row. The value then counts on all their rows.",
+        **setting(draft, _PART, "per_person"),
+    )
 
 
 def _categories(draft: Draft, trial: Trial | None) -> None:
     preparation = draft.settings.preparation
-    levels = {name: c.levels for name, c in trial.columns.items() if c.levels} if trial else {}
-    levels = {name: found for name, found in levels.items() if name in draft.table.columns}
+    orders = {name: c.display_order for name, c in trial.columns.items()} if trial else {}
+    levels = {
+        name: found for name, found in orders.items() if found and name in draft.table.columns
+    }
 
     numbers = _candidates(draft, "number")
     numbers += [name for name in _candidates(draft, "text") if draft.table.columns[name].strays]
 
     def store(names: list[str]) -> None:
         undone = set(draft.settings.preparation.categories) - set(names)
-        kept = {
-            step: {
-                n: v
-                for n, v in getattr(draft.settings.preparation, step).items()
-                if n not in undone
-            }
-            for step in ("reference", "pool")
-        }
-        draft.change(_PART, categories=names, **kept)
+        draft.forget(undone, ("reference", "pool"))
+        draft.change(_PART, categories=names)
 
     def reference(name: str, value: Any, bind: Callable[[Any], dict[str, Any]]) -> None:
-        options = sorted(with_current(levels.get(name, ()), [spell(value)]))
+        options = with_current(levels.get(name, ()), [spell(value)])
         st.selectbox(f"Reference for {code_span(name)}", options, **bind(spell(value)))
 
     def fewest(name: str, value: int, bind: Callable[[Any], dict[str, Any]]) -> None:

@@ -1,23 +1,23 @@
 """Step 2: which column plays which part."""
 
-from dataclasses import replace
-
 import streamlit as st
 
 from si_core.notes import listing
 from si_core.settings.trial import ESTIMATE
-from si_core.trial.wording import spell
-from si_core.ui.data.binding import bound, with_current
-from si_core.ui.data.draft import Draft
+from si_core.trial.guess import find_received
+from si_core.trial.preparation.received import describe_received, one_probability
+from si_core.trial.wording import spell, without_keywords
+from si_core.ui.data.binding import bound, offer, setting, with_current
+from si_core.ui.data.draft import Draft, Upload, desk
 from si_core.ui.text import say
 
 _ROLES = {
     "id": ("Participant", "The column that says whose row it is."),
     "outcome": ("Outcome", "What was measured after each decision point, such as steps."),
     "treatment": ("Treatment", "Whether the treatment was given at this decision point."),
-    "time": ("Time (optional)", "A number or a timestamp that orders a participant's rows."),
     "availability": ("Availability (optional)", "Whether the participant could be treated then."),
 }
+_NOT_FOR_ROLES = ("log", "fill", "per_person")  # a column with a role is no moderator to prepare
 _NUMBER, _COLUMN, _CENTRED, _UNKNOWN = (
     "The same number every time",
     "It is in a column",
@@ -39,9 +39,12 @@ def show(draft: Draft) -> None:
         _values(draft, "treated", "treatment")
         _probability(draft)
     with right:
-        _column(draft, "time")
+        _time(draft)
         _column(draft, "availability")
         _values(draft, "available", "availability")
+
+    _offer_probability(draft)
+    _people(draft)
 
     if absent := draft.absent_roles():
         say(f"Still needed: the {listing(absent)}.", "note")
@@ -57,14 +60,14 @@ def show(draft: Draft) -> None:
 
 def _column(draft: Draft, role: str) -> None:
     def store(name: str | None) -> None:
-        change: dict[str, object] = {
-            role: name or (None if role in ("time", "availability") else "")
-        }
+        change: dict[str, object] = {role: name or (None if role == "availability" else "")}
         # Values that were chosen for one column say nothing about another.
         change |= {"treatment": {"treated": ()}, "availability": {"available": ()}}.get(role, {})
         former = getattr(draft.settings.roles, role)
         draft.change("roles", **change)
-        _forget_preparation(draft, {name, former if role == "outcome" else None})
+        draft.release({name, former if role == "outcome" else None}, _NOT_FOR_ROLES)
+        if role == "id" and name and draft.people:
+            draft.join(draft.people)
 
     label, meaning = _ROLES[role]
     current = getattr(draft.settings.roles, role) or None
@@ -78,14 +81,56 @@ def _column(draft: Draft, role: str) -> None:
     )
 
 
-def _forget_preparation(draft: Draft, names: set[str | None]) -> None:
-    """A column that takes a role is no longer a moderator to be prepared."""
-    settings = draft.settings
-    log = {name: offset for name, offset in settings.preparation.log.items() if name not in names}
-    fill = [name for name in settings.preparation.fill if name not in names]
-    draft.change("preparation", log=log, fill=fill)
-    if settings.groups is not None and settings.groups.phase in names - {None}:
-        draft.settings = replace(draft.settings, groups=replace(settings.groups, phase=None))
+def _time(draft: Draft) -> None:
+    day, clock = (*draft.settings.roles.time_columns, None, None)[:2]
+
+    def store(*names: str | None) -> None:
+        draft.change("roles", time=[name for name in names if name] if names[0] else None)
+        draft.release(set(names) - {day, clock}, _NOT_FOR_ROLES)
+
+    st.selectbox(
+        "Time (optional)",
+        list(draft.table.columns),
+        None,
+        help="A number or a timestamp that orders a participant's rows.",
+        placeholder="None",
+        **bound(draft, "time", day, lambda new: store(new, clock if _is_day(draft, new) else None)),
+    )
+    if clock or _is_day(draft, day):
+        st.selectbox(
+            "Time of day (optional)",
+            [name for name in draft.table.columns if name != day],
+            None,
+            help="If the time above is only the day, and another column has the hour.",
+            placeholder="None",
+            **bound(draft, "time-of-day", clock, lambda new: store(day, new)),
+        )
+
+
+def _is_day(draft: Draft, name: str | None) -> bool:
+    cells = draft.table.columns.get(name or "")
+    if cells is None or cells.kind != "date":
+        return "day" in (name or "").casefold()
+    return not (cells.values % 1 > 0).any()
+
+
+def _people(draft: Draft) -> None:
+    label = "Add a participants' file, such as a baseline survey"
+    with st.expander(label, expanded=bool(draft.people or draft.people_problem or desk().waiting)):
+        upload = st.file_uploader(
+            "One row for each participant, with the same column of ids",
+            key=f"data-people-{desk().uploads}",
+            disabled=not draft.settings.roles.id,
+        )
+        if draft.people:
+            words = f"{draft.people.name} adds {listing(draft.table.joined, 20) or 'nothing'}."
+            offer(words, "good", "Remove this file", lambda: draft.join(None))
+        if draft.people_problem:
+            say(without_keywords(draft.people_problem), "error")
+    if upload is not None:
+        desk().add_people(draft, Upload(upload.name, upload.getvalue()))
+        desk().uploads += 1
+        st.rerun()
 
 
 def _probability(draft: Draft) -> None:
@@ -98,11 +143,11 @@ def _probability(draft: Draft) -> None:
 
     def store_kind(new: str) -> None:
         draft.probability_kind = new
-        draft.change("roles", probability=ESTIMATE if new == _UNKNOWN else None)
+        _set_probability(draft, ESTIMATE if new == _UNKNOWN else None)
 
     def store(new: float | str | None) -> None:
         draft.probability_kind = kind
-        draft.change("roles", probability=new)
+        _set_probability(draft, new)
 
     st.selectbox(
         "Probability of treatment",
@@ -129,6 +174,34 @@ def _probability(draft: Draft) -> None:
             label_visibility="collapsed",
             **bound(draft, "probability-column", value, store),
         )
+        if draft.settings.preparation.arm_received:
+            st.checkbox(
+                "It is the chance of the arm received",
+                **setting(draft, "preparation", "arm_received"),
+            )
+
+
+def _set_probability(draft: Draft, value: float | str | None, arm_received: bool = False) -> None:
+    draft.change("roles", probability=value)
+    draft.change("preparation", arm_received=arm_received)
+
+
+def _offer_probability(draft: Draft) -> None:
+    """In place of a column that logs the chance of the arm received."""
+    roles, columns = draft.settings.roles, draft.table.columns
+    chosen = roles.probability if isinstance(roles.probability, str) else None
+    if draft.settings.preparation.arm_received or not (chosen or roles.probability is None):
+        return
+    if (found := find_received(draft.table, roles.treatment, roles.treated, chosen)) is None:
+        return
+    name, arms = found
+    number = one_probability(columns[name].values, arms)
+    offer(
+        describe_received(name, columns[name].values, arms),
+        "caution",
+        "Use the probability it implies" if number is None else f"Use {spell(number)}",
+        lambda: _set_probability(draft, number or name, arm_received=number is None),
+    )
 
 
 def _values(draft: Draft, meaning: str, role: str) -> None:

@@ -15,7 +15,8 @@ from si_core.settings.trial import Reading
 from si_core.trial.cells.table import Table
 from si_core.trial.cells.typed import Cells
 from si_core.trial.examples import EXAMPLES
-from si_core.trial.wording import Question
+from si_core.trial.preparation.roles import why_not_numbers
+from si_core.trial.wording import Question, without_keywords
 from si_core.ui.data.binding import bound, with_current
 from si_core.ui.data.draft import Desk, Draft, Unread
 from si_core.ui.text import say
@@ -54,7 +55,7 @@ def show(desk: Desk) -> None:
     _choose(desk)
     with st.container():
         if desk.message:
-            say(*desk.message)
+            say(without_keywords(desk.message[0]), desk.message[1])
         if desk.unread is not None:
             _show_unread(desk, desk.unread)
         _way_back(desk)
@@ -106,7 +107,7 @@ def _show_unread(desk: Desk, unread: Unread) -> None:
     if sheets:
         say(f"{unread.name} holds more than one table. Which is the trial?", "note")
     else:
-        say(f"{unread.name} was not loaded. {error}", "error")
+        say(f"{unread.name} was not loaded. {without_keywords(str(error))}", "error")
 
     def store(**change: object) -> None:
         desk.open_file(unread.name, unread.data, replace(unread.reading, **change))  # type: ignore[arg-type]
@@ -147,8 +148,8 @@ def _ask_about(draft: Draft, topic: str, store: Callable[..., None]) -> None:
     """Ask what the file cannot tell, if it matters to some column."""
     for name, cells in draft.table.columns.items():
         if cells.doubt == topic:
-            example = next((word for word in cells.words if not word.isdigit()), "")
-            say(f"{name} holds values such as {example}, which can be read in two ways.", "caution")
+            why = without_keywords(why_not_numbers(draft.table, cells))
+            say(f"In {name}, {why}.", "caution")
             label, choices = READING_OPTIONS[topic]
             answer = bound(draft, f"ask-{topic}", None, lambda new: store(**{topic: new}))
             st.radio(label, choices, None, choices.__getitem__, horizontal=True, **answer)
@@ -163,7 +164,7 @@ def _sheet(
         "Sheet",
         sheets,
         None,
-        placeholder="The largest" if isinstance(owner, Draft) else "Choose one",
+        placeholder="The largest visible one" if isinstance(owner, Draft) else "Choose one",
         width=400,
         **bound(owner, "sheet", current, lambda new: store(sheet=new)),
     )
@@ -205,5 +206,5 @@ def _first_rows(table: Table) -> pd.DataFrame:
             "" if np.isnan(value) else cells.show(value) for value in cells.values[:PREVIEW_ROWS]
         ]
 
-    shown = {name: words(cells) for name, cells in table.columns.items()}
+    shown = {name: words(cells) for name, cells in table.columns.items() if not cells.fault}
     return pd.DataFrame(shown, index=table.rows[:PREVIEW_ROWS])

@@ -1,0 +1,106 @@
+"""Single cells that do not belong with the rest: codes for missing, and slips."""
+
+import numpy as np
+
+from si_core.arrays import Flags, Floats, Ints
+
+_LARGE_CODES = [
+    *(int(digit * length) for digit in "789" for length in range(2, 9)),
+    *(10**length - less for length in range(2, 7) for less in (2, 3)),
+    *(1024, 32767, 32768, 65535, 2**31 - 1, 2**31),
+]
+_CODES = frozenset([-1, -7, -8, -9, *_LARGE_CODES, *(-code for code in _LARGE_CODES)])
+
+_LEAST_GAP, _MOST_GAP = 3.0, 8.0  # as multiples of the next cell's distance from the centre
+_TAIL = 30  # cells that show how long the honest tail is
+_LEAST_WEIGHT = 0.1  # of the other cells' sum of squares: a third of a standard error
+
+
+def suspected_codes(values: Floats) -> tuple[float, ...]:
+    """Values such as -99 that stand apart from the rest of a column, at either end."""
+    if not {np.fmin.reduce(values), np.fmax.reduce(values)} & _CODES:
+        return ()
+    distinct = np.unique(values[~np.isnan(values)])
+    ends = [value for value in {*distinct[:3], *distinct[-3:]} if value in _CODES]
+    rest = distinct[~np.isin(distinct, ends)]
+    if len(rest) < 2:
+        return ()
+    low, high = rest[0], rest[-1]
+    found = []
+    for code in ends:
+        gap = max(low - code, code - high)
+        only_negative = code < 0 <= low
+        if code == -1 and high <= 3:  # -1, 0, 1 is also a scale, unless -1 is rare
+            only_negative = only_negative and (values == code).mean() < 0.1
+        if only_negative or (code != -1 and gap > 0.75 * (high - low) and gap > 5):
+            found.append(float(code))
+    return tuple(sorted(found))
+
+
+def wild_cells(values: Floats, participant: Ints | None = None) -> Flags:
+    """The few cells that lie beyond a gap in the tail, and weigh enough to move a result.
+
+    Where each `participant` has one value, that counts as one cell on all of their rows.
+    """
+    wild = np.zeros(len(values), dtype=bool)
+    sample = values[:: len(values) // 1000 | 1]
+    sample = np.sort(sample[~np.isnan(sample)])
+    if not len(sample):
+        return wild
+    distance = np.abs(values - sample[len(sample) // 2])
+    far = np.count_nonzero(distance > np.fmax.reduce(distance) / _LEAST_GAP)
+    if not far or far > len(values) / 4:  # the usual case, in one pass
+        return wild
+    cells, share = distance, 0.02
+    if participant is not None:
+        starts = np.flatnonzero(np.diff(participant, prepend=-1))
+        own = np.fmax.reduceat(values, starts)
+        if not (own > np.fmin.reduceat(values, starts)).any():
+            cells, share = np.fmax.reduceat(distance, starts), 0.07
+    most = max(1, int(share * len(cells)), 3 * (len(cells) >= 60))
+    return distance > _farthest_tame(cells[cells > 0], most)
+
+
+def _farthest_tame(distances: Floats, most: int, weight: float = _LEAST_WEIGHT) -> float:
+    """The largest distance below a gap that chance does not explain, with at `most` so many above.
+
+    In a tail of any length, the gaps between the logs of the largest values are about
+    exponential. Their mean is Hill's estimator, divided by their rank.
+    """
+    count = min(len(distances), most + _TAIL)
+    if count < 6:
+        return np.inf
+    top = np.sort(np.partition(distances, -count)[-count:])[::-1]
+    logs = np.log(top)
+    gaps = -np.diff(logs)[: min(most, count - 5)]
+    for last in np.flatnonzero(gaps > np.log(_LEAST_GAP))[::-1]:
+        tail = logs[last + 1 : last + 1 + _TAIL]
+        by_chance = 8 * np.mean(tail[:-1] - tail[-1]) / (last + 1)  # once in 3,000 columns
+        tame = distances[distances <= top[last + 1]]
+        heavy = (top[: last + 1] ** 2).sum() > weight * (tame @ tame)
+        if heavy and gaps[last] > min(by_chance, np.log(_MOST_GAP)):
+            return float(top[last + 1])
+    return np.inf
+
+
+def wild_times(time: Floats, participant: Ints) -> Flags:
+    """Times far from the participant's others, which a staggered start hides in the column."""
+    known = np.flatnonzero(np.isfinite(time) & (participant >= 0))
+    ordered = known[np.lexsort((time[known], participant[known]))]
+    counts = np.bincount(participant[ordered])
+    middles = (np.cumsum(counts) - counts + counts // 2)[participant[ordered]]
+    wild = np.zeros(len(time), dtype=bool)
+    distance = np.abs(time[ordered] - time[ordered][middles])
+    most = max(3, len(ordered) // 50)
+    # One early time moves the origin of all that participant's rows, so it always weighs enough.
+    wild[ordered] = distance > _farthest_tame(distance[distance > 0], most, weight=0)
+    return wild
+
+
+def looks_like_codes(values: Floats) -> bool:
+    """Whether a column holds only a few small whole numbers, as 1, 2 and 3 for three sites."""
+    for part in (values[:: len(values) // 100 | 1], values):
+        distinct = np.unique(part[~np.isnan(part)])
+        if len(distinct) > 7 or (distinct % 1 != 0).any():
+            return False
+    return len(distinct) >= 3 and distinct[0] >= 0 and distinct[-1] < 100

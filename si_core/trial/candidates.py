@@ -1,0 +1,173 @@
+"""Guessing the candidate moderators, for a trial whose user has not chosen them."""
+
+import re
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from si_core.arrays import Floats, Ints
+from si_core.notes import Note, listing
+from si_core.settings.trial import Groups
+from si_core.trial import earlier
+from si_core.trial.cells.table import Table
+from si_core.trial.cells.typed import Cells
+from si_core.trial.groups import MOST_PHASES, extended
+from si_core.trial.model import Column, Trial
+from si_core.trial.preparation.rows import Analysed
+from si_core.trial.preparation.variables import Variables
+from si_core.trial.wording import fold
+
+_PHASE_NAME = re.compile(r"((study|trial)[ ._]?)?(phase|period|stage)s?")
+_ROW_NAME = re.compile(
+    r"unnamed\W*[\d.]*|\.\.\.\d+|column \d+|x(\.?\d)?|v1|_?n|_*(level_0|index(_level_0)?)_*"
+    r"|(row|record|line|obs)[ ._]?(id|no|nr|num|number|names?)?"
+)
+_CLOCK_NAME = re.compile(
+    r"((study|trial)[ ._]?)?(t|dp|time|timepoint|days?|weeks?|occasion|decision)"
+    r"([ ._]?(point|index|number|no|in[ ._]study).*)?"
+)
+
+
+def guess_phase(table: Table, taken: Collection[str | None]) -> str | None:
+    for name in sorted(table.columns, key=fold):
+        named = _PHASE_NAME.fullmatch(fold(name)) and name not in taken
+        if named and 2 <= len(table.columns[name].distinct) <= MOST_PHASES:
+            return name
+    return None
+
+
+def why_not_guessed(column: Column) -> str | None:
+    """A sound column may still cost too many rows or terms to be put in unasked."""
+    if (share := np.isnan(column.values).mean()) > 0.05:
+        return f"it is missing on {share:.0%} of rows"
+    if len(column.levels or ()) > MOST_PHASES:
+        return f"it has {len(column.levels or ())} levels"
+    return None
+
+
+def bookkeeping(table: Table, names: Iterable[str]) -> dict[str, str]:
+    """The columns that say only where a row lies in the file or in the calendar."""
+    found = {}
+    for name in names:
+        cells = table.columns[name]
+        if _is_date(cells):
+            found[name] = "it is a date"
+        elif cells.kind == "number" and _is_row_number(name, cells.values):
+            found[name] = "it numbers the rows"
+    return found
+
+
+def _is_date(cells: Cells) -> bool:
+    if cells.kind != "number":
+        return cells.kind == "date"
+    for values in (cells.values[:50], cells.values):
+        values = values[~np.isnan(values)]
+        digits = (values > 19_000_000) & (values < 21_000_000)  # as 20240131
+        digits &= (values % 100 <= 31) & (values % 10_000 <= 1231) if digits.all() else False
+        # Seconds or milliseconds since 1970, in a year from 2001 to 2065.
+        stamps = [(values > start) & (values < 3 * start) for start in (1e9, 1e12)]
+        if not any(kind.all() for kind in (digits, *stamps)):
+            return False
+    return bool(len(values))
+
+
+def _is_row_number(name: str, values: Floats) -> bool:
+    head = values[:200]
+    if not (head == np.round(head)).all():
+        return False
+    # Files that were stacked start their row numbers again, and one that was filtered has holes.
+    if _ROW_NAME.fullmatch(fold(name)):
+        return bool(
+            fold(name).startswith(("unnamed", "...")) or len(np.unique(values)) == len(values)
+        )
+    return bool(
+        len(np.unique(head)) == len(head)
+        and np.ptp(values) < 3 * len(values)
+        and len(np.unique(values)) == len(values)
+    )
+
+
+def with_guess(
+    trial: Trial,
+    unfit: Mapping[str, str | None],
+    phase: str | None,
+    variables: Variables,
+    analysed: Analysed,
+) -> Trial:
+    """Every sound column is a candidate, with one of those that only count time.
+
+    `unfit` are further columns to leave out, with the reason if no other note gives it.
+    """
+    roles, clocks = trial.settings.roles, variables.clocks
+    unfit = {
+        **unfit,
+        **{log: unfit[name] for name, log in variables.logged.items() if unfit.get(name)},
+    }
+    reasons = {
+        name: unfit[name] if name in unfit else why_not_guessed(column)
+        for name, column in trial.columns.items()
+        if name not in (*trial.set_aside, roles.probability)
+    }
+    sound = {name: trial.columns[name] for name in reasons if not (name in unfit or reasons[name])}
+    numbers = {name: column.values for name, column in sound.items() if column.levels is None}
+    if trial.settings.rules == 1:
+        ranks = earlier.timelike(numbers, trial.participant, clocks)
+    else:
+        for name, log in variables.logged.items():  # the log of a clock is a clock
+            if log in numbers:
+                numbers[log] = variables.unlogged[name].values[analysed.rows]
+        ranks = _timelike(numbers, trial, clocks, analysed.elapsed)
+    clock = min(ranks, key=lambda name: (ranks[name], fold(name)), default=None)
+    reasons |= {name: f"{clock} counts time too" for name in ranks if name != clock}
+    baseline = [name for name in sound if name == clock or name not in (*ranks, *clocks)]
+    context = {name: sound[name] for name in baseline if name not in (phase, clock)}
+    groups = extended(Groups(baseline=tuple(baseline), phase=phase), context, trial.participant)
+
+    why = {name: reason for name, reason in reasons.items() if reason}
+    told = [f"{name} ({reason})" for name, reason in why.items() if name not in clocks]
+    notes = [Note(f"Unless chosen, the three sets leave out {listing(told)}.")] if told else []
+    return replace(trial, groups=groups, not_guessed=why, notes=(*trial.notes, *notes))
+
+
+def _timelike(
+    numbers: Mapping[str, Floats], trial: Trial, clocks: Collection[str], elapsed: Floats | None
+) -> dict[str, float]:
+    """The numbers that only count time, each with a rank: a day is easier to read than an index."""
+    person = trial.participant
+    if elapsed is None:  # the finest column that is named like a clock stands in for the time
+        named = [name for name in numbers if _CLOCK_NAME.fullmatch(fold(name))]
+        counts = {name: _levels_each(numbers[name], person) for name in named}
+        if not counts:
+            return {}
+        elapsed = numbers[max(counts, key=counts.__getitem__)]
+        order = np.lexsort((elapsed, person))
+        numbers, elapsed = {name: values[order] for name, values in numbers.items()}, elapsed[order]
+    same_person, ranks = np.diff(person) == 0, {}
+    for name, values in numbers.items():
+        steps = np.diff(values)
+        ups, downs = (np.count_nonzero(moves & same_person) for moves in (steps > 0, steps < 0))
+        steady = min(ups, downs) <= 0.05 * max(ups, downs) > 0
+        if name in clocks or (steady and abs(_within(values, elapsed, person)) > 0.9):
+            # One that counts from a day in the calendar, or counts down, comes last.
+            aligned = _within(values, elapsed, np.zeros_like(person)) > 0.9
+            ranks[name] = (
+                len(np.unique(values)) + 0.5 * (name in clocks) + len(values) * (not aligned)
+            )
+    if trial.settings.preparation.time_in_study:
+        ranks |= {name: 0 for name in [*clocks][-1:] if name in ranks}
+    return ranks
+
+
+def _levels_each(values: Floats, participant: Ints) -> int:
+    return len(np.unique(participant + 1j * np.nan_to_num(values)))
+
+
+def _within(values: Floats, clock: Floats, participant: Ints) -> float:
+    """Their correlation, once each participant's own means are taken out."""
+    known = ~np.isnan(values + clock)
+    person, sizes = participant[known], np.maximum(np.bincount(participant[known]), 1)
+    one, other = (
+        x[known] - (np.bincount(person, x[known]) / sizes)[person] for x in (values, clock)
+    )
+    return earlier.correlation(one, other)

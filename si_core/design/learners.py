@@ -12,6 +12,7 @@ from si_core.errors import InputError
 
 _RIDGE = 1e-6
 _BINS = 255
+_WEIGHTS = "sample_weight"
 
 
 def _forest() -> Any:
@@ -119,6 +120,7 @@ def takes_weights(learner: Any) -> bool:
 
 def _weight_keyword(model: Any) -> str | None:
     """The argument of `fit` that takes the weights to the regressor, however it is wrapped."""
+    from sklearn.base import is_regressor
     from sklearn.pipeline import Pipeline
     from sklearn.utils.validation import has_fit_parameter
 
@@ -127,34 +129,44 @@ def _weight_keyword(model: Any) -> str | None:
         inner = _weight_keyword(last)
         return inner and f"{name}__{inner}"
     parts = model.get_params(deep=False)
-    wrapped = [parts[key] for key in ("estimator", "regressor", "final_estimator") if key in parts]
-    members = [member for _, member in parts.get("estimators", ()) if member != "drop"]
-    keywords = {
-        "sample_weight" if part is None else _weight_keyword(part) for part in wrapped + members
-    }
-    if has_fit_parameter(model, "sample_weight") and not members:
-        return "sample_weight"
-    if members:  # a vote or a stack hands this one keyword to each of its members
-        return "sample_weight" if keywords == {"sample_weight"} else None
+    if members := _estimators(parts.get("estimators")):
+        # A vote or a stack hands this one keyword to each of its members.
+        members += _estimators(parts.get("final_estimator"))
+        return _WEIGHTS if all(_weight_keyword(one) == _WEIGHTS for one in members) else None
+    if has_fit_parameter(model, _WEIGHTS):
+        return _WEIGHTS
     # A search or a transformed target hands on whatever it is given.
+    wrapped = _estimators([parts.get("estimator"), parts.get("regressor")])
+    tried = _estimators([parts.get("param_grid"), parts.get("param_distributions")])
     passes_on = any(p.kind is p.VAR_KEYWORD for p in signature(model.fit).parameters.values())
-    return keywords.pop() if passes_on and len(keywords) == 1 else None
+    if passes_on and all(has_fit_parameter(one, _WEIGHTS) for one in tried if is_regressor(one)):
+        return _weight_keyword(wrapped[0]) if wrapped else None
+    return None
 
 
-def _seed(part: Any, seed: int) -> None:
+def _leaves(value: Any) -> Iterator[Any]:
+    """What a parameter holds, at any depth of lists and mappings."""
+    if isinstance(value, dict | list | tuple):
+        for member in value.values() if isinstance(value, dict) else value:
+            yield from _leaves(member)
+    elif not isinstance(value, type):
+        yield value
+
+
+def _estimators(value: Any) -> list[Any]:
+    return [leaf for leaf in _leaves(value) if hasattr(leaf, "__sklearn_tags__")]
+
+
+def _seed(model: Any, seed: int) -> None:
     """Seed all that is left to chance in a fresh clone: steps, splitters and a search's options."""
-    if isinstance(part, type):
-        return
-    if hasattr(part, "get_params"):
-        inner = part.get_params(deep=False)
-        if inner.get("random_state", 0) is None:
-            part.set_params(random_state=seed)
-        _seed(inner, seed)
-    elif isinstance(part, dict | list | tuple):
-        for member in part.values() if isinstance(part, dict) else part:
-            _seed(member, seed)
-    elif hasattr(part, "split") and getattr(part, "random_state", 0) is None:
-        part.random_state = seed
+    parts = model.get_params(deep=False)
+    unseeded = [name for name in parts if name.endswith("random_state") and parts[name] is None]
+    model.set_params(**dict.fromkeys(unseeded, seed))
+    for part in _leaves(parts):
+        if hasattr(part, "get_params") and hasattr(part, "set_params"):
+            _seed(part, seed)
+        elif hasattr(part, "split") and getattr(part, "random_state", 0) is None:
+            part.random_state = seed
 
 
 def _ranked(values: Floats) -> Floats:

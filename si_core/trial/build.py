@@ -59,23 +59,18 @@ def build_trial(source: Table, settings: TrialSettings, *, use_up: bool = False)
     categories = {*preparation.categories, phase}
     categories |= valentine.categories(table) if is_valentine else set()
 
+    settled = (*roles.columns, *preparation.fill, *preparation.per_person)
     given_once = tuple(
         name
         for name in others
-        if name not in (*roles.columns, *preparation.fill)
-        and is_given_once(table.columns[name].values, analysed.everyone)
-        and name not in preparation.per_person
+        if name not in settled and is_given_once(table.columns[name].values, analysed.everyone)
     )
     # What the audit needs of the file's own cells, beyond the trial's.
     as_read = {name: cells for name, cells in variables.cells.items() if cells.kind == "date"}
     as_read |= variables.unlogged
-    unfit: dict[str, str | None] = {
-        **(
-            earlier.once_gappy(source, analysed.rows)
-            if settings.rules == 1
-            else candidates.bookkeeping(table, others)
-        )
-    }
+    first_rules = settings.rules == 1
+    newly_read = earlier.once_gappy(source, analysed.rows) if first_rules else {}
+    unfit = newly_read if first_rules else candidates.bookkeeping(table, others)
     table.columns.clear()  # a copy of the source's, as `variables` has all that is still needed
     if use_up:
         source.columns.clear()
@@ -112,16 +107,17 @@ def build_trial(source: Table, settings: TrialSettings, *, use_up: bool = False)
         logged={name: log for name, log in variables.logged.items() if name not in columns},
     )
     preferred = {phase, *(valentine.own_columns(columns) if is_valentine else ())}
-    trial, heirs = audit(trial, analysed, variables, preferred)
+    trial, heirs = audit(trial, analysed, variables, preferred, newly_read)
     trial = with_oddities(trial, analysed, variables, as_read)
     if trial.settings.groups is not None:
         trial = replace(trial, groups=groups.confirmed(trial, phase))
     elif is_valentine and (known := valentine.groups_for(trial.columns)):
         trial = replace(trial, groups=known)
     else:
-        suspect = trial.suspect.keys() - (heirs if settings.rules == 1 else set())
-        unfit |= dict.fromkeys(suspect)
-        trial = candidates.with_guess(trial, unfit, phase, variables, analysed)
+        suspect = trial.suspect.keys() - (heirs if first_rules else set())
+        trial = candidates.with_guess(
+            trial, unfit | dict.fromkeys(suspect), phase, variables, analysed
+        )
     return replace(trial, fingerprint=_fingerprint(trial, content))
 
 

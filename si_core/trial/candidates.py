@@ -51,14 +51,14 @@ def bookkeeping(table: Table, names: Iterable[str]) -> dict[str, str]:
     found = {}
     for name in names:
         cells = table.columns[name]
-        if _is_date(cells):
+        if _is_date(name, cells):
             found[name] = "it is a date"
         elif cells.kind == "number" and _is_row_number(name, cells.values):
             found[name] = "it numbers the rows"
     return found
 
 
-def _is_date(cells: Cells) -> bool:
+def _is_date(name: str, cells: Cells) -> bool:
     if cells.kind != "number":
         return cells.kind == "date"
     for values in (cells.values[:50], cells.values):
@@ -67,7 +67,8 @@ def _is_date(cells: Cells) -> bool:
         digits &= (values % 100 <= 31) & (values % 10_000 <= 1231) if digits.all() else False
         # Seconds or milliseconds since 1970, in a year from 2001 to 2065.
         stamps = [(values > start) & (values < 3 * start) for start in (1e9, 1e12)]
-        if not any(kind.all() for kind in (digits, *stamps)):
+        serial = (values > 30_000) & (values < 60_000) & ("date" in fold(name))  # a spreadsheet's
+        if not any(kind.all() for kind in (digits, serial, *stamps)):
             return False
     return bool(len(values))
 
@@ -149,8 +150,9 @@ def _timelike(
         ups, downs = (np.count_nonzero(moves & same_person) for moves in (steps > 0, steps < 0))
         steady = min(ups, downs) <= 0.05 * max(ups, downs) > 0
         if name in clocks or (steady and abs(_within(values, elapsed, person)) > 0.9):
-            # One that counts from a day in the calendar, or counts down, comes last.
-            aligned = _within(values, elapsed, np.zeros_like(person)) > 0.9
+            # One that has gaps, counts from a day in the calendar or counts down comes last.
+            gappy = np.isnan(values).mean() > 0.01
+            aligned = not gappy and _within(values, elapsed, np.zeros_like(person)) > 0.9
             ranks[name] = (
                 len(np.unique(values)) + 0.5 * (name in clocks) + len(values) * (not aligned)
             )

@@ -3,6 +3,7 @@
 import numpy as np
 
 from si_core.arrays import Flags, Floats, Ints
+from si_core.trial.preparation.order import sort_rows
 
 _LARGE_CODES = [
     *(int(digit * length) for digit in "789" for length in range(2, 9)),
@@ -12,6 +13,8 @@ _LARGE_CODES = [
 _CODES = frozenset([-1, -7, -8, -9, *_LARGE_CODES, *(-code for code in _LARGE_CODES)])
 
 _LEAST_GAP, _MOST_GAP = 3.0, 8.0  # as multiples of the next cell's distance from the centre
+_FEW_ROWS, _FEW_PEOPLE = 0.02, 0.07  # more cells than these shares are a group, and no slips
+_SHORT_TAIL = 7.0  # median distances; a normal sample stays within it
 _TAIL = 30  # cells that show how long the honest tail is
 _LEAST_WEIGHT = 0.1  # of the other cells' sum of squares: a third of a standard error
 
@@ -43,24 +46,26 @@ def wild_cells(values: Floats, participant: Ints | None = None) -> Flags:
     Where each `participant` has one value, that counts as one cell on all of their rows.
     """
     wild = np.zeros(len(values), dtype=bool)
-    sample = values[:: len(values) // 1000 | 1]
-    sample = np.sort(sample[~np.isnan(sample)])
-    if not len(sample):
+    sample = np.sort(values[:: len(values) // 200 | 1])
+    if not (known := np.count_nonzero(~np.isnan(sample))):
+        sample, known = np.sort(values), np.count_nonzero(~np.isnan(values))
+    centre = sample[known // 2]
+    reach = max(np.fmax.reduce(values) - centre, centre - np.fmin.reduce(values)) / _LEAST_GAP
+    far = np.count_nonzero(values > centre + reach) + np.count_nonzero(values < centre - reach)
+    if not far or far > max(3, 0.2 * len(values)):  # the usual case
         return wild
-    distance = np.abs(values - sample[len(sample) // 2])
-    far = np.count_nonzero(distance > np.fmax.reduce(distance) / _LEAST_GAP)
-    if not far or far > len(values) / 4:  # the usual case, in one pass
-        return wild
-    cells, share = distance, 0.02
+    distance = np.abs(values - centre)
+    cells, share = distance, _FEW_ROWS
     if participant is not None:
         starts = np.flatnonzero(np.diff(participant, prepend=-1))
         own = np.fmax.reduceat(values, starts)
         if not (own > np.fmin.reduceat(values, starts)).any():
-            cells, share = np.fmax.reduceat(distance, starts), 0.07
+            cells, share = np.fmax.reduceat(distance, starts), _FEW_PEOPLE
     most = max(1, int(share * len(cells)), 3 * (len(cells) >= 60))
     return distance > _farthest_tame(cells[cells > 0], most)
 
 
+@np.errstate(over="ignore", invalid="ignore")
 def _farthest_tame(distances: Floats, most: int, weight: float = _LEAST_WEIGHT) -> float:
     """The largest distance below a gap that chance does not explain, with at `most` so many above.
 
@@ -73,12 +78,13 @@ def _farthest_tame(distances: Floats, most: int, weight: float = _LEAST_WEIGHT) 
     top = np.sort(np.partition(distances, -count)[-count:])[::-1]
     logs = np.log(top)
     gaps = -np.diff(logs)[: min(most, count - 5)]
-    for last in np.flatnonzero(gaps > np.log(_LEAST_GAP))[::-1]:
+    for last in np.flatnonzero(gaps > np.log(_LEAST_GAP) + 1e-9)[::-1]:
         tail = logs[last + 1 : last + 1 + _TAIL]
         by_chance = 8 * np.mean(tail[:-1] - tail[-1]) / (last + 1)  # once in 3,000 columns
         tame = distances[distances <= top[last + 1]]
         heavy = (top[: last + 1] ** 2).sum() > weight * (tame @ tame)
-        if heavy and gaps[last] > min(by_chance, np.log(_MOST_GAP)):
+        short = top[last + 1] <= _SHORT_TAIL * np.median(tame)
+        if heavy and (short or gaps[last] > min(by_chance, np.log(_MOST_GAP))):
             return float(top[last + 1])
     return np.inf
 
@@ -86,12 +92,12 @@ def _farthest_tame(distances: Floats, most: int, weight: float = _LEAST_WEIGHT) 
 def wild_times(time: Floats, participant: Ints) -> Flags:
     """Times far from the participant's others, which a staggered start hides in the column."""
     known = np.flatnonzero(np.isfinite(time) & (participant >= 0))
-    ordered = known[np.lexsort((time[known], participant[known]))]
+    ordered = sort_rows(known, participant, [time])
     counts = np.bincount(participant[ordered])
     middles = (np.cumsum(counts) - counts + counts // 2)[participant[ordered]]
     wild = np.zeros(len(time), dtype=bool)
     distance = np.abs(time[ordered] - time[ordered][middles])
-    most = max(3, len(ordered) // 50)
+    most = max(3, int(_FEW_ROWS * len(ordered)))
     # One early time moves the origin of all that participant's rows, so it always weighs enough.
     wild[ordered] = distance > _farthest_tame(distance[distance > 0], most, weight=0)
     return wild

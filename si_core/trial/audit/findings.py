@@ -19,7 +19,6 @@ from si_core.trial.audit.screen import (
     OutcomeCheck,
     TreatmentCheck,
     screen,
-    verdict,
 )
 from si_core.trial.limits import LARGEST_NUMBER
 from si_core.trial.model import Column, Trial
@@ -42,10 +41,12 @@ def audit(
     analysed: Analysed,
     variables: Variables,
     preferred: Collection[str | None],
+    apart: Collection[str],
 ) -> tuple[Trial, set[str]]:
     """The trial with its doubtful columns marked, and notes that say what was found.
 
-    With it come the columns that are suspect only for what they were made from.
+    With it come the columns that are suspect only for what they were made from. Those `apart`
+    displace no duplicate of theirs, and those `preferred` are never displaced.
     """
     roles, keep = trial.settings.roles, trial.settings.preparation.keep
     notes = _check_participants(trial.n_participants)
@@ -62,21 +63,18 @@ def audit(
         notes.append(check_share(trial.treatment, chance))
 
     checks = TreatmentCheck(trial.treatment, chance), OutcomeCheck(analysed.outcome_as_read)
-    set_aside, suspect = screen(trial.columns, checks, variables.clocks, preferred)
+    set_aside, suspect = screen(trial.columns, checks, [*variables.clocks, *apart], preferred)
     originals = {
         name: flags.as_column(name, cells, analysed.rows)
         for name, cells in variables.originals.items()
     }
-    made = flags.inherited(originals, variables.sources, lambda column: verdict(column, checks))
     sound = {name: column for name, column in trial.columns.items() if name not in set_aside}
-    made = flags.rescaled(sound, {n: suspect[n] for n in suspect if n in sound}) | made
-    heirs = set()
+    made = flags.inherited(sound, suspect, originals, variables.sources, checks)
+    heirs = made.keys() - suspect.keys()
     for name, (parent, flag) in made.items():
-        if name in sound:
-            # What a saved plan analysed stays in it, and is warned of.
-            stays = flag not in DECISIVE or parent in keep or trial.settings.rules == 1
-            heirs |= {name} - suspect.keys()
-            (suspect if stays else set_aside).setdefault(name, flags.reason(name, parent, flag))
+        # What a version-1 file analysed stays in its analysis, with a warning.
+        stays = flag not in DECISIVE or parent in keep or trial.settings.rules == 1
+        (suspect if stays else set_aside).setdefault(name, flags.reason(name, parent, flag))
     for rows in analysed.filters:
         notes += flags.check_filter(rows, suspect.get(rows.column.name))
 

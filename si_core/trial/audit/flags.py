@@ -1,59 +1,71 @@
 """A flag follows its column: into its log, its filled copy, and a filter on it."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from si_core.arrays import Flags, Floats
+from si_core.arrays import Flags, Floats, Ints
 from si_core.notes import Caution
 from si_core.trial.audit.arms import check_share
 from si_core.trial.audit.screen import (
+    DECISIVE,
     OUTCOME_AGAIN,
+    Check,
     OutcomeCheck,
     TreatmentCheck,
     verdict,
 )
 from si_core.trial.cells.typed import Cells
+from si_core.trial.limits import LARGEST_NUMBER
 from si_core.trial.model import Column
 from si_core.trial.preparation.filters import Filter
 
 _IT = r"\bit\b"
 
 
-def as_column(name: str, cells: Cells, rows: np.ndarray) -> Column:
-    return Column(name, cells.values[rows], cells.words if cells.kind == "text" else None)
+def as_column(name: str, cells: Cells, rows: Ints) -> Column:
+    values = cells.values[rows]
+    values[np.abs(values) > LARGEST_NUMBER] = np.nan
+    return Column(name, values, cells.words if cells.kind == "text" else None)
 
 
 def inherited(
+    columns: Mapping[str, Column],
+    suspect: Mapping[str, str],
     originals: Mapping[str, Column],
     sources: Mapping[str, tuple[str, ...]],
-    judge: Callable[[Column], str | None],
+    checks: Sequence[Check],
 ) -> dict[str, tuple[str, str]]:
-    """Each column that was made from a flagged one: that one's name, and its flag."""
-    flags = {name: flag for name, column in originals.items() if (flag := judge(column))}
-    found = {name: (name, flag) for name, flag in flags.items()}  # filled under its own name
+    """Each of `columns` that was made from a flagged one: that one's name, and its flag.
+
+    `originals` are the columns that were logged or filled, as they were before.
+    """
+    flags = {name: flag for name in originals if (flag := verdict(originals[name], checks))}
+    found: dict[str, tuple[str, str]] = {}
+    # The file may itself hold a suspect column again, on another scale.
+    for parent, flag in sorted({**suspect, **flags}.items()):
+        column = originals.get(parent) or columns.get(parent)
+        if column and column.levels is None and flag not in DECISIVE:
+            found |= dict.fromkeys(_in_the_order_of(column, columns, suspect), (parent, flag))
+    found |= {name: (name, flag) for name, flag in flags.items()}  # filled under its own name
     for name, parents in sources.items():
         for parent in flags.keys() & set(parents):
             found[name] = parent, flags[parent]
-    return found
+    return {name: found[name] for name in columns if name in found}
 
 
-def rescaled(
-    columns: Mapping[str, Column], suspect: Mapping[str, str]
-) -> dict[str, tuple[str, str]]:
-    """The same for columns that the file itself holds: a suspect one again, on another scale."""
-    found = {}
-    for parent, flag in suspect.items():
-        if columns[parent].levels is None:
-            known = ~np.isnan(columns[parent].values)
-            same_order = OutcomeCheck(columns[parent].values[known])
-            for name in columns.keys() - suspect.keys():
-                column = Column(name, columns[name].values[known], columns[name].levels)
-                if same_order(column) == OUTCOME_AGAIN:
-                    found[name] = parent, flag
-    return found
+def _in_the_order_of(
+    parent: Column, columns: Mapping[str, Column], known_already: Collection[str]
+) -> Iterator[str]:
+    known = ~np.isnan(parent.values)
+    check = OutcomeCheck(parent.values[known])
+    for name, column in columns.items():
+        if name in known_already:
+            continue
+        if check(Column(name, column.values[known], column.levels)) == OUTCOME_AGAIN:
+            yield name
 
 
 def reason(name: str, parent: str, flag: str) -> str:
@@ -108,7 +120,7 @@ def check_filter(rows: Filtered, flag: str | None) -> list[Caution]:
     as_stated = stated is None or not isinstance(
         check_share(rows.treatment[rows.passing], stated), Caution
     )
-    checks: list[Callable[[Column], str | None]] = [OutcomeCheck(rows.outcome)]
+    checks: list[Check] = [OutcomeCheck(rows.outcome)]
     if not (as_stated and rows.treatment[~rows.passing].mean() < 0.01):
         checks.insert(0, TreatmentCheck(rows.treatment, rows.probability))
     if (flag := verdict(rows.column, checks) or flag) is None:

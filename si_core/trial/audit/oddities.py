@@ -103,31 +103,30 @@ def with_oddities(
                 numbers[name] = Cells(as_read[name].kind, as_read[name].values[rows]), column.values
             elif name not in variables.sources:
                 numbers[name] = Cells("number", column.values), column.values
-    numbers[roles.outcome] = Cells("number", analysed.outcome_as_read), trial.outcome
 
-    for name, (cells, values) in numbers.items():
+    def examine(name: str, cells: Cells, values: Floats, rows: Ints, who: Ints | None) -> None:
         if cells.kind == "number" and (coded := found.find_codes(name, cells.values, rows)).any():
             values = np.where(coded, np.nan, values)
         if name not in roles.time_columns:
-            found.report_wild(name, cells, wild_cells(values, trial.participant), rows)
+            found.report_wild(name, cells, wild_cells(values, who), rows)
+
+    for name, (cells, values) in numbers.items():
+        examine(name, cells, values, rows, trial.participant)
+    used = analysed.outcomes
+    examine(roles.outcome, Cells("number", used.as_read), used.prepared, used.rows, None)
     if analysed.time is not None and (day := roles.time_columns[0]) not in found.codes:
         # A row that is left out still sets the start of its participant's time in the study.
         wild = wild_times(analysed.time.values, analysed.everyone)
         wild[rows] |= wild_cells(analysed.time.values[rows])
         found.report_wild(day, analysed.days or analysed.time, wild, np.arange(len(wild)))
 
+    def about(name: str) -> tuple[Note, ...]:
+        sources = (name, *variables.sources.get(name, ()))
+        return tuple(note for source in sources for note in found.when_used.get(source, ()))
+
     for name in dict.fromkeys(one.name for one in analysed.flow.filters):
-        found.notes += [
-            Caution(f"A filter rests on {name}. {note}") for note in found.when_used.get(name, ())
-        ]
-    when_used = {
-        name: tuple(
-            note
-            for source in (name, *variables.sources.get(name, ()))
-            for note in found.when_used.get(source, ())
-        )
-        for name in trial.columns
-    }
+        found.notes += [Caution(f"A filter rests on {name}. {note}") for note in about(name)]
+    when_used = {name: about(name) for name in trial.columns}
     for name in trial.given_once:
         found.notes.append(AboutOnce(f"{_once(name)}{keyword('per_person', [name])}."))
         for user in {name, variables.logged.get(name, name)}:

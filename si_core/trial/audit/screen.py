@@ -164,7 +164,7 @@ def _same(one: Floats, other: Floats) -> bool:
 
 def verdict(column: Column, checks: Sequence[Check]) -> str | None:
     """The gravest reason to think that a column came too late."""
-    if np.isnan(column.values).all():
+    if np.isnan(column.values[0]) and np.isnan(column.values).all():
         return None
     reasons = [reason for check in checks if (reason := check(column))]
     return max(reversed(reasons), key=lambda reason: reason in DECISIVE, default=None)

@@ -31,7 +31,9 @@ def corrected(cells: Cells, declared: Declared) -> Cells:
     elif cells.kind == "number" and codes.get("none") in (0, 1) and cells.written is not None:
         cells = _none_is_zero(cells)
     elif cells.kind == "number" and numerals.is_single_precision(cells.values):
-        cells = replace(cells, values=numerals.as_typed(cells.values), single=True, plain=cells)
+        typed = numerals.as_typed(cells.values)
+        if not np.array_equal(typed, cells.values, equal_nan=True):
+            cells = replace(cells, values=typed, single=True, plain=cells)
     return replace(cells, plain=declared.plain) if declared.plain else cells
 
 

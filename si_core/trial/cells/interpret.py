@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from si_core.arrays import Flags, Floats, Ints
+from si_core.notes import Caution
 from si_core.trial.cells import clocks, dates, numerals
 from si_core.trial.cells.typed import MISSING, MISSING_AMONG_NUMBERS, Cells, Conventions
 from si_core.trial.wording import fold, spell, tidy
@@ -154,8 +155,14 @@ def _as_dates(
     ahead = np.nan_to_num(dates.offsets(spelled))
     cells = Cells("date", whole[order], to_local=ahead if ahead.any() else None)
     meant = dates.unswapped(spelled, cells.values) if len(whole) == 1 else None
-    if meant is None or answer not in (None, order):
+    if meant is None:
         return cells
+    if answer not in (None, order):
+        doubt = Caution(
+            f"the dates were left as they stand, but those that are text can only be {order}: if "
+            "all were written so, a spreadsheet has swapped day and month in the others"
+        )
+        return replace(cells, remark=doubt)
     if answer is None:
         return replace(_words(words, counts, doubt="date_order"), plain=cells)
     place = int(np.argmax(meant != cells.values))

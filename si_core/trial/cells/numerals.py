@@ -65,10 +65,16 @@ def as_typed(values: Floats) -> Floats:
 
 
 def is_single_precision(values: Floats) -> bool:
-    """Whether these were stored in single precision, where 0.2 becomes 0.20000000298023224."""
+    """Whether these were stored in single precision, where 0.2 becomes 0.20000000298023224.
+
+    A later export may have cut that to as few as nine digits.
+    """
+
+    def fit(part: Floats) -> bool:
+        return not (np.abs(part.astype(np.float32) - part) > 5e-9 * np.abs(part)).any()
+
     with np.errstate(over="ignore", invalid="ignore"):
-        for part in (values[:64], values):
-            if (np.abs(part.astype(np.float32) - part) > 0).any():
-                return False
-        # Halves, quarters and the like are exact in either precision.
-        return bool((np.abs(values * 256 - np.rint(values * 256)) > 0).any())
+        if not fit(values[:64]):
+            return False
+        scaled = values * 256  # whole numbers, halves and the like are exact in either precision
+        return bool((scaled > np.floor(scaled)).any()) and fit(values)

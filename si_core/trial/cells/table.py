@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 
 from si_core.arrays import Ints
 from si_core.errors import InputError
-from si_core.notes import Note
+from si_core.notes import Caution, Note
 from si_core.seeds import Keys, mix, name_keys
 from si_core.settings.trial import Reading
 from si_core.trial.cells import numerals
@@ -95,9 +95,9 @@ def assemble(
         by_name[fold(name)].append((tidy(name), cells))
     typed = dict(same[0] if len(same) == 1 else _twins(same) for same in by_name.values())
     remarks = [
-        Note(f"In {name}, {typed[name].remark}.")
+        (Caution if isinstance(remark, Caution) else Note)(f"In {name}, {remark}.")
         for name in sorted(typed, key=fold)
-        if typed[name].remark
+        if (remark := typed[name].remark)
     ]
     return Table(typed, rows, conventions, (*notes, *remarks))
 

@@ -17,7 +17,7 @@ from si_core.trial.wording import Question, fold, quoted
 
 @dataclass(frozen=True)
 class Extract:
-    content: pd.DataFrame | list[pa.Array]  # a table, or a grid of text that holds one
+    content: pd.DataFrame | list[pa.Array] | Question  # a table, a grid of text, or which to read
     notes: tuple[Note, ...] = ()
     sheets: tuple[str, ...] = ()
     decimal: str | None = None  # the grid's decimal mark, where that is certain

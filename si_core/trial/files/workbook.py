@@ -13,7 +13,7 @@ from si_core.trial.files.archives import repacked
 from si_core.trial.files.extract import Extract, choose_sheet, dwarfing
 from si_core.trial.files.frames import as_text
 from si_core.trial.limits import check_shape
-from si_core.trial.wording import quoted
+from si_core.trial.wording import Question, quoted
 
 _COVER = 8  # rows: too few for a header and the fewest participants
 _TWO_WAYS = re.compile(r"\s*-?[1-9]\d{0,2}[.,]\d{3}\s*")
@@ -29,18 +29,20 @@ def read(data: bytes, reading: Reading) -> Extract:
     shown = {s.name: sizes[s.name] for s in listed if s.visible == SheetVisibleEnum.Visible}
     # A cover sheet of a line or two is no table, and must not stand before a hidden one.
     unasked = reading.sheet is None and any(sheets[name].height > _COVER for name in shown)
-    name, notes = choose_sheet(shown if unasked else sizes, reading.sheet, "sheet")
-    hidden = [other for other in sizes if unasked and sizes[other] and other not in shown]
+    hidden = [name for name in sizes if unasked and sizes[name] and name not in shown]
+    passed_over = dwarfing(sizes) if hidden and dwarfing(sizes) in hidden else None
+    try:
+        name, notes = choose_sheet(shown if unasked else sizes, reading.sheet, "sheet")
+    except Question as question:
+        return Extract(question, hidden=passed_over)
     if hidden:
         notes += (Note(f"Read the sheet '{name}', and not the hidden {quoted(hidden)}."),)
-    largest = dwarfing(sizes)
     check_shape(*(last + 1 for last in sheets[name].end or (0, 0)))
     rows = sheets[name].to_python(skip_empty_area=False)  # so that rows keep their numbers
     # Numbers typed as text may use either mark. The sheet's own must then not look like them.
     typed = any(_TWO_WAYS.fullmatch(cell) for row in rows for cell in row if isinstance(cell, str))
     convert = _beyond_doubt if typed else as_text
     columns = [pa.array(map(convert, cells), pa.string()) for cells in zip(*rows, strict=True)]
-    passed_over = largest if largest in hidden else None
     return Extract(columns, notes, tuple(sizes), None if typed else ".", hidden=passed_over)
 
 

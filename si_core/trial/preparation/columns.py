@@ -7,7 +7,7 @@ import numpy as np
 
 from si_core.arrays import Flags, Floats, Ints
 from si_core.errors import InputError
-from si_core.notes import Note, counted, listing
+from si_core.notes import Caution, Note, counted, listing
 from si_core.settings.trial import Preparation, Value
 from si_core.trial.cells.interpret import blanked
 from si_core.trial.cells.table import Table
@@ -67,7 +67,21 @@ def declare_missing(table: Table, codes: dict[str, tuple[Value, ...]]) -> tuple[
                     f"({counted(count, 'row')}, with any blanks)."
                 )
             )
+            if _may_lack_zeros(columns[name]) and "none" not in map(
+                fold, map(spell, codes.get(name, ()))
+            ):
+                notes.append(
+                    Caution(
+                        f"In {name}, the numbers start at 1, so 'None' may mean 0: if it does, "
+                        "write 0 in the file, and if not, declare it a missing-value code."
+                    )
+                )
     return replace(table, columns=columns), notes
+
+
+def _may_lack_zeros(cells: Cells) -> bool:
+    said = cells.kind == "number" and "none" in map(fold, cells.missing_words)
+    return said and np.fmin.reduce(cells.values) == 1
 
 
 def log_name(name: str, offset: float) -> str:

@@ -8,10 +8,6 @@ from si_core.notes import Caution
 from si_core.trial.wording import keyword, spell
 
 
-class AboutReceived(Caution):
-    """The Data page offers the probability that such a column implies."""
-
-
 def implied_probability(received: Floats, treatment: Floats) -> Floats:
     return np.round(np.where(treatment == 0, 1 - received, received), 12)
 
@@ -45,14 +41,14 @@ def one_probability(received: Floats, treatment: Floats) -> float | None:
     return round(float(np.median(implied)), 9) if np.ptp(implied) < 1e-6 else None
 
 
-def describe_received(name: str, received: Floats, treatment: Floats) -> AboutReceived:
+def describe_received(name: str, received: Floats, treatment: Floats) -> Caution:
     if (number := one_probability(received, treatment)) is None:
         way = f"use {name} on treated rows and 1 - {name} on the others"
         way += keyword("arm_received", True)
     else:
         way = f"it implies a probability of {spell(number)}, so use that"
         way += keyword("probability", number)
-    return AboutReceived(
+    return Caution(
         f"The column {name} looks like the chance of the arm received, and not the probability of "
         f"treatment, which would make every result wrong: {way}."
     )

@@ -81,7 +81,7 @@ def why_not_numbers(table: Table, cells: Cells) -> str:
             f"it holds {quoted(words, 3)} among its numbers or dates, in {rows}: "
             "correct that or declare it a missing-value code"
         )
-    return f"it holds words such as {quoted(words[:3])}, where numbers are needed"
+    return f"it holds words such as {quoted(words[:3])}, where numbers are needed ({rows})"
 
 
 def read_numbers(table: Table, name: str, role: str, needed: Flags) -> Cells:

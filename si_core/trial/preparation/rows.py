@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,6 +27,7 @@ from si_core.trial.preparation.roles import (
     read_flag,
     read_numbers,
     read_treatment,
+    why_not_numbers,
 )
 from si_core.trial.preparation.time import in_order, read_time
 from si_core.trial.preparation.variables import Variables
@@ -37,6 +39,14 @@ _HISTORY = {
     "recent_treatments": "a count of recent treatments",
     "fill": "filling gaps",
 }
+
+
+class Outcomes(NamedTuple):
+    """Every outcome that an analysis may use: its rows' own, and those that a history draws on."""
+
+    rows: Ints
+    as_read: Floats
+    prepared: Floats
 
 
 @dataclass
@@ -56,6 +66,7 @@ class Analysed:
     days: Cells | None  # the date alone, where the time has two columns
     everyone: Ints  # each row's participant, or -1
     filters: list[Filtered]
+    outcomes: Outcomes
 
 
 def choose_rows(
@@ -64,7 +75,8 @@ def choose_rows(
     """It also adds the derived `variables`, since a history needs the rows that are left out."""
     ids, participant, notes = _identify(table, roles, preparation)
     for name in preparation.per_person:
-        variables.cells[name], note = spread(table, name, ids, participant)
+        cells, note = spread(table, name, ids, participant)
+        table.columns[name] = variables.cells[name] = cells
         notes.append(note)
     flow = Flow(table, np.ones(len(table), dtype=bool), notes=notes)
     flow.drop(participant < 0, f"{roles.id} is blank", Caution)
@@ -99,6 +111,10 @@ def choose_rows(
         variables.add_history(timeline, preparation, delivered, outcome)
         for name in preparation.fill:
             variables.fill(name, timeline, flow.kept)
+    used = rows
+    if timeline is not None and preparation.previous_outcome:
+        before = timeline.previous(np.arange(len(table), dtype=float), at_start=-1)[rows]
+        used = np.concatenate([rows, np.setdiff1d(before[before >= 0].astype(np.intp), rows)])
     for name, offset in preparation.log.items():
         if name != roles.outcome:
             variables.take_log(
@@ -131,6 +147,7 @@ def choose_rows(
         ),
         everyone=participant,
         filters=filters,
+        outcomes=Outcomes(used, as_read[used], np.where(np.isinf(outcome), np.nan, outcome)[used]),
     )
 
 
@@ -181,15 +198,19 @@ def _filter(flow: Flow, roles: Roles, preparation: Preparation, variables: Varia
     columns = {**flow.table.columns, **variables.cells}
     for text in preparation.filters:
         name, relation, value = parse_filter(text, columns)
-        if fault := columns[name].fault:
+        cells = columns[name]
+        fault = cells.fault
+        if relation not in ("=", "!=") and (cells.doubt or cells.strays) and not cells.codes:
+            fault = why_not_numbers(flow.table, cells)
+        if fault:
             raise InputError(f"{name} cannot be used in a filter: {fault}.")
         why, kind = f"the filter '{name} {relation} {value}' is not met", Note
         if name in (roles.outcome, roles.treatment):
             why, kind = f"{why}, which may bias the effect", Caution
-        passing = passes(columns[name], name, relation, value)
+        passing = passes(cells, name, relation, value)
         flow.drop(~passing, why, kind, named=False)
         if kind is Note:
-            flow.filters.append(Filter(f"{name} {relation} {value}", name, columns[name], passing))
+            flow.filters.append(Filter(f"{name} {relation} {value}", name, cells, passing))
 
 
 def _describe(total: int, kept: int, present: Flags) -> list[Note]:

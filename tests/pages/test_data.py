@@ -3,6 +3,7 @@
 import asyncio
 import html
 import json
+import re
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 
@@ -19,6 +20,7 @@ from si_core.report.audit_figures import audit_figures
 from si_core.resources import APP_ROOT, START_FILE
 from si_core.trial.examples import EXAMPLES
 from tests.settings.test_file import TABLE, VERSION_1
+from tests.settings.version_1_cases import INPUTS
 from tests.trial.helpers import assert_holds, csv, frame, read
 from tests.trial.test_binary_files import workbook
 
@@ -295,3 +297,101 @@ def test_the_figures_show_the_trial_with_names_as_text():
     assert list(treated.data[0].y) == sorted(table.groupby("id")["sent"].mean())
     assert gaps.data[0].x == pytest.approx([100 * 13 / 317])
     assert gaps.layout.yaxis.ticktext == ("&lt;b&gt;x&lt;/b&gt;",)
+
+
+def open_export(visitor, name, probability=0.6):
+    visitor.upload((INPUTS / name).read_bytes(), name)
+    if probability:
+        visitor.set("The probability", probability)
+        visitor.set("These roles are right")
+
+
+@pytest.mark.parametrize(
+    ("name", "words", "remedy", "answer"),
+    [
+        ("half_swapped_dates.xlsx", "swapped day and month", "Order of dates", "day-first"),
+        ("enrolment_rows.csv", "Recorded once for each participant", "Use it on all their", True),
+        ("wild_outcome.csv", "y is 1311 in row 118", "Declare it missing", True),
+        ("wild_date.csv", "when is 1970-01-01 in row 47", "Declare it missing", True),
+    ],
+)
+def test_each_finding_has_its_remedy_in_the_pages_words(visitor, name, words, remedy, answer):
+    open_export(visitor, name)
+    assert words in visitor.words
+    assert not re.search("date_order|per_person", visitor.words)
+    visitor.set(remedy, answer)
+    assert 'class="mrt mrt-caution"' not in visitor.words
+    trial = visitor.finish(CONFIRM).trial
+    assert trial.n_rows == 600 - (name == "wild_outcome.csv")
+    assert np.nanmax(trial.columns["when"].values) == pytest.approx(19)
+    assert (trial.columns["age"].values[0], trial.wild) == (58, {})
+
+
+def test_the_time_of_day_is_guessed_and_offered(visitor):
+    open_export(visitor, "date_and_clock.xlsx")
+    assert visitor.widget("Time of day").value == "clock"
+    visitor.set("Time of day", None)
+    assert "but clock tells them apart: use it as the time of day." in visitor.words
+    visitor.set("Use it as the time of day")
+    assert "600 rows from 30 participants" in visitor.words
+
+
+def test_the_probability_that_the_arm_received_implies_is_offered(visitor):
+    open_export(visitor, "arm_received.csv", probability=None)
+    assert visitor.widget("These roles are right").disabled
+    assert "prob_A looks like the chance of the arm received" in visitor.words
+    visitor.set("Use 0.6")
+    visitor.set("These roles are right")
+    assert set(visitor.finish(CONFIRM).trial.probability) == {0.6}
+
+
+def test_a_participants_file_is_joined_and_saved_settings_ask_for_it(visitor):
+    people = (INPUTS / "people.csv").read_text()
+    open_export(visitor, "people_rows.csv")
+    visitor.upload(people + "P05,44\n", "twice.csv", which=2)
+    assert "'P05' more than once, in rows 6 and 32" in visitor.words
+    visitor.upload(people, "people.csv", which=2)
+    trial = visitor.finish(CONFIRM).trial
+    assert trial.data_hash == si.read_trial(INPUTS / "clean.csv", settings=trial.settings).data_hash
+    assert "age" in trial.groups.demographic
+    visitor.set("Remove this file")
+    assert "age" not in visitor.widget("Which variables").options
+
+    other = Visitor()
+    open_export(other, "people_rows.csv", probability=None)
+    other.upload(si.Settings(trial.settings).to_json(), "settings.json", which=1)
+    assert "made with a participants' file, which gave age: give that file too." in other.words
+    other.upload(people, "people.csv", which=2)
+    assert other.finish(CONFIRM).trial.fingerprint == trial.fingerprint
+
+
+def test_the_first_declared_level_is_proposed_as_the_reference(visitor):
+    open_export(visitor, "level_order.rds")
+    box = visitor.widget("Reference for")
+    assert (box.value, box.options) == ("low", ["low", "medium", "high"])
+    assert visitor.finish(CONFIRM).trial.columns["stress"].levels[0] == "low"
+    for step in [
+        ("Keep rows where", "stress"),
+        ("is", "!="),
+        ("this value", "low"),
+        ("Add the f",),
+    ]:
+        visitor.set(*step)
+    assert visitor.finish(CONFIRM).trial.columns["stress"].levels == ("high", "medium")
+
+
+def test_products_and_the_phase_outlast_a_log_and_a_set_aside_term_is_refused(visitor):
+    table = CLEAN.assign(day=CLEAN["time"] // 2, part=CLEAN["time"] // 5, echo=CLEAN["sent"])
+    visitor.load(csv(table.rename(columns={"y": "outcome"})))
+    visitor.set("Which variable is the phase", "part")
+    visitor.set("Custom terms", ["day:weekend"])
+    sizes = visitor.set_sizes
+    visitor.set("Custom terms", ["day:weekend", "echo:age"])
+    assert "echo:age cannot be a term. echo is set aside: it gives the treatment" in visitor.words
+    assert visitor.set_sizes == sizes
+    visitor.set("Take log", ["day", "part"])
+    assert "no column called" not in visitor.words
+    groups = visitor.finish(CONFIRM).trial.groups
+    assert (groups.custom, groups.phase) == (("log_day:weekend",), "part")
+    visitor.set("Take log", [])
+    assert visitor.widget("Custom terms").value == ["day:weekend"]

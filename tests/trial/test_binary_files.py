@@ -29,11 +29,13 @@ CODED = CLEAN.assign(place=CLEAN["place"].map({word: code for code, word in PLAC
 LABELS = {"variable_value_labels": {"place": PLACES, "sent": {0: "No", 1: "Yes"}}}
 
 
-def workbook(startrow=0, **sheets):
+def workbook(startrow=0, hidden=None, **sheets):
     buffer = io.BytesIO()
     with pd.ExcelWriter(buffer, engine="xlsxwriter") as writer:
         for name, table in sheets.items():
             table.to_excel(writer, sheet_name=name, index=False, startrow=startrow)
+        if hidden:
+            writer.sheets[hidden].hide()
     return buffer.getvalue()
 
 
@@ -101,7 +103,9 @@ def test_what_r_itself_writes():
 def test_r_files_that_need_a_word():
     assert "say which data frame" in refusal(FROM_R / "two_frames.RData")
     assert read(FROM_R / "two_frames.RData", reading=Reading(sheet="pilot")).n_rows == 36
-    assert "more than one column is called y" in refusal(FROM_R / "repeated_name.rds", id="y")
+    assert "more than one column is called y" in refusal(
+        FROM_R / "repeated_name.rds", id="y", outcome="y", treatment="y", time=None
+    )
 
 
 def test_the_sheet_is_chosen_unless_one_dwarfs_the_rest():

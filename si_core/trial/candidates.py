@@ -61,6 +61,8 @@ def bookkeeping(table: Table, names: Iterable[str]) -> dict[str, str]:
 def _is_date(name: str, cells: Cells) -> bool:
     if cells.kind != "number":
         return cells.kind == "date"
+    if cells.values[0] < 30_000:
+        return False
     for values in (cells.values[:50], cells.values):
         values = values[~np.isnan(values)]
         digits = (values > 19_000_000) & (values < 21_000_000)  # as 20240131
@@ -83,7 +85,7 @@ def _is_row_number(name: str, values: Floats) -> bool:
             fold(name).startswith(("unnamed", "...")) or len(np.unique(values)) == len(values)
         )
     return bool(
-        len(np.unique(head)) == len(head)
+        len(set(head.tolist())) == len(head)
         and np.ptp(values) < 3 * len(values)
         and len(np.unique(values)) == len(values)
     )

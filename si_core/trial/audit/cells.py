@@ -47,13 +47,16 @@ def wild_cells(values: Floats, participant: Ints | None = None) -> Flags:
     """
     wild = np.zeros(len(values), dtype=bool)
     sample = np.sort(values[:: len(values) // 200 | 1])
-    if not (known := np.count_nonzero(~np.isnan(sample))):
-        sample, known = np.sort(values), np.count_nonzero(~np.isnan(values))
-    centre = sample[known // 2]
+    if np.isnan(sample[0]):
+        sample = np.sort(values)
+    sample = sample[: max(1, np.searchsorted(sample, np.inf))]  # gaps sort last
+    centre = sample[len(sample) // 2]
     reach = max(np.fmax.reduce(values) - centre, centre - np.fmin.reduce(values)) / _LEAST_GAP
-    far = np.count_nonzero(values > centre + reach) + np.count_nonzero(values < centre - reach)
-    if not far or far > max(3, 0.2 * len(values)):  # the usual case
-        return wild
+    # The usual case: the farthest cells have too much company to be slips.
+    for part in (sample, values):
+        far = np.count_nonzero(part > centre + reach) + np.count_nonzero(part < centre - reach)
+        if far > max(3, 0.2 * len(part)):
+            return wild
     distance = np.abs(values - centre)
     cells, share = distance, _FEW_ROWS
     if participant is not None:
@@ -105,8 +108,10 @@ def wild_times(time: Floats, participant: Ints) -> Flags:
 
 def looks_like_codes(values: Floats) -> bool:
     """Whether a column holds only a few small whole numbers, as 1, 2 and 3 for three sites."""
+    if not 2 <= np.fmax.reduce(values) < 100:
+        return False
     for part in (values[:: len(values) // 100 | 1], values):
         distinct = np.unique(part[~np.isnan(part)])
         if len(distinct) > 7 or (distinct % 1 != 0).any():
             return False
-    return len(distinct) >= 3 and distinct[0] >= 0 and distinct[-1] < 100
+    return len(distinct) >= 3 and distinct[0] >= 0

@@ -110,6 +110,8 @@ def with_oddities(
         if name not in roles.time_columns:
             found.report_wild(name, cells, wild_cells(values, who), rows)
 
+    # Of 0 and 1 alone there is nothing to say, and most columns of some trials are such flags.
+    numbers = {name: pair for name, pair in numbers.items() if not _is_flag(pair[0].values)}
     for name, (cells, values) in numbers.items():
         examine(name, cells, values, rows, trial.participant)
     used = analysed.outcomes
@@ -145,6 +147,10 @@ def with_oddities(
         when_used={name: notes for name, notes in when_used.items() if notes},
         notes=(*trial.notes, *found.notes, *([_as_categories(coded_names)] if coded_names else [])),
     )
+
+
+def _is_flag(values: Floats) -> bool:
+    return all(((part == 0) | (part == 1)).all() for part in (values[:16], values))
 
 
 def _once(name: str) -> str:

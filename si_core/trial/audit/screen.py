@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from si_core.arrays import Floats, Ints
+from si_core.arrays import Floats
 from si_core.seeds import uniforms
 from si_core.trial.model import Column
 from si_core.trial.wording import fold
@@ -30,7 +30,7 @@ class TreatmentCheck:
     """Given its probability, the treatment is independent of all that was measured before it."""
 
     def __init__(self, treatment: Floats, probability: Floats | None) -> None:
-        self.treated, self.known = treatment.astype(np.intp), probability is not None
+        self.treated, self.known = treatment.astype(np.uint8), probability is not None
         self.share, self.expected = treatment.mean(), None
         # A misstated probability has its own warning, and must not cast doubt on every column.
         if probability is not None and probability.min() < probability.max():
@@ -38,7 +38,7 @@ class TreatmentCheck:
 
     def __call__(self, column: Column) -> str | None:
         bins = _bins(column)
-        arms = np.bincount(2 * bins + self.treated, minlength=2 * bins.max() + 2)
+        arms = np.bincount(2 * bins + self.treated, minlength=2 * int(bins.max()) + 2)
         size, treated = arms[::2] + arms[1::2], arms[1::2]
         if self.expected is None:
             surprise, variance = treated - size * self.share, size * self.share * (1 - self.share)
@@ -61,7 +61,7 @@ def _beyond_chance(surprise: np.ndarray, variance: np.ndarray) -> np.ndarray:
     return surprise**2 > _BEYOND_CHANCE * (variance + np.abs(surprise) / 3)
 
 
-def _bins(column: Column) -> Ints:
+def _bins(column: Column) -> np.ndarray:
     """0 where missing; else the level, or the tenth, with a value that many rows share alone."""
     values, missing = column.values, np.isnan(column.values)
     if column.levels is not None:
@@ -70,13 +70,12 @@ def _bins(column: Column) -> Ints:
     sample = np.sort(known[:: len(known) // 2000 | 1])
     tenths = sample[np.arange(11) * (len(sample) - 1) // 10]
     edges, repeats = np.unique(tenths, return_counts=True)
-    bins = np.ones(len(values), dtype=np.int8)
+    bins = np.ones(len(values), dtype=np.uint8)
     for edge, count in zip(edges, repeats, strict=True):
-        bins += values > edge
+        bins += (values > edge).view(np.uint8)
         if count > 1:
-            bins += values >= edge
-    bins[missing] = 0
-    return bins.astype(np.intp)
+            bins += (values >= edge).view(np.uint8)
+    return bins * ~missing
 
 
 class OutcomeCheck:
@@ -148,12 +147,15 @@ def find_duplicates(
 def _shape(column: Column) -> Floats:
     """The values with their units or labels taken out: centred, and of length one."""
     values = column.values
-    missing = np.isnan(values)
     if column.levels is not None and len(column.levels) > 2:
-        values = np.where(missing, np.nan, pd.factorize(values)[0])
-    known = values[~missing] if missing.any() else values
-    centre = known.mean()
-    return (values - centre) / (np.linalg.norm(known - centre) or 1.0)
+        order = pd.factorize(values)[0]
+        values = np.where(order < 0, np.nan, order)
+    if np.isnan(centre := values.mean()):
+        centred = values - np.nanmean(values)
+        return centred / (np.linalg.norm(np.nan_to_num(centred)) or 1.0)
+    centred = values - centre
+    centred *= 1 / (np.linalg.norm(centred) or 1.0)
+    return centred
 
 
 def _same(one: Floats, other: Floats) -> bool:

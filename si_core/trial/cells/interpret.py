@@ -48,9 +48,9 @@ def _plain_numbers(text: pa.Array, conventions: Conventions) -> Floats | None:
         return None
     may_group = (  # as 1.234 does where the decimal mark is a comma
         all("." not in word or word[-4:-3] == "." for word in head)
+        and (np.frombuffer(text.buffers()[2] or b"", np.uint8) == ord(".")).any()
         and not ((size := np.abs(numbers)) >= 1000).any()
         and not ((size > 0) & (size < 1)).any()
-        and (np.frombuffer(text.buffers()[2] or b"", np.uint8) == ord(".")).any()
         and numerals.fits(pc.drop_null(text), ",").all()
     )
     return None if may_group and conventions.decimal() != "." else numbers

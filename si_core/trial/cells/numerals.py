@@ -74,7 +74,7 @@ def is_single_precision(values: Floats) -> bool:
         return not (np.abs(part.astype(np.float32) - part) > 5e-9 * np.abs(part)).any()
 
     with np.errstate(over="ignore", invalid="ignore"):
-        if not fit(values[:64]):
+        if not fit(values[:64]) or (values == np.floor(values)).all():
             return False
         scaled = values * 256  # whole numbers, halves and the like are exact in either precision
         return bool((scaled > np.floor(scaled)).any()) and fit(values)

@@ -1,6 +1,7 @@
 """What predicts the outcome from the controls, each fold from the participants outside it."""
 
 from collections.abc import Callable, Iterator
+from inspect import signature
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from si_core.errors import InputError
 
 _RIDGE = 1e-6
 _BINS = 255
+_WEIGHTS = "sample_weight"
 
 
 def _forest() -> Any:
@@ -84,8 +86,8 @@ def _regress(
     seed: int,
     binned: bool,
 ) -> Iterator[Floats]:
+    from sklearn import config_context
     from sklearn.base import clone
-    from sklearn.utils.validation import has_fit_parameter
 
     # Trees break ties by the last digit, which a change of units would otherwise disturb.
     features = np.round(controls.dense()[1:].T, 9)
@@ -95,22 +97,77 @@ def _regress(
     for number in range(fold.max() + 1):
         train, test = (fold != number) & (weight > 0), fold == number
         fresh = clone(model)
-        unseeded = [
-            name
-            for name, value in fresh.get_params().items()
-            if name.endswith("random_state") and value is None
-        ]
-        fresh.set_params(**dict.fromkeys(unseeded, seed % 2**32))
-        weighted = np.ptp(weight[train]) > 1e-9 and has_fit_parameter(fresh, "sample_weight")
-        extra = {"sample_weight": weight[train]} if weighted else {}
+        _seed(fresh, seed % 2**32)
+        name = _weight_keyword(fresh) if varies(weight[train]) else None
+        extra = {name: weight[train]} if name else {}
         try:
-            fresh.fit(features[train], target[train], **extra)
+            with config_context(enable_metadata_routing=False):  # which has keywords of its own
+                fresh.fit(features[train], target[train], **extra)
             predicted[test] = np.ravel(fresh.predict(features[test]))
         except ValueError as error:
             raise InputError(f"The working model could not be fitted: {error}") from error
         if not np.isfinite(predicted).all():
             raise InputError("The working model predicted values that are not finite.")
         yield predicted
+
+
+def varies(weight: Floats) -> bool:
+    return bool(np.ptp(weight) > 1e-9)
+
+
+def takes_weights(learner: Any) -> bool:
+    return isinstance(learner, str) or _weight_keyword(learner) is not None
+
+
+def _weight_keyword(model: Any) -> str | None:
+    """The argument of `fit` that takes the weights to the regressor, however it is wrapped."""
+    from sklearn.base import is_regressor
+    from sklearn.pipeline import Pipeline
+    from sklearn.utils.validation import has_fit_parameter
+
+    if isinstance(model, Pipeline):
+        name, last = model.steps[-1]
+        inner = _weight_keyword(last)
+        return inner and f"{name}__{inner}"
+    parts = model.get_params(deep=False)
+    if members := _estimators(parts.get("estimators")):
+        # A vote or a stack hands this one keyword to each of its members.
+        members += _estimators(parts.get("final_estimator"))
+        return _WEIGHTS if all(_weight_keyword(one) == _WEIGHTS for one in members) else None
+    if has_fit_parameter(model, _WEIGHTS):
+        return _WEIGHTS
+    # A search or a transformed target hands on whatever it is given.
+    wrapped = _estimators([parts.get("estimator"), parts.get("regressor")])
+    tried = _estimators([parts.get("param_grid"), parts.get("param_distributions")])
+    passes_on = any(p.kind is p.VAR_KEYWORD for p in signature(model.fit).parameters.values())
+    if passes_on and all(has_fit_parameter(one, _WEIGHTS) for one in tried if is_regressor(one)):
+        return _weight_keyword(wrapped[0]) if wrapped else None
+    return None
+
+
+def _leaves(value: Any) -> Iterator[Any]:
+    """What a parameter holds, at any depth of lists and mappings."""
+    if isinstance(value, dict | list | tuple):
+        for member in value.values() if isinstance(value, dict) else value:
+            yield from _leaves(member)
+    elif not isinstance(value, type):
+        yield value
+
+
+def _estimators(value: Any) -> list[Any]:
+    return [leaf for leaf in _leaves(value) if hasattr(leaf, "__sklearn_tags__")]
+
+
+def _seed(model: Any, seed: int) -> None:
+    """Seed all that is left to chance in a fresh clone: steps, splitters and a search's options."""
+    parts = model.get_params(deep=False)
+    unseeded = [name for name in parts if name.endswith("random_state") and parts[name] is None]
+    model.set_params(**dict.fromkeys(unseeded, seed))
+    for part in _leaves(parts):
+        if hasattr(part, "get_params") and hasattr(part, "set_params"):
+            _seed(part, seed)
+        elif hasattr(part, "split") and getattr(part, "random_state", 0) is None:
+            part.random_state = seed
 
 
 def _ranked(values: Floats) -> Floats:

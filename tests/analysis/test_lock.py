@@ -98,7 +98,7 @@ def test_a_lock_refuses_other_data_other_roles_and_other_versions():
     with pytest.raises(si.InputError, match="other roles"):
         si.resume(text.encode(), read(frame, probability=0.41))
     for change, words in (
-        ({"version": 2}, "newer"),
+        ({"version": 3}, "newer"),
         ({"terms": 3}, "damaged"),
         ({"terms": ["x1"]}, "differ in"),
     ):

@@ -97,7 +97,7 @@ def groups_finding(words: Words, answer: Subgroups) -> Finding:
         given = [pick(given, key=lambda pair: pair[1].estimate) for pick in (max, min)]
     elif len(given) == 2:
         given.sort(key=lambda pair: -pair[1].estimate)
-    parts, before = [], ""
+    parts, before = list[str](), ""
     for group, effect in given:
         verb, _, amount = change(words, effect, group.means).partition(f" {words.measure} by ")
         subject = f"{'it' if parts else words.treatment} {verb} {words.measure} " * (verb != before)

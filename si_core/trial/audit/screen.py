@@ -1,11 +1,11 @@
 """Finding the columns that cannot be moderators, or that look as if they came too late."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
-from si_core.arrays import Floats, Ints
+from si_core.arrays import Floats
 from si_core.seeds import uniforms
 from si_core.trial.model import Column
 from si_core.trial.wording import fold
@@ -17,6 +17,9 @@ GIVEAWAY = "it gives the treatment away"
 OUTCOME_AGAIN = "it is the outcome again"
 PREDICTED = "the treatment predicts it"
 CONTAINS_OUTCOME = "it seems to contain the outcome"
+DECISIVE = (GIVEAWAY, OUTCOME_AGAIN)
+
+Check = Callable[[Column], str | None]
 
 # By Bernstein's inequality, chance passes this less than once in a million comparisons.
 _BEYOND_CHANCE = 30.0
@@ -27,7 +30,7 @@ class TreatmentCheck:
     """Given its probability, the treatment is independent of all that was measured before it."""
 
     def __init__(self, treatment: Floats, probability: Floats | None) -> None:
-        self.treated, self.known = treatment.astype(np.intp), probability is not None
+        self.treated, self.known = treatment.astype(np.uint8), probability is not None
         self.share, self.expected = treatment.mean(), None
         # A misstated probability has its own warning, and must not cast doubt on every column.
         if probability is not None and probability.min() < probability.max():
@@ -35,7 +38,7 @@ class TreatmentCheck:
 
     def __call__(self, column: Column) -> str | None:
         bins = _bins(column)
-        arms = np.bincount(2 * bins + self.treated, minlength=2 * bins.max() + 2)
+        arms = np.bincount(2 * bins + self.treated, minlength=2 * int(bins.max()) + 2)
         size, treated = arms[::2] + arms[1::2], arms[1::2]
         if self.expected is None:
             surprise, variance = treated - size * self.share, size * self.share * (1 - self.share)
@@ -58,7 +61,7 @@ def _beyond_chance(surprise: np.ndarray, variance: np.ndarray) -> np.ndarray:
     return surprise**2 > _BEYOND_CHANCE * (variance + np.abs(surprise) / 3)
 
 
-def _bins(column: Column) -> Ints:
+def _bins(column: Column) -> np.ndarray:
     """0 where missing; else the level, or the tenth, with a value that many rows share alone."""
     values, missing = column.values, np.isnan(column.values)
     if column.levels is not None:
@@ -67,13 +70,12 @@ def _bins(column: Column) -> Ints:
     sample = np.sort(known[:: len(known) // 2000 | 1])
     tenths = sample[np.arange(11) * (len(sample) - 1) // 10]
     edges, repeats = np.unique(tenths, return_counts=True)
-    bins = np.ones(len(values), dtype=np.int8)
+    bins = np.ones(len(values), dtype=np.uint8)
     for edge, count in zip(edges, repeats, strict=True):
-        bins += values > edge
+        bins += (values > edge).view(np.uint8)
         if count > 1:
-            bins += values >= edge
-    bins[missing] = 0
-    return bins.astype(np.intp)
+            bins += (values >= edge).view(np.uint8)
+    return bins * ~missing
 
 
 class OutcomeCheck:
@@ -145,12 +147,15 @@ def find_duplicates(
 def _shape(column: Column) -> Floats:
     """The values with their units or labels taken out: centred, and of length one."""
     values = column.values
-    missing = np.isnan(values)
     if column.levels is not None and len(column.levels) > 2:
-        values = np.where(missing, np.nan, pd.factorize(values)[0])
-    known = values[~missing] if missing.any() else values
-    centre = known.mean()
-    return (values - centre) / (np.linalg.norm(known - centre) or 1.0)
+        order = pd.factorize(values)[0]
+        values = np.where(order < 0, np.nan, order)
+    if np.isnan(centre := values.mean()):
+        centred = values - np.nanmean(values)
+        return centred / (np.linalg.norm(np.nan_to_num(centred)) or 1.0)
+    centred = values - centre
+    centred *= 1 / (np.linalg.norm(centred) or 1.0)
+    return centred
 
 
 def _same(one: Floats, other: Floats) -> bool:
@@ -159,11 +164,17 @@ def _same(one: Floats, other: Floats) -> bool:
     )
 
 
+def verdict(column: Column, checks: Sequence[Check]) -> str | None:
+    """The gravest reason to think that a column came too late."""
+    if np.isnan(column.values[0]) and np.isnan(column.values).all():
+        return None
+    reasons = [reason for check in checks if (reason := check(column))]
+    return max(reversed(reasons), key=lambda reason: reason in DECISIVE, default=None)
+
+
 def screen(
     columns: Mapping[str, Column],
-    outcome: Floats,
-    treatment: Floats,
-    probability: Floats | None,
+    checks: Sequence[Check],
     clocks: Collection[str],
     preferred: Collection[str | None],
 ) -> tuple[dict[str, str], dict[str, str]]:
@@ -172,20 +183,19 @@ def screen(
     `clocks` are time itself and what is derived from it: they displace no moderator. Of two
     duplicates, one in `preferred` stays, or else the one with the shorter name.
     """
-    checks = TreatmentCheck(treatment, probability), OutcomeCheck(outcome)
     set_aside, suspect = {}, {}
     for name, column in columns.items():
         low, high = np.fmin.reduce(column.values), np.fmax.reduce(column.values)
         if np.isnan(low):
             set_aside[name] = EMPTY
             continue
-        reasons = [check(column) for check in checks]
-        if decisive := [reason for reason in reasons if reason in (GIVEAWAY, OUTCOME_AGAIN)]:
-            set_aside[name] = decisive[-1]
+        reason = verdict(column, checks)
+        if reason and reason in DECISIVE:
+            set_aside[name] = reason
         elif high - low <= 1e-14 * abs(high):
             set_aside[name] = CONSTANT
-        elif doubts := [reason for reason in reasons if reason]:
-            suspect[name] = doubts[-1]
+        elif reason:
+            suspect[name] = reason
     rest = {name: columns[name] for name in columns if name not in (*set_aside, *clocks)}
     for name, original in find_duplicates(rest, preferred).items():
         set_aside[name] = f"{DUPLICATE} {original}"

@@ -55,3 +55,26 @@ def as_flags(words: list[str]) -> Floats | None:
     if paired and all(word in FLAG_WORDS for word in words):
         return np.array([FLAG_WORDS[word] for word in words])
     return None
+
+
+def as_typed(values: Floats) -> Floats:
+    """Each number as the shortest decimal that single precision stores in the same way."""
+    with np.errstate(over="ignore"):
+        short = pc.cast(pa.array(values.astype(np.float32)), pa.string())
+    return np.where(values == np.round(values), values, pc.cast(short, pa.float64()).to_numpy())
+
+
+def is_single_precision(values: Floats) -> bool:
+    """Whether these were stored in single precision, where 0.2 becomes 0.20000000298023224.
+
+    A later export may have cut that to as few as nine digits.
+    """
+
+    def fit(part: Floats) -> bool:
+        return not (np.abs(part.astype(np.float32) - part) > 5e-9 * np.abs(part)).any()
+
+    with np.errstate(over="ignore", invalid="ignore"):
+        if not fit(values[:64]) or (values == np.floor(values)).all():
+            return False
+        scaled = values * 256  # whole numbers, halves and the like are exact in either precision
+        return bool((scaled > np.floor(scaled)).any()) and fit(values)

@@ -1,3 +1,38 @@
-from si_core.ui import data
+"""The Data page's steps, in order. Each appears once the one before it is settled."""
 
-data.show()
+import streamlit as st
+
+from si_core.errors import InputError
+from si_core.ui.data import audit, finish, moderators, preparation, roles, source
+from si_core.ui.data.draft import desk
+
+
+def show() -> None:
+    st.title("Data", anchor=False)
+    with st.container():
+        source.show(desk())
+    draft = desk().draft
+    if draft is None or desk().unread is not None:
+        return
+    with st.container():
+        roles.show(draft)
+    if not draft.roles_confirmed or draft.absent_roles():
+        return
+
+    st.header("3. What is in the data", anchor=False)
+    trial = None
+    with st.container():
+        try:
+            trial = draft.trial()
+        except InputError as error:
+            audit.show_problem(draft, error)
+        else:
+            audit.show(draft, trial)
+    preparation.show(draft, trial)  # even after an error, since the way out may be here
+    if trial is not None:
+        plan = moderators.show(draft, trial)
+        if plan is not None:
+            finish.show(draft, plan)
+
+
+show()

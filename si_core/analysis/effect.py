@@ -29,7 +29,9 @@ ADVICE = {
     "nothing about it; leave it out, or ask for its groups",
     intervals.MAYBE_LATE: "the variable may have been measured after the decision, and if so this "
     "is biased; check when it was recorded",
-    intervals.MAYBE_CODED: "the variable seems to hold a code for missing; declare it if so",
+    intervals.MAYBE_WRONG: (
+        "the variable seems to hold a slip or a code for missing; check it, and declare it if so"
+    ),
     intervals.EXPLORATORY: "it is not among what was cleanly confirmed, so it is exploratory and "
     "does not carry the stated guarantee",
 }

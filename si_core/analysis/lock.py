@@ -183,9 +183,13 @@ def lock_with(trial: Trial, settings: AnalysisSettings, progress: Progress | Non
     return lock(trial, progress=progress, **{name: settings[name] for name in LOCKED_SETTINGS})
 
 
-def locked_trial(saved: LockFile, data: Any) -> Trial:
+def locked_trial(saved: LockFile, data: Any, people: Any = None) -> Trial:
     """A trial, or anything that `read_trial` reads, if it is the one that was locked."""
-    trial = data if isinstance(data, Trial) else read_trial(data, settings=saved.settings)
+    trial = (
+        data
+        if isinstance(data, Trial)
+        else read_trial(data, settings=saved.settings, people=people)
+    )
     if trial.data_hash != saved.data_hash:
         raise InputError(
             f"This lock was made for other data (hash {saved.data_hash[:12]}, where these have "
@@ -200,11 +204,14 @@ def locked_trial(saved: LockFile, data: Any) -> Trial:
     return trial
 
 
-def resume(lock_file: Any, data: Any) -> Locked:
+def resume(lock_file: Any, data: Any, *, people: Any = None) -> Locked:
     """Take up a saved lock on the same data: a trial, or anything that `read_trial` reads."""
     saved = load_lock(lock_file)
     check_names(saved.settings.analysis)
-    locked = lock_with(locked_trial(saved, data), saved.settings.analysis)
+    trial, settings = locked_trial(saved, data, people), saved.settings.analysis
+    if trial.settings.rules != saved.settings.trial.rules:  # a set may be guessed otherwise now
+        settings = replace(settings, moderators=saved.terms)
+    locked = lock_with(trial, settings)
     if set(locked.terms) != set(saved.terms):
         differing = listing(sorted(set(locked.terms) ^ set(saved.terms)))
         raise InputError(f"The lock's terms and this trial's differ in {differing}.")

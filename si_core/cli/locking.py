@@ -24,6 +24,7 @@ def add_commands(commands: Any) -> None:
         parser.set_defaults(run=run)
         if run is not _lock:
             parser.add_argument("file", metavar="FILE", help="the data that were locked")
+            parser.add_argument("--people", metavar="FILE", help="the participants' file, if any")
             add_format(parser)
         return parser
 
@@ -64,7 +65,7 @@ def _lock(args: argparse.Namespace) -> None:
 
 def resumed(args: argparse.Namespace) -> Locked:
     example = example_named(args.file)
-    trial = locked_trial(load_lock(args.lock), example.path if example else args.file)
+    trial = locked_trial(load_lock(args.lock), example.path if example else args.file, args.people)
     return Project(trial).resume(args.lock)
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from si_core.analysis.options import load_settings
+from si_core.design.losses import LOSSES, loss_for
 from si_core.errors import InputError
 from si_core.settings.analysis import AnalysisSettings
 from si_core.settings.file import Settings
@@ -91,10 +92,11 @@ def trial_from(args: argparse.Namespace) -> tuple[Trial, AnalysisSettings]:
         preparation=_prepared(settings.trial.preparation if settings else Preparation(), args),
         **_given(args, *_ROLES, "probability", "treated", "available", "people"),
     )
-    if settings and not (args.probability == ESTIMATE and settings.analysis.loss == "wcls"):
-        return trial, settings.analysis
     analysis = settings.analysis if settings else AnalysisSettings()
-    return trial, replace(analysis, loss="doubly_robust") if trial.probability is None else analysis
+    estimated = args.probability == ESTIMATE or (not settings and trial.probability is None)
+    if estimated and LOSSES[analysis.loss].needs_probability:
+        analysis = replace(analysis, loss=loss_for(trial))
+    return trial, analysis
 
 
 def _given(args: argparse.Namespace, *names: str) -> dict[str, Any]:

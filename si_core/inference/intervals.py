@@ -19,7 +19,7 @@ FEW_EVENTS = "too few events"
 OUTSIDE = "outside the data"
 NOT_IN_MODEL = "variable not in the model"
 MAYBE_LATE = "may be measured after the decision"
-MAYBE_CODED = "may hold a code for missing"
+MAYBE_WRONG = "may hold a wrong value"
 EXPLORATORY = "exploratory"
 
 FIELDS = ("estimate", "lower", "upper", "p_value", "refit", "se", "df")

@@ -28,12 +28,14 @@ _writing = threading.RLock()  # checks finish in threads of their own
 class Project:
     """Keeps the log, the primary analysis, each analysis's checks, and the lock.
 
-    It knows only of what goes through it. `source` is the data file's name, for the report.
+    It knows only of what goes through it. `source` and `people` name the files, for the report.
     """
 
-    def __init__(self, trial: Trial, *, source: str = "trial.csv") -> None:
+    def __init__(
+        self, trial: Trial, *, source: str = "trial.csv", people: str = "people.csv"
+    ) -> None:
         check_trial(trial)
-        self.trial, self.source = trial, source
+        self.trial, self.source, self.people = trial, source, people
         self.locked: Locked | None = None
         self._entries: list[Entry] = []
         self._checks: dict[Hashable, dict[str, Any]] = {}

@@ -88,7 +88,8 @@ class Recipe:
                 else ("analyze", "--settings", SETTINGS_FILE)
             )
             lines.append([own[0], file, *own[1:]])
-        return [shell_line([*start, *words]) for words in lines]
+        people = ["--people", self.project.people] * bool(trial.settings.people)
+        return [shell_line([*start, *words, *people]) for words in lines]
 
     def script(self) -> str:
         """It needs only the data. Names from the file appear in it as string literals alone."""
@@ -97,7 +98,9 @@ class Recipe:
         read = (
             f"si.demo_trial({example!r}, settings)"
             if example
-            else "si.read_trial(source, settings=settings)"
+            else "si.read_trial(source, settings=settings"
+            + f", people={self.project.people!r}" * bool(trial.settings.people)
+            + ")"
         )
         lines = [
             '"""Reproduces an MRT Explorer report.',

@@ -29,6 +29,7 @@ from si_core.report.text.log import log_table, standing
 from si_core.report.text.methods import CITATION, methods_paragraph, preparation_words
 from si_core.report.text.words import Words, capital
 from si_core.trial.audit.findings import AboutColumn
+from si_core.trial.wording import without_keywords
 from si_core.version import __version__
 
 Blocks = Iterator[Block]
@@ -258,9 +259,13 @@ def _notes(dossier: Dossier) -> Blocks:
     )
     used = {name for result in dossier.results for name in _variables(result)}
     unused = tuple(f"{name} " for name in {*dossier.trial.columns, *dossier.trial.refused} - used)
-    rest = [note for note in notes if note not in shown and " rows are used, from " not in note]
+    rest = [
+        note
+        for note in notes
+        if without_keywords(note) not in shown and " rows are used, from " not in note
+    ]
     yield Heading("Notes on the data")
     for note in sorted(
         rest, key=lambda note: isinstance(note, AboutColumn) or note.startswith(unused)
     ):
-        yield Paragraph(note, "small")
+        yield Paragraph(without_keywords(note), "small")

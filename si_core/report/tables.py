@@ -209,12 +209,8 @@ def outcome_table(outcome: pd.DataFrame, words: Words) -> TextTable:
                 ]
         lines.append(line)
     mean = f"{capital(words.outcome)}: {'rate' if words.yes_no else 'mean (SD)'}"
-    time = words.trial.settings.roles.time
-    since = (
-        f"{capital(words.column(time))}, from each person's first"
-        if isinstance(time, str)
-        else "Rows"
-    )
+    time = next(iter(words.trial.settings.roles.time_columns), "")
+    since = f"{capital(words.column(time))}, from each person's first" if time else "Rows"
     return TextTable.of(
         [since, "Treated rows", mean, "Untreated rows", mean], lines, right=(1, 2, 3, 4)
     )

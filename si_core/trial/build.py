@@ -104,6 +104,7 @@ def build_trial(source: Table, settings: TrialSettings, *, use_up: bool = False)
         outcome_is_plain_log=preparation.log.get(roles.outcome) == 0,
         flow=tuple(analysed.flow.losses),
         elapsed=analysed.elapsed,
+        availability=analysed.availability,
         given_once=given_once,
         logged={name: log for name, log in variables.logged.items() if name not in columns},
     )

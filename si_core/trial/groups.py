@@ -50,7 +50,7 @@ def confirmed(trial: Trial, phase: str | None) -> Groups:
     known = set(map(fold, names))
     entries = {group: getattr(chosen, group) for group in TERM_GROUPS}
     for entry in chain(*entries.values()):
-        starts = [entry[: found.start()] for found in re.finditer("[:=]|$", entry)]
+        starts = [entry[: found.start()] for found in re.finditer("[:=*]|$", entry)]
         if not any(fold(start) in known for start in starts):
             find_column(starts[0], names, "among the moderators")
     followed = {group: [following_logs(e, trial) for e in entries[group]] for group in entries}

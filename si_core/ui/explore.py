@@ -66,7 +66,7 @@ def noise_models(space: Workspace, result: Analysis) -> None:
         for done, (name, title) in enumerate(titles.items()):
             part = part_of(progress, done, 1, len(titles))
             removed = run_analysis(trial, replace(base, learner=name), part).noise_removed
-            lines.append(f"{title} removes {max(removed, 0):.1%}.")
+            lines.append(f"{title} {'removes' if removed >= 0 else 'adds'} {abs(removed):.1%}.")
         return lines
 
     say(results.noise_note(result), "quiet")

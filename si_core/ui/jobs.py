@@ -12,6 +12,7 @@ import streamlit as st
 
 from si_core.design.working import Progress
 from si_core.errors import Cancelled, InputError
+from si_core.trial.wording import without_keywords
 from si_core.ui.text import say
 
 Result = TypeVar("Result")
@@ -20,7 +21,7 @@ Result = TypeVar("Result")
 def explain(error: Exception) -> str:
     """Words for an error. An unforeseen one may quote data, so only its place is logged."""
     if isinstance(error, InputError):
-        return str(error)
+        return without_keywords(str(error))
     if isinstance(error, MemoryError):
         return "There is not enough memory for this: use fewer terms, rows or draws."
     place = "".join(traceback.format_tb(error.__traceback__))

@@ -39,7 +39,7 @@ def run() -> None:
     install_style()
     with calmly():
         if START_FILE in os.environ and not st.session_state.get(START_FILE):
-            from si_core.ui.data import preload
+            from si_core.ui.data.draft import preload
 
             st.session_state[START_FILE] = True
             preload(os.environ[START_FILE])

@@ -189,5 +189,7 @@ def _table(space: Workspace, result: Analysis, words: Words, truth: TrueAnswers 
 
 
 def noise_note(result: Analysis) -> Note:
-    share = max(result.noise_removed, 0)
-    return Note(f"The noise model removes {share:.1%} of the outcome's variance.")
+    verb = "removes" if result.noise_removed >= 0 else "adds"
+    return Note(
+        f"The noise model {verb} {abs(result.noise_removed):.1%} of the outcome's variance."
+    )

@@ -5,8 +5,7 @@ import pytest
 import si_core as si
 from data import make_examples
 from si_core.analysis import cache
-from si_core.analysis.profile import effect_profile
-from si_core.analysis.views import true_values
+from si_core.analysis.truth import true_values
 from si_core.trial.examples import EXAMPLES
 from si_core.ui.controls import SLIDERS
 from tests.support import ALL_METHODS
@@ -76,13 +75,6 @@ def test_the_truth_is_the_planted_one_where_the_model_holds_it_all():
         list(true_values(result, TRUTH).values()), [*planted.values(), 0], atol=1e-10
     )
     assert (abs(result.table["refit"] - [*planted.values(), 0]) < 3.5 * result.table["se"]).all()
-
-
-def test_the_raw_estimates_for_an_indicator_differ_by_its_coefficient():
-    result = si.analyze(si.demo_trial(), ["IsWeekend"], methods=["naive"])
-    profile = effect_profile(result, "IsWeekend")
-    assert profile.position.tolist() == [0, 1]
-    assert np.diff(profile.raw[0]).item() == pytest.approx(result.table["refit"].item())
 
 
 def test_the_yes_no_example_recovers_its_ratios():

@@ -110,7 +110,9 @@ def test_a_lock_file_of_version_1_gives_the_numbers_that_it_gave():
     folder = Path(__file__).parent
     result = si.resume(folder / "lock_v1.json", si.demo_trial()).result
     expected = pd.read_csv(folder / "lock_v1_result.csv")
-    pd.testing.assert_frame_equal(result.table, expected, check_dtype=False, rtol=1e-6)
+    pd.testing.assert_frame_equal(
+        result.table[list(expected)], expected, check_dtype=False, rtol=1e-6
+    )
 
 
 def test_a_relative_risk_cannot_be_locked():

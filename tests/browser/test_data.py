@@ -38,7 +38,7 @@ def run_planned(tab):
     settle(tab)
     with tab.expect_download() as download:
         tab.get_by_role("button", name="Download these settings").click()
-    press(tab, "Run the analysis I planned")
+    press(tab, "Find moderators")
     expect(tab.locator(".mrt-findings")).to_be_attached()
     settle(tab)
     return download.value.path()
@@ -160,7 +160,7 @@ def test_choices_survive_a_rerun_that_arrives_before_their_widgets_have_loaded(v
     tab.get_by_role("button", name="Reminders to take a dose").click()
     timing = tab.get_by_text("All of these were measured before each decision")
     timing.click()
-    run = tab.get_by_role("button", name="Run the analysis I planned")
+    run = tab.get_by_role("button", name="Find moderators")
     expect(run).to_be_enabled()
     assert held
     for route in held:
@@ -169,5 +169,5 @@ def test_choices_survive_a_rerun_that_arrives_before_their_widgets_have_loaded(v
     expect(tab.get_by_role("combobox", name="Participant", exact=True)).to_have_value(
         "person", timeout=15_000
     )
-    press(tab, "Run the analysis I planned")
+    press(tab, "Find moderators")
     expect(tab.get_by_text("Not selected: 6 of 8 candidates")).to_be_visible()

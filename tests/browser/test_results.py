@@ -124,7 +124,7 @@ def test_confirm_shows_nothing_until_its_one_turn(visitor, tmp_path):
 def test_the_report_opens_offline_keeps_names_as_text_and_is_reproduced(visitor, browser, tmp_path):
     tab, seen = visitor("data"), []
     tab.on("request", lambda request: seen.append(request.url))
-    upload(tab, ward(), "Run the analysis I planned")
+    upload(tab, ward(), "Find moderators")
     for part in ("The effect along one moderator", "How strictness changes the pick"):
         tab.get_by_text(part).click()
         settle(tab)

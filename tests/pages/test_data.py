@@ -27,7 +27,7 @@ from tests.trial.test_binary_files import workbook
 
 CLEAN = frame()
 TEXT = csv(CLEAN.rename(columns={"y": "outcome"}))
-PLANNED, CONFIRM = "Run the analysis I planned", "Look around first, and confirm at the end"
+PLANNED, CONFIRM = "Find moderators", "Look around first, and confirm at the end"
 TIMING = "All of these were measured before each decision"
 
 

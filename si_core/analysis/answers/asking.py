@@ -170,10 +170,15 @@ class Answering:
         trial, names = self.trial, list(names)
         doubts = {
             intervals.MAYBE_LATE: [name for name in names if name in trial.suspect],
-            intervals.MAYBE_CODED: [name for name in names if name in trial.suspected_codes],
+            intervals.MAYBE_WRONG: [
+                name
+                for name in names
+                if any(isinstance(note, Caution) for note in trial.when_used.get(name, ()))
+            ],
             intervals.EXPLORATORY: (names or ["The effect"]) * self.model.exploratory(names),
         }
         notes = [SYNTHETIC] * trial.settings.synthetic
+        notes += [note for name in names for note in trial.when_used.get(name, ())]
         notes += [Caution(f"{listing(who)}: {ADVICE[why]}.") for why, who in doubts.items() if who]
         for status in dict.fromkeys(found.status[found.status != intervals.OK]):
             which = listing(np.array(labels, dtype=object)[found.status == status])

@@ -78,6 +78,10 @@ def cut(column: Column, values: Floats, cuts: Sequence[float] | None) -> tuple[I
         raise InputError(f"{name} is a category, so it has its own groups: leave out cuts.")
     if column.levels is not None or (cuts is None and len(distinct) <= _OWN_GROUPS):
         codes = np.searchsorted(distinct, values)
+        if column.levels and column.display_order:
+            places = [column.display_order.index(column.levels[int(code)]) for code in distinct]
+            order = np.argsort(places, kind="stable")
+            distinct, codes = distinct[order], np.append(np.argsort(order, kind="stable"), 0)[codes]
         cells = [
             Cell(name, column.levels[int(value)], "level")
             if column.levels

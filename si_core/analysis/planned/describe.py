@@ -42,6 +42,7 @@ def participants_of(trial: Trial) -> pd.DataFrame:
         {
             "participant": trial.ids,
             "n_rows": rows,
+            "availability": np.nan if trial.availability is None else trial.availability.copy(),
             "n_treated": treated.astype(int),
             "share_treated": treated / rows,
             "mean_outcome": np.bincount(trial.participant, trial.outcome) / rows,
@@ -77,10 +78,11 @@ def _summary(column: Column, starts: Ints) -> list[dict[str, Any]]:
     known = values[~np.isnan(values)]
     shared = {"variable": column.name, "unit": unit, "missing": len(values) - len(known)}
     if column.levels is not None:
-        counts = np.bincount(known.astype(np.intp), minlength=len(column.levels)).tolist()
+        found = np.bincount(known.astype(np.intp), minlength=len(column.levels)).tolist()
+        counts = dict(zip(column.levels, found, strict=True))
         return [
-            shared | {"level": level, "n": count, "share": count / len(known)}
-            for level, count in zip(column.levels, counts, strict=True)
+            shared | {"level": level, "n": counts[level], "share": counts[level] / len(known)}
+            for level in column.display_order or ()
         ]
     spread = {"median": np.median(known), "min": known.min(), "max": known.max()}
     return [shared | {"level": "", "n": len(known), **_moments(known), **spread}]

@@ -4,6 +4,7 @@ from si_core.design.losses.base import Loss
 from si_core.design.losses.doubly_robust import DoublyRobust
 from si_core.design.losses.relative_risk import RelativeRisk, suits_relative_risk
 from si_core.design.losses.wcls import WeightedCentred
+from si_core.trial.model import Trial
 
 LOSSES: dict[str, type[Loss]] = {
     "wcls": WeightedCentred,
@@ -11,4 +12,15 @@ LOSSES: dict[str, type[Loss]] = {
     "relative_risk": RelativeRisk,
 }
 
-__all__ = ["LOSSES", "Loss", "suits_relative_risk"]
+
+def loss_for(trial: Trial, wanted: str = "", ratio: bool = False) -> str:
+    """The loss that is wanted if the trial allows it, or else the first on that scale that it does."""
+    allowed = [
+        name
+        for name, loss in LOSSES.items()
+        if loss.suits(trial) and not (loss.needs_probability and trial.probability is None)
+    ]
+    return wanted if wanted in allowed else next(n for n in allowed if LOSSES[n].ratio == ratio)
+
+
+__all__ = ["LOSSES", "Loss", "loss_for", "suits_relative_risk"]

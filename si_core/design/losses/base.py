@@ -30,6 +30,7 @@ class Loss(ABC):
     per_arm: ClassVar[bool] = False  # whether it needs a working model for each arm
     ratio: ClassVar[bool] = False  # whether its coefficients are log ratios
     least_squares: ClassVar[bool] = True
+    needs_probability: ClassVar[bool] = False  # the true one, and not an estimate
     why_no_lock: ClassVar[str] = ""
 
     def __init__(self, sample: Sample, working: Working) -> None:

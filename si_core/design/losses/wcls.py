@@ -17,6 +17,8 @@ class WeightedCentred(Loss):
         "weighted and centred least squares (Boruvka, Almirall, Witkiewitz and Murphy, 2018)"
     )
 
+    needs_probability = True
+
     @classmethod
     def check(cls, trial: Trial, preset: Preset) -> None:
         if trial.probability is None:

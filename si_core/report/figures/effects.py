@@ -191,9 +191,9 @@ def outcome_figure(outcome: pd.DataFrame, words: Words) -> Figure:
         traces.append(
             {"type": "scatter", "mode": "lines+markers", "x": x, "y": own["mean"].tolist()} | look
         )
-    time = words.trial.settings.roles.time
+    time = next(iter(words.trial.settings.roles.time_columns), "")
     across = axis(
-        f"{capital(words.column(str(time)))}, from each person's first",
+        f"{capital(words.column(time))}, from each person's first",
         visible=bool(len(periods)),
         **_STILL,
     )

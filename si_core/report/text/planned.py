@@ -15,17 +15,14 @@ from si_core.report.text.sentences import overall_finding, slope_sentence
 from si_core.report.text.words import Words, capital
 from si_core.trial.model import Trial
 
-UNAVAILABLE = "the participant was unavailable"
-
 
 def trial_sentence(trial: Trial) -> str:
     """It says nothing of the outcome."""
-    away = dict(trial.flow).get(UNAVAILABLE, 0)
     text = (
         f"{counted(trial.n_participants, 'participant')} gave "
         f"{counted(trial.n_rows, 'usable decision point')}"
     )
-    if away and trial.availability is not None:
+    if trial.availability is not None:
         low, mean, high = (take(trial.availability) for take in (np.min, np.mean, np.max))
         text += (
             f", and were available at {mean:.0%} of theirs on average (from {low:.0%} to "

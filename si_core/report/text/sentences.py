@@ -13,6 +13,7 @@ from si_core.notes import Caution, Note, counted, listing
 from si_core.report.text import effects, numbers
 from si_core.report.text.effects import UNCLEAR, Finding, as_percent, sized, warning_for
 from si_core.report.text.words import FIXED, Words, capital
+from si_core.trial.wording import without_keywords
 
 _MOST_IN_HEADLINE = 5
 _BORROWED = (
@@ -188,7 +189,7 @@ def table_notes(result: Analysis) -> list[str]:
 def cautions(result: Analysis | Planned) -> list[Note]:
     """The warnings that concern the whole result, and not one term or an unused column."""
     trial = result.trial
-    columns = tuple(f"{name} " for name in (*trial.suspect, *trial.suspected_codes))
+    columns = tuple(f"{name} " for name in (*trial.suspect, *trial.when_used))
     notes = [note for note in trial.notes if not note.startswith(columns)]
     notes += result.general_notes
-    return [note for note in notes if isinstance(note, Caution)]
+    return [Caution(without_keywords(note)) for note in notes if isinstance(note, Caution)]

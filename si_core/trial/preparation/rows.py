@@ -67,6 +67,7 @@ class Analysed:
     everyone: Ints  # each row's participant, or -1
     filters: list[Filtered]
     outcomes: Outcomes
+    availability: Floats | None  # each participant's share of the rows that say
 
 
 def choose_rows(
@@ -82,10 +83,15 @@ def choose_rows(
     flow.drop(participant < 0, f"{roles.id} is blank", Caution)
     time, timeline, elapsed = _filter_and_order(flow, roles, preparation, participant, variables)
     randomized = participant >= 0
-    unavailable = np.zeros(len(table), dtype=bool)
+    unavailable, share = np.zeros(len(table), dtype=bool), None
     if roles.availability:
         available = read_flag(table, roles.availability, "available", roles.available, flow.kept)
         unavailable, randomized = available == 0, randomized & (available == 1)
+        stated = flow.kept & ~np.isnan(available)
+        counts = (
+            np.bincount(participant[stated], own, len(ids)) for own in (available[stated], None)
+        )
+        share = next(counts) / np.maximum(next(counts), 1)
         flow.drop(unavailable, "the participant was unavailable", named=False)
         flow.drop_blank(roles.availability, available)
     if elapsed is not None:
@@ -147,6 +153,7 @@ def choose_rows(
         ),
         everyone=participant,
         filters=filters,
+        availability=None if share is None else share[present],
         outcomes=Outcomes(used, as_read[used], np.where(np.isinf(outcome), np.nan, outcome)[used]),
     )
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from si_core.design.layout import columns_of
-from si_core.design.losses import suits_relative_risk
+from si_core.design.losses import loss_for
 from si_core.design.sets import set_terms
 from si_core.design.terms import parse_terms
 from si_core.errors import InputError
@@ -14,8 +14,6 @@ from si_core.trial.groups import following_logs
 from si_core.trial.model import Trial
 from si_core.trial.wording import without_keywords
 from si_core.ui.data.draft import Draft
-
-RATIO = "relative_risk"
 
 
 @dataclass(frozen=True)
@@ -66,18 +64,12 @@ def choices_of(draft: Draft, trial: Trial) -> Choices:
     groups = draft.settings.groups or trial.groups
     entries = {group: allowed(getattr(groups, group)) for group in TERM_GROUPS}
     analysis = draft.analysis
-    if analysis.loss == RATIO and suits_relative_risk(trial):
-        loss = RATIO
-    elif trial.probability is None:
-        loss = "doubly_robust"
-    else:
-        loss = "wcls" if analysis.loss == RATIO else analysis.loss
     analysis = replace(
         analysis,
         moderators=allowed(_listed(analysis)) if _listed(analysis) else analysis.moderators,
         always=allowed(analysis.always),
         controls=None if analysis.controls is None else allowed(analysis.controls),
-        loss=loss,
+        loss=loss_for(trial, analysis.loss),
     )
     groups = replace(groups, phase=trial.groups.phase, **entries)
     return Choices(replace(trial, groups=groups), analysis, dropped)

@@ -18,9 +18,17 @@ from si_core.ui.widgets import download
 _PATHS: tuple[tuple[state.Route, str, str, str], ...] = (
     (
         "open",
+        "planned",
+        "Test what I planned",
+        "Your protocol names the effect or the moderators. You get the overall effect and each of "
+        "those, with nothing picked and nothing random.",
+    ),
+    (
+        "open",
         "explore",
-        "Run the analysis I planned",
-        "The first result is the one to report. Any other setting you try is a sensitivity check.",
+        "Find moderators",
+        "The data pick among your candidates, once. The first result is the one to report, and any "
+        "other setting that you try is a sensitivity check.",
     ),
     (
         "blind",
@@ -36,7 +44,7 @@ def show(draft: Draft, plan: Choices) -> None:
     with st.container():
         confirmed = _confirm_timing(draft, plan)
     settings = replace(plan.trial.settings, groups=plan.trial.groups)
-    for place, (path, page, label, meaning) in zip(st.columns(2), _PATHS, strict=True):
+    for place, (path, page, label, meaning) in zip(st.columns(len(_PATHS)), _PATHS, strict=True):
         with place, st.container(border=True, height="stretch"):
             pressed = st.button(label, type="primary", disabled=not confirmed, width="stretch")
             say(meaning, "quiet")

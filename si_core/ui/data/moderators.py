@@ -1,12 +1,16 @@
 """Step 4: the candidate moderators, the three sets, and the rest of the planned analysis."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 
-from si_core.design.losses import suits_relative_risk
+from si_core.analysis.regression import uncontrolled
+from si_core.design.layout import columns_of, lay_out
+from si_core.design.losses import LOSSES, loss_for, suits_relative_risk
 from si_core.design.terms import MOST_TERMS
+from si_core.errors import InputError
 from si_core.notes import counted, listing
 from si_core.report.text.words import SET_TITLES
 from si_core.settings.trial import TERM_GROUPS, Groups
@@ -14,7 +18,7 @@ from si_core.trial import groups as grouping
 from si_core.trial.candidates import why_not_guessed
 from si_core.trial.model import Trial
 from si_core.ui.data.binding import bound, with_current
-from si_core.ui.data.choices import RATIO, Choices, choices_of
+from si_core.ui.data.choices import Choices, choices_of
 from si_core.ui.data.draft import Draft
 from si_core.ui.text import say
 
@@ -192,17 +196,27 @@ def _fixed_and_controls(draft: Draft, plan: Choices) -> None:
         help="Variables that predict the outcome. They remove noise, and so shorten the intervals.",
         **bound(draft, "controls", controls, lambda new: draft.plan(controls=new or None)),
     )
+    if analysis.controls is not None:
+        with suppress(InputError):  # a set that is too large has its own message
+            layout = lay_out(plan.trial, analysis)
+            if absent := [
+                n for n in columns_of(layout.terms) if n not in columns_of(layout.controls)
+            ]:
+                say(uncontrolled(absent), "caution")
 
 
 def _scale(draft: Draft, plan: Choices) -> None:
-    scales = {"wcls": "As a difference", RATIO: "As a ratio"}
+    scales = {
+        loss_for(plan.trial): "As a difference",
+        loss_for(plan.trial, ratio=True): "As a ratio",
+    }
     yes_no = plan.trial.outcome.max() == 1
     examples = (
         ["such as 5 percentage points more often", "such as 1.2 times as often"]
         if yes_no
         else ["such as 3 more on average", "such as 1.2 times as many"]
     )
-    current = RATIO if plan.analysis.loss == RATIO else "wcls"
+    current = list(scales)[LOSSES[plan.analysis.loss].ratio]
     st.radio(
         f"The outcome is {'yes or no' if yes_no else 'a count'}. How is the effect to be measured?",
         scales,

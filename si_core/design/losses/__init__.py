@@ -14,7 +14,7 @@ LOSSES: dict[str, type[Loss]] = {
 
 
 def loss_for(trial: Trial, wanted: str = "", ratio: bool = False) -> str:
-    """The loss that is wanted if the trial allows it, or else the first on that scale that it does."""
+    """The one that is wanted if the trial allows it, or else the first on that scale."""
     allowed = [
         name
         for name, loss in LOSSES.items()

@@ -16,15 +16,14 @@ from si_core.ui.text import say, show_findings, show_notes, show_table
 
 
 def show(space: Workspace) -> None:
-    left, right = st.container(key="planned").columns([1, 4], gap="medium")
-    with left:
-        planned.protocol_form(space)
-    with right, calmly():
+    planned.protocol_form(space)
+    with calmly():
         say(text.trial_sentence(space.trial))
         if space.planned is None:
             say(
                 "Name the moderators and controls that your protocol names, if any, and run it. "
-                "The first planned analysis that you run is the one to report.",
+                "Use only variables that were measured before each decision. The first planned "
+                "analysis that you run is the one to report.",
                 "note",
             )
             return

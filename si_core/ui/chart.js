@@ -29,14 +29,21 @@ export default function ({ data, parentElement, setTriggerValue }) {
   const { config, ...figure } = JSON.parse(data.json);
   plot.style.height = `${figure.layout.height}px`;
   const { choices, chosen } = data;
-  plot.picked = choices.length && ((name) => setTriggerValue("clicked", name));
-  if (plot.picked) {
+  if (choices.length) {
+    const choose = (name) => name !== undefined && (setTriggerValue("clicked", name), true);
+    const { height, margin } = figure.layout;
     plot.tabIndex = 0;
     plot.role = "group";
     plot.ariaLabel = "Moderators. The up and down keys choose one.";
+    // By position, so that a row's label and its empty stretches count as well as its points.
+    plot.onpointerdown = ({ clientY, target }) => {
+      const down = clientY - plot.getBoundingClientRect().top - margin.t;
+      const row = Math.floor((down / (height - margin.t - margin.b)) * choices.length);
+      if (!target.closest(".modebar")) choose(choices[row]);
+    };
     plot.onkeydown = (event) => {
-      const next = choices[choices.indexOf(chosen) + { ArrowUp: -1, ArrowDown: 1 }[event.key]];
-      if (next !== undefined) event.preventDefault(), plot.picked(next);
+      const step = { ArrowUp: -1, ArrowDown: 1 }[event.key];
+      if (choose(choices[choices.indexOf(chosen) + step])) event.preventDefault();
     };
   }
   library(data.library).then((Plotly) => {
@@ -44,13 +51,7 @@ export default function ({ data, parentElement, setTriggerValue }) {
     plot.draw = () => {
       const layout = { ...figure.layout, width: plot.clientWidth, template: theme(plot) };
       if (!plot.isConnected) Plotly.purge(plot);
-      else if (layout.width) Plotly.react(plot, figure.data, layout, config).then(listen);
-    };
-    const listen = () => {
-      plot.removeAllListeners("plotly_click");
-      plot.on("plotly_click", ({ points: [{ customdata }] }) => {
-        if (plot.picked && customdata != null) plot.picked(customdata);
-      });
+      else if (layout.width) Plotly.react(plot, figure.data, layout, config);
     };
     if (!first) return plot.draw();
     new ResizeObserver(() => plot.layout?.width !== plot.clientWidth && plot.draw()).observe(plot);

@@ -17,7 +17,7 @@ from si_core.ui.answers import usable
 from si_core.ui.controls import LEVELS, remembered
 from si_core.ui.labels import control
 from si_core.ui.state import Workspace
-from si_core.ui.text import say, show_table
+from si_core.ui.text import show_table
 from si_core.ui.widgets import chart, download
 
 _DEMO = PlannedSettings(moderators=("IsWeekend", "Phases"), controls=("Value_30min_before_tran",))
@@ -47,7 +47,8 @@ def protocol_form(space: Workspace) -> None:
             )
         )  # fmt: skip
 
-    with st.form("protocol", border=False):
+    # One row, aligned at the top: a list that shrinks on losing focus must not move the button.
+    with st.form("protocol", border=False), st.container(horizontal=True):
         moderators = names(
             "Moderators", now.moderators,
             "Those that the protocol names. Type day*weekend for both and their product.", True,
@@ -59,12 +60,15 @@ def protocol_form(space: Workspace) -> None:
         )  # fmt: skip
         scale = now.scale
         if remembered(space, "counts", lambda: suits_relative_risk(trial)):
-            scale = st.radio("Scale", SCALES, SCALES.index(scale), capital, horizontal=True)
+            scale = st.selectbox("Scale", SCALES, SCALES.index(scale), capital, width=130)
         level = st.selectbox(
-            **control("level"), options=LEVELS, index=LEVELS.index(now.level), format_func=percent
+            **control("level"),
+            options=LEVELS,
+            index=LEVELS.index(now.level),
+            format_func=percent,
+            width=140,
         )
-        say("Use only variables that were measured before each decision.", "quiet")
-        if st.form_submit_button("Run the planned analysis", type="primary"):
+        if st.form_submit_button("Run the planned analysis", type="primary", key="run-planned"):
             space.planned = PlannedSettings(
                 moderators=moderators, controls=controls, level=level, scale=scale
             )

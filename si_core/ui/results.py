@@ -103,11 +103,8 @@ def _moderators(
 def _the_effect_itself(
     result: Analysis, words: Words, name: str, truth: TrueAnswers | None
 ) -> tuple[str, dict | None, str]:
-    hint = '<span class="mrt-quiet">Click a term for another.</span>'
-    title = (
-        f'<p class="mrt"><b>{html.escape(capital(words.label(name)))}: the effect itself.</b> '
-        f"{hint}</p>"
-    )
+    hint = '<br><span class="mrt-quiet">The effect itself. Click any term to see its own.</span>'
+    title = f'<p class="mrt"><b>{html.escape(capital(words.label(name)))}</b>{hint}</p>'
     question = usual.about(result, words.terms[name])
     if result.confirmed is None and all(row.term != name for row in result.leading):
         # An interval conditional on this pick would not allow for another method's.

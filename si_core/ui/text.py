@@ -34,19 +34,21 @@ h2 {font-size: 1.3rem !important} h3 {font-size: 1.1rem !important}
 .mrt + .mrt-scroll {margin-top: .8rem}
 body:not([data-upload="yes"]) .mrt-reloaded {display: none}
 .mrt-reloaded {margin-top: .5rem}
+.st-key-run-planned {margin-top: 1.75rem}
 .mrt-answer {font-size: 1.15rem; min-height: 2.9em}
 .mrt-chart .modebar-container {top: auto !important; bottom: 24px}
-.st-key-forest .nsewdrag {cursor: pointer !important}
+.st-key-forest :is(.mrt-chart, .nsewdrag) {cursor: pointer !important}
+.st-key-pair .stColumn:last-child {position: sticky; top: 4rem; align-self: flex-start}
 [class*="st-key-result-tab"] [role="tabpanel"] {padding-top: .5rem}
 @media (min-width: 641px) {
-  :is(.st-key-explore, .st-key-planned) > div > .stHorizontalBlock {flex-wrap: nowrap}
-  :is(.st-key-explore, .st-key-planned) > div > .stHorizontalBlock > :first-child {
+  .st-key-explore > div > .stHorizontalBlock {flex-wrap: nowrap}
+  .st-key-explore > div > .stHorizontalBlock > :first-child {
     position: sticky; top: 4rem; min-width: 13.5rem; align-self: flex-start;
     max-height: calc(100vh - 4.5rem); overflow-y: auto; padding-right: .6rem}
-  :is(.st-key-explore, .st-key-planned) > div > .stHorizontalBlock > :last-child {min-width: 0}
+  .st-key-explore > div > .stHorizontalBlock > :last-child {min-width: 0}
 }
 @media (max-width: 1100px) {
-  .st-key-pair .stColumn {min-width: 100%}
+  .st-key-pair .stColumn {min-width: 100%; position: static !important}
 }
 """
 

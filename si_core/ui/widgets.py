@@ -38,8 +38,8 @@ def chart(
 ) -> None:
     """Show a figure. With a `key` it is updated in place, and two may be the same.
 
-    A click on a point puts its `customdata` in `st.session_state[key].clicked`. The up and down
-    keys do the same with the `choices` beside the one that is `chosen`.
+    A figure whose rows are `choices` puts the one that is clicked, or reached with the up and down
+    keys, in `st.session_state[key].clicked`.
     """
     mount = st.components.v2.component("chart", isolate_styles=False, **_CHART)
     content = to_json_plotly(figure | {"config": CONFIG | {"responsive": False}}, engine="json")

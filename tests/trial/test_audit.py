@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from si_core.report.sentences import cautions as beside_the_result
 
 import si_core as si
 from si_core.notes import Caution
+from si_core.report.text.sentences import cautions as beside_the_result
 from si_core.trial.audit.cells import wild_cells
 from tests.settings.version_1_cases import INPUTS
 from tests.support import read_heartsteps

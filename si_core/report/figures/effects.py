@@ -175,7 +175,7 @@ def curve_figure(
         )
     where = context_words(words, curve.where)
     across = axis(capital(name) + f", {where}" * bool(where), **_STILL)
-    built = figure(traces, height, xaxis=across, yaxis=_effect_axis(words, 36))
+    built = figure(traces, height, xaxis=across, yaxis=_effect_axis(words, height // 11))
     built["layout"]["legend"] |= {"traceorder": "reversed"}
     return built
 

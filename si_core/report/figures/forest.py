@@ -44,7 +44,7 @@ def forest_figure(
     truth: Truth | None = None,
     chosen: str | None = None,
 ) -> Figure:
-    """With `chosen`, that term's row is shaded, and a click on any row reports its term."""
+    """With `chosen`, that term's row is shaded."""
     plot = _Forest(result, words, own_units)
     traces = [trace for method in result.methods for trace in plot.method_traces(method)]
     traces.append(plot.remarks())
@@ -87,8 +87,6 @@ def forest_figure(
         yaxis=upward | _FIXED | {"fixedrange": True},
         shapes=shapes,
         annotations=[title],
-        hovermode="closest",
-        hoverdistance=-1,  # so that a click anywhere in a row finds its term
         margin={"l": 16 + 6.4 * min(longest, 24), "r": 12, "t": top, "b": 6, "autoexpand": False},
     )
 
@@ -142,7 +140,6 @@ class _Forest:
             "marker": marker(method),
             "showlegend": True,
             "hoverinfo": "text",
-            "customdata": [self.rows[at].term for at in own],
             "hovertext": [self._hover(at) for at in own],
         }
         beyond = np.abs(estimate - values[0]) > 0

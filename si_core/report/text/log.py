@@ -18,7 +18,11 @@ def standing(project: Project, entry: Entry) -> Note:
     same = [other for other in project.log if other.planned == entry.planned]
     place, doubts = same.index(entry) + 1, []
     text = f"In this project's log, this is {noun} {place} of {len(same)}"
-    if place > 1:
+    if (reported := project.reported(entry.planned)) and reported is not entry:
+        text += (
+            f". The report holds number {reported.number} of the log, unless you choose otherwise"
+        )
+    elif place > 1:
         doubts.append(
             "It was made the primary one afterwards, and its intervals do not allow for that "
             "choice."

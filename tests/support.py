@@ -45,9 +45,9 @@ def make_trial(**options):
     return read(make_frame(**options))
 
 
-def read_heartsteps(path):
+def read_heartsteps(path, probability=0.6):
     return si.read_trial(
-        path, id="participant", outcome="log_steps", treatment="sent", probability=0.6,
+        path, id="participant", outcome="log_steps", treatment="sent", probability=probability,
         time="decision", availability="available",
     )  # fmt: skip
 

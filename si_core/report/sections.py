@@ -10,6 +10,7 @@ from typing import Any
 from si_core.analysis.answers.cells import context_of
 from si_core.analysis.answers.model import Curve, Subgroups
 from si_core.analysis.answers.rule import IMMEDIATE, Rule
+from si_core.analysis.answers.usual import round_values
 from si_core.analysis.effect import Effect
 from si_core.analysis.planned.estimate import Planned
 from si_core.checks import CHECKS
@@ -169,7 +170,8 @@ def _answers(result: Any, words: Words, answers: Answers, allowance: str) -> Blo
             )
             yield said(effects.curve_finding(words, answer))
             yield Plot(curve_figure(answer, words, level, behind))
-            yield tables.curve_table(answer, words, level)
+            at = round_values(answer.values[0], answer.values[-1])
+            yield tables.curve_table(result.trace(**question.keywords, at=at), words, level)
         elif isinstance(answer, Rule):
             summary, steps = effects.rule_words(words, answer)
             yield Paragraph(" ".join([summary, *steps]))

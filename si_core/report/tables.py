@@ -146,11 +146,10 @@ def variables_title(words: Words, answer: Subgroups) -> str:
 
 
 def curve_table(curve: Curve, words: Words, level: float) -> TextTable:
-    """Eight of its points, which stand in for the figure where there is none."""
-    pairs, width = list(zip(curve.values, curve.effects, strict=True)), narrowest(curve.effects)
+    width = narrowest(curve.effects)
     rows = [
-        [f"{x:,.4g}", *interval_cells(words, own, width=width)[:2]]
-        for x, own in pairs[:: max(1, len(pairs) // 7)]
+        [f"{x:,.12g}".replace("-", "−"), *interval_cells(words, own, width=width)[:2]]
+        for x, own in zip(curve.values, curve.effects, strict=True)
     ]
     header = [
         capital(words.column(curve.variable)),
@@ -161,13 +160,9 @@ def curve_table(curve: Curve, words: Words, level: float) -> TextTable:
 
 
 def _round(value: float) -> str:
-    return (
-        "–"
-        if math.isnan(value)
-        else numbers.number(value, 0)
-        if abs(value) >= 1000
-        else f"{value:.3g}".replace("-", "−")
-    )
+    """To three digits, and a whole number as it is."""
+    whole = math.isnan(value) or value == round(value)
+    return numbers.number(value, 0 if whole else max(0, 2 - math.floor(math.log10(abs(value)))))
 
 
 def variables_table(variables: pd.DataFrame, words: Words, names: Sequence[str]) -> TextTable:
@@ -180,9 +175,9 @@ def variables_table(variables: pd.DataFrame, words: Words, names: Sequence[str])
             rows = list(group)
             first = rows[0]
             if first.level:
-                text = "; ".join(f"{row.level} {row.n:,} ({row.share:.0%})" for row in rows)
+                text = "; ".join(f"{row.level}: {row.n:,} ({row.share:.0%})" for row in rows)
             elif words.is_flag(name):
-                text = f"yes {round(first.mean * first.n):,} ({first.mean:.0%})"
+                text = f"yes: {round(first.mean * first.n):,} ({first.mean:.0%})"
             else:
                 text = (
                     f"{_round(first.mean)} (SD {_round(first.sd)}), from {_round(first.min)} to "

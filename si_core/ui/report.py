@@ -55,14 +55,14 @@ def contents(project: Project, results: list[Any]) -> None:
     items = ["The flow of participants and rows, and the trial described."]
     for result in results:
         words, planned = Words.of(result), isinstance(result, Planned)
-        asked = listing((question_words(words, one) for one in questions_for(project, result)), 8)
+        asked = "; ".join(question_words(words, one) for one in questions_for(project, result))
         own = (
             "The planned analysis"
             if planned
             else "The moderators that were "
             + ("found" if result.confirmed is None else "confirmed")
         )
-        items.append(own + f", with {asked}" * bool(asked) + ".")
+        items.append(own + f", with: {asked}" * bool(asked) + ".")
         if not planned and result.confirmed is None:
             held = {*project.checks(result), *checks_for(project, result)}
             titles = {

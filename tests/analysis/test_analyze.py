@@ -351,3 +351,29 @@ def test_heartsteps(real_file):
 def test_importing_the_library_loads_no_heavy_package():
     code = "import si_core, sys; print({'streamlit', 'plotly', 'sklearn'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_the_pivot_whitens_the_noise_that_was_added():
+    """At any tau, the whitened noise is the seed's own standard normal draw."""
+    picks = [si.analyze(make_trial(), MODERATORS, tau=tau).pick for tau in (0.1, 0.5, 3)]
+    for pick in picks[1:]:
+        np.testing.assert_allclose(pick.omega @ pick.whitener, picks[0].omega @ picks[0].whitener)
+
+
+def test_splitting_gives_no_participant_both_jobs():
+    result = si.analyze(make_trial(), MODERATORS, methods=["splitting"])
+    choosers, others = result.problem.reuse(("split", 0), lambda: None)
+    parts = [choosers.objective.moments, others.moments]
+    assert [len(part.members) for part in parts] == [20, 10]
+    whole = result.problem.objective.moments
+    np.testing.assert_allclose(parts[0].gram + parts[1].gram, whole.gram, atol=1e-8)
+
+
+def test_the_overall_effect_has_the_small_sample_correction():
+    result = si.analyze(make_trial(people=12), MODERATORS)
+    moments = result.problem.objective.moments
+    weights, scores = moments.grams[:, 0, 0], moments.scores[:, 0]
+    residuals = scores - weights * scores.sum() / weights.sum()
+    error = np.sqrt((residuals**2 / (1 - weights / weights.sum())).sum()) / weights.sum()
+    assert result.overall.se == pytest.approx(error)
+    assert 10 < result.overall.df <= 11

@@ -9,7 +9,7 @@ from sklearn.linear_model import LogisticRegression, Ridge
 from sklearn.neighbors import KNeighborsRegressor
 
 import si_core as si
-from si_core.design import matrix
+from si_core.design import matrix, products
 from si_core.design.presets import PRESETS
 from si_core.design.working import participant_folds
 from tests.support import ALL_METHODS, MODERATORS, make_frame, make_trial, read, same_results
@@ -49,7 +49,8 @@ def unpenalized(frame, **options):
 
 
 def test_weighted_centred_least_squares(monkeypatch):
-    monkeypatch.setattr(matrix, "_BLOCK_CELLS", 1)  # so that a block ends inside a participant
+    for module in (matrix, products):  # so that a block ends inside a participant
+        monkeypatch.setattr(module, "BLOCK_CELLS", 1)
     frame = make_frame(seed=11, varying=True, times=77)
     a, p, q = frame["a"].to_numpy(), frame["p"].to_numpy(), frame["p"].mean()
     weight = np.where(a, q / p, (1 - q) / (1 - p))

@@ -1,14 +1,11 @@
 """The effect itself on the reference design, through the result's own methods."""
 
-import json
-
 import numpy as np
 import pytest
 
 from si_core.checks.one_at_a_time import singly
-from tests.reference.worked import FOLDER, FRAME, work
-
-ANSWERS = json.loads((FOLDER / "answers.json").read_text())
+from si_core.inference.joint import hotelling_degrees
+from tests.reference.worked import ANSWERS, FRAME, work
 
 
 @pytest.fixture(scope="module")
@@ -58,3 +55,10 @@ def test_one_at_a_time(result):
         np.testing.assert_allclose(mine, case[key], rtol=1e-6)
     np.testing.assert_allclose(found["upper"] - found["estimate"], case["half_width"], atol=0.02)
     np.testing.assert_allclose(found["p_adjusted"], case["p_adjusted"], atol=0.02)
+
+
+def test_a_joint_test(result):
+    """Of x3, x4 and x5, in the regression on x0 to x8."""
+    moments = result.problem.objective.moments_at(np.arange(9))
+    contrasts = np.eye(9)[3:6]
+    assert hotelling_degrees(moments, contrasts) - 2 == pytest.approx(ANSWERS["joint"]["df"])

@@ -13,7 +13,9 @@ from si_core.ui import results
 from si_core.ui.state import Workspace
 from tests.support import MODERATORS, make_frame, make_trial, read
 
+TABS = ("Moderators", "For whom and when", "Send rule", "Table")
 CHECKS = {
+    "One at a time": "Fit each by itself",
     "Seeds and folds": "Run the draws",
     "τ and λ": "Run the grid",
     "Moderator sets": "Compare the sets",
@@ -73,13 +75,17 @@ class Session:
 )
 def test_every_part_of_every_page_copes(trial, settings, words):
     session = Session(trial, **settings)
-    shown = session.run(along=True, path=True, notes=True, advanced=True)
+    shown = "".join(session.run(advanced=True, **{"result-tab": tab}) for tab in TABS)
     assert words in shown
     assert session.space.analysis == session.space.initial
     shown += session.go("stability")
-    sizes = {session.space.key(name): size for name, size in (("seeds", 50), ("placebos", 100))}
+    sizes = {
+        session.space.key(name): size for name, size in (("size-seeds", 50), ("size-placebo", 100))
+    }
     slow = "loss" in settings  # a hundred placebo trials of these would take too long
     for tab, button in list(CHECKS.items())[: -1 if slow else None]:
+        if "preset" in settings and tab == "One at a time":
+            continue
         session.run(check=tab, **sizes)
         shown += session.press(button, check=tab)
     shown += session.go("report")
@@ -106,7 +112,7 @@ def test_a_fault_shows_no_traceback_and_logs_no_data(monkeypatch, caplog):
     def fail(*_):
         raise KeyError("patient " + str(4711))
 
-    monkeypatch.setattr(results, "summary", fail)
+    monkeypatch.setattr(results, "show", fail)
     words = Session(make_trial()).words
     assert "a fault of its own (KeyError)" in words
     assert "KeyError" in caplog.text
@@ -156,3 +162,25 @@ def test_a_saved_lock_is_taken_up_with_its_data():
     assert "mine.csv: 30 participants" in session.press("Resume")
     resumed = session.app.session_state["workspace"].project.locked
     pd.testing.assert_frame_equal(resumed.explore(), locked.explore())
+
+
+def test_planned_shows_nothing_until_it_is_run_and_then_leads_the_report():
+    session = Session(make_trial(people=60))
+    assert "On average" not in session.go("planned")
+    session.app.multiselect[0].set_value(["x1", "place"])
+    shown = session.press("Run the planned analysis")
+    own = si.estimate(session.space.trial, ["x1", "place"])
+    assert f"SE {own.overall.se:.3g}" in shown
+    assert f"Joint test of place: F(2, {own.test('place').df:.3g})" in shown
+    assert "It was run after a search for moderators had been seen" in shown
+    assert "The planned analysis, with: the effect by x1" in session.go("report")
+    session.go("planned")
+    assert session.app.multiselect[0].value == ["x1", "place"]
+
+
+def test_a_planned_model_that_cannot_be_fitted_keeps_its_form():
+    session = Session(make_trial(people=8))
+    session.go("planned")
+    session.app.multiselect[0].set_value(["x1", "x2", "x3", "flag"])
+    assert "8 participants support at most 7" in session.press("Run the planned analysis")
+    assert len(session.app.multiselect[0].value) == 4

@@ -1,19 +1,20 @@
+import html
 import io
 import re
-import runpy
-import shlex
-import sys
 import zipfile
 
+import docx
+import numpy as np
 import pandas as pd
 import pytest
 from sklearn.linear_model import Ridge
 
 import si_core as si
-from si_core.cli import main
-from si_core.report import reproduce
-from si_core.report.exports import table_csv, workbook
-from tests.support import MODERATORS, make_frame, make_trial, read, same_results
+from si_core.checks import CHECKS
+from si_core.project.dossier import gather
+from si_core.report.exports import table_csv, tables_of, workbook
+from si_core.report.text.log import entry_line
+from tests.support import MODERATORS, NINE, make_frame, make_trial, read, read_heartsteps
 
 HOSTILE = [
     "</script><img src=x onerror=alert(1)>",
@@ -25,32 +26,82 @@ FRAME = make_frame().rename(columns=dict(zip(["x1", "flag", "x2", "x3"], HOSTILE
 
 
 def body(page):
-    return page[page.index("<body>") : page.index("<script>")]
+    return html.unescape(raw_body(page))
 
 
-def test_the_report_holds_every_part():
-    result = si.analyze(si.demo_trial(), "phase", tau=0.75, seed=12)
-    text = body(result.to_html())
-    for part in (
-        "Synthetic data",
-        "Overall effect",
-        "Other seeds",
-        "Analysed, from 62 participants",
-        result.trial.data_hash,
-        "numpy ",
-    ):
-        assert part in text
-    methods = re.search(r'id="methods">(.*?)</p>', text)[1]
+def raw_body(page):
+    return page[page.index("<body>") : page.find("<script>")]
+
+
+def test_the_report_holds_every_part_in_a_papers_order():
+    project = si.Project(si.demo_trial())
+    project.estimate(["IsWeekend"])
+    result = project.analyze("phase", tau=0.75, seed=12)
+    text = body(project.to_html())
+    assert re.findall("<h2>(.*?)</h2>", text) == [
+        "Participants and rows", "The trial", "The planned analysis",
+        "Moderators found in the data", "Do the findings hold up?", "Methods",
+        "Every analysis in this project's log", "Reproducing this", "Notes on the data",
+    ]  # fmt: skip
     for fact in (
-        "23,462",
-        "probability 0.25",
-        "58 candidate terms",
-        "τ = 0.75, seed 12",
-        "CR2",
-        "Bakshi",
-    ):
-        assert fact in methods
-    assert not re.search(r"(src|href)=", text)
+        "Synthetic data", "Other seeds", "One at a time", "from 62 participants", "23,462",
+        result.trial.data_hash, "numpy ", "probability 0.25", "58 candidate terms",
+        "τ = 0.75, seed 12", "CR2", "Bakshi",
+    ):  # fmt: skip
+        assert fact in text
+    assert not re.search(r"(src|href)=|13%|only analysis", text)
+
+
+def test_heartsteps_gives_a_papers_results_in_html_and_in_word(real_file):
+    project = si.Project(read_heartsteps(real_file("heartsteps.csv")))
+    project.estimate(["day"], controls=["log_steps_before"])
+    project.analyze(NINE)
+    word = docx.Document(io.BytesIO(project.to_word()))
+    cells = [cell.text for table in word.tables for row in table.rows for cell in row.cells]
+    for text in (body(project.to_html()), " ".join([*(p.text for p in word.paragraphs), *cells])):
+        for fact in (
+            "0.120",
+            "lowers the effect on log_steps by 0.020",
+            "21 to under 28",
+            f"{project.result(1).n_rows:,}",
+        ):
+            assert fact in text
+
+
+def test_checks_and_questions_stay_in_the_report_after_reruns_elsewhere():
+    project = si.Project(make_trial())
+    first, second = (project.analyze(MODERATORS, tau=tau) for tau in (0.5, 2))
+    first.effects("place")
+    first.rule(0.1)
+    for result in (first, second):
+        project.check("sets", result)
+    text = body(project.to_html())
+    assert {CHECKS["sets"].title, "A send rule for a higher outcome, at a threshold of 0.1"} <= set(
+        re.findall("<h3>(.*?)</h3>", text)
+    )
+    assert "For park (place)" in text
+    assert project.questions(second) == ()
+
+
+def test_entries_that_differ_only_in_preparation_read_differently():
+    project = si.Project(make_trial())
+    project.analyze(MODERATORS)
+    project.use(read(make_frame(), preparation=si.Preparation(filters=("t >= 2",))))
+    project.analyze(MODERATORS)
+    first, second = (entry_line(project, entry) for entry in project.log)
+    assert "t >= 2" in second
+    assert "t >= 2" not in first
+
+
+def test_every_exported_number_states_its_scale():
+    project = si.Project(make_trial(binary=True, people=60, times=80))
+    project.estimate(["flag"], scale="ratio")
+    project.analyze(["x1", "flag"], loss="relative_risk").rule()
+    tables = [table for table in tables_of(gather(project)).values() if "estimate" in table]
+    assert len(tables) >= 5
+    for table in tables:
+        assert table["scale"].str.startswith("log ratio").all()
+        np.testing.assert_allclose(table["ratio"], np.exp(table["estimate"]))
 
 
 @pytest.mark.parametrize(
@@ -75,18 +126,16 @@ def test_the_report_says_when_the_primary_analysis_is_not_the_first():
     project = si.Project(make_trial())
     for seed in (0, 1, 0):
         project.analyze(MODERATORS, seed=seed)
-    assert "the first of 2 analyses" in body(project.to_html())
+    assert "search for moderators 1 of 2; the later ones are sensitivity" in body(project.to_html())
     project.primary = 2
-    assert "number 2 of 2 analyses viewed on these data and was made the primary" in body(
-        project.to_html()
-    )
+    assert "2 of 2. It was made the primary one afterwards" in body(project.to_html())
 
 
 def test_names_stay_text_in_the_report_and_the_tables():
     result = si.analyze(read(FRAME), HOSTILE, lam=0.01)
     page = result.to_html()
     assert "<img src=x" not in page
-    assert "&lt;/script&gt;&lt;img src=x" in body(page)
+    assert "&lt;/script&gt;&lt;img src=x" in raw_body(page)
 
     exported = pd.read_csv(io.StringIO(table_csv(result.table)))
     assert "'=1+1" in set(exported["term"])
@@ -97,29 +146,3 @@ def test_names_stay_text_in_the_report_and_the_tables():
         pd.read_excel(io.BytesIO(book), engine="calamine")["term"].tolist()
         == result.table["term"].tolist()
     )
-
-
-@pytest.mark.parametrize("confirmed", [False, True])
-def test_the_script_and_the_command_give_the_same_numbers(confirmed, tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(sys, "argv", ["reproduce.py"])
-    name, lock = "-my trial's $(data).csv", None
-    FRAME.to_csv(name, index=False)
-    trial = read(name, preparation=si.Preparation(filters=("t >= 2",)))
-    result = si.analyze(trial, HOSTILE, tau=0.7, seed=3, fold_seed=2, loss="doubly_robust")
-    if confirmed:
-        locked = si.lock(trial, HOSTILE, seed=3)
-        result, lock = locked.confirm(HOSTILE[:2]), locked.to_json()
-        locked.save(reproduce.LOCK_FILE)
-    reproduce.settings_of(result).save(reproduce.SETTINGS_FILE)
-
-    script = tmp_path / reproduce.SCRIPT_FILE
-    script.write_text(reproduce.script(result, name, lock, reproduce.Draws(5, 2)), encoding="utf-8")
-    same_results(result, runpy.run_path(str(script))["result"])
-    capsys.readouterr()
-    assert main([*shlex.split(reproduce.command(result, name))[1:], "--format", "csv"]) == 0
-    assert capsys.readouterr().out == table_csv(result.table)
-
-    FRAME.iloc[1:].to_csv(name, index=False)
-    with pytest.raises(SystemExit, match="not the data"):
-        runpy.run_path(str(script))

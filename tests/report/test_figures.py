@@ -5,14 +5,15 @@ import plotly.graph_objects as go
 import pytest
 
 import si_core as si
-from si_core.analysis.profile import effect_profile
 from si_core.analysis.views import overlap, selection_path
 from si_core.checks.influence import influence
 from si_core.checks.placebo import placebo
 from si_core.checks.sets import compare_sets
 from si_core.report.figures import checks as drawn
+from si_core.report.figures.effects import curve_figure, groups_figure, outcome_figure
 from si_core.report.figures.forest import forest_figure
-from si_core.report.figures.terms import noised_figure, overlap_figure, path_figure, profile_figure
+from si_core.report.figures.terms import noised_figure, overlap_figure, path_figure
+from si_core.report.text.checks import strongest_alone
 from si_core.report.text.words import Words
 from tests.support import ALL_METHODS, MODERATORS, make_frame, make_trial, read
 
@@ -34,13 +35,12 @@ def test_plotly_accepts_every_figure(options):
             "folds": si.stability(trial, draws=2, vary="folds", **settings),
         }
     )
-    chosen = result.table.loc[result.table["method"] == "selective", "term"]
     figures = [
         forest_figure(result, words, truth={row[:2]: row.refit for row in result.rows}),
         path_figure(result, words, selection_path(result)),
         overlap_figure(overlap(result)),
         noised_figure(result.table, words),
-        *(profile_figure(result, words, name, effect_profile(result, name)) for name in chosen),
+        outcome_figure(si.describe(trial).outcome, words),
         drawn.frequency_figure(series, words, 0.8),
         drawn.draw_map(series[1], words, drawn.leading_terms(series)),
         drawn.term_draws_figure(series[0], words, "x1", [-1, 1]),
@@ -51,6 +51,13 @@ def test_plotly_accepts_every_figure(options):
         drawn.influence_map(influence(trial, **result.settings), words),
         drawn.placebo_figure(placebo(trial, trials=2, **settings), 0.9),
     ]
+    if "preset" not in options:
+        groups = result.subgroups("x1", [-9, 0])
+        figures += [
+            groups_figure([groups, result.subgroups(["flag", "place"])], words, result.overall),
+            curve_figure(result.trace("x1"), words, 0.9, groups),
+            drawn.alone_figure(strongest_alone(si.one_at_a_time(trial, TERMS, **options)), words),
+        ]
     assert all(go.Figure(figure).data for figure in figures)
 
 
@@ -62,7 +69,10 @@ def test_the_forest_is_per_standard_deviation_or_level_unless_asked():
     assert points(forest_figure(result, words), "Selective")["x"] == pytest.approx(
         own * [frame["x1"].std(ddof=0), 1]
     )
-    assert points(forest_figure(result, words, True), "Selective")["x"] == pytest.approx(own)
+    assert points(forest_figure(result, words, True), "Selective")["x"] == pytest.approx(
+        own * [10, 1]
+    )
+    assert "per 10 units" in forest_figure(result, words, True)["layout"]["yaxis"]["ticktext"][0]
 
 
 def test_ratios_are_drawn_on_a_log_axis():

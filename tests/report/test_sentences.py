@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 
 import si_core as si
 from si_core.report.text import numbers
-from si_core.report.text.sentences import findings, overall_finding
+from si_core.report.text.sentences import findings, for_whom, overall_finding
 from si_core.report.text.words import Words
-from tests.support import MODERATORS, make_frame, make_trial, read
+from tests.support import MODERATORS, NINE, make_frame, make_trial, read, read_heartsteps
 
 FRAME = make_frame(people=60)
 
@@ -21,9 +21,7 @@ def said(result):
 
 
 def figures_in(sentence):
-    size, low, high = re.search(
-        r"([\d.]+) \D*\(90% interval ([\d.]+) to ([\d.]+)\)", sentence
-    ).groups()
+    size, low, high = re.search(r"([\d.]+) \D*\(([\d.]+) to ([\d.]+)\)", sentence).groups()
     return [float(size), float(low), float(high)], 0.51 * 10.0 ** -len(size.partition(".")[2])
 
 
@@ -36,7 +34,7 @@ def selective(result, term):
     ("name", "factor", "words", "step"),
     [
         ("x1", 1, "Each further unit of x1 raises the effect on y by", 1),
-        ("day", -20, "Each further day lowers the effect on y by", 1),
+        ("day", -20, "Each further 10 days lowers the effect on y by", 10),
         ("x1", 3000, "Each further 1,000 units of x1 raises", 1000),
         ("x1", 0.03, "Each further 0.01 units of x1 raises", 0.01),
     ],
@@ -55,14 +53,14 @@ def test_a_slope_is_given_in_a_step_that_suits_its_variable(name, factor, words,
 def test_a_two_valued_variable_is_given_for_the_whole_gap():
     result = si.analyze(read(FRAME.assign(flag=10 + 5 * FRAME["flag"])), ["flag"])
     sentence = said(result)[1]
-    assert re.match(r"When flag is 15, the effect on y is [\d.]+ lower", sentence)
+    assert re.match(r"With flag at 15, against 10, the effect on y is [\d.]+ lower", sentence)
     found, rounding = figures_in(sentence)
     assert found[0] == pytest.approx(-5 * selective(result, "flag")[0], abs=rounding)
 
 
 def test_unclear_and_absent_findings_never_say_no_effect():
     result = si.analyze(read(FRAME), ["x3"], always=["x3"], level=0.999)
-    assert said(result)[1] == "Selected, direction unclear: x3."
+    assert said(result)[1] == "Fixed in advance, direction unclear: x3."
     nothing = said(si.analyze(read(FRAME), MODERATORS, lam=100))[1]
     assert nothing.startswith("No moderator was selected from 7 candidates")
     assert "no effect" not in nothing
@@ -91,7 +89,7 @@ def test_only_a_ratio_or_a_plain_log_gets_a_percentage():
     ratio = si.analyze(
         make_trial(binary=True, people=80, times=80, slope=0.3), ["x1"], loss="relative_risk"
     )
-    assert "multiplies the risk ratio for y by" in said(ratio)[1]
+    assert "multiplies the ratio for y by" in said(ratio)[1]
     found, rounding = figures_in(said(ratio)[1])
     assert found == pytest.approx(np.exp(selective(ratio, "x1")), abs=rounding)
 
@@ -103,3 +101,42 @@ def test_rounding_never_hides_which_side_of_no_effect_a_limit_is_on(lower, width
     if abs(lower) > 1e-8:
         shown = numbers.interval(lower + width / 2, lower, lower + width, ratio)[1]
         assert np.sign(float(shown.replace("−", "-").replace(",", "")) - ratio) == np.sign(lower)
+
+
+def test_a_level_names_what_it_is_compared_with():
+    frame = FRAME.assign(y=FRAME["y"] + FRAME["a"] * (FRAME["place"] == "park"))
+    alone, both = (
+        said(si.analyze(read(frame), own, lam=0.01))[1] for own in (["place=park"], ["place"])
+    )
+    assert alone.startswith("For park (place), against home and work, the effect on y is")
+    assert both.startswith("For park (place), against home, the effect on y is")
+
+
+def test_a_term_fixed_in_advance_is_marked_and_is_no_candidate():
+    result = si.analyze(read(FRAME), ["x2", "x3"], always=["x1"], lam=100)
+    _, fixed, nothing = said(result)
+    assert fixed.endswith("This term was fixed in advance.")
+    assert "from 2 candidates" in nothing
+    assert result.table["fixed_in_advance"].all()
+
+
+def test_a_yes_no_outcome_as_a_difference_reads_in_percentage_points():
+    result = si.analyze(make_trial(binary=True, people=80, times=80, slope=0.3), ["x1"])
+    overall, slope = said(result)
+    assert re.search(r"raises the chance of y by [\d.]+ percentage points", overall)
+    found, rounding = figures_in(slope)
+    assert found == pytest.approx(100 * selective(result, "x1"), abs=rounding)
+
+
+def test_heartsteps_works_early_and_fades_by_the_fourth_week(real_file):
+    result = si.analyze(read_heartsteps(real_file("heartsteps.csv")), NINE)
+    headline = for_whom(result, Words.of(result), result.trace("day"))
+    assert re.search(r"works early.* fades by about day 2\d, in the fourth week", headline)
+
+
+def test_a_stronger_harm_is_not_called_a_weaker_effect():
+    frame = FRAME.assign(y=-FRAME["y"] - FRAME["a"])
+    result = si.analyze(read(frame), ["x1", "flag"])
+    assert for_whom(result, Words.of(result)) == (
+        "It is stronger with higher x1; and is weaker with flag."
+    )

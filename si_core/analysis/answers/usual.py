@@ -80,3 +80,11 @@ def over_time(result: Analysis) -> Question | None:
         if len(term.factors) == 1 and is_clock(result.trial, term.columns[0]):
             return Question.of("curve", along=term.columns[0], shape="line")
     return None
+
+
+def round_values(low: float, high: float) -> list[float]:
+    """Four to ten values in a range, at which a table gives a curve."""
+    power = 10.0 ** np.floor(np.log10((high - low) / 10))
+    step = next(power * size for size in (1, 2, 5, 10) if power * size * 10 > high - low)
+    values = step * np.arange(np.ceil(low / step), np.floor(high / step) + 1)
+    return (values.clip(low, high) + 0.0).tolist()

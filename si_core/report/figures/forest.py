@@ -29,6 +29,7 @@ from si_core.report.text.words import Words
 
 MOST_ROWS = 40
 _LINE = 11  # pixels for one interval
+_LEAST = 150  # pixels for all of them
 # Margins and labels that fit themselves make Plotly measure and draw again, which doubles a redraw.
 _FIXED = {"automargin": False, "tickangle": 0, "ticklabeloverflow": "allow"}
 _ARROWS = ("arrow-left", "arrow-right")
@@ -79,7 +80,7 @@ def forest_figure(
         at = plot.names.index(chosen)
         band = {"type": "rect", "xref": "paper", "x0": -1, "x1": 1, "y0": at - 0.5, "y1": at + 0.5}
         shapes.append(band | {"fillcolor": FAINT, "line": {"width": 0}, "layer": "below"})
-    row = max(34, 16 * max(map(len, lines)), round(_LINE / plot.gap))
+    row = max(34, 16 * max(map(len, lines)), round(_LINE / plot.gap), _LEAST // len(plot.names))
     return figure(
         traces,
         top + 6 + len(plot.names) * row,

@@ -67,7 +67,7 @@ def verdict_table(verdicts: Sequence[Verdict], words: Words) -> TextTable:
     for verdict in verdicts:
         cells = {
             one.check: ("✓" if one.passed else "✗")
-            + f" {one.held}/{one.repeats}" * (one.repeats > 1)
+            + f"\u00a0{one.held}/{one.repeats}" * (one.repeats > 1)
             for one in verdict.evidence
         }
         rows.append(

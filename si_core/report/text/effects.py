@@ -160,7 +160,8 @@ def curve_finding(words: Words, curve: Curve) -> Finding:
             f"{capital(f'{where}, ' * bool(where) + 'the')} direction of the effect is unclear "
             f"all along {words.column(curve.variable)}."
         )
-    ends = [words.digits((one.estimate, one.lower, one.upper))[0] for one in (first, last)]
+    width = max(one.upper - one.lower for one in (first, last))
+    ends = [words.digits([one.estimate] * 3, width=width)[0] for one in (first, last)]
     none = "1" if words.ratio else "zero"
     text += f" The estimate goes from {ends[0]} to {ends[1]}{words.suffix}"
     return Finding(text + f", and passes {none} at {crossing}" * bool(crossing) + ".", warning)

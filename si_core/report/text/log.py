@@ -40,11 +40,10 @@ def standing(project: Project, entry: Entry) -> Note:
             "results were seen."
         )
     further = sum(len(project.checks(other)) for other in _distinct(project))
-    text += (
-        f". The log also holds {counted(further, 'check')}, each showing further results"
-        * bool(further)
+    checks = [f"The log also holds {counted(further, 'check')}, each showing further results."]
+    return (Caution if doubts else Note)(
+        " ".join([f"{text}.", *doubts, *checks * bool(further), LIMITS])
     )
-    return (Caution if doubts else Note)(" ".join([f"{text}.", *doubts, LIMITS]))
 
 
 def entry_line(project: Project, entry: Entry) -> str:

@@ -113,7 +113,7 @@ def _planned(result: Planned, words: Words) -> str:
     )
     parts = [
         _estimation(result, words, estimator),
-        f"The moderators were {moderators}, none centred." * bool(moderators),
+        f"The effect was modelled as linear in {moderators}, with no centring." * bool(moderators),
         f"The control variables were {controls or 'an intercept alone'}.",
         "Variances were sandwich estimates clustered by participant, corrected for each "
         "participant's leverage, on the participants less the columns as degrees of freedom."

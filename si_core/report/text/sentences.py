@@ -57,7 +57,7 @@ def for_whom(result: Analysis, words: Words, over_time: Curve | None = None) -> 
             verb = ("grows", "fades") if sign else ("rises", "falls")
             clause = f"{verb[not more]} over time"
             if over_time and over_time.variable == along[0] and not where:
-                clause = _timed(words, over_time) or clause
+                clause = _timed(words, over_time, sign) or clause
         else:
             clause = "is " + (("stronger", "weaker") if sign else ("higher", "lower"))[not more]
             higher = f"with higher {' × '.join(map(words.column, along))}" * bool(along)
@@ -74,13 +74,14 @@ def for_whom(result: Analysis, words: Words, over_time: Curve | None = None) -> 
     return f"{'It' if sign or joined.startswith('works') else 'The effect'} {joined}{caveat}."
 
 
-def _timed(words: Words, curve: Curve) -> str:
+def _timed(words: Words, curve: Curve, sign: float) -> str:
     """ "works early and fades", where the curve bears that out."""
     first, last, crossing = curve.effects[0], curve.effects[-1], effects.course(words, curve)[1]
     if not (first.clear and crossing) or last.clear:
         return ""
     verb = "raises" if first.lower > 0 else "lowers"
-    return f"works early, when it {verb} {words.measure}, and fades by {crossing}"
+    how = f", when it {verb} {words.measure}," * (sign * first.lower <= 0)
+    return f"works early{how} and fades by {crossing}"
 
 
 def _places(places: Sequence[str]) -> str:

@@ -51,6 +51,8 @@ def show(draft: Draft, plan: Choices) -> None:
         if pressed and confirmed:
             trial = build_trial(draft.table, settings)
             state.adopt(trial, draft.example or draft.name, plan.analysis, path)
+            if draft.people:
+                state.workspace().project.people = draft.people.name
             desk().adopted = draft
             st.switch_page(navigation.page(page))
     if desk().adopted is draft:

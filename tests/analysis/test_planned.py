@@ -1,0 +1,139 @@
+"""Planned analyses, against reference values, R's clubSandwich and a known truth."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import si_core as si
+from tests.reference.worked import ANSWERS
+from tests.support import make_frame, make_trial, read, read_heartsteps
+
+FRAME = make_frame(people=60, varying=True)
+
+
+@pytest.fixture(scope="module")
+def heartsteps(real_file):
+    return pd.read_csv(real_file("heartsteps.csv"))
+
+
+@pytest.mark.parametrize("name", ["planned", "planned_ratio", "planned_weighted"])
+def test_the_reference_values(heartsteps, name):
+    frame, ratio = heartsteps.assign(p=0.6), name == "planned_ratio"
+    if ratio:
+        frame["log_steps"] = (frame["steps"] > 0).astype(float).where(frame["steps"].notna())
+    if name == "planned_weighted":
+        frame["p"] = 0.5 + 0.3 * frame["weekend"]
+    scale = "ratio" if ratio else "difference"
+    trial = read_heartsteps(frame.drop(columns="steps"), probability="p")
+    table = si.estimate(trial, ["day"], controls=["log_steps_before"], scale=scale).table
+    for column in ("estimate", "se", "df"):
+        np.testing.assert_allclose(table[column], ANSWERS[name][column], rtol=1e-6)
+
+
+def test_the_joint_test_is_clubsandwichs(heartsteps):
+    """The values are those of `Wald_test(..., vcov = "CR2", test = "HTZ")` in version 0.5.8."""
+    result = si.estimate(
+        read_heartsteps(heartsteps), ["day", "slot"], controls=["log_steps_before"]
+    )
+    test = result.test("slot")
+    assert (test.statistic, test.n_terms, test.df, test.p_value) == pytest.approx(
+        (0.11527340743, 4, 32.377472816, 0.97619188928), rel=1e-6
+    )
+
+
+def test_the_table_the_covariance_and_the_answers_tell_one_story():
+    result = si.estimate(read(FRAME), ["x1*flag"], controls=["x2"])
+    table, covariance = result.table.set_index("term"), result.covariance
+    assert table.index.tolist() == ["(intercept)", "x1", "flag", "x1:flag"]
+    assert (abs(table["estimate"] - [0.3, 0.5, -0.5, 0]) < 4 * table["se"]).all()
+    np.testing.assert_allclose(np.diag(covariance), table["se"] ** 2)
+    there, contrast = result.effect_at({"x1": 2, "flag": 1}), np.array([1, 2, 1, 2])
+    assert there.estimate == pytest.approx(contrast @ table["estimate"])
+    assert there.se**2 == pytest.approx(contrast @ covariance @ contrast)
+    assert result.test("flag").p_value == pytest.approx(table["p_value"]["flag"])
+    assert result.test().n_terms == 3
+
+
+@given(st.floats(0.01, 100), st.floats(-100, 100), st.integers(0, 99))
+def test_no_unit_and_no_order_changes_a_p_value(factor, shift, seed):
+    moved = FRAME.assign(x1=shift + factor * FRAME["x1"]).sample(frac=1, random_state=seed)
+    one, other = (si.estimate(read(own), ["x1", "place"]) for own in (FRAME, moved))
+    np.testing.assert_allclose(one.table["p_value"][1:], other.table["p_value"][1:], atol=1e-7)
+    assert one.table["estimate"][1] == pytest.approx(factor * other.table["estimate"][1])
+    assert one.test().p_value == pytest.approx(other.test().p_value, abs=1e-7)
+    assert one.overall.se == pytest.approx(other.overall.se)
+
+
+def rare(frame):
+    """No treated row in the park has an event."""
+    return frame.assign(y=frame["y"] * ~((frame["place"] == "park") & (frame["a"] == 1)))
+
+
+@pytest.mark.parametrize(
+    ("frame", "terms", "scale", "words"),
+    [
+        (
+            FRAME.assign(both=FRAME["x1"] + FRAME["x2"]),
+            ["x1", "x2", "both"],
+            "difference",
+            "x1, x2 and both are collinear",
+        ),
+        (
+            make_frame(people=8),
+            ["x1", "x2", "x3", "flag"],
+            "difference",
+            "8 participants support at most 7",
+        ),
+        (rare(make_frame(binary=True)), ["place"], "ratio", "did not converge.*place=park"),
+        (make_frame(binary=True).assign(y=lambda f: 1 * (f.index < 6)), [], "ratio", "events"),
+        (FRAME, [], "ratio", "count"),
+        (FRAME, [], "odds", "odds"),
+        (FRAME, ["x1*"], "difference", "x1"),
+    ],
+)
+def test_what_cannot_be_estimated_is_named(frame, terms, scale, words):
+    with pytest.raises(si.InputError, match=words):
+        si.estimate(read(frame), terms, scale=scale)
+
+
+def test_only_the_models_terms_are_tested():
+    with pytest.raises(si.InputError, match="x2 is not one"):
+        si.estimate(read(FRAME), ["x1"]).test("x2")
+    with pytest.raises(si.InputError, match="no moderator to test"):
+        si.estimate(read(FRAME)).test()
+
+
+def test_a_yes_no_outcome_as_a_difference_names_the_alternative():
+    trial = make_trial(binary=True)
+    for result in (si.estimate(trial), si.analyze(trial, ["x1"])):
+        assert any("percentage points" in note and "ratio" in note for note in result.notes)
+    assert not any("percentage points" in n for n in si.estimate(trial, scale="ratio").notes)
+
+
+def test_the_trial_is_described_by_person_and_by_decision_point():
+    frame = FRAME[FRAME["t"] < 20 + 20 * (FRAME["trait"] > 50)].assign(
+        on=lambda f: 1 * (f["t"] > 1)
+    )
+    found = si.describe(read(frame.assign(a=frame["a"] * frame["on"]), availability="on"))
+    used = frame[frame["on"] == 1]
+    people, variables = used.groupby("id"), found.variables.set_index(["variable", "level"])
+    np.testing.assert_allclose(found.participants["availability"], frame.groupby("id")["on"].mean())
+    np.testing.assert_allclose(found.participants["n_treated"], people["a"].sum())
+    trait = variables.loc["trait", ""]
+    assert (trait["unit"], trait["n"]) == ("participant", 60)
+    assert trait["sd"] == pytest.approx(people["trait"].first().std())
+    assert variables.loc["place", "park"]["n"] == (used["place"] == "park").sum()
+    whole = found.outcome["period"] == "all"
+    np.testing.assert_allclose(found.outcome["mean"][whole], used.groupby("a")["y"].mean())
+    assert found.outcome["n_rows"][~whole].sum() == len(used)
+
+
+def test_seeing_a_planned_analysis_is_seeing_results():
+    project = si.Project(make_trial())
+    project.estimate(["x1"])
+    project.estimate(["x1"])
+    assert len(project.log) == 1
+    project.lock(["x1"])
+    assert project.confirm(["x1"]).exploratory

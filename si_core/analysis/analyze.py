@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
+from si_core.analysis.checksum import checked_problem
 from si_core.analysis.methods import METHODS
 from si_core.analysis.options import check_options
-from si_core.analysis.problem import problem_for
 from si_core.analysis.result import Analysis, assemble
 from si_core.design.working import Progress
 from si_core.settings.analysis import DEFAULTS, AnalysisSettings
@@ -67,7 +67,7 @@ def run_analysis(
     trial: Trial, settings: AnalysisSettings, progress: Progress | None = None
 ) -> Analysis:
     check_options(settings)
-    problem = problem_for(trial, settings, progress)
+    problem, settings = checked_problem(trial, settings, progress)
     seeds = [settings.seed]
     found = {name: METHODS[name].run(problem, settings, seeds)[0] for name in settings.methods}
     return assemble(trial, settings, problem, found)

@@ -1,6 +1,5 @@
 """Lock, explore, confirm: tuning freely without losing the guarantee."""
 
-import os
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
@@ -9,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from si_core import seeds
+from si_core.analysis.checksum import change, checked_problem, warned
 from si_core.analysis.explorer import Explorer
 from si_core.analysis.methods import CONFIRM, SELECTIVE
 from si_core.analysis.methods.confirm import confirm_terms
 from si_core.analysis.options import check_names
-from si_core.analysis.problem import Candidates, Problem, problem_for
+from si_core.analysis.problem import Candidates
 from si_core.analysis.result import Analysis, assemble
 from si_core.arrays import Flags
 from si_core.design.losses import LOSSES
@@ -23,8 +23,10 @@ from si_core.design.working import Progress
 from si_core.errors import InputError
 from si_core.notes import Note, listing
 from si_core.settings.analysis import DEFAULTS, SETS, AnalysisSettings, as_names
-from si_core.settings.file import Settings, write_text
+from si_core.settings.file import Settings
 from si_core.settings.lock_file import LockFile, load_lock
+from si_core.settings.provenance import Provenance
+from si_core.settings.saving import Place
 from si_core.trial.model import Trial
 from si_core.trial.read import read_trial
 
@@ -46,12 +48,11 @@ class Locked:
         check_names(settings)
         if reason := LOSSES[settings.loss].why_no_lock:
             raise InputError(reason)
-        self.settings = settings
         self.result: Analysis | None = None  # once confirmed
         self.why_exploratory = ""  # a project knows, and so does a lock file
         self.witness: Callable[[Locked], object] | None = None  # a project, told of the turn
         self.trial = trial
-        self._problem: Problem = problem_for(trial, settings, progress)
+        self._problem, self.settings = checked_problem(trial, settings, progress)
         self._problem.free  # noqa: B018  (refuses collinear fixed terms now, not when confirming)
 
         loss, matrix = self._problem.on_rows(trial)
@@ -116,18 +117,31 @@ class Locked:
             self.witness(self)
         return self.result
 
-    def to_json(self) -> str:
-        """The lock file's text: the data's hash and the settings, and no rows or results."""
+    @property
+    def file(self) -> LockFile:
+        """Internal: what the lock file holds."""
         return LockFile(
             data_hash=self.trial.data_hash,
             settings=Settings(trial=self.trial.settings, analysis=self.settings),
             terms=tuple(self.terms),
             confirmed=None if self.result is None else self.result.confirmed,
             exploratory=self.exploratory,
-        ).to_json()
+        )
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        write_text(path, self.to_json())
+    def to_json(self) -> str:
+        """The lock file's text: the data's hash and the settings, and no rows or results."""
+        return self.file.to_json()
+
+    def save(self, path: Place) -> None:
+        """Write the lock file. A confirmed one is replaced only by the same confirmation."""
+        self.file.save(path)
+
+    def _recall(self, saved: tuple[Provenance, ...]) -> None:
+        """Keep every fit that this lock has had, so that saving it again hides no change."""
+        (now,) = self.settings.provenance
+        self._problem = warned(self._problem, saved, now)
+        known = any(then.inputs == now.inputs and not change(then, now) for then in saved)
+        self.settings = self.settings.carrying((*saved, *[now] * (not known)))
 
     def _columns(self, specs: str | Sequence[str]) -> Flags:
         locked = {term.key: term.name for term in self.candidates.terms}
@@ -215,6 +229,7 @@ def resume(lock_file: Any, data: Any, *, people: Any = None) -> Locked:
     if set(locked.terms) != set(saved.terms):
         differing = listing(sorted(set(locked.terms) ^ set(saved.terms)))
         raise InputError(f"The lock's terms and this trial's differ in {differing}.")
+    locked._recall(saved.settings.trial.provenance)
     locked.why_exploratory = _AS_SAVED * saved.exploratory
     if saved.confirmed is not None:
         locked.confirm(saved.confirmed)

@@ -17,7 +17,7 @@ from si_core.report.reproduce import settings_of
 from si_core.report.text import sentences
 from si_core.report.text.effects import Finding
 from si_core.report.text.words import Words
-from si_core.settings.file import write_text
+from si_core.settings.saving import save
 
 
 def add_commands(commands: Any) -> None:
@@ -34,7 +34,7 @@ def add_report(parser: argparse.ArgumentParser) -> None:
 def write_report(result: Result, args: argparse.Namespace) -> None:
     if args.report:
         write = word_of if args.report.lower().endswith(".docx") else html_of
-        write_text(args.report, write(result, Path(args.file).name))
+        save(args.report, write(result, Path(args.file).name), "report")
 
 
 def _analyze(args: argparse.Namespace) -> None:

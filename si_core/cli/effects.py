@@ -15,15 +15,15 @@ from si_core.cli import options
 from si_core.cli.analysis import add_report, write_report
 from si_core.cli.locking import resumed
 from si_core.cli.output import add_format, print_notes, print_table, progress_bar
-from si_core.cli.reading import add_trial_arguments, trial_from
+from si_core.cli.reading import add_trial_arguments, trial_flags, trial_from
 from si_core.design.bases import SHAPES
 from si_core.errors import InputError
-from si_core.notes import Caution
+from si_core.notes import Caution, listing
 from si_core.project.dossier import joint_tests
 from si_core.report.text import effects, planned
 from si_core.report.text.words import Words
-from si_core.settings.file import write_text
 from si_core.settings.planned import SCALES, PlannedSettings
+from si_core.settings.saving import save
 
 _TABLES = ("participants", "variables", "outcome")
 # Each further flag, and the question that it belongs to.
@@ -82,9 +82,10 @@ def _add_questions(parser: argparse.ArgumentParser) -> Any:
 
 def assignments(text: str) -> dict[str, str]:
     pairs = [part.rpartition("=") for part in options.names(text)]
-    if not all(name for name, _, _ in pairs):
-        raise ValueError(text)
-    return {name.strip(): value.strip() for name, _, value in pairs}
+    values = {name.strip(): value.strip() for name, _, value in pairs}
+    if not values or "" in values or len(values) < len(pairs):
+        raise argparse.ArgumentTypeError("give each variable one value, as in day=7,weekend=1")
+    return values
 
 
 def _answer(result: Any, args: argparse.Namespace) -> tuple[pd.DataFrame, dict[str, Any]] | None:
@@ -93,9 +94,9 @@ def _answer(result: Any, args: argparse.Namespace) -> tuple[pd.DataFrame, dict[s
     for name in given:
         if not getattr(args, _BELONGS[name]):
             raise InputError(f"--{name.replace('_', '-')} goes with --{_BELONGS[name]}.")
-    if args.by:
+    if args.by is not None:
         return result.effects(args.by, **given), {}
-    if args.curve:
+    if args.curve is not None:
         return result.curve(args.curve, **given), {}
     if args.context:
         effect = result.effect_at(args.context)
@@ -107,7 +108,7 @@ def _answer(result: Any, args: argparse.Namespace) -> tuple[pd.DataFrame, dict[s
     path = given.pop("save_rule", None)
     rule, words = result.rule(**given), Words.of(result)
     if path:
-        write_text(path, rule.to_json())
+        save(path, rule.to_json(), "rule")
     summary, steps = effects.rule_words(words, rule)
     print_notes([" ".join([summary, *steps]), effects.rule_finding(words, rule).text])
     return rule.effects, {"share_sent": rule.share_sent, "score": rule.table.to_dict("records")}
@@ -121,8 +122,9 @@ def _print_answer(result: Any, table: pd.DataFrame, beside: dict[str, Any], form
 
 def _effects(args: argparse.Namespace) -> None:
     if args.lock:
-        if options.given(args) or args.settings:
-            raise InputError("A lock has its own settings: leave the others out.")
+        if others := [*options.given(args), *trial_flags(args)]:
+            flags = listing(f"--{name.replace('_', '-')}" for name in others)
+            raise InputError(f"A lock has its own settings: leave out {flags}.")
         if (result := resumed(args).result) is None:
             raise InputError("This lock has not been confirmed yet: run confirm first.")
     else:

@@ -1,7 +1,6 @@
 """The commands `lock`, `explore` and `confirm`. The lock file carries the state between them."""
 
 import argparse
-from pathlib import Path
 from typing import Any
 
 from si_core.analysis.explorer import EXPLORING_PENALTIES
@@ -11,10 +10,10 @@ from si_core.cli.analysis import add_report, show_result
 from si_core.cli.output import add_format, print_notes, print_table, progress_bar
 from si_core.cli.reading import add_trial_arguments, example_named
 from si_core.errors import InputError
-from si_core.notes import counted
+from si_core.notes import Caution, counted
 from si_core.project.project import Project
 from si_core.settings.analysis import DEFAULTS
-from si_core.settings.lock_file import load_lock
+from si_core.settings.lock_file import load_lock, refuse_existing
 
 
 def add_commands(commands: Any) -> None:
@@ -53,12 +52,11 @@ def lam(text: str) -> float | str:
 
 
 def _lock(args: argparse.Namespace) -> None:
-    if Path(args.lock).exists():
-        raise InputError(f"{args.lock} exists already, and a lock is never overwritten.")
+    refuse_existing(args.lock)
     trial, settings = options.inputs(args)
     with progress_bar("Working model") as progress:
         locked = lock_with(trial, settings, progress)
-    locked.save(args.lock)
+    locked.file.save(args.lock, first=True)
     print_notes([*trial.notes, *locked.notes])
     print(f"Locked {counted(len(locked.terms), 'term')} on the data with hash {trial.data_hash}.")
 
@@ -70,17 +68,26 @@ def resumed(args: argparse.Namespace) -> Locked:
 
 
 def _explore(args: argparse.Namespace) -> None:
-    picked = resumed(args).explore(args.moderators, args.lam, args.penalty)
+    locked = resumed(args)
+    picked = locked.explore(args.moderators, args.lam, args.penalty)
     count, used = counted(len(picked), "term"), picked.attrs["lam"]
+    print_notes(note for note in locked.notes if isinstance(note, Caution))
     print_notes([f"{count} picked at lam {used:g}. The estimates come from the noised outcomes."])
     print_table(picked, args.format, lam=used)
 
 
 def _confirm(args: argparse.Namespace) -> None:
     locked = resumed(args)
+    again = "run confirm without --terms to see its result."
     if args.terms is not None:
+        if locked.result is not None:
+            raise InputError(f"This lock has already been confirmed, and has one turn: {again}")
         locked.confirm(args.terms)
-        locked.save(args.lock)  # before anything is shown, so that no turn goes unrecorded
+        # Before anything is shown, so that no turn goes unrecorded and a loser sees nothing.
+        locked.file.save(args.lock, first=True)
     if locked.result is None:
         raise InputError("This lock has not been confirmed yet: name the terms with --terms a,b.")
-    show_result(locked.result, args)
+    try:
+        show_result(locked.result, args)
+    except InputError as error:
+        raise InputError(f"{error} The lock is confirmed: {again}") from None

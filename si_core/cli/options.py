@@ -21,7 +21,13 @@ from si_core.trial.model import Trial
 
 def names(text: str) -> tuple[str, ...]:
     """Names between commas. One that holds a comma goes in double quotes."""
-    return tuple(filter(None, map(str.strip, next(csv.reader([text], skipinitialspace=True), []))))
+    try:
+        parts = next(csv.reader([text], skipinitialspace=True), [])
+    except csv.Error:
+        raise argparse.ArgumentTypeError(
+            "put commas between names, and double quotes round one that holds a line break"
+        ) from None
+    return tuple(filter(None, map(str.strip, parts)))
 
 
 def moderators(text: str) -> str | tuple[str, ...]:

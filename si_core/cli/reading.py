@@ -1,8 +1,8 @@
 """The flags that say how a file becomes a trial, shared by every command that reads one."""
 
 import argparse
+import os
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from si_core.analysis.options import load_settings
@@ -73,7 +73,18 @@ def add_trial_arguments(parser: argparse.ArgumentParser, file_needed: bool = Tru
 
 def example_named(file: str) -> Example | None:
     """The example that FILE stands for, unless a file has that name."""
-    return None if Path(file).is_file() else EXAMPLES.get(file)
+    return None if os.path.isfile(file) else EXAMPLES.get(file)  # noqa: PTH113  (never raises)
+
+
+def trial_flags(args: argparse.Namespace) -> list[str]:
+    """Those given that say how to read or prepare the data, the files' own names aside."""
+    bare = argparse.ArgumentParser()
+    add_trial_arguments(bare, file_needed=False)
+    return [
+        name
+        for name, usual in vars(bare.parse_args([])).items()
+        if name not in ("file", "people") and getattr(args, name) != usual
+    ]
 
 
 def trial_from(args: argparse.Namespace) -> tuple[Trial, AnalysisSettings]:

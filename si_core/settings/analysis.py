@@ -8,6 +8,7 @@ from typing import Any
 
 from si_core.errors import InputError
 from si_core.notes import listing
+from si_core.settings.provenance import Provenance
 
 SETS = ("baseline", "phase", "extended")
 RANGES = {"tau": (0.001, 1000.0), "lam": (0.0, 1e6), "level": (0.5, 0.999), "gamma": (1.0, 1e12)}
@@ -27,6 +28,8 @@ class Keywords:
 @dataclass(frozen=True, kw_only=True)
 class AnalysisSettings(Keywords):
     """The arguments of `analyze`. It unpacks as they do: `analyze(trial, **result.settings)`."""
+
+    __slots__ = ("_provenance",)  # no setting, so it is kept out of the fields and of `vars`
 
     moderators: str | tuple[str, ...] = "baseline"
     controls: tuple[str, ...] | None = None
@@ -67,6 +70,24 @@ class AnalysisSettings(Keywords):
     def saveable(self) -> bool:
         """A file can name a learner, and cannot hold one of the user's own."""
         return isinstance(self.learner, str)
+
+    @property
+    def provenance(self) -> tuple[Provenance, ...]:
+        """Of the result that these came from. `==`, `**` and `replace` know nothing of it."""
+        return getattr(self, "_provenance", ())
+
+    def carrying(self, provenance: tuple[Provenance, ...]) -> "AnalysisSettings":
+        marked = object.__new__(type(self))
+        marked.__setstate__((vars(self), provenance))
+        return marked
+
+    # Copying and pickling would otherwise assign to the slot, which a frozen class refuses.
+    def __getstate__(self) -> tuple[dict[str, Any], tuple[Provenance, ...]]:
+        return vars(self), self.provenance
+
+    def __setstate__(self, state: tuple[dict[str, Any], tuple[Provenance, ...]]) -> None:
+        vars(self).update(state[0])
+        object.__setattr__(self, "_provenance", state[1])
 
 
 def as_names(what: str, value: Any) -> tuple[str, ...]:

@@ -5,18 +5,18 @@ import os
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from functools import cache
-from pathlib import Path
 from typing import IO, Any
 
 from si_core.errors import InputError
 from si_core.notes import listing
 from si_core.settings.analysis import AnalysisSettings
+from si_core.settings.provenance import Provenance, versions
+from si_core.settings.saving import LARGEST_BYTES, Place, expanded, save
 from si_core.settings.trial import TrialSettings
 from si_core.settings.versions import OMITTED, completed
 
 FORMAT = "mrt-explorer-settings"
 VERSION = 2
-LARGEST_BYTES = 10_000_000
 
 Source = str | os.PathLike[str] | bytes | IO[bytes] | IO[str]
 
@@ -37,13 +37,18 @@ class Settings:
                 "A scikit-learn learner of your own cannot be saved in a settings file: "
                 "name a built-in learner instead, and pass yours to analyze."
             )
-        return json.loads(json.dumps({"format": FORMAT, "version": VERSION, **asdict(self)}))
+        content = {"format": FORMAT, "version": VERSION, **asdict(self)}
+        del content["trial"]["provenance"]
+        unfitted = Provenance(versions=versions(), learner=self.analysis.learner)
+        loaded = [one for one in self.trial.provenance if one.learner == unfitted.learner]
+        content["provenance"] = list(map(asdict, self.analysis.provenance or loaded or [unfitted]))
+        return json.loads(json.dumps(content))
 
     def to_json(self) -> str:
         return json.dumps(self.to_dict(), indent=2, ensure_ascii=False) + "\n"
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        write_text(path, self.to_json())
+    def save(self, path: Place) -> None:
+        save(path, self.to_json(), _kind(FORMAT))
 
     @classmethod
     def from_dict(cls, content: Mapping[str, Any]) -> "Settings":
@@ -52,6 +57,8 @@ class Settings:
         _check_version(content, FORMAT, VERSION)
         body = {key: value for key, value in content.items() if key not in ("format", "version")}
         body = completed(body, OMITTED[content["version"]])
+        if isinstance(body["trial"], Mapping):
+            body["trial"] = {**body["trial"], "provenance": body.pop("provenance", [])}
         try:
             settings = _validator().validate_json(json.dumps(body, default=repr))
         except ValidationError as error:
@@ -89,7 +96,7 @@ def read_bytes(source: Source, most: int, what: str) -> bytes:
     data: bytes | str
     try:
         if isinstance(source, str | os.PathLike):
-            path = Path(source).expanduser()
+            path = expanded(source)
             if path.stat().st_size > most:
                 raise too_large
             with path.open("rb") as file:
@@ -111,13 +118,6 @@ def read_bytes(source: Source, most: int, what: str) -> bytes:
     if len(data) > most:
         raise too_large
     return data.encode(errors="replace") if isinstance(data, str) else data
-
-
-def write_text(path: str | os.PathLike[str], text: str | bytes) -> None:
-    try:
-        Path(path).write_bytes(text.encode() if isinstance(text, str) else text)
-    except OSError as error:
-        raise InputError(f"{path} cannot be written: {error.strerror}.") from None
 
 
 def _kind(format_name: str) -> str:
@@ -150,6 +150,8 @@ def _validator() -> Any:
 def _in_words(fault: Mapping[str, Any]) -> str:
     # Past the third step, a location names the members of a union, not keys in the file.
     place = ".".join(str(step) for step in fault["loc"][: 2 if "analysis" in fault["loc"] else 3])
+    if fault["loc"][:2] == ("trial", "provenance"):
+        return "their provenance is damaged, and can be deleted from the file"
     if fault["type"] in ("unexpected_keyword_argument", "extra_forbidden"):
         return f"there is no setting called {place}"
     if fault["type"] == "missing":

@@ -8,6 +8,7 @@ from typing import Any
 
 from si_core.errors import InputError
 from si_core.settings.analysis import as_count, as_names, as_number, one_of
+from si_core.settings.provenance import Provenance
 
 ESTIMATE = "estimate"  # stands in for a probability that was not logged
 TERM_GROUPS = ("baseline", "by_phase", "demographic", "behavioural", "custom")
@@ -161,6 +162,9 @@ class TrialSettings:
     # 1 for settings that began as a version-1 file. It saved no guess, so to give its terms again
     # it needs the sheet, the categories and the guess of candidates that it had then.
     rules: int = RULES
+    # From the file that these were loaded from. It shapes nothing, and rides here because only the
+    # trial reaches `analyze` whole.
+    provenance: tuple[Provenance, ...] = field(default=(), compare=False, repr=False)
 
     def __post_init__(self) -> None:
         as_count("rules", self.rules, 1, RULES)

@@ -196,7 +196,9 @@ def _with_words(settings: TrialSettings, variables: Variables, names: list[str])
 
 
 def _fingerprint(trial: Trial, content: str) -> str:
-    shaping = [content, trial.ids, asdict(trial.settings), asdict(trial.groups)]
+    settings = asdict(trial.settings)
+    del settings["provenance"]
+    shaping = [content, trial.ids, settings, asdict(trial.groups)]
     digest = hashlib.sha256(json.dumps(shaping, sort_keys=True).encode())
     # The data's hash ignores what spelling alone decides: who is who, and what levels are called.
     digest.update(np.bincount(trial.participant).astype("<i8").tobytes())

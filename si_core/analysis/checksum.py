@@ -1,0 +1,123 @@
+"""Noticing that saved settings no longer give the working model that they gave."""
+
+import hashlib
+import json
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from si_core import seeds
+from si_core.analysis.problem import Problem, problem_for
+from si_core.design.working import Progress
+from si_core.notes import Caution, listing
+from si_core.settings.analysis import AnalysisSettings
+from si_core.settings.provenance import Provenance, versions
+from si_core.trial.model import Trial
+
+# These three are part of the file format.
+_SUMS = 8
+_PERIOD = 0.01  # in standard deviations of the outcome
+_TOLERANCE = 0.02  # of a period: a fit that moves less moves an estimate by 0.0002 standard errors
+
+_TREES = "scikit-learn"  # the linear model is plain algebra, which no version changes
+
+
+def checked_problem(
+    trial: Trial,
+    settings: AnalysisSettings,
+    progress: Progress | None = None,
+) -> tuple[Problem, AnalysisSettings]:
+    """The problem, warning of any change since the trial's settings were saved; and the settings,
+    carrying the record of this fit."""
+    problem = problem_for(trial, settings, progress)
+    if not settings.saveable:
+        return problem, settings
+    now = problem.reuse("provenance", lambda: _record(trial, settings, problem))
+    return warned(problem, trial.settings.provenance, now), settings.carrying((now,))
+
+
+def warned(problem: Problem, saved: Iterable[Provenance], now: Provenance) -> Problem:
+    """The cached problem is shared with those who opened no such file, so this is a copy."""
+    found = [note for then in saved if (note := change(then, now)) and note not in problem.notes]
+    return replace(problem, notes=(*dict.fromkeys(found), *problem.notes)) if found else problem
+
+
+def change(then: Provenance, now: Provenance) -> Caution | None:
+    """Other data or other settings promise no particular fit, and get no warning."""
+    if then.learner != now.learner or then.inputs not in (None, now.inputs):
+        return None
+    moved = {
+        name: f"{name} {old} (now {now.versions[name]})"
+        for name, old in then.versions.items()
+        if now.versions.get(name, old) != old
+    }
+    if then.inputs and not _agree(then.checksum, now.checksum):
+        return Caution(
+            "The working model's fit is not the one that was saved with these settings, although "
+            "the data are the same, so the numbers here may differ from those reported then. "
+            + (
+                f"They were saved with {listing(moved.values())}: install that to get them again."
+                if moved
+                else "The libraries' versions are the same: try the computer that saved them."
+            )
+        )
+    if now.learner != "linear" and _TREES in moved:
+        return Caution(
+            f"These settings were saved with {moved[_TREES]}, and the {now.learner} working model "
+            "can change with its version. "
+            + (
+                "This fit is the same as it was, but checks that fit it again may not be."
+                if then.inputs
+                else "The numbers here may differ from those that they gave then."
+            )
+        )
+    return None
+
+
+def _agree(one: tuple[float, ...], other: tuple[float, ...]) -> bool:
+    if len(one) != len(other):
+        return False
+    apart = np.abs(np.subtract(one, other))
+    return bool((np.minimum(apart, 1 - apart) <= _TOLERANCE).all())
+
+
+def _record(trial: Trial, settings: AnalysisSettings, problem: Problem) -> Provenance:
+    return Provenance(
+        versions=versions(),
+        learner=settings.learner,
+        inputs=_inputs(trial, settings, problem),
+        checksum=_checksum(trial, problem),
+    )
+
+
+def _inputs(trial: Trial, settings: AnalysisSettings, problem: Problem) -> str:
+    """Not the trial's fingerprint, which moves with a label and with each new kind of setting."""
+
+    def stated(part: Any) -> dict[str, Any]:
+        return {name: value for name, value in vars(part).items() if value}
+
+    own = trial.settings
+    shaping = [
+        trial.data_hash, stated(own.roles), stated(own.preparation), own.reading.date_order,
+        own.rules, sorted(problem.columns), sorted(settings.controls or ()),
+        {name: trial.columns[name].levels for name in problem.controls},
+        settings.preset, problem.loss.per_arm, settings.fold_seed,
+    ]  # fmt: skip
+    return hashlib.sha256(json.dumps(shaping, sort_keys=True).encode()).hexdigest()
+
+
+def _checksum(trial: Trial, problem: Problem) -> tuple[float, ...]:
+    """Randomly weighted sums of the predictions, each modulo a small period.
+
+    A hash of rounded values would flip wherever one lay on a boundary; these are compared round a
+    circle, which has none. The predictions know the effect, but it lies in the sums' leading
+    digits, and those are dropped.
+    """
+    working = problem.fitted.working
+    means = (working.means - trial.outcome.mean()) / trial.outcome.std()
+    values = np.append(means, working.probability)
+    weights = 12**0.5 * (seeds.uniforms("checksum", 0, len(values)) - 0.5)
+    sums = np.bincount(np.arange(len(values)) % _SUMS, weights * values)
+    return tuple(np.round(sums / (means.size / _SUMS) ** 0.5 / _PERIOD % 1, 3).tolist())

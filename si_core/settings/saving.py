@@ -1,0 +1,166 @@
+"""The one way to write a file: whole or not at all, and never over a file of another kind.
+
+A kind is "report", "page", or the last word of a JSON format, such as "settings" or "lock".
+"""
+
+import json
+import os
+import re
+import secrets
+import stat
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import IO
+
+from si_core.errors import InputError
+
+Place = str | os.PathLike[str]
+
+LARGEST_BYTES = 10_000_000  # of one of our JSON files
+_SUFFIXES = {"report": (".html", ".htm", ".docx"), "page": (".md", ".markdown")}
+_PATIENCE = 20.0  # seconds; a writer holds its turn for milliseconds
+
+
+def expanded(path: Place) -> Path:
+    # Path.expanduser fails on a name that merely starts with ~.
+    return Path(os.path.expanduser(path))  # noqa: PTH111
+
+
+def check_outputs(outputs: Mapping[str, Place], inputs: Mapping[str, Place]) -> None:
+    """Refuse, before any work, what could not be saved or would destroy a file. Keys are kinds."""
+    for kind, path in outputs.items():
+        with _explained(path):
+            if _is_stream(path):
+                continue
+            for other, taken in (*inputs.items(), *outputs.items()):
+                if other != kind and _same(path, taken):
+                    raise InputError(
+                        f"{path} is also the {other} file, which would be lost: choose another "
+                        f"name for the {kind} file."
+                    )
+            _check(path, kind)
+
+
+def save(
+    path: Place, content: str | bytes, kind: str, guard: Callable[[Path], None] | None = None
+) -> None:
+    """Write through a temporary file and a rename, keeping a file's mode and the links to it.
+
+    `guard` may look at what is there, and refuse. Guarded saves of one file take turns, even in
+    different processes, so what it saw is what gets replaced.
+    """
+    with _explained(path):
+        data = content.encode() if isinstance(content, str) else content
+        if _is_stream(path):
+            expanded(path).write_bytes(data)
+            return
+        _check(path, kind)
+        target = _target(path)
+        # Only one writer at a time can create a name that they all share, on any system.
+        mark = "saving" if guard else secrets.token_hex(6)
+        draft = target.with_name(f".{target.name[:50]}.{mark}")
+        file = _created(draft)
+        try:
+            with file:
+                if guard:
+                    guard(target)
+                _inherit(draft, target)
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(target)
+        except BaseException:
+            draft.unlink(missing_ok=True)
+            raise
+
+
+def kind_of(path: Path) -> str | None:
+    """What a file says that it is: one of our kinds, "" for other JSON, or else None."""
+    with path.open("rb") as file:
+        text = file.read(LARGEST_BYTES).decode("utf-8-sig", errors="replace").lstrip()
+    if text[:14].lower() == "<!doctype html":
+        return "report"
+    if not re.match(r'\{\s*("|\}|$)', text):
+        return None
+    with suppress(ValueError, RecursionError):  # a file that was cut short is searched as it is
+        text = json.dumps({"format": json.loads(text).get("format")})
+    stated = re.search(r'"format":\s*"mrt-explorer-(\w+)"', text)
+    return stated[1] if stated else ""
+
+
+@contextmanager
+def _explained(path: Place) -> Iterator[None]:
+    if not isinstance(path, str | os.PathLike) or not os.fspath(path):
+        raise InputError(f"A file to write needs a name, not {path!r}.")
+    try:
+        yield
+    except InputError:
+        raise
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(f"{path} cannot be written: {reason}.") from None
+
+
+def _target(path: Place) -> Path:
+    return Path(os.path.realpath(expanded(path)))
+
+
+def _is_stream(path: Place) -> bool:
+    """A device or a pipe has no content to lose, and a rename would put a file in its place."""
+    place = expanded(path)
+    named = place == Path("/dev/stdout") or place.parent == Path("/dev/fd")
+    return named or place.is_char_device() or place.is_fifo()
+
+
+def _same(one: Place, other: Place) -> bool:
+    try:
+        return expanded(one).samefile(expanded(other))
+    except OSError:
+        # Neither need exist yet, and on many disks names that differ in case are one file.
+        return str(_target(one)).casefold() == str(_target(other)).casefold()
+
+
+def _check(path: Place, kind: str) -> None:
+    target = _target(path)
+    if not target.parent.is_dir() or os.path.lexists(target) != target.is_file():
+        raise InputError(f"{path} cannot be written: name a file in a folder that exists.")
+    if not all(os.access(part, os.W_OK) for part in (target, target.parent) if part.exists()):
+        raise InputError(f"{path} cannot be written: it or its folder is read-only.")
+    if not target.exists() or target.stat().st_size == 0:
+        return
+    found = kind_of(target)
+    alike = target.suffix.lower() in _SUFFIXES[kind] if kind in _SUFFIXES else found == ""
+    if found != kind and (found or not alike):
+        what = f"a {found} file" if found else f"not a {kind} file"
+        raise InputError(
+            f"{path} exists and is {what}, so it was left as it is: choose another name for the "
+            f"{kind} file."
+        )
+
+
+def _created(draft: Path) -> IO[bytes]:
+    deadline = time.monotonic() + _PATIENCE
+    while True:
+        try:
+            return draft.open("xb")
+        except FileExistsError:
+            if time.monotonic() > deadline:
+                raise InputError(
+                    f"Another program is saving this file. If none is, one was stopped while it "
+                    f"did: delete {draft} and try again."
+                ) from None
+            time.sleep(0.02)
+
+
+def _inherit(draft: Path, target: Path) -> None:
+    """The owner and the mode of the file that is replaced, as far as the system allows."""
+    if not target.exists():
+        return
+    old = target.stat()
+    for owner in ((-1, old.st_gid), (old.st_uid, -1)) if hasattr(os, "chown") else ():
+        with suppress(OSError):
+            os.chown(draft, *owner)
+    if draft.stat().st_mode != old.st_mode:
+        draft.chmod(stat.S_IMODE(old.st_mode))

@@ -1,9 +1,8 @@
 """A script and commands that give a report's numbers again."""
 
-import csv
-import io
 import json
 import pprint
+import re
 import shlex
 import sys
 from collections.abc import Sequence
@@ -17,7 +16,7 @@ from si_core.checks import CHECKS
 from si_core.project.dossier import checks_for, questions_for, tested
 from si_core.project.project import Project
 from si_core.resources import APP_ROOT
-from si_core.settings.analysis import DEFAULTS
+from si_core.settings.analysis import DEFAULTS, SETS
 from si_core.settings.file import Settings
 from si_core.trial.examples import example_of
 
@@ -71,7 +70,7 @@ class Recipe:
             files.setdefault(self._planned_file(self.planned), settings_of(self.planned).to_json())
         return files
 
-    def commands(self, start: Sequence[str]) -> list[str]:
+    def commands(self, start: Sequence[str], windows: bool | None = None) -> list[str]:
         trial, source = (self.planned or self.searched).trial, self.project.source  # type: ignore[union-attr]
         file, lines = example_of(trial) or (f"./{source}" if source.startswith("-") else source), []
         if self.planned:
@@ -88,8 +87,8 @@ class Recipe:
                 else ("analyze", "--settings", SETTINGS_FILE)
             )
             lines.append([own[0], file, *own[1:]])
-        people = ["--people", self.project.people] * bool(trial.settings.people)
-        return [shell_line([*start, *words, *people]) for words in lines]
+        people = [f"--people={self.project.people}"] * bool(trial.settings.people)
+        return [shell_line([*start, *words, *people], windows) for words in lines]
 
     def script(self) -> str:
         """It needs only the data. Names from the file appear in it as string literals alone."""
@@ -115,6 +114,9 @@ class Recipe:
             "",
             "import si_core as si",
             "",
+            "for stream in (sys.stdout, sys.stderr):  # a Windows code page lacks most letters",
+            '    if hasattr(stream, "reconfigure"):',
+            '        stream.reconfigure(encoding="utf-8", errors="backslashreplace")',
             'pd.set_option("display.max_rows", None, "display.max_columns", None, '
             '"display.width", 200)',
             *[f"source = sys.argv[1] if len(sys.argv) > 1 else {self.project.source!r}"]
@@ -131,7 +133,7 @@ class Recipe:
             lines += [
                 "print(si.describe(trial))",
                 f"planned = si.estimate(trial, {_keywords(vars(self.planned.settings))})",
-                "print(planned)",
+                *_shown("planned"),
                 *(
                     f"print(planned.test({list(names)!r}))"
                     for names in tested(self.planned).values()
@@ -141,7 +143,8 @@ class Recipe:
             ]
         if self.searched:
             lines += self._searched(self.searched)
-        return "\n".join(lines).rstrip() + "\n"
+        # In ASCII it survives any editor. All else lies within literals, where escapes are read.
+        return "\n".join(lines).rstrip().encode("ascii", "backslashreplace").decode() + "\n"
 
     def _planned_file(self, planned: Planned) -> str:
         apart = (
@@ -177,7 +180,7 @@ class Recipe:
                 "project = si.Project(trial)",
                 "result = project.analyze(**settings.analysis)",
             ]
-        lines += ["print(result)", *self._questions("result", result)]
+        lines += [*_shown("result"), *self._questions("result", result)]
         sizes = checks_for(self.project, result) | {
             name: {
                 size: getattr(outcome, size) + getattr(outcome, "failed", 0)
@@ -198,17 +201,41 @@ class Recipe:
         ]
 
 
-def shell_line(words: Sequence[str]) -> str:
+def shell_line(words: Sequence[str], windows: bool | None = None) -> str:
+    """For a POSIX shell or for Windows' Command Prompt; by default, for this system's."""
+    if sys.platform == "win32" if windows is None else windows:
+        return " ".join(map(_for_command_prompt, words))
     return shlex.join(words)
 
 
+def _for_command_prompt(word: str) -> str:
+    """`subprocess.list2cmdline` quotes for the program alone, and leaves & | < > % to the shell.
+
+    A doubled quote keeps both of them inside the quotes. Only outside them can % be escaped.
+    """
+
+    def quoted(part: str) -> str:
+        if re.fullmatch(r"[\w./:=\\-]*", part) and "%" not in word:
+            return part
+        doubled = re.sub(r'(\\+)(?="|\Z)', r"\1\1", part).replace('"', '""')
+        return f'"{doubled}"' if part else ""
+
+    # A line break cannot be typed there, and in a column's name it matches a space.
+    return "^%".join(map(quoted, re.sub(r"[\r\n]+", " ", word).split("%"))) or '""'
+
+
 def _listed(value: Any) -> str:
-    """As a flag takes it."""
+    """As a flag takes it. Without quotes, a column that is called "phase" would mean the set."""
     if not isinstance(value, tuple):
         return str(value)
-    line = io.StringIO()
-    csv.writer(line, lineterminator="").writerow(value)
-    return line.getvalue()
+    return ",".join(
+        '"' + name.replace('"', '""') + '"' if name in SETS or re.search('[,"\r\n]', name) else name
+        for name in value
+    )
+
+
+def _shown(name: str) -> list[str]:
+    return [f"print({name})", f'print(*{name}.notes, sep="\\n", file=sys.stderr)']
 
 
 def _keywords(values: dict[str, Any]) -> str:

@@ -1,5 +1,6 @@
 """Small pieces that several pages show."""
 
+from codecs import BOM_UTF8
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
@@ -64,9 +65,16 @@ def download(
     label: str, file_name: str, make: Callable[[], str | bytes], primary: bool = False
 ) -> None:
     """A download that is made only when it is asked for. `make` cannot use the session's state."""
+
+    def marked() -> bytes:
+        """Without a byte-order mark, Excel reads a CSV in the system's code page."""
+        content = make()
+        data = content.encode() if isinstance(content, str) else content
+        return BOM_UTF8 + data.removeprefix(BOM_UTF8)
+
     st.download_button(
         label,
-        make,
+        marked if file_name.endswith(".csv") else make,
         file_name,
         _MIME[file_name.rpartition(".")[2]],
         on_click="ignore",

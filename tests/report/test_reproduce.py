@@ -1,0 +1,157 @@
+"""What the Report page shows and hands out works as it stands, here and on Windows."""
+
+import io
+import json
+import re
+import sys
+from unittest import mock
+
+import pandas as pd
+import pytest
+
+import si_core as si
+from si_core.report import reproduce
+from si_core.report.exports import table_csv
+from si_core.ui import report, widgets
+from tests.cli.shell import ROOT, shell
+from tests.support import make_frame, read
+
+NAMES = ["Łódź 歩数 <b>", "it's, $(exit 3) `x` %PATH%", "'''\"; raise SystemExit(3) #\\"]
+SOURCE, PEOPLE = "-my trial's $(data) é.csv", "-who & why.csv"
+DECIMAL = r"-?\d+\.\d+(?:e[-+]\d+)?"
+WIDE = ("display.max_rows", None, "display.max_columns", None, "display.width", 200)
+
+
+@pytest.fixture
+def project(tmp_path):
+    frame = make_frame().rename(columns=dict(zip(["x1", "flag", "x2"], NAMES, strict=True)))
+    frame = frame.rename(columns={"x3": "baseline"})
+    frame.drop(columns="trait").to_csv(tmp_path / SOURCE, index=False)
+    frame[["id", "trait"]].drop_duplicates().to_csv(tmp_path / PEOPLE, index=False)
+    steps = si.Preparation(filters=("t >= 2",))
+    trial = read(tmp_path / SOURCE, people=tmp_path / PEOPLE, preparation=steps)
+    return si.Project(trial, source=SOURCE, people=PEOPLE)
+
+
+def as_shown(project, results, folder):
+    """Save the downloads, and give the lines on the page of someone who ran `python run.py`."""
+    recipe = reproduce.Recipe.of(project, results)
+    for name, text in recipe.files().items():
+        (folder / name).write_text(text, encoding="utf-8")
+    (folder / reproduce.SCRIPT_FILE).write_text(recipe.script(), encoding="cp1252")
+    with (
+        mock.patch.object(report, "st") as page,
+        mock.patch.object(report, "say"),
+        mock.patch.object(sys, "prefix", str(ROOT / ".venv")),
+    ):
+        page.context.url = "http://127.0.0.1:8501/report"
+        report.commands(project, results)
+    return page.code.call_args.args[0].splitlines()
+
+
+def output(line, folder):
+    done = shell(line, folder, PYTHONIOENCODING="cp1252")
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def assert_gives(line, folder, result):
+    printed = pd.DataFrame(json.loads(output(f"{line} --format json", folder))["table"])
+    assert len(printed)
+    pd.testing.assert_frame_equal(printed, result.table, check_dtype=False, rtol=1e-9)
+
+
+def assert_prints(line, folder, *parts):
+    printed = output(line, folder)
+    with pd.option_context(*WIDE):
+        texts = list(map(str, parts))
+    for text in texts:
+        shape = f"({DECIMAL})".join(map(re.escape, re.split(DECIMAL, text)))
+        expected = pytest.approx(list(map(float, re.findall(DECIMAL, text))), rel=1e-5, abs=1e-6)
+        found = [list(map(float, match.groups())) for match in re.finditer(shape, printed)]
+        assert expected in found, text
+
+
+def test_a_planned_analysis_and_a_search_with_checks_and_questions(project, tmp_path):
+    planned = project.estimate([*NAMES[:2], "place"], controls=[NAMES[2], "trait"], level=0.8)
+    result = project.analyze([*NAMES, "trait"], tau=0.7, seed=3, fold_seed=2, loss="doubly_robust")
+    parts = [
+        planned, planned.test("place"), planned.curve(NAMES[0], "quadratic"), result,
+        result.effects(NAMES[0], cuts=[0]), result.effect_at({NAMES[1]: 1}), result.rule(0.1),
+        project.check("seeds", draws=5), project.check("folds", draws=2),
+        project.check("placebo", trials=3), si.describe(project.trial),
+    ]  # fmt: skip
+    estimate, analyze, script = as_shown(project, [planned, result], tmp_path)
+    assert_gives(estimate, tmp_path, planned)
+    assert_gives(analyze, tmp_path, result)
+    assert_prints(script, tmp_path, *parts)
+
+
+def test_a_confirmed_lock(project, tmp_path):
+    project.lock(NAMES, seed=3)
+    result = project.confirm(NAMES[:2])
+    groups = result.effects("place")
+    confirm, script = as_shown(project, [result], tmp_path)
+    assert_gives(confirm, tmp_path, result)
+    assert_prints(script, tmp_path, result, groups)
+
+    pd.read_csv(tmp_path / SOURCE).iloc[1:].to_csv(tmp_path / "other.csv", index=False)
+    done = shell(f"{script} other.csv", tmp_path)
+    assert (done.returncode, done.stdout) == (1, "")
+    assert "not the data" in done.stderr
+
+
+def test_a_column_with_a_sets_name_is_not_taken_for_the_set(project):
+    recipe = reproduce.Recipe.of(project, [project.estimate(["baseline"])])
+    assert "'--moderators=\"baseline\"'" in recipe.commands(["mrt-explorer"], windows=False)[0]
+
+
+def through_command_prompt(line):
+    """The words that a program gets: cmd.exe's pass over the line, and then the C runtime's."""
+    assert not any(name.isidentifier() for name in line.split("%")[1:-1])
+    passed = ""
+    for piece in re.findall(r'"[^"]*"|\^.|.', line):
+        assert piece not in '&|<>()"'
+        passed += piece.removeprefix("^")
+    words, word, inside = [], "", False
+    while passed:
+        slashes, quote = re.match(r'(\\*)("?)', passed).groups()
+        used = len(slashes + quote) or 1
+        if quote:
+            word += slashes[: len(slashes) // 2]
+            if len(slashes) % 2 or (inside and passed[used : used + 1] == '"'):
+                word, used = word + '"', used + 1 - len(slashes) % 2
+            else:
+                inside = not inside
+        elif passed[0] == " " and not inside:
+            words, word = [*words, word], ""
+        else:
+            word += passed[:used]
+        passed = passed[used:]
+    return [*words, word]
+
+
+def test_a_command_is_quoted_for_windows(monkeypatch):
+    plain = [r"C:\Program Files\python.exe", "-m", "si_core", "my trial.csv", "--level=0.9"]
+    hard = [*NAMES, SOURCE, PEOPLE, "", "a b\\", 'a\\"b & c', '--x="a,b",c|d', "50%", "%a%^b"]
+    monkeypatch.setattr(sys, "platform", "win32")
+    shown, line = reproduce.shell_line(plain), reproduce.shell_line(hard)
+    monkeypatch.undo()
+    assert shown == r'"C:\Program Files\python.exe" -m si_core "my trial.csv" --level=0.9'
+    assert through_command_prompt(line) == hard
+
+
+def test_only_a_downloaded_csv_gets_a_byte_order_mark():
+    def downloaded(name, content):
+        with mock.patch.object(widgets, "st") as page:
+            widgets.download("Get", name, lambda: content)
+        return page.download_button.call_args.args[1]()
+
+    table = pd.DataFrame({"term": NAMES})
+    data = downloaded("results.csv", table_csv(table))
+    assert data.startswith(b"\xef\xbb\xbfterm\n")
+    pd.testing.assert_frame_equal(pd.read_csv(io.BytesIO(data)), table)
+    assert downloaded("again.csv", data) == data
+    assert downloaded("settings.json", "{}") == "{}"
+    trial = make_frame().to_csv(index=False)
+    assert read(downloaded("trial.csv", trial)).data_hash == read(trial.encode()).data_hash

@@ -16,18 +16,18 @@ from si_core.settings.analysis import AnalysisSettings
 from si_core.settings.provenance import Provenance, versions
 from si_core.trial.model import Trial
 
-# These three are part of the file format.
+# The sums, the periods and the tolerances are part of the file format. The last two are in SDs of
+# the outcome: a fit that moves by so much moves an estimate by about as many standard errors.
 _SUMS = 8
-_PERIOD = 0.01  # in standard deviations of the outcome
-_TOLERANCE = 0.02  # of a period: a fit that moves less moves an estimate by 0.0002 standard errors
+_FINE = 0.01, 0.0002
+# Another processor's last digit breaks a few of a forest's ties the other way.
+_COARSE = {"forest": (0.08, 0.01)}
 
 _TREES = "scikit-learn"  # the linear model is plain algebra, which no version changes
 
 
 def checked_problem(
-    trial: Trial,
-    settings: AnalysisSettings,
-    progress: Progress | None = None,
+    trial: Trial, settings: AnalysisSettings, progress: Progress | None = None
 ) -> tuple[Problem, AnalysisSettings]:
     """The problem, warning of any change since the trial's settings were saved; and the settings,
     carrying the record of this fit."""
@@ -53,7 +53,7 @@ def change(then: Provenance, now: Provenance) -> Caution | None:
         for name, old in then.versions.items()
         if now.versions.get(name, old) != old
     }
-    if then.inputs and not _agree(then.checksum, now.checksum):
+    if then.inputs and not _agree(then, now):
         return Caution(
             "The working model's fit is not the one that was saved with these settings, although "
             "the data are the same, so the numbers here may differ from those reported then. "
@@ -68,7 +68,7 @@ def change(then: Provenance, now: Provenance) -> Caution | None:
             f"These settings were saved with {moved[_TREES]}, and the {now.learner} working model "
             "can change with its version. "
             + (
-                "This fit is the same as it was, but checks that fit it again may not be."
+                "This fit agrees with the saved one, but checks that fit it again may not."
                 if then.inputs
                 else "The numbers here may differ from those that they gave then."
             )
@@ -76,11 +76,12 @@ def change(then: Provenance, now: Provenance) -> Caution | None:
     return None
 
 
-def _agree(one: tuple[float, ...], other: tuple[float, ...]) -> bool:
-    if len(one) != len(other):
+def _agree(then: Provenance, now: Provenance) -> bool:
+    if len(then.checksum) != len(now.checksum):
         return False
-    apart = np.abs(np.subtract(one, other))
-    return bool((np.minimum(apart, 1 - apart) <= _TOLERANCE).all())
+    period, tolerance = _COARSE.get(now.learner, _FINE)
+    apart = np.abs(np.subtract(then.checksum, now.checksum))
+    return bool((period * np.minimum(apart, 1 - apart) <= tolerance).all())
 
 
 def _record(trial: Trial, settings: AnalysisSettings, problem: Problem) -> Provenance:
@@ -88,7 +89,7 @@ def _record(trial: Trial, settings: AnalysisSettings, problem: Problem) -> Prove
         versions=versions(),
         learner=settings.learner,
         inputs=_inputs(trial, settings, problem),
-        checksum=_checksum(trial, problem),
+        checksum=_checksum(trial, problem, _COARSE.get(settings.learner, _FINE)[0]),
     )
 
 
@@ -108,7 +109,7 @@ def _inputs(trial: Trial, settings: AnalysisSettings, problem: Problem) -> str:
     return hashlib.sha256(json.dumps(shaping, sort_keys=True).encode()).hexdigest()
 
 
-def _checksum(trial: Trial, problem: Problem) -> tuple[float, ...]:
+def _checksum(trial: Trial, problem: Problem, period: float) -> tuple[float, ...]:
     """Randomly weighted sums of the predictions, each modulo a small period.
 
     A hash of rounded values would flip wherever one lay on a boundary; these are compared round a
@@ -120,4 +121,4 @@ def _checksum(trial: Trial, problem: Problem) -> tuple[float, ...]:
     values = np.append(means, working.probability)
     weights = 12**0.5 * (seeds.uniforms("checksum", 0, len(values)) - 0.5)
     sums = np.bincount(np.arange(len(values)) % _SUMS, weights * values)
-    return tuple(np.round(sums / (means.size / _SUMS) ** 0.5 / _PERIOD % 1, 3).tolist())
+    return tuple(np.round(sums / (means.size / _SUMS) ** 0.5 / period % 1, 3).tolist())

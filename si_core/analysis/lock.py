@@ -24,7 +24,7 @@ from si_core.errors import InputError
 from si_core.notes import Note, listing
 from si_core.settings.analysis import DEFAULTS, SETS, AnalysisSettings, as_names
 from si_core.settings.file import Settings
-from si_core.settings.lock_file import LockFile, load_lock
+from si_core.settings.lock_file import LOCKED_SETTINGS, LockFile, load_lock
 from si_core.settings.provenance import Provenance
 from si_core.settings.saving import Place
 from si_core.trial.model import Trial
@@ -185,11 +185,6 @@ def lock(
     # A lock reads no `methods`. Released programs pass its settings on to `analyze`, which does.
     settings = AnalysisSettings(**given, randomizer="gram", methods=(SELECTIVE.name,))
     return Locked(trial, settings, progress)
-
-
-LOCKED_SETTINGS = (
-    "moderators", "tau", "seed", "level", "controls", "always", "fold_seed", "loss", "learner"
-)  # fmt: skip
 
 
 def lock_with(trial: Trial, settings: AnalysisSettings, progress: Progress | None = None) -> Locked:

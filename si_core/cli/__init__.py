@@ -31,7 +31,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             finally:
                 out.flush()
                 err.flush()
-    except (OSError, SystemExit):
+    except (Exception, SystemExit):
         if not (out.failure or err.failure):
             raise
         status = 0
@@ -53,6 +53,10 @@ def _run(words: list[str]) -> int:
         return _refuse(message, sys.stderr)
     except KeyboardInterrupt:
         return 130
+    except RuntimeError as error:
+        if isinstance(error.__cause__, KeyboardInterrupt):  # as the dashboard's server wraps it
+            return 130
+        raise
     return 0
 
 

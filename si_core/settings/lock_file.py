@@ -1,16 +1,19 @@
 """The file that records a lock, for pre-registration and for taking it up again."""
 
 import json
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from si_core.errors import InputError
-from si_core.settings.analysis import DEFAULTS, as_names
+from si_core.settings.analysis import as_names
 from si_core.settings.file import Settings, read_versioned
 from si_core.settings.saving import Place, expanded, kind_of, save
 
 FORMAT, VERSION = "mrt-explorer-lock", 2
+LOCKED_SETTINGS = (
+    "moderators", "tau", "seed", "level", "controls", "always", "fold_seed", "loss", "learner"
+)  # fmt: skip
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,8 +52,8 @@ class LockFile:
     def _is_lock_of(self, other: "LockFile") -> bool:
         def fixed(lock: LockFile) -> tuple[object, ...]:
             trial, analysis = lock.settings.trial, lock.settings.analysis
-            rest = replace(analysis, moderators=sorted(lock.terms), methods=DEFAULTS.methods)  # type: ignore[arg-type]
-            return lock.data_hash, trial.roles, trial.preparation, rest
+            rest = [analysis[name] for name in LOCKED_SETTINGS if name != "moderators"]
+            return lock.data_hash, trial.roles, trial.preparation, set(lock.terms), rest
 
         return fixed(self) == fixed(other)
 

@@ -1,4 +1,3 @@
-import json
 import socket
 
 import pandas as pd
@@ -6,27 +5,7 @@ import pytest
 
 import si_core as si
 from si_core.cli import main
-from tests.support import make_frame, read
-
-ROLES = ["--id", "id", "--time", "t", "--outcome", "y", "--treatment", "a", "--probability", "0.4"]
-FILE = ["trial.csv", *ROLES, "--moderators", "x1, flag,place"]
-TERMS = ["x1", "flag", "place"]
-
-
-@pytest.fixture
-def trial(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    make_frame().to_csv("trial.csv", index=False)
-    return read("trial.csv", probability=0.4)
-
-
-@pytest.fixture
-def run(capsys):
-    def run(*words):
-        assert main([*words, "--format", "json"]) == 0
-        return json.loads(capsys.readouterr().out)
-
-    return run
+from tests.cli.shell import FILE, ROLES, TERMS
 
 
 def same(records, table):
@@ -46,7 +25,7 @@ def test_analyze_gives_the_library_s_numbers(trial, run, tmp_path):
 def test_the_demo_needs_no_flags_and_notes_go_to_standard_error(capsys):
     assert main(["analyze", "demo"]) == 0
     out, err = capsys.readouterr()
-    assert out.startswith("On average, treatment raises log steps")
+    assert out.startswith("On average, a message raises log steps")
     assert "Synthetic data" in err
     assert "Naive intervals are not valid" in err
 
@@ -89,12 +68,8 @@ def test_lock_explore_confirm(trial, run, capsys):
         (["--port", "70000"], "--port must be"),
     ],
 )
-def test_bad_input_exits_2_with_one_message(trial, capsys, words, cause):
-    assert main(words) == 2
-    out, err = capsys.readouterr()
-    assert out == ""
-    assert cause in err
-    assert err.count("\n") == 1
+def test_bad_input_exits_2_with_one_message(trial, refused, words, cause):
+    assert cause in refused(*words)
 
 
 def test_a_port_in_use_is_named(capsys):

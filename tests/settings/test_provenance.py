@@ -113,16 +113,19 @@ def test_other_settings_and_other_data_raise_no_alarm(trial, upgrade):
 def test_rounding_and_a_mere_version_do_not_matter_to_the_linear_model(trial, upgrade):
     upgrade(1e-6)
     assert not warnings(again())
-    assert checksum._agree((0.999, 0.5), (0.001, 0.5))
+    (record,) = again().settings.provenance
+    assert not checksum.change(*(replace(record, checksum=(end,)) for end in (0.999, 0.001)))
 
 
-def test_a_version_matters_to_trees(trial, upgrade):
+def test_a_version_matters_to_a_forest_and_a_broken_tie_does_not(trial, upgrade):
     small = make_frame(people=10, times=10)
-    result = si.analyze(read(small), TERMS, learner="boosting")
+    result = si.analyze(read(small), TERMS, learner="forest")
     si.Settings(result.trial.settings, result.settings).save("s.json")
     assert not warnings(again(small))
-    upgrade(0)
-    assert "This fit is the same" in warnings(again(small))
+    upgrade(0.05)
+    assert CHANGED in warnings(again(small))
+    upgrade(0.002)
+    assert "This fit agrees" in warnings(again(small))
     assert not warnings(again(small, learner="linear"))
     si.Settings(result.trial.settings, replace(result.settings)).save("s.json")  # with no fit
     assert "may differ" in warnings(again(small))

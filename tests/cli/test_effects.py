@@ -1,0 +1,150 @@
+"""`effects`, `estimate`, `describe` and `one-at-a-time` give what the library gives."""
+
+import io
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import si_core as si
+from si_core.cli import main
+from tests.cli.shell import FILE, ROLES, TERMS
+from tests.support import make_frame, read
+
+DATA = ["trial.csv", *ROLES]
+QUESTIONS = {
+    "--by place": lambda r: r.effects("place"),
+    "--by x1 --cuts=-0.5,1": lambda r: r.effects("x1", [-0.5, 1]),
+    "--by flag,place": lambda r: r.effects(["flag", "place"]),
+    "--by flag --against 0": lambda r: r.effects("flag", against=0),
+    "--curve x1": lambda r: r.curve("x1"),
+    "--curve x1 --shape quadratic --at 0,1,9 --where flag=1": lambda r: r.curve(
+        "x1", "quadratic", [0, 1, 9], where={"flag": 1}
+    ),
+    "--context x1=0.5,flag=1": lambda r: pd.DataFrame(
+        [r.effect_at({"x1": 0.5, "flag": 1}).as_row()]
+    ),
+}
+
+
+def same(records, table):
+    assert len(table)
+    printed = pd.DataFrame(records).replace({None: np.nan}).infer_objects()
+    expected = table.replace([np.inf, -np.inf], np.nan)
+    pd.testing.assert_frame_equal(printed, expected, check_dtype=False, rtol=1e-9)
+
+
+@pytest.mark.parametrize("flags", QUESTIONS)
+def test_a_question_is_answered_after_a_pick_a_plan_and_a_lock(trial, run, flags):
+    ask, words = QUESTIONS[flags], flags.split()
+    result = si.analyze(trial, TERMS, seed=2)
+    same(run("effects", *FILE, "--seed", "2", *words)["table"], ask(result))
+    same(run("estimate", *FILE, *words)["table"], ask(si.estimate(trial, TERMS)))
+    locked = si.lock(trial, TERMS)
+    confirmed = locked.confirm(["x1", "flag"])
+    locked.save("l.json")
+    same(run("effects", "trial.csv", "--lock", "l.json", *words)["table"], ask(confirmed))
+
+
+def test_effects_without_a_question_and_a_rule(trial, run):
+    result = si.analyze(trial, TERMS)
+    same(run("effects", *FILE)["table"], result.effects())
+    rule = result.rule(0.1, "lower")
+    flags = ["--rule", "--threshold", "0.1", "--aim", "lower", "--save-rule", "rule.json"]
+    printed = run("effects", *FILE, *flags)
+    same(printed["table"], rule.effects)
+    same(printed["score"], rule.table)
+    assert printed["share_sent"] == pytest.approx(rule.share_sent)
+    assert json.loads(Path("rule.json").read_bytes()) == json.loads(rule.to_json())
+
+
+def test_estimate(trial, run):
+    flags = ["--moderators", "x1*flag,place", "--controls", "x2", "--level", "0.8"]
+    printed = run("estimate", *DATA, *flags, "--report", "r.docx")
+    planned = si.estimate(trial, ["x1*flag", "place"], controls=["x2"], level=0.8)
+    same(printed["table"], planned.table)
+    np.testing.assert_allclose(printed["covariance"], planned.covariance)
+    assert [test["p_value"] for test in printed["tests"]] == pytest.approx(
+        [planned.test("place").p_value, planned.test().p_value]
+    )
+    assert Path("r.docx").read_bytes().startswith(b"PK")
+    same(run("estimate", *DATA)["table"], si.estimate(trial).table)
+
+    make_frame(binary=True).to_csv("trial.csv", index=False)
+    ratios = si.estimate(read("trial.csv", probability=0.4), TERMS, scale="ratio")
+    same(run("estimate", *FILE, "--scale", "ratio")["table"], ratios.table)
+
+
+def test_describe_and_one_at_a_time(trial, run):
+    printed, described = run("describe", *DATA), si.describe(trial)
+    for name in ("participants", "variables", "outcome"):
+        same(printed[name], getattr(described, name))
+    assert list(run("describe", *DATA, "--table", "outcome")) == ["outcome"]
+    printed = run("one-at-a-time", *FILE, "--level", "0.8")
+    singly = si.one_at_a_time(trial, TERMS, level=0.8)
+    same(printed["table"], singly.table)
+    assert printed["p_value"] == pytest.approx(singly.p_value)
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        ["effects", *FILE, "--rule"],
+        ["estimate", *FILE],
+        ["describe", *DATA],
+        ["one-at-a-time", *FILE],
+    ],
+    ids=lambda words: words[0],
+)
+def test_every_format_holds_the_same_table(trial, run, capsys, words):
+    printed = run(*words)
+    table = pd.DataFrame(printed.get("table") or printed["participants"])
+    column = "estimate" if "estimate" in table else "mean_outcome"
+    assert main([*words, "--format", "csv"]) == 0
+    back = pd.read_csv(io.StringIO(capsys.readouterr().out))
+    assert list(back) == list(table)
+    np.testing.assert_allclose(back[column], table[column])
+    assert main(words) == 0
+    text = capsys.readouterr().out
+    assert all(f"{value:.4g}" in text for value in table[column])
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        (["effects", *FILE, "--by", "x9"], "no column called 'x9'"),
+        (["effects", *FILE, "--by", ""], "by takes one variable"),
+        (["effects", *FILE, "--by", "x1,x2,x3"], "by takes one variable"),
+        (["effects", *FILE, "--by", "x1", "--cuts", "nan"], "cuts must be a number"),
+        (["effects", *FILE, "--by", "x1", "--curve", "x1"], "not allowed with"),
+        (["effects", *FILE, "--cuts", "1"], "--cuts goes with --by"),
+        (["effects", *FILE, "--save-rule", "r.json"], "--save-rule goes with --rule"),
+        (["effects", *FILE, "--curve", "place"], "is a category"),
+        (["effects", *FILE, "--curve", ""], "no column called"),
+        (["effects", *FILE, "--context", ""], "one value"),
+        (["effects", *FILE, "--context", "x1"], "one value"),
+        (["effects", *FILE, "--context", "x1=0,x1=1"], "one value"),
+        (["effects", *FILE, "--context", "x1=99"], "says nothing about 99"),
+        (["effects", *FILE, "--context", "place=moon"], "must be one of"),
+        (["effects", *FILE, "--preset", "paper"], "no main effect"),
+        (["effects", *FILE, "--lock", ""], "--lock needs a file's name"),
+        (["effects", "trial.csv", "--lock", "l.json"], "not been confirmed"),
+        (["effects", "trial.csv", "--lock", "l.json", "--tau", "1"], "leave out --tau"),
+        (["effects", "trial.csv", "--lock", "l.json", "--filter", "t<9"], "leave out --filter"),
+        (["effects", "trial.csv", "--lock", "l.json", "--outcome", "x2"], "leave out --outcome"),
+        (["estimate", *FILE, "--level", "95"], "level must be"),
+        (["estimate", *FILE, "--scale", "ratio"], "negative"),
+        (["estimate", *DATA, "--moderators", "place,place=home"], "collinear"),
+        (["describe", "trial.csv"], "Say which column"),
+        (["describe", *DATA, "--settings", ""], "--settings needs a file's name"),
+        (["describe", *DATA, "--table", "rows"], "invalid choice"),
+        (["one-at-a-time", *DATA, "--moderators", ""], "moderator"),
+        (["one-at-a-time", *FILE, "--preset", "paper"], "no main effect"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else " ".join(value[-2:]),
+)
+def test_bad_input(trial, refused, words, cause):
+    si.lock(trial, TERMS).save("l.json")
+    assert cause in refused(*words)

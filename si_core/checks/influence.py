@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from si_core.analysis.checksum import checked_problem
 from si_core.analysis.methods import SELECTIVE
 from si_core.analysis.options import check_options
-from si_core.analysis.problem import problem_for
 from si_core.analysis.tabulation import direction, tabulate
 from si_core.checks.outcome import Repeats, intervals_by_seed
 from si_core.design.working import Progress
@@ -48,7 +48,7 @@ def influence(
     """
     chosen = replace(settings_from(moderators, settings), methods=(SELECTIVE.name,))
     check_options(chosen)
-    problem = problem_for(trial, chosen)
+    problem = checked_problem(trial, chosen)[0]
     parts = intervals_by_seed(problem, chosen)
     for person in problem.members:
         parts += intervals_by_seed(problem.among(np.delete(problem.members, person)), chosen)

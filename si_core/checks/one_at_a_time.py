@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from si_core.analysis import cache
+from si_core.analysis.checksum import checked_problem
 from si_core.analysis.effect import ADVICE
 from si_core.analysis.options import check_names
-from si_core.analysis.problem import Problem, problem_for
+from si_core.analysis.problem import Problem
 from si_core.analysis.tabulation import in_own_units, tabulate
 from si_core.arrays import Floats
 from si_core.checks.outcome import Repeats
@@ -52,7 +53,7 @@ def one_at_a_time(
     """
     chosen = settings_from(moderators, settings)
     check_names(chosen)
-    return singly(problem_for(trial, chosen, progress), chosen, trial.notes)
+    return singly(checked_problem(trial, chosen, progress)[0], chosen, trial.notes)
 
 
 def singly(problem: Problem, chosen: AnalysisSettings, notes: Sequence[Note] = ()) -> OneAtATime:

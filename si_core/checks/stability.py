@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from si_core.analysis.checksum import checked_problem
 from si_core.analysis.methods import SELECTIVE
 from si_core.analysis.options import check_options
-from si_core.analysis.problem import build_problem, problem_for
+from si_core.analysis.problem import build_problem
 from si_core.analysis.tabulation import Interval, direction, tabulate
 from si_core.checks.outcome import Repeats, intervals_by_seed
 from si_core.design.working import Progress
@@ -89,7 +90,7 @@ def stability(
     draws = as_count("draws", draws, 1, MOST_DRAWS)
     one_of("vary", vary, ("seed", "folds"))
     check_options(chosen)
-    problem, parts = problem_for(trial, chosen), list[list[Interval]]()
+    problem, parts = checked_problem(trial, chosen)[0], list[list[Interval]]()
     while (done := len(parts)) < draws:
         if vary == "seed":  # in batches, whose pivots are inverted together
             end = min(done + (50 if problem.loss.least_squares else 2), draws)

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
 
+from si_core.analysis.checksum import checked_problem
 from si_core.analysis.options import check_options
-from si_core.analysis.problem import problem_for
 from si_core.analysis.tabulation import tabulate
 from si_core.checks.outcome import Repeats, intervals_by_seed
 from si_core.design.working import Progress
@@ -41,7 +41,7 @@ def sweep(
         raise InputError(f"tau and lam must make from 1 to {_MOST_CELLS:,} combinations.")
     cells = [replace(base, tau=one, lam=other) for one, other in product(taus, lams)]
     check_options(base)
-    problem = problem_for(trial, base)
+    problem = checked_problem(trial, base)[0]
     parts = []
     for done, cell in enumerate(cells, 1):
         parts += intervals_by_seed(problem, cell)

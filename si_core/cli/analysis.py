@@ -34,7 +34,9 @@ def add_report(parser: argparse.ArgumentParser) -> None:
 def write_report(result: Result, args: argparse.Namespace) -> None:
     if args.report:
         write = word_of if args.report.lower().endswith(".docx") else html_of
-        save(args.report, write(result, Path(args.file).name), "report")
+        given = {"source": args.file, "people": getattr(args, "people", None)}
+        files = {kind: Path(path).name for kind, path in given.items() if path}
+        save(args.report, write(result, **files), "report")
 
 
 def _analyze(args: argparse.Namespace) -> None:

@@ -3,7 +3,6 @@
 import argparse
 from typing import Any
 
-from si_core.analysis.checksum import checked_problem
 from si_core.checks.influence import influence
 from si_core.checks.one_at_a_time import one_at_a_time
 from si_core.checks.placebo import TRIALS, placebo
@@ -41,8 +40,7 @@ def _run(check: Any, args: argparse.Namespace, **options: Any) -> Any:
     trial, settings = inputs(args)
     with progress_bar("Checking") as progress:
         outcome = check(trial, progress=progress, **{**settings, **options})
-    own = checked_problem(trial, settings)[0].notes if trial.settings.provenance else ()
-    print_notes(dict.fromkeys([*outcome.notes, *own]))
+    print_notes(outcome.notes)
     return outcome
 
 

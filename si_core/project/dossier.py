@@ -57,8 +57,9 @@ class Dossier:
         return self.results[0].trial
 
 
-def gather(subject: Project | Result, source: str = "trial.csv") -> Dossier:
-    project = subject if isinstance(subject, Project) else Project(subject.trial, source=source)
+def gather(subject: Project | Result, **files: str) -> Dossier:
+    """`files` name a lone result's, as for a `Project`."""
+    project = subject if isinstance(subject, Project) else Project(subject.trial, **files)
     results: list[Any] = [subject]
     if isinstance(subject, Project):
         subject.entry()

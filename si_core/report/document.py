@@ -17,12 +17,12 @@ from si_core.report.tables import TABLE_STYLE, TextTable
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
-def html_of(subject: Project | Result, source: str = "trial.csv") -> str:
-    return as_html(gather(subject, source))
+def html_of(subject: Project | Result, **files: str) -> str:
+    return as_html(gather(subject, **files))
 
 
-def word_of(subject: Project | Result, source: str = "trial.csv") -> bytes:
-    return as_word(gather(subject, source))
+def word_of(subject: Project | Result, **files: str) -> bytes:
+    return as_word(gather(subject, **files))
 
 
 def as_html(dossier: Dossier) -> str:

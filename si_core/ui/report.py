@@ -120,5 +120,7 @@ def commands(project: Project, results: list[Any]) -> None:
         else reproduce.PORTABLE
     )
     say(f"{where} The last is the script, which gives every number in the report.", "quiet")
-    lines = [*recipe.commands(start), reproduce.shell_line([*python, reproduce.SCRIPT_FILE])]
+    windows = None if here else "Windows" in st.context.headers.get("User-Agent", "")
+    script = reproduce.shell_line([*python, reproduce.SCRIPT_FILE], windows)
+    lines = [*recipe.commands(start, windows), script]
     st.code("\n".join(lines), language="bash", wrap_lines=True)

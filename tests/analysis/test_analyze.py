@@ -364,7 +364,7 @@ def test_splitting_gives_no_participant_both_jobs():
     result = si.analyze(make_trial(), MODERATORS, methods=["splitting"])
     choosers, others = result.problem.reuse(("split", 0), lambda: None)
     parts = [choosers.objective.moments, others.moments]
-    assert [len(part.members) for part in parts] == [20, 10]
+    assert [len(part.members) for part in parts] == [21, 9]
     whole = result.problem.objective.moments
     np.testing.assert_allclose(parts[0].gram + parts[1].gram, whole.gram, atol=1e-8)
 

@@ -1,8 +1,9 @@
 """The Learn page's lessons, one a module: its numbers, its figure and its words."""
 
-from si_core.learn import curse, hard_edge, shopping, soft_edge, splitting, trade, trial
+from si_core.learn import curse, hard_edge, shopping, soft_edge, splitting, subgroup, trade, trial
 
 # A lesson's place here is its number in a URL, so a new one goes at the end.
 LESSONS = tuple(
-    module.LESSON for module in (trial, curse, splitting, hard_edge, soft_edge, trade, shopping)
+    module.LESSON
+    for module in (trial, curse, splitting, hard_edge, soft_edge, trade, shopping, subgroup)
 )

@@ -93,11 +93,11 @@ LESSON = Lesson(
         "tried",
         "Useless moderators tried",
         (1, 2, 5, 10, 20, 50),
-        50,
+        1,
         "The more you try, the luckier the winner.",
     ),
     view=view,
-    question="Would ten times as many participants cure this?",
+    question="Would ten times as many participants cure the curse?",
     answer="No. The estimates would be closer to 0, but the intervals would shrink just as much, "
     "so in standard errors the picture is the same. The winner’s interval holds 0 only when every "
     "moderator’s does, which with 50 has chance 0.9⁵⁰, about 1 in 200. The fault is in using the "

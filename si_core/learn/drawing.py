@@ -17,6 +17,7 @@ Part = dict[str, Any]
 HEIGHT, TYPE = 404, 17
 RIGHT = {"xaxis": "x2", "yaxis": "y2"}
 _GAP = 0.06
+_STACKED = 0.4  # each panel's share of the height, on a phone
 
 
 def scale(title: str = "", **options: Any) -> Part:
@@ -60,7 +61,33 @@ def panels(
         "itemclick": False,
         "itemdoubleclick": False,
     }
+    built["layout"]["meta"] = {"narrow": _stacked(built["layout"])}
     return built
+
+
+def _stacked(layout: Part) -> Part:
+    """The parts of a layout that change on a phone, where one panel goes above the other."""
+    small, whole = {"size": TYPE - 3}, {"domain": [0, 1]}
+    notes = [note | {"font": small} for note in layout["annotations"]]
+    for at, top in enumerate((1, _STACKED)):
+        notes[at] |= {"x": 0, "y": top}
+    return {
+        "height": 740,
+        "margin": layout["margin"] | {"t": 120},
+        "legend": layout["legend"] | {"font": small},
+        "annotations": notes,
+        # A line that spans the figure's height belongs to its own panel.
+        "shapes": [
+            shape | {"yref": "y2 domain" if shape.get("xref") == "x2" else "y domain"}
+            if shape.get("yref") == "paper"
+            else shape
+            for shape in layout.get("shapes", ())
+        ],
+        "xaxis": layout["xaxis"] | whole,
+        "xaxis2": layout["xaxis2"] | whole,
+        "yaxis": layout["yaxis"] | {"domain": [1 - _STACKED, 1]},
+        "yaxis2": layout["yaxis2"] | {"domain": [0, _STACKED]},
+    }
 
 
 def label(text: str, x: float, y: float, xref: str = "x", yref: str = "y", **options: Any) -> Part:

@@ -15,10 +15,7 @@ THRESHOLD = f"{IDEALISED} The lasso, which does the picking on Explore, is then 
 
 @dataclass(frozen=True)
 class Control:
-    """`name` and the options are the words of a URL, so none may be changed or taken away.
-
-    No other page may use `name` as a key: its value would follow the visitor into an analysis.
-    """
+    """`name` and the options are the words of a URL, so none may be changed or taken away."""
 
     name: str
     label: str

@@ -10,7 +10,6 @@ from si_core.inference.pivot import Law, probit_at
 from si_core.learn import ideal
 from si_core.learn.drawing import (
     RIGHT,
-    TYPE,
     Part,
     hits_and_misses,
     key,
@@ -109,12 +108,12 @@ def view(tries: int) -> View:
 
 
 def _rate(shares: Floats, tries: int, colour: str, name: str) -> list[Part]:
+    """Drawn only as far as `tries`, so that a class can guess the rest."""
     line = {"mode": "lines", "line": {"color": colour, "width": 3}}
-    words = {"mode": "text", "textfont": {"size": TYPE + 1, "color": colour}}
+    dot = {"mode": "markers", "marker": {"color": colour, "size": 16}, "name": name}
     traces = [
-        xy(1 + np.arange(TRIES), shares) | line,
-        xy([tries], [shares[tries - 1]]) | {"marker": {"color": colour, "size": 16}},
-        xy([TRIES], [shares[-1] + 0.04]) | words | {"text": [name], "textposition": "top left"},
+        xy(1 + np.arange(tries), shares[:tries]) | line,
+        xy([tries], [shares[tries - 1]]) | dot,
     ]
     return [trace | RIGHT for trace in traces]
 
@@ -128,7 +127,7 @@ LESSON = Lesson(
         "tries",
         "Tries",
         tuple(range(1, TRIES + 1)),
-        10,
+        1,
         "New seeds for the shopper; new sets of moderators to search under Confirm.",
     ),
     view=view,
@@ -138,6 +137,6 @@ LESSON = Lesson(
     "only as a check of stability. If you need to look around, use Confirm. Its intervals come "
     "from the part of the data that the noisy copy hides, so no tuning can bias them. Their price "
     "is splitting’s: they are longer.",
-    footnote=f"{IDEALISED} τ is {TAU:g}. On the left is the first trial in which shopping pays. "
+    footnote=f"{IDEALISED} τ is {TAU:g}. Drawn is the first trial in which shopping pays. "
     f"Tallies are over {TRIALS:,} trials, so they may be off by two or three points.",
 )

@@ -27,7 +27,7 @@ function theme(element) {
 export default function ({ data, parentElement, setTriggerValue }) {
   const plot = parentElement.querySelector(".mrt-chart");
   const { config, ...figure } = JSON.parse(data.json);
-  plot.style.height = `${figure.layout.height}px`;
+  plot.style.height ||= `${figure.layout.height}px`;
   const { choices, chosen } = data;
   if (choices.length) {
     const choose = (name) => name !== undefined && (setTriggerValue("clicked", name), true);
@@ -49,7 +49,10 @@ export default function ({ data, parentElement, setTriggerValue }) {
   library(data.library).then((Plotly) => {
     const first = !plot.draw;
     plot.draw = () => {
-      const layout = { ...figure.layout, width: plot.clientWidth, template: theme(plot) };
+      // A figure with panels side by side says in `meta.narrow` how to stack them on a phone.
+      const width = plot.clientWidth, narrow = width < 600 ? figure.layout.meta?.narrow : {};
+      const layout = { ...figure.layout, ...narrow, width, template: theme(plot) };
+      plot.style.height = `${layout.height}px`;
       if (!plot.isConnected) Plotly.purge(plot);
       else if (layout.width) Plotly.react(plot, figure.data, layout, config);
     };

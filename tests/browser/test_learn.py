@@ -3,6 +3,7 @@ import re
 from playwright.sync_api import expect
 
 from si_core.learn import LESSONS
+from tests.browser.driver import go_to, press, slide
 
 # Written out, because these links are promised to teachers.
 LINKS = [
@@ -13,6 +14,7 @@ LINKS = [
     ("noise", 0.01, 0.05),
     ("noise", 1, 2),
     ("tries", 1, 2),
+    ("splits", 10, 20),
 ]
 
 
@@ -53,6 +55,10 @@ def check(tab, lesson, name, linked, moved):
     expect(sentence(tab)).to_have_text(lesson.view(moved).sentence)
     expect(tab).to_have_url(re.compile(rf"[?&]{name}={moved}(&|$)"))
 
+    tab.get_by_text(lesson.question).click()
+    expect(tab.get_by_text(lesson.answer)).to_be_in_viewport(ratio=1)
+    expect(tab.get_by_role("heading", name=lesson.title)).to_be_in_viewport(ratio=1)
+
 
 def test_the_figure_redraws_during_a_drag_and_follows_the_control_afterwards(visitor):
     tab = visitor("learn?lesson=2&tried=nonsense")
@@ -61,14 +67,34 @@ def test_the_figure_redraws_during_a_drag_and_follows_the_control_afterwards(vis
     expect(heading(tab, 1)).to_contain_text("0 of 1 hold")
     tab.mouse.up()
 
-    tab.get_by_test_id("stSlider").get_by_role("slider").press("Home")
-    expected = LESSONS[1].view(1).figure["layout"]["annotations"][1]["text"]
+    tab.get_by_test_id("stSlider").get_by_role("slider").press("End")
+    expected = LESSONS[1].view(50).figure["layout"]["annotations"][1]["text"]
     expect(heading(tab, 1)).to_have_text(re.sub("</?b>", "", expected))
     expect(tab.get_by_text("Drag to run the trials: 40")).to_be_visible()
 
     tab.get_by_text(LESSONS[1].question).click()
     expect(tab.get_by_text(LESSONS[1].answer)).to_be_visible()
     tab.get_by_role("button", name="Next").click()
-    expect(tab).to_have_url(re.compile(r"\?lesson=3$"))
+    expect(tab).to_have_url(re.compile(r"\?lesson=3&share=70$"))
     expect(tab.get_by_text(LESSONS[2].question)).to_be_visible()
     expect(tab.get_by_text(LESSONS[2].answer)).to_be_hidden()
+
+
+def test_back_and_a_reload_return_to_the_lesson_as_it_was_left(visitor):
+    tab = visitor("learn?lesson=3&share=30")
+    press(tab, "Next")
+    slide(tab, "Margin", 1)
+    for leave in (lambda: (go_to(tab, "Simulate"), tab.go_back()), tab.reload):
+        leave()
+        expect(sentence(tab)).to_have_text(LESSONS[3].view(0.5).sentence)
+        expect(tab).to_have_url(re.compile(r"/learn\?lesson=4&margin=0.5$"))
+
+
+def test_on_a_phone_the_panels_are_stacked_and_nothing_spills_sideways(visitor):
+    tab = visitor("learn?lesson=5", viewport={"width": 390, "height": 800})
+    expect(heading(tab, 1)).to_be_visible()
+    upper, lower = (tab.locator(f".nsewdrag >> nth={at}").bounding_box() for at in (0, 1))
+    assert upper["y"] + upper["height"] < heading(tab, 1).bounding_box()["y"] < lower["y"]
+    for part in (heading(tab, 0), heading(tab, 1), sentence(tab), tab.locator(".legend")):
+        box = part.bounding_box()
+        assert 0 <= box["x"] < box["x"] + box["width"] <= 390

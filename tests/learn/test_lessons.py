@@ -24,7 +24,8 @@ from si_core.design.objective import Quadratic
 from si_core.inference.confirm import confirm_intervals
 from si_core.inference.coupling import shrunk_coupling
 from si_core.inference.sandwich import refit
-from si_core.learn import LESSONS, curse, ideal, shopping
+from si_core.inference.selective import conditional_law, selective_intervals
+from si_core.learn import LESSONS, curse, ideal, shopping, subgroup
 from si_core.learn import splitting as tally
 from si_core.learn import trial as moderators
 from si_core.learn.hard_edge import HardEdge
@@ -216,13 +217,52 @@ def test_shopping_inflates_false_findings_and_confirm_does_not():
     assert held[0] and not held[:10].all()
 
 
+@pytest.mark.parametrize("splits", options(8))
+def test_only_the_selective_interval_holds_for_the_best_subgroup(splits):
+    """The winner's size is the greatest of `splits` noised ones, and shares 2/3 of its variance."""
+    run, grid = subgroup.favoured(splits), np.linspace(0, 8, 4001)
+    share = 1 / (1 + subgroup.TAU)
+    centre, spread = share**0.5 * (grid[1:] + grid[:-1]) / 2, (2 - share) ** 0.5
+    reach = ideal.QUANTILE * 2**0.5
+    held = norm.cdf(reach, centre, spread) - norm.cdf(-reach, centre, spread)
+    naive = held @ np.diff((2 * norm.cdf(grid) - 1) ** splits)
+    assert near(ideal.holds(run.naive).mean(), naive, subgroup.TRIALS)
+    assert near(ideal.holds(run.selective).mean(), 0.9, subgroup.TRIALS)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_best_subgroups_interval_is_the_products_for_that_contrast(seed):
+    estimates, settings = some_estimates(seed), replace(SETTINGS, tau=subgroup.TAU)
+    estimates[0] = 1000  # like the overall effect, it is in the model whatever happens
+    problem = ideal_problem(estimates)
+    omega = draw_noise(problem, settings, seed)
+    lam = np.sort(np.abs(estimates + omega))[-3] * (1 + 1e-9) / ideal.threshold()
+    pick = METHODS["selective"].run(problem, replace(settings, lam=lam), [seed])[0].pick
+    contrast = np.sign(estimates + omega)[pick.fit.active][None] / 2**0.5
+    fit = refit(problem.objective.moments, pick.fit.active, small_sample=False, contrasts=contrast)
+    coupling = shrunk_coupling(fit, pick.whitener)
+    law = conditional_law(fit, coupling, pick.selection, pick.whitener, omega, pick.fit)
+    ours = ideal.selective(subgroup.best_subgroup(estimates[None], omega[None]))
+    np.testing.assert_allclose(ours, selective_intervals([(fit, law)], 0.9)[0].limits, atol=1e-5)
+
+
+@pytest.mark.parametrize("number", [2, 7, 8])
+def test_a_lesson_to_be_guessed_opens_before_any_pick(number):
+    assert LESSONS[number - 1].control.default == 1
+
+
+def test_seed_shopping_draws_nothing_beyond_the_tries_so_far():
+    places = [x for trace in shopping.view(3).figure["data"] for x in trace["x"] if x is not None]
+    assert max(places) == 3
+
+
 @pytest.mark.parametrize("lesson", LESSONS, ids=lambda lesson: lesson.title)
 def test_every_setting_has_its_own_sentence_and_a_valid_figure(lesson):
     views = [lesson.view(value) for value in lesson.control.options]
     assert len({view.sentence for view in views}) == len(views)
     for view in views:
         assert not re.search(r"\b(nan|inf)\b", view.sentence + str(view.figure))
-        go.Figure(view.figure)
+        go.Figure(view.figure).update_layout(view.figure["layout"]["meta"]["narrow"])
 
 
 @pytest.mark.parametrize("margin", options(4))
@@ -252,6 +292,7 @@ def test_dragging_rules_out_exactly_the_effects_outside_the_interval(margin):
         (6, 0.5, "26% longer"),
         (7, 1, " 9% of trials"),
         (7, 10, "51%"),
+        (8, 20, "68% of trials"),
     ],
 )
 def test_the_guide_quotes_what_the_class_will_see(lesson, value, words):
@@ -260,8 +301,10 @@ def test_the_guide_quotes_what_the_class_will_see(lesson, value, words):
 
 
 def test_the_guide_lists_every_value_of_a_link():
-    for number, lesson in enumerate(LESSONS[:6], 1):
+    for number, lesson in enumerate(LESSONS, 1):
         control = lesson.control
+        if control.name == "tries":
+            continue
         values = [f"**{v}**" if v == control.default else str(v) for v in control.options]
         assert f"| {number} | `{control.name}` | {', '.join(values)} |" in GUIDE
 

@@ -34,7 +34,7 @@ def test_next_and_previous_walk_through_every_lesson_and_leave_the_workspace_alo
         assert lesson.answer in words(app)
     assert [button.disabled for button in app.button] == [False, True]
     press(app, "Previous")
-    assert app.title[0].value.startswith("6.")
+    assert app.title[0].value.startswith("7.")
     assert "workspace" not in app.session_state
 
 
@@ -46,7 +46,7 @@ def test_a_nonsense_setting_falls_back_to_the_default(number, nonsense):
     assert lesson.view(lesson.control.default).sentence in words(app)
 
 
-@pytest.mark.parametrize("nonsense", ["0", "8", "two", ""])
+@pytest.mark.parametrize("nonsense", ["0", "9", "two", ""])
 def test_a_nonsense_lesson_opens_the_first(nonsense):
     assert opened(lesson=nonsense).title[0].value.startswith("1.")
 

@@ -5,15 +5,15 @@ from typing import Any
 
 from si_core.cli import options
 from si_core.cli.output import print_notes, print_table, progress_bar
-from si_core.errors import InputError
-from si_core.report.text.simulation import plan_sentence
 from si_core.simulation.planning import plan
-from si_core.simulation.setting import parse_values
+from si_core.simulation.plans import parse_counts
+from si_core.simulation.setting import parse_value
 
 _FLAGS: dict[str, tuple[Any, str]] = {
-    "participants": (parse_values, "the numbers to try, separated by commas"),
-    "size": (float, "the change in the effect per SD of the moderator"),
-    "chance": (float, "of finding it, that you want"),
+    "target": (str, "moderator, or overall for the overall effect (moderator)"),
+    "size": (float, "the change in the effect per SD of the moderator, or the overall effect"),
+    "chance": (float, "the power that you want (0.8)"),
+    "participants": (parse_counts, "numbers to show as well, separated by commas"),
     "heterogeneity": (float, "how much people differ in response, in SDs of the outcome"),
     "reps": (int, "simulated trials for each number"),
     "n_jobs": (int, "local processes"),
@@ -21,12 +21,17 @@ _FLAGS: dict[str, tuple[Any, str]] = {
     "decisions": (int, "without FILE: decision points for each person"),
     "candidates": (int, "without FILE: how many candidate moderators"),
     "kind": (str, "without FILE: moment, or person for a moderator that is fixed for each"),
+    "fade": (float, "for overall: the share of the effect that is gone by the end (0)"),
 }
 
 
 def add_commands(commands: Any) -> None:
-    meaning = "the participants needed to find a moderator, in a described trial or one like FILE"
+    meaning = "the participants needed to find a moderator or the overall effect"
     parser = options.add_command(commands, "plan", meaning, _plan, file_needed=False)
+    parser.epilog = (
+        "Without FILE, --probability is a number. With --target overall, so is --availability: the "
+        "share of decision points that are available (1). --level is then 0.95 by default."
+    )
     for name, (kind, words) in _FLAGS.items():
         parser.add_argument(f"--{name.replace('_', '-')}", type=kind, metavar="X", help=words)
 
@@ -38,11 +43,14 @@ def _plan(args: argparse.Namespace) -> None:
         asked |= {"trial": trial, **settings}
     else:
         asked |= options.given(args)
-        if args.probability is not None:
-            if len(chance := parse_values(args.probability)) != 1:
-                raise InputError(f"--probability must be one number, not {args.probability!r}.")
-            asked["probability"] = chance[0]
+        for name in ("probability", "availability"):  # with FILE, these may name columns
+            if (text := getattr(args, name)) is not None:
+                asked[name] = parse_value(text)
     with progress_bar("Simulating") as progress:
         found = plan(progress=progress, **asked)
-    print_notes([*found.notes, plan_sentence(found, "the moderator")])
-    print_table(found.table, args.format, needed=found.needed, chance=found.chance)
+    print_notes([*found.notes, found.paragraph])
+    print_table(
+        found.with_inputs() if args.format == "csv" else found.table, args.format,
+        needed=found.needed, limits=found.limits, chance=found.chance, inputs=dict(found.inputs),
+        paragraph=found.paragraph,
+    )  # fmt: skip

@@ -2,7 +2,10 @@
 
 from typing import NamedTuple
 
+import pandas as pd
+
 from si_core.simulation.studies import STUDIES, Protocol, protocol
+from si_core.simulation.summary import Simulation, pooled_coverage
 
 REPS = 500  # behind each of their figures
 
@@ -61,3 +64,34 @@ def published(ran: Protocol) -> list[Published]:
         for value, figure in zip(values, row, strict=True)
     ]
     return [each for each in figures if each.value in ran.values and each.method in ran.methods]
+
+
+def published_pooled(ran: Protocol) -> dict[tuple[float, str], float]:
+    """The authors' coverage of all intervals together, by value and method."""
+    if ran.study != "conditional_coverage" or not is_the_papers(ran):
+        return {}
+    return {
+        (value, method): figure
+        for value in STUDIES[ran.study].values
+        for method, figure in POOLED_COVERAGE.items()
+        if value in ran.values and method in ran.methods
+    }
+
+
+def beside_published(result: Simulation) -> pd.DataFrame:
+    """A study's summary, then an `authors_` column for each measure that they give, and its source.
+
+    A study with none of their figures gets the source's column alone, which says so.
+    """
+    summary, ran = result.summary, result.protocol
+    cells = list(zip(summary["value"], summary["method"], strict=True))
+    marks, columns = published(ran), {}
+    if pooled := published_pooled(ran):
+        terms = result.terms.groupby(["value", "method"])
+        columns["pooled_coverage"] = [pooled_coverage(terms.get_group(cell)) for cell in cells]
+        marks += [Published(*cell, "pooled_coverage", pooled[cell], True) for cell in pooled]
+    for measure in dict.fromkeys(mark.measure for mark in marks):
+        own = {(mark.value, mark.method): mark.figure for mark in marks if mark.measure == measure}
+        columns[f"authors_{measure}"] = [own.get(cell, float("nan")) for cell in cells]
+    sources = {(m.value, m.method): "stated" if m.stated else "read off a plot" for m in marks}
+    return summary.assign(**columns, authors_source=[sources.get(cell, "none") for cell in cells])

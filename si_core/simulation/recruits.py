@@ -1,8 +1,8 @@
 """Where a planned trial's participants come from: a description, or a real trial."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Protocol
+from dataclasses import asdict, dataclass, replace
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from si_core.design.layout import lay_out
 from si_core.design.matrix import TermMatrix, standardize
 from si_core.design.sample import complete_cases, describe
 from si_core.errors import InputError
+from si_core.notes import counted
 from si_core.settings.analysis import (
     DEFAULTS,
     AnalysisSettings,
@@ -47,6 +48,11 @@ class Recruits(Protocol):
     def outcome_sd(self) -> float: ...
     @property
     def rows_each(self) -> float: ...
+    @property
+    def inputs(self) -> dict[str, Any]: ...
+    @property
+    def description(self) -> str: ...
+    def subject(self, size: float) -> str: ...
     def recruit(self, count: int, random: np.random.Generator) -> Untreated: ...
 
 
@@ -76,6 +82,27 @@ class Described:
     def analysis(self) -> AnalysisSettings:
         return AnalysisSettings(moderators=tuple(f"m{j + 1}" for j in range(self.candidates)))
 
+    @property
+    def inputs(self) -> dict[str, Any]:
+        return asdict(self) | {name: self.analysis[name] for name in ("tau", "lam", "level")}
+
+    @property
+    def description(self) -> str:
+        kind = "is fixed for a person" if self.kind == "person" else "changes over time"
+        return (
+            f"Each participant has {self.decisions:,} available decision points, and is treated at "
+            f"each with probability {self.probability:g}. The moderator {kind}, and is sought "
+            f"among {counted(self.candidates, 'unrelated Gaussian candidate')}. Whatever changes "
+            f"over time has an autocorrelation of {_PERSISTENCE:g}. The outcome's SD is what the "
+            "controls leave of it."
+        )
+
+    def subject(self, size: float) -> str:
+        return (
+            f"a moderator that changes the effect by {size:g} SD of the outcome per SD of the "
+            "moderator"
+        )
+
     def recruit(self, count: int, random: np.random.Generator) -> Untreated:
         shape = (self.candidates + 1, count, self.decisions)
         series = persistent(random.standard_normal(shape), _PERSISTENCE)
@@ -99,6 +126,10 @@ class Resampled:
     rows: Untreated
     term: str
     analysis: AnalysisSettings
+    unit: str  # of the size: "per SD of it", or between its two values
+    outcome_name: str
+    synthetic: bool
+    data_hash: str
 
     @classmethod
     def of(cls, trial: Trial, settings: AnalysisSettings, term: str | None) -> "Resampled":
@@ -114,6 +145,7 @@ class Resampled:
             chance = np.full(len(sample), sample.treatment.mean())
         columns = [replace(trial.columns[name], values=v) for name, v in sample.columns.items()]
         moderator = (values - values.mean()) / describe(values).spread
+        unit = "between its two values" if len(np.unique(values)) == 2 else "per SD of it"
         analysis = replace(
             settings,
             moderators=tuple(terms),
@@ -124,7 +156,34 @@ class Resampled:
             learner="linear",
         )
         rows = Untreated(sample.participant, sample.outcome, chance, columns, moderator)
-        return cls(rows, planted.name, analysis)
+        return cls(
+            rows, planted.name, analysis, unit, trial.outcome_name,
+            trial.settings.synthetic, trial.data_hash,
+        )  # fmt: skip
+
+    @property
+    def inputs(self) -> dict[str, Any]:
+        settings = {
+            name: ", ".join(value) if isinstance(value, tuple) else value
+            for name, value in dict(self.analysis).items()
+            if name not in ("seed", "fold_seed", "methods")
+        }
+        own = {"term": self.term, "outcome": self.outcome_name, "synthetic": self.synthetic}
+        return own | {"data_hash": self.data_hash} | settings
+
+    @property
+    def description(self) -> str:
+        origin = "a synthetic (made-up) trial" if self.synthetic else "an earlier trial"
+        return (
+            f"Participants are drawn with replacement from the {self.rows.participant[-1] + 1:,} "
+            f"of {origin}, who have {self.rows_each:,.0f} analysed decision points on average. "
+            "Treatment is randomized anew, and the effect is planted as a difference and analysed "
+            "with a linear working model. The moderator is sought among "
+            f"{counted(len(self.analysis.moderators), 'candidate term')}."
+        )
+
+    def subject(self, size: float) -> str:
+        return f"that {self.term} changes the effect on {self.outcome_name} by {size:g} {self.unit}"
 
     @property
     def outcome_sd(self) -> float:

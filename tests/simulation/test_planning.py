@@ -1,17 +1,25 @@
+import io
+import json
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 import pytest
-from scipy.stats import norm
+from scipy.stats import f, ncf, norm
 
 import si_core as si
+from si_core.cli import main
 from si_core.report.figures.simulation import plan_figure
-from si_core.report.text.simulation import plan_sentence
+from si_core.seeds import generator
 from si_core.settings.analysis import AnalysisSettings
+from si_core.simulation.crossing import locate, next_counts
+from si_core.simulation.engine import Engine
 from si_core.simulation.generate import bare_trial
-from si_core.simulation.planning import Plan
+from si_core.simulation.planning import Planted
+from si_core.simulation.plans import parse_counts
+from si_core.simulation.recruits import Described, Resampled
+from si_core.simulation.summary import wilson
 from si_core.trial.model import Column
 
 
@@ -30,73 +38,190 @@ def pilot(effect=0.0):
     )
 
 
+def runs(source, size, count, reps, heterogeneity=0):
+    return Planted(source, size, heterogeneity, reps, 0, Engine(1)).runs([count])
+
+
 @pytest.mark.parametrize(("term", "spread"), [("mood", 1), ("place=in", (0.3 * 0.7) ** 0.5)])
 def test_for_a_term_fixed_in_advance_the_power_is_the_textbooks(term, spread):
     settings = AnalysisSettings(moderators=("mood", "place"), always=("mood", "place"), tau=100)
     size, reps = -0.2 / spread, 250
-    options = {"participants": [60], "heterogeneity": 0, "reps": reps, "n_jobs": 1}
-    found = si.plan(pilot(), term=term, size=size, **options, **settings)
+    source = Resampled.of(pilot(), settings, term)
+    found = runs(source, size, 60, reps)
     error = 2 / (0.5 * spread * np.sqrt(60 * 30))
     expected = norm.cdf(-size / error - norm.ppf(0.95))
-    assert found.table["selected"][0] == 1
-    assert found.table["power"][0] == pytest.approx(expected, abs=3 * 0.5 / reps**0.5)
+    assert found["selected"].all()
+    assert found["power"].mean() == pytest.approx(expected, abs=3 * 0.5 / reps**0.5)
+    assert ("per SD" in source.subject(size)) == (term == "mood")
 
 
 def test_a_plan_does_not_depend_on_who_was_treated_or_find_the_real_effect():
     trial, settings = pilot(effect=3.0), AnalysisSettings(moderators=("mood", "place"))
     flipped = replace(trial, treatment=1 - trial.treatment)
     one, other = (
-        si.plan(each, term="mood", size=0, participants=[40], reps=60, n_jobs=1, **settings).table
-        for each in (trial, flipped)
+        runs(Resampled.of(each, settings, "mood"), 0, 40, 60) for each in (trial, flipped)
     )
     pd.testing.assert_frame_equal(one, other)
-    assert one["power"][0] < 0.15
+    assert one["power"].mean() < 0.15
 
 
 def test_more_participants_help_and_a_trait_is_harder_where_people_differ():
-    def power(kind):
-        options = {"decisions": 30, "candidates": 3, "heterogeneity": 0.4, "reps": 80, "n_jobs": 1}
-        found = si.plan(kind=kind, size=0.3, participants=[15, 60], **options)
-        return found.table["power"].iloc[[0, -1]].tolist()
+    def power(kind, count):
+        source = Described(decisions=30, candidates=3, kind=kind)
+        return runs(source, 0.3, count, 80, heterogeneity=0.4)["power"].mean()
 
-    moment, person = power("moment"), power("person")
-    assert moment[1] > moment[0] + 0.25 and moment[1] > person[1] + 0.15
+    assert power("moment", 60) > max(power("moment", 15) + 0.25, power("person", 60) + 0.15)
 
 
-def test_the_number_needed_is_read_off_the_curve():
-    power = np.array([0.3, 0.7, 0.9])
-    table = pd.DataFrame(
-        {
-            "participants": [20, 40, 80],
-            "selected": 1,
-            "power": power,
-            "lower": power - 0.05,
-            "upper": power + 0.05,
-        }
-    )
-    plans = {chance: Plan(table, chance, 0.9, 200, ()) for chance in (0.2, 0.75001, 0.801, 0.95)}
-    assert [plan.needed for plan in plans.values()] == [20, 51, 61, None]
-    assert plan_sentence(plans[0.801], "it").startswith("About 61 participants (51 to 71,")
-    assert "80 participants are too few" in plan_sentence(plans[0.95], "it")
-    assert "the fewest tried" in plan_sentence(plans[0.2], "it")
-    assert go.Figure(plan_figure(plans[0.801])).layout.shapes[1].x0 == 61
+def searched(curve, counts, random, reps=200):
+    """The search, on binomial draws from a known curve."""
+    hits = {}
+    while counts:
+        assert not hits.keys() & set(counts)
+        hits |= {count: random.binomial(reps, curve(count)) for count in counts}
+        tried, found = np.array(sorted(hits.items())).T
+        lower, upper = wilson(found, reps)
+        columns = {"participants": tried, "power": found / reps, "lower": lower, "upper": upper}
+        table = pd.DataFrame(columns)
+        counts = next_counts(table, 0.8, 1280)
+    return locate(table, 0.8, reps)
+
+
+CURVES = {
+    "an ordinary test": lambda count: norm.cdf(0.33 * count**0.5 - 1.645),
+    "one that flattens below 1": lambda count: 0.93 * (1 - np.exp(-count / 30)),
+    "a step": lambda count: 0.97 if count >= 300 else 0.3,
+}
+
+
+@pytest.mark.parametrize("start", [[20, 200], [20, 40], [1000]], ids=str)
+@pytest.mark.parametrize("name", CURVES)
+def test_the_range_holds_the_true_number_whatever_the_curve_and_the_start(name, start):
+    curve, random, searches = CURVES[name], generator("test searches"), 100
+    truth = next(count for count in range(8, 1280) if curve(count) >= 0.8)
+    needed, fewest, most = np.array([searched(curve, start, random) for _ in range(searches)]).T
+    held = np.mean((fewest <= truth) & (truth <= most))
+    assert held >= 0.95 - 3 * (0.95 * 0.05 / searches) ** 0.5
+    assert ((fewest <= needed) & (needed <= most)).all()
+    assert np.median(needed) == pytest.approx(truth, rel=0.1)  # the search's own resolution
+    assert np.median(most / fewest) < 1.7
+
+
+def test_a_curve_that_never_or_always_reaches_the_chance_is_said_to():
+    random = generator("test searches")
+    assert searched(lambda count: 0.3, [20, 40], random) == (None, 1281, None)
+    assert searched(lambda count: 0.99, [20, 40], random) == (8, 8, 8)
+    assert searched(lambda count: 1.0, [20, 40], random, reps=3) == (8, 8, None)
 
 
 def test_the_number_needed_is_not_read_across_a_wide_gap():
     """A term fixed in advance has the textbook's power, which is 80% at 33 participants."""
     options = {"always": ["mood"], "term": "mood", "size": 0.32, "heterogeneity": 0, "n_jobs": 1}
-    found = si.plan(pilot(), ["mood"], participants=[10, 300], **options)
+    shares = []
+    found = si.plan(pilot(), ["mood"], participants=[10, 300], progress=shares.append, **options)
     textbook = ((norm.ppf(0.95) + norm.ppf(0.8)) * 4 / 0.32) ** 2 / 30
     # Near there a participant adds a point of power, so three Monte Carlo errors are nine of them.
     assert found.needed == pytest.approx(textbook, abs=9)
+    fewest, most = found.limits
+    assert found.paragraph.startswith(f"About {found.needed} participants ({fewest} to {most},")
+    assert shares == sorted(shares) and shares[-1] == 1
+    assert go.Figure(plan_figure(found)).layout.shapes[1].x0 == found.needed
+    row = found.with_inputs().iloc[0]
+    assert (row["term"], row["size"], row["always"], row["reps"]) == ("mood", 0.32, "mood", 200)
 
 
-def test_what_cannot_be_planned_is_refused_by_name():
-    with pytest.raises(si.InputError, match=r"flat cannot be found.*constant"):
-        si.plan(pilot(), ["mood", "flat"], term="flat")
-    with pytest.raises(si.InputError, match="participants must be a whole number from 8"):
-        si.plan(participants=[5])
-    with pytest.raises(si.InputError, match="the limit is"):
-        si.plan(decisions=5000, participants=[5000])
-    with pytest.raises(si.InputError, match="described trial called 'tau'"):
-        si.plan(tau=1)
+@pytest.mark.parametrize("fade", [0, 0.5, 1])
+@pytest.mark.parametrize(("availability", "probability"), [(0.7, 0.4), (0.4, 0.2)])
+def test_the_overall_effect_follows_liao_and_others(fade, availability, probability):
+    """Their non-centrality is `N d'Qd`, with `Q = sum_t availability p (1 - p) Z_t Z_t'`."""
+    design = {"availability": availability, "probability": probability, "fade": fade}
+    found = si.plan(target="overall", size=0.12, decisions=210, **design)
+
+    def power(count, basis, coefficients):
+        q = availability * probability * (1 - probability) * basis.T @ basis
+        tested, df = len(q), count - len(q) - 3
+        return ncf.sf(
+            f.ppf(0.95, tested, df), tested, df, count * (coefficients @ q @ coefficients)
+        )
+
+    line = np.column_stack([np.ones(210), np.arange(210)])
+    average, counts = (line[:, :1], np.array([0.12 * (1 - fade / 2)])), found.table["participants"]
+    np.testing.assert_allclose(found.table["power"], power(counts, *average), rtol=1e-6)
+    assert power(found.needed - 1, *average) < 0.8 <= power(found.needed, *average)
+    if fade:
+        every, both = np.arange(8, 500), (line, np.array([0.12, -0.12 * fade / 209]))
+        np.testing.assert_allclose(found.table["power_with_slope"], power(counts, *both), rtol=1e-6)
+        assert f"takes {every[power(every, *both) >= 0.8][0]} participants" in found.paragraph
+    assert go.Figure(plan_figure(found)).layout.shapes[1].x0 == found.needed
+
+
+@pytest.mark.parametrize(("fade", "spread"), [(0, 0), (1, 0), (0.5, 0.3)])
+def test_the_planned_analysis_has_the_power_that_was_planned(fade, spread):
+    design = {"decisions": 50, "availability": 0.6, "probability": 0.3, "fade": fade}
+    size, reps = 0.2 / (1 - fade / 2), 600
+    found = si.plan(target="overall", size=size, heterogeneity=spread, **design)
+    count, random, detected = found.needed, generator("test overall"), 0
+    for number in range(reps):
+        who, when = (random.random((count, 50)) < 0.6).nonzero()
+        sent = 1.0 * (random.random(len(who)) < 0.3)
+        effect = size * (1 - fade * when / 49) + spread * random.standard_normal(count)[who]
+        outcome = (sent - 0.3) * effect + random.standard_normal(len(who))
+        trial = bare_trial(who, outcome, sent, np.full(len(who), 0.3), [], str(number))
+        detected += si.estimate(trial).overall.p_value < 0.05
+    planned = found.table.set_index("participants")["power"][count]
+    assert detected / reps == pytest.approx(planned, abs=3 * (0.8 * 0.2 / reps) ** 0.5)
+
+
+def test_an_overall_effect_beyond_either_end_is_said_to_be():
+    tiny, huge = (si.plan(target="overall", size=size) for size in (0.001, 9))
+    assert tiny.needed is None and tiny.sentence.startswith("Even 5,000 participants are too few")
+    assert huge.needed == 8 and (huge.table["power"] > 0.999).all()
+    assert "approximate" in huge.notes[0] and not si.plan(target="overall").notes
+
+
+def test_the_command_plans_for_the_overall_effect_and_states_its_inputs(capsys):
+    words = ["plan", "--target", "overall", "--availability", "0.7", "--fade", "0.5"]
+    words += ["--probability", "0.4", "--level", "0.9", "--participants", "500, 1,000", "--format"]
+    design = {"availability": 0.7, "fade": 0.5, "probability": 0.4, "level": 0.9}
+    expected = si.plan(target="overall", participants=[500, 1000], **design)
+    assert main([*words, "json"]) == 0
+    printed = json.loads(capsys.readouterr().out)
+    assert (printed["needed"], printed["paragraph"]) == (expected.needed, expected.paragraph)
+    assert main([*words, "csv"]) == 0
+    last = pd.read_csv(io.StringIO(capsys.readouterr().out)).iloc[-1]
+    assert last[["participants", *design]].tolist() == [1000, *design.values()]
+
+
+@pytest.mark.parametrize(
+    ("text", "counts"),
+    [
+        ("500, 1,000", [500, 1000]),
+        ("20,200", [20, 200]),
+        ("100,200,1,500", [100, 200, 1500]),
+        ("10,000", [10_000]),
+        ("", []),
+    ],
+)
+def test_a_comma_may_part_numbers_or_thousands(text, counts):
+    assert parse_counts(text) == counts
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"participants": [5]}, "participants must be a whole number from 8"),
+        ({"decisions": 5000, "participants": [5000]}, "the limit is"),
+        ({"tau": 1}, "described trial called 'tau'"),
+        ({"size": 0}, "size of 0"),
+        ({"term": "mood"}, "only with a trial"),
+        ({"target": "main"}, "no target called 'main'"),
+        ({"target": "overall", "size": 0}, "size of 0"),
+        ({"target": "overall", "candidates": 3}, "overall effect called 'candidates'"),
+        ({"target": "overall", "availability": 70}, "availability must be"),
+        ({"target": "overall", "trial": pilot()}, "leave out the trial"),
+        ({"trial": pilot(), "moderators": ["mood", "flat"], "term": "flat"}, "flat.*constant"),
+    ],
+)
+def test_what_cannot_be_planned_is_refused_by_name(options, words):
+    with pytest.raises(si.InputError, match=words):
+        si.plan(**options)

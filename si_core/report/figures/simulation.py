@@ -17,7 +17,7 @@ from si_core.report.figures.style import (
     rule,
     safe,
 )
-from si_core.simulation.planning import Plan
+from si_core.simulation.plans import Plan
 from si_core.simulation.published import published
 from si_core.simulation.setting import PARAMETERS
 from si_core.simulation.summary import Simulation
@@ -104,7 +104,23 @@ def study_figure(result: Simulation) -> Figure:
         if "coverage" in panels
     ]
     margin = {"l": 10, "r": 10, "t": 64, "b": 54}
+    layout["meta"] = {"narrow": _stacked(layout, titles, margin)}
     return figure(traces, 400, annotations=titles, shapes=promised, margin=margin, **layout)
+
+
+def _stacked(axes: dict[str, Any], titles: list[Any], margin: dict[str, int]) -> dict[str, Any]:
+    """The parts of a study's layout that change on a phone, where its panels form a column."""
+    *heads, foot = titles
+    step = 1.08 / len(heads)
+    narrow: dict[str, Any] = {"height": 190 + 170 * len(heads), "margin": margin | {"t": 130}}
+    for at in range(len(heads)):
+        suffix, top = str(at + 1) if at else "", 1 - at * step
+        narrow[f"xaxis{suffix}"] = axes[f"xaxis{suffix}"] | {"domain": [0, 1]}
+        narrow[f"yaxis{suffix}"] = axes[f"yaxis{suffix}"] | {
+            "domain": [max(0, top - step + 0.08), top]
+        }
+        heads[at] = heads[at] | {"x": 0.5, "y": top}
+    return narrow | {"annotations": [*heads, foot]}
 
 
 def _caption(words: str, x: float, **place: Any) -> dict[str, Any]:
@@ -191,28 +207,26 @@ def draws_figure(runs: pd.DataFrame, real: int) -> Figure:
 
 
 def plan_figure(result: Plan) -> Figure:
+    """Power against participants. A simulated plan has error bars, and its range is shaded."""
     table, colour = result.table, SELECTIVE.colour
-    counts = table["participants"].tolist()
     hover = "%{x} participants: %{y:.0%}<extra></extra>"
-    line = {"type": "scatter", "x": counts, "mode": "lines+markers", "hovertemplate": hover}
+    line: dict[str, Any] = {"type": "scatter", "mode": "lines+markers", "hovertemplate": hover}
+    line |= {"x": table["participants"].tolist(), "showlegend": True}
+    power = {"y": table["power"].tolist(), "marker": marker("selective")}
+    power |= {"name": "The average effect is detected"}
+    needed, (fewest, most) = result.needed, result.limits
+    shapes = [rule(y=result.chance), *([rule(x=needed)] if needed else [])]
+    if "lower" in table:
+        bars = _bars(table["upper"] - table["power"], table["power"] - table["lower"], colour)
+        power |= {"error_y": bars, "name": "Selected, and its interval excludes 0"}
+        if most:
+            band = {"type": "rect", "x1": most, "fillcolor": FAINT, "line": {"width": 0}}
+            shapes.append(rule(x=fewest) | band)
+    others = {"selected": "Selected", "power_with_slope": "With the trend tested too"}
+    dashed = line | {"line": {"color": GREY, "dash": "dash", "width": 1.5}}
     traces = [
-        line
-        | {
-            "y": table["power"].tolist(),
-            "error_y": _bars(
-                table["upper"] - table["power"], table["power"] - table["lower"], colour
-            ),
-            "marker": marker("selective"),
-            "name": "Selected, and its interval excludes 0",
-        },
-        line
-        | {
-            "y": table["selected"].tolist(),
-            "line": {"color": GREY, "dash": "dash", "width": 1.5},
-            "name": "Selected",
-        },
+        line | power,
+        *(dashed | {"y": table[k].tolist(), "name": n} for k, n in others.items() if k in table),
     ]
-    needed, wanted = result.needed, result.chance
-    shapes = [rule(y=wanted), *([rule(x=needed)] if needed else [])]
-    up = axis("Chance", tickformat="~%", range=[0, 1.03], gridcolor=FAINT)
-    return figure(traces, 360, xaxis=axis("Participants"), yaxis=up, shapes=shapes)
+    up = axis("Power", tickformat="~%", range=[0, 1.03], gridcolor=FAINT)
+    return figure(traces, 320, xaxis=axis("Participants"), yaxis=up, shapes=shapes)

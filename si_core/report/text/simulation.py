@@ -2,16 +2,22 @@
 
 import pandas as pd
 
-from si_core.analysis.methods import METHODS, choosable
+from si_core.analysis.methods import METHODS, SPLITTING, choosable
 from si_core.notes import listing
 from si_core.report.figures.simulation import value_text
-from si_core.simulation.planning import Plan
-from si_core.simulation.published import POOLED_COVERAGE, is_the_papers
+from si_core.simulation.plans import Plan
+from si_core.simulation.published import (
+    beside_published,
+    is_the_papers,
+    published,
+    published_pooled,
+)
 from si_core.simulation.setting import PARAMETERS
 from si_core.simulation.studies import STUDIES, Protocol
 from si_core.simulation.summary import Simulation, pooled_coverage
 
 _CLOSE = 0.03  # a larger gap from the promised coverage is never waved through as chance
+_FEW = 40  # participants, below which an uncorrected sandwich is noticeably too small
 
 
 def span(values: pd.Series, shape: str) -> str:
@@ -57,6 +63,46 @@ def study_sentences(result: Simulation) -> list[str]:
     return sentences or ["No replication gave an interval, so there is no coverage to report."]
 
 
+def authors_sentence(ran: Protocol) -> str:
+    """Which of the authors' figures are shown, or why there is none."""
+    study = STUDIES[ran.study]
+    if marks := published(ran):
+        rough = "; ≈ marks one that was read off their plots" * any(not m.stated for m in marks)
+        return (
+            f"The authors' figures are the open diamonds, and in brackets in the table{rough}. "
+            "Other cells have none to compare with."
+        )
+    if not study.in_paper:
+        return "The paper has no such study, so there are no authors' figures."
+    if not is_the_papers(ran):
+        return "The authors' figures are left out: this is not their design and analysis."
+    if published_pooled(ran):
+        return "The authors' figures, in brackets in the table, count each interval once."
+    return "No figure of the authors' is on record here for these values and methods."
+
+
+def splitting_sentences(result: Simulation) -> list[str]:
+    """Why splitting, which is valid, falls short under the authors' analysis, where it does."""
+    ran, summary = result.protocol, result.summary
+    if ran.preset != "paper" or STUDIES[ran.study].kind == "one trial":
+        return []
+    kept_back = []
+    for row in summary[summary["method"] == SPLITTING.name].to_dict("records"):
+        setting = ran.settings[ran.values.index(row["value"])]
+        people = setting.scenario.participants * 2 / 3 * setting.inference_share
+        if people < _FEW and row["coverage"] < setting.analysis.level - _CLOSE:
+            kept_back.append(people)
+    if not kept_back:
+        return []
+    return [
+        "Splitting is valid after a pick, as lesson 3 says. Where it falls short here, the cause "
+        "is a small sample. The authors' analysis spends a third of the participants on the "
+        f"working model, so each interval rests on about {span(pd.Series(kept_back), '.0f')} "
+        "people, and it uses standard errors and normal quantiles that need many more. This "
+        "dashboard's default corrects both: choose it above to compare."
+    ]
+
+
 def term_sentence(result: Simulation, terms: pd.DataFrame) -> str:
     """For one value and method."""
     real, idle = terms[terms["real"]], terms[~terms["real"]]
@@ -77,10 +123,8 @@ def term_sentence(result: Simulation, terms: pd.DataFrame) -> str:
             f"Of all {terms['intervals'].sum():,} intervals, "
             f"{pooled_coverage(terms):.1%} held the truth."
         )
-        stated = POOLED_COVERAGE.get(terms["method"].iloc[0])
-        ran = result.protocol
-        theirs = ran.study == "conditional_coverage" and is_the_papers(ran)
-        if stated and theirs and terms["value"].iloc[0] in STUDIES[ran.study].values:
+        cell = terms["value"].iloc[0], terms["method"].iloc[0]
+        if stated := published_pooled(result.protocol).get(cell):
             parts.append(f"The authors report {stated:.1%}.")
     return " ".join(parts)
 
@@ -93,8 +137,8 @@ def give_or_take(figure: float, error: float, shape: str) -> str:
 
 
 def readable(result: Simulation) -> pd.DataFrame:
-    """The summary as it is shown."""
-    summary = result.summary
+    """The summary as it is shown, with the authors' figure in brackets where they give one."""
+    summary = beside_published(result)
     table = {
         PARAMETERS[result.vary].label: summary["value"].map(value_text),
         "Method": [METHODS[method].label for method in summary["method"]],
@@ -107,6 +151,17 @@ def readable(result: Simulation) -> pd.DataFrame:
     ):
         pairs = zip(summary[name], summary[f"{name}_error"], strict=True)
         table[title] = [give_or_take(*pair, shape) for pair in pairs]
+        for at, theirs in enumerate(summary.get(f"authors_{name}", ())):
+            if pd.notna(theirs):
+                stated = summary["authors_source"].iloc[at] == "stated"
+                rough = f"≈{theirs:.2f}" if name == "length" else f"≈{theirs:.0%}"
+                table[title][at] += f" [{format(theirs, shape) if stated else rough}]"
+    if "pooled_coverage" in summary:
+        pooled = zip(summary["pooled_coverage"], summary["authors_pooled_coverage"], strict=True)
+        table["Of all intervals"] = [
+            give_or_take(ours, 0, ".1%") + f" [{theirs:.1%}]" * pd.notna(theirs)
+            for ours, theirs in pooled
+        ]
     return pd.DataFrame(table | {"Failed": summary["failed"]})
 
 
@@ -127,26 +182,12 @@ def command(result: Simulation) -> str:
 
 
 def readable_plan(result: Plan) -> pd.DataFrame:
-    table, share = result.table, "{:.0%}".format
-    return pd.DataFrame(
-        {
-            "Participants": table["participants"].map("{:,}".format),
-            "Found": table["power"].map(share),
-            "Monte Carlo interval": table["lower"].map(share) + " to " + table["upper"].map(share),
-            "Selected": table["selected"].map(share),
-        }
-    )
-
-
-def plan_sentence(result: Plan, subject: str) -> str:
-    """`subject` names the moderator and its size."""
-    table, needed, wanted = result.table, result.needed, result.chance
-    goal = f"for a chance of {wanted:.0%} of finding {subject}"
-    if needed is None:
-        most, best = table["participants"].iloc[-1], table["power"].iloc[-1]
-        return f"{most:,} participants are too few {goal}: they give {best:.0%}. Try more."
-    if table["power"].min() >= wanted:
-        return f"Even {needed:,} participants, the fewest tried, are enough {goal}."
-    fewest, most = result.crossing("upper"), result.crossing("lower")
-    reach = f"{fewest:,} to {most:,}" if most else f"{fewest:,} or more"
-    return f"About {needed:,} participants ({reach}, given Monte Carlo error) are needed {goal}."
+    table, share = result.table, "{:.1%}".format
+    shown = {"Participants": table["participants"].map("{:,}".format)}
+    shown["Power"] = table["power"].map(share)
+    if "lower" in table:
+        limits = table["lower"].map(share) + " to " + table["upper"].map(share)
+        shown |= {"Monte Carlo interval": limits, "Selected": table["selected"].map(share)}
+    if "power_with_slope" in table:
+        shown["With the trend tested too"] = table["power_with_slope"].map(share)
+    return pd.DataFrame(shown)

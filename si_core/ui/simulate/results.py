@@ -6,8 +6,15 @@ import streamlit as st
 from si_core.analysis.methods import METHODS
 from si_core.report.exports import table_csv
 from si_core.report.figures import simulation as figures
-from si_core.report.text.simulation import command, readable, study_sentences, term_sentence
-from si_core.simulation.published import published
+from si_core.report.text.simulation import (
+    authors_sentence,
+    command,
+    readable,
+    splitting_sentences,
+    study_sentences,
+    term_sentence,
+)
+from si_core.simulation.published import beside_published
 from si_core.simulation.setting import PARAMETERS
 from si_core.simulation.studies import STUDIES
 from si_core.simulation.summary import Simulation
@@ -21,20 +28,27 @@ def show_result(result: Simulation) -> None:
     ran = result.protocol
     lead, *rest = study_sentences(result)
     st.html(paragraph(lead, "lead") + "".join(map(paragraph, rest)))
-    show_notes(result.notes)
+    show_notes([*result.notes, *splitting_sentences(result)])
     kind = STUDIES[ran.study].kind
     if kind == "one trial" or ran.study == "conditional_coverage":
         _by_term(result, kind)
     if kind != "one trial":
         chart(figures.study_figure(result))
         say(_caption(result), "quiet")
-    st.dataframe(readable(result), hide_index=True, height="content")
+    say(authors_sentence(ran), "quiet")
+    # The grid's own width for this column cuts off the few cells that have a bracket.
+    wide = {"Huge interval": st.column_config.Column(width=170)}
+    st.dataframe(readable(result), hide_index=True, height="content", column_config=wide)
     if kind == "planned" and ran.study != "conditional_coverage":
         with st.expander("Each moderator"):
             _by_term(result, kind)
     with st.expander("Download, or run it again"):
         with st.container(horizontal=True):
-            download("Summary (CSV)", f"{ran.study}.csv", lambda: table_csv(result.summary))
+            download(
+                "Summary (CSV)",
+                f"{ran.study}.csv",
+                lambda: table_csv(beside_published(result)),
+            )
             download(
                 "Every interval (CSV)",
                 f"{ran.study}_intervals.csv",
@@ -53,10 +67,6 @@ def _caption(result: Simulation) -> str:
             " A huge interval reaches beyond 100 standard errors, which the paper calls infinite; "
             "mean lengths leave out such trials."
         )
-    if marks := published(result.protocol):
-        read_off = any(not mark.stated for mark in marks)
-        words += " Diamonds are the authors' figures"
-        words += "; the selective ones were read off their plots." if read_off else "."
     return words
 
 

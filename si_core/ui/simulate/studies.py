@@ -19,6 +19,7 @@ from si_core.ui.jobs import background
 from si_core.ui.navigation import page
 from si_core.ui.simulate.controls import choose_protocol, kept
 from si_core.ui.simulate.results import show_result
+from si_core.ui.simulate.running import show_running, study_slot
 from si_core.ui.text import say
 from si_core.ui.widgets import download
 
@@ -50,6 +51,7 @@ def show_studies() -> None:
         "Seed", 0, LARGEST_SEED, 0, help="The same seed gives the same trials.", **kept("seed")
     )
     say(f"{study.question} The trials are synthetic, so the truth is known.")
+    show_running(state.session_jobs(), study_slot(name))
     try:
         wanted = choose_protocol(name, preset)
     except InputError as error:
@@ -58,7 +60,7 @@ def show_studies() -> None:
 
     result = background(
         state.session_jobs(),
-        f"simulate-{name}",
+        study_slot(name),
         (wanted, reps, seed),
         lambda progress: run_protocols([wanted], reps, seed, Engine(), progress)[0],
         "Run the study",

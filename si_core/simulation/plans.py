@@ -1,0 +1,72 @@
+"""A finished plan: the participants needed, and the words and inputs that go with the number."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from si_core.notes import Note
+from si_core.simulation.crossing import FEWEST, Crossing
+from si_core.simulation.setting import parse_values
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Plan:
+    """The chance of a finding, for each number of participants in `table`."""
+
+    table: pd.DataFrame
+    crossing: Crossing
+    inputs: Mapping[str, Any]  # all that the numbers depend on
+    goal: str  # what the power is to do: "detect ..."
+    basis: str  # the design, the analysis and the assumptions
+    notes: tuple[Note, ...] = ()
+
+    @property
+    def chance(self) -> float:
+        return float(self.inputs["chance"])
+
+    @property
+    def needed(self) -> int | None:
+        """The participants who give the chance wanted; None if the most in `table` do not."""
+        return self.crossing.needed
+
+    @property
+    def limits(self) -> tuple[int, int | None]:
+        """The fewest and the most that `needed` may really be. None stands for no upper limit."""
+        return self.crossing.fewest, self.crossing.most
+
+    @property
+    def sentence(self) -> str:
+        needed, (fewest, most) = self.needed, self.limits
+        goal = f"{100 * self.chance:g}% power to {self.goal}"
+        if needed is None:
+            count, best = self.table["participants"].iloc[-1], self.table["power"].iloc[-1]
+            return f"Even {count:,} participants are too few for {goal}: they give {best:.0%}."
+        if most == FEWEST:
+            return f"Even {FEWEST} participants, the fewest that are planned for, give {goal}."
+        if "reps" not in self.inputs:
+            return f"{needed:,} participants give {goal}."
+        reach = f"{fewest:,} to {most:,}" if most else f"{fewest:,} or more"
+        return f"About {needed:,} participants ({reach}, given simulation error) give {goal}."
+
+    @property
+    def paragraph(self) -> str:
+        """For the sample-size section of a grant or a protocol."""
+        return f"{self.sentence} {self.basis} No allowance is made for participants who drop out."
+
+    def with_inputs(self) -> pd.DataFrame:
+        """The table, with the answer and every input repeated on each row."""
+        return self.table.assign(**self.crossing._asdict(), **self.inputs)
+
+    def __repr__(self) -> str:
+        return f"{self.sentence}\n{self.table.to_string(index=False)}"
+
+
+def parse_counts(text: str) -> list[Any]:
+    """Numbers of participants between commas, where "1,000" is a thousand and "20,200" is two.
+
+    No plan is for fewer than 8 and no number starts with 0, so the two cannot be confused.
+    """
+    return parse_values(re.sub(r"(?<=\b[1-7]),(?=\d{3}\b)|(?<=\d),(?=0\d\d\b)", "", text))

@@ -11,9 +11,8 @@ from si_core.ui.text import say
 if space := open_page("Look around first, confirm at the end"):
     locked = space.project.locked
     result, chosen = locked.result if locked else None, None
-    if result is None and space.project.exploratory:
-        why = space.project.why_exploratory
-        say(f"The guarantee no longer holds. A result will be exploratory: {why}.", "caution")
+    if result is None:
+        confirm.guarantee(space)
 
     with st.container(border=True), calmly():
         st.subheader("1. Lock", anchor=False)
@@ -34,6 +33,7 @@ if space := open_page("Look around first, confirm at the end"):
             confirm.show_confirmed(space, result)
             count_rows(space, result)
         elif locked and chosen is not None:
-            confirm.confirm_step(locked, chosen)
+            if confirm.vouched(space):
+                confirm.confirm_step(locked, chosen)
         else:
             say("Choose your terms once, and get intervals that allow for all of it.", "quiet")

@@ -39,7 +39,7 @@ def show(space: Workspace) -> None:
         report.contents(project, results)
     with right:
         st.subheader("Downloads", anchor=False)
-        report.downloads(project, results)
+        report.downloads(space, results)
 
     for entry, result in chosen:
         words, place = Words.of(result), standing(project, entry)

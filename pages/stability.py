@@ -16,7 +16,7 @@ from si_core.ui.text import say, show_findings, show_table
 
 def show(space: Workspace) -> None:
     result = result_for(space, space.trial, space.analysis)
-    if result is None:
+    if result is None or not checks.caught_up(space, result):
         return
     project, words = space.project, Words.of(result)
     number, verdicts = project.record(result).number, project.verdicts(result)

@@ -9,3 +9,4 @@ APP_ROOT = _PACKAGE / "_app" if (_PACKAGE / "_app").is_dir() else _PACKAGE.paren
 DATA = APP_ROOT / "data"
 
 START_FILE = "MRT_EXPLORER_FILE"  # the environment variable behind `mrt-explorer FILE`
+KEEP_MINUTES, MEMORY_MB = "MRT_EXPLORER_KEEP_MINUTES", "MRT_EXPLORER_MEMORY_MB"  # --keep, --memory

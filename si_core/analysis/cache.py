@@ -5,7 +5,7 @@ those data already.
 """
 
 import threading
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Collection, Hashable
 from dataclasses import is_dataclass
 from typing import Any, TypeVar
 
@@ -45,6 +45,18 @@ def remember(key: Hashable, make: Callable[[], Value]) -> Value:
 def remember_under(owner: Hashable, key: Hashable, make: Callable[[], Value]) -> Value:
     """The same for something worked out from a cached value. An `owner` of None is not cached."""
     return make() if owner is None else remember((owner, key), make)
+
+
+def forget(fingerprints: Collection[str]) -> None:
+    """Drop all that was worked out from these trials."""
+
+    def theirs(key: Hashable) -> bool:
+        return any(map(theirs, key)) if isinstance(key, tuple) else key in fingerprints
+
+    with _lock:
+        for kept in (_entries, _oversized):
+            for key in list(filter(theirs, kept)):
+                del kept[key]
 
 
 def clear() -> None:

@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import Any
 
 from si_core.errors import InputError
-from si_core.resources import APP_ROOT, START_FILE
-from si_core.settings.analysis import as_count
+from si_core.resources import APP_ROOT, KEEP_MINUTES, MEMORY_MB, START_FILE
+from si_core.settings.analysis import as_count, as_number
 
 _LOOPBACK = "127.0.0.1"
 _PORTS = range(8501, 8601)
@@ -30,6 +30,13 @@ def add_commands(commands: Any) -> None:
         "--host", metavar="NAME", default=_LOOPBACK,
         help="this machine's name or address, to serve others: there is no login or encryption",
     )  # fmt: skip
+    parser.add_argument(
+        "--keep", type=float, metavar="MINUTES",
+        help="how long work is kept after its tab is closed: 720, or 30 with --host",
+    )  # fmt: skip
+    parser.add_argument(
+        "--memory", type=float, metavar="MB", help="the most that all visitors may hold: 4000"
+    )
     parser.set_defaults(run=_serve)
 
 
@@ -47,6 +54,12 @@ def _serve(args: argparse.Namespace) -> None:
         if shared:
             raise InputError("With --host, FILE would be shown to every visitor: leave one out.")
         os.environ[START_FILE] = str(Path(args.file).resolve())
+    for flag, name, value in (
+        ("--keep", KEEP_MINUTES, args.keep),
+        ("--memory", MEMORY_MB, args.memory),
+    ):
+        if value is not None:
+            os.environ[name] = str(as_number(flag, value, 0.01, 1e9))
     port = _free_port(args.host, args.port)
     url = f"http://{args.host}:{port}{'/data' if args.file else ''}"
     if shared:

@@ -117,7 +117,7 @@ def checks_for(project: Project, result: Analysis) -> dict[str, dict[str, int]]:
     wanted: dict[str, dict[str, int]] = {"seeds": {"draws": draws}}
     if result.problem.preset.main_effect and result.terms:
         wanted["one_at_a_time"] = {}
-    done = project.checks(result)
+    done = project.checked(result)
     return {
         name: size for name, size in wanted.items() if name not in done and result.confirmed is None
     }

@@ -16,12 +16,16 @@ from si_core.checks import CHECKS
 from si_core.checks.verdict import Verdict, verdicts
 from si_core.design.working import Progress
 from si_core.errors import InputError
-from si_core.project.log import Entry, Result, identity
-from si_core.settings.analysis import DEFAULTS, as_count, one_of, settings_from
+from si_core.project.log import Entry, History, Result, identity
+from si_core.settings.analysis import DEFAULTS, AnalysisSettings, as_count, one_of, settings_from
+from si_core.settings.file import Settings
+from si_core.settings.saving import Place, save
 from si_core.trial.model import Trial
+from si_core.trial.read import read_trial
 
 SEEN = "results on the same data were seen before it was confirmed"
 SECOND_LOCK = "an earlier lock had already given a look at the same data, through other noise"
+USED = "its lock was taken up from a file, and may have been confirmed since that was saved"
 _writing = threading.RLock()  # checks finish in threads of their own
 
 
@@ -36,25 +40,79 @@ class Project:
     ) -> None:
         check_trial(trial)
         self.trial, self.source, self.people = trial, source, people
-        self.locked: Locked | None = None
-        self._entries: list[Entry] = []
-        self._checks: dict[Hashable, dict[str, Any]] = {}
-        self._locks: dict[Hashable, list[Locked]] = {}  # by the noise that they add
-        self._questions: dict[Hashable, dict[Question, None]] = {}
-        self._chosen: dict[bool, int] = {}  # to be reported, by whether it is a planned analysis
         self.inherited = ""  # where the first settings came from, if they were chosen elsewhere
+        self.fingerprints = {trial.fingerprint}  # of every preparation, to find its cached sums
+        self._history = History()
+
+    @classmethod
+    def open(cls, project_file: Any, data: Any, *, people: Any = None) -> "Project":
+        """Reopen a saved project on its data: anything that `read_trial` reads.
+
+        Results and checks are worked out again when they are first asked for.
+        """
+        from si_core.project.file import load_project
+
+        def read(settings: Settings) -> Trial:
+            if not isinstance(data, Trial):
+                return read_trial(data, settings=settings, people=people)
+            if data.settings != settings.trial:
+                raise InputError(
+                    "The project prepares these data in another way than this trial does: give "
+                    "the data file itself."
+                )
+            return data
+
+        saved = load_project(project_file)
+        trial, history = saved.reopen(read)
+        project = cls(trial, source=saved.content.source, people=saved.content.people)
+        project.take_up(history, saved.content.inherited)
+        return project
+
+    def take_up(self, history: History, inherited: str = "") -> None:
+        """Internal: add a saved history to this one."""
+        with _writing:
+            self.inherited = self.inherited or inherited
+            self._history.absorb(history)
+            self.fingerprints |= {one.trial.fingerprint for one in history.entries + history.locks}
+            for locked in history.locks:
+                locked.witness = self._confirmed
+                self._confirmed(locked)
+            self._judge_locks()
+
+    def to_json(self, *, settings: AnalysisSettings | None = None) -> str:
+        """The project file's text. `settings` are those to go on with, if not the primary's."""
+        from si_core.project.file import project_json
+
+        entry = self.reported(False)
+        own = settings or (entry.settings if entry and entry.trial is self.trial else DEFAULTS)
+        assert isinstance(own, AnalysisSettings)
+        names = {"source": self.source, "people": self.people, "inherited": self.inherited}
+        return project_json(self.trial, own, self._history, **names)
+
+    def save(self, path: Place) -> None:
+        """Write the project file: settings, log, checks' settings and locks, and no rows."""
+        save(path, self.to_json(), "project")
 
     def use(self, trial: Trial) -> None:
         """Go on with the same data, read or prepared in another way. The log carries on."""
         self._own(trial)
-        if self.locked and self.locked.trial.fingerprint != trial.fingerprint:
-            self.locked = None
         self.trial = trial
+
+    @property
+    def locked(self) -> Locked | None:
+        """The latest lock on the data as they are prepared now, unless it was given up."""
+        own = (one for one in reversed(self._history.locks) if one not in self._history.dropped)
+        return next((one for one in own if one.trial.fingerprint == self.trial.fingerprint), None)
+
+    def unlock(self) -> None:
+        """Give up the lock. It still counts as a look at the data."""
+        while self.locked:
+            self._history.dropped.append(self.locked)
 
     @property
     def log(self) -> tuple[Entry, ...]:
         """Every distinct analysis that was viewed, in order."""
-        return tuple(self._entries)
+        return tuple(self._history.entries)
 
     @property
     def seen(self) -> bool:
@@ -63,9 +121,9 @@ class Project:
 
     def reported(self, planned: bool) -> Entry | None:
         """The planned analysis, or the search for moderators, that the report is about."""
-        if planned in self._chosen:
-            return self.entry(self._chosen[planned])
-        return next((entry for entry in self._entries if entry.planned == planned), None)
+        if planned in self._history.chosen:
+            return self.entry(self._history.chosen[planned])
+        return next((entry for entry in self._history.entries if entry.planned == planned), None)
 
     @property
     def primary(self) -> int:
@@ -77,7 +135,7 @@ class Project:
 
     @primary.setter
     def primary(self, number: int) -> None:
-        self._chosen[self.entry(number).planned] = number
+        self._history.chosen[self.entry(number).planned] = number
 
     def entry(self, number: int | None = None) -> Entry:
         if not (log := self.log):
@@ -133,19 +191,34 @@ class Project:
         self.record(result)
         settings = {**result.settings, "methods": (SELECTIVE.name,), **check.overrides, **size}
         outcome = check.run(result.trial, progress=progress, **settings)
-        kept = self._checks.setdefault(identity(result), {})
-        # A longer run holds the draws of a shorter one, so a short rerun must not displace it.
-        kept[name] = max(outcome, kept.get(name, outcome), key=lambda o: getattr(o, check.size, 0))
+        done = sum(getattr(outcome, count, 0) for count in (check.size, "failed"))
+        self._history.keep(
+            identity(result), name, {check.size: done} if check.size else {}, outcome
+        )
         return outcome
+
+    def checked(self, result: Result | Entry | None = None) -> dict[str, dict[str, int]]:
+        """Internal: the checks that have been run on a result, with their sizes."""
+        kept = self._history.checks.get(self._identity(result), {})
+        return {name: kept[name][0] for name in CHECKS if name in kept}
+
+    def owed(self, result: Result | Entry | None = None) -> list[str]:
+        """Internal: those of them that came from a project file, and have no outcome yet."""
+        kept = self._history.checks.get(self._identity(result), {})
+        return [name for name in self.checked(result) if kept[name][1] is None]
 
     def checks(self, result: Result | Entry | None = None) -> dict[str, Any]:
         """The checks that have been run on a result, by name."""
-        kept = self._checks.get(self._identity(result), {})
-        return {name: kept[name] for name in CHECKS if name in kept}
+        own = result or self.entry()
+        for name in self.owed(own):
+            size = self.checked(own)[name]
+            self.check(name, own.result() if isinstance(own, Entry) else own, **size)  # type: ignore[arg-type]
+        kept = self._history.checks.get(self._identity(own), {})
+        return {name: kept[name][1] for name in self.checked(own)}
 
     def questions(self, result: Result | Entry | None = None) -> tuple[Question, ...]:
         """Those about the effect itself that have been put to a result, in order."""
-        return tuple(self._questions.get(self._identity(result), ()))
+        return tuple(self._history.questions.get(self._identity(result), ()))
 
     def verdicts(self, result: Analysis | None = None) -> list[Verdict]:
         """For each finding, how it fared in all the checks that were run."""
@@ -159,6 +232,10 @@ class Project:
     def resume(self, lock_file: Any) -> Locked:
         """Take up a saved lock on these data."""
         return self._hold(resume(lock_file, self.trial))
+
+    def doubt(self) -> None:
+        """Record that a saved lock may have had its turn already, which its file cannot show."""
+        self._spoil(USED)
 
     def confirm(self, terms: str | Sequence[str]) -> Analysis:
         """Use the lock's one turn, and log the result."""
@@ -190,37 +267,40 @@ class Project:
     def _own(self, trial: Trial) -> None:
         if trial.data_hash != self.trial.data_hash:
             raise InputError("These are other data than the project's: start a project for them.")
+        self.fingerprints.add(trial.fingerprint)
 
     def _identity(self, result: Result | Entry | None) -> Hashable:
         result = result or self.entry()
         return result.identity if isinstance(result, Entry) else identity(result)
 
     def _asked(self, result: Result, question: Question) -> None:
-        self._questions.setdefault(identity(result), {})[question] = None
+        self._history.questions.setdefault(identity(result), {})[question] = None
 
     def _enter(self, result: Result) -> Entry:
-        own, methods = identity(result), set(getattr(result, "methods", ()))
         with _writing:
             if self._asked not in result.witnesses:
                 result.witnesses.append(self._asked)
-            for entry in self._entries:
-                if entry.identity == own and methods <= set(entry.methods):
-                    return entry
-            entry = Entry.of(len(self._entries) + 1, result)
-            self._entries.append(entry)
-            self._spoil(SEEN)
+            entry = self._history.find(identity(result), getattr(result, "methods", ()))
+            if entry is None:
+                entry = Entry.of(len(self._history.entries) + 1, result)
+                self._history.entries.append(entry)
+                self._spoil(SEEN)
         return entry
 
     def _hold(self, locked: Locked) -> Locked:
-        noise = (locked.trial.fingerprint, replace(locked.settings, level=DEFAULTS.level))
-        self._locks.setdefault(noise, []).append(locked)
-        if self.seen:
-            self._spoil(SEEN)
-        elif len(self._locks) > 1:
-            self._spoil(SECOND_LOCK)
-        self.locked, locked.witness = locked, self._confirmed
+        self._history.locks.append(locked)
+        self._judge_locks()
+        locked.witness = self._confirmed
         self._confirmed(locked)
         return locked
+
+    def _judge_locks(self) -> None:
+        noises = {
+            (one.trial.fingerprint, replace(one.settings, level=DEFAULTS.level))
+            for one in self._history.locks
+        }
+        if self.seen or len(noises) > 1:
+            self._spoil(SEEN if self.seen else SECOND_LOCK)
 
     def _confirmed(self, locked: Locked) -> None:
         if locked.result:
@@ -228,6 +308,6 @@ class Project:
 
     def _spoil(self, reason: str) -> None:
         """Every lock that has yet to be confirmed loses its guarantee."""
-        for locked in (one for same in self._locks.values() for one in same):
+        for locked in self._history.locks:
             if locked.result is None:
                 locked.why_exploratory = locked.why_exploratory or reason

@@ -79,7 +79,11 @@ def save(
 def kind_of(path: Path) -> str | None:
     """What a file says that it is: one of our kinds, "" for other JSON, or else None."""
     with path.open("rb") as file:
-        text = file.read(LARGEST_BYTES).decode("utf-8-sig", errors="replace").lstrip()
+        return kind_in(file.read(LARGEST_BYTES))
+
+
+def kind_in(content: bytes) -> str | None:
+    text = content[:LARGEST_BYTES].decode("utf-8-sig", errors="replace").lstrip()
     if text[:14].lower() == "<!doctype html":
         return "report"
     if not re.match(r'\{\s*("|\}|$)', text):

@@ -62,7 +62,8 @@ def guess_roles(table: Table) -> dict[str, Any]:
         arms = table.columns.get(guesses.get("treatment", ""))
         # Which values mean treated is not known yet, so each in turn is taken for the control.
         values = arms.distinct if arms and len(arms.distinct) <= 4 else []
-        return _is_probability(cells) and not any(
+        # With two, the arm received looks so both ways round, and a true probability only one way.
+        return _is_probability(cells) and not (all if len(values) == 2 else any)(
             _is_received(cells, 1 - _as_arms(arms, [value])) for value in values if arms
         )
 

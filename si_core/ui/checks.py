@@ -1,5 +1,6 @@
 """Running checks in the background, and showing them. The project keeps what they find."""
 
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -10,6 +11,7 @@ from si_core.checks.placebo import TRIALS
 from si_core.checks.stability import DRAWS, FOLD_DRAWS
 from si_core.design.working import Progress
 from si_core.project.log import identity
+from si_core.project.project import Project
 from si_core.report.check_blocks import check_blocks
 from si_core.report.text.log import entry_line
 from si_core.report.text.words import Words
@@ -18,6 +20,7 @@ from si_core.ui.draws import draw_by_draw
 from si_core.ui.jobs import background, part_of
 from si_core.ui.state import Workspace
 from si_core.ui.text import say
+from si_core.ui.visits import VISITS
 from si_core.ui.widgets import show_blocks
 
 # Each tab's check, its button, and what it does.
@@ -72,20 +75,35 @@ def run(space: Workspace, result: Analysis, names: list[str], button: str) -> No
     """A button that runs those of the checks that are missing, or smaller than is now asked for."""
     project, sizes = space.project, dict[str, Any]()
     for name in names:
-        wanted, kept = _size(space, name) if name in _SIZES else 1, project.checks(result).get(name)
-        done = kept and getattr(kept, CHECKS[name].size, 1) + getattr(kept, "failed", 0)
-        if (done or 0) < wanted:
+        wanted, done = (
+            _size(space, name) if name in _SIZES else 1,
+            project.checked(result).get(name),
+        )
+        if (0 if done is None else sum(done.values()) or 1) < wanted:
             sizes[name] = {CHECKS[name].size: wanted} if name in _SIZES else {}
 
-    def work(progress: Progress) -> None:
-        for done, (name, size) in enumerate(sizes.items()):
-            project.check(name, result, progress=part_of(progress, done, 1, len(sizes)), **size)
-
     if sizes:
+        work = partial(_perform, project, result, sizes)
         background(space.jobs, f"check-{button}", identity(result), work, button)
         if (job := space.jobs.get(f"check-{button}")) and job.finished:
             del space.jobs[f"check-{button}"]
             st.rerun()  # the verdicts above were drawn before it ended
+
+
+def _perform(project: Project, result: Analysis, sizes: dict[str, Any], progress: Progress) -> None:
+    VISITS.require_room()
+    for done, (name, size) in enumerate(sizes.items()):
+        project.check(name, result, progress=part_of(progress, done, 1, len(sizes)), **size)
+
+
+def caught_up(space: Workspace, result: Analysis) -> bool:
+    """A project file holds its checks' settings alone, so they run again before any is shown."""
+    project = space.project
+    if sizes := {name: project.checked(result)[name] for name in project.owed(result)}:
+        say("The checks in your project file are being run again.", "quiet")
+        work = partial(_perform, project, result, sizes)
+        background(space.jobs, "owed", identity(result), work, "Run them", automatic=True)
+    return not project.owed(result)
 
 
 def tab(space: Workspace, result: Analysis, title: str) -> None:
@@ -102,7 +120,7 @@ def tab(space: Workspace, result: Analysis, title: str) -> None:
         run(space, result, names, button)
     project = space.project
     if name not in project.checks(result):
-        earlier = next((one for one in reversed(project.log) if name in project.checks(one)), None)
+        earlier = next((one for one in reversed(project.log) if name in project.checked(one)), None)
         if earlier is None:
             return
         line = entry_line(project, earlier)
@@ -112,6 +130,8 @@ def tab(space: Workspace, result: Analysis, title: str) -> None:
             "caution",
         )
         result = project.result(earlier.number)
+        if not caught_up(space, result):
+            return
     words = Words.of(result)
     show_blocks(check_blocks(name, result, words, project.checks(result)), f"check-{name}")
     if name == "seeds":

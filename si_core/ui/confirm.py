@@ -1,12 +1,13 @@
 """The three steps of the Confirm page."""
 
 from dataclasses import replace
-from typing import Any, Final
+from functools import partial
+from typing import Any
 
 import streamlit as st
 
 from si_core.analysis.explorer import EXPLORING_PENALTIES
-from si_core.analysis.lock import LOCKED_SETTINGS, Locked, locked_trial
+from si_core.analysis.lock import LOCKED_SETTINGS, Locked
 from si_core.analysis.result import Analysis
 from si_core.design.losses import LOSSES
 from si_core.notes import Caution, counted
@@ -15,11 +16,11 @@ from si_core.report.reproduce import LOCK_FILE
 from si_core.report.text.methods import settings_line
 from si_core.report.text.words import Words
 from si_core.settings.analysis import DEFAULTS
-from si_core.settings.lock_file import load_lock
+from si_core.trial.examples import example_of
 from si_core.ui import controls, results, state
 from si_core.ui.gate import prepared
 from si_core.ui.labels import control
-from si_core.ui.navigation import calmly, page
+from si_core.ui.navigation import page
 from si_core.ui.state import Workspace
 from si_core.ui.text import say, show_notes
 from si_core.ui.widgets import chart, download
@@ -47,30 +48,48 @@ def lock_step(space: Workspace) -> None:
         for name in ("loss", "learner"):
             chosen[name] = controls.choice_box(space, name, now[name], key=key(f"lock-{name}"))
     settings = replace(now, **chosen, tau=tau, level=level, seed=seed, preset=DEFAULTS.preset)
-    with st.expander("Take up a saved lock"), calmly():
-        _resume(space)
-    if prepared(space, space.trial, settings) and st.button("Lock", type="primary"):
-        space.project.lock(**{name: settings[name] for name in LOCKED_SETTINGS})
-        _held(space)
+    ready = prepared(space, space.trial, settings)
+    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+        if ready and st.button("Lock", type="primary"):
+            space.project.lock(**{name: settings[name] for name in LOCKED_SETTINGS})
+            space.route = "blind"
+            st.rerun()
+        st.page_link(page("data"), label="Or take up a saved lock, on Data")
 
 
-def _resume(space: Workspace) -> None:
-    saved = st.file_uploader("Lock file", "json", key=space.key("lock-file"))
-    data = st.file_uploader("Its data file, unless that is loaded", key=space.key("lock-data"))
-    if saved and st.button("Resume"):
-        if data:
-            lock_file = load_lock(saved.getvalue())
-            state.adopt(
-                locked_trial(lock_file, data), data.name, lock_file.settings.analysis, "blind"
-            )
-        state.workspace().project.resume(saved.getvalue())
-        _held(state.workspace())
+def guarantee(space: Workspace) -> None:
+    """Say if a result would be exploratory, before it is."""
+    if space.project.exploratory:
+        why = space.project.why_exploratory
+        with st.container(horizontal=True, vertical_alignment="center"):
+            say(f"The guarantee no longer holds. A result will be exploratory: {why}.", "caution")
+            afresh(space)
 
 
-def _held(space: Workspace) -> None:
-    space.memo["locks held"] = space.memo.get("locks held", 0) + 1
-    space.route = "blind"
-    st.rerun()
+def afresh(space: Workspace) -> None:
+    if key := example_of(space.trial):
+        with st.popover(f"Start the {'demo' if key == 'demo' else 'example'} afresh"):
+            say("Its data are made up, so its log, checks and lock can be wiped for a clean turn.")
+            st.button("Wipe them", type="primary", on_click=state.start_afresh, args=[space])
+
+
+def vouched(space: Workspace) -> bool:
+    """A file that was saved before its lock's turn cannot know whether the turn was taken."""
+    if not space.unvouched or space.project.exploratory:
+        return True
+    say(
+        "This lock comes from a file. Since that was saved, has anyone confirmed it, or seen any "
+        "other result on these data?",
+        "note",
+    )
+    with st.container(horizontal=True):
+        never, perhaps = st.button("No, never"), st.button("Yes, or I am not sure")
+    if perhaps:
+        space.project.doubt()
+    if never or perhaps:
+        space.unvouched = False
+        st.rerun()
+    return False
 
 
 def lock_summary(space: Workspace, locked: Locked) -> None:
@@ -79,52 +98,66 @@ def lock_summary(space: Workspace, locked: Locked) -> None:
     if locked.result is None:
         show_notes(note for note in locked.notes if isinstance(note, Caution))
     with st.container(horizontal=True):
-        download("Lock file, for pre-registration", LOCK_FILE, locked.to_json)
-        if st.button(
-            "Start again", help="A second lock with other settings counts as exploratory."
-        ):
-            space.project.locked = None
-            st.rerun()
+        if locked.result is None:
+            download("Lock file, for pre-registration", LOCK_FILE, locked.to_json)
+        with st.popover("Start again"):
+            cost = (
+                "This lock has had its turn, and its result stays in the log. Any other"
+                if locked.result
+                else "You have had a look through this lock. A lock with other terms or other noise"
+            )
+            say(f"{cost} will give an exploratory result, with no guarantee.", "caution")
+            st.button("Give up this lock", on_click=space.project.unlock)
+        if locked.result:
+            afresh(space)
 
 
 def explore_step(space: Workspace, locked: Locked) -> list[str]:
     words = Words.for_candidates(space.trial, locked.candidates)
-    keep: Final = "session"
-    prefix = space.key(f"explore-{space.memo.get('locks held')}")
+    usual = {"subset": [], "penalty": DEFAULTS.penalty, "cv": False, "lam": DEFAULTS.lam}
+    kept: dict[str, Any] = space.picks.setdefault(locked, usual | {"by hand": {}})
+    prefix = space.key(f"explore-{list(space.picks).index(locked)}")
     say("Noise has been added to the outcomes, so nothing that you try here uses up your test.")
     left, right = st.columns([1, 2], gap="medium")
     with left:
-        subset = st.multiselect(
-            "Pick among", locked.terms, format_func=words.label, placeholder="All locked terms",
-            key=f"{prefix}-subset", persist_state=keep, wrap=True,
+        kept["subset"] = st.multiselect(
+            "Pick among", locked.terms, kept["subset"], words.label, f"{prefix}-subset",
+            placeholder="All locked terms", wrap=True,
         )  # fmt: skip
-        penalty = st.selectbox(
+        kept["penalty"] = st.selectbox(
             **control("penalty"), options=list(_PENALTIES), format_func=_PENALTIES.__getitem__,
-            key=f"{prefix}-penalty", persist_state=keep,
+            index=list(_PENALTIES).index(kept["penalty"]), key=f"{prefix}-penalty",
         )  # fmt: skip
-        automatic = st.toggle(
-            "Use cross-validation", key=f"{prefix}-cv", persist_state=keep,
-            help="Takes the strictness that best predicts participants it has not seen.",
+        kept["cv"] = st.toggle(
+            "Use cross-validation", kept["cv"], f"{prefix}-cv",
+            "Takes the strictness that best predicts participants it has not seen.",
         )  # fmt: skip
-        lam = controls.slider(
-            space, "lam", DEFAULTS.lam, disabled=automatic, key=f"{prefix}-lam", persist_state=keep
+        kept["lam"] = controls.slider(
+            space, "lam", kept["lam"], disabled=kept["cv"], key=f"{prefix}-lam"
         )
-    asked = (prefix, subset, "cv" if automatic else lam, penalty)
-    if space.memo.get("asked") != asked:
-        space.memo["picked"] = locked.explore(subset or None, *asked[2:])
-        space.memo["asked"] = asked
-        space.memo["picks"] = space.memo.get("picks", 0) + 1
-    picked = space.memo["picked"]
+    asked = (kept["subset"] or None, "cv" if kept["cv"] else kept["lam"], kept["penalty"])
+    if kept.get("asked") != asked:
+        kept["picked"], kept["asked"] = locked.explore(*asked), asked
+    picked, by_hand, key = kept["picked"], kept["by hand"], f"{prefix}-ticks"
+    automatic = set(picked["term"])
+    chosen = [name for name in locked.terms if by_hand.get(name, name in automatic)]
+
+    def by_the_user() -> None:
+        now = set(st.session_state[key])
+        by_hand.update({name: name in now for name in now ^ set(chosen)})
+
     with right:
         say(f"At strictness {picked.attrs['lam']:g}, the pick has {counted(len(picked), 'term')}.")
-        chosen = st.multiselect(
-            "Terms to confirm: add or remove any by hand", locked.terms, picked["term"].tolist(),
-            format_func=words.label, key=f"{prefix}-ticks-{space.memo['picks']}",
-            persist_state=keep, placeholder="No moderator", wrap=True,
+        st.session_state[key] = chosen
+        st.multiselect(
+            "Terms to confirm: add or remove any by hand", locked.terms, format_func=words.label,
+            key=key, on_change=by_the_user, placeholder="No moderator", wrap=True,
         )  # fmt: skip
+        if set(chosen) != automatic:
+            st.button("Undo my changes by hand", on_click=by_hand.clear, type="tertiary")
         rough = locked.explore(chosen, 0)
         if len(rough):
-            chart(noised_figure(rough, words))
+            chart(noised_figure(rough, words), "noised")
     return chosen
 
 
@@ -136,6 +169,13 @@ def confirm_step(locked: Locked, chosen: list[str]) -> None:
 
 
 def show_confirmed(space: Workspace, result: Analysis) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        say(
+            "Save the lock file again, over the earlier one: only this one records that its turn "
+            "was taken.",
+            "note",
+        )
+        download("Confirmed lock file", LOCK_FILE, partial(str, result.lock_file), True)
     results.show(space, result)
     with st.container(horizontal=True, gap="medium"):
         results.switches(result.trial, result.settings)

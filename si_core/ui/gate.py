@@ -14,18 +14,12 @@ from si_core.settings.analysis import AnalysisSettings
 from si_core.trial.examples import EXAMPLES
 from si_core.trial.model import Trial
 from si_core.ui import state
-from si_core.ui.address import run_script
 from si_core.ui.jobs import background
 from si_core.ui.navigation import page
 from si_core.ui.state import Workspace
 from si_core.ui.text import paragraph, say
 
 _QUICK_ROWS = 200_000
-
-_RELOADED = (
-    "The page was reloaded, and your upload is never stored, so this is the demo again. Load your "
-    "file on the Data page."
-)
 
 
 def open_page(title: str) -> Workspace | None:
@@ -39,26 +33,29 @@ def open_page(title: str) -> Workspace | None:
             st.button("Keep working on the earlier trial", on_click=state.set_pending, args=(None,))
         return None
 
-    example = EXAMPLES.get(space.source) if space.trial.settings.synthetic else None
-    # An upload lives only as long as its tab stays connected. The tab itself remembers that it
-    # had one, so that after a reload the demo is not mistaken for it.
-    notice = f'<div class="mrt-reloaded">{paragraph(_RELOADED, "caution")}</div>' * (
-        not space.chosen
-    )
-    remember = f"sessionStorage.upload = '{'' if example else 'yes'}';" * space.chosen
-    with st.container(gap=None):
-        space.memo["heading"] = st.empty(), notice
-        count_rows(space, space.trial, "usable")
-        run_script(f"{remember} document.body.dataset.upload = sessionStorage.upload || ''")
+    space.memo["heading"] = st.empty()
+    count_rows(space, space.trial, "usable")
+    with st.container(key="other-locks"):
+        for other in state.spaces().values():
+            if other is not space and other.has_open_lock:
+                with st.container(horizontal=True, vertical_alignment="center"):
+                    say(f"Your lock on {_name(other)} is kept, and still has its turn.", "note")
+                    st.button(
+                        "Go back to it", other.key("return"), on_click=state.return_to, args=[other]
+                    )
     return space
 
 
 def count_rows(space: Workspace, of: Any, kind: str = "analysed") -> None:
     """Put the counts of a trial, or of a result, under the page's title."""
-    synthetic, (place, notice) = space.trial.settings.synthetic, space.memo["heading"]
-    name = EXAMPLES[space.source].title if synthetic and space.source in EXAMPLES else space.source
     size = f"{counted(of.n_participants, 'participant')}, {counted(of.n_rows, 'decision point')}"
-    place.html(paragraph(f"{name}: {size} {kind}." + f" {SYNTHETIC}" * synthetic, "quiet") + notice)
+    text = f"{_name(space)}: {size} {kind}." + f" {SYNTHETIC}" * space.trial.settings.synthetic
+    space.memo["heading"].html(paragraph(text, "quiet"))
+
+
+def _name(space: Workspace) -> str:
+    example = EXAMPLES.get(space.source) if space.trial.settings.synthetic else None
+    return example.title if example else space.source
 
 
 def may_show_results(space: Workspace) -> bool:

@@ -24,12 +24,15 @@ def explain(error: Exception) -> str:
         return without_keywords(str(error))
     if isinstance(error, MemoryError):
         return "There is not enough memory for this: use fewer terms, rows or draws."
-    place = "".join(traceback.format_tb(error.__traceback__))
-    logging.getLogger("si_core").error("%s at\n%s", type(error).__name__, place)
+    logging.getLogger("si_core").error("%s", located(error))
     return (
         f"MRT Explorer hit a fault of its own ({type(error).__name__}). Your data and settings "
         "are still loaded, and the server's log says where it happened."
     )
+
+
+def located(error: BaseException) -> str:
+    return f"{type(error).__name__} at\n{''.join(traceback.format_tb(error.__traceback__))}"
 
 
 def part_of(progress: Progress, done: float, size: float, total: float) -> Progress:
@@ -66,8 +69,14 @@ class _Run:
 class Job:
     """One piece of work, for the inputs that `signature` stands for."""
 
-    def __init__(self, signature: object, work: Callable[[Progress], Any]) -> None:
+    def __init__(
+        self, signature: object, work: Callable[[Progress], Any], earlier: "Job | None" = None
+    ) -> None:
         self.signature, self.run = signature, _Run()
+        # The last one in its place that finished, which stands until this one does.
+        self.earlier: Job | None = earlier if not earlier or earlier.finished else earlier.earlier
+        if self.earlier:
+            self.earlier.earlier = None
         weakref.finalize(self, self.run.stop.set)
         threading.Thread(target=self.run.perform, args=(work,), daemon=True).start()
 
@@ -101,26 +110,23 @@ def background(
         place = st.empty()
         if place.button(button, type="primary", key=f"start-{slot}"):
             place.empty()
-            job = jobs[slot] = Job(signature, work)
+            job = jobs[slot] = Job(signature, work, job)
             job.run.done.wait(0.3)
     if job is None:
         return None
 
     run = job.run
     if run.stop.is_set() and run.result is None:
-        say("Cancelled.", "quiet")
+        say("Cancelled." + " This is the last finished result." * bool(job.earlier), "quiet")
     elif not run.done.is_set():
         _watch(run, slot)
+        return None
     elif run.error:
         say(run.error, "error")
-    else:
-        if job.signature != signature and run.result is not None:
-            say(
-                "The settings have changed since this was run: it shows the earlier ones.",
-                "caution",
-            )
-        return run.result
-    return None
+    shown = job if run.result is not None else job.earlier
+    if shown and shown.signature != signature and shown.run.result is not None:
+        say("The settings have changed since this was run: it shows the earlier ones.", "caution")
+    return shown.run.result if shown else None
 
 
 @st.fragment(run_every=0.5)

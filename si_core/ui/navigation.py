@@ -7,6 +7,7 @@ from contextlib import contextmanager
 import streamlit as st
 
 from si_core.resources import APP_ROOT, START_FILE
+from si_core.ui import state, tab
 from si_core.ui.jobs import explain
 from si_core.ui.text import install_style, say
 
@@ -38,12 +39,31 @@ def run() -> None:
     current = st.navigation([*map(page, PAGES), alias], position="top")
     install_style()
     with calmly():
-        if START_FILE in os.environ and not st.session_state.get(START_FILE):
-            from si_core.ui.data.draft import preload
+        if not tab.join():
+            return
+        if current is not alias:
+            state.follow_address(current.title == HOME.capitalize())
+        if START_FILE in os.environ and not state.kept().get(START_FILE):
+            from si_core.ui.data.desk import preload
 
-            st.session_state[START_FILE] = True
+            state.kept()[START_FILE] = True
             preload(os.environ[START_FILE])
+        with st.container(key="notices"):
+            _expired()
         current.run()
+
+
+def _expired() -> None:
+    if state.kept().get(state.EXPIRED) and not state.holds_data():
+        with st.container(horizontal=True, vertical_alignment="center"):
+            say(
+                f"Your data have expired: they are kept for {tab.kept_for()} after the last sign "
+                "of "
+                "this tab, and never past a restart. Anything below is the demo. To go on, load "
+                "your data and your project file on the Data page.",
+                "caution",
+            )
+            st.button("Dismiss", on_click=lambda: state.kept().pop(state.EXPIRED, None))
 
 
 def _to_explore() -> None:

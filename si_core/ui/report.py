@@ -64,7 +64,7 @@ def contents(project: Project, results: list[Any]) -> None:
         )
         items.append(own + f", with: {asked}" * bool(asked) + ".")
         if not planned and result.confirmed is None:
-            held = {*project.checks(result), *checks_for(project, result)}
+            held = {*project.checked(result), *checks_for(project, result)}
             titles = {
                 name: check.title[0].lower() + check.title[1:] for name, check in CHECKS.items()
             }
@@ -81,7 +81,15 @@ def contents(project: Project, results: list[Any]) -> None:
         say("It has no planned analysis. Run one on Planned to lead with it.", "quiet")
 
 
-def downloads(project: Project, results: list[Any]) -> None:
+def project_download(space: Workspace, primary: bool = False) -> None:
+    def content() -> str:
+        return space.project.to_json(settings=space.analysis)
+
+    download("Project file", "project.json", content, primary)
+
+
+def downloads(space: Workspace, results: list[Any]) -> None:
+    project = space.project
     recipe = reproduce.Recipe.of(project, results)
     stem = "synthetic_" * results[0].trial.settings.synthetic
     with st.container(horizontal=True):
@@ -106,6 +114,10 @@ def downloads(project: Project, results: list[Any]) -> None:
         for name, text in files.items():
             download(labels.get(name, "Settings (JSON)"), name, partial(str, text))
         download("Python script", reproduce.SCRIPT_FILE, recipe.script)
+        project_download(space)
+    say(
+        "The project file holds no rows. With your data, it reopens this work another day.", "quiet"
+    )
 
 
 def commands(project: Project, results: list[Any]) -> None:

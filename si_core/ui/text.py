@@ -32,8 +32,8 @@ h2 {font-size: 1.3rem !important} h3 {font-size: 1.1rem !important}
 .mrt-caution + .mrt-lead {margin-top: .6rem}
 .mrt-scroll {overflow-x: auto; content-visibility: auto; contain-intrinsic-height: auto 30rem}
 .mrt + .mrt-scroll {margin-top: .8rem}
-body:not([data-upload="yes"]) .mrt-reloaded {display: none}
-.mrt-reloaded {margin-top: .5rem}
+div:has(> .st-key-tab-script),
+div:has(> :is(.st-key-notices, .st-key-other-locks):empty) {display: none}
 .st-key-run-planned {margin-top: 1.75rem}
 .mrt-answer {font-size: 1.15rem; min-height: 2.9em}
 .mrt-chart .modebar-container {top: auto !important; bottom: 24px}

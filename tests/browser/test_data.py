@@ -72,7 +72,7 @@ def test_heartsteps_gives_the_same_numbers_in_the_page_the_library_and_the_comma
     selective = result.table[result.table["method"] == "selective"].set_index("term")
     assert 0.115 <= result.overall.estimate <= 0.129
     assert selective.loc["day", "upper"] < 0
-    expect(tab.locator(".mrt-lead").first).to_contain_text(f"{result.overall.estimate:.2f}")
+    expect(tab.locator(".mrt-answer").first).to_contain_text(f"{result.overall.estimate:.2f}")
     expect(tab.locator(".mrt-findings")).to_contain_text(re.compile("day.* lowers"))
     assert sorted(forest_estimates(tab)) == pytest.approx(sorted(selective["estimate"]))
 

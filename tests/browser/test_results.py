@@ -67,7 +67,15 @@ def test_explore_follows_its_controls_and_its_address(visitor):
     settle(tab)
     tab.reload()
     expect_findings(tab, moved)
-    expect(tab.get_by_text("The page was reloaded")).to_be_hidden()
+    expect(tab.get_by_text("Analysis 3 on this data")).to_be_visible()
+    tab.goto(tab.url.partition("?")[0] + "?seed=9")
+    expect_findings(tab, si.analyze(demo, "phase", seed=9))
+
+    box = tab.locator(".st-key-forest .mrt-chart")
+    box.press("ArrowDown")
+    second = si.analyze(demo, "phase", seed=9).findings[1].term
+    label = Words.of(moved).label(second)
+    expect(tab.locator(".st-key-pair .mrt b")).to_have_text(label, ignore_case=True)
 
 
 def test_stability_works_in_the_background_and_reopens_a_draw(visitor, tmp_path):
@@ -83,11 +91,13 @@ def test_stability_works_in_the_background_and_reopens_a_draw(visitor, tmp_path)
     go_to(tab, "Explore")
     slide(tab, "Added randomness (τ)", 1)
     go_to(tab, "Stability")
-    expect(tab.get_by_text("Stable over 200 draws")).to_contain_text("phase 3 × activity message")
-    expect(tab.get_by_text("The settings have changed since")).to_be_visible()
+    expect(tab.get_by_text("This check belongs to analysis 1")).to_be_visible(timeout=180_000)
     drawn = pd.read_csv(save(tab, "Every draw (CSV)", tmp_path))
     own = si.analyze(si.demo_trial(), "phase", seed=17, methods=["selective", "splitting"])
-    seventeenth = drawn[drawn["draw"] == 17].drop(columns="draw").reset_index(drop=True)
+    seventeenth = drawn.query("draw == 17 and vary == 'seed'")[list(own.table)].reset_index(
+        drop=True
+    )
+    assert set(drawn["vary"]) == {"seed", "folds"}
     pd.testing.assert_frame_equal(seventeenth, own.table, check_dtype=False)
 
     tab.get_by_label("Seed to reopen").fill("17")
@@ -117,25 +127,28 @@ def test_confirm_shows_nothing_until_its_one_turn(visitor, tmp_path):
     expect(tab.get_by_role("button", name=re.compile(r"Confirm \d"))).to_have_count(0)
 
     tab.reload()
-    tab.get_by_role("heading", name="1. Lock").wait_for()
-    expect(tab.get_by_text("The page was reloaded")).to_be_visible()
+    expect(tab.get_by_text("Save the lock file again")).to_be_visible()
+    again = si.resume(
+        save(tab, "Confirmed lock file", tmp_path), ward().to_csv(index=False).encode()
+    )
+    expect_findings(tab, again.result)
 
 
 def test_the_report_opens_offline_keeps_names_as_text_and_is_reproduced(visitor, browser, tmp_path):
     tab, seen = visitor("data"), []
     tab.on("request", lambda request: seen.append(request.url))
     upload(tab, ward(), "Find moderators")
-    for part in ("The effect along one moderator", "How strictness changes the pick"):
-        tab.get_by_text(part).click()
-        settle(tab)
     expect(tab.locator(".mrt-findings")).to_contain_text(HOSTILE[0])
     expect(tab.locator(".ytick").filter(has_text="<img src=x").first).to_be_visible()
+    for part in ("For whom and when", "Send rule", "Table"):
+        tab.get_by_role("tab", name=part).click()
+        settle(tab)
     go_to(tab, "Stability")
     tab.get_by_role("tab", name="Single participants").click()
     press(tab, "Leave each one out")
     expect(tab.get_by_text("no reason to drop anyone")).to_be_visible()
     go_to(tab, "Report")
-    expect(tab.get_by_text("the only analysis of these data").first).to_be_visible()
+    expect(tab.get_by_text("search for moderators 1 of 1").first).to_be_visible()
     assert not [url for url in seen if url.endswith(("/x", "seen.png"))]
 
     report, script, table = (
@@ -156,6 +169,6 @@ def test_the_report_opens_offline_keeps_names_as_text_and_is_reproduced(visitor,
         expect(page.locator(".plot .main-svg").first).to_be_visible()
         expect(page.locator(".plot:not(:has(svg)), img, a[href]")).to_have_count(0)
         expect(page.get_by_role("heading", name="Single participants")).to_be_visible()
-        expect(page.locator("#methods")).to_contain_text(HOSTILE[1])
+        expect(page.locator(".methods")).to_contain_text(HOSTILE[1])
         assert page.pdf().count(b"/Type /Page\n") > 1
         assert faults == []

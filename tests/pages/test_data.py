@@ -122,7 +122,7 @@ def test_after_an_error_the_trial_and_its_settings_are_still_there(visitor):
     visitor.upload(CLEAN.to_json(orient="records"), "broken.csv")
     assert "This is a JSON file" in visitor.words
     visitor.set("Go back")
-    visitor.upload("{", "settings.json", which=1)
+    visitor.upload("{", "settings.json")
     assert "not valid JSON" in visitor.words
     visitor.load(csv(CLEAN.rename(columns={"y": "outcome"}).head(30)), name="small.csv")
     assert "at least 8" in visitor.words
@@ -251,7 +251,7 @@ def test_the_questions_that_a_file_cannot_answer(visitor):
 def test_a_settings_file_gives_the_librarys_numbers(visitor, settings_first):
     content = json.loads(VERSION_1.read_bytes())
     content["trial"]["synthetic"] = True
-    uploads = [(csv(TABLE), "trial.csv", 0), (json.dumps(content), "settings.json", 1)]
+    uploads = [(csv(TABLE), "trial.csv"), (json.dumps(content), "settings.json")]
     for upload in uploads[:: -1 if settings_first else 1]:
         visitor.upload(*upload)
     space, saved = visitor.finish(), si.load_settings(VERSION_1)
@@ -354,9 +354,9 @@ def test_the_probability_that_the_arm_received_implies_is_offered(visitor):
 def test_a_participants_file_is_joined_and_saved_settings_ask_for_it(visitor):
     people = (INPUTS / "people.csv").read_text()
     open_export(visitor, "people_rows.csv")
-    visitor.upload(people + "P05,44\n", "twice.csv", which=2)
+    visitor.upload(people + "P05,44\n", "twice.csv", which=1)
     assert "'P05' more than once, in rows 6 and 32" in visitor.words
-    visitor.upload(people, "people.csv", which=2)
+    visitor.upload(people, "people.csv", which=1)
     trial = visitor.finish(CONFIRM).trial
     assert trial.data_hash == si.read_trial(INPUTS / "clean.csv", settings=trial.settings).data_hash
     assert "age" in trial.groups.demographic
@@ -365,9 +365,9 @@ def test_a_participants_file_is_joined_and_saved_settings_ask_for_it(visitor):
 
     other = Visitor()
     open_export(other, "people_rows.csv", probability=None)
-    other.upload(si.Settings(trial.settings).to_json(), "settings.json", which=1)
+    other.upload(si.Settings(trial.settings).to_json(), "settings.json")
     assert "made with a participants' file, which gave age: give that file too." in other.words
-    other.upload(people, "people.csv", which=2)
+    other.upload(people, "people.csv", which=1)
     assert other.finish(CONFIRM).trial.fingerprint == trial.fingerprint
 
 

@@ -2,7 +2,6 @@
 
 import html
 
-import pandas as pd
 import pytest
 from streamlit.testing.v1 import AppTest
 
@@ -137,31 +136,67 @@ def test_confirming_after_a_result_was_seen_is_exploratory():
 def test_a_second_lock_with_other_noise_is_exploratory():
     session = Session(make_trial(), "blind")
     session.go("confirm")
-    session.press("Lock")
-    session.press("Start again")
+    assert "will give an exploratory result" in session.press("Lock")
+    session.press("Give up this lock")
     assert "guarantee no longer holds" not in session.press("Lock")
-    session.press("Start again")
+    session.press("Give up this lock")
     session.run(**{session.space.key("lock-seed"): 1})
-    assert "guarantee no longer holds" in session.press("Lock")
+    assert "exploratory: an earlier lock" in session.press("Lock")
 
 
-def test_a_saved_lock_is_taken_up_with_its_data():
-    frame = make_frame(seed=8)
-    data = frame.to_csv(index=False).encode()
-    locked = si.lock(read(data), MODERATORS, seed=6)
-    session = Session(make_trial(), "blind")
+def test_terms_chosen_by_hand_outlast_the_other_controls():
+    session = Session(make_trial(people=80), "blind")
     session.go("confirm")
-    session.app.file_uploader[0].set_value(
-        ("lock.json", locked.to_json().encode(), "application/json")
-    )
+    session.press("Lock")
+    assert {"x1", "flag"} <= set(session.app.multiselect[1].value)
+    session.app.multiselect[1].unselect("flag").select("trait")
     session.run()
-    next(one for one in session.app.button if one.label == "Resume").click()
-    assert "made for other data" in session.run()
-    session.app.file_uploader[1].set_value(("mine.csv", data, "text/csv"))
+    session.app.slider[0].set_value(1.5)
     session.run()
-    assert "mine.csv: 30 participants" in session.press("Resume")
-    resumed = session.app.session_state["workspace"].project.locked
-    pd.testing.assert_frame_equal(resumed.explore(), locked.explore())
+    session.go("report")
+    session.go("confirm")
+    assert session.app.slider[0].value == 1.5
+    session.press("Confirm")
+    assert {"x1", "trait", "flag"} & set(session.space.project.result().confirmed) == {
+        "x1",
+        "trait",
+    }
+
+
+def test_cancelling_a_rerun_leaves_the_finished_result():
+    def script():
+        import time
+
+        import streamlit as st
+
+        from si_core.ui.jobs import background
+
+        def work(progress, size=st.session_state["size"]):
+            while size > 1:
+                progress(0.5)
+                time.sleep(0.01)
+            return "first"
+
+        jobs = st.session_state.setdefault("jobs", {})
+        st.text(background(jobs, "study", st.session_state["size"], work, "Run"))
+
+    app = AppTest.from_function(script, default_timeout=60)
+    for size in (1, 2):
+        app.session_state["size"] = size
+        app.run().button[0].click().run()
+        assert size > 1 or app.session_state["jobs"]["study"].run.done.wait(60)
+    app.button(key="cancel-study").click().run()
+    assert app.text[0].value == "first"
+    assert "last finished result" in app.get("html")[0].proto.body
+
+
+def test_a_teacher_can_start_the_demo_afresh():
+    session = Session(si.demo_trial(), moderators="baseline")
+    assert "guarantee no longer holds" in session.go("confirm")
+    session.press("Wipe them")
+    session.press("Lock")
+    assert "exploratory" not in session.press("Confirm").partition("3. Confirm")[2]
+    assert not session.app.session_state["workspace"].project.result().exploratory
 
 
 def test_planned_shows_nothing_until_it_is_run_and_then_leads_the_report():

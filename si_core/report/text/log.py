@@ -39,7 +39,7 @@ def standing(project: Project, entry: Entry) -> Note:
             f"The first settings came from {project.inherited}, and may have been chosen after "
             "results were seen."
         )
-    further = sum(len(project.checks(other)) for other in _distinct(project))
+    further = sum(len(project.checked(other)) for other in _distinct(project))
     checks = [f"The log also holds {counted(further, 'check')}, each showing further results."]
     return (Caution if doubts else Note)(
         " ".join([f"{text}.", *doubts, *checks * bool(further), LIMITS])
@@ -100,8 +100,8 @@ def _distinct(project: Project) -> list[Entry]:
 
 def _also_viewed(project: Project, entry: Entry) -> list[str]:
     words, seen = Words(entry.trial, {}, {}, False), []
-    for name, outcome in project.checks(entry).items():
-        title, size = CHECKS[name].title, getattr(outcome, CHECKS[name].size, 0)
+    for name, keywords in project.checked(entry).items():
+        title, size = CHECKS[name].title, sum(keywords.values())
         seen.append(title[0].lower() + title[1:] + f" ({size:,})" * bool(size))
     for question in project.questions(entry):
         asked = question.keywords

@@ -10,7 +10,8 @@ import streamlit as st
 
 from si_core.errors import InputError
 from si_core.trial.wording import without_keywords
-from si_core.ui.data.draft import Draft, Unread, desk
+from si_core.ui.data.desk import desk
+from si_core.ui.data.draft import Draft, Unread
 from si_core.ui.text import say
 
 

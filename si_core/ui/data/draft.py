@@ -1,36 +1,29 @@
-"""What a visitor has chosen so far. The other pages see none of it until it is adopted."""
+"""What a visitor has chosen for one file. The other pages see none of it until it is adopted."""
 
-import os
 from collections.abc import Collection, Iterable
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import count
-from pathlib import Path
 from typing import Any, NamedTuple
 
-import streamlit as st
+import numpy as np
 
 from si_core.design.sets import set_terms
 from si_core.design.terms import parse_terms
 from si_core.errors import InputError
 from si_core.settings.analysis import AnalysisSettings
-from si_core.settings.file import Settings, read_bytes
+from si_core.settings.file import Settings
 from si_core.settings.trial import Groups, Reading, Roles, TrialSettings
 from si_core.trial import valentine
 from si_core.trial.build import build_trial
 from si_core.trial.cells.table import Table
-from si_core.trial.examples import EXAMPLES
 from si_core.trial.files.load import load_table
 from si_core.trial.guess import guess_roles
-from si_core.trial.limits import MOST_BYTES
 from si_core.trial.model import Trial
 from si_core.trial.preparation.columns import PURPOSES
 from si_core.trial.preparation.people import join_people, load_people, without_people
 from si_core.trial.preparation.roles import is_centred
 from si_core.trial.wording import Question, fold
-from si_core.ui import state
 
-_DESK = "data-desk"
 _serial = count()
 
 
@@ -39,7 +32,7 @@ class Upload(NamedTuple):
     data: bytes
 
 
-@dataclass
+@dataclass(eq=False)
 class Draft:
     """One file, and the settings that are taking shape for it."""
 
@@ -71,7 +64,7 @@ class Draft:
         if list(table.columns) != list(
             without_people(self.table).columns
         ):  # another table: start afresh
-            fresh = _guessed(self.name, self.data, table, reading)
+            fresh = guessed(self.name, self.data, table, reading)
             vars(self).update(vars(fresh), people=self.people)
         self.table, self.settings = table, replace(self.settings, reading=reading)
         self.measured_before = frozenset()
@@ -147,9 +140,19 @@ class Draft:
                 return self.trial()
         return self._built[2]
 
+    def describes_people_of(self, other: "Draft") -> bool:
+        """Whether this is a participants' file: the other's ids, each once, and not its outcome."""
+        own, roles = {fold(name): c for name, c in self.table.columns.items()}, other.settings.roles
+        ids = own.get(fold(roles.id))
+        return (
+            ids is not None
+            and not own.keys() & {fold(roles.outcome), fold(roles.treatment)}
+            and len(np.unique(ids.values)) == len(self.table) < len(other.table)
+        )
+
     def with_settings(self, saved: Settings) -> "Draft":
         """A new draft on the same file. Raises InputError if the settings do not fit it."""
-        return _settled(self.name, self.data, saved, self.example, self.people)
+        return settled(self.name, self.data, saved, self.example, self.people)
 
 
 @dataclass
@@ -163,89 +166,7 @@ class Unread:
     serial: int = field(default_factory=lambda: next(_serial))
 
 
-@dataclass
-class Desk:
-    draft: Draft | None = None
-    adopted: Draft | None = None  # the one that the other pages were last given
-    unread: Unread | None = None
-    waiting: Settings | None = None  # a settings file that awaits its data
-    message: tuple[str, str] | None = None  # words and their kind, about the last thing loaded
-    uploads: int = 0  # a new key empties the uploaders
-
-    def open_file(self, name: str, data: bytes, reading: Reading | None = None) -> None:
-        """Start on a file. If it cannot be read, all that was here stays."""
-        self.message = None
-        if self.waiting is not None and reading is None:
-            try:
-                self._start(_settled(name, data, self.waiting, None))
-            except InputError as error:
-                self.message = _not_applied(f"The settings were not applied to {name}.", error)
-            else:
-                self.waiting, self.message = None, ("The settings file was applied.", "good")
-                return
-        reading = reading or Reading()
-        try:
-            self._start(_guessed(name, data, load_table(data, reading), reading))
-        except InputError as error:
-            serial = (
-                self.unread.serial if self.unread and self.unread.data is data else next(_serial)
-            )
-            self.unread = Unread(name, data, reading, error.with_traceback(None), serial)
-
-    def open_example(self, key: str) -> None:
-        example = EXAMPLES[key]
-        self.message = None
-        self._start(_settled(example.title, example.path.read_bytes(), example.settings(), key))
-
-    def apply(self, saved: Settings) -> None:
-        self.waiting = saved
-        if self.unread is not None:
-            self.open_file(self.unread.name, self.unread.data)
-        elif self.draft is None:
-            self.message = "The settings are loaded. Now choose their data file.", "note"
-        else:
-            try:
-                self._start(self.draft.with_settings(saved))
-            except InputError as error:
-                words = f"The settings do not fit {self.draft.name}, so nothing has changed."
-                self.message = _not_applied(f"{words} They will be tried on your next file.", error)
-            else:
-                self.waiting, self.message = None, ("The settings file was applied.", "good")
-
-    def add_people(self, draft: Draft, people: Upload) -> None:
-        if self.waiting is not None and self.waiting.trial.people:
-            with suppress(InputError):  # then it is joined as any other, and may say why not
-                self._start(_settled(draft.name, draft.data, self.waiting, None, people))
-                self.waiting, self.message = None, ("The settings file was applied.", "good")
-                return
-        draft.join(people)
-
-    def go_back(self) -> None:
-        """Leave an unreadable file, or else a draft that was never adopted."""
-        if self.unread is None:
-            self.draft = self.adopted
-            state.set_pending(None)
-        self.unread = self.message = None
-
-    def _start(self, draft: Draft) -> None:
-        self.draft, self.unread = draft, None
-        state.set_pending(None if draft.example else draft.name)
-
-
-def desk() -> Desk:
-    """This visitor's desk."""
-    return st.session_state.setdefault(_DESK, Desk())
-
-
-def preload(path: str | os.PathLike[str]) -> None:
-    """Start the current visitor's Data page on a file from disk."""
-    try:
-        desk().open_file(Path(path).name, read_bytes(path, MOST_BYTES, "The data file"))
-    except InputError as error:
-        desk().message = str(error), "error"
-
-
-def _guessed(name: str, data: bytes, table: Table, reading: Reading) -> Draft:
+def guessed(name: str, data: bytes, table: Table, reading: Reading) -> Draft:
     if known := valentine.recognises(table):
         settings = valentine.settings_for(table)
     else:
@@ -256,18 +177,12 @@ def _guessed(name: str, data: bytes, table: Table, reading: Reading) -> Draft:
     return draft
 
 
-def _not_applied(words: str, error: InputError) -> tuple[str, str]:
-    if isinstance(error, Question) and error.topic == "people":
-        return f"{error} It goes in step 2, and the settings are applied then.", "note"
-    return f"{words} {error}", "error"
-
-
 def _joined(table: Table, people: Upload, settings: TrialSettings) -> Table:
     id = settings.roles.id
     return join_people(table, load_people(people.data, settings.reading, id), id)
 
 
-def _settled(
+def settled(
     name: str, data: bytes, saved: Settings, example: str | None, people: Upload | None = None
 ) -> Draft:
     roles = saved.trial.roles

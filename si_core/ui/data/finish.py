@@ -11,7 +11,8 @@ from si_core.trial.groups import THIRDS
 from si_core.ui import navigation, state
 from si_core.ui.data.binding import bound
 from si_core.ui.data.choices import Choices
-from si_core.ui.data.draft import Draft, desk
+from si_core.ui.data.desk import desk
+from si_core.ui.data.draft import Draft
 from si_core.ui.text import say
 from si_core.ui.widgets import download
 
@@ -44,15 +45,16 @@ def show(draft: Draft, plan: Choices) -> None:
     with st.container():
         confirmed = _confirm_timing(draft, plan)
     settings = replace(plan.trial.settings, groups=plan.trial.groups)
+    _warn_of_lock(draft, plan)
     for place, (path, page, label, meaning) in zip(st.columns(len(_PATHS)), _PATHS, strict=True):
         with place, st.container(border=True, height="stretch"):
             pressed = st.button(label, type="primary", disabled=not confirmed, width="stretch")
             say(meaning, "quiet")
         if pressed and confirmed:
             trial = build_trial(draft.table, settings)
-            state.adopt(trial, draft.example or draft.name, plan.analysis, path)
+            space = state.adopt(trial, draft.example or draft.name, plan.analysis, path)
             if draft.people:
-                state.workspace().project.people = draft.people.name
+                space.project.people = draft.people.name
             desk().adopted = draft
             st.switch_page(navigation.page(page))
     if desk().adopted is draft:
@@ -82,3 +84,18 @@ def _confirm_timing(draft: Draft, plan: Choices) -> bool:
     label = "All of these were measured before each decision"
     st.checkbox(label, **bound(draft, "measured-before", confirmed, store))
     return confirmed
+
+
+def _warn_of_lock(draft: Draft, plan: Choices) -> None:
+    space = state.spaces().get(plan.trial.data_hash)
+    if space and space.has_open_lock and space.trial.fingerprint != plan.trial.fingerprint:
+        say(
+            "These data are locked as they were prepared before. The lock is kept for that "
+            "preparation, and a second lock on this one would make the result exploratory.",
+            "caution",
+        )
+        st.button("Go back to the locked preparation", on_click=_as_locked, args=[draft, space])
+
+
+def _as_locked(draft: Draft, space: state.Workspace) -> None:
+    desk().go_back(draft.with_settings(Settings(space.trial.settings, space.initial)))

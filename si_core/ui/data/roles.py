@@ -8,7 +8,8 @@ from si_core.trial.guess import find_received
 from si_core.trial.preparation.received import describe_received, one_probability
 from si_core.trial.wording import spell, without_keywords
 from si_core.ui.data.binding import bound, offer, setting, with_current
-from si_core.ui.data.draft import Draft, Upload, desk
+from si_core.ui.data.desk import desk
+from si_core.ui.data.draft import Draft, Upload
 from si_core.ui.text import say
 
 _ROLES = {
@@ -129,7 +130,7 @@ def _people(draft: Draft) -> None:
             say(without_keywords(draft.people_problem), "error")
     if upload is not None:
         desk().add_people(draft, Upload(upload.name, upload.getvalue()))
-        desk().uploads += 1
+        desk().emptied()
         st.rerun()
 
 

@@ -7,8 +7,6 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from si_core.analysis.options import load_settings
-from si_core.errors import InputError
 from si_core.notes import counted
 from si_core.resources import DATA
 from si_core.settings.trial import Reading
@@ -17,8 +15,13 @@ from si_core.trial.cells.typed import Cells
 from si_core.trial.examples import EXAMPLES
 from si_core.trial.preparation.roles import why_not_numbers
 from si_core.trial.wording import Question, without_keywords
+from si_core.ui import state
 from si_core.ui.data.binding import bound, with_current
-from si_core.ui.data.draft import Desk, Draft, Unread
+from si_core.ui.data.desk import Desk
+from si_core.ui.data.draft import Draft, Unread, Upload
+from si_core.ui.navigation import page
+from si_core.ui.report import project_download
+from si_core.ui.tab import kept_for
 from si_core.ui.text import say
 from si_core.ui.widgets import download
 
@@ -55,22 +58,37 @@ def show(desk: Desk) -> None:
     _choose(desk)
     with st.container():
         if desk.message:
-            say(without_keywords(desk.message[0]), desk.message[1])
+            words, kind = desk.message
+            say(without_keywords(words), "good" if kind == "done" else kind)
+            if kind == "done":
+                name = "confirm" if state.workspace().project.locked else "report"
+                st.page_link(
+                    page(name), label=f"Go to {name.capitalize()}", icon=":material/arrow_forward:"
+                )
         if desk.unread is not None:
             _show_unread(desk, desk.unread)
         _way_back(desk)
     if desk.draft is not None and desk.unread is None:
-        _preview(desk.draft)
+        _preview(desk, desk.draft)
 
 
 def _choose(desk: Desk) -> None:
     left, right = st.columns([3, 2], gap="large")
     with left:
-        upload = st.file_uploader(
-            "CSV, Excel, SPSS, Stata, SAS, R or Parquet, with a row per decision point",
+        uploads = st.file_uploader(
+            "Your export (CSV, Excel, SPSS, Stata, SAS, R or Parquet), with a row per decision "
+            "point. Any participants', settings, lock or project file goes here too, in any order.",
+            accept_multiple_files=True,
             key=f"data-upload-{desk.uploads}",
         )
-        say("The file is held in memory for you alone, and is never saved or sent on.", "quiet")
+        say(
+            f"Your files are held in memory for you alone, until {kept_for()} after this tab is "
+            "closed. They are never saved or sent on.",
+            "quiet",
+        )
+        with st.container(horizontal=True):
+            download("A template", "template.csv", (DATA / "template.csv").read_bytes)
+            _keep_or_forget(desk)
     with right:
         st.caption("No file at hand? Try a synthetic trial.")
         for key, example in EXAMPLES.items():
@@ -81,24 +99,23 @@ def _choose(desk: Desk) -> None:
                 args=(key,),
                 width="stretch",
             )
-    with st.expander("Load saved settings, or download a template"):
-        saved = st.file_uploader(
-            "A settings file brings back the roles, preparation and moderators",
-            key=f"data-saved-{desk.uploads}",
-        )
-        download("Download the template", "template.csv", (DATA / "template.csv").read_bytes)
-    if upload is None and saved is None:
-        return
-    with st.spinner("Reading the file"):
-        if upload is not None:
-            desk.open_file(upload.name, upload.getvalue())
-        if saved is not None:
-            try:
-                desk.apply(load_settings(saved.getvalue()))
-            except InputError as error:
-                desk.message = str(error), "error"
-        desk.uploads += 1
-    st.rerun()
+    if uploads:
+        with st.spinner("Reading the file"):
+            desk.receive([Upload(one.name, one.getvalue()) for one in uploads])
+            desk.emptied()
+        st.rerun()
+
+
+def _keep_or_forget(desk: Desk) -> None:
+    if desk.adopted is not None:
+        project_download(state.workspace())
+    if desk.holds_data:
+        with st.popover("Forget my data", icon=":material/delete:"):
+            say(
+                "This removes your files, preparation, log, checks and lock from the server at "
+                "once. To keep your work, download the project file first."
+            )
+            st.button("Forget them now", type="primary", on_click=state.forget)
 
 
 def _show_unread(desk: Desk, unread: Unread) -> None:
@@ -120,20 +137,31 @@ def _show_unread(desk: Desk, unread: Unread) -> None:
 
 
 def _way_back(desk: Desk) -> None:
-    earlier = desk.draft if desk.unread else None if desk.adopted is desk.draft else desk.adopted
-    if earlier is not None:
+    drafts = [desk.draft] if desk.unread and desk.draft else desk.earlier
+
+    def offer(draft: Draft, label: str) -> None:
+        steps = sum(map(bool, vars(draft.settings.preparation).values()))
+        prepared = f", with {counted(steps, 'kind')} of preparation" * bool(steps)
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.button("Go back to the earlier file", on_click=desk.go_back)
-            say(f"{earlier.name} and its settings are still here.", "quiet")
+            to = None if draft is desk.draft else draft
+            st.button(label, f"data-back-{draft.serial}", on_click=desk.go_back, args=[to])
+            say(f"{draft.name} and its settings are still here{prepared}.", "quiet")
+
+    if drafts:
+        offer(drafts[0], "Go back to the earlier file")
+    if drafts[1:]:
+        with st.expander("Files and settings before that"):
+            for draft in drafts[1:]:
+                offer(draft, "Go back to this")
 
 
-def _preview(draft: Draft) -> None:
+def _preview(desk: Desk, draft: Draft) -> None:
     table, reading = draft.table, draft.settings.reading
     size = f"{counted(len(table), 'row')} and {counted(len(table.columns), 'column')}"
     say(f"{draft.name}{' (synthetic)' * draft.settings.synthetic}: {size}.", "lead")
 
     def store(**change: object) -> None:
-        draft.reread(replace(draft.settings.reading, **change))  # type: ignore[arg-type]
+        desk.reread(draft, replace(draft.settings.reading, **change))  # type: ignore[arg-type]
 
     if len(table.sheets) > 1:
         _sheet(draft, reading, table.sheets, store)

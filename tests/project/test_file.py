@@ -1,0 +1,119 @@
+import json
+
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import si_core as si
+from si_core.report.text.log import log_table
+from tests.support import MODERATORS, make_frame, read, same_results
+
+FRAME = make_frame()
+DATA = FRAME.to_csv(index=False).encode()
+
+
+def reopened(project, data=DATA):
+    return si.Project.open(project.to_json().encode(), data)
+
+
+@pytest.fixture(scope="module")
+def worked():
+    project = si.Project(read(DATA), source="ward.csv")
+    project.estimate(["x1*flag"], controls=["x2"]).effects("x1", [0, 1])
+    project.analyze(MODERATORS)
+    second = project.analyze([*MODERATORS, "flag:place"], seed=3, lam=0.2, penalty="mcp")
+    second.curve("x1", "spline", where={"place": "home"})
+    second.effect_at({"x1": 1})
+    second.rule(0.1, "lower")
+    project.primary = 3
+    project.check("seeds", draws=7)
+    project.check("sets")
+    project.use(read(DATA, preparation=si.Preparation(filters=("t >= 2",))))
+    project.analyze(["x1"], methods=["selective", "polyhedral"])
+    return project
+
+
+def test_a_project_reopens_whole(worked, tmp_path):
+    worked.save(tmp_path / "project.json")
+    again = si.Project.open(tmp_path / "project.json", DATA)
+    assert log_table(again) == log_table(worked)
+    assert (again.primary, again.source) == (3, "ward.csv")
+    assert again.trial.fingerprint == worked.trial.fingerprint
+    assert again.questions() == worked.questions()
+    same_results(again.result(), worked.result())
+    pd.testing.assert_frame_equal(again.result(1).table, worked.result(1).table)
+    pd.testing.assert_frame_equal(again.checks()["seeds"].table, worked.checks()["seeds"].table)
+    assert [one.evidence for one in again.verdicts()] == [one.evidence for one in worked.verdicts()]
+    again.analyze(["x1"])
+    assert len(again.log) == 5  # splitting and naive intervals had not been seen
+
+
+def test_the_file_is_versioned_and_holds_no_rows(worked):
+    text = worked.to_json()
+    assert (json.loads(text)["format"], json.loads(text)["version"]) == ("mrt-explorer-project", 1)
+    assert "p007" not in text
+    assert not any(f"{value:.6f}"[:-1] in text for value in FRAME["y"])
+
+
+def test_a_lock_keeps_its_state_and_its_true_reason():
+    project = si.Project(read(DATA))
+    project.lock(MODERATORS)
+    assert not reopened(project).confirm(["x1"]).exploratory
+    project.unlock()
+    waiting = reopened(project)
+    assert waiting.locked is None
+    waiting.lock(MODERATORS, seed=1)
+    result = waiting.confirm(["x1"])
+    again = reopened(waiting)
+    same_results(again.result(), result)
+    assert "an earlier lock" in again.result().why_exploratory
+    assert len(again.log) == 1
+    with pytest.raises(si.InputError, match="already been confirmed"):
+        again.confirm(["x2"])
+
+
+def test_a_lock_waits_for_its_own_preparation():
+    project = si.Project(read(DATA))
+    locked = project.lock(MODERATORS)
+    project.use(read(DATA, preparation=si.Preparation(filters=("t >= 2",))))
+    assert project.locked is None
+    project.use(read(DATA))
+    assert project.locked is locked
+
+
+def test_other_data_and_a_newer_version_are_refused(worked):
+    with pytest.raises(si.InputError, match=r"made for other data \(ward.csv"):
+        reopened(worked, FRAME[1:])
+    with pytest.raises(si.InputError, match="give the data file itself"):
+        reopened(worked, worked.trial)
+    newer = json.loads(worked.to_json()) | {"version": 2}
+    with pytest.raises(si.InputError, match="newer MRT Explorer"):
+        si.Project.open(json.dumps(newer).encode(), DATA)
+
+
+def test_a_project_never_overwrites_its_data(worked, tmp_path):
+    (tmp_path / "ward.csv").write_bytes(DATA)
+    with pytest.raises(si.InputError, match="not a project file"):
+        worked.save(tmp_path / "ward.csv")
+
+
+@given(st.data())
+def test_a_damaged_file_opens_or_is_refused_in_words(worked, data):
+    place = content = json.loads(worked.to_json())
+    while True:
+        key = data.draw(
+            st.sampled_from(list(place if isinstance(place, dict) else range(len(place))))
+        )
+        if not (
+            isinstance(place[key], dict | list) and place[key] and data.draw(st.integers(0, 5))
+        ):
+            break
+        place = place[key]
+    place[key] = data.draw(st.sampled_from([None, "odd", -1, [], {}, [{}], {"odd": 1}]))
+    try:
+        project = si.Project.open(json.dumps(content).encode(), DATA)
+    except si.InputError as error:
+        assert str(error).endswith((".", "?"))
+    else:
+        assert len(log_table(project).groups) == len(project.log)

@@ -5,6 +5,7 @@ import streamlit as st
 from si_core.simulation.studies import STUDIES
 from si_core.ui import state
 from si_core.ui.jobs import Job
+from si_core.ui.text import as_label
 
 PLAN = "plan"
 
@@ -18,7 +19,8 @@ def show_running(shown: dict[str, Job] | None, slot: str) -> None:
     own = state.session_jobs()
     titled = {study.title: own.get(study_slot(name)) for name, study in STUDIES.items()}
     titled["Planning a described trial"] = own.get(PLAN)
-    titled["Planning from the loaded trial"] = state.workspace().jobs.get(PLAN)
+    for space in state.spaces().values():
+        titled[f"Planning from {as_label(space.source)}"] = space.jobs.get(PLAN)
     here = (shown or {}).get(slot)
     others = {title: job for title, job in titled.items() if job and job is not here and _busy(job)}
     with st.container():  # always there, so that what follows keeps its place

@@ -81,7 +81,8 @@ def _one_trial(wanted: Protocol, seed: int) -> None:
     say(
         f"The study's first trial: {scenario.participants:,} participants and "
         f"{scenario.moderators} numeric moderators, of which {truth} the effect. Opening it "
-        "replaces the trial that is loaded now.",
+        "makes it the loaded trial. An open lock on another trial is kept, and Explore offers "
+        "the way back to it.",
         "quiet",
     )
     with st.container(horizontal=True):

@@ -11,6 +11,7 @@ from benchmarks.timing import unit
 
 PARTS = (
     "core",
+    "answers",
     "alternatives",
     "reading",
     "simulation",
@@ -30,8 +31,9 @@ def main() -> None:
         parser.error(f"there is no part called {unknown.pop()}")
 
     with threadpool_limits(1):
+        one = 1e3 * unit()
         machine = f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores"
-        print(f"{machine}, Python {platform.python_version()}. One unit: {1e3 * unit():.1f} ms.\n")
+        print(f"{machine}, Python {platform.python_version()}. One unit: {one:.1f} ms.\n")
         print("| Part | Measurement | Figure | Target |\n|---|---|---|---|")
         for part in parts:
             for figure in importlib.import_module(f"benchmarks.{part}").measure():
@@ -41,7 +43,8 @@ def main() -> None:
                 cells = (
                     part,
                     figure.name,
-                    f"{value} {figure.unit}".strip(),
+                    f"{value} {figure.unit}".strip()
+                    + f" ({one * figure.value:,.1f} ms)" * (figure.unit == "units"),
                     target + " (missed)" * missed,
                 )
                 print(f"| {' | '.join(cells)} |", flush=True)

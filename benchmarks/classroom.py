@@ -1,9 +1,11 @@
-"""Twenty browser tabs move sliders on one local server for two minutes."""
+"""Twenty browser tabs move sliders and reload on one local server, then leave and expire."""
 
 import asyncio
+import os
 import statistics
 import time
 from typing import Any
+from unittest.mock import patch
 
 import numpy as np
 import psutil
@@ -13,10 +15,13 @@ import si_core as si
 from benchmarks.timing import Figure
 from si_core.report.text.sentences import findings
 from si_core.report.text.words import Words
+from si_core.resources import KEEP_MINUTES
 from tests.browser.driver import QUIET, find_browser, serve
 
 _TABS, _SECONDS = 20, 120
 _PAUSE = (3, 7)  # seconds that a student looks at a result
+_RELOAD_EVERY = 8  # moves
+_KEEP = 1  # minutes
 _LAMS = (1.0, 1.05, 1.1, 1.15, 1.2, 1.15, 1.1, 1.05)
 
 # Resolves with the milliseconds from the next key press until the page shows this text.
@@ -24,7 +29,7 @@ _WATCH = """([text, count]) => {
   window.shown = new Promise(done => document.addEventListener('keydown', () => {
     const start = performance.now();
     const look = () => {
-      const page = document.querySelector('.mrt-findings')?.parentElement.textContent ?? '';
+      const page = document.querySelector('.st-key-explore')?.textContent ?? '';
       if (page.includes(text) && page.includes(count)) done(performance.now() - start);
       else if (performance.now() - start > 30000) done(null);
       else setTimeout(look, 25);
@@ -45,6 +50,10 @@ async def _student(tab: Any, seed: int, end: float) -> list[float | None]:
     await asyncio.sleep(rng.uniform(0, _PAUSE[1]))
     while time.monotonic() < end:
         move += 1
+        if (move + seed) % _RELOAD_EVERY == 0:
+            await tab.wait_for_timeout(500)
+            await tab.reload(timeout=120_000)
+            await tab.wait_for_selector(".js-plotly-plot", timeout=120_000)
         lam, before = _LAMS[move % len(_LAMS)], _LAMS[(move - 1) % len(_LAMS)]
         await tab.evaluate(_WATCH, [_expected(seed, lam), f"Analysis {_LAMS.index(lam) + 1} o"])
         await tab.get_by_role("slider", name="Strictness").press(
@@ -58,20 +67,24 @@ async def _student(tab: Any, seed: int, end: float) -> list[float | None]:
 async def _lesson(url: str, server: psutil.Process) -> list[Figure]:
     async with async_playwright() as playwright:
         browser = await playwright.chromium.launch(executable_path=find_browser(), args=QUIET)
-        tabs = []
+        first = await browser.new_page()  # the start includes all that serving a page imports
+        await first.goto(url)
+        await first.wait_for_selector(".js-plotly-plot", timeout=120_000)
+        await first.close()
+        tabs, memory = [], {"at the start": server.memory_info().rss}
         for seed in range(_TABS):
             tabs.append(await browser.new_page(viewport={"width": 1280, "height": 720}))
             await tabs[-1].goto(f"{url}/?seed={seed}")
             await tabs[-1].wait_for_selector(".js-plotly-plot", timeout=120_000)
         end, busy = time.monotonic() + _SECONDS, sum(server.cpu_times()[:2])
         students = asyncio.gather(*(_student(tab, seed, end) for seed, tab in enumerate(tabs)))
-        memory = []
-        for _ in range(4):
-            await asyncio.sleep(_SECONDS / 4)
-            memory.append(server.memory_info().rss / 1e6)
+        await asyncio.sleep(_SECONDS)
+        memory["at the end of the class"] = server.memory_info().rss
         answers = [answer for times in await students for answer in times]
         busy = sum(server.cpu_times()[:2]) - busy
         await browser.close()
+    await asyncio.sleep(60 * _KEEP + 10)
+    memory["once every visit has expired"] = server.memory_info().rss
     times = [answer for answer in answers if answer is not None]
     return [
         Figure(f"Moves by {_TABS} tabs in {_SECONDS} s", len(answers), ""),
@@ -79,13 +92,10 @@ async def _lesson(url: str, server: psutil.Process) -> list[Figure]:
         Figure("Median response", statistics.median(times), "ms"),
         Figure("Slowest response", max(times), "ms"),
         Figure("Server processor time for a move", 1e3 * busy / len(answers), "ms"),
-        *(
-            Figure(f"Server memory after {30 * n} s", size, "MB")
-            for n, size in enumerate(memory, 1)
-        ),
+        *(Figure(f"Server memory {when}", size / 1e6, "MB") for when, size in memory.items()),
     ]
 
 
 def measure() -> list[Figure]:
-    with serve() as server:
+    with patch.dict(os.environ, {KEEP_MINUTES: str(_KEEP)}), serve() as server:
         return asyncio.run(_lesson(server.url, psutil.Process(server.pid)))

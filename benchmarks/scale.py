@@ -5,7 +5,9 @@ import resource
 import sys
 import time
 import tracemalloc
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -33,10 +35,10 @@ def enlarged(rows: int = 1, people: int = 1) -> pd.DataFrame:
     return frame
 
 
-def _peak_bytes(trial: si.Trial) -> int:
+def peak_bytes(work: Callable[[], object]) -> int:
     forget()
     tracemalloc.start()
-    si.analyze(trial, "extended")
+    work()
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return peak
@@ -62,7 +64,10 @@ def _wide() -> tuple[si.Trial, list[str]]:
 
 def measure() -> list[Figure]:
     figures, base = [], si.read_trial(enlarged())
-    seconds, memory = first_time(base, "extended"), _peak_bytes(base)
+    seconds, memory = (
+        first_time(base, "extended"),
+        peak_bytes(partial(si.analyze, base, "extended")),
+    )
     for noun, frame in (("rows", enlarged(rows=10)), ("participants", enlarged(people=10))):
         trial, name = si.read_trial(frame), f"Ten times the {noun}"
         figures.append(
@@ -70,7 +75,14 @@ def measure() -> list[Figure]:
                 f"{name}: first analysis", first_time(trial, "extended", 3) / seconds, "times", 12
             )
         )
-        figures.append(Figure(f"{name}: peak memory", _peak_bytes(trial) / memory, "times", 12))
+        figures.append(
+            Figure(
+                f"{name}: peak memory",
+                peak_bytes(partial(si.analyze, trial, "extended")) / memory,
+                "times",
+                12,
+            )
+        )
         # The cost of a redraw follows the size of the pick, which this holds the same.
         same = {"always": si.analyze(base, "baseline").terms[:8], "lam": 100}
         ratio = redraw_time(trial, "extended", **same) / redraw_time(base, "extended", **same)

@@ -45,9 +45,10 @@ def uniforms(stream: str, seed: int, keys: Keys | int) -> Floats:
     return ((bits >> np.uint64(12)) + 0.5) * 2.0**-52
 
 
-def words(stream: str, keys: Keys, count: int) -> Keys:
-    """`count` scrambled words for each key, along a last axis."""
-    return mix(mix(keys + np.uint64(_digest(stream))) + np.arange(count, dtype=np.uint64) * _GOLDEN)
+def words(stream: str, keys: Keys, places: range) -> Keys:
+    """Each key's scrambled words at these places in its stream, along a last axis."""
+    steps = np.arange(places.start, places.stop, dtype=np.uint64)
+    return mix(mix(keys + np.uint64(_digest(stream))) + steps * _GOLDEN)
 
 
 def normals(stream: str, seed: int, keys: Keys | int) -> Floats:

@@ -59,6 +59,11 @@ def forget(fingerprints: Collection[str]) -> None:
                 del kept[key]
 
 
+def size() -> float:
+    """Bytes held."""
+    return _entries.currsize + sum(size for _, size in _oversized.values())
+
+
 def clear() -> None:
     with _lock:
         _entries.clear()

@@ -75,7 +75,8 @@ def singly(problem: Problem, chosen: AnalysisSettings, notes: Sequence[Note] = (
         )
         found.fill(np.isin(found.terms, own.terms), own)
     rows = in_own_units(candidates, "", found)
-    table = tabulate([rows], problem.loss.ratio).drop(columns=["method", "refit"])
+    table = tabulate([rows], problem.loss.ratio)
+    del table["method"], table["refit"]
     table.insert(5, "p_adjusted", adjusted[candidates.place.argsort(kind="stable")[1:]])
     flagged = [
         Caution(f"{listing(row.term for row in rows if row.status == status)}: {ADVICE[status]}.")

@@ -13,6 +13,7 @@ from si_core.inference.sandwich import LONE, Estimates, degrees, stretch
 from si_core.selection.randomizer import Noise, spectrum
 
 _DRAWS = 20_000
+_WORDS = 125  # for each term at a time, so that a block stays in the processor's cache
 _FEWEST_BEYOND = 20  # a smaller count of draws would say little about a tail
 
 
@@ -42,10 +43,13 @@ def largest_sizes(covariance: Floats, keys: seeds.Keys) -> Floats:
     """Sorted draws of `max_j |Z_j|`, from a stream keyed by the terms' names."""
     scale = covariance.diagonal() ** -0.5
     root = Noise.of(*spectrum(covariance * scale * scale[:, None])).root.astype(np.float32)
-    # Four draws from each 64-bit word, through a table: `ndtri` would take ten times as long.
-    words = seeds.words("one at a time", keys[:, None], _DRAWS // 4)
-    draws = root @ _normal_table().take(words.astype("<u8", copy=False).view("<u2"))
-    return np.sort(np.abs(draws, out=draws).max(0)).astype(float)
+    largest = []
+    for first in range(0, _DRAWS // 4, _WORDS):
+        # Four draws from each 64-bit word, through a table: `ndtri` would take ten times as long.
+        words = seeds.words("one at a time", keys[:, None], range(first, first + _WORDS))
+        draws = root @ _normal_table().take(words.astype("<u8", copy=False).view("<u2"))
+        largest.append(np.abs(draws, out=draws).max(0))
+    return np.sort(np.concatenate(largest)).astype(float)
 
 
 @cache

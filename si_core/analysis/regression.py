@@ -12,6 +12,7 @@ from si_core.design.losses import LOSSES, Loss
 from si_core.design.matrix import TermMatrix, standardize
 from si_core.design.presets import PRESETS, Preset
 from si_core.design.sample import complete_cases, gap_notes
+from si_core.design.thin import thin_notes, thin_pick_notes
 from si_core.design.working import Progress, WorkingFit, fit_working
 from si_core.notes import Caution, Note, listing
 from si_core.settings.analysis import AnalysisSettings
@@ -86,4 +87,7 @@ def regression_for(
         for term in layout.terms
         if term in useless
     ]
+    probability = fitted.working.probability
+    notes += thin_pick_notes(probability, len(terms) - len(useless), kind.per_arm)
+    notes += thin_notes(loss.sample, probability)
     return Regression(layout, preset, loss, matrix.without(useless), fitted, tuple(notes))

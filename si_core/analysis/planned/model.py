@@ -13,6 +13,7 @@ from si_core.design.losses.relative_risk import check_counts, check_events
 from si_core.design.matrix import TermMatrix, standardize
 from si_core.design.sample import Sample, complete_cases, gap_notes
 from si_core.design.terms import Term, parse_terms
+from si_core.design.thin import thin_notes
 from si_core.design.working import Working
 from si_core.errors import InputError
 from si_core.inference.intervals import Intervals
@@ -71,12 +72,13 @@ class Columns:
             _independent(sample, layout.terms, "moderator"),
             _independent(sample, layout.controls, "control"),
         )
+        thin = thin_notes(sample, sample.probability)
         return cls(
             rows,
             moderators,
             controls,
             settings.ratio,
-            (*layout.notes, *gap_notes(trial, sample, gaps)),
+            (*layout.notes, *gap_notes(trial, sample, gaps), *thin),
         )
 
     def fit(self, f: Floats, names: Sequence[str]) -> Difference:

@@ -45,7 +45,13 @@ def add_commands(subparsers: Any) -> None:
         help="run every study and write the validation page",
         description="Run every study, and write its figures beside the paper's in Markdown.",
     )
-    parser.add_argument("--output", type=Path, metavar="FILE.md", help="or else standard output")
+    parser.add_argument(
+        "--output",
+        type=Path,
+        metavar="FILE.md",
+        help="with FILE-figure.svg and FILE-tables.csv beside it; or else all but the figure goes "
+        "to standard output",
+    )
     _add_running(parser)
     parser.set_defaults(run=_validate)
 
@@ -94,7 +100,7 @@ def _simulate(args: argparse.Namespace) -> None:
 
 
 def _validate(args: argparse.Namespace) -> None:
-    from si_core.report.validation import validation_page
+    from si_core.report.validation.page import validation_files, validation_page
     from si_core.simulation.validation import run_validation
 
     output = args.output
@@ -104,8 +110,9 @@ def _validate(args: argparse.Namespace) -> None:
         results = run_validation(
             args.reps, args.seed, Engine(args.n_jobs, args.scheduler), progress
         )
-    page = validation_page(results)
-    if output:
-        output.write_text(page, encoding="utf-8", newline="\n")
-    else:
-        sys.stdout.write(page)
+    if not output:
+        sys.stdout.write(validation_page(results))
+        return
+    page, beside = validation_files(results, output.stem)
+    for name, text in {output.name: page, **beside}.items():
+        output.with_name(name).write_text(text, encoding="utf-8", newline="\n")

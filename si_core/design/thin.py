@@ -11,7 +11,7 @@ from si_core.design.sample import Sample
 from si_core.notes import Caution, counted
 
 FEWEST_ROWS = 50  # in the rarer arm
-FEWEST_ROWS_PER_ARM_MODEL = 100  # the same, where each arm has a working model of its own
+FEWEST_ROWS_PER_ARM_MODEL = 150  # the same, where each arm has a working model of its own
 FEWEST_ROWS_A_TERM = 3  # in the rarer arm
 FEWEST_EVENTS_EXPECTED = 20  # in the rarer arm
 FEWEST_EQUAL_PARTICIPANTS = 20

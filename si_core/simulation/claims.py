@@ -9,6 +9,7 @@ from si_core.simulation import published as theirs
 from si_core.simulation.summary import Simulation, pooled_coverage
 
 AGREES, UNSETTLED, DISAGREES = "agrees", "too close to tell", "disagrees"
+INFINITE = "Share with an infinite polyhedral interval"
 _Z = 1.96
 _PLOT_READING = 0.01
 _ALL, _FIRST, _LAST = slice(None), slice(1), slice(-1, None)
@@ -144,11 +145,7 @@ def _figures(result: Simulation) -> Iterator[Comparison]:
     for mark in theirs.published(result.protocol):
         row = summary.loc[mark.value, mark.method]
         reach = _both(row[f"{mark.measure}_error"], result) + _PLOT_READING * (not mark.stated)
-        what = (
-            "Share with an infinite polyhedral interval"
-            if mark.stated
-            else f"Selective {mark.measure}"
-        )
+        what = INFINITE if mark.stated else f"Selective {mark.measure}"
         figure = f"{mark.figure:.3f}" if mark.stated else f"{mark.figure:.2f}, read off a plot"
         says = f"{what} at {result.vary} {mark.value:g}: {figure}"
         close = abs(row[mark.measure] - mark.figure) <= reach

@@ -1,11 +1,11 @@
 """Drawing a trial from a scenario."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit
+from scipy.special import expit, logit
 
 from si_core import seeds
 from si_core.arrays import Floats, Ints
@@ -40,13 +40,18 @@ class Draw:
             found.append(Column(CATEGORY, self.category.ravel(), level_names(scenario)))
         return found + [Column(n, v.ravel()) for n, v in zip(HISTORY, self.history, strict=True)]
 
-    def trial(self, identity: str) -> Trial:
-        """As `read_trial` would give it. `identity` must differ for trials that differ."""
+    def trial(self, identity: str, stays: Ints | None = None) -> Trial:
+        """As `read_trial` would give it. `identity` must differ for trials that differ.
+
+        `stays` has the number of decisions after which each participant leaves.
+        """
         scenario = self.scenario
-        known = self.probability.ravel() if scenario.probability == "known" else None
-        participant = np.arange(scenario.participants).repeat(scenario.decisions)
-        outcome, treatment = self.outcome.ravel(), self.treatment.ravel()
-        return bare_trial(participant, outcome, treatment, known, self.columns(), identity)
+        participant, step = np.divmod(np.arange(self.outcome.size), scenario.decisions)
+        rows = slice(None) if stays is None else step < stays[participant]
+        known = self.probability.ravel()[rows] if scenario.probability == "known" else None
+        outcome, treatment = self.outcome.ravel()[rows], self.treatment.ravel()[rows]
+        columns = [replace(column, values=column.values[rows]) for column in self.columns()]
+        return bare_trial(participant[rows], outcome, treatment, known, columns, identity)
 
     def frame(self) -> pd.DataFrame:
         """The table that a user downloads, which `trial_settings` reads."""
@@ -136,8 +141,11 @@ def persistent(innovations: Floats, persistence: float) -> Floats:
     return series
 
 
-def draw(scenario: Scenario, seed: int, number: int = 0) -> Draw:
-    """Trial `number` of the study with this seed."""
+def draw(scenario: Scenario, seed: int, number: int = 0, usual: float = 0.5) -> Draw:
+    """Trial `number` of the study with this seed.
+
+    `usual` is the probability of treatment before the history and the state move it.
+    """
     random = seeds.generator("simulated trial", seed, number)
     shape = (scenario.participants, scenario.decisions)
     standard = random.standard_normal((scenario.moderators, *shape))
@@ -149,7 +157,7 @@ def draw(scenario: Scenario, seed: int, number: int = 0) -> Draw:
     # M_t = rho M_(t-1) + e_t drives the treatment only through its mean over the moderators.
     rho = scenario.state_persistence
     state = persistent(moderators.mean(0), rho) / np.sqrt(1 - rho**2)
-    log_odds = scenario.with_state * state + scenario.confounding * standard[0]
+    log_odds = scenario.with_state * state + scenario.confounding * standard[0] + logit(usual)
     chance, (previous, probability, treatment) = random.random(shape), np.zeros((3, *shape))
     for step in range(scenario.decisions):
         previous[:, step] = treatment[:, step - 1]  # still 0 at the first step

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
+from scipy.special import ndtr
 
 from si_core.arrays import Floats, Ints
 from si_core.design.losses import LOSSES
@@ -55,6 +56,27 @@ def population(scenario: Scenario, preset: str, loss: str) -> Population:
         gram, score = gram + extra[:-1, :-1], score + extra[:-1, -1]
     place = {name: row for row, name in enumerate(names, 1)}
     return Population(place, gram, score, PRESETS[preset].main_effect)
+
+
+def effect_between(
+    scenario: Scenario, ratio: bool, weights: Floats, low: float = -np.inf, high: float = np.inf
+) -> float:
+    """The effect where a weighted sum of the moderators lies between two values.
+
+    It is exact under the default preset, since any such sum is Gaussian.
+    """
+    along = scenario.covariance @ weights
+    spread = float(weights @ along) ** 0.5
+    ends = np.array([low, high]) / spread
+    if scenario.outcome == "continuous":
+        density = np.exp(-(ends**2) / 2) / np.sqrt(2 * np.pi)
+        mean = -np.diff(density)[0] / np.diff(ndtr(ends))[0]
+        return float(scenario.main_effect + scenario.slopes @ along / spread * mean)
+    intercepts, slopes = scenario.log_rates()
+    means = np.exp(intercepts + np.vecdot(slopes @ scenario.covariance, slopes) / 2)
+    tilted = np.diff(ndtr(ends - (slopes @ along / spread)[:, None]))[:, 0]
+    untreated, treated = means * tilted / np.diff(ndtr(ends))[0]
+    return float(np.log(treated / untreated) if ratio else treated - untreated)
 
 
 def _linear_part(scenario: Scenario, ratio: bool) -> tuple[float, Floats]:

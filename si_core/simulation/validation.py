@@ -1,25 +1,39 @@
-"""Every named study under every preset that applies: the figures of the validation page."""
+"""Every named study under every preset that applies, and every case: the validation's figures."""
 
+from dataclasses import dataclass
 from functools import partial
 
+import pandas as pd
+
 from si_core.design.working import Progress
+from si_core.simulation.cases import ANSWERS, THIN
 from si_core.simulation.engine import Engine
+from si_core.simulation.evidence import run_cases
 from si_core.simulation.simulate import run_protocols
 from si_core.simulation.studies import STUDIES, protocol
 from si_core.simulation.summary import Simulation
 
 _DOUBLED = ("sample_size", "conditional_coverage", "heterogeneity")  # cheap, and most quoted
-_DOUBLED_TIME = 0.2  # their rough share of the work
+_STAGES = (0.0, 0.1, 0.55, 0.8, 1.0)  # the rough share of the work that is done before each
+
+
+@dataclass(frozen=True, eq=False)
+class Validation:
+    reps: int
+    seed: int
+    studies: list[Simulation]  # in the order of `STUDIES`
+    answers: pd.DataFrame  # as `run_cases` gives them
+    thin: pd.DataFrame
 
 
 def run_validation(
     reps: int, seed: int, engine: Engine, progress: Progress | None = None
-) -> list[Simulation]:
-    """In the order of `STUDIES`."""
+) -> Validation:
+    """Cases get twice the replications too, since many of their targets come one to a trial."""
 
-    def advance(start: float, width: float, share: float) -> None:
+    def advance(stage: int, share: float) -> None:
         if progress:
-            progress(start + width * share)
+            progress(_STAGES[stage] + (_STAGES[stage + 1] - _STAGES[stage]) * share)
 
     every = [
         protocol(name, preset)
@@ -30,9 +44,13 @@ def run_validation(
     doubled = [each for each in every if each.study in _DOUBLED]
     others = [each for each in every if each.study not in _DOUBLED]
     results = [
-        *run_protocols(doubled, 2 * reps, seed, engine, partial(advance, 0, _DOUBLED_TIME)),
-        *run_protocols(
-            others, reps, seed, engine, partial(advance, _DOUBLED_TIME, 1 - _DOUBLED_TIME)
-        ),
+        *run_protocols(doubled, 2 * reps, seed, engine, partial(advance, 0)),
+        *run_protocols(others, reps, seed, engine, partial(advance, 1)),
     ]
-    return sorted(results, key=lambda result: every.index(result.protocol))
+    return Validation(
+        reps,
+        seed,
+        sorted(results, key=lambda result: every.index(result.protocol)),
+        run_cases(ANSWERS, 2 * reps, seed, engine, partial(advance, 2)),
+        run_cases(THIN, 2 * reps, seed, engine, partial(advance, 3)),
+    )

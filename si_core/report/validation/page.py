@@ -34,12 +34,13 @@ _READING = """\
 
 A row is one design and target. It is short if it lies under {lowest} beyond its 95% Monte Carlo
 interval (±), and high if it lies over {highest} in the same way ({in_paper} in the paper's
-studies). An ordinary interval makes no allowance for the pick. Replication *i* of every study
-starts from the same random numbers, so neighbouring rows tend to err in the same direction.
+studies). An ordinary interval makes no allowance for the pick; for slopes it is the naive one.
+Replication *i* of every study starts from the same random numbers, so neighbouring rows tend to
+err in the same direction.
 [Simulation](simulation.md) describes the trials and defines each measure. {tables} every figure,
 with recall, lengths and Monte Carlo errors.
 
-One command writes it all, verdicts included, in about 25 minutes of one core at 500 replications:
+One command writes it all, verdicts included, in about 35 minutes of one core at 500 replications:
 
     mrt-explorer validate --reps {reps} --seed {seed} --output docs/validation.md"""
 
@@ -55,7 +56,7 @@ _STRIKING = """\
 **Each interval holds by itself, and the most striking of many holds less often.** `context` lies
 one SD along every selected term, the way the pick leans (the signs of the send rule's weights).
 `context by estimates` takes its directions from the reported estimates instead. That is a second
-choice, for which no interval allows."""
+choice, for which no interval allows, and its status is still `ok`."""
 
 _ENVELOPE = f"""\
 ## Thin data
@@ -73,9 +74,8 @@ arm's rows are counted from the probabilities, as rows / mean(1/p).
 of them | Every analysis |
 
 The limits are read off designs like those below, and are no proof for others. Coverage falls
-gradually, so a caution does not mean that an interval fails. Designs not named by their size have
-1,800 rows, and the events come with a probability of treatment of 0.1. † marks a caution in most
-trials."""
+gradually, so a caution does not mean that an interval fails. Designs named by a probability or by
+events have 1,800 rows, the latter with a tenth treated. † marks a caution in most trials."""
 
 _COMPARISON = """\
 The comparison uses the `paper` preset. A figure agrees if the gap is within the 95% Monte Carlo

@@ -100,6 +100,7 @@ def _simulate(args: argparse.Namespace) -> None:
 
 
 def _validate(args: argparse.Namespace) -> None:
+    from si_core.checks.one_at_a_time import singly
     from si_core.report.validation.page import validation_files, validation_page
     from si_core.simulation.validation import run_validation
 
@@ -108,7 +109,7 @@ def _validate(args: argparse.Namespace) -> None:
         raise InputError(f"{output} cannot be written: name a file in a folder that exists.")
     with progress_bar("Validating") as progress:
         results = run_validation(
-            args.reps, args.seed, Engine(args.n_jobs, args.scheduler), progress
+            args.reps, args.seed, Engine(args.n_jobs, args.scheduler), singly, progress
         )
     if not output:
         sys.stdout.write(validation_page(results))

@@ -1,6 +1,6 @@
 """One design on which the product's answers are judged, and one trial drawn from it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -12,6 +12,7 @@ from si_core.analysis.analyze import run_analysis
 from si_core.analysis.lock import lock_with
 from si_core.analysis.methods import SELECTIVE
 from si_core.analysis.planned.estimate import Planned, estimate
+from si_core.analysis.problem import Problem
 from si_core.analysis.result import Analysis
 from si_core.arrays import Floats, Ints
 from si_core.design.losses import LOSSES
@@ -23,6 +24,9 @@ from si_core.simulation.scenario import Scenario
 from si_core.trial.model import Trial
 
 PLANNED_TERMS = 4
+
+# `checks.one_at_a_time.singly`. Checks come after simulation in the order of imports.
+Singly = Callable[[Problem, AnalysisSettings], Any]
 
 
 @dataclass(frozen=True)
@@ -51,6 +55,7 @@ class Run:
     case: Case
     seed: int
     number: int
+    singly: Singly
 
     @cached_property
     def names(self) -> list[str]:

@@ -6,6 +6,7 @@ from functools import partial
 import pandas as pd
 
 from si_core.design.working import Progress
+from si_core.simulation.case import Singly
 from si_core.simulation.cases import ANSWERS, THIN
 from si_core.simulation.engine import Engine
 from si_core.simulation.evidence import run_cases
@@ -27,7 +28,7 @@ class Validation:
 
 
 def run_validation(
-    reps: int, seed: int, engine: Engine, progress: Progress | None = None
+    reps: int, seed: int, engine: Engine, singly: Singly, progress: Progress | None = None
 ) -> Validation:
     """Cases get twice the replications too, since many of their targets come one to a trial."""
 
@@ -51,6 +52,6 @@ def run_validation(
         reps,
         seed,
         sorted(results, key=lambda result: every.index(result.protocol)),
-        run_cases(ANSWERS, 2 * reps, seed, engine, partial(advance, 2)),
-        run_cases(THIN, 2 * reps, seed, engine, partial(advance, 3)),
+        run_cases(ANSWERS, 2 * reps, seed, engine, singly, partial(advance, 2)),
+        run_cases(THIN, 2 * reps, seed, engine, singly, partial(advance, 3)),
     )

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from si_core.checks.one_at_a_time import singly
 from si_core.simulation.case import Case
 from si_core.simulation.cases import DIFFERING, YES_NO
 from si_core.simulation.engine import Engine
@@ -18,7 +19,7 @@ SMALL = replace(DIFFERING, participants=30, decisions=12, moderators=6, active=2
 
 def run(reps, *questions, scenario=SMALL, **design):
     case = Case("small", scenario, questions, **design)
-    return run_cases([case], reps, 0, Engine(1)).set_index("target")
+    return run_cases([case], reps, 0, Engine(1), singly).set_index("target")
 
 
 def assert_all_cover(rows):

@@ -5,6 +5,7 @@ from xml.etree import ElementTree
 import pandas as pd
 import pytest
 
+from si_core.checks.one_at_a_time import singly
 from si_core.cli import main
 from si_core.report.validation.page import validation_page
 from si_core.report.validation.tables import validation_csv
@@ -30,7 +31,7 @@ def studies_in(table):
 
 @pytest.fixture(scope="module")
 def results():
-    return run_validation(2, 0, Engine(1))
+    return run_validation(2, 0, Engine(1), singly)
 
 
 def with_figures(results, **figures):

@@ -4,22 +4,19 @@ A replication depends on its number alone and runs on one thread, so where it ru
 """
 
 import importlib
-import threading
 import time
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
-from itertools import takewhile
 from typing import Any, TypeVar
 
 from si_core.design.working import Progress
 from si_core.errors import InputError
 from si_core.settings.analysis import as_count
+from si_core.simulation.workers import Finished, Task, on_joblib
 
 Result = TypeVar("Result")
-Task = Callable[[range], dict[int, Any]]
-Finished = Generator[dict[int, Any], None, None]
 
 REPS, MOST_REPS = 500, 20_000
 _BATCH_SECONDS = 0.4  # long enough to be worth sending, short enough to cancel
@@ -54,7 +51,7 @@ class Engine:
         batches = [range(first, min(first + size, reps)) for first in range(2, reps, size)]
         report(len(done) / reps)
         if self.scheduler is None:
-            finished = _on_joblib(task, batches, self.n_jobs)
+            finished = on_joblib(task, batches, self.n_jobs)
         else:
             finished = _on_dask(task, batches, self.scheduler)
         with closing(finished):
@@ -71,31 +68,6 @@ def _batch(work: Callable[[int], Any], libraries: Sequence[str], numbers: range)
         importlib.import_module(name)
     with threadpool_limits(1):
         return {number: work(number) for number in numbers}
-
-
-def _on_joblib(task: Task, batches: list[range], n_jobs: int) -> Finished:
-    from concurrent.futures import BrokenExecutor
-
-    from joblib import Parallel, delayed
-
-    stop = threading.Event()
-    wanted = takewhile(lambda _: not stop.is_set(), batches)
-    # Without max_nbytes=None, joblib would pass large arrays, a user's trial too, through files.
-    pool = Parallel(n_jobs, "loky", "generator", batch_size=1, max_nbytes=None)
-    results = pool(delayed(task)(numbers) for numbers in wanted)
-    try:
-        for batch in results:  # noqa: UP028  (`yield from` would close `results` on a cancel)
-            yield batch
-    except GeneratorExit:
-        # Every visitor's studies share the workers, so they are starved rather than killed.
-        stop.set()
-        for _ in results:
-            pass
-    except BrokenExecutor as error:
-        raise InputError(
-            "A worker process died, most likely for want of memory: use fewer workers or a "
-            "smaller trial."
-        ) from error
 
 
 def _on_dask(task: Task, batches: list[range], address: str) -> Finished:

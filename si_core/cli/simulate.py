@@ -8,6 +8,7 @@ from typing import Any
 from si_core.cli.output import add_format, print_notes, print_table, progress_bar
 from si_core.errors import InputError
 from si_core.settings.analysis import one_of
+from si_core.settings.saving import save
 from si_core.simulation.engine import REPS, Engine
 from si_core.simulation.setting import PARAMETERS, parse_value, parse_values
 from si_core.simulation.simulate import simulate
@@ -105,8 +106,6 @@ def _validate(args: argparse.Namespace) -> None:
     from si_core.simulation.validation import run_validation
 
     output = args.output
-    if output and (output.is_dir() or not output.parent.is_dir()):
-        raise InputError(f"{output} cannot be written: name a file in a folder that exists.")
     with progress_bar("Validating") as progress:
         results = run_validation(
             args.reps, args.seed, Engine(args.n_jobs, args.scheduler), singly, progress
@@ -116,4 +115,4 @@ def _validate(args: argparse.Namespace) -> None:
         return
     page, beside = validation_files(results, output.stem)
     for name, text in {output.name: page, **beside}.items():
-        output.with_name(name).write_text(text, encoding="utf-8", newline="\n")
+        save(output.with_name(name), text, "page" if name == output.name else "appendix")

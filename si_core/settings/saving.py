@@ -1,6 +1,6 @@
 """The one way to write a file: whole or not at all, and never over a file of another kind.
 
-A kind is "report", "page", or the last word of a JSON format, such as "settings" or "lock".
+A kind is "report", "page", a page's "appendix", or the last word of a JSON format, such as "lock".
 """
 
 import json
@@ -19,7 +19,11 @@ from si_core.errors import InputError
 Place = str | os.PathLike[str]
 
 LARGEST_BYTES = 10_000_000  # of one of our JSON files
-_SUFFIXES = {"report": (".html", ".htm", ".docx"), "page": (".md", ".markdown")}
+_SUFFIXES = {
+    "report": (".html", ".htm", ".docx"),
+    "page": (".md", ".markdown"),
+    "appendix": (".svg", ".csv"),
+}
 _PATIENCE = 20.0  # seconds; a writer holds its turn for milliseconds
 
 

@@ -11,6 +11,7 @@ from si_core.analysis.answers.model import Question
 from si_core.analysis.answers.rule import AIMS, IMMEDIATE
 from si_core.analysis.result import Analysis
 from si_core.design.bases import SHAPES
+from si_core.design.thin import Thin
 from si_core.errors import InputError
 from si_core.notes import SYNTHETIC
 from si_core.report.exports import table_csv
@@ -94,8 +95,9 @@ def _groups(result: Any, words: Words, names: list[str], truth: Any, kept: Any) 
 
 
 def _cautions(found: list[Any]) -> None:
-    notes = dict.fromkeys(note for answer in found for note in answer.notes if note != SYNTHETIC)
-    show_notes(notes)
+    notes = dict.fromkeys(note for answer in found for note in answer.notes)
+    # The page has said these above.
+    show_notes(note for note in notes if note != SYNTHETIC and not isinstance(note, Thin))
 
 
 def _curve(
@@ -160,7 +162,8 @@ def _context(result: Any, words: Words, truth: Any, kept: Any) -> None:
             say(f"The truth, as this model would have it: {words.shown(true):.3g}.", "note")
     say(
         "Variables left at Any are averaged over. This relies on the model's terms being the "
-        "right ones.",
+        "right ones. Choose a context for its own sake: one that is built from the best-looking "
+        "estimates will look better than it is.",
         "quiet",
     )
 

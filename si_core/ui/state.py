@@ -19,6 +19,7 @@ from si_core.ui.visits import VISITS
 Route = Literal["open", "blind"]  # whether results may be shown before Confirm
 
 TOKEN = "token"
+STALE = "stale"  # this session's old callbacks hold dropped data, so its tab must reload
 DESK = "data-desk"
 EXPIRED = "expired"  # the tab had data that are no longer here
 ADDRESSED = "addressed"  # the page's address was typed or followed, and has not been read yet
@@ -145,6 +146,7 @@ def holds_data() -> bool:
 
 def forget() -> None:
     VISITS.forget(kept())
+    st.session_state[STALE] = True
 
 
 def set_pending(file_name: str | None) -> None:

@@ -29,5 +29,6 @@ export default function ({ data, setStateValue }) {
     held: stored("mrtHeld") === "true",
   });
   if (data.held !== null) stored("mrtHeld", (tab.held = data.held));
-  if (data.known?.load !== tab.load || data.known.held !== tab.held) setStateValue("tab", { ...tab });
+  if (data.stale) location.reload();
+  else if (data.known?.load !== tab.load || data.known.held !== tab.held) setStateValue("tab", { ...tab });
 }

@@ -32,7 +32,8 @@ def join() -> bool:
         mine, held = _enter(tab), state.holds_data()
     with st.container(key="tab-script"):
         mount = st.components.v2.component(_TAB, js=_SCRIPT)
-        mount(data={"known": tab or None, "held": held}, key=_TAB, on_tab_change=lambda: None)
+        data = {"known": tab or None, "held": held, "stale": state.STALE in st.session_state}
+        mount(data=data, key=_TAB, on_tab_change=lambda: None)
         if mine:
             st.fragment(_beat, run_every=min(_BEAT, 15 * VISITS.minutes))(tab)
     if known and not mine:
@@ -49,7 +50,8 @@ def _enter(tab: dict[str, Any]) -> bool:
     if visit is None:
         visit = VISITS.start(tab["token"])
         visit.kept[state.EXPIRED] = tab.get("held")
-        st.session_state.pop(_JOINED, None)
+        if st.session_state.pop(_JOINED, None):
+            st.session_state[state.STALE] = True
     st.session_state[state.TOKEN] = tab["token"]
     if not st.session_state.get(_JOINED):
         if tab["load"] not in visit.kept.setdefault("loads", []):

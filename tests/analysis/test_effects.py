@@ -188,3 +188,9 @@ def test_a_variable_that_is_no_control_is_said_to_cost_precision():
     assert any("flag" in note and "precision" in note for note in result.notes)
     assert any("precision" in note for note in result.effects("x2").attrs["notes"])
     assert not result.effects("x1").attrs["notes"]
+
+
+def test_thin_data_warn_beside_every_answer():
+    result = si.analyze(make_trial(people=12, times=8), ["x1"])
+    for table in (result.effects("flag"), result.curve("x1")):
+        assert any("Few treated rows" in note for note in table.attrs["notes"])

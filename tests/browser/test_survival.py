@@ -151,7 +151,7 @@ def test_forgetting_leaves_no_copy(browser, watched):
         press(tab, "Forget my data")
         press(tab, "Forget them now")
         assert until(lambda: watched.held()["copies"] == 0)
-        reload(tab)
+        expect(tab.get_by_role("button", name="A template")).to_be_visible()
         expect(tab.get_by_text("ward.csv")).to_have_count(0)
         expect(tab.get_by_text("Your data have expired")).to_have_count(0)
 

@@ -17,6 +17,7 @@ from si_core.analysis.answers.model import Curve, Model, Question, Subgroups
 from si_core.analysis.effect import ADVICE, LOG_RATIO_OF_RATIOS, Effect, effects_of
 from si_core.analysis.regression import uncontrolled
 from si_core.design.bases import SHAPES, Along, Shape
+from si_core.design.thin import Thin
 from si_core.errors import ConvergenceError, InputError
 from si_core.inference import intervals
 from si_core.inference.intervals import Intervals
@@ -40,6 +41,10 @@ class Answering:
     @property
     def model(self) -> Model:
         raise NotImplementedError
+
+    @property
+    def general_notes(self) -> tuple[Note, ...]:
+        return ()
 
     def effects(
         self, by: str | Sequence[str] | None = None, cuts: Cuts = None, *, against: Any = None
@@ -77,7 +82,10 @@ class Answering:
         return self.trace(along, shape, at, where).table()
 
     def effect_at(self, context: Mapping[str, Any]) -> Effect:
-        """The effect with some variables set on every row, averaged over the others."""
+        """The effect with some variables set on every row, averaged over the others.
+
+        Choose the context without regard to the estimates: the best-looking one covers less often.
+        """
         model, values = self.model, context_of(self.trial, context)
         contrast, status = contrast_at(model, values)
         found = intervals_of(lambda own: model.infer(None, own), contrast[None], [status])
@@ -178,6 +186,7 @@ class Answering:
             intervals.EXPLORATORY: (names or ["The effect"]) * self.model.exploratory(names),
         }
         notes = [SYNTHETIC] * trial.settings.synthetic
+        notes += [note for note in self.general_notes if isinstance(note, Thin)]
         notes += [note for name in names for note in trial.when_used.get(name, ())]
         notes += [Caution(f"{listing(who)}: {ADVICE[why]}.") for why, who in doubts.items() if who]
         for status in dict.fromkeys(found.status[found.status != intervals.OK]):

@@ -34,6 +34,10 @@ h2 {font-size: 1.3rem !important} h3 {font-size: 1.1rem !important}
 .mrt + .mrt-scroll {margin-top: .8rem}
 div:has(> .st-key-tab-script),
 div:has(> :is(.st-key-notices, .st-key-other-locks):empty) {display: none}
+/* Streamlit's own captions, and white on the dark theme's blue, fall short of 4.5 to 1. */
+[data-testid="stCaptionContainer"] {opacity: .78}
+button[kind^="primary"]:enabled, .stMultiSelect [data-tag] {
+  background: #0B6BA8; border-color: #0B6BA8}
 .st-key-run-planned {margin-top: 1.75rem}
 .mrt-answer {font-size: 1.15rem; min-height: 2.9em}
 .mrt-chart .modebar-container {top: auto !important; bottom: 24px}

@@ -48,6 +48,8 @@ def test_it_serves_on_loopback_and_starts_on_the_given_file(installed, browser):
         expect(tab.get_by_text("Analysis 2 on this data")).to_be_visible()
         for page in PAGES[1:]:
             go_to(tab, page.capitalize())
+            if page in ("planned", "learn"):
+                expect(tab.locator(".js-plotly-plot").first).to_be_visible()
             expect(tab.locator(".mrt-error")).to_have_count(0)
         expect(tab.get_by_role("button", name="Deploy")).to_have_count(0)
         assert [url for url in asked if not url.startswith((server.url, "data:", "blob:"))] == []

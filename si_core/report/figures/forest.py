@@ -14,7 +14,6 @@ from si_core.arrays import Flags, Floats
 from si_core.inference.intervals import OK
 from si_core.report.figures.style import (
     FAINT,
-    WARM,
     Figure,
     axis,
     figure,
@@ -175,20 +174,18 @@ class _Forest:
             for method in self.methods:
                 if all(row.method != method for row in rows):
                     place = self._beside(0, 0, self._height(name, method))
-                    found.append((*place, "not selected", METHODS[method].colour))
+                    found.append((*place, "not selected"))
         for row, (left, right), height in zip(
             self.rows, self.clipped[1:].T, self.heights, strict=True
         ):
             if row.status != OK:
                 place = self._beside(np.nan_to_num(left), np.nan_to_num(right), height)
-                found.append((*place, f"⚠ {row.status}", WARM))
-        x, y, side, text, colour = (
-            (list(part) for part in zip(*found, strict=True)) if found else [[]] * 5
-        )
+                found.append((*place, f"⚠ {row.status}"))
+        x, y, side, text = (list(part) for part in zip(*found, strict=True)) if found else [[]] * 4
         return {
             "type": "scatter", "mode": "text", "showlegend": False, "hoverinfo": "skip",
             "x": self.across(x), "y": y, "text": text, "textposition": side,
-            "textfont": {"size": 10, "color": colour},
+            "textfont": {"size": 10},
         }  # fmt: skip
 
     def _beside(self, left: float, right: float, height: float) -> tuple[float, float, str]:

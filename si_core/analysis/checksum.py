@@ -23,6 +23,7 @@ _FINE = 0.01, 0.0002
 # Another processor's last digit breaks a few of a forest's ties the other way.
 _COARSE = {"forest": (0.08, 0.01)}
 
+_ONE_OUTCOME = "outcome_window", 1  # the one default that is not empty or zero
 _TREES = "scikit-learn"  # the linear model is plain algebra, which no version changes
 
 
@@ -97,7 +98,8 @@ def _inputs(trial: Trial, settings: AnalysisSettings, problem: Problem) -> str:
     """Not the trial's fingerprint, which moves with a label and with each new kind of setting."""
 
     def stated(part: Any) -> dict[str, Any]:
-        return {name: value for name, value in vars(part).items() if value}
+        told = {name: value for name, value in vars(part).items() if value}
+        return {name: value for name, value in told.items() if (name, value) != _ONE_OUTCOME}
 
     own = trial.settings
     shaping = [

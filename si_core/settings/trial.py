@@ -103,6 +103,8 @@ class Preparation:
     keep: tuple[str, ...] = ()  # columns to use although they would be set aside
     per_person: tuple[str, ...] = ()  # given once, on any of a participant's rows
     arm_received: bool = False  # the probability's column is the chance of the arm received
+    outcome_lag: int = 0  # the outcome is that of the decision point so many later
+    outcome_window: int = 1  # summed over so many decision points, from that one on
 
     def __post_init__(self) -> None:
         tidy = vars(self)
@@ -120,10 +122,17 @@ class Preparation:
                 raise InputError(f"{name} must map column names to values, not {given!r}.")
             tidy[name] = {key: check(f"{name} of {key}", value) for key, value in given.items()}
         tidy["recent_treatments"] = as_count("recent_treatments", self.recent_treatments, 0, 10**6)
+        tidy["outcome_lag"] = as_count("outcome_lag", self.outcome_lag, 0, 10**6)
+        tidy["outcome_window"] = as_count("outcome_window", self.outcome_window, 1, 10**6)
         derived = ("previous_treatment", "previous_outcome", "time_in_study")
         for name in ("drop_repeats", "arm_received", *derived):
             if not isinstance(tidy[name], bool):
                 raise InputError(f"{name} must be True or False, not {tidy[name]!r}.")
+
+    @property
+    def later_outcome(self) -> bool:
+        """Whether the outcome reaches past the next decision."""
+        return self.outcome_lag > 0 or self.outcome_window > 1
 
 
 @dataclass(frozen=True, kw_only=True)

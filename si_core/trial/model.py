@@ -53,10 +53,13 @@ class Trial:
     not_guessed: Mapping[str, str] = field(default_factory=dict)  # column -> why it is no candidate
     # column -> what an analysis that uses it must say, about its cells or those it is made from
     when_used: Mapping[str, tuple[Note, ...]] = field(default_factory=dict)
+    distal: bool = False  # the outcome is one value a participant
+    # 1 / (p1 + p0) with a mean of 1, where other arms' rows are left out and that sum varies
+    arm_weight: Floats | None = None
 
     def __post_init__(self) -> None:
         roles = (self.participant, self.outcome, self.treatment, self.probability)
-        for values in (*roles, *(column.values for column in self.columns.values())):
+        for values in (*roles, self.arm_weight, *(column.values for column in self.columns.values())):
             if values is not None:
                 values.flags.writeable = False
 

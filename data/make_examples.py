@@ -1,4 +1,4 @@
-"""Write the two synthetic example trials, their settings and their planted truth.
+"""Write the synthetic example trials, their settings and their planted truth.
 
 Run `python data/make_examples.py`. No value here comes from a real participant.
 """
@@ -38,6 +38,9 @@ REMINDERS_TRUTH = {
     "overall": 0.25,
     "moderators": {"at_home": 0.35, "day": -0.009},
 }
+# Of a walking prompt against none, in the same half hour. Half of it is left one decision point on.
+PROMPTS_TRUTH: dict = {"loss": "wcls", "overall": 0.4, "moderators": {"at_work": -0.35}}
+STANDING = 0.1
 SLOTS = {"Morning": 8, "Lunch": 12, "Afternoon": 15, "Evening": 18}
 
 
@@ -161,6 +164,49 @@ def reminders(seed: int = 0) -> pd.DataFrame:
     return frame.assign(took_dose=(rng.random(rows) < habit * ratio).astype(int))
 
 
+def read_prompts(frame: pd.DataFrame) -> si.Trial:
+    return si.read_trial(
+        frame, id="person", time="decision", outcome="log_steps", availability="available",
+        treatment="prompt", treated="walking", untreated="none",
+        probability={"walking": 0.3, "standing": 0.3, "none": 0.4},
+    )  # fmt: skip
+
+
+def prompts(seed: int = 0) -> pd.DataFrame:
+    """Three arms, three decision points a day for four weeks, and a few outcomes missing."""
+    rng = generator("prompts", seed)
+    person, decision = np.divmod(np.arange(40 * 84), 84)
+    rows = len(person)
+    available, at_work = rng.random(rows) < 0.85, rng.random(rows) < 0.4
+    drawn = rng.choice(["walking", "standing", "none"], rows, p=[0.3, 0.3, 0.4])
+    prompt, before = np.where(available, drawn, "none"), 4 + drifting(rng, rows, 0.3)
+    walking = PROMPTS_TRUTH["overall"] + PROMPTS_TRUTH["moderators"]["at_work"] * (at_work - 0.4)
+    walked = walking * (prompt == "walking")
+    outcome = (
+        3.5
+        + 0.4 * before
+        + 0.3 * rng.standard_normal(40)[person]
+        + walked
+        + 0.5 * np.roll(walked, 1) * (decision > 0)
+        + STANDING * (prompt == "standing")
+        + rng.standard_normal(rows)
+    )
+    return pd.DataFrame(
+        {
+            "person": [f"P{number + 1:02}" for number in person],
+            "decision": decision,
+            "available": available.astype(int),
+            "prompt": prompt,
+            "log_steps": np.where(rng.random(rows) < 0.06, np.nan, np.round(outcome, 2)),
+            "day": decision // 3,
+            "at_work": at_work.astype(int),
+            "weekend": (decision // 3 % 7 >= 5).astype(int),
+            "log_steps_before": np.round(before, 2),
+            "age": rng.integers(25, 66, 40)[person],
+        }
+    )
+
+
 def effect_of(trial: si.Trial, truth: dict) -> Floats:
     """Each row's planted effect. The frames above are made in the trial's own row order."""
     return truth["overall"] + planted_effect(trial, truth["moderators"])
@@ -206,6 +252,21 @@ def main() -> None:
     )
     ratios = AnalysisSettings(loss="relative_risk")
     write("reminders", frame, si.Settings(trial=confirmed, analysis=ratios), REMINDERS_TRUTH)
+
+    frame = prompts()
+    trial = read_prompts(frame)
+    confirmed = replace(
+        trial.settings,
+        groups=trial.groups,
+        labels={
+            "log_steps": "log steps",
+            "log_steps_before": "log steps before",
+            "at_work": "at work",
+            "day": "day in the study",
+        },
+        units={"day": "day", "age": "year"},
+    )
+    write("prompts", frame, si.Settings(trial=confirmed), PROMPTS_TRUTH)
 
 
 if __name__ == "__main__":

@@ -4,7 +4,7 @@ import streamlit as st
 
 from si_core.project.dossier import joint_tests
 from si_core.report.tables import planned_table
-from si_core.report.text import effects, sentences
+from si_core.report.text import designs, effects, sentences
 from si_core.report.text import planned as text
 from si_core.report.text.log import standing
 from si_core.report.text.words import Words
@@ -36,12 +36,16 @@ def show(space: Workspace) -> None:
         show_findings([text.planned_overall(result, words)], "lead")
         tests = [text.test_finding(words, *test) for test in joint_tests(result).items()]
         show_findings([*text.planned_findings(result, words), *tests])
+        if missing := designs.tipping_finding(words, result.tipping()):
+            show_findings([missing])
         show_table(planned_table(result, words))
         say(standing(space.project, entry), "quiet")
 
+        planned.arms(result, words)
         st.subheader("The effect in groups", anchor=False)
         answers.questions(space, result, words, result.model.variables, "planned")
         say(f"{effects.EACH_ALONE} All that you ask here goes into the report.", "quiet")
+        planned.later(result, words)
 
 
 space = open_page("What did the protocol's analysis find?")

@@ -20,7 +20,7 @@ from si_core.design.bases import SHAPES
 from si_core.errors import InputError
 from si_core.notes import Caution, listing
 from si_core.project.dossier import joint_tests
-from si_core.report.text import effects, planned
+from si_core.report.text import designs, effects, planned
 from si_core.report.text.words import Words
 from si_core.settings.planned import SCALES, PlannedSettings
 from si_core.settings.saving import save
@@ -50,7 +50,9 @@ def add_commands(commands: Any) -> None:
     parser.add_argument("--controls", type=options.names, default=(), metavar="a,b")
     parser.add_argument("--level", type=float, default=usual.level, help="(%(default)s)")
     parser.add_argument("--scale", choices=SCALES, default=usual.scale)
-    _add_questions(parser)
+    one = _add_questions(parser)
+    one.add_argument("--arms", action="store_true", help="every arm against the comparator")
+    one.add_argument("--later", type=int, metavar="N", help="the effect 0 to N decision points on")
     add_report(parser)
 
     parser = _plain_command(
@@ -103,6 +105,10 @@ def _answer(result: Any, args: argparse.Namespace) -> tuple[pd.DataFrame, dict[s
         table = pd.DataFrame([effect.as_row()])
         table.attrs["notes"] = list(filter(None, [Caution(effects.warning_for(effect.status))]))
         return table, {}
+    if getattr(args, "arms", False):
+        return result.arms(), {}
+    if getattr(args, "later", None) is not None:
+        return result.later(points=args.later), {}
     if not getattr(args, "rule", False):
         return None
     path = given.pop("save_rule", None)
@@ -148,6 +154,7 @@ def _estimate(args: argparse.Namespace) -> None:
     if args.format != "json":
         found = [planned.planned_overall(result, words), *planned.planned_findings(result, words)]
         found += [planned.test_finding(words, columns, test) for columns, test in tests.items()]
+        found += filter(None, [designs.tipping_finding(words, result.tipping())])
         for finding in found:
             print(
                 f"{finding.text} {finding.warning}".strip(),
@@ -159,6 +166,7 @@ def _estimate(args: argparse.Namespace) -> None:
         overall=result.overall.as_row(),
         tests=[{"variables": columns, **asdict(test)} for columns, test in tests.items()],
         covariance=result.covariance.to_numpy().tolist(),
+        missing_outcomes=result.missing_outcomes().to_dict("records"),
         settings=asdict(result.settings),
         notes=result.notes,
         data_hash=result.trial.data_hash,

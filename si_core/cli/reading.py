@@ -18,7 +18,7 @@ from si_core.trial.read import read_trial
 _ROLES = {
     "id": "the column that names the participant",
     "outcome": "the column of outcomes",
-    "treatment": "the column of treatments",
+    "treatment": "the column of treatments, or a yes/no column for each arm: A,B",
     "time": "the column that orders a participant's decision points, or two: DATE,CLOCK",
     "availability": "the column that says whether the participant could be treated",
 }
@@ -37,7 +37,10 @@ def add_trial_arguments(parser: argparse.ArgumentParser, file_needed: bool = Tru
     add = parser.add_argument_group("roles").add_argument
     for role, meaning in _ROLES.items():
         add(f"--{role}", metavar="COLUMN", help=meaning)
-    add("--probability", metavar="P", help=f"of treatment: a number, a column, or '{ESTIMATE}'")
+    words = f"of treatment: a number, a column, or '{ESTIMATE}'; or by arm: a=0.3,b=0.3,none=0.4"
+    add("--probability", metavar="P", help=words)
+    words = "the arm to compare with, leaving out the rows of any other; may be repeated"
+    add("--untreated", metavar="VALUE", action="append", help=words)
     for meaning in ("treated", "available"):
         words = f"a value that means {meaning}, if the column is no yes/no flag; may be repeated"
         add(f"--{meaning}", metavar="VALUE", action="append", help=words)
@@ -69,6 +72,9 @@ def add_trial_arguments(parser: argparse.ArgumentParser, file_needed: bool = Tru
         action="store_true",
         help="the probability's column is the chance of the arm that each row received",
     )
+    add = parser.add_argument_group("a later outcome").add_argument
+    add("--outcome-lag", metavar="K", type=int, help="use the outcome K decision points on")
+    add("--outcome-window", metavar="N", type=int, help="sum N outcomes, from that one on")
 
 
 def example_named(file: str) -> Example | None:
@@ -101,7 +107,7 @@ def trial_from(args: argparse.Namespace) -> tuple[Trial, AnalysisSettings]:
         settings=settings,
         reading=replace(reading, **_given(args, *vars(reading))),
         preparation=_prepared(settings.trial.preparation if settings else Preparation(), args),
-        **_given(args, *_ROLES, "probability", "treated", "available", "people"),
+        **_given(args, *_ROLES, "probability", "treated", "untreated", "available", "people"),
     )
     analysis = settings.analysis if settings else AnalysisSettings()
     estimated = args.probability == ESTIMATE or (not settings and trial.probability is None)
@@ -137,4 +143,5 @@ def _prepared(saved: Preparation, args: argparse.Namespace) -> Preparation:
         per_person=(*saved.per_person, *args.per_person),
         arm_received=saved.arm_received or args.arm_received,
         drop_repeats=saved.drop_repeats or args.drop_repeats,
+        **_given(args, "outcome_lag", "outcome_window"),
     )

@@ -42,6 +42,7 @@ class Sample:
     probability: Floats | None
     columns: Mapping[str, Floats]
     source: Ints  # each row's position in the trial
+    arm_weight: Floats | None = None
     _variables: dict[str, Variable] = field(default_factory=dict, init=False)
 
     def variable(self, name: str) -> Variable:
@@ -71,6 +72,7 @@ class Sample:
             None if self.probability is None else self.probability[rows],
             {name: values[rows] for name, values in self.columns.items()},
             self.source[rows],
+            None if self.arm_weight is None else self.arm_weight[rows],
         )
 
 
@@ -84,7 +86,9 @@ def complete_cases(trial: Trial, names: Iterable[str]) -> tuple[Sample, dict[str
             complete &= ~missing
             gaps[name] = count
     roles = (trial.participant, trial.outcome, trial.treatment, trial.probability)
-    sample = Sample(trial.ids, *roles, columns, np.arange(trial.n_rows)).take(complete)
+    sample = Sample(trial.ids, *roles, columns, np.arange(trial.n_rows), trial.arm_weight).take(
+        complete
+    )
     if gaps:
         _check(sample, gaps)
     return sample, gaps

@@ -30,14 +30,23 @@ class Working:
     probability: Floats  # p
     reference: Floats  # q
     means: Floats  # one row; or two, for the untreated and the treated arm
+    arm_weight: Floats | None = None  # see `Trial`
 
     def take(self, rows: Flags) -> "Working":
-        return Working(self.probability[rows], self.reference[rows], self.means[:, rows])
+        weight = None if self.arm_weight is None else self.arm_weight[rows]
+        return Working(self.probability[rows], self.reference[rows], self.means[:, rows], weight)
 
     def weights(self, treatment: Floats) -> Floats:
-        """`q/p` on treated rows and `(1-q)/(1-p)` on the others."""
+        """`q/p` on treated rows and `(1-q)/(1-p)` on the others, times the arms' weight."""
         p, q = self.probability, self.reference
-        return np.where(treatment > 0, q / p, (1 - q) / (1 - p))
+        return self._for_arms(np.where(treatment > 0, q / p, (1 - q) / (1 - p)))
+
+    def contrast_weights(self) -> Floats:
+        """`k = q (1 - q)`, times the arms' weight: for a loss on `arm_outcomes`."""
+        return self._for_arms(self.reference * (1 - self.reference))
+
+    def _for_arms(self, weights: Floats) -> Floats:
+        return weights if self.arm_weight is None else weights * self.arm_weight
 
     def arm_outcomes(self, sample: Sample) -> Floats:
         """`phi_a = mu_a + 1[A = a] (Y - mu_a) / P(A = a)`, for `a` = 0 and 1."""
@@ -77,7 +86,9 @@ def fit_working(
     if probability is None:
         probability, notes = _overlap(treatment_probabilities(controls, sample.treatment, fold))
     reference = np.full(len(sample), probability.mean()) if preset.common_reference else probability
-    working = Working(probability, reference, np.empty((1 + per_arm, len(sample))))
+    working = Working(
+        probability, reference, np.empty((1 + per_arm, len(sample))), sample.arm_weight
+    )
 
     weights = (
         [1 - sample.treatment, sample.treatment] if per_arm else [working.weights(sample.treatment)]

@@ -5,8 +5,10 @@ from typing import Any
 
 from si_core.analysis.answers import usual
 from si_core.analysis.answers.model import Question
+from si_core.analysis.planned.alongside import has_arms
 from si_core.analysis.planned.describe import Description, describe
 from si_core.analysis.planned.estimate import Planned
+from si_core.analysis.planned.tipping import lacks_outcomes
 from si_core.analysis.result import Analysis
 from si_core.analysis.views import overlap
 from si_core.arrays import Floats
@@ -90,8 +92,10 @@ def joint_tests(result: Planned) -> dict[tuple[str, ...], JointTest]:
 
 def questions_for(project: Project, result: Result) -> list[Question]:
     """The usual ones, and every one that was asked."""
-    trial, curves = result.trial, []
+    trial, curves, first = result.trial, [], []
     if isinstance(result, Planned):
+        first += [Question.of("missing_outcomes")] * lacks_outcomes(trial)
+        first += [Question.of("arms")] * has_arms(trial)
         names = result.model.variables[:_MOST_UNPROMPTED]
         curves = [
             Question.of("curve", along=n, shape="line") for n in names if usual.is_clock(trial, n)
@@ -105,7 +109,7 @@ def questions_for(project: Project, result: Result) -> list[Question]:
             usual.about(result, terms[row.term]) for row in result.findings[:_MOST_UNPROMPTED]
         ]
     groups = [usual.groups_of(trial, name) for name in names]
-    return list(dict.fromkeys([*groups, *curves, *project.questions(result)]))
+    return list(dict.fromkeys([*first, *groups, *curves, *project.questions(result)]))
 
 
 def checks_for(project: Project, result: Analysis) -> dict[str, dict[str, int]]:

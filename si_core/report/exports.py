@@ -7,7 +7,9 @@ from typing import Any
 import pandas as pd
 
 from si_core.analysis.answers.model import Curve, Subgroups
+from si_core.analysis.planned.alongside import Alongside
 from si_core.analysis.planned.estimate import Planned
+from si_core.analysis.planned.tipping import Tipping
 from si_core.checks import CHECKS
 from si_core.checks.stability import Stability
 from si_core.project.dossier import Dossier
@@ -63,6 +65,13 @@ def tables_of(dossier: Dossier) -> dict[str, pd.DataFrame]:
             if isinstance(answer, Curve)
         ]
         tables |= {f"{name}, curves": pd.concat(curves, ignore_index=True)} if curves else {}
+        for answer in answers.values():
+            if isinstance(answer, Tipping) and answer.shifts:
+                tables[f"{name}, missing outcomes"] = answer.table()
+            elif isinstance(answer, Alongside):
+                title, own = f"{name}, by {answer.by}", answer.table()
+                tables[title] = max(own, tables.get(title, own), key=len)  # it holds the shorter
+                notes += answer.notes
         entry = dossier.project.reported(isinstance(result, Planned))
         notes += [*result.notes, *([standing(dossier.project, entry)] if entry else [])]
     if dossier.searched:

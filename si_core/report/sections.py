@@ -12,7 +12,9 @@ from si_core.analysis.answers.model import Curve, Subgroups
 from si_core.analysis.answers.rule import IMMEDIATE, Rule
 from si_core.analysis.answers.usual import round_values
 from si_core.analysis.effect import Effect
+from si_core.analysis.planned.alongside import Alongside
 from si_core.analysis.planned.estimate import Planned
+from si_core.analysis.planned.tipping import Tipping
 from si_core.checks import CHECKS
 from si_core.checks.verdict import RULE
 from si_core.design.layout import columns_of
@@ -21,11 +23,12 @@ from si_core.project.dossier import Answers, AsPromised, Dossier, Searched
 from si_core.report import reproduce, tables
 from si_core.report.blocks import Block, Heading, Paragraph, Plot
 from si_core.report.check_blocks import check_blocks, said
+from si_core.report.design_blocks import alongside_blocks
 from si_core.report.figures.effects import curve_figure, groups_figure
 from si_core.report.figures.forest import forest_figure
 from si_core.report.figures.terms import overlap_figure
 from si_core.report.tables import TextTable
-from si_core.report.text import checks, effects, planned, sentences
+from si_core.report.text import checks, designs, effects, planned, sentences
 from si_core.report.text.log import log_table, standing
 from si_core.report.text.methods import CITATION, methods_paragraph, preparation_words
 from si_core.report.text.words import Words, capital
@@ -109,13 +112,19 @@ def _planned(dossier: Dossier, part: AsPromised) -> Blocks:
     yield Heading("The planned analysis")
     yield from _cautions(dossier, result)
     tests = [planned.test_finding(words, columns, test) for columns, test in part.tests.items()]
-    yield from map(
-        said,
-        [planned.planned_overall(result, words), *planned.planned_findings(result, words), *tests],
-    )
+    found = [planned.planned_overall(result, words), *planned.planned_findings(result, words)]
+    missing = designs.tipping_finding(words, result.tipping())
+    yield from map(said, [*found, *tests, *filter(None, [missing])])
     yield tables.planned_table(result, words)
+    rest = {}
+    for question, answer in part.answers.items():
+        if isinstance(answer, Alongside):
+            yield Heading(capital(effects.question_words(words, question)), 3)
+            yield from alongside_blocks(answer, words, result.settings.level)
+        elif not isinstance(answer, Tipping):
+            rest[question] = answer
     yield from _answers(
-        result, words, part.answers, "These have ordinary intervals, since nothing was picked."
+        result, words, rest, "These have ordinary intervals, since nothing was picked."
     )
 
 

@@ -26,17 +26,28 @@ class Roles:
     id: str
     outcome: str
     treatment: str
-    probability: float | str | None = None  # a number, a column, "estimate", or None if centred
+    # A number, a column, "estimate", or None if centred; or a number or a column for each arm.
+    probability: float | str | dict[str, Value] | None = None
     time: str | tuple[str, ...] | None = None  # a column, or a date's and a time of day's
     availability: str | None = None
     treated: tuple[Value, ...] = ()  # which values mean treated, unless the column is a flag
     available: tuple[Value, ...] = ()  # the same for availability
+    untreated: tuple[Value, ...] = ()  # the comparator; rows of any further arm are left out
+    other_arms: tuple[str, ...] = ()  # where each arm has a yes/no column, those after `treatment`
 
     def __post_init__(self) -> None:
         tidy = vars(self)
-        for name in ("treated", "available"):
+        for name in ("treated", "untreated", "available"):
             tidy[name] = _as_values(name, tidy[name])
-        if not isinstance(self.probability, str | None):
+        tidy["other_arms"] = as_names("other_arms", self.other_arms)
+        if isinstance(self.probability, Mapping):
+            tidy["probability"] = {
+                _as_arm(arm): own
+                if isinstance(own, str)
+                else as_number(f"The probability of {arm}", own)
+                for arm, own in self.probability.items()
+            }
+        elif not isinstance(self.probability, str | None):
             tidy["probability"] = as_number("probability", self.probability)
         if not isinstance(self.time, str | None):
             names = as_names("time", self.time)
@@ -51,10 +62,21 @@ class Roles:
         return (self.time,) if isinstance(self.time, str) else self.time or ()
 
     @property
+    def arm_columns(self) -> tuple[str, ...]:
+        return (self.treatment, *self.other_arms)
+
+    @property
+    def probability_columns(self) -> tuple[str, ...]:
+        given = self.probability
+        if isinstance(given, dict):
+            return tuple(dict.fromkeys(own for own in given.values() if isinstance(own, str)))
+        return (given,) if isinstance(given, str) and given != ESTIMATE else ()
+
+    @property
     def columns(self) -> tuple[str, ...]:
         """Every column that has a role."""
-        chance = [self.probability] if self.probability != ESTIMATE else []
-        named = (self.id, self.outcome, self.treatment, self.availability, *chance)
+        chance = self.probability_columns
+        named = (self.id, self.outcome, *self.arm_columns, self.availability, *chance)
         return (*(name for name in named if isinstance(name, str)), *self.time_columns)
 
 
@@ -185,6 +207,12 @@ def _as_value(what: str, value: Any) -> Value:
     if isinstance(value, float | Real):
         return float(value) if math.isfinite(value) else str(value)  # JSON has no infinity
     raise InputError(f"{what} must be a number or text, not {value!r}.")
+
+
+def _as_arm(arm: Any) -> str:
+    """JSON's keys are text."""
+    value = _as_value("An arm", arm)
+    return value if isinstance(value, str) else f"{value:.15g}"
 
 
 def _as_values(what: str, given: Any) -> tuple[Value, ...]:

@@ -2,19 +2,21 @@
 
 import hashlib
 import json
+from contextlib import suppress
 from dataclasses import asdict, replace
 
 import numpy as np
 
-from si_core.arrays import Floats, Ints
+from si_core.arrays import Floats
 from si_core.errors import InputError
 from si_core.notes import SYNTHETIC, listing
-from si_core.settings.trial import Groups, Preparation, Roles, TrialSettings
+from si_core.settings.trial import Groups, Preparation, TrialSettings
 from si_core.trial import candidates, earlier, groups, valentine
 from si_core.trial.audit.findings import AboutColumn, audit
 from si_core.trial.audit.oddities import with_oddities
 from si_core.trial.cells.table import Table
-from si_core.trial.model import Column, Trial
+from si_core.trial.later import later_name
+from si_core.trial.model import Column, Panel, Trial
 from si_core.trial.preparation.columns import (
     Unusable,
     declare_missing,
@@ -26,7 +28,7 @@ from si_core.trial.preparation.people import is_given_once
 from si_core.trial.preparation.roles import (
     match_roles,
 )
-from si_core.trial.preparation.rows import choose_rows
+from si_core.trial.preparation.rows import Analysed, choose_rows
 from si_core.trial.preparation.variables import Variables
 from si_core.trial.wording import Question, find_column, fold
 
@@ -44,10 +46,11 @@ def build_trial(source: Table, settings: TrialSettings, *, use_up: bool = False)
         for role in ("id", "outcome", "treatment", "availability")
         if (name := getattr(roles, role))
     }
+    refused |= dict.fromkeys(roles.other_arms, "it is the treatment")
     others = sorted(table.columns.keys() - refused, key=fold)
     variables = Variables({name: table.columns[name] for name in others}, refused)
-    preparation = match_preparation(preparation, [*others, roles.outcome], "log")
-    preparation = match_preparation(preparation, others, "fill", "per_person")
+    preparation = match_preparation(preparation, [*others, roles.outcome], "log", "per_person")
+    preparation = match_preparation(preparation, others, "fill")
     for name in (*preparation.log, *preparation.fill):
         table.usable(name, "prepared")
     chosen_phase = settings.groups.phase if settings.groups else None
@@ -65,6 +68,9 @@ def build_trial(source: Table, settings: TrialSettings, *, use_up: bool = False)
         for name in others
         if name not in settled and is_given_once(table.columns[name].values, analysed.everyone)
     )
+    outcome = table.columns[roles.outcome].values
+    if roles.outcome not in preparation.per_person and is_given_once(outcome, analysed.everyone):
+        given_once += (roles.outcome,)
     # What the audit needs of the file's own cells, beyond the trial's.
     as_read = {name: cells for name, cells in variables.cells.items() if cells.kind == "date"}
     as_read |= variables.unlogged
@@ -74,23 +80,25 @@ def build_trial(source: Table, settings: TrialSettings, *, use_up: bool = False)
     table.columns.clear()  # a copy of the source's, as `variables` has all that is still needed
     if use_up:
         source.columns.clear()
-    columns = _make_columns(table, preparation, variables, analysed.rows, categories)
+    columns, wide = _make_columns(table, preparation, variables, analysed, categories)
     if phase is not None and phase not in columns and settings.groups is not None:
         raise InputError(f"{phase} cannot be the phase: {variables.refused[phase]}.")
     if phase not in columns:
         phase = _add_thirds(columns, variables, analysed.elapsed)
+        if phase and analysed.elapsed is not None:
+            wide[phase] = _carried_over(columns[phase], analysed.elapsed, analysed.spare_elapsed)
 
     trial = Trial(
         ids=analysed.ids,
         participant=analysed.participant,
         outcome=analysed.outcome,
-        treatment=analysed.treatment,
-        probability=analysed.probability,
+        treatment=analysed.pair.treatment,
+        probability=analysed.pair.probability,
         columns=columns,
         set_aside={},
         refused=variables.refused,
         groups=Groups(),
-        settings=_with_words(settings, variables, [*columns, *refused]),
+        settings=_with_words(settings, variables, [*columns, *refused], analysed.panel),
         notes=(
             *[SYNTHETIC] * settings.synthetic,
             *table.notes,
@@ -100,13 +108,18 @@ def build_trial(source: Table, settings: TrialSettings, *, use_up: bool = False)
         ),
         data_hash=data_hash,
         fingerprint="",
-        outcome_name=_outcome_name(roles, preparation),
+        outcome_name=_outcome_name(roles.outcome, settings, analysed.panel),
         outcome_is_plain_log=preparation.log.get(roles.outcome) == 0,
         flow=tuple(analysed.flow.losses),
         elapsed=analysed.elapsed,
         availability=analysed.availability,
         given_once=given_once,
         logged={name: log for name, log in variables.logged.items() if name not in columns},
+        distal=analysed.distal,
+        arm_weight=analysed.pair.weight,
+        treated=analysed.treated,
+        comparator=analysed.comparator,
+        panel=replace(analysed.panel, columns=wide),
     )
     preferred = {phase, *(valentine.own_columns(columns) if is_valentine else ())}
     trial, heirs = audit(trial, analysed, variables, preferred, newly_read)
@@ -146,10 +159,12 @@ def _make_columns(
     table: Table,
     preparation: Preparation,
     variables: Variables,
-    rows: Ints,
+    analysed: Analysed,
     categories: set[str | None],
-) -> dict[str, Column]:
-    columns = {}
+) -> tuple[dict[str, Column], dict[str, Column]]:
+    """The trial's columns, and its panel's."""
+    columns, wide = {}, {}
+    rows, every = analysed.rows, np.append(analysed.rows, analysed.spare)
     for name in list(variables.cells):
         cells, is_category = variables.cells.pop(name), name in categories
         try:
@@ -157,10 +172,25 @@ def _make_columns(
         except Unusable as reason:
             variables.refused[name] = str(reason)
             notes = [AboutColumn(f"{name} cannot be a moderator: {reason}.")]
+        else:
+            with suppress(Unusable, InputError):  # said only if those rows are ever asked for
+                whole = columns[name]
+                if len(analysed.spare):
+                    whole = make_column(table, name, cells, every, preparation, is_category)[0]
+                wide[name] = _beyond(columns[name], whole)
         variables.notes += notes
         if cells.kind == "date" and not is_category:
             variables.units[name] = "day"
-    return columns
+    return columns, wide
+
+
+def _beyond(own: Column, whole: Column) -> Column:
+    """`whole`, less its first rows where the trial's `own` column has the very same."""
+    size = len(own.values)
+    same = own is whole or (
+        own.levels == whole.levels and np.array_equal(own.values, whole.values[:size], True)
+    )
+    return replace(whole, values=whole.values[size:].copy()) if same else whole
 
 
 def _add_thirds(
@@ -175,12 +205,26 @@ def _add_thirds(
     return name
 
 
-def _outcome_name(roles: Roles, preparation: Preparation) -> str:
-    offset = preparation.log.get(roles.outcome)
-    return roles.outcome if offset is None else log_name(roles.outcome, offset)
+def _carried_over(thirds: Column, elapsed: Floats, others: Floats) -> Column:
+    """The thirds that rows at `others` times fall in."""
+    codes = np.unique(thirds.values)
+    starts = np.array([elapsed[thirds.values == code].min() for code in codes])
+    order = np.argsort(starts, kind="stable")
+    return replace(thirds, values=codes[order][np.searchsorted(starts[order][1:], others, "right")])
 
 
-def _with_words(settings: TrialSettings, variables: Variables, names: list[str]) -> TrialSettings:
+def _outcome_name(name: str, settings: TrialSettings, panel: Panel) -> str:
+    """From the column's `name`, or from its label."""
+    steps = settings.preparation
+    if steps.later_outcome and panel.series:
+        name = later_name(name, steps.outcome_lag, steps.outcome_window, panel.series.yes_no)
+    offset = steps.log.get(settings.roles.outcome)
+    return name if offset is None else log_name(name, offset)
+
+
+def _with_words(
+    settings: TrialSettings, variables: Variables, names: list[str], panel: Panel
+) -> TrialSettings:
     """Labels and units under each column's own spelling, with those of derived columns added."""
     own = {fold(name): name for name in names}
 
@@ -192,6 +236,11 @@ def _with_words(settings: TrialSettings, variables: Variables, names: list[str])
         if name in labels:
             logged = variables.logged.get(name, log_name(name, offset))
             labels[logged] = log_name(labels[name], offset)
+    if (outcome := settings.roles.outcome) in labels:
+        prepared, label = (
+            _outcome_name(own, settings, panel) for own in (outcome, labels[outcome])
+        )
+        labels[prepared] = label
     return replace(settings, labels=labels, units=variables.units | matched(settings.units))
 
 

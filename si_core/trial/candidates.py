@@ -110,7 +110,7 @@ def with_guess(
     reasons = {
         name: unfit[name] if name in unfit else why_not_guessed(column)
         for name, column in trial.columns.items()
-        if name not in (*trial.set_aside, roles.probability)
+        if name not in (*trial.set_aside, *roles.probability_columns)
     }
     sound = {name: trial.columns[name] for name in reasons if not (name in unfit or reasons[name])}
     numbers = {name: column.values for name, column in sound.items() if column.levels is None}

@@ -47,6 +47,11 @@ EXAMPLES = {
         "Reminders to take a dose",
         "Synthetic: 80 participants, and a yes/no outcome.",
     ),
+    "prompts": Example(
+        "prompts",
+        "Prompts to walk or to stand",
+        "Synthetic: 40 participants and three arms, with an effect that lingers.",
+    ),
 }
 
 
@@ -62,6 +67,6 @@ def example_of(trial: Trial) -> str | None:
 
 
 def demo_trial(name: str = "demo", settings: Settings | None = None) -> Trial:
-    """A synthetic trial: "demo", shaped like VALENTINE, or "reminders", with a yes/no outcome."""
+    """A synthetic trial: "demo" (like VALENTINE), "reminders" (yes/no) or "prompts" (3 arms)."""
     example = EXAMPLES[one_of("example", name, EXAMPLES)]
     return example.trial() if settings is None else read_trial(example.path, settings=settings)

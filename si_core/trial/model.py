@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from si_core.arrays import Floats, Ints
 from si_core.notes import Note
 from si_core.settings.trial import Groups, TrialSettings, Value
+from si_core.trial.arms import Arms, Pair
+from si_core.trial.later import Series
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +23,21 @@ class Column:
     def display_order(self) -> tuple[str, ...] | None:
         """The levels as the file declares them, or else sorted, whichever is the reference."""
         return self.order or self.levels
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Panel:
+    """Every randomized row: the trial's own, then those in another arm or with no outcome."""
+
+    ids: tuple[str, ...]
+    participant: Ints
+    pair: Pair
+    outcome: Floats  # before any log
+    arms: Arms | None
+    series: Series | None  # None where the rows have no one order in time
+    place: Ints | None  # each row's, in `series`
+    # Where the trial's own rows would only be repeated, a column has just those after them.
+    columns: Mapping[str, Column] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -56,10 +73,17 @@ class Trial:
     distal: bool = False  # the outcome is one value a participant
     # 1 / (p1 + p0) with a mean of 1, where other arms' rows are left out and that sum varies
     arm_weight: Floats | None = None
+    treated: tuple[str, ...] = ()  # the treated arms, where a comparator was named
+    comparator: tuple[str, ...] = ()  # the values that count as untreated, unless it is a flag
+    panel: Panel | None = None  # None for a trial that was generated, and not read
 
     def __post_init__(self) -> None:
         roles = (self.participant, self.outcome, self.treatment, self.probability)
-        for values in (*roles, self.arm_weight, *(column.values for column in self.columns.values())):
+        for values in (
+            *roles,
+            self.arm_weight,
+            *(column.values for column in self.columns.values()),
+        ):
             if values is not None:
                 values.flags.writeable = False
 

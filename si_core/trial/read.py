@@ -1,11 +1,12 @@
 """`read_trial`: the one way from a file or a DataFrame to a trial."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, replace
 from typing import TYPE_CHECKING, Any
 
 from si_core.errors import InputError
 from si_core.notes import listing
+from si_core.settings.analysis import as_names
 from si_core.settings.file import Settings, Source, load_settings
 from si_core.settings.trial import RULES, Groups, Preparation, Reading, Roles, TrialSettings, Value
 from si_core.trial import valentine
@@ -28,11 +29,12 @@ def read_trial(
     *,
     id: str | None = None,
     outcome: str | None = None,
-    treatment: str | None = None,
-    probability: float | str | None = None,
+    treatment: str | Sequence[str] | None = None,
+    probability: float | str | Mapping[Any, float | str] | None = None,
     time: str | Sequence[str] | None = None,
     availability: str | None = None,
     treated: Value | Iterable[Value] | None = None,
+    untreated: Value | Iterable[Value] | None = None,
     available: Value | Iterable[Value] | None = None,
     people: "Source | pd.DataFrame | None" = None,
     reading: Reading | None = None,
@@ -46,6 +48,9 @@ def read_trial(
     `availability` name columns. `probability` is a number, a column or "estimate", and is left
     out for a centred treatment. `treated` and `available` list the values that mean so, where
     those columns are not yes/no flags. `time` may be two columns, a date and a time of day.
+    With more than two arms, `untreated` is the comparator, `probability` maps each arm to a number
+    or a column, and other arms' rows are left out. `treatment` may then list one yes/no column for
+    each arm: the arms take those columns' names, and the rows in none of them are "none".
     `people` is a second source with one row a participant, joined on the id. `settings` is a
     settings file or its content; every other keyword overrides it. Raises `InputError`, with the
     cause and the way out.
@@ -58,6 +63,11 @@ def read_trial(
         settings = load_settings(settings)
     base = settings.trial if isinstance(settings, Settings) else settings
 
+    other_arms = None
+    if not isinstance(treatment, str | None):
+        if not (columns := as_names("treatment", treatment)):
+            raise InputError("treatment must name a column, or one for each arm.")
+        treatment, other_arms = columns[0], columns[1:]
     given = _stated(
         id=id,
         outcome=outcome,
@@ -66,6 +76,8 @@ def read_trial(
         time=time,
         availability=availability,
         treated=treated,
+        untreated=untreated,
+        other_arms=other_arms,
         available=available,
     )
     reading = reading or (base.reading if base else Reading())
@@ -87,9 +99,12 @@ def _stated(**keywords: Any) -> dict[str, Any]:
 
 def _merge_roles(table: Table, saved: Roles | None, given: dict[str, Any]) -> Roles:
     roles = asdict(saved) if saved else {}
-    for column, values in (("treatment", "treated"), ("availability", "available")):
+    arms = ["treated", "untreated", "other_arms"]
+    arms += ["probability"] * isinstance(roles.get("probability"), dict)
+    for column, stale in (("treatment", arms), ("availability", ["available"])):
         if column in given and fold(str(given[column])) != fold(roles.get(column) or ""):
-            roles.pop(values, None)  # they were another column's values
+            for values in stale:
+                roles.pop(values, None)  # they were another column's values
     roles |= given
     if absent := [role for role in _REQUIRED if role not in roles]:
         guesses = [

@@ -14,7 +14,7 @@ from si_core.notes import listing
 
 # A message names the library's keyword in brackets, after the words that every user can follow.
 _KEYWORD = re.compile(
-    r" \((?:sheet|header_row|decimal|date_order|treated|available|drop_repeats|people"
+    r" \((?:sheet|header_row|decimal|date_order|treated|untreated|available|drop_repeats|people"
     r"|(?:time|per_person|probability|arm_received)="
     r'(?:"(?:[^"\\]|\\.)*"|[^"()])*)\)'
 )

@@ -4,22 +4,26 @@ from functools import partial
 
 import streamlit as st
 
+from si_core.analysis.planned.alongside import LATER_POINTS, has_arms, why_no_later
 from si_core.analysis.planned.describe import describe
 from si_core.analysis.planned.estimate import Planned
 from si_core.design.losses import LOSSES, suits_relative_risk
+from si_core.report.design_blocks import alongside_blocks
 from si_core.report.exports import table_csv
 from si_core.report.figures.effects import outcome_figure
 from si_core.report.tables import outcome_table, variables_table
 from si_core.report.text.numbers import percent
 from si_core.report.text.words import Words, capital
 from si_core.settings.planned import SCALES, PlannedSettings
+from si_core.trial.wording import without_keywords
 from si_core.ui.answers import usable
 from si_core.ui.controls import LEVELS, remembered
 from si_core.ui.labels import control
 from si_core.ui.state import Workspace
-from si_core.ui.text import show_table
-from si_core.ui.widgets import chart, download
+from si_core.ui.text import say, show_table
+from si_core.ui.widgets import chart, download, show_blocks
 
+_FURTHEST = 20  # decision points in the figure, however long the outcome's window
 _DEMO = PlannedSettings(moderators=("IsWeekend", "Phases"), controls=("Value_30min_before_tran",))
 
 
@@ -88,3 +92,20 @@ def description(result: Planned, words: Words) -> None:
                         f"{name}.csv",
                         partial(table_csv, getattr(found, name)),
                     )
+
+
+def arms(result: Planned, words: Words) -> None:
+    if has_arms(result.trial):
+        st.subheader("Every arm side by side", anchor=False)
+        show_blocks(alongside_blocks(result.by_arm(), words, result.settings.level), "arms")
+
+
+def later(result: Planned, words: Words) -> None:
+    st.subheader("How long does the effect last?", anchor=False)
+    if why := why_no_later(result.trial):
+        say(without_keywords(why), "quiet")
+        return
+    steps = result.trial.settings.preparation
+    reach = min(steps.outcome_lag + steps.outcome_window - 1, _FURTHEST)
+    answer = result.by_lag(max(LATER_POINTS, reach))
+    show_blocks(alongside_blocks(answer, words, result.settings.level), "later")

@@ -20,8 +20,9 @@ def contrast_at(model: Model, values: Mapping[str, float]) -> tuple[Floats, str]
         return np.zeros(len(matrix.scale)), NOT_IN_MODEL
     fixed = {name: np.broadcast_to(value, len(sample)) for name, value in values.items()}
     there = replace(matrix, sample=replace(sample, columns={**sample.columns, **fixed}), held=None)
-    total = np.sum([block.sum(1) for _, block in there.blocks()], axis=0)
-    return total / len(sample), "" if _is_supported(matrix, values) else OUTSIDE
+    weight = np.ones(len(sample)) if sample.arm_weight is None else sample.arm_weight
+    total = np.sum([block @ weight[rows] for rows, block in there.blocks()], axis=0)
+    return total / weight.sum(), "" if _is_supported(matrix, values) else OUTSIDE
 
 
 def _is_supported(matrix: TermMatrix, values: Mapping[str, float]) -> bool:

@@ -17,7 +17,10 @@ from si_core.inference.intervals import Intervals
 from si_core.notes import Note
 
 _MAPPINGS = ("cuts", "where", "context")
-_UNTABULATED = {"effects": "subgroups", "curve": "trace"}
+_UNTABULATED = {
+    "effects": "subgroups", "curve": "trace",
+    "arms": "by_arm", "later": "by_lag", "missing_outcomes": "tipping",
+}  # fmt: skip
 
 
 class Model(Protocol):

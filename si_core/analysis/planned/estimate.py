@@ -9,8 +9,23 @@ import pandas as pd
 
 from si_core.analysis.answers.asking import Answering
 from si_core.analysis.cache import seal
-from si_core.analysis.effect import ADVICE, LOG_RATIO_OF_RATIOS, Effect, effects_of, scale_notes
+from si_core.analysis.effect import (
+    ADVICE,
+    LOG_RATIO_OF_RATIOS,
+    Effect,
+    effects_of,
+    is_yes_no,
+    scale_notes,
+)
+from si_core.analysis.planned.alongside import (
+    LATER_POINTS,
+    Alongside,
+    by_arm,
+    by_lag,
+    overall_effect,
+)
 from si_core.analysis.planned.model import INTERCEPT, AsPlanned, Columns
+from si_core.analysis.planned.tipping import Tipping, tipping_points
 from si_core.analysis.problem import check_trial
 from si_core.arrays import Floats
 from si_core.design.terms import parse_terms
@@ -18,11 +33,12 @@ from si_core.errors import ConvergenceError, InputError
 from si_core.inference.intervals import OK
 from si_core.inference.joint import JointTest
 from si_core.notes import SYNTHETIC, Caution, Note, listing
-from si_core.settings.analysis import as_names
+from si_core.settings.analysis import as_count, as_names
 from si_core.settings.planned import PlannedSettings
 from si_core.trial.model import Trial
 
 _USUAL = PlannedSettings()
+_MOST_LATER = 100
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -84,6 +100,38 @@ class Planned(Answering):
             )
         return self.model.fit.test(self.contrasts[[own[term.key] for term in asked]])
 
+    def arms(self) -> pd.DataFrame:
+        """The overall effect of every arm against the comparator, with these same controls."""
+        return self.by_arm().table()
+
+    def later(self, *, points: int = LATER_POINTS) -> pd.DataFrame:
+        """The overall effect on the outcome at each lag from 0 to `points` decision points."""
+        return self.by_lag(points).table()
+
+    def missing_outcomes(self) -> pd.DataFrame:
+        """For each arm, the `shift` in its missing outcomes at which `overall` becomes unclear.
+
+        It has no rows where no outcome is missing, or the direction is unclear already.
+        """
+        return self.tipping().table()
+
+    def by_arm(self) -> Alongside:
+        """Internal: `arms`, before it becomes a table."""
+        answer = by_arm(self.trial, self.settings, self.model)
+        self._tell("arms")
+        return answer
+
+    def by_lag(self, points: int = LATER_POINTS) -> Alongside:
+        """Internal: `later`, before it becomes a table."""
+        points = as_count("points", points, 1, _MOST_LATER)
+        answer = by_lag(self.trial, self.settings, self.model, points)
+        self._tell("later", points=points)
+        return answer
+
+    def tipping(self) -> Tipping:
+        """Internal: `missing_outcomes`, before it becomes a table."""
+        return tipping_points(self.trial, self.overall, self.means, is_yes_no(self.trial))
+
     @property
     def general_notes(self) -> tuple[Note, ...]:
         scale = scale_notes(self.trial, self.settings.ratio, "the ratio scale")
@@ -135,7 +183,7 @@ def estimate(
     names, f = [INTERCEPT, *(term.name for term in matrix.terms)], matrix.dense()
     try:
         fit = columns.fit(f, names)
-        main = columns.fit(f[:1], names[:1]) if matrix.terms else fit
+        overall = overall_effect(columns, settings) if matrix.terms else None
     except ConvergenceError as error:
         raise InputError(
             f"The ratio did not converge: the coefficient of {error} grows without end, as it does "
@@ -152,7 +200,7 @@ def estimate(
     return Planned(
         trial=trial,
         settings=settings,
-        overall=effects_of(main.intervals(np.ones((1, 1)), settings.level), settings.ratio)[0],
+        overall=overall or first,
         rows=tuple(zip(names, [first, *slopes], strict=True)),
         means=tuple(sample.arm_means(columns.rows.weights)[0].tolist()),
         contrasts=contrasts,

@@ -59,7 +59,8 @@ class Columns:
             check_events(sample)
         assert sample.probability is not None
         reference = np.full(len(sample), sample.probability.mean())
-        weights = Working(sample.probability, reference, reference).weights(sample.treatment)
+        working = Working(sample.probability, reference, reference, sample.arm_weight)
+        weights = working.weights(sample.treatment)
         rows = Weighted(
             sample.participant,
             sample.outcome,

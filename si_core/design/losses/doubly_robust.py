@@ -25,6 +25,6 @@ class DoublyRobust(Loss):
             )
 
     def regression(self) -> tuple[Floats, Floats]:
-        root = np.sqrt(self.working.reference * (1 - self.working.reference))
+        root = np.sqrt(self.working.contrast_weights())
         untreated, treated = self.working.arm_outcomes(self.sample)
         return root, root * (treated - untreated)

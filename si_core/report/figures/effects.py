@@ -9,6 +9,7 @@ import pandas as pd
 from si_core.analysis.answers.model import Curve, Subgroups
 from si_core.analysis.effect import Effect
 from si_core.analysis.methods import SELECTIVE
+from si_core.analysis.planned.alongside import Alongside
 from si_core.analysis.planned.describe import ALL
 from si_core.inference.intervals import OK
 from si_core.report.figures.style import (
@@ -19,6 +20,7 @@ from si_core.report.figures.style import (
     figure,
     key,
     safe,
+    term_axis,
     tint,
     truth_marks,
 )
@@ -178,6 +180,42 @@ def curve_figure(
     built = figure(traces, height, xaxis=across, yaxis=_effect_axis(words, height // 11))
     built["layout"]["legend"] |= {"traceorder": "reversed"}
     return built
+
+
+def _points(answer: Alongside, words: Words, value: str) -> dict[str, Any]:
+    """One point for each line, with its interval along the axis `value`."""
+    effects = [line.effect for line in answer.lines]
+    return {
+        "type": "scatter", "mode": "markers", "showlegend": False, "hoverinfo": "text",
+        value: [words.shown(one.estimate) for one in effects],
+        "y" if value == "x" else "x": list(range(len(effects))),
+        "hovertext": [safe(f"{_spelled(words, one)}{words.suffix}") for one in effects],
+        "marker": {"color": [_COLOUR if one.status == OK else WARM for one in effects], "size": 10},
+        f"error_{value}": _bars(words, effects, _COLOUR, 2.5),
+    }  # fmt: skip
+
+
+def arms_figure(answer: Alongside, words: Words) -> Figure:
+    labels = [capital(words.arm(str(line.label))) for line in answer.lines]
+    none = {"x": [words.shown(0)] * 2, "y": [-0.5, len(labels) - 0.5], "hoverinfo": "skip"}
+    return figure(
+        [key("No effect", dash="solid") | none, _points(answer, words, "x")],
+        110 + 40 * len(labels),
+        xaxis=_effect_axis(words, 90),
+        yaxis=term_axis(labels) | _STILL,
+    )
+
+
+def later_figure(answer: Alongside, words: Words) -> Figure:
+    last = len(answer.lines) - 1
+    none = {"x": [-0.4, last + 0.4], "y": [words.shown(0)] * 2, "hoverinfo": "skip"}
+    title = "Decision points after the treatment (0 is its own)"
+    return figure(
+        [key("No effect", dash="solid") | none, _points(answer, words, "y")],
+        320,
+        xaxis=axis(title, dtick=1 + last // 20, showgrid=False, **_STILL),
+        yaxis=_effect_axis(words, 34),
+    )
 
 
 def outcome_figure(outcome: pd.DataFrame, words: Words) -> Figure:

@@ -77,7 +77,8 @@ def as_percent(words: Words, log_change: float) -> str:
 
 
 def overall_finding(words: Words, effect: Effect, means: Sequence[float], level: float) -> Finding:
-    text = f"On average, {words.treatment} {change(words, effect, means, level)}."
+    against = f" compared with {words.comparator}," * words.names_comparator
+    text = f"On average,{against} {words.treatment} {change(words, effect, means, level)}."
     return Finding(text, warning_for(effect.status), effect.clear)
 
 
@@ -241,6 +242,12 @@ def question_words(words: Words, question: Question) -> str:
             for name, value in values.items()
         )
 
+    if question.kind == "arms":
+        return f"every arm against {words.comparator}"
+    if question.kind == "later":
+        return f"the effect over the following decision points, up to {asked['points']} later"
+    if question.kind == "missing_outcomes":
+        return "missing outcomes"
     if question.kind == "effects":
         cuts = "; ".join(
             ", ".join(f"{cut:g}" for cut in own) for own in asked.get("cuts", {}).values()

@@ -14,6 +14,7 @@ from si_core.report.text.effects import Finding, warning_for
 from si_core.report.text.sentences import overall_finding, slope_sentence
 from si_core.report.text.words import Words, capital
 from si_core.trial.model import Trial
+from si_core.trial.wording import quoted
 
 
 def trial_sentence(trial: Trial) -> str:
@@ -29,9 +30,19 @@ def trial_sentence(trial: Trial) -> str:
             f"{high:.0%})"
         )
     sent = int(trial.treatment.sum())
+    if trial.treated:
+        left = " Rows in other arms are not counted." * _has_other_arms(trial)
+        return (
+            f"{text}. Of the usable ones, {sent:,} ({sent / trial.n_rows:.1%}) had "
+            f"{quoted(trial.treated)} and the rest {quoted(trial.comparator)}.{left}"
+        )
     return (
         f"{text}. Treatment was given at {sent:,} of the usable ones ({sent / trial.n_rows:.1%})."
     )
+
+
+def _has_other_arms(trial: Trial) -> bool:
+    return bool(trial.panel and np.isnan(trial.panel.pair.treatment).any())
 
 
 def p_words(value: float) -> str:

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from si_core.analysis.answers.cells import MISSING, Cell
@@ -18,11 +18,13 @@ from si_core.notes import listing
 from si_core.report.text import numbers
 from si_core.settings.analysis import SETS
 from si_core.trial.model import Trial
-from si_core.trial.wording import spell
+from si_core.trial.preparation.columns import log_name
+from si_core.trial.wording import fold, spell
 
 SET_TITLES = dict(zip(SETS, ("Baseline", "By phase", "Extended"), strict=True))
 FIXED = "fixed in advance"
 _LOPSIDED = 0.15
+_NOTHING = ("none", "neither", "nothing")
 _PLACE = re.compile(r"(at|in|on|near|during|after|before) .*|(in|out)(doors?|side)", re.IGNORECASE)
 
 
@@ -39,6 +41,8 @@ class Words:
     # rows'.
     lopsided: tuple[str, ...] = ()
     single_units: bool = False  # as a protocol would have them, where that is readable
+    any_arm: bool = False  # for several arms side by side
+    one_outcome: bool = False  # the outcome at one decision point, whatever the trial's lag
 
     @classmethod
     def of(cls, result: Analysis | Planned) -> "Words":
@@ -62,11 +66,42 @@ class Words:
 
     @property
     def outcome(self) -> str:
-        return self.column(self.trial.outcome_name)
+        if not self.one_outcome:
+            return self.column(self.trial.outcome_name)
+        name = self.trial.settings.roles.outcome
+        offset = self.trial.settings.preparation.log.get(name)
+        return self.column(name if offset is None else log_name(name, offset))
+
+    def for_any_arm(self) -> "Words":
+        return replace(self, any_arm=True)
+
+    def for_one_outcome(self) -> "Words":
+        return replace(self, one_outcome=True)
+
+    def arm(self, name: str) -> str:
+        roles = self.trial.settings.roles
+        if fold(name) in _NOTHING:
+            return "no treatment"
+        if roles.other_arms:
+            return self.column(name)
+        return name if re.search(r"[^\W\d]{3}", name) else f"{roles.treatment} {name}"
+
+    @property
+    def by_arm(self) -> bool:
+        """Whether the user said which arms to compare."""
+        roles = self.trial.settings.roles
+        return bool(roles.untreated or roles.other_arms or isinstance(roles.probability, dict))
+
+    @property
+    def names_comparator(self) -> bool:
+        """Whether a reader needs telling, since it is more than the treatment's absence."""
+        return self.by_arm or len(self.trial.comparator) > 1
 
     @property
     def treatment(self) -> str:
         roles = self.trial.settings.roles
+        if self.by_arm:
+            return " or ".join(map(self.arm, self.trial.treated))
         named = " or ".join(
             value for value in roles.treated if isinstance(value, str) and len(value) > 3
         )
@@ -75,9 +110,44 @@ class Words:
     @property
     def comparator(self) -> str:
         roles = self.trial.settings.roles
+        if self.names_comparator:
+            arms = self.trial.comparator
+            return listing(map(self.arm, arms), 12) + " (pooled)" * (len(arms) > 1)
         if roles.treated:
             return f"rows where {roles.treatment} is not {' or '.join(map(spell, roles.treated))}"
         return f"no {re.sub('^(an?|the) ', '', self.treatment)}"
+
+    @property
+    def design(self) -> str:
+        """For the methods: what sets this trial apart from two arms and a proximal outcome."""
+        trial, parts = self.trial, []
+        if trial.panel and (arms := trial.panel.arms):
+            ranges = (dict.fromkeys(f"{p:.3g}" for p in (c.min(), c.max())) for c in arms.chances)
+            chances = (
+                f"{self.arm(name)} ({' to '.join(own)})"
+                for name, own in zip(arms.names, ranges, strict=True)
+            )
+            parts.append(
+                f"That is its probability given one of the compared arms. The trial's arms, with "
+                f"their probabilities, were {listing(chances, 12)}; rows in any other arm were "
+                "left out after history variables had been derived."
+            )
+        if trial.arm_weight is not None:
+            parts.append(
+                "Rows were weighted by the inverse of the compared arms' total probability."
+            )
+        if trial.settings.preparation.later_outcome:
+            parts.append(
+                "Later decision points were counted whether available or not, and an outcome that "
+                "had a missing part, or ran past a participant's last row, was missing. The effect "
+                "is that of one treatment, with later ones given as in the trial."
+            )
+        if trial.distal:
+            parts.append(
+                "The outcome was distal, with one value for each participant, so the effect is "
+                "that of one treatment among many, averaged over available decision points."
+            )
+        return " ".join(parts)
 
     @cached_property
     def yes_no(self) -> bool:
@@ -110,14 +180,20 @@ class Words:
     def effect_title(self) -> str:
         """For an axis or a column of effects."""
         if self.ratio:
-            return f"Ratio for {self.outcome}, treated over untreated"
-        return f"Effect on {self.outcome}{' (percentage points)' * self.points}"
+            return f"Ratio for {self.outcome}{self._contrast or ', treated over untreated'}"
+        return f"Effect on {self.outcome}{' (percentage points)' * self.points}{self._contrast}"
+
+    @property
+    def _contrast(self) -> str:
+        if not self.names_comparator:
+            return ""
+        return f", {'each arm' if self.any_arm else self.treatment} against {self.comparator}"
 
     @property
     def slope_title(self) -> str:
         if self.ratio:
-            return f"Ratio of ratios for {self.outcome}"
-        return f"Change in {self.effect}{' (percentage points)' * self.points}"
+            return f"Ratio of ratios for {self.outcome}{self._contrast}"
+        return f"Change in {self.effect}{' (percentage points)' * self.points}{self._contrast}"
 
     def shown(self, value: float) -> float:
         """A value on the model's scale, as it is read."""

@@ -10,12 +10,15 @@ from si_core.arrays import Floats, Ints
 from si_core.errors import InputError
 from si_core.notes import Caution, Note, counted, listing
 from si_core.trial.audit import flags
-from si_core.trial.audit.arms import check_share
+from si_core.trial.audit.arms import check_other_arm, check_share
 from si_core.trial.audit.screen import (
     CONSTANT,
     DECISIVE,
     DUPLICATE,
     EMPTY,
+    GIVEAWAY,
+    BetweenCheck,
+    Check,
     OutcomeCheck,
     TreatmentCheck,
     screen,
@@ -59,11 +62,18 @@ def audit(
         and is_arm_received(chance, trial.treatment)
     ):
         notes.append(describe_received(str(roles.probability), chance, trial.treatment))
-    else:
+    elif analysed.panel.arms is None:  # or else every arm's share has been checked
         notes.append(check_share(trial.treatment, chance))
 
-    checks = TreatmentCheck(trial.treatment, chance), OutcomeCheck(analysed.outcome_as_read)
+    checks: list[Check] = [
+        TreatmentCheck(trial.treatment, chance),
+        OutcomeCheck(analysed.outcome_as_read),
+        *map(BetweenCheck, analysed.between),
+    ]
     set_aside, suspect = screen(trial.columns, checks, [*variables.clocks, *apart], preferred)
+    for name in (name for name, why in set_aside.items() if why == GIVEAWAY):
+        if len(trial.comparator) < 2 and trial.columns[name].levels is None:
+            notes += check_other_arm(name, trial.columns[name].values, trial.treatment)
     originals = {
         name: flags.as_column(name, cells, analysed.rows)
         for name, cells in variables.originals.items()

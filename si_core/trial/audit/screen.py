@@ -17,7 +17,8 @@ GIVEAWAY = "it gives the treatment away"
 OUTCOME_AGAIN = "it is the outcome again"
 PREDICTED = "the treatment predicts it"
 CONTAINS_OUTCOME = "it seems to contain the outcome"
-DECISIVE = (GIVEAWAY, OUTCOME_AGAIN)
+BETWEEN = "it is the outcome at this or a later decision point"
+DECISIVE = (GIVEAWAY, OUTCOME_AGAIN, BETWEEN)
 
 Check = Callable[[Column], str | None]
 
@@ -120,6 +121,18 @@ class OutcomeCheck:
         if bounded and len(np.unique(outcome[values == outcome])) >= _MATCHES:
             return CONTAINS_OUTCOME
         return None
+
+
+class BetweenCheck:
+    """For a later outcome: the outcome at one of the decision points on the way to it."""
+
+    def __init__(self, outcome: Floats) -> None:
+        self.known = ~np.isnan(outcome)
+        self.check = OutcomeCheck(outcome[self.known])
+
+    def __call__(self, column: Column) -> str | None:
+        reason = self.check(Column(column.name, column.values[self.known], column.levels))
+        return BETWEEN if reason == OUTCOME_AGAIN else reason
 
 
 def find_duplicates(

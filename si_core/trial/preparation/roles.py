@@ -37,27 +37,55 @@ def match_roles(roles: Roles, table: Table) -> Roles:
     if len(times) == 1 and isinstance(times[0], str) and fold(times[0]) not in known:
         pair = tuple(times[0].split(","))  # as a command line gives two
         times = pair if len(pair) == 2 else times
+    if isinstance(roles.treatment, str) and fold(roles.treatment) not in known:
+        first, *rest = roles.treatment.split(",")  # and one for each arm
+        if rest and fold(first) in known:
+            roles = replace(roles, treatment=first, other_arms=tuple(rest))
     given = {role: getattr(roles, role) for role in ("id", "outcome", "treatment", "availability")}
+    further = {f"arm {number}": name for number, name in enumerate(roles.other_arms, 2)}
+    given |= further
     named = {
         role: find_column(name, table.columns, f"for the {role}")
         for role, name in (given | dict(zip(_TIMES, times, strict=False))).items()
         if name is not None
     }
     probability = roles.probability
-    if isinstance(probability, str) and probability != ESTIMATE:
-        is_column = fold(probability) in known
-        if not is_column and re.fullmatch(r"-?\d*[.,]?\d+", probability.strip()):
-            probability = float(probability.replace(",", "."))
-        else:
-            probability = find_column(probability, table.columns, "for the probability")
-            named["probability"] = probability
+    if isinstance(probability, str) and "=" in probability and fold(probability) not in known:
+        probability = _by_arm(probability)
+    if isinstance(probability, dict):
+        probability = {arm: _number_or_column(own, table) for arm, own in probability.items()}
+        columns = replace(roles, probability=probability).probability_columns  # arms may share one
+        named |= {f"probability in {name}": name for name in columns}
+    elif isinstance(probability, str) and probability != ESTIMATE:
+        probability = _number_or_column(probability, table)
+        named |= {"probability": probability} if isinstance(probability, str) else {}
     taken: dict[str, str] = {}
     for role, name in named.items():
         table.usable(name, f"the {role}")
         if taken.setdefault(name, role) != role:
             raise InputError(f"{name} cannot be both the {taken[name]} and the {role}.")
     time = tuple(named.pop(role) for role in _TIMES if role in named) or None
-    return replace(roles, **{**named, "probability": probability, "time": time})  # type: ignore[arg-type]
+    single = {role: named[role] for role in given.keys() & named.keys() - further.keys()}
+    arms = tuple(named[role] for role in further)
+    return replace(roles, **single, probability=probability, time=time, other_arms=arms)  # type: ignore[arg-type]
+
+
+def _by_arm(text: str) -> dict[str, Value]:
+    """As a command line gives them: "walking=0.3,standing=0.3,none=0.4"."""
+    pairs = [part.rpartition("=") for part in text.split(",")]
+    given: dict[str, Value] = {arm.strip(): own.strip() for arm, _, own in pairs}
+    if "" in given or len(given) < len(pairs):
+        raise InputError(f"Give each arm one probability, as in a=0.3,b=0.3,none=0.4, not {text}.")
+    return given
+
+
+def _number_or_column(given: Value, table: Table) -> Value:
+    if not isinstance(given, str):
+        return given
+    is_column = fold(given) in map(fold, table.columns)
+    if not is_column and re.fullmatch(r"-?\d*[.,]?\d+", given.strip()):
+        return float(given.replace(",", "."))
+    return find_column(given, table.columns, "for the probability")
 
 
 def why_not_numbers(table: Table, cells: Cells) -> str:
@@ -197,11 +225,11 @@ def read_treatment(
         probability = read_numbers(table, source, "probability", needed).values
         if arm_received:
             probability = implied_probability(probability, treatment)
-    elif roles.probability is not None:
+    elif isinstance(roles.probability, float):
         if not 0 < roles.probability < 1:
             raise InputError(
                 f"The probability of treatment must lie strictly between 0 and 1, not "
-                f"{spell(roles.probability)}{_percent_hint(roles.probability)}."
+                f"{spell(roles.probability)}{percent_hint(roles.probability)}."
             )
         source, probability = "", np.full(len(table), roles.probability)
     elif implied is not None:
@@ -217,7 +245,7 @@ def read_treatment(
         found = np.unique(probability[impossible])
         raise InputError(
             f"The probability of treatment must lie strictly between 0 and 1, but {source} gives "
-            f"{quoted(found, 3)} in {name_rows(table.rows[impossible])}{_percent_hint(found[-1])}. "
+            f"{quoted(found, 3)} in {name_rows(table.rows[impossible])}{percent_hint(found[-1])}. "
             "Rows that were not randomized must be marked unavailable, or filtered out."
         )
     if implied is not None and (differ := needed & (np.abs(implied - probability) > 0.006)).any():
@@ -238,5 +266,5 @@ def check_both_arms(name: str, treatment: Floats) -> None:
             )
 
 
-def _percent_hint(value: float) -> str:
+def percent_hint(value: float) -> str:
     return f" (for {value:g}%, write {value / 100:g})" if 1 < value < 100 else ""

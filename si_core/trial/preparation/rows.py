@@ -10,34 +10,38 @@ from si_core.arrays import Flags, Floats, Ints
 from si_core.errors import InputError
 from si_core.notes import Caution, Note, counted, listing
 from si_core.settings.trial import Preparation, Roles
+from si_core.trial.arms import Pair
 from si_core.trial.audit.arms import check_missing_outcomes
 from si_core.trial.audit.flags import Filtered, filtered_rows
 from si_core.trial.cells.table import Table
 from si_core.trial.cells.typed import Cells
+from si_core.trial.model import Panel
+from si_core.trial.preparation.arms import read_assignment
 from si_core.trial.preparation.columns import take_log
 from si_core.trial.preparation.filters import Filter, parse_filter, passes
 from si_core.trial.preparation.flow import Flow
 from si_core.trial.preparation.history import Timeline
 from si_core.trial.preparation.ids import read_ids
-from si_core.trial.preparation.order import sort_rows
+from si_core.trial.preparation.order import needless_repeats, repeats, sort_rows
+from si_core.trial.preparation.outcome import Later, describe_distal, is_distal
 from si_core.trial.preparation.people import spread
 from si_core.trial.preparation.roles import (
     describe_choice,
     describe_codes,
     read_flag,
     read_numbers,
-    read_treatment,
     why_not_numbers,
 )
 from si_core.trial.preparation.time import in_order, read_time
 from si_core.trial.preparation.variables import Variables
-from si_core.trial.wording import fold
+from si_core.trial.wording import fold, quoted
 
 _HISTORY = {
     "previous_treatment": "the previous treatment",
     "previous_outcome": "the previous outcome",
     "recent_treatments": "a count of recent treatments",
     "fill": "filling gaps",
+    "later_outcome": "an outcome with a lag or a window",
 }
 
 
@@ -58,9 +62,15 @@ class Analysed:
     participant: Ints
     outcome: Floats
     outcome_as_read: Floats
-    treatment: Floats
-    probability: Floats | None
+    pair: Pair
+    treated: tuple[str, ...]
+    comparator: tuple[str, ...]
+    distal: bool
+    between: list[Floats]  # for a later outcome, the single ones from the row's own on
+    panel: Panel  # as yet without its columns
+    spare: Ints  # the panel's rows after `rows`
     elapsed: Floats | None  # since the participant's first row
+    spare_elapsed: Floats
     flow: Flow
     time: Cells | None  # this and the next two have all the table's rows
     days: Cells | None  # the date alone, where the time has two columns
@@ -77,11 +87,15 @@ def choose_rows(
     ids, participant, notes = _identify(table, roles, preparation)
     for name in preparation.per_person:
         cells, note = spread(table, name, ids, participant)
-        table.columns[name] = variables.cells[name] = cells
+        table.columns[name] = cells
+        if name != roles.outcome:
+            variables.cells[name] = cells
         notes.append(note)
     flow = Flow(table, np.ones(len(table), dtype=bool), notes=notes)
     flow.drop(participant < 0, f"{roles.id} is blank", Caution)
-    time, timeline, elapsed = _filter_and_order(flow, roles, preparation, participant, variables)
+    time, timeline, elapsed, every = _filter_and_order(
+        flow, roles, preparation, participant, variables
+    )
     randomized = participant >= 0
     unavailable, share = np.zeros(len(table), dtype=bool), None
     if roles.availability:
@@ -97,30 +111,53 @@ def choose_rows(
     if elapsed is not None:
         flow.drop_blank(" or ".join(roles.time_columns), elapsed)
 
-    treatment, probability = read_treatment(table, roles, flow.kept, preparation.arm_received)
-    flow.drop_blank(roles.treatment, treatment)
-    if probability is not None:
-        flow.drop_blank(str(roles.probability), probability)
-    outcome = as_read = read_numbers(table, roles.outcome, "outcome", flow.kept).values
-    uneven = check_missing_outcomes(roles.outcome, outcome[flow.kept], treatment[flow.kept])
-    flow.drop_blank(roles.outcome, outcome)
-    filters = filtered_rows(flow.filters, randomized, as_read, treatment, probability)
-    if roles.outcome in preparation.log:
-        outcome = take_log(table, roles.outcome, outcome, preparation.log[roles.outcome], flow.kept)
+    assignment = read_assignment(flow, roles, preparation.arm_received)
+    pair, arms, eligible = assignment.pair, assignment.arms, flow.kept
+    treatment, probability = pair.treatment, pair.probability
+    flow.drop(np.isnan(treatment), "the arm is neither of those compared", named=False)
+    own = as_read = read_numbers(table, roles.outcome, "outcome", flow.kept).values
+    later = None
+    if time is not None and every is not None:
+        later = Later.of(every, own, participant, time.values)
+    compared, past_end = flow.kept, np.zeros(len(table), dtype=bool)
+    lag, window = preparation.outcome_lag, preparation.outcome_window
+    if later and preparation.later_outcome:
+        as_read = later.outcome(lag, window)
+        past_end[later.rows] = later.series.following < lag + window - 1
+    uneven = check_missing_outcomes(roles.outcome, as_read[compared], treatment[compared])
+    flow.drop(past_end, "the participant's rows end before the outcome", named=False)
+    flow.drop_blank(f"a later {roles.outcome}" if past_end.any() else roles.outcome, as_read)
+    filters = filtered_rows(flow.filters, randomized, own, treatment, probability)
+    outcome, own_prepared = as_read, own
+    if (offset := preparation.log.get(roles.outcome)) is not None:
+        outcome = own_prepared = take_log(table, roles.outcome, as_read, offset, flow.kept)
+        if preparation.later_outcome:
+            own_prepared = take_log(table, roles.outcome, own, offset, np.zeros_like(flow.kept))
 
+    left_out = eligible & ~flow.kept
     if timeline is None:
         keys = [*(cells.values for cells in variables.cells.values()), treatment, outcome]
         rows = sort_rows(np.flatnonzero(flow.kept), participant, keys)
+        spare = np.flatnonzero(left_out)
+        spare = sort_rows(spare, participant, keys) if len(spare) else spare
     else:
-        rows = timeline.rows[flow.kept[timeline.rows]]
-        delivered = np.where(unavailable & np.isnan(treatment), 0, treatment)
-        variables.add_history(timeline, preparation, delivered, outcome)
+        rows, spare = (timeline.rows[part[timeline.rows]] for part in (flow.kept, left_out))
+        given = assignment.delivered
+        delivered = np.where(unavailable & np.isnan(given), 0, given)
+        arm = quoted(arms.named(arms.treated)) if arms else ""
+        variables.add_history(timeline, preparation, delivered, own_prepared, arm)
         for name in preparation.fill:
             variables.fill(name, timeline, flow.kept)
-    used = rows
+    used, between = rows, []
+    if later and preparation.later_outcome:
+        used = later.rows[later.series.drawn_on(later.place[rows], lag, window)]
+        between = later.between(rows, preparation)
+        flow.notes += later.describe(roles.outcome, preparation)
     if timeline is not None and preparation.previous_outcome:
         before = timeline.previous(np.arange(len(table), dtype=float), at_start=-1)[rows]
-        used = np.concatenate([rows, np.setdiff1d(before[before >= 0].astype(np.intp), rows)])
+        used = np.concatenate([used, np.setdiff1d(before[before >= 0].astype(np.intp), used)])
+    if distal := is_distal(own[rows], participant[rows]):
+        flow.notes.append(describe_distal(roles.outcome, preparation))
     for name, offset in preparation.log.items():
         if name != roles.outcome:
             variables.take_log(
@@ -129,21 +166,36 @@ def choose_rows(
 
     for name in (roles.outcome, *roles.time_columns[:1]):
         flow.notes += describe_codes(table, name)
-    if roles.treated:
-        flow.notes.append(describe_choice(table, roles.treatment, "treated", roles.treated))
+    flow.notes += assignment.notes
     if roles.availability and roles.available:
         flow.notes.append(describe_choice(table, roles.availability, "available", roles.available))
     present = np.bincount(participant[rows], minlength=len(ids)) > 0
     flow.notes += [*uneven, *_describe(len(table), len(rows), present)]
+    wide, chosen = np.append(rows, spare), pair.take(rows)
+    panel = Panel(
+        ids=tuple(ids),
+        participant=participant[wide],
+        pair=pair.take(wide) if len(spare) else chosen,
+        outcome=np.where(np.isinf(as_read), np.nan, as_read)[wide],
+        arms=arms and arms.take(wide),
+        series=later.series if later else None,
+        place=later.place[wide] if later else None,
+    )
     return Analysed(
         rows=rows,
         ids=tuple(name for name, there in zip(ids, present, strict=True) if there),
         participant=(np.cumsum(present) - 1)[participant[rows]],
         outcome=outcome[rows],
         outcome_as_read=as_read[rows],
-        treatment=treatment[rows],
-        probability=None if probability is None else probability[rows],
+        pair=chosen,
+        treated=assignment.treated,
+        comparator=assignment.comparator,
+        distal=distal,
+        between=between,
+        panel=panel,
+        spare=spare,
         elapsed=None if elapsed is None else elapsed[rows],
+        spare_elapsed=np.empty(0) if elapsed is None else elapsed[spare],
         flow=flow,
         time=time,
         days=(
@@ -154,7 +206,9 @@ def choose_rows(
         everyone=participant,
         filters=filters,
         availability=None if share is None else share[present],
-        outcomes=Outcomes(used, as_read[used], np.where(np.isinf(outcome), np.nan, outcome)[used]),
+        outcomes=Outcomes(
+            used, own[used], np.where(np.isinf(own_prepared), np.nan, own_prepared)[used]
+        ),
     )
 
 
@@ -170,14 +224,17 @@ def _identify(
 
 def _filter_and_order(
     flow: Flow, roles: Roles, preparation: Preparation, participant: Ints, variables: Variables
-) -> tuple[Cells | None, Timeline | None, Floats | None]:
-    """The time, the rows in its order, and the time since each participant's first; or None."""
+) -> tuple[Cells | None, Timeline | None, Floats | None, Ints | None]:
+    """The time, the rows in its order, and the time since each participant's first; or None.
+
+    Last comes that order with the filtered rows too, unless some of those repeat a time.
+    """
     if not roles.time:
         steps = _HISTORY | {"time_in_study": "the time in study"}
         if asked := [words for step, words in steps.items() if getattr(preparation, step)]:
             raise InputError(f"A time column is needed for {listing(asked)}: choose one.")
         _filter(flow, roles, preparation, variables)
-        return None, None, None
+        return None, None, None, None
     time, notes = read_time(flow.table, roles.time_columns, flow.kept)
     flow.notes += notes
     timed = np.flatnonzero(flow.kept & np.isfinite(time.values))
@@ -193,12 +250,21 @@ def _filter_and_order(
         variables.units |= {name: "day"} if time.kind == "date" else {}
     _filter(flow, roles, preparation, variables)
     # A history reaches into rows that a filter leaves out, so then those must be in order too.
+    every = ordered
     if not any(getattr(preparation, step) for step in _HISTORY):
         ordered = ordered[flow.kept[ordered]]
     ordered = flow.settle_repeats(
         ordered, participant, in_order(time), roles, preparation.drop_repeats
     )
-    return time, Timeline(ordered, participant), elapsed
+    if (
+        len(every) > len(ordered)
+        and (repeated := repeats(every, participant, in_order(time))).any()
+    ):
+        if not preparation.drop_repeats:
+            return time, Timeline(ordered, participant), elapsed, None
+        gone = np.setdiff1d(needless_repeats(flow.table, every, repeated), ordered)
+        every = every[~np.isin(every, gone)]
+    return time, Timeline(ordered, participant), elapsed, every
 
 
 def _filter(flow: Flow, roles: Roles, preparation: Preparation, variables: Variables) -> None:

@@ -46,14 +46,22 @@ class Variables:
         return name
 
     def add_history(
-        self, timeline: Timeline, preparation: Preparation, treatment: Floats, outcome: Floats
+        self,
+        timeline: Timeline,
+        preparation: Preparation,
+        treatment: Floats,
+        outcome: Floats,
+        arm: str = "",
     ) -> None:
+        """`arm` names the treated one, where there are others."""
+        only = f" (only {arm} counts)" * bool(arm)
         if preparation.previous_treatment:
             self.add(
                 "previous_treatment",
                 timeline.previous(treatment, at_start=0),
                 "treatment at the previous decision point",
-                "the treatment at the participant's previous decision point, and 0 at their first",
+                f"the treatment at the participant's previous decision point{only}, and 0 at "
+                "their first",
             )
         if preparation.previous_outcome:
             self.add(
@@ -67,7 +75,8 @@ class Variables:
                 "recent_treatments",
                 timeline.recent_sum(treatment, window),
                 "recent treatments",
-                f"the number of treatments over the previous {counted(window, 'decision point')}",
+                f"the number of treatments over the previous {counted(window, 'decision point')}"
+                + only,
             )
             self.units[name] = "treatment"
 

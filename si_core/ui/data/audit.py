@@ -26,6 +26,8 @@ LOG_OFFSET = 0.5
 
 _WHERE_TO_ANSWER = {
     "treated": "Say which values mean treated, in step 2.",
+    "untreated": "Choose what it is compared with, in step 2.",
+    "arms": "Give each arm's probability, in step 2.",
     "available": "Say which values mean available, in step 2.",
     "date_order": "Say in which order the dates are written, in step 1.",
     "decimal": "Say which decimal mark the file uses, in step 1.",

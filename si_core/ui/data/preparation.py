@@ -24,9 +24,11 @@ def show(draft: Draft, trial: Trial | None) -> None:
         "Categories": _categories,
         "Row filters": _filters,
         "History": _history,
+        "Timing of the outcome": _later,
         "Names and units": _words,
     }
-    with st.expander("Prepare the data: logs, missing values, categories, filters, history, names"):
+    label = "Prepare the data: logs, missing values, categories, filters, history, timing, names"
+    with st.expander(label):
         for tab, step in zip(st.tabs(list(steps)), steps.values(), strict=True):
             with tab:
                 step(draft, trial)
@@ -34,7 +36,7 @@ def show(draft: Draft, trial: Trial | None) -> None:
 
 def _candidates(draft: Draft, *kinds: str) -> list[str]:
     roles = draft.settings.roles
-    taken = (roles.id, roles.outcome, roles.treatment, roles.availability)
+    taken = (roles.id, roles.outcome, *roles.arm_columns, roles.availability)
     columns = draft.table.columns
     return [name for name in columns if name not in taken and columns[name].kind in kinds]
 
@@ -208,10 +210,34 @@ def _history(draft: Draft, trial: Trial | None) -> None:
     )
 
 
+def _later(draft: Draft, trial: Trial | None) -> None:
+    say(
+        "Ask what a treatment does further on. It needs a time column, and a row for every "
+        "decision point, available or not. Moderators stay as they were at the decision.",
+        "quiet",
+    )
+    first, second = st.columns(2)
+    first.number_input(
+        "Use the outcome this many decision points later (0 for its own)",
+        0,
+        10**6,
+        **setting(draft, _PART, "outcome_lag"),
+    )
+    second.number_input(
+        "Add up this many outcomes, from that one on",
+        1,
+        10**6,
+        help="For a yes/no outcome: whether it was yes at any of them.",
+        **setting(draft, _PART, "outcome_window"),
+    )
+    if trial:
+        say(f"The outcome is {trial.outcome_name}.")
+
+
 def _words(draft: Draft, trial: Trial | None) -> None:
     say("Results are written in these words. They change no number.", "quiet")
     roles = draft.settings.roles
-    names = [roles.outcome, roles.treatment, *_candidates(draft, "number", "text", "date")]
+    names = [roles.outcome, *roles.arm_columns, *_candidates(draft, "number", "text", "date")]
     first, *places = st.columns(3)
     name = first.selectbox("Column", names, key=f"data-named-{draft.serial}")
 

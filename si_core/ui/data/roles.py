@@ -7,6 +7,7 @@ from si_core.settings.trial import ESTIMATE
 from si_core.trial.guess import find_received
 from si_core.trial.preparation.received import describe_received, one_probability
 from si_core.trial.wording import spell, without_keywords
+from si_core.ui.data import arms
 from si_core.ui.data.binding import bound, offer, setting, with_current
 from si_core.ui.data.draft import Draft, Upload, desk
 from si_core.ui.text import say
@@ -18,6 +19,7 @@ _ROLES = {
     "availability": ("Availability (optional)", "Whether the participant could be treated then."),
 }
 _NOT_FOR_ROLES = ("log", "fill", "per_person")  # a column with a role is no moderator to prepare
+_BY_ARM = "Each arm has its own"
 _NUMBER, _COLUMN, _CENTRED, _UNKNOWN = (
     "The same number every time",
     "It is in a column",
@@ -36,7 +38,9 @@ def show(draft: Draft) -> None:
         _column(draft, "outcome")
     with middle:
         _column(draft, "treatment")
-        _values(draft, "treated", "treatment")
+        if not draft.settings.roles.other_arms:
+            _values(draft, "treated", "treatment")
+        arms.choose(draft)
         _probability(draft)
     with right:
         _time(draft)
@@ -62,7 +66,8 @@ def _column(draft: Draft, role: str) -> None:
     def store(name: str | None) -> None:
         change: dict[str, object] = {role: name or (None if role == "availability" else "")}
         # Values that were chosen for one column say nothing about another.
-        change |= {"treatment": {"treated": ()}, "availability": {"available": ()}}.get(role, {})
+        stale = {"treatment": arms.forgotten(draft), "availability": {"available": ()}}
+        change |= stale.get(role, {})
         former = getattr(draft.settings.roles, role)
         draft.change("roles", **change)
         draft.release({name, former if role == "outcome" else None}, _NOT_FOR_ROLES)
@@ -136,14 +141,17 @@ def _people(draft: Draft) -> None:
 def _probability(draft: Draft) -> None:
     value = draft.settings.roles.probability
     kinds = [*([_CENTRED] if draft.is_centred() else []), _NUMBER, _COLUMN, _UNKNOWN]
-    if value is None:
+    kinds += [_BY_ARM] * (isinstance(value, dict) or len(arms.names(draft)) > 2)
+    if isinstance(value, dict):
+        kind = _BY_ARM
+    elif value is None:
         kind = draft.probability_kind if draft.probability_kind in kinds else kinds[0]
     else:
         kind = _UNKNOWN if value == ESTIMATE else _COLUMN if isinstance(value, str) else _NUMBER
 
     def store_kind(new: str) -> None:
         draft.probability_kind = new
-        _set_probability(draft, ESTIMATE if new == _UNKNOWN else None)
+        _set_probability(draft, {} if new == _BY_ARM else ESTIMATE if new == _UNKNOWN else None)
 
     def store(new: float | str | None) -> None:
         draft.probability_kind = kind
@@ -155,7 +163,9 @@ def _probability(draft: Draft) -> None:
         help="From the trial's design: the chance of treatment when the participant was available.",
         **bound(draft, "probability-kind", kind, store_kind),
     )
-    if kind == _NUMBER:
+    if kind == _BY_ARM:
+        arms.probabilities(draft)
+    elif kind == _NUMBER:
         st.number_input(
             "The probability",
             value=None,
@@ -181,7 +191,7 @@ def _probability(draft: Draft) -> None:
             )
 
 
-def _set_probability(draft: Draft, value: float | str | None, arm_received: bool = False) -> None:
+def _set_probability(draft: Draft, value: object, arm_received: bool = False) -> None:
     draft.change("roles", probability=value)
     draft.change("preparation", arm_received=arm_received)
 
@@ -212,10 +222,16 @@ def _values(draft: Draft, meaning: str, role: str) -> None:
     if cells is None or (not chosen and (role == "treatment" and draft.is_centred())):
         return
     values = cells.distinct
+
+    def store(new: list[str]) -> None:
+        draft.change("roles", **{meaning: new})
+        if meaning == "treated":
+            arms.follow_treated(draft)
+
     if chosen or (len(values) <= 12 and not set(values) <= {"0", "1"}):
         st.multiselect(
             f"Which values mean {meaning}?",
             with_current(values, chosen),
             placeholder="Choose the values",
-            **bound(draft, meaning, chosen, lambda new: draft.change("roles", **{meaning: new})),
+            **bound(draft, meaning, chosen, store),
         )

@@ -1,0 +1,65 @@
+"""The outcome that is analysed: each row's own, or a later one."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from si_core.arrays import Floats, Ints
+from si_core.errors import InputError
+from si_core.notes import Caution, Note
+from si_core.settings.trial import Preparation
+from si_core.trial.later import Series, later_name
+
+_MOST_STEPS = 10  # at each end of a long reach, the outcomes that every column is compared with
+
+
+@dataclass(frozen=True, eq=False)
+class Later:
+    """The way from a table's rows to the outcomes that follow them."""
+
+    series: Series
+    rows: Ints  # the table's row for each of the series' decision points
+    place: Ints  # and the other way round, or -1
+
+    @classmethod
+    def of(cls, rows: Ints, outcome: Floats, participant: Ints, time: Floats) -> "Later":
+        place = np.full(len(outcome), -1)
+        place[rows] = np.arange(len(rows))
+        return cls(Series.of(outcome[rows], participant[rows], time[rows]), rows, place)
+
+    def outcome(self, lag: int, window: int = 1) -> Floats:
+        return np.append(self.series.ahead(lag, window), np.nan)[self.place]
+
+    def between(self, rows: Ints, preparation: Preparation) -> list[Floats]:
+        """For these rows, the outcomes from their own to the last that is analysed."""
+        steps = range(preparation.outcome_lag + preparation.outcome_window)
+        ends = sorted({*steps[:_MOST_STEPS], *steps[-_MOST_STEPS:]})
+        return [self.series.values[self.place[rows] + step] for step in ends]
+
+    def describe(self, name: str, preparation: Preparation) -> list[Note]:
+        lag, window = preparation.outcome_lag, preparation.outcome_window
+        words = (
+            f"The outcome is {later_name(name, lag, window, self.series.yes_no)}. The effect is "
+            "that of this one treatment, with later ones given as they were in the trial."
+        )
+        return [Note(words), *self.series.notes()]
+
+
+def is_distal(outcome: Floats, participant: Ints) -> bool:
+    """Whether these rows, grouped by participant, hold one value for each."""
+    known = ~np.isnan(outcome)
+    same = np.diff(participant[known]) == 0
+    return bool(same.any() and np.ptp(outcome[known]) and not np.diff(outcome[known])[same].any())
+
+
+def describe_distal(name: str, preparation: Preparation) -> Note:
+    if preparation.later_outcome:
+        raise InputError(
+            f"The outcome {name} has one value for each participant, so it has no later value: "
+            "leave out the lag and the window."
+        )
+    return Caution(
+        f"The outcome {name} has one value for each participant, so it is a distal outcome. Each "
+        "effect is that of one treatment among the many that a participant got, averaged over "
+        "available decision points. It is not the effect of the whole intervention."
+    )

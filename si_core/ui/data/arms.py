@@ -1,0 +1,138 @@
+"""For a trial with more than two arms: which two to compare, and each arm's probability."""
+
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from si_core.trial.arms import NO_ARM
+from si_core.trial.preparation.arms import MOST_ARMS
+from si_core.trial.wording import spell
+from si_core.ui.data.binding import bound, with_current
+from si_core.ui.data.draft import Draft
+from si_core.ui.text import as_label
+
+
+def names(draft: Draft) -> list[str]:
+    """The arms that the treatment's columns hold."""
+    roles = draft.settings.roles
+    if roles.other_arms:
+        return [*roles.arm_columns, NO_ARM]
+    cells = draft.table.columns.get(roles.treatment)
+    few = cells is not None and len(cells.distinct) <= MOST_ARMS and not draft.is_centred()
+    return cells.distinct if cells and few else []
+
+
+def forgotten(draft: Draft) -> dict[str, Any]:
+    """The roles with nothing left of what was said about the arms."""
+    by_arm = isinstance(draft.settings.roles.probability, dict)
+    blank: dict[str, Any] = {"treated": (), "untreated": (), "other_arms": ()}
+    return blank | ({"probability": None} if by_arm else {})
+
+
+def follow_treated(draft: Draft) -> None:
+    """Asking by arm keeps the remaining arms from being pooled unless the user says so."""
+    roles = draft.settings.roles
+    treated = list(map(spell, roles.treated))
+    draft.change("roles", untreated=[arm for arm in roles.untreated if spell(arm) not in treated])
+    rest = set(names(draft)) - set(treated)
+    if treated and len(rest) > 1 and not isinstance(roles.probability, dict):
+        _ask_by_arm(draft)
+
+
+def choose(draft: Draft) -> None:
+    roles, arms = draft.settings.roles, names(draft)
+    if roles.other_arms or set(arms) == {"0", "1"}:
+        _other_columns(draft)
+    if len(arms) <= 2 and not roles.untreated:
+        return
+    treated, untreated = (list(map(spell, side)) for side in (roles.treated, roles.untreated))
+
+    def store_treated(new: list[str]) -> None:
+        draft.change("roles", treated=new)
+        follow_treated(draft)
+
+    if roles.other_arms:
+        st.multiselect(
+            "Which arm is the treatment?",
+            with_current(arms, treated),
+            placeholder=roles.treatment,
+            **bound(draft, "treated-arm", treated, store_treated),
+        )
+    st.multiselect(
+        "What is it compared with?",
+        with_current((arm for arm in arms if arm not in treated), untreated),
+        placeholder="Choose the control arm",
+        help="Rows in any other arm are left out. Choosing several arms pools them. "
+        "The Planned page shows every arm against this one.",
+        **bound(draft, "untreated", untreated, lambda new: draft.change("roles", untreated=new)),
+    )
+
+
+def probabilities(draft: Draft) -> None:
+    def given() -> dict[str, Any]:
+        own = draft.settings.roles.probability
+        return own if isinstance(own, dict) else {}
+
+    def store(arm: str, new: str | None) -> None:
+        every = given() | {arm: new}
+        draft.change("roles", probability={k: own for k, own in every.items() if own is not None})
+
+    columns = [
+        name
+        for name, cells in draft.table.columns.items()
+        if cells.kind == "number"
+        and ((cells.values > 0) & (cells.values < 1)).any()
+        and not (cells.values > 1).any()
+    ]
+    for arm in with_current(names(draft), given()):
+        shown = spell(given()[arm]) if arm in given() else None
+        st.selectbox(
+            f"Probability of {as_label(arm)}",
+            with_current(columns, filter(None, [shown])),
+            None,
+            placeholder="Type it, such as 0.3" + ", or choose a column" * bool(columns),
+            accept_new_options=True,
+            **bound(draft, f"probability-of-{arm}", shown, partial(store, arm)),
+        )
+
+
+def _other_columns(draft: Draft) -> None:
+    roles = draft.settings.roles
+    flags = [
+        name
+        for name, cells in draft.table.columns.items()
+        if name not in (roles.treatment, roles.outcome, roles.availability)
+        and _excludes(draft, name)
+    ]
+
+    def store(new: list[str]) -> None:
+        draft.change("roles", **forgotten(draft) | {"other_arms": new})
+        if new:
+            draft.change("roles", treated=[roles.treatment], untreated=[NO_ARM])
+            _ask_by_arm(draft)
+        draft.release(new)
+
+    if flags or roles.other_arms:
+        st.multiselect(
+            "Do other arms have their own columns?",
+            with_current(flags, roles.other_arms),
+            placeholder="No: there are two arms",
+            help="If each kind of treatment has its own yes/no column, choose the others here. "
+            "Otherwise their rows would count as untreated.",
+            **bound(draft, "other-arms", list(roles.other_arms), store),
+        )
+
+
+def _excludes(draft: Draft, name: str) -> bool:
+    """Whether a column is a flag that is seldom or never yes together with the treatment."""
+    cells, treatment = (draft.table.columns[own] for own in (name, draft.settings.roles.treatment))
+    yes = cells.values == 1
+    if cells.kind != "number" or not yes.any() or (cells.values > 1).any():
+        return False
+    return cells.distinct == ["0", "1"] and bool((treatment.values[yes] == 1).mean() < 0.01)
+
+
+def _ask_by_arm(draft: Draft) -> None:
+    draft.change("roles", probability={})
+    draft.change("preparation", arm_received=False)

@@ -35,9 +35,9 @@ def show(space: Workspace) -> None:
         show_notes(sentences.cautions(result))
         show_findings([text.planned_overall(result, words)], "lead")
         tests = [text.test_finding(words, *test) for test in joint_tests(result).items()]
-        show_findings([*text.planned_findings(result, words), *tests])
-        if missing := designs.tipping_finding(words, result.tipping()):
-            show_findings([missing])
+        missing = designs.tipping_finding(words, result.tipping())
+        if found := [*text.planned_findings(result, words), *tests, *filter(None, [missing])]:
+            show_findings(found)
         show_table(planned_table(result, words))
         say(standing(space.project, entry), "quiet")
 

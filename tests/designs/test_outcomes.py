@@ -1,0 +1,150 @@
+"""Later, distal and missing outcomes."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import si_core as si
+from si_core.report.text.designs import tipping_finding
+from si_core.report.text.words import Words
+from si_core.trial.later import Series
+from tests.designs.helpers import frame, in_pair, read
+from tests.trial.helpers import cautions
+
+TABLE = frame(missing=0.05)
+WINDOW = {"outcome_lag": 1, "outcome_window": 3}
+
+
+def ahead(table, lag, window=1):
+    return sum(table.groupby("id")["y"].shift(-step) for step in range(lag, lag + window))
+
+
+@given(
+    st.lists(st.lists(st.sampled_from([0, 2, 5, np.nan]), min_size=1, max_size=6), max_size=4),
+    st.integers(0, 3),
+    st.integers(1, 3),
+)
+def test_a_window_never_crosses_into_another_participant(people, lag, window):
+    people = [*people, [2] * 6]
+    person = np.repeat(np.arange(len(people)), list(map(len, people)))
+    series = Series.of(np.concatenate(people).astype(float), person, np.arange(len(person)))
+    expected = [
+        sum(own[at + lag : at + lag + window]) if at + lag + window <= len(own) else np.nan
+        for own in people
+        for at in range(len(own))
+    ]
+    np.testing.assert_array_equal(series.ahead(lag, window), expected)
+
+
+def test_a_window_counts_every_row_and_is_summed_before_its_log():
+    table = TABLE.assign(y=TABLE["y"].abs())
+    steps = WINDOW | {"log": {"y": 0.5}, "filters": ["place != park"], "previous_outcome": True}
+    trial, total = read(table.sample(frac=1, random_state=0), steps), ahead(table, 1, 3)
+    own = in_pair(table) & total.notna() & (table["place"] != "park")
+    np.testing.assert_allclose(trial.outcome, np.log(total[own] + 0.5))
+    np.testing.assert_array_equal(trial.columns["x"].values, table["x"][own])
+    before = np.log(table.groupby("id")["y"].shift() + 0.5)
+    np.testing.assert_allclose(trial.columns["previous_outcome"].values, before[own])
+    assert trial.outcome_name == "log(y summed over the next 3 decision points + 0.5)"
+
+
+def test_a_yes_no_window_asks_whether_any():
+    table = frame().assign(y=lambda own: 1.0 * (own["y"] > 1.5))
+    trial, total = read(table, WINDOW), ahead(table, 1, 3)
+    np.testing.assert_array_equal(trial.outcome, total[in_pair(table) & total.notna()] > 0)
+
+
+def test_nothing_from_between_the_decision_and_the_outcome_is_a_candidate():
+    copies = {"own": 2 * TABLE["y"], "next": ahead(TABLE, 1), "last": np.exp(ahead(TABLE, 3))}
+    trial = read(TABLE.assign(**copies), WINDOW)
+    assert set(trial.groups.baseline) == {"t", "x", "place"}
+    for name in (*copies, "y"):
+        with pytest.raises(si.InputError, match="the outcome"):
+            si.estimate(trial, controls=[name])
+
+
+def test_the_audit_looks_at_the_later_outcome_and_all_that_it_draws_on():
+    walked = TABLE.groupby("id")["arm"].shift() == "walk"
+    lost = TABLE.assign(y=TABLE["y"].mask(walked & (TABLE["x"] > 0)))
+    assert "of treated rows but" in cautions(read(lost, {"outcome_lag": 1}))
+    assert "of treated rows but" not in cautions(read(lost))
+    assert "of treated rows but" in " ".join(si.estimate(read(lost)).later().attrs["notes"])
+    coded = TABLE.assign(y=TABLE["y"].mask(TABLE["free"] == 0, -99))
+    assert "holds -99" in cautions(read(coded, WINDOW))
+    assert "holds -99" in " ".join(si.estimate(read(coded)).later().attrs["notes"])
+    assert "skips a number" in cautions(read(TABLE[TABLE["free"] == 1], WINDOW))
+
+
+@pytest.mark.parametrize("steps", [{}, WINDOW, {"filters": ["place != park"]}])
+def test_the_effect_over_later_points_is_each_lag_read_by_itself(steps):
+    table = si.estimate(read(TABLE, steps), ["x"], controls=["place"]).later(points=2)
+    for lag, truth in enumerate([1, 0.5, 0]):
+        own = read(TABLE, steps | {"outcome_lag": lag, "outcome_window": 1})
+        alone, row = si.estimate(own, ["x"], controls=["place"]), table.iloc[lag]
+        assert (row["lag"], row["n_rows"]) == (lag, alone.n_rows)
+        assert row["lower"] == pytest.approx(alone.overall.lower, rel=1e-8)
+        assert row["estimate"] == pytest.approx(truth, abs=3.5 * row["se"])
+
+
+def test_a_lag_needs_a_time_and_rows_enough():
+    with pytest.raises(si.InputError, match="time column is needed for an outcome with a lag"):
+        read(TABLE, {"outcome_lag": 1}, time=None)
+    with pytest.raises(si.InputError, match="needs a time column"):
+        si.estimate(read(TABLE, time=None)).later()
+    with pytest.raises(si.InputError, match="no participant has more than 30"):
+        read(TABLE, {"outcome_window": 31})
+    with pytest.raises(si.InputError, match="outcome_window"):
+        si.Preparation(outcome_window=0)
+
+
+def test_a_distal_outcome_is_recognized_however_it_is_given():
+    table = TABLE.assign(y=TABLE.groupby("id")["y"].transform("mean"))
+    trial = read(table)
+    assert trial.distal
+    assert not read(TABLE).distal
+    assert "it is a distal outcome" in cautions(trial)
+    assert "The outcome was distal" in Words.of(si.estimate(trial)).design
+    once = table.assign(y=table["y"].where(table["t"] == 29))
+    assert "y" in read(once).given_once
+    np.testing.assert_array_equal(read(once, {"per_person": ["y"]}).outcome, trial.outcome)
+    with pytest.raises(si.InputError, match="no later value"):
+        read(table, {"outcome_lag": 1})
+
+
+@pytest.mark.parametrize("ratio", [False, True])
+def test_missing_outcomes_at_the_tipping_point_bring_the_interval_to_no_effect(ratio):
+    table = frame(people=60, times=60, missing=0.3)
+    scale = "ratio" if ratio else "difference"
+    if ratio:
+        table["y"] = np.round(table["y"].clip(-3) + 8)
+    result = si.estimate(read(table), scale=scale)
+    rows = table[in_pair(table)]
+    for one in result.missing_outcomes().itertuples():
+        arms = {
+            "treated": rows["y"][rows["arm"] == "walk"],
+            "untreated": rows["y"][rows["arm"] == "none"],
+        }
+        own = arms[one.arm]
+        assert (one.n_missing, one.n_rows) == (own.isna().sum(), len(own))
+        arms[one.arm] = own.fillna(own.mean() * one.shift if ratio else own.mean() + one.shift)
+        treated, untreated = (values.mean() for values in arms.values())
+        moved = np.log(treated / untreated) if ratio else treated - untreated
+        assert moved == pytest.approx(result.overall.estimate - result.overall.lower, abs=1e-8)
+    assert len(result.missing_outcomes()) == 2
+    assert "would reach" in tipping_finding(Words.of(result), result.tipping()).text
+
+
+def test_nothing_is_said_of_missing_outcomes_without_any_or_without_a_clear_effect():
+    assert si.estimate(read(frame())).missing_outcomes().empty
+    unclear = si.estimate(read(TABLE.assign(y=TABLE["y"].to_numpy()[::-1])), level=0.999)
+    assert not unclear.overall.clear
+    assert tipping_finding(Words.of(unclear), unclear.tipping()) is None
+
+
+def test_a_tipping_point_that_no_chance_can_reach_is_not_given_as_a_number():
+    table = TABLE.assign(y=(1.0 * (TABLE["y"] > 0.5)).mask(TABLE["y"].isna()))
+    result = si.estimate(read(table))
+    text = tipping_finding(Words.of(result), result.tipping()).text
+    assert "No values" in text
+    assert "would reach" not in text

@@ -88,7 +88,7 @@ class RelativeRisk(Loss):
         outcome = self.sample.outcome
         check_events(self.sample)
         working = replace(self.working, means=np.maximum(self.working.means, outcome.mean() / 20))
-        k = working.reference * (1 - working.reference)
+        k = working.contrast_weights()
         arms = k * working.arm_outcomes(self.sample)
         if arms.sum(1).min() <= 0:
             raise InputError(

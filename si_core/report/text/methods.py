@@ -92,7 +92,7 @@ def preparation_words(trial: Trial) -> list[str]:
     return [
         f"{name.replace('_', ' ')} {spelled(value)}".strip()
         for name, value in stated.items()
-        if value
+        if value and (name, value) != ("outcome_window", 1)
     ]
 
 
@@ -151,8 +151,9 @@ def _estimation(result: Analysis | Planned, words: Words, estimator: str) -> str
         f"{words.comparator}, "
         f"on {words.outcome}, by {estimator}, using {result.n_rows:,} available decision points "
         "with "
-        f"complete data from {result.n_participants:,} participants.{kept} {chance}"
-    )
+        f"complete data from {result.n_participants:,} participants.{kept} {chance} "
+        f"{words.design}"
+    ).rstrip()
 
 
 def _working_model(result: Analysis, words: Words) -> str:

@@ -38,7 +38,7 @@ class _Lock(_Part):
 
 
 class _Question(_Part):
-    kind: Literal["effects", "curve", "effect_at", "rule"]
+    kind: Literal["effects", "curve", "effect_at", "rule", "arms", "later"]
     keywords: Json
 
 

@@ -41,7 +41,8 @@ def switches(trial: Trial, settings: AnalysisSettings) -> None:
 
 
 def _has_truth(trial: Trial, settings: AnalysisSettings) -> bool:
-    return example_of(trial) == "demo" and not LOSSES[settings.loss].ratio
+    proximal = not trial.settings.preparation.later_outcome
+    return proximal and example_of(trial) == "demo" and not LOSSES[settings.loss].ratio
 
 
 def show(space: Workspace, result: Analysis, preface: str = "") -> None:

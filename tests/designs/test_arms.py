@@ -119,6 +119,8 @@ def test_every_estimator_is_about_all_the_randomized_rows(ratio):
     for effect in effects:  # with no weight: 0.18, or 0.31 as a log ratio
         assert effect.se < 0.06
         assert effect.estimate == pytest.approx(truth, abs=3 * effect.se)
+    rule = si.analyze(trial, ["x"], loss=losses[0]).rule(threshold=0.4)
+    assert rule.share_sent == pytest.approx(0.5, abs=0.03)  # with no weight: 0.18
     assert "inverse of the compared arms' total probability" in Words.of(planned).design
 
 

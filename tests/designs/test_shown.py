@@ -41,6 +41,8 @@ def test_what_planned_shows_reaches_the_log_the_report_and_the_script(
         assert words in report
     planned = project.reported(True)
     assert {"arms", "later"} <= {question.kind for question in project.questions(planned)}
+    again = si.Project.open(project.to_json().encode(), tmp_path / "ward.csv")
+    assert again.questions(again.reported(True)) == project.questions(planned)
     tables = tables_of(gather(project))
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "argv", ["reproduce.py"])
@@ -62,17 +64,15 @@ def test_the_data_page_asks_which_arms_and_for_each_probability(flags):
     if flags:
         visitor.set("Treatment", "walk")
         visitor.set("Do other arms", ["stand"])
-        visitor.set("These roles are right")
     else:
         visitor.set("Which values mean treated", ["walk"])
-        visitor.set("These roles are right")
+    assert "Still needed: the probability of each arm" in visitor.words
+    for arm, chance in CHANCES.items():
+        visitor.set(f"Probability of {arm}", str(chance))
+    visitor.set("These roles are right")
+    if not flags:
         assert "Say what 'walk' is compared with" in visitor.words
         visitor.set("What is it compared with", ["none"])
-    assert "No probability is given" in visitor.words
-    draft = visitor.app.session_state["data-desk"].draft
-    draft.change("roles", probability={arm: str(own) for arm, own in CHANCES.items()})
-    visitor.run()
-    assert visitor.widget("Probability of stand").value == "0.3"
     visitor.set("Use the outcome this many", 1)
     found, wanted = visitor.finish().trial, read(TABLE, {"outcome_lag": 1})
     assert found.outcome == pytest.approx(wanted.outcome)

@@ -44,19 +44,15 @@ class Rule:
     levels: Mapping[str, tuple[str, ...]]  # of each category
     sides: Subgroups  # sent, then not sent; one is absent if the rule always or never sends
     difference: Effect | None
+    share_sent: float  # of the trial's decision points
 
     @property
     def sent(self) -> Effect | None:
-        return self._side("sent")[1]
+        return self._side("sent")
 
     @property
     def not_sent(self) -> Effect | None:
-        return self._side("not sent")[1]
-
-    @property
-    def share_sent(self) -> float:
-        """Of the trial's decision points."""
-        return self._side("sent")[0] / sum(side.n_rows for side in self.sides.groups)
+        return self._side("not sent")
 
     @property
     def share_saved(self) -> float:
@@ -133,9 +129,9 @@ class Rule:
     def __repr__(self) -> str:
         return f"Sends at {self.share_sent:.0%} of decision points\n{self.effects.to_string()}"
 
-    def _side(self, label: str) -> tuple[int, Effect | None]:
+    def _side(self, label: str) -> Effect | None:
         pairs = zip(self.sides.groups, self.sides.effects, strict=True)
-        return next(((side.n_rows, own) for side, own in pairs if side.label == label), (0, None))
+        return next((own for side, own in pairs if side.label == label), None)
 
     def _values(self, table: Table, factor: Factor) -> Floats:
         name = factor.column
@@ -212,4 +208,5 @@ def rule_for(model: AfterPick, overall: Effect, threshold: float, aim: str) -> R
         levels={name: own for name in model.variables if (own := columns[name].levels)},
         sides=Subgroups(sides, tuple(effects), model.ratio, tuple(notes)),
         difference=difference and marked(difference),
+        share_sent=float(np.average(~held_back, weights=matrix.sample.arm_weight)),
     )

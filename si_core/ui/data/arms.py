@@ -74,25 +74,15 @@ def probabilities(draft: Draft) -> None:
         own = draft.settings.roles.probability
         return own if isinstance(own, dict) else {}
 
-    def store(arm: str, new: str | None) -> None:
-        every = given() | {arm: new}
-        draft.change("roles", probability={k: own for k, own in every.items() if own is not None})
+    def store(arm: str, new: str) -> None:
+        every = given() | {arm: new.strip()}
+        draft.change("roles", probability={name: own for name, own in every.items() if own != ""})
 
-    columns = [
-        name
-        for name, cells in draft.table.columns.items()
-        if cells.kind == "number"
-        and ((cells.values > 0) & (cells.values < 1)).any()
-        and not (cells.values > 1).any()
-    ]
     for arm in with_current(names(draft), given()):
-        shown = spell(given()[arm]) if arm in given() else None
-        st.selectbox(
+        shown = spell(given().get(arm, ""))
+        st.text_input(
             f"Probability of {as_label(arm)}",
-            with_current(columns, filter(None, [shown])),
-            None,
-            placeholder="Type it, such as 0.3" + ", or choose a column" * bool(columns),
-            accept_new_options=True,
+            placeholder="Such as 0.3, or a column's name",
             **bound(draft, f"probability-of-{arm}", shown, partial(store, arm)),
         )
 

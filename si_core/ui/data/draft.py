@@ -121,6 +121,8 @@ class Draft:
         absent = [role for role, name in names.items() if not name]
         if roles.probability is None and not self.is_centred():
             absent.append("probability of treatment")
+        elif roles.probability == {}:
+            absent.append("probability of each arm")
         return absent
 
     def trial(self) -> Trial:

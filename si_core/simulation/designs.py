@@ -39,10 +39,11 @@ class _Drawn(NamedTuple):
         person, time = np.indices(self.effect.shape)
         every = {"id": person, "t": time, "free": self.available, "p": self.chance}
         every |= {"a": self.treated, **self.moderators, **columns}
+        roles.setdefault("probability", "p")
         return read_trial(
-            pd.DataFrame({name: values.ravel() for name, values in every.items()}),
+            pd.DataFrame({name: np.ravel(values) for name, values in every.items()}),
             id="id", time="t", availability="free", outcome="y", treatment="a",
-            groups=Groups(baseline=tuple(self.moderators)), **{"probability": "p"} | roles,
+            groups=Groups(baseline=tuple(self.moderators)), **roles,
         )  # fmt: skip
 
 

@@ -29,6 +29,7 @@ from si_core.trial.preparation.roles import (
     match_roles,
 )
 from si_core.trial.preparation.rows import Analysed, choose_rows
+from si_core.trial.preparation.spare import beyond, carried_over
 from si_core.trial.preparation.variables import Variables
 from si_core.trial.wording import Question, find_column, fold
 
@@ -86,7 +87,7 @@ def build_trial(source: Table, settings: TrialSettings, *, use_up: bool = False)
     if phase not in columns:
         phase = _add_thirds(columns, variables, analysed.elapsed)
         if phase and analysed.elapsed is not None:
-            wide[phase] = _carried_over(columns[phase], analysed.elapsed, analysed.spare_elapsed)
+            wide[phase] = carried_over(columns[phase], analysed.elapsed, analysed.spare_elapsed)
 
     trial = Trial(
         ids=analysed.ids,
@@ -177,20 +178,11 @@ def _make_columns(
                 whole = columns[name]
                 if len(analysed.spare):
                     whole = make_column(table, name, cells, every, preparation, is_category)[0]
-                wide[name] = _beyond(columns[name], whole)
+                wide[name] = beyond(columns[name], whole)
         variables.notes += notes
         if cells.kind == "date" and not is_category:
             variables.units[name] = "day"
     return columns, wide
-
-
-def _beyond(own: Column, whole: Column) -> Column:
-    """`whole`, less its first rows where the trial's `own` column has the very same."""
-    size = len(own.values)
-    same = own is whole or (
-        own.levels == whole.levels and np.array_equal(own.values, whole.values[:size], True)
-    )
-    return replace(whole, values=whole.values[size:].copy()) if same else whole
 
 
 def _add_thirds(
@@ -203,14 +195,6 @@ def _add_thirds(
     variables.sources[name] = tuple(variables.clocks[:1])
     variables.clocks.insert(0, name)
     return name
-
-
-def _carried_over(thirds: Column, elapsed: Floats, others: Floats) -> Column:
-    """The thirds that rows at `others` times fall in."""
-    codes = np.unique(thirds.values)
-    starts = np.array([elapsed[thirds.values == code].min() for code in codes])
-    order = np.argsort(starts, kind="stable")
-    return replace(thirds, values=codes[order][np.searchsorted(starts[order][1:], others, "right")])
 
 
 def _outcome_name(name: str, settings: TrialSettings, panel: Panel) -> str:

@@ -8,7 +8,11 @@ from si_core.arrays import Floats, Ints
 from si_core.errors import InputError
 from si_core.notes import Caution, Note
 from si_core.settings.trial import Preparation
+from si_core.trial.audit.arms import check_missing_outcomes
 from si_core.trial.later import Series, later_name
+from si_core.trial.preparation.columns import take_log
+from si_core.trial.preparation.flow import Flow
+from si_core.trial.preparation.roles import read_numbers
 
 _MOST_STEPS = 10  # at each end of a long reach, the outcomes that every column is compared with
 
@@ -22,13 +26,18 @@ class Later:
     place: Ints  # and the other way round, or -1
 
     @classmethod
-    def of(cls, rows: Ints, outcome: Floats, participant: Ints, time: Floats) -> "Later":
+    def of(cls, outcome: Floats, rows: Ints, participant: Ints, time: Floats) -> "Later":
         place = np.full(len(outcome), -1)
         place[rows] = np.arange(len(rows))
         return cls(Series.of(outcome[rows], participant[rows], time[rows]), rows, place)
 
     def outcome(self, lag: int, window: int = 1) -> Floats:
         return np.append(self.series.ahead(lag, window), np.nan)[self.place]
+
+    def drawn_on(self, rows: Ints, preparation: Preparation) -> Ints:
+        """The rows whose outcomes make up the later outcomes of these."""
+        lag, window = preparation.outcome_lag, preparation.outcome_window
+        return self.rows[self.series.drawn_on(self.place[rows], lag, window)]
 
     def between(self, rows: Ints, preparation: Preparation) -> list[Floats]:
         """For these rows, the outcomes from their own to the last that is analysed."""
@@ -43,6 +52,49 @@ class Later:
             "that of this one treatment, with later ones given as they were in the trial."
         )
         return [Note(words), *self.series.notes()]
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """Over all the table's rows. With no lag or window, a row's own outcome is the one analysed."""
+
+    as_read: Floats
+    prepared: Floats
+    own: Floats
+    own_prepared: Floats
+    later: Later | None
+    notes: list[Note]
+
+
+def read_outcome(
+    flow: Flow,
+    name: str,
+    preparation: Preparation,
+    treatment: Floats,
+    clock: tuple[Ints, Ints, Floats] | None,
+) -> Outcome:
+    """Rows that lack it are left out. `clock` is the rows in order, who each is, and the time."""
+    table = flow.table
+    own = as_read = read_numbers(table, name, "outcome", flow.kept).values
+    later = Later.of(own, *clock) if clock else None
+    past_end = np.zeros(len(table), dtype=bool)
+    if later and preparation.later_outcome:
+        lag, window = preparation.outcome_lag, preparation.outcome_window
+        as_read = later.outcome(lag, window)
+        past_end[later.rows] = later.series.following < lag + window - 1
+    notes = check_missing_outcomes(name, as_read[flow.kept], treatment[flow.kept])
+    flow.drop(past_end, "the participant's rows end before the outcome", named=False)
+    flow.drop_blank(f"a later {name}" if preparation.later_outcome else name, as_read)
+    prepared, own_prepared = as_read, own
+    if (offset := preparation.log.get(name)) is not None:
+        prepared = own_prepared = take_log(table, name, as_read, offset, flow.kept)
+        if preparation.later_outcome:
+            own_prepared = take_log(table, name, own, offset, np.zeros_like(flow.kept))
+    return Outcome(as_read, prepared, own, own_prepared, later, notes)
+
+
+def finite(values: Floats) -> Floats:
+    return np.where(np.isinf(values), np.nan, values)
 
 
 def is_distal(outcome: Floats, participant: Ints) -> bool:

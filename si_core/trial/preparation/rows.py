@@ -11,19 +11,17 @@ from si_core.errors import InputError
 from si_core.notes import Caution, Note, counted, listing
 from si_core.settings.trial import Preparation, Roles
 from si_core.trial.arms import Pair
-from si_core.trial.audit.arms import check_missing_outcomes
 from si_core.trial.audit.flags import Filtered, filtered_rows
 from si_core.trial.cells.table import Table
 from si_core.trial.cells.typed import Cells
 from si_core.trial.model import Panel
 from si_core.trial.preparation.arms import read_assignment
-from si_core.trial.preparation.columns import take_log
 from si_core.trial.preparation.filters import Filter, parse_filter, passes
 from si_core.trial.preparation.flow import Flow
 from si_core.trial.preparation.history import Timeline
 from si_core.trial.preparation.ids import read_ids
 from si_core.trial.preparation.order import needless_repeats, repeats, sort_rows
-from si_core.trial.preparation.outcome import Later, describe_distal, is_distal
+from si_core.trial.preparation.outcome import describe_distal, finite, is_distal, read_outcome
 from si_core.trial.preparation.people import spread
 from si_core.trial.preparation.roles import (
     describe_choice,
@@ -115,28 +113,14 @@ def choose_rows(
     pair, arms, eligible = assignment.pair, assignment.arms, flow.kept
     treatment, probability = pair.treatment, pair.probability
     flow.drop(np.isnan(treatment), "the arm is neither of those compared", named=False)
-    own = as_read = read_numbers(table, roles.outcome, "outcome", flow.kept).values
-    later = None
-    if time is not None and every is not None:
-        later = Later.of(every, own, participant, time.values)
-    compared, past_end = flow.kept, np.zeros(len(table), dtype=bool)
-    lag, window = preparation.outcome_lag, preparation.outcome_window
-    if later and preparation.later_outcome:
-        as_read = later.outcome(lag, window)
-        past_end[later.rows] = later.series.following < lag + window - 1
-    uneven = check_missing_outcomes(roles.outcome, as_read[compared], treatment[compared])
-    flow.drop(past_end, "the participant's rows end before the outcome", named=False)
-    flow.drop_blank(f"a later {roles.outcome}" if past_end.any() else roles.outcome, as_read)
-    filters = filtered_rows(flow.filters, randomized, own, treatment, probability)
-    outcome, own_prepared = as_read, own
-    if (offset := preparation.log.get(roles.outcome)) is not None:
-        outcome = own_prepared = take_log(table, roles.outcome, as_read, offset, flow.kept)
-        if preparation.later_outcome:
-            own_prepared = take_log(table, roles.outcome, own, offset, np.zeros_like(flow.kept))
+    clock = None if time is None or every is None else (every, participant, time.values)
+    outcome = read_outcome(flow, roles.outcome, preparation, treatment, clock)
+    later = outcome.later
+    filters = filtered_rows(flow.filters, randomized, outcome.own, treatment, probability)
 
     left_out = eligible & ~flow.kept
     if timeline is None:
-        keys = [*(cells.values for cells in variables.cells.values()), treatment, outcome]
+        keys = [*(cells.values for cells in variables.cells.values()), treatment, outcome.prepared]
         rows = sort_rows(np.flatnonzero(flow.kept), participant, keys)
         spare = np.flatnonzero(left_out)
         spare = sort_rows(spare, participant, keys) if len(spare) else spare
@@ -145,18 +129,17 @@ def choose_rows(
         given = assignment.delivered
         delivered = np.where(unavailable & np.isnan(given), 0, given)
         arm = quoted(arms.named(arms.treated)) if arms else ""
-        variables.add_history(timeline, preparation, delivered, own_prepared, arm)
+        variables.add_history(timeline, preparation, delivered, outcome.own_prepared, arm)
         for name in preparation.fill:
             variables.fill(name, timeline, flow.kept)
     used, between = rows, []
     if later and preparation.later_outcome:
-        used = later.rows[later.series.drawn_on(later.place[rows], lag, window)]
-        between = later.between(rows, preparation)
+        used, between = later.drawn_on(rows, preparation), later.between(rows, preparation)
         flow.notes += later.describe(roles.outcome, preparation)
     if timeline is not None and preparation.previous_outcome:
         before = timeline.previous(np.arange(len(table), dtype=float), at_start=-1)[rows]
         used = np.concatenate([used, np.setdiff1d(before[before >= 0].astype(np.intp), used)])
-    if distal := is_distal(own[rows], participant[rows]):
+    if distal := is_distal(outcome.own[rows], participant[rows]):
         flow.notes.append(describe_distal(roles.outcome, preparation))
     for name, offset in preparation.log.items():
         if name != roles.outcome:
@@ -170,13 +153,13 @@ def choose_rows(
     if roles.availability and roles.available:
         flow.notes.append(describe_choice(table, roles.availability, "available", roles.available))
     present = np.bincount(participant[rows], minlength=len(ids)) > 0
-    flow.notes += [*uneven, *_describe(len(table), len(rows), present)]
+    flow.notes += [*outcome.notes, *_describe(len(table), len(rows), present)]
     wide, chosen = np.append(rows, spare), pair.take(rows)
     panel = Panel(
         ids=tuple(ids),
         participant=participant[wide],
         pair=pair.take(wide) if len(spare) else chosen,
-        outcome=np.where(np.isinf(as_read), np.nan, as_read)[wide],
+        outcome=finite(outcome.as_read[wide]),
         arms=arms and arms.take(wide),
         series=later.series if later else None,
         place=later.place[wide] if later else None,
@@ -185,8 +168,8 @@ def choose_rows(
         rows=rows,
         ids=tuple(name for name, there in zip(ids, present, strict=True) if there),
         participant=(np.cumsum(present) - 1)[participant[rows]],
-        outcome=outcome[rows],
-        outcome_as_read=as_read[rows],
+        outcome=outcome.prepared[rows],
+        outcome_as_read=outcome.as_read[rows],
         pair=chosen,
         treated=assignment.treated,
         comparator=assignment.comparator,
@@ -206,9 +189,7 @@ def choose_rows(
         everyone=participant,
         filters=filters,
         availability=None if share is None else share[present],
-        outcomes=Outcomes(
-            used, own[used], np.where(np.isinf(own_prepared), np.nan, own_prepared)[used]
-        ),
+        outcomes=Outcomes(used, outcome.own[used], finite(outcome.own_prepared[used])),
     )
 
 

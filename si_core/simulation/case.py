@@ -38,6 +38,7 @@ class Case:
     locked: bool = False
     probability: float = 0.5
     inequality: float = 0.0  # the SD of the log of a participant's rows
+    design: Callable[[Scenario, int, int], Trial] | None = None  # in place of the usual generator
 
     @property
     def stays(self) -> Ints:
@@ -64,6 +65,8 @@ class Run:
     @cached_property
     def trial(self) -> Trial:
         case = self.case
+        if case.design:
+            return case.design(case.scenario, self.seed, self.number)
         identity = f"{self.seed}:{self.number}:{case.scenario}:{case.probability}:{case.inequality}"
         drawn = draw(case.scenario, self.seed, self.number, case.probability)
         return drawn.trial(identity, case.stays)

@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from si_core.design.thin import equal_worth
+from si_core.simulation import designs
 from si_core.simulation.case import Case
 from si_core.simulation.scenario import Scenario
 
@@ -70,3 +71,15 @@ THIN = (
     _rare(0.01), _rare(0.02), _rare(0.13),
     _unequal(2.0), _unequal(1.2), _unequal(0.8),
 )  # fmt: skip
+
+_SMALL = _steady(
+    participants=40, decisions=25, moderators=6, active=2, signal=0.3, main_effect=0.2,
+    heterogeneity=0.2,
+)  # fmt: skip
+DESIGNS = (
+    Case("Three arms", _SMALL, _BOTH, design=designs.three_arms),
+    Case("Three arms, doubly robust", _SMALL, _PICKED, _ROBUST, design=designs.three_arms),
+    Case("One decision point later", _SMALL, _BOTH, design=designs.one_later),
+    Case(f"A window of {designs.WINDOW}", _SMALL, _BOTH, design=designs.over_a_window),
+    Case("A distal outcome", _SMALL, _BOTH, design=designs.distal),
+)

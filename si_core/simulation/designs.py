@@ -37,7 +37,7 @@ class _Drawn(NamedTuple):
 
     def read(self, columns: dict[str, Any], **roles: Any) -> Trial:
         person, time = np.indices(self.effect.shape)
-        every = {"id": person, "t": time, "free": self.available, "p": self.chance}
+        every: dict[str, Any] = {"id": person, "t": time, "free": self.available, "p": self.chance}
         every |= {"a": self.treated, **self.moderators, **columns}
         roles.setdefault("probability", "p")
         return read_trial(

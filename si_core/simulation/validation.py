@@ -7,7 +7,7 @@ import pandas as pd
 
 from si_core.design.working import Progress
 from si_core.simulation.case import Singly
-from si_core.simulation.cases import ANSWERS, THIN
+from si_core.simulation.cases import ANSWERS, DESIGNS, THIN
 from si_core.simulation.engine import Engine
 from si_core.simulation.evidence import run_cases
 from si_core.simulation.simulate import run_protocols
@@ -15,7 +15,7 @@ from si_core.simulation.studies import STUDIES, protocol
 from si_core.simulation.summary import Simulation
 
 _DOUBLED = ("sample_size", "conditional_coverage", "heterogeneity")  # cheap, and most quoted
-_STAGES = (0.0, 0.1, 0.55, 0.8, 1.0)  # the rough share of the work that is done before each
+_STAGES = (0.0, 0.1, 0.53, 0.77, 0.96, 1.0)  # the rough share of the work that is done before each
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,12 +25,13 @@ class Validation:
     studies: list[Simulation]  # in the order of `STUDIES`
     answers: pd.DataFrame  # as `run_cases` gives them
     thin: pd.DataFrame
+    designs: pd.DataFrame
 
 
 def run_validation(
     reps: int, seed: int, engine: Engine, singly: Singly, progress: Progress | None = None
 ) -> Validation:
-    """Cases get twice the replications too, since many of their targets come one to a trial."""
+    """Most cases get twice the replications too, since many targets come one to a trial."""
 
     def advance(stage: int, share: float) -> None:
         if progress:
@@ -54,4 +55,5 @@ def run_validation(
         sorted(results, key=lambda result: every.index(result.protocol)),
         run_cases(ANSWERS, 2 * reps, seed, engine, singly, partial(advance, 2)),
         run_cases(THIN, 2 * reps, seed, engine, singly, partial(advance, 3)),
+        run_cases(DESIGNS, reps, seed, engine, singly, partial(advance, 4)),
     )

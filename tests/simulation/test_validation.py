@@ -11,7 +11,7 @@ from si_core.report.validation.page import validation_page
 from si_core.report.validation.tables import validation_csv
 from si_core.report.validation.verdicts import verdicts
 from si_core.resources import APP_ROOT
-from si_core.simulation.cases import ANSWERS, THIN
+from si_core.simulation.cases import ANSWERS, DESIGNS, THIN
 from si_core.simulation.claims import AGREES, DISAGREES, checks
 from si_core.simulation.engine import Engine
 from si_core.simulation.simulate import run_protocols
@@ -22,6 +22,7 @@ EVERY = {
     "studies": [name for name in STUDIES if name != "custom"],
     "answers": [case.name for case in ANSWERS],
     "thin": [case.name for case in THIN],
+    "designs": [case.name for case in DESIGNS],
 }
 
 
@@ -40,7 +41,8 @@ def with_figures(results, **figures):
     for copy, result in zip(copies, results.studies, strict=True):
         vars(copy).update(summary=result.summary.assign(**figures), terms=result.terms)
     answers, thin = results.answers.assign(**figures), results.thin.assign(**figures)
-    return replace(results, studies=copies, answers=answers, thin=thin)
+    designs = results.designs.assign(**figures)
+    return replace(results, studies=copies, answers=answers, thin=thin, designs=designs)
 
 
 def test_the_tables_have_every_study_and_each_is_what_it_gives_alone(results):

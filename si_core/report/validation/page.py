@@ -77,6 +77,12 @@ The limits are read off designs like those below, and are no proof for others. C
 gradually, so a caution does not mean that an interval fails. Designs named by a probability or by
 events have 1,800 rows, the latter with a tenth treated. † marks a caution in most trials."""
 
+_DESIGNS = """\
+## Arms, later and distal outcomes
+
+Each design has 40 participants and {reps:,} trials. The third arm's probability follows a
+moderator, and each ± is at most {error:.3f}. {words}."""
+
 _COMPARISON = """\
 The comparison uses the `paper` preset. A figure agrees if the gap is within the 95% Monte Carlo
 error of ours and theirs together (they ran 500 replications). An ordering agrees if it holds
@@ -121,6 +127,7 @@ def _page(found: Validation, figure: list[str], tables: str) -> str:
         _ENVELOPE,
         _thin(found.thin),
         _left_out(pd.concat([found.answers, found.thin])),
+        *_designs(found.designs),
         "## Slopes",
         *_slopes(found),
         "## Where we differ from the paper",
@@ -176,6 +183,11 @@ def _thin(rows: pd.DataFrame) -> str:
         for case in rows["case"].unique()
     ]
     return _table(["Design", *map(str.capitalize, targets)], lines)
+
+
+def _designs(rows: pd.DataFrame) -> list[str]:
+    words, error = Verdict("", rows).words, 1.96 * rows["coverage_error"].max()
+    return [_DESIGNS.format(reps=rows["reps"].min(), words=words, error=error), _thin(rows)]
 
 
 def _left_out(rows: pd.DataFrame) -> str:

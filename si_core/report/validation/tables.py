@@ -36,6 +36,7 @@ def validation_csv(found: Validation) -> str:
         "answers": found.answers.rename(columns={"case": "study"}).assign(preset="default"),
         "thin": found.thin.rename(columns={"case": "study"}).assign(preset="default"),
         "paper": compared.assign(preset="paper"),
+        "designs": found.designs.rename(columns={"case": "study"}).assign(preset="default"),
     }
     whole = pd.concat(table.assign(table=name) for name, table in tables.items())
     whole = whole[_LEADING + [name for name in whole if name not in _LEADING]]

@@ -1,0 +1,17 @@
+"""Intervals cover in each design. The validation runs the same cases many more times."""
+
+import pytest
+
+from si_core.checks.one_at_a_time import singly
+from si_core.simulation.cases import DESIGNS
+from si_core.simulation.engine import Engine
+from si_core.simulation.evidence import run_cases
+
+
+@pytest.mark.parametrize("case", DESIGNS, ids=lambda case: case.name)
+def test_the_overall_effect_and_the_slopes_are_covered(case):
+    found = run_cases([case], 120, 0, Engine(1), singly)
+    assert {"overall", "slope"} <= set(found["target"])
+    assert not found["failed"].any()
+    assert (found["coverage_error"] < 0.04).all()
+    assert ((found["coverage"] - 0.9).abs() <= 0.01 + 3 * found["coverage_error"]).all()

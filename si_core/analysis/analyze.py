@@ -30,6 +30,8 @@ def analyze(
     gamma: float | None = None,
     loss: str = DEFAULTS.loss,
     learner: Any = DEFAULTS.learner,
+    history: bool = DEFAULTS.history,
+    people_differ: bool = DEFAULTS.people_differ,
     progress: Progress | None = None,
 ) -> Analysis:
     """Pick effect moderators, and give intervals that stay valid after that pick.
@@ -53,6 +55,10 @@ def analyze(
         penalty: "lasso", "scad" or "mcp"; `gamma` shapes the last two.
         loss: "wcls", "doubly_robust" or "relative_risk", which reports log ratios.
         learner: "linear", "forest", "boosting" or any scikit-learn regressor.
+        history: also remove the noise that a participant's earlier residuals predict. Valid only
+            if each outcome is complete before the next decision.
+        people_differ: allow for people responding differently, which keeps idle traits out of
+            the pick.
         progress: called with the share of the working model that has been fitted.
 
     Raises:

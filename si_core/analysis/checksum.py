@@ -104,7 +104,7 @@ def _inputs(trial: Trial, settings: AnalysisSettings, problem: Problem) -> str:
         trial.data_hash, stated(own.roles), stated(own.preparation), own.reading.date_order,
         own.rules, sorted(problem.columns), sorted(settings.controls or ()),
         {name: trial.columns[name].levels for name in problem.controls},
-        settings.preset, problem.loss.per_arm, settings.fold_seed,
+        settings.preset, problem.loss.per_arm, settings.fold_seed, *["history"] * settings.history,
     ]  # fmt: skip
     return hashlib.sha256(json.dumps(shaping, sort_keys=True).encode()).hexdigest()
 

@@ -17,6 +17,7 @@ from si_core.selection.group import GroupLasso
 from si_core.selection.level import penalty_levels
 from si_core.selection.penalties import PENALTIES
 from si_core.selection.select import select
+from si_core.selection.spread import inflation
 from si_core.settings.analysis import RANGES, as_number, one_of
 
 EXPLORING_PENALTIES = PENALTIES | {GroupLasso.name: GroupLasso}
@@ -26,16 +27,21 @@ _CV_GRID = np.round(np.geomspace(3, 0.15, 20), 3)
 @dataclass(frozen=True, eq=False)
 class Explorer:
     candidates: Candidates
-    folds: (
-        Moments  # of the noised outcomes, with folds of participants in the place of participants
-    )
+    folds: Moments  # of the noised outcomes, with folds in the place of participants
+    inflation: Floats  # of each column's penalty; from the noised outcomes too
 
     @classmethod
-    def of(cls, candidates: Candidates, moments: Moments, fold_seed: int) -> "Explorer":
+    def of(
+        cls, candidates: Candidates, moments: Moments, fold_seed: int, row_noise: float | None = None
+    ) -> "Explorer":
+        """With `row_noise`, of the same outcomes as `moments`, people may differ."""
         fold = participant_folds(len(moments.members), fold_seed, PRESETS["default"])
         member = 1.0 * (fold == np.arange(FOLDS)[:, None])
         grams, scores = np.tensordot(member, moments.grams, 1), member @ moments.scores
-        return cls(candidates, Moments.of(grams, scores, moments.sigma))
+        factors = np.ones(len(moments.score))
+        if row_noise is not None:
+            factors = inflation(moments, row_noise, candidates.free)
+        return cls(candidates, Moments.of(grams, scores, moments.sigma), factors)
 
     def explore(self, columns: Flags, lam: float | str, penalty: str) -> pd.DataFrame:
         one_of("penalty", penalty, EXPLORING_PENALTIES)
@@ -43,7 +49,7 @@ class Explorer:
         grams = self.folds.grams[:, kept][:, :, kept]
         moments = Moments.of(grams, self.folds.scores[:, kept], self.folds.sigma)
         free = self.candidates.free[kept]
-        levels = penalty_levels(moments.gram, moments.sigma, free)
+        levels = penalty_levels(moments.gram, moments.sigma, free) * self.inflation[kept]
         try:
             if isinstance(lam, str):
                 one_of("rule for lam", lam, ["cv"])

@@ -17,11 +17,13 @@ from si_core.analysis.problem import Candidates
 from si_core.analysis.result import Analysis, assemble
 from si_core.arrays import Flags
 from si_core.design.losses import LOSSES
+from si_core.design.products import cross_products
 from si_core.design.sets import set_terms
 from si_core.design.terms import parse_terms
 from si_core.design.working import Progress
-from si_core.errors import InputError
+from si_core.errors import ConvergenceError, InputError
 from si_core.notes import Note, listing
+from si_core.selection.spread import row_noise
 from si_core.settings.analysis import DEFAULTS, SETS, AnalysisSettings, as_names
 from si_core.settings.file import Settings
 from si_core.settings.lock_file import LOCKED_SETTINGS, LockFile, load_lock
@@ -57,9 +59,16 @@ class Locked:
 
         loss, matrix = self._problem.on_rows(trial)
         standard = seeds.normals("lock", settings.seed, len(loss.sample))
-        noised = loss.moments(matrix, loss.response + settings.tau**0.5 * loss.sigma * standard)
-        self._omega = noised.score - self._problem.objective.moments.score
-        self._explorer = Explorer.of(self.candidates, noised, settings.fold_seed)
+        response = loss.response + settings.tau**0.5 * loss.sigma * standard
+        # The Gram matrices are as they were, and are too large to make twice.
+        true = self._problem.objective.moments
+        _, scores = cross_products(
+            matrix.blocks(), loss.scale, response, loss.sample.participant, true.scores.shape, 1
+        )
+        noised = replace(true, scores=scores, score=scores.sum(0))
+        self._omega = noised.score - true.score
+        noise = row_noise(loss.scale, response) if settings.people_differ else None
+        self._explorer = Explorer.of(self.candidates, noised, settings.fold_seed, noise)
 
     @property
     def exploratory(self) -> bool:
@@ -105,7 +114,13 @@ class Locked:
         problem, settings = self._problem, self.settings
         columns = self._columns(terms) | problem.free
         active = problem.independent(columns, "Nothing was confirmed yet: you chose these terms")
-        found = confirm_terms(problem, settings, active.nonzero()[0], self._omega)
+        try:
+            found = confirm_terms(problem, settings, active.nonzero()[0], self._omega)
+        except ConvergenceError:
+            raise InputError(
+                "Nothing was confirmed yet: these terms have no finite estimate together, as "
+                "happens with separation or too few events. Choose fewer, or leave out rare levels."
+            ) from None
         chosen = set(problem.candidates.names[columns])
         names = tuple(name for name in self.terms if name in chosen)
         self.result = assemble(
@@ -177,9 +192,14 @@ def lock(
     fold_seed: int = DEFAULTS.fold_seed,
     loss: str = DEFAULTS.loss,
     learner: Any = DEFAULTS.learner,
+    history: bool = DEFAULTS.history,
+    people_differ: bool = DEFAULTS.people_differ,
     progress: Progress | None = None,
 ) -> Locked:
-    """Fix every candidate term, `tau` and the seed. The keywords mean what they do in `analyze`."""
+    """Fix every candidate term, `tau` and the seed. The keywords mean what they do in `analyze`.
+
+    Here `people_differ` raises the penalties used in exploring, and leaves the noise as it is.
+    """
     given: dict[str, Any] = locals().copy()
     del given["trial"], given["progress"]
     # A lock reads no `methods`. Released programs pass its settings on to `analyze`, which does.

@@ -10,6 +10,7 @@ import numpy as np
 from si_core import seeds
 from si_core.analysis import cache
 from si_core.analysis.regression import Regression, regression_for
+from si_core.analysis.sharpening import check_sharpenings, with_history
 from si_core.arrays import Flags, Floats, Ints
 from si_core.design.collinearity import dependence
 from si_core.design.layout import columns_of
@@ -28,6 +29,7 @@ from si_core.inference.sandwich import Fit, refit
 from si_core.notes import Note, listing
 from si_core.selection.level import penalty_levels
 from si_core.selection.randomizer import Noise, unit_noise
+from si_core.selection.spread import inflation, row_noise
 from si_core.settings.analysis import AnalysisSettings
 from si_core.trial.model import Trial
 
@@ -89,12 +91,13 @@ class Problem:
     notes: tuple[Note, ...]
     design: Floats | None  # X', with y as a last row; only the row-wise coupling keeps it
     means: Floats  # of the outcome, weighted: untreated, then treated
+    row_noise: float | None  # only where people may differ
     key: Hashable = None  # in the cache
     selecting_share: float = SELECTING_SHARE  # of participants, under data splitting
     _recent: dict[Hashable, Any] = field(default_factory=dict, init=False)
 
     @classmethod
-    def of(cls, rows: Regression, key: Hashable = None) -> "Problem":
+    def of(cls, rows: Regression, key: Hashable = None, people_differ: bool = False) -> "Problem":
         loss, candidates = rows.loss, Candidates.of(rows)
         objective = loss.objective(rows.matrix)
         design = None
@@ -114,6 +117,7 @@ class Problem:
             notes=rows.notes,
             design=design,
             means=loss.sample.arm_means(loss.working.weights(loss.sample.treatment))[0],
+            row_noise=row_noise(loss.scale, loss.response) if people_differ else None,
             key=key,
         )
 
@@ -151,10 +155,17 @@ class Problem:
         return self.independent(self.candidates.free, "Terms fixed in advance always stay in")
 
     @cached_property
+    def inflation(self) -> Floats:
+        """`D`: what each column's penalty and added noise are multiplied by."""
+        if self.row_noise is None:
+            return np.ones(len(self.free))
+        return inflation(self.objective.moments, self.row_noise, self.free)
+
+    @cached_property
     def levels(self) -> Floats:
         """Each column's penalty at `lam` = 1."""
         moments = self.objective.moments
-        return penalty_levels(moments.gram, moments.sigma, self.free)
+        return penalty_levels(moments.gram, moments.sigma, self.free) * self.inflation
 
     def reuse(self, key: Hashable, make: Callable[[], Value]) -> Value:
         """Keep a few small things that the next redraw is likely to want again."""
@@ -166,8 +177,13 @@ class Problem:
 
     def noise(self, randomizer: str) -> Noise:
         """The noise at `tau` = 1."""
-        moments = self.objective.moments
-        return self.reuse(randomizer, lambda: unit_noise(randomizer, moments.gram, moments.sigma))
+
+        def make() -> Noise:
+            moments = self.objective.moments
+            plain = unit_noise(randomizer, moments.gram, moments.sigma)
+            return plain if self.row_noise is None else plain.inflated(self.inflation)
+
+        return self.reuse(randomizer, make)
 
     def refit(self, active: Ints) -> Fit:
         return refit(self.objective.moments_at(active), active, self.preset.small_sample)
@@ -204,9 +220,18 @@ def overall_fit(main: Moments, preset: Preset) -> Fit:
     return refit(main, np.array([0]), preset.small_sample)
 
 
+def rows_for(
+    trial: Trial, settings: AnalysisSettings, progress: Progress | None = None, cached: bool = True
+) -> Regression:
+    """The regression, with each participant's history in its working model if that is asked for."""
+    check_sharpenings(trial, settings)
+    rows = regression_for(trial, settings, progress, cached)
+    return with_history(rows) if settings.history else rows
+
+
 def build_problem(trial: Trial, settings: AnalysisSettings) -> Problem:
     """A problem that bypasses the cache, for data that will not be seen again."""
-    return Problem.of(regression_for(trial, settings, cached=False))
+    return Problem.of(rows_for(trial, settings, cached=False), None, settings.people_differ)
 
 
 def check_trial(trial: object) -> None:
@@ -219,7 +244,8 @@ def problem_key(trial: Trial, settings: AnalysisSettings) -> Hashable:
     return (
         trial.fingerprint, trial.groups, trial.settings.groups is None, settings.moderators,
         settings.controls, settings.always, settings.preset, settings.loss,
-        learner_key(settings.learner), settings.fold_seed,
+        learner_key(settings.learner), settings.fold_seed, settings.history,
+        settings.people_differ,
     )  # fmt: skip
 
 
@@ -227,4 +253,6 @@ def problem_for(
     trial: Trial, settings: AnalysisSettings, progress: Progress | None = None
 ) -> Problem:
     key = problem_key(trial, settings)
-    return cache.remember(key, lambda: Problem.of(regression_for(trial, settings, progress), key))
+    return cache.remember(
+        key, lambda: Problem.of(rows_for(trial, settings, progress), key, settings.people_differ)
+    )

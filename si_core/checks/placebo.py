@@ -11,8 +11,7 @@ import pandas as pd
 from si_core import seeds
 from si_core.analysis.methods import SELECTIVE
 from si_core.analysis.options import check_options
-from si_core.analysis.problem import Problem
-from si_core.analysis.regression import regression_for
+from si_core.analysis.problem import Problem, rows_for
 from si_core.analysis.tabulation import direction, tabulate
 from si_core.checks.outcome import intervals_by_seed
 from si_core.design.working import Progress, ignoring_treatment
@@ -67,7 +66,7 @@ def placebo(
     """
     trials, settings = as_count("trials", trials, 2, 100_000), settings_from(moderators, options)
     check_options(settings)
-    rows, randomized = regression_for(trial, settings), replace(settings, methods=(SELECTIVE.name,))
+    rows, randomized = rows_for(trial, settings), replace(settings, methods=(SELECTIVE.name,))
     sample, working = rows.loss.sample, ignoring_treatment(rows.loss.working)
     tables, tops, shopped = [], [], []
     for number in range(trials):
@@ -75,7 +74,9 @@ def placebo(
         fake = replace(sample, treatment=1.0 * (draw < working.probability))
         first = settings.seed + number * _DRAWS
         try:
-            problem = Problem.of(replace(rows, loss=type(rows.loss)(fake, working)))
+            problem = Problem.of(
+                replace(rows, loss=type(rows.loss)(fake, working)), None, settings.people_differ
+            )
         except (InputError, ConvergenceError):  # too few events fell in one arm
             continue
         tables.append(intervals_by_seed(problem, settings, range(first, first + 1))[0])

@@ -54,6 +54,8 @@ _FLAGS: dict[str, tuple[Any, str]] = {
     "gamma": (float, "the shape of a concave penalty"),
     "loss": (str, " or ".join(LOSSES)),
     "learner": (str, " or ".join(LEARNERS)),
+    "history": (bool, "use earlier outcomes, if each is complete before the next decision"),
+    "people_differ": (bool, "allow for people responding differently"),
 }
 
 
@@ -78,9 +80,13 @@ def add_settings(parser: argparse.ArgumentParser, only: Iterable[str]) -> None:
     group = parser.add_argument_group("analysis")
     for name in only:
         (kind, meaning), usual = _FLAGS[name], DEFAULTS[name]
+        flag = f"--{name.replace('_', '-')}"
+        if kind is bool:
+            group.add_argument(flag, action=argparse.BooleanOptionalAction, help=f"{meaning} (off)")
+            continue
         if usual not in (None, ()):
             meaning += f" ({','.join(usual) if isinstance(usual, tuple) else usual})"
-        group.add_argument(f"--{name.replace('_', '-')}", type=kind, metavar="X", help=meaning)
+        group.add_argument(flag, type=kind, metavar="X", help=meaning)
 
 
 def inputs(args: argparse.Namespace) -> tuple[Trial, AnalysisSettings]:

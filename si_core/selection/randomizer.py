@@ -29,7 +29,7 @@ RANDOMIZERS: dict[str, Callable[[Floats, Floats], Floats]] = {
 class Noise:
     """A covariance `Omega`, which may be singular, through two of its roots."""
 
-    root: Floats  # symmetric, so a draw ignores the order of the terms
+    root: Floats  # terms x terms, and such that a draw ignores their order
     whitener: Floats  # terms x rank; `whitener @ whitener.T` is the pseudo-inverse of Omega
 
     @classmethod
@@ -39,6 +39,14 @@ class Noise:
 
     def scaled(self, tau: float) -> "Noise":
         return Noise(self.root * tau**0.5, self.whitener / tau**0.5)
+
+    def inflated(self, factors: Floats) -> "Noise":
+        """`P D omega` in place of `omega`, for a noise made by `of`. `P` keeps it in its span."""
+        sizes = np.linalg.norm(self.whitener, axis=0)
+        span = self.whitener / sizes
+        stretch = span.T * factors
+        whitener = np.linalg.solve(stretch @ span, span.T).T * sizes
+        return Noise(span @ (stretch @ self.root), whitener)
 
 
 def unit_noise(randomizer: str, gram: Floats, sigma: float) -> Noise:

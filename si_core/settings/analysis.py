@@ -6,11 +6,14 @@ from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
 
+import numpy as np
+
 from si_core.errors import InputError
 from si_core.notes import listing
 from si_core.settings.provenance import Provenance
 
 SETS = ("baseline", "phase", "extended")
+SHARPENINGS = ("history", "people_differ")
 RANGES = {"tau": (0.001, 1000.0), "lam": (0.0, 1e6), "level": (0.5, 0.999), "gamma": (1.0, 1e12)}
 LARGEST_SEED = 2**53 - 1  # a browser holds no larger whole number exactly
 
@@ -46,6 +49,8 @@ class AnalysisSettings(Keywords):
     gamma: float | None = None
     loss: str = "wcls"
     learner: Any = "linear"
+    history: bool = False
+    people_differ: bool = False
 
     def __post_init__(self) -> None:
         tidy = vars(self)
@@ -65,6 +70,10 @@ class AnalysisSettings(Keywords):
         for name in ("preset", "randomizer", "penalty", "loss"):
             if not isinstance(tidy[name], str):
                 raise InputError(f"{name} must be a name, not {tidy[name]!r}.")
+        for name in SHARPENINGS:
+            if not isinstance(tidy[name], bool | np.bool_):
+                raise InputError(f"{name} must be True or False, not {tidy[name]!r}.")
+            tidy[name] = bool(tidy[name])
 
     @property
     def saveable(self) -> bool:

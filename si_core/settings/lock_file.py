@@ -6,13 +6,14 @@ from pathlib import Path
 from typing import Any
 
 from si_core.errors import InputError
-from si_core.settings.analysis import as_names
+from si_core.settings.analysis import SHARPENINGS, as_names
 from si_core.settings.file import Settings, read_versioned
 from si_core.settings.saving import Place, expanded, kind_of, save
 
 FORMAT, VERSION = "mrt-explorer-lock", 2
 LOCKED_SETTINGS = (
-    "moderators", "tau", "seed", "level", "controls", "always", "fold_seed", "loss", "learner"
+    "moderators", "tau", "seed", "level", "controls", "always", "fold_seed", "loss", "learner",
+    *SHARPENINGS,
 )  # fmt: skip
 
 

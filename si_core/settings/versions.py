@@ -14,6 +14,7 @@ _ANALYSIS = {
     "moderators": "baseline", "tau": 0.5, "lam": 1.0, "level": 0.9, "seed": 0,
     "fold_seed": 0, "methods": ["selective", "splitting", "naive"], "preset": "default",
     "randomizer": "isotropic", "penalty": "lasso", "loss": "wcls", "learner": "linear",
+    "history": False, "people_differ": False,
 }  # fmt: skip
 
 OMITTED: dict[int, dict[str, Any]] = {

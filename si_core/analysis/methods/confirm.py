@@ -4,6 +4,7 @@ from si_core.analysis.methods.base import Found, Method, Pick
 from si_core.analysis.problem import Problem
 from si_core.arrays import Floats, Ints
 from si_core.inference.confirm import confirm_intervals
+from si_core.selection.randomizer import unit_noise
 from si_core.settings.analysis import AnalysisSettings
 
 
@@ -11,7 +12,9 @@ def confirm_terms(
     problem: Problem, settings: AnalysisSettings, active: Ints, omega: Floats
 ) -> Found:
     fit = problem.refit(active)
-    whitener = problem.noise(settings.randomizer).scaled(settings.tau).whitener
+    moments = problem.objective.moments  # a lock's noise is on the rows, and is never inflated
+    noise = unit_noise(settings.randomizer, moments.gram, moments.sigma)
+    whitener = noise.scaled(settings.tau).whitener
     found = confirm_intervals(fit, problem.coupling(fit, whitener), whitener, omega, settings.level)
     return Found(found, Pick(None, omega, whitener, fit))
 

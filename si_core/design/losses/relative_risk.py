@@ -69,10 +69,6 @@ class RelativeRisk(Loss):
     per_arm = True
     ratio = True
     least_squares = False
-    why_no_lock = (
-        "A relative risk cannot be explored on noised outcomes, because its weights depend on the "
-        "true ones: lock a difference, or run one analysis of the ratio without a lock."
-    )
     suits = staticmethod(suits_relative_risk)  # type: ignore[assignment]
 
     @classmethod

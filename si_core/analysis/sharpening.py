@@ -1,0 +1,90 @@
+"""Our two additions to the paper, `history` and `people_differ`, and where each is refused."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from si_core.analysis.regression import Regression
+from si_core.arrays import Floats
+from si_core.design.moments import Moments
+from si_core.design.presets import PRESETS
+from si_core.design.sample import Sample
+from si_core.design.streaks import earlier, streak
+from si_core.errors import InputError
+from si_core.inference.sandwich import refit
+from si_core.notes import Note
+from si_core.settings.analysis import SHARPENINGS, AnalysisSettings
+from si_core.trial.model import Trial
+
+_MOST_ERRORS = 3
+_ASSUMED = Note(
+    "Each participant's earlier outcomes were used to remove noise (history). That is valid only "
+    "if each outcome is complete before the next decision."
+)
+
+
+class SharpeningError(InputError):
+    """A sharpening cannot be used here, and the analysis can go on without it."""
+
+    def __init__(self, name: str, reason: str) -> None:
+        super().__init__(name, reason)
+        self.name, self.reason = name, reason
+
+    def __str__(self) -> str:
+        return f"{self.name} cannot be used, because {self.reason}: leave it off."
+
+
+def why_not(name: str, trial: Trial, settings: AnalysisSettings) -> str:
+    """What rules a sharpening out before anything is fitted, to follow "because"; or ""."""
+    if not PRESETS[settings.preset].main_effect:
+        return f"the {settings.preset} preset reproduces the authors' method, which lacks it"
+    return why_no_history(trial) if name == "history" else ""
+
+
+def why_no_history(trial: Trial) -> str:
+    preparation = trial.settings.preparation
+    if not trial.settings.roles.time_columns:
+        return "the trial has no time column to say which outcomes came earlier"
+    if trial.distal:
+        return "a distal outcome is not complete before the next decision"
+    if preparation.outcome_lag or preparation.outcome_window > 1:
+        return "a later outcome is not complete before the next decision"
+    return ""
+
+
+def check_sharpenings(trial: Trial, settings: AnalysisSettings) -> None:
+    for name in SHARPENINGS:
+        if settings[name] and (reason := why_not(name, trial, settings)):
+            raise SharpeningError(name, reason)
+
+
+def with_history(rows: Regression) -> Regression:
+    """Add to the working model, in every arm, what earlier residuals say of each row's own."""
+    sample, working = rows.loss.sample, rows.loss.working
+    residuals = sample.outcome - np.where(sample.treatment > 0, working.means[-1], working.means[0])
+    past = earlier(residuals, sample.participant)
+    errors = foresight(sample, working.probability, past[0])
+    if errors > _MOST_ERRORS:
+        raise SharpeningError(
+            "history",
+            f"the treatment predicts the outcome before it (by {errors:.1f} standard errors), as "
+            "happens when an outcome runs past the next decision or the probabilities are wrong",
+        )
+    predicted = streak(residuals, past, working.weights(sample.treatment))
+    working = replace(working, means=working.means + predicted)
+    removed = 1 - float(np.mean((residuals - predicted) ** 2) / sample.outcome.var())
+    return replace(
+        rows,
+        loss=type(rows.loss)(sample, working),
+        fitted=replace(rows.fitted, working=working, noise_removed=removed),
+        notes=(*rows.notes, _ASSUMED),
+    )
+
+
+def foresight(sample: Sample, probability: Floats, previous: Floats) -> float:
+    """By how many standard errors `A - p` predicts the previous residual, as it never should."""
+    surprise = sample.treatment - probability
+    grams = np.bincount(sample.participant, surprise**2)[:, None, None]
+    scores = np.bincount(sample.participant, surprise * previous)[:, None]
+    fit = refit(Moments.of(grams, scores, 1.0), np.array([0]))
+    return float(abs(fit.estimate[0]) / fit.variance[0] ** 0.5) if fit.usable[0] else 0.0

@@ -1,5 +1,7 @@
 """The library on the demo's extended set."""
 
+from typing import Any
+
 import si_core as si
 from benchmarks.timing import Figure, best_time, unit
 from si_core.analysis import cache
@@ -25,10 +27,12 @@ def redraw_time(trial: si.Trial, moderators: str | list[str], **settings: object
     return best_time(redraws, 7) / len(_SEEDS)
 
 
-def first_time(trial: si.Trial, moderators: str | list[str], repeats: int = 9) -> float:
+def first_time(
+    trial: si.Trial, moderators: str | list[str], repeats: int = 9, **settings: Any
+) -> float:
     def first() -> None:
         forget()
-        len(si.analyze(trial, moderators).table)
+        len(si.analyze(trial, moderators, **settings).table)
 
     return best_time(first, repeats)
 

@@ -7,7 +7,7 @@ import streamlit as st
 
 from si_core.analysis.result import Analysis
 from si_core.trial.examples import EXAMPLES
-from si_core.ui import controls, explore, results
+from si_core.ui import controls, explore, results, sharpening
 from si_core.ui.address import write_address
 from si_core.ui.gate import count_rows, may_show_results, open_page, result_for
 from si_core.ui.navigation import calmly
@@ -32,9 +32,13 @@ def show(space: Workspace) -> None:
                 help="Try the next seed, as a sensitivity check.",
             )
         space.analysis = replace(now, **chosen)
+        if not space.chosen:
+            sharpening.demo_switch(space)
         results.switches(space.trial, space.analysis)
         with (advanced := st.expander("Advanced", key="advanced", on_change="rerun")):
             if advanced.open:
+                if space.chosen:
+                    sharpening.choose(space, sharpening.switches(space))
                 space.analysis = explore.advanced(space)
     with right:
         result = _slid(space, sliders)
@@ -55,8 +59,11 @@ def _slid(space: Workspace, sliders: Any) -> Analysis | None:
     space.analysis = replace(space.analysis, **now)
     result = None
     with calmly():
-        if result := result_for(space, space.trial, space.analysis):
-            results.show(space, result, explore.count(space, result))
+        result, left_off = sharpening.sharpened(
+            space, lambda: result_for(space, space.trial, space.analysis)
+        )
+        if result:
+            results.show(space, result, f"{explore.count(space, result)} {left_off}".strip())
     with sliders:  # last, so that they reach the browser with the result and not before it
         for name, value in now.items():
             controls.slider(space, name, value, key=space.key(name))

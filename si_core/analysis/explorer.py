@@ -32,7 +32,11 @@ class Explorer:
 
     @classmethod
     def of(
-        cls, candidates: Candidates, moments: Moments, fold_seed: int, row_noise: float | None = None
+        cls,
+        candidates: Candidates,
+        moments: Moments,
+        fold_seed: int,
+        row_noise: float | None = None,
     ) -> "Explorer":
         """With `row_noise`, of the same outcomes as `moments`, people may differ."""
         fold = participant_folds(len(moments.members), fold_seed, PRESETS["default"])

@@ -93,7 +93,7 @@ def refit(
     contrasts = np.eye(len(active)) if contrasts is None else contrasts
     targets = whiten @ contrasts.T
 
-    scores, own, spread = [], [], []
+    scores, scatter = [], Scatter()
     lone = np.zeros(len(contrasts))
     for raw, slab in moments.slabs(active):
         block = slab.take(active, 2)
@@ -106,8 +106,7 @@ def refit(
             residual = (raw.take(active, 1) - block @ estimate) @ colour
             shift = shift + residual[:, None, :] @ adjustment @ whiten
             stretched, pushed = stretch(leverage, adjustment, targets)
-            spread.append(pushed)
-            own.append(np.einsum("iaj,iaj->ij", stretched, pushed))
+            scatter.add(np.einsum("iaj,iaj->ij", stretched, pushed), pushed)
         scores.append(raw + (shift @ slab)[:, 0])
 
     all_scores = _joined(scores)
@@ -115,7 +114,7 @@ def refit(
     pulls = contrasts @ influence.T
     variance = np.vecdot(pulls, pulls)
     usable = (lone <= LONE * np.vecdot(targets.T, targets.T)) & (variance > 0)
-    df = degrees(_joined(own), _joined(spread)) if small_sample else np.full(len(pulls), np.inf)
+    df = scatter.degrees() if small_sample else np.full(len(pulls), np.inf)
     plain = contrasts @ estimate, variance, df, usable
     return Fit(active, *plain, rows, inverse, all_scores, influence, contrasts)
 
@@ -126,16 +125,42 @@ def stretch(leverage: Floats, adjustment: Floats, targets: Floats) -> tuple[Floa
     return stretched, leverage @ stretched
 
 
-def _joined(parts: Sequence[Floats]) -> Floats:
-    return parts[0] if len(parts) == 1 else np.concatenate(parts)
+def _joined(parts: Sequence[Floats], axis: int = 0) -> Floats:
+    return parts[0] if len(parts) == 1 else np.concatenate(parts, axis)
 
 
-def degrees(own: Floats, spread: Floats) -> Floats:
-    """`(sum n_i - z_i'z_i)^2 / (sum (n_i^2 - 2 n_i z_i'z_i) + |sum z_i z_i'|^2)` for each term."""
-    by_term = np.ascontiguousarray(spread.transpose(2, 1, 0))
-    squares = np.einsum("jai,jai->ij", by_term, by_term)
-    # The two products have the same Frobenius norm, so form the smaller.
-    wide = by_term.shape[1] <= by_term.shape[2]
-    outer = (by_term @ by_term.mT if wide else by_term.mT @ by_term).reshape(len(by_term), -1)
-    scatter = (own * (own - 2 * squares)).sum(0) + np.vecdot(outer, outer)
-    return np.maximum((own - squares).sum(0) ** 2 / np.where(scatter > 0, scatter, np.inf), 1.0)
+class Scatter:
+    """The sums behind the degrees of freedom, taken over a few participants at a time."""
+
+    def __init__(self) -> None:
+        self._mean: Floats | float = 0.0
+        self._own: Floats | float = 0.0
+        self._waiting: list[Floats] = []  # each is estimates x terms x participants
+        self._outer: Floats | None = None
+
+    def add(self, own: Floats, spread: Floats) -> None:
+        """`n_i` and `z_i`, with participants first and estimates last."""
+        by_term = np.ascontiguousarray(spread.transpose(2, 1, 0))
+        squares = np.einsum("jai,jai->ij", by_term, by_term)
+        self._mean += (own - squares).sum(0)
+        self._own += (own * (own - 2 * squares)).sum(0)
+        self._waiting.append(by_term)
+        if sum(part.shape[2] for part in self._waiting) >= by_term.shape[1]:
+            self._absorb()
+
+    def degrees(self) -> Floats:
+        """`(sum n_i - z_i'z_i)^2 / (sum (n_i^2 - 2 n_i z_i'z_i) + |sum z_i z_i'|^2)` for each."""
+        if self._outer is None:  # fewer participants than terms: the other product has that norm
+            by_term = _joined(self._waiting, 2)
+            outer = by_term.mT @ by_term
+        else:
+            outer = self._absorb() if self._waiting else self._outer
+        outer = outer.reshape(len(outer), -1)
+        scatter = self._own + np.vecdot(outer, outer)
+        return np.maximum(self._mean**2 / np.where(scatter > 0, scatter, np.inf), 1.0)
+
+    def _absorb(self) -> Floats:
+        by_term, self._waiting = _joined(self._waiting, 2), []
+        outer = by_term @ by_term.mT
+        self._outer = outer if self._outer is None else outer + self._outer
+        return self._outer

@@ -9,7 +9,7 @@ from si_core import seeds
 from si_core.arrays import Floats, Ints
 from si_core.inference.intervals import Intervals
 from si_core.inference.leverage import correction
-from si_core.inference.sandwich import LONE, Estimates, degrees, stretch
+from si_core.inference.sandwich import LONE, Estimates, Scatter, stretch
 from si_core.selection.randomizer import Noise, spectrum
 
 _DRAWS = 20_000
@@ -33,7 +33,9 @@ def slopes_alone(terms: Ints, grams: Floats, scores: Floats) -> Estimates:
     # What one participant alone determines is all that `(I - B)^1/2` cannot give back.
     back = stretched - pushed
     lone = (targets * (targets - back - leverage @ (adjustment @ back))).sum((2, 3)).max(1)
-    df = degrees((stretched * pushed).sum((2, 3)).T, pushed[..., 0].transpose(1, 2, 0))
+    scatter = Scatter()
+    scatter.add((stretched * pushed).sum((2, 3)).T, pushed[..., 0].transpose(1, 2, 0))
+    df = scatter.degrees()
     usable = (lone <= LONE * size) & (variance > 0)
     return Estimates(terms, (targets * fit).sum((1, 2, 3)), variance, df, usable)
 

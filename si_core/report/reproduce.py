@@ -16,7 +16,7 @@ from si_core.checks import CHECKS
 from si_core.project.dossier import checks_for, questions_for, tested
 from si_core.project.project import Project
 from si_core.resources import APP_ROOT
-from si_core.settings.analysis import DEFAULTS, SETS
+from si_core.settings.analysis import DEFAULTS, SETS, SHARPENINGS
 from si_core.settings.file import Settings
 from si_core.trial.examples import example_of
 
@@ -81,10 +81,12 @@ class Recipe:
             ]
             lines.append(["estimate", file, "--settings", self._planned_file(self.planned), *flags])
         if self.searched:
+            asked = self.searched.settings
+            sharper = [f"--{name.replace('_', '-')}" for name in SHARPENINGS if asked[name]]
             own = (
                 ("confirm", "--lock", LOCK_FILE)
                 if self.lock
-                else ("analyze", "--settings", SETTINGS_FILE)
+                else ("analyze", "--settings", SETTINGS_FILE, *sharper)
             )
             lines.append([own[0], file, *own[1:]])
         people = [f"--people={self.project.people}"] * bool(trial.settings.people)

@@ -12,14 +12,16 @@ from urllib.parse import urlencode
 
 import streamlit as st
 
-from si_core.settings.analysis import SETS, AnalysisSettings, one_of
+from si_core.settings.analysis import SETS, SHARPENINGS, AnalysisSettings, one_of
 
+_SWITCH = ("off", "on")
 _PARAMETERS: dict[str, tuple[str, Callable[[str], Any]]] = {
     "set": ("moderators", lambda text: one_of("set", text, SETS)),
     "tau": ("tau", float),
     "lam": ("lam", float),
     "level": ("level", float),
     "seed": ("seed", int),
+    **{name: (name, lambda text: one_of("switch", text, _SWITCH) == "on") for name in SHARPENINGS},
 }
 
 
@@ -35,7 +37,7 @@ def read_address(settings: AnalysisSettings) -> AnalysisSettings:
 def write_address(settings: AnalysisSettings, plain: AnalysisSettings) -> None:
     """Put the settings that differ from `plain` in the address, without adding to the history."""
     changed = {
-        key: settings[name]
+        key: _SWITCH[settings[name]] if name in SHARPENINGS else settings[name]
         for key, (name, _) in _PARAMETERS.items()
         if settings[name] != plain[name]
     }

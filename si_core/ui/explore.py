@@ -70,6 +70,6 @@ def noise_models(space: Workspace, result: Analysis) -> None:
         return lines
 
     say(results.noise_note(result), "quiet")
-    inputs = (base.moderators, base.loss, base.preset, base.fold_seed)
+    inputs = (base.moderators, base.loss, base.preset, base.fold_seed, base.history)
     if lines := background(space.jobs, "learners", inputs, compare, "Compare noise models"):
         st.html("".join(paragraph(line, "quiet") for line in lines))

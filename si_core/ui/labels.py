@@ -43,6 +43,18 @@ CONTROLS = {
         "Preset",
         "The paper's reproduces its authors. The default uses everyone and suits small trials.",
     ),
+    "history": (
+        "Use earlier outcomes",
+        "Shortens intervals. Valid only if each outcome is complete before the next decision.",
+    ),
+    "people_differ": (
+        "Allow for people differing",
+        "Keeps idle traits out of the pick, and may miss a few real ones.",
+    ),
+    "sharpenings": (
+        "Sharper intervals",
+        "Our two additions to the paper: use earlier outcomes, and allow for people differing.",
+    ),
     "fold_seed": (
         "Fold seed",
         "Sets which participants the noise model learns from for each other one.",

@@ -115,6 +115,26 @@ def test_a_lock_file_of_version_1_gives_the_numbers_that_it_gave():
     )
 
 
-def test_a_relative_risk_cannot_be_locked():
-    with pytest.raises(si.InputError, match="weights depend"):
-        si.lock(make_trial(binary=True), MODERATORS, loss="relative_risk")
+def test_a_ratio_is_locked_explored_confirmed_and_resumed():
+    frame = make_frame(binary=True, people=60)
+    locked = si.lock(read(frame), MODERATORS, loss="relative_risk")
+    rough = locked.explore(["x1", "flag"], lam=0)
+    assert np.sign(rough["estimate"]).tolist() == [1, -1]
+    result = locked.confirm(["x1", "flag"])
+    plain = si.analyze(
+        locked.trial, MODERATORS, always=["x1", "flag"], lam=1e6, loss="relative_risk"
+    )
+    refits = plain.table.query("method == 'naive'")["refit"]
+    np.testing.assert_allclose(result.table["refit"], refits, rtol=1e-7)
+    assert set(result.table["scale"]) == {"log ratio of ratios"}
+    assert result.effects("flag")["ratio"].is_monotonic_decreasing
+    same_results(result, si.resume(locked.to_json().encode(), frame).result)
+
+
+def test_a_ratio_with_no_finite_estimate_does_not_use_up_the_turn():
+    frame = make_frame(binary=True)
+    frame["y"] = np.where((frame["x3"] > 0) == (frame["a"] == 1), frame["y"], 0)
+    locked = si.lock(read(frame), MODERATORS, loss="relative_risk", controls=[])
+    with pytest.raises(si.InputError, match="no finite estimate"):
+        locked.confirm(["x3"])
+    assert locked.confirm(["x1"]).confirmed == ("x1",)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.linalg.blas import daxpy
 from scipy.special import expit
 
 from si_core.arrays import Floats, Ints
@@ -12,7 +13,7 @@ from si_core.design.matrix import TermMatrix
 from si_core.design.moments import Moments
 from si_core.design.objective import Extra, Step
 from si_core.design.presets import Preset
-from si_core.design.products import blocks_of, cross_products
+from si_core.design.products import blocks_of, cross_products, row_ranges
 from si_core.design.sample import Sample
 from si_core.design.terms import Term
 from si_core.errors import ConvergenceError, InputError
@@ -21,6 +22,7 @@ from si_core.trial.model import Trial
 FEWEST_EVENTS = 10
 _LARGEST_LOG_RATIO = 30.0
 _STEPS = 300
+_STALE = 0.1  # a move in any row's log ratio that calls for the curvature afresh
 
 
 def suits_relative_risk(trial: Trial) -> bool:
@@ -54,7 +56,16 @@ class _Risks:
     expected: Floats  # k (mu_1 + mu_0), which stands in for `both` in the curvature
 
     def loss(self, eta: Floats) -> float:
-        return float(self.both @ np.logaddexp(0, eta) - self.treated @ eta)
+        parts = (self.both[at] @ np.logaddexp(0, eta[at]) for at in row_ranges(len(eta), 1))
+        return float(sum(parts) - self.treated @ eta)
+
+    def descent(self, eta: Floats, terms: Floats) -> Floats:
+        """Minus the gradient of the loss. In blocks, the temporary arrays stay in the cache."""
+        parts = [
+            terms[:, at] @ (self.treated[at] - self.both[at] * expit(eta[at]))
+            for at in row_ranges(len(eta), 1)
+        ]
+        return np.sum(parts, axis=0)
 
     def regression(self, eta: Floats) -> tuple[Floats, Floats]:
         """The least-squares problem that one step of Fisher scoring solves."""
@@ -128,7 +139,10 @@ class RelativeRisk(Loss):
 
 @dataclass(frozen=True, eq=False)
 class _Scoring:
-    """Fisher scoring, with each step halved until it lowers the loss."""
+    """Fisher scoring, with each step halved until it lowers the loss.
+
+    The curvature only steers, and is most of a step's cost, so it is kept while the fit stays near.
+    """
 
     moments: Moments
     terms: Floats  # terms x rows
@@ -145,14 +159,17 @@ class _Scoring:
         point, proposal = self.origin if start is None else start, start
         eta = point @ self.terms
         value, share = self.rows.loss(eta) + extra(point), 1.0
-        everyone = np.zeros_like(self.participant)
+        everyone, drift = np.zeros_like(self.participant), np.inf
         for _ in range(_STEPS):
-            (gram,), (score,) = self._products(eta, everyone, 1)
-            proposal = step(gram, score, proposal)
+            if drift > _STALE:
+                gram, drift = self._products(eta, everyone, 1)[0][0], 0.0
+            proposal = step(gram, gram @ point + self.rows.descent(eta, self.terms), proposal)
             way = proposal - point
             if np.abs(way).max() < 1e-9:
                 return proposal
-            change = way @ self.terms
+            change = np.zeros(len(eta))
+            for term in way.nonzero()[0]:  # a lasso moves few of them
+                change = daxpy(self.terms[term], change, a=way[term])
             while True:
                 moved = self.rows.loss(eta + share * change) + extra(point + share * way)
                 if moved <= value + 1e-13 * abs(value):
@@ -165,7 +182,8 @@ class _Scoring:
             else:
                 taken = share
             point, eta, value = point + taken * way, eta + taken * change, moved
-            if np.abs(eta).max() > _LARGEST_LOG_RATIO:
+            drift += taken * max(change.max(), -change.min())
+            if max(eta.max(), -eta.min()) > _LARGEST_LOG_RATIO:
                 break
         raise ConvergenceError
 

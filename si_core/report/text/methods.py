@@ -30,6 +30,15 @@ _THE_EFFECT_ITSELF = (
     "Effects in groups and along curves came from side regressions, with pointwise intervals that "
     "carry the same conditioning; this is MRT Explorer's extension of the authors' method."
 )
+_HISTORY = (
+    "Taking each outcome to be complete before the next decision, we added to that model a "
+    "regression on the participant's earlier residuals (the last one, an exponentially weighted "
+    "mean and a running mean); this is MRT Explorer's addition to the authors' method."
+)
+_LOCKED_RATIO = (
+    "The residual outcomes were the working responses of the relative-risk loss at its fit of the "
+    "main effect alone, and the chosen terms were then refitted with that loss."
+)
 _ALWAYS_STATED = ("moderators", "tau", "lam", "level", "seed")
 
 
@@ -57,7 +66,7 @@ def settings_line(settings: AnalysisSettings | PlannedSettings, locked: bool = F
             and not (locked and name in ("randomizer", "methods"))
         ):
             shown = listing(value, 20) or "none" if isinstance(value, tuple) else value
-            parts.append(f"{name.replace('_', ' ')} {shown}")
+            parts.append(f"{name.replace('_', ' ')} {'on' if value is True else shown}")
     return ", ".join(parts)
 
 
@@ -69,7 +78,10 @@ def methods_paragraph(result: Analysis | Planned, words: Words, standing: str = 
         own = [
             _estimation(result, words, result.problem.loss.description),
             _working_model(result, words),
+            _HISTORY * result.settings.history,
             _selection(result, words),
+            _people_differ(result) * result.settings.people_differ,
+            _LOCKED_RATIO * (result.confirmed is not None and result.problem.loss.ratio),
             _variance(result.problem.preset.small_sample),
             "The overall effect came from a model with the main effect alone.",
             _THE_EFFECT_ITSELF * (not result.why_no_effects),
@@ -200,6 +212,19 @@ def _selection(result: Analysis, words: Words) -> str:
             "do not carry their nominal guarantee."
         )
     return text
+
+
+def _people_differ(result: Analysis) -> str:
+    if result.confirmed is not None:
+        scaled = "penalty in exploring was"
+    else:
+        scaled = "penalty was" if result.pick is None else "penalty and randomization were"
+    source = " from the noised outcomes" * (result.confirmed is not None)
+    return (
+        f"To allow for participants responding differently, each term's {scaled} scaled by the "
+        f"root of its design effect, estimated{source} under a random overall effect for each "
+        "participant; this is MRT Explorer's addition to the authors' method."
+    )
 
 
 def _variance(small_sample: bool) -> str:

@@ -37,7 +37,7 @@ class SharpeningError(InputError):
 def why_not(name: str, trial: Trial, settings: AnalysisSettings) -> str:
     """What rules a sharpening out before anything is fitted, to follow "because"; or ""."""
     if not PRESETS[settings.preset].main_effect:
-        return f"the {settings.preset} preset reproduces the authors' method, which lacks it"
+        return f"the {settings.preset} preset keeps to the authors' own method"
     return why_no_history(trial) if name == "history" else ""
 
 

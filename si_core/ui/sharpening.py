@@ -8,6 +8,7 @@ import streamlit as st
 
 from si_core.analysis.problem import problem_key
 from si_core.analysis.sharpening import SharpeningError, why_not
+from si_core.notes import listing
 from si_core.settings.analysis import SHARPENINGS, AnalysisSettings
 from si_core.ui.labels import CONTROLS, control
 from si_core.ui.state import Workspace
@@ -31,7 +32,10 @@ def usable(space: Workspace, settings: AnalysisSettings) -> tuple[AnalysisSettin
         for name in SHARPENINGS
         if settings[name] and (reason := why_not(name, space.trial, settings) or found.get(name))
     }
-    words = [f"“{CONTROLS[name][0]}” is left off, because {why}." for name, why in reasons.items()]
+    words = []
+    for why in dict.fromkeys(reasons.values()):
+        labels = [f"“{CONTROLS[name][0]}”" for name in reasons if reasons[name] == why]
+        words.append(f"Left off: {listing(labels)}, because {why}.")
     off: dict[str, Any] = dict.fromkeys(reasons, False)
     return replace(settings, **off), " ".join(words)
 

@@ -134,7 +134,7 @@ def test_a_ratio_is_locked_explored_confirmed_and_resumed():
 def test_a_ratio_with_no_finite_estimate_does_not_use_up_the_turn():
     frame = make_frame(binary=True)
     frame["y"] = np.where((frame["x3"] > 0) == (frame["a"] == 1), frame["y"], 0)
-    locked = si.lock(read(frame), MODERATORS, loss="relative_risk", controls=[])
+    locked = si.lock(read(frame), MODERATORS, loss="relative_risk")
     with pytest.raises(si.InputError, match="no finite estimate"):
         locked.confirm(["x3"])
     assert locked.confirm(["x1"]).confirmed == ("x1",)

@@ -89,3 +89,11 @@ def test_influence_placebo_and_plan(trial, run):
     same(described["table"], si.plan(probability=0.3, decisions=20, **keywords).table)
     alike = run("plan", *FILE, *flags, "--term", "x1")
     same(alike["table"], si.plan(trial, TERMS, term="x1", **keywords).table)
+
+
+def test_the_sharpenings_are_flags_that_a_settings_file_keeps(trial, run):
+    printed = run("analyze", *FILE, "--history", "--people-differ", "--save-settings", "s.json")
+    same(printed["table"], si.analyze(trial, TERMS, history=True, people_differ=True).table)
+    assert run("analyze", "trial.csv", "--settings", "s.json") == printed
+    off = run("analyze", "trial.csv", "--settings", "s.json", "--no-history")
+    same(off["table"], si.analyze(trial, TERMS, people_differ=True).table)

@@ -41,7 +41,8 @@ class Locked:
     """The data, the candidate terms, `tau` and the seed, fixed before any result is seen.
 
     Each outcome gets noise, `y* = y + sqrt(tau) sigma xi`. Exploring sees only `y*`, and
-    confirming uses what is independent of it.
+    confirming uses what is independent of it. For a relative risk, `y` is the working response at
+    the fit of the main effect alone.
     """
 
     def __init__(
@@ -94,6 +95,8 @@ class Locked:
         penalty: str = DEFAULTS.penalty,
     ) -> pd.DataFrame:
         """The terms that a penalty picks, with estimates from the noised outcomes.
+
+        For a relative risk they are log ratios of ratios, one scoring step from no moderation.
 
         Args:
             moderators: any of the locked terms, or those that are in a set; by default, all.

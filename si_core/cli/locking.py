@@ -9,6 +9,7 @@ from si_core.cli import options
 from si_core.cli.analysis import add_report, show_result
 from si_core.cli.output import add_format, print_notes, print_table, progress_bar
 from si_core.cli.reading import add_trial_arguments, example_named
+from si_core.design.losses import LOSSES
 from si_core.errors import InputError
 from si_core.notes import Caution, counted
 from si_core.project.project import Project
@@ -73,6 +74,7 @@ def _explore(args: argparse.Namespace) -> None:
     count, used = counted(len(picked), "term"), picked.attrs["lam"]
     print_notes(note for note in locked.notes if isinstance(note, Caution))
     print_notes([f"{count} picked at lam {used:g}. The estimates come from the noised outcomes."])
+    print_notes(["They are log ratios of ratios."] * LOSSES[locked.settings.loss].ratio)
     print_table(picked, args.format, lam=used)
 
 

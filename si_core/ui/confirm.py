@@ -9,6 +9,7 @@ import streamlit as st
 from si_core.analysis.explorer import EXPLORING_PENALTIES
 from si_core.analysis.lock import LOCKED_SETTINGS, Locked
 from si_core.analysis.result import Analysis
+from si_core.analysis.sharpening import SharpeningError
 from si_core.design.losses import LOSSES
 from si_core.notes import Caution, counted
 from si_core.report.figures.terms import noised_figure
@@ -17,7 +18,7 @@ from si_core.report.text.methods import settings_line
 from si_core.report.text.words import Words
 from si_core.settings.analysis import DEFAULTS
 from si_core.trial.examples import example_of
-from si_core.ui import controls, results, state
+from si_core.ui import controls, results, sharpening, state
 from si_core.ui.gate import prepared
 from si_core.ui.labels import control
 from si_core.ui.navigation import page
@@ -41,18 +42,22 @@ def lock_step(space: Workspace) -> None:
     with columns[3]:
         seed = controls.seed_box("seed", now.seed, key=key("lock-seed"))
     chosen: dict[str, Any] = {"moderators": asked}
-    with (
-        st.expander("Advanced", expanded=bool(LOSSES[now.loss].why_no_lock)),
-        st.container(horizontal=True),
-    ):
+    with st.expander("Advanced"), st.container(horizontal=True, vertical_alignment="bottom"):
         for name in ("loss", "learner"):
             chosen[name] = controls.choice_box(space, name, now[name], key=key(f"lock-{name}"))
-    settings = replace(now, **chosen, tau=tau, level=level, seed=seed, preset=DEFAULTS.preset)
+        chosen |= sharpening.switches(space, "lock-")
+    wanted = replace(now, **chosen, tau=tau, level=level, seed=seed, preset=DEFAULTS.preset)
+    settings, left_off = sharpening.usable(space, wanted)
+    if left_off:
+        say(f"{left_off} Nothing is locked yet.", "note")
     ready = prepared(space, space.trial, settings)
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         if ready and st.button("Lock", type="primary"):
-            space.project.lock(**{name: settings[name] for name in LOCKED_SETTINGS})
-            space.route = "blind"
+            try:
+                space.project.lock(**{name: settings[name] for name in LOCKED_SETTINGS})
+                space.route = "blind"
+            except SharpeningError as error:
+                sharpening.learn(space, settings, error)
             st.rerun()
         st.page_link(page("data"), label="Or take up a saved lock, on Data")
 
@@ -113,7 +118,7 @@ def lock_summary(space: Workspace, locked: Locked) -> None:
 
 
 def explore_step(space: Workspace, locked: Locked) -> list[str]:
-    words = Words.for_candidates(space.trial, locked.candidates)
+    words = Words.for_candidates(space.trial, locked.candidates, LOSSES[locked.settings.loss].ratio)
     usual = {"subset": [], "penalty": DEFAULTS.penalty, "cv": False, "lam": DEFAULTS.lam}
     kept: dict[str, Any] = space.picks.setdefault(locked, usual | {"by hand": {}})
     prefix = space.key(f"explore-{list(space.picks).index(locked)}")

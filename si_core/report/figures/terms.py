@@ -69,7 +69,8 @@ def noised_figure(picked: pd.DataFrame, words: Words) -> Figure:
         "x": (picked["estimate"] * [words.factor * words.spread(name) for name in names]).tolist(),
         "hovertemplate": "%{x:.3g}<extra></extra>",
     }  # fmt: skip
-    across = axis(f"{words.slope_title}, roughly, per standard deviation or level")
+    title = f"Log ratio of ratios for {words.outcome}" if words.ratio else words.slope_title
+    across = axis(f"{title}, roughly, per standard deviation or level")
     return figure(
         [bars],
         90 + 34 * len(names),

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
+from si_core.analysis.sharpening import why_no_history
 from si_core.design.layout import columns_of
 from si_core.design.losses import loss_for
 from si_core.design.sets import set_terms
@@ -70,6 +71,7 @@ def choices_of(draft: Draft, trial: Trial) -> Choices:
         always=allowed(analysis.always),
         controls=None if analysis.controls is None else allowed(analysis.controls),
         loss=loss_for(trial, analysis.loss),
+        history=analysis.history and not why_no_history(trial),
     )
     groups = replace(groups, phase=trial.groups.phase, **entries)
     return Choices(replace(trial, groups=groups), analysis, dropped)

@@ -40,7 +40,7 @@ class Draft:
     data: bytes
     table: Table  # with the participants' file joined
     settings: TrialSettings  # a role that is not chosen yet is ""
-    analysis: AnalysisSettings = field(default_factory=AnalysisSettings)
+    analysis: AnalysisSettings = field(default_factory=lambda: AnalysisSettings(people_differ=True))
     example: str | None = None
     roles_confirmed: bool = False
     probability_kind: str | None = None  # chosen before its number or column is

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import streamlit as st
 
+from si_core.analysis.sharpening import why_no_history
 from si_core.notes import listing
 from si_core.settings.file import Settings
 from si_core.trial.build import build_trial
@@ -44,6 +45,7 @@ def show(draft: Draft, plan: Choices) -> None:
     st.header("5. Confirm, and choose how to go on", anchor=False)
     with st.container():
         confirmed = _confirm_timing(draft, plan)
+        _ask_if_complete(draft, plan)
     settings = replace(plan.trial.settings, groups=plan.trial.groups)
     _warn_of_lock(draft, plan)
     for place, (path, page, label, meaning) in zip(st.columns(len(_PATHS)), _PATHS, strict=True):
@@ -84,6 +86,23 @@ def _confirm_timing(draft: Draft, plan: Choices) -> bool:
     label = "All of these were measured before each decision"
     st.checkbox(label, **bound(draft, "measured-before", confirmed, store))
     return confirmed
+
+
+def _ask_if_complete(draft: Draft, plan: Choices) -> None:
+    why_not = why_no_history(plan.trial)
+    st.checkbox(
+        "Each outcome is complete before the next decision",
+        disabled=bool(why_not),
+        **bound(draft, "history", plan.analysis.history, lambda new: draft.plan(history=new)),
+    )
+    say(
+        f"Earlier outcomes are not used to shorten the intervals, because {why_not}."
+        if why_not
+        else "Optional. If so, a search for moderators uses each person's earlier outcomes to "
+        "shorten its intervals. Leave it unticked if one outcome's window can reach the next "
+        "decision, or if you are not sure.",
+        "quiet",
+    )
 
 
 def _warn_of_lock(draft: Draft, plan: Choices) -> None:

@@ -296,7 +296,10 @@ class Project:
 
     def _judge_locks(self) -> None:
         noises = {
-            (one.trial.fingerprint, replace(one.settings, level=DEFAULTS.level))
+            (
+                one.trial.fingerprint,
+                replace(one.settings, level=DEFAULTS.level, people_differ=False),
+            )
             for one in self._history.locks
         }
         if self.seen or len(noises) > 1:

@@ -179,6 +179,13 @@ def test_a_lock_keeps_them_and_people_differ_moves_only_its_exploring(trial):
     assert results[1].rows[0].se < si.lock(trial, MODERATORS).confirm(["x1", "trait"]).rows[0].se
 
 
+def test_a_second_lock_has_other_noise_only_if_history_differs(trial):
+    project = si.Project(trial)
+    project.lock(MODERATORS)
+    assert not project.lock(MODERATORS, people_differ=True).exploratory
+    assert project.lock(MODERATORS, history=True).exploratory
+
+
 def test_history_is_refused_where_an_outcome_runs_past_the_next_decision():
     frame = uneven()
     frame["y"] += frame.groupby("id")["a"].shift(-1).fillna(0)

@@ -68,7 +68,7 @@ def test_heartsteps_gives_the_same_numbers_in_the_page_the_library_and_the_comma
 
     roles = {"id": "participant", "outcome": "log_steps", "treatment": "sent", "probability": 0.6}
     roles |= {"time": "decision", "availability": "available"}
-    result = si.analyze(si.read_trial(path, **roles), NINE)
+    result = si.analyze(si.read_trial(path, **roles), NINE, people_differ=True)
     selective = result.table[result.table["method"] == "selective"].set_index("term")
     assert 0.115 <= result.overall.estimate <= 0.129
     assert selective.loc["day", "upper"] < 0
@@ -77,7 +77,7 @@ def test_heartsteps_gives_the_same_numbers_in_the_page_the_library_and_the_comma
     assert sorted(forest_estimates(tab)) == pytest.approx(sorted(selective["estimate"]))
 
     stated = [*(f"--{role}={name}" for role, name in roles.items()), "--moderators", ",".join(NINE)]
-    for flags in (stated, ["--settings", saved]):
+    for flags in ([*stated, "--people-differ"], ["--settings", saved]):
         command = [sys.executable, "-m", "si_core", "analyze", path, "--format", "json", *flags]
         printed = json.loads(
             subprocess.run(command, cwd=ROOT, capture_output=True, check=True).stdout

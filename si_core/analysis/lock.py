@@ -16,10 +16,10 @@ from si_core.analysis.options import check_names
 from si_core.analysis.problem import Candidates
 from si_core.analysis.result import Analysis, assemble
 from si_core.arrays import Flags
-from si_core.design.losses import LOSSES
 from si_core.design.products import cross_products
 from si_core.design.sets import set_terms
 from si_core.design.terms import parse_terms
+from si_core.design.thin import thin_lock_notes
 from si_core.design.working import Progress
 from si_core.errors import ConvergenceError, InputError
 from si_core.notes import Note, listing
@@ -49,8 +49,6 @@ class Locked:
         self, trial: Trial, settings: AnalysisSettings, progress: Progress | None = None
     ) -> None:
         check_names(settings)
-        if reason := LOSSES[settings.loss].why_no_lock:
-            raise InputError(reason)
         self.result: Analysis | None = None  # once confirmed
         self.why_exploratory = ""  # a project knows, and so does a lock file
         self.witness: Callable[[Locked], object] | None = None  # a project, told of the turn
@@ -59,6 +57,8 @@ class Locked:
         self._problem.free  # noqa: B018  (refuses collinear fixed terms now, not when confirming)
 
         loss, matrix = self._problem.on_rows(trial)
+        if loss.ratio and (thin := thin_lock_notes(loss.sample, loss.working.probability)):
+            self._problem = replace(self._problem, notes=(*self._problem.notes, *thin))
         standard = seeds.normals("lock", settings.seed, len(loss.sample))
         response = loss.response + settings.tau**0.5 * loss.sigma * standard
         # The Gram matrices are as they were, and are too large to make twice.

@@ -14,6 +14,7 @@ FEWEST_ROWS = 50  # in the rarer arm
 FEWEST_ROWS_PER_ARM_MODEL = 150  # the same, where each arm has a working model of its own
 FEWEST_ROWS_A_TERM = 3  # in the rarer arm
 FEWEST_EVENTS_EXPECTED = 20  # in the rarer arm
+FEWEST_EVENTS_IN_A_LOCK = 100  # the same, for a ratio
 FEWEST_EQUAL_PARTICIPANTS = 20
 
 
@@ -49,6 +50,20 @@ def thin_pick_notes(probability: Floats, terms: int, per_arm: bool) -> list[Thin
             )
         ]
     return []
+
+
+def thin_lock_notes(sample: Sample, probability: Floats) -> list[Thin]:
+    """What bears only on a ratio that is confirmed after free tuning."""
+    share, arm = _rarer_arm(probability)
+    events = share * np.count_nonzero(sample.outcome)
+    if not _under(events, FEWEST_EVENTS_IN_A_LOCK):
+        return []
+    return [
+        Thin(
+            f"Few events for a locked ratio: about {events:,.0f} are expected on {arm} rows, so "
+            "the confirmed intervals may be too narrow. Read one that barely excludes 1 as a hint."
+        )
+    ]
 
 
 def equal_worth(sizes: Ints) -> float:

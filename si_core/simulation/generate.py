@@ -149,6 +149,8 @@ def draw(scenario: Scenario, seed: int, number: int = 0, usual: float = 0.5) -> 
     random = seeds.generator("simulated trial", seed, number)
     shape = (scenario.participants, scenario.decisions)
     standard = random.standard_normal((scenario.moderators, *shape))
+    if scenario.traits:
+        standard[-scenario.traits :] = standard[-scenario.traits :, :, :1]
     if scenario.correlation:
         chained = persistent(np.moveaxis(standard, 0, -1), scenario.correlation)
         standard = np.ascontiguousarray(np.moveaxis(chained, -1, 0))

@@ -6,6 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
+from si_core.analysis.sharpening import check_sharpenings
 from si_core.arrays import Floats, Ints
 from si_core.design.layout import lay_out
 from si_core.design.matrix import TermMatrix, standardize
@@ -102,6 +103,7 @@ class Resampled:
 
     @classmethod
     def of(cls, trial: Trial, settings: AnalysisSettings, term: str | None) -> "Resampled":
+        check_sharpenings(trial, settings)
         layout = lay_out(trial, settings)
         sample, _ = complete_cases(trial, layout.columns)
         terms = {each.name: each for each in layout.terms}

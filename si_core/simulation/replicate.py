@@ -13,7 +13,7 @@ from si_core.analysis.problem import Problem, build_problem
 from si_core.analysis.tabulation import Interval, in_own_units
 from si_core.errors import ConvergenceError, InputError
 from si_core.inference.intervals import NOT_CONVERGED
-from si_core.settings.analysis import LARGEST_SEED, AnalysisSettings
+from si_core.settings.analysis import LARGEST_SEED, SHARPENINGS, AnalysisSettings
 from si_core.simulation.generate import draw
 from si_core.simulation.population import population
 from si_core.simulation.scenario import Scenario
@@ -86,7 +86,7 @@ class _Shared:
     seed: int
     number: int
     _trial: Trial | None = None
-    _problems: dict[tuple[str, ...], Problem] = field(default_factory=dict)
+    _problems: dict[tuple[object, ...], Problem] = field(default_factory=dict)
 
     def trial(self) -> Trial:
         if self._trial is None:
@@ -95,7 +95,7 @@ class _Shared:
         return self._trial
 
     def problem(self, analysis: AnalysisSettings) -> Problem:
-        key = analysis.preset, analysis.loss, analysis.learner
+        key = tuple(analysis[name] for name in ("preset", "loss", "learner", *SHARPENINGS))
         if key not in self._problems:
             self._problems[key] = build_problem(self.trial(), analysis)
         return self._problems[key]

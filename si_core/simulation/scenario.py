@@ -65,6 +65,9 @@ class Scenario:
     levels: int = _number(
         0, 0, 20, "Levels of an idle category", "Adds a category with no effect; 0 for none."
     )
+    traits: int = _number(
+        0, 0, 500, "Traits among the moderators", "The last few never change within a person."
+    )
     outcome: str = _choice(
         ("continuous", "binary", "count"),
         "Outcome",
@@ -116,6 +119,8 @@ class Scenario:
                 f"active is {self.active}, but there are only {self.moderators} moderators: "
                 "lower the one or raise the other."
             )
+        if self.traits > self.moderators or (self.traits and self.correlation):
+            raise InputError("traits must be at most moderators, and need a correlation of 0.")
         if self.levels == 1:
             raise InputError("levels must be 0 for no category, or else at least 2.")
         if self.nonlinearity and self.moderators < 3:

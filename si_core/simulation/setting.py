@@ -7,17 +7,20 @@ from typing import Any
 from si_core.analysis.methods import CONFIRM, METHODS, NAIVE
 from si_core.analysis.options import check_names, check_options
 from si_core.analysis.problem import SELECTING_SHARE
+from si_core.analysis.sharpening import check_sharpenings
 from si_core.design.learners import LEARNERS
 from si_core.design.losses import LOSSES
 from si_core.design.presets import PRESETS
 from si_core.errors import InputError
 from si_core.selection.penalties import PENALTIES
 from si_core.selection.randomizer import RANDOMIZERS
-from si_core.settings.analysis import DEFAULTS, RANGES, AnalysisSettings, one_of
+from si_core.settings.analysis import DEFAULTS, RANGES, SHARPENINGS, AnalysisSettings, one_of
 from si_core.simulation.generate import HISTORY, candidates, draw
 from si_core.simulation.scenario import TRIAL_PARAMETERS, Parameter, Scenario
 
 _NOT_FOR_TUNING = ("lam", "penalty", "randomizer", "inference_share")
+
+_SHARPENED = {"neither": (), **{name: (name,) for name in SHARPENINGS}, "both": SHARPENINGS}
 
 ANALYSIS_PARAMETERS = {
     "tau": Parameter(
@@ -39,6 +42,10 @@ ANALYSIS_PARAMETERS = {
     "randomizer": Parameter(
         "Shape of the added noise", "The same for every term, or like the terms' own covariance.",
         DEFAULTS.randomizer, choices=tuple(RANDOMIZERS),
+    ),
+    "sharpening": Parameter(
+        "Sharpenings", "Our two additions to the paper. They need the default preset.",
+        "neither", choices=tuple(_SHARPENED),
     ),
 }  # fmt: skip
 PARAMETERS = TRIAL_PARAMETERS | ANALYSIS_PARAMETERS
@@ -78,6 +85,7 @@ class Setting:
                 raise InputError(f"{name} has no part in the tuning study: leave it as it is.")
         scenario = Scenario(**{name: given.pop(name) for name in TRIAL_PARAMETERS if name in given})
         share, terms = given.pop("inference_share"), candidates(scenario)
+        given |= dict.fromkeys(_SHARPENED[given.pop("sharpening")], True)
         analysis = AnalysisSettings(
             moderators=terms,
             controls=None if scenario.probability == "known" else terms + HISTORY,
@@ -92,9 +100,9 @@ class Setting:
         loss = LOSSES[analysis.loss]
         if loss.ratio and scenario.outcome == "continuous":
             raise InputError("A relative risk needs events: set outcome to binary or count.")
-        if kind == "tuned" and loss.why_no_lock:
-            raise InputError("A relative risk cannot be locked and explored: choose another loss.")
-        loss.check(draw(replace(scenario, participants=8), 0).trial(""), PRESETS[preset])
+        example = draw(replace(scenario, participants=8), 0).trial("")
+        loss.check(example, PRESETS[preset])
+        check_sharpenings(example, analysis)
         return cls(scenario, analysis, share, kind)
 
     @property

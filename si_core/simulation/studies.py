@@ -121,6 +121,21 @@ STUDIES = {
         "signal", (0.0, 0.1), {"moderators": 20, "levels": 4, "correlation": 0.5},
         _DEFAULT, "tuned",
     ),
+    "tuning_ratio": Study(
+        "Tuning freely, then confirming a ratio",
+        "After a dozen tries, does the interval for the most striking log ratio still hold?",
+        "signal", (0.15,), _RATIO | {"outcome": "binary"}, _DEFAULT, "tuned",
+    ),
+    "sharpenings": Study(
+        "Two sharpenings", "How much do our two additions gain on the paper's design?",
+        "sharpening", ("neither", "both"), {}, _DEFAULT,
+    ),
+    "idle_traits": Study(
+        "Idle traits, where people respond differently",
+        "Does allowing for that keep traits with no effect out of the pick?",
+        "sharpening", ("neither", "people_differ", "both"),
+        {"moderators": 20, "traits": 8, "active": 0, "heterogeneity": 0.7}, _DEFAULT,
+    ),
     "custom": Study(
         "Your own study", "Set any parameter, and vary any one.", "participants", (60,), {}, _BOTH
     ),

@@ -131,6 +131,14 @@ def test_a_ratio_is_locked_explored_confirmed_and_resumed():
     same_results(result, si.resume(locked.to_json().encode(), frame).result)
 
 
+def test_a_locked_ratio_warns_of_few_events():
+    for people, warned in ((12, True), (60, False)):
+        trial = make_trial(binary=True, people=people)
+        notes = si.lock(trial, MODERATORS, loss="relative_risk").confirm(["x1"]).notes
+        assert any("Few events for a locked ratio" in note for note in notes) == warned
+        assert not any("locked ratio" in note for note in si.lock(trial, MODERATORS).notes)
+
+
 def test_a_ratio_with_no_finite_estimate_does_not_use_up_the_turn():
     frame = make_frame(binary=True)
     frame["y"] = np.where((frame["x3"] > 0) == (frame["a"] == 1), frame["y"], 0)

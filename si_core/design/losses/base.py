@@ -31,7 +31,6 @@ class Loss(ABC):
     ratio: ClassVar[bool] = False  # whether its coefficients are log ratios
     least_squares: ClassVar[bool] = True
     needs_probability: ClassVar[bool] = False  # the true one, and not an estimate
-    why_no_lock: ClassVar[str] = ""
 
     def __init__(self, sample: Sample, working: Working) -> None:
         self.sample, self.working = sample, working

@@ -96,10 +96,10 @@ def _ask_if_complete(draft: Draft, plan: Choices) -> None:
         **bound(draft, "history", plan.analysis.history, lambda new: draft.plan(history=new)),
     )
     say(
-        f"Earlier outcomes are not used to shorten the intervals, because {why_not}."
+        f"Earlier outcomes are not used to remove noise, because {why_not}."
         if why_not
         else "Optional. If so, a search for moderators uses each person's earlier outcomes to "
-        "shorten its intervals. Leave it unticked if one outcome's window can reach the next "
+        "remove noise. Leave it unticked if one outcome's window can reach the next "
         "decision, or if you are not sure.",
         "quiet",
     )

@@ -42,7 +42,7 @@ class Explorer:
         fold = participant_folds(len(moments.members), fold_seed, PRESETS["default"])
         member = 1.0 * (fold == np.arange(FOLDS)[:, None])
         grams, scores = np.tensordot(member, moments.grams, 1), member @ moments.scores
-        factors = np.ones(len(moments.score))
+        factors: Floats = np.ones(len(moments.score))
         if row_noise is not None:
             factors = inflation(moments, row_noise, candidates.free)
         return cls(candidates, Moments.of(grams, scores, moments.sigma), factors)

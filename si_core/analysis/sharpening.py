@@ -8,6 +8,7 @@ from si_core.analysis.regression import Regression
 from si_core.arrays import Floats
 from si_core.design.moments import Moments
 from si_core.design.presets import PRESETS
+from si_core.design.products import blocks_of, cross_products
 from si_core.design.sample import Sample
 from si_core.design.streaks import earlier, streak
 from si_core.errors import InputError
@@ -84,7 +85,7 @@ def with_history(rows: Regression) -> Regression:
 def foresight(sample: Sample, probability: Floats, previous: Floats) -> float:
     """By how many standard errors `A - p` predicts the previous residual, as it never should."""
     surprise = sample.treatment - probability
-    grams = np.bincount(sample.participant, surprise**2)[:, None, None]
-    scores = np.bincount(sample.participant, surprise * previous)[:, None]
-    fit = refit(Moments.of(grams, scores, 1.0), np.array([0]))
+    ones, shape = blocks_of(np.ones((1, len(sample)))), (len(sample.ids), 1)
+    products = cross_products(ones, surprise, previous, sample.participant, shape)
+    fit = refit(Moments.of(*products, 1.0), np.array([0]))
     return float(abs(fit.estimate[0]) / fit.variance[0] ** 0.5) if fit.usable[0] else 0.0

@@ -152,7 +152,7 @@ class Scatter:
         """`(sum n_i - z_i'z_i)^2 / (sum (n_i^2 - 2 n_i z_i'z_i) + |sum z_i z_i'|^2)` for each."""
         if self._outer is None:  # fewer participants than terms: the other product has that norm
             by_term = _joined(self._waiting, 2)
-            outer = by_term.mT @ by_term
+            outer: Floats = by_term.mT @ by_term
         else:
             outer = self._absorb() if self._waiting else self._outer
         outer = outer.reshape(len(outer), -1)
@@ -161,6 +161,6 @@ class Scatter:
 
     def _absorb(self) -> Floats:
         by_term, self._waiting = _joined(self._waiting, 2), []
-        outer = by_term @ by_term.mT
+        outer: Floats = by_term @ by_term.mT
         self._outer = outer if self._outer is None else outer + self._outer
         return self._outer

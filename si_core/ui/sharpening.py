@@ -83,7 +83,9 @@ def switches(space: Workspace, prefix: str = "") -> dict[str, Any]:
     now, chosen = wanted(space), {}
     for name in SHARPENINGS:
         barred = name == "history" and space.chosen and not (space.initial.history or now.history)
-        look = control(name) | ({"help": _NEEDS_TICK} if barred else {})
+        look = control(name)
+        if barred:
+            look["help"] = _NEEDS_TICK
         key = space.key(prefix + name)
         chosen[name] = st.toggle(**look, value=now[name], key=key, disabled=barred)
     return chosen

@@ -10,6 +10,7 @@ import pytest
 from playwright.sync_api import expect
 
 import si_core as si
+from si_core.report.text.words import Words
 from tests.browser.driver import ROOT, go_to, press, settle
 from tests.support import NINE
 from tests.trial.helpers import csv, frame
@@ -53,6 +54,12 @@ def forest_estimates(tab):
     return plot.evaluate("plot => Array.from(plot._fullData.find(t => t.name == 'Selective').x)")
 
 
+def as_drawn(result):
+    """The selective estimates, each over the step that the figure gives its term."""
+    words = Words.of(result)
+    return sorted(row.estimate * words.step(row.term)[0] for row in result.leading)
+
+
 def test_heartsteps_gives_the_same_numbers_in_the_page_the_library_and_the_command(
     visitor, real_file
 ):
@@ -74,7 +81,7 @@ def test_heartsteps_gives_the_same_numbers_in_the_page_the_library_and_the_comma
     assert selective.loc["day", "upper"] < 0
     expect(tab.locator(".mrt-answer").first).to_contain_text(f"{result.overall.estimate:.2f}")
     expect(tab.locator(".mrt-findings")).to_contain_text(re.compile("day.* lowers"))
-    assert sorted(forest_estimates(tab)) == pytest.approx(sorted(selective["estimate"]))
+    assert sorted(forest_estimates(tab)) == pytest.approx(as_drawn(result))
 
     stated = [*(f"--{role}={name}" for role, name in roles.items()), "--moderators", ",".join(NINE)]
     for flags in ([*stated, "--people-differ"], ["--settings", saved]):
@@ -126,7 +133,7 @@ def test_the_raw_export_leads_to_a_sound_analysis(visitor, real_file):
     draws = si.stability(trial, "baseline", draws=100).table
     falls = draws.query("method == 'selective' and term == 'time_in_study' and upper < 0")
     assert len(falls) > 75  # so the finding is not this seed's alone
-    assert sorted(forest_estimates(tab)) == pytest.approx(sorted(selective["estimate"]))
+    assert sorted(forest_estimates(tab)) == pytest.approx(as_drawn(result))
 
     # Nor is it the filter's: it is there on every row, with time as the one planned moderator.
     unfiltered = replace(settings.trial.preparation, filters=())

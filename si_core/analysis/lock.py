@@ -16,12 +16,14 @@ from si_core.analysis.options import check_names
 from si_core.analysis.problem import Candidates
 from si_core.analysis.result import Analysis, assemble
 from si_core.arrays import Flags
-from si_core.design.losses import LOSSES
+from si_core.design.products import cross_products
 from si_core.design.sets import set_terms
 from si_core.design.terms import parse_terms
+from si_core.design.thin import thin_lock_notes
 from si_core.design.working import Progress
-from si_core.errors import InputError
+from si_core.errors import ConvergenceError, InputError
 from si_core.notes import Note, listing
+from si_core.selection.spread import row_noise
 from si_core.settings.analysis import DEFAULTS, SETS, AnalysisSettings, as_names
 from si_core.settings.file import Settings
 from si_core.settings.lock_file import LOCKED_SETTINGS, LockFile, load_lock
@@ -39,15 +41,14 @@ class Locked:
     """The data, the candidate terms, `tau` and the seed, fixed before any result is seen.
 
     Each outcome gets noise, `y* = y + sqrt(tau) sigma xi`. Exploring sees only `y*`, and
-    confirming uses what is independent of it.
+    confirming uses what is independent of it. For a relative risk, `y` is the working response at
+    the fit of the main effect alone.
     """
 
     def __init__(
         self, trial: Trial, settings: AnalysisSettings, progress: Progress | None = None
     ) -> None:
         check_names(settings)
-        if reason := LOSSES[settings.loss].why_no_lock:
-            raise InputError(reason)
         self.result: Analysis | None = None  # once confirmed
         self.why_exploratory = ""  # a project knows, and so does a lock file
         self.witness: Callable[[Locked], object] | None = None  # a project, told of the turn
@@ -56,10 +57,19 @@ class Locked:
         self._problem.free  # noqa: B018  (refuses collinear fixed terms now, not when confirming)
 
         loss, matrix = self._problem.on_rows(trial)
+        if loss.ratio and (thin := thin_lock_notes(loss.sample, loss.working.probability)):
+            self._problem = replace(self._problem, notes=(*self._problem.notes, *thin))
         standard = seeds.normals("lock", settings.seed, len(loss.sample))
-        noised = loss.moments(matrix, loss.response + settings.tau**0.5 * loss.sigma * standard)
-        self._omega = noised.score - self._problem.objective.moments.score
-        self._explorer = Explorer.of(self.candidates, noised, settings.fold_seed)
+        response = loss.response + settings.tau**0.5 * loss.sigma * standard
+        # The Gram matrices are as they were, and are too large to make twice.
+        true = self._problem.objective.moments
+        _, scores = cross_products(
+            matrix.blocks(), loss.scale, response, loss.sample.participant, true.scores.shape, 1
+        )
+        noised = replace(true, scores=scores, score=scores.sum(0))
+        self._omega = noised.score - true.score
+        noise = row_noise(loss.scale, response) if settings.people_differ else None
+        self._explorer = Explorer.of(self.candidates, noised, settings.fold_seed, noise)
 
     @property
     def exploratory(self) -> bool:
@@ -86,6 +96,8 @@ class Locked:
     ) -> pd.DataFrame:
         """The terms that a penalty picks, with estimates from the noised outcomes.
 
+        For a relative risk they are log ratios of ratios, one scoring step from no moderation.
+
         Args:
             moderators: any of the locked terms, or those that are in a set; by default, all.
             lam: a multiple of the default penalty, 0 to keep every term, or "cv" for
@@ -105,7 +117,13 @@ class Locked:
         problem, settings = self._problem, self.settings
         columns = self._columns(terms) | problem.free
         active = problem.independent(columns, "Nothing was confirmed yet: you chose these terms")
-        found = confirm_terms(problem, settings, active.nonzero()[0], self._omega)
+        try:
+            found = confirm_terms(problem, settings, active.nonzero()[0], self._omega)
+        except ConvergenceError:
+            raise InputError(
+                "Nothing was confirmed yet: these terms have no finite estimate together, as "
+                "happens with separation or too few events. Choose fewer, or leave out rare levels."
+            ) from None
         chosen = set(problem.candidates.names[columns])
         names = tuple(name for name in self.terms if name in chosen)
         self.result = assemble(
@@ -177,9 +195,14 @@ def lock(
     fold_seed: int = DEFAULTS.fold_seed,
     loss: str = DEFAULTS.loss,
     learner: Any = DEFAULTS.learner,
+    history: bool = DEFAULTS.history,
+    people_differ: bool = DEFAULTS.people_differ,
     progress: Progress | None = None,
 ) -> Locked:
-    """Fix every candidate term, `tau` and the seed. The keywords mean what they do in `analyze`."""
+    """Fix every candidate term, `tau` and the seed. The keywords mean what they do in `analyze`.
+
+    Here `people_differ` raises the penalties used in exploring, and leaves the noise as it is.
+    """
     given: dict[str, Any] = locals().copy()
     del given["trial"], given["progress"]
     # A lock reads no `methods`. Released programs pass its settings on to `analyze`, which does.

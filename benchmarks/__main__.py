@@ -12,6 +12,7 @@ from benchmarks.timing import unit
 PARTS = (
     "core",
     "answers",
+    "sharpenings",
     "alternatives",
     "reading",
     "simulation",

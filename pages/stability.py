@@ -7,7 +7,7 @@ from si_core.checks.verdict import RULE
 from si_core.report.text import checks as text
 from si_core.report.text.methods import settings_line
 from si_core.report.text.words import Words
-from si_core.ui import checks
+from si_core.ui import checks, sharpening
 from si_core.ui.gate import count_rows, may_show_results, open_page, result_for
 from si_core.ui.navigation import calmly
 from si_core.ui.state import Workspace
@@ -15,7 +15,9 @@ from si_core.ui.text import say, show_findings, show_table
 
 
 def show(space: Workspace) -> None:
-    result = result_for(space, space.trial, space.analysis)
+    result, left_off = sharpening.sharpened(
+        space, lambda: result_for(space, space.trial, space.analysis)
+    )
     if result is None or not checks.caught_up(space, result):
         return
     project, words = space.project, Words.of(result)
@@ -24,7 +26,7 @@ def show(space: Workspace) -> None:
     say(
         f"These checks start from analysis {number}, as on Explore "
         f"({settings_line(space.analysis)}). "
-        "They describe how sensitive it is; none of them replaces it.",
+        "They describe how sensitive it is; none of them replaces it. " + left_off,
         "quiet",
     )
     if verdicts:

@@ -29,7 +29,7 @@ def close_departed() -> bool:
     # Streamlit's loop still refers to the last session that it served, so closing is not enough.
     while _closed:  # since the last call, by when their scripts have stopped
         state, fragments = _closed.pop()
-        vars(state._state).clear()
+        state._state.__init__()  # its `clear` leaves the callbacks
         fragments.clear()
     with _lock:
         gone = [session for session in _open if not server.is_active_session(session)]

@@ -55,7 +55,9 @@ def main(words: list[str]) -> int:
     install(testing)
     if testing:
         os.chdir(ROOT)
-        words = ["-n", "auto", "--maxprocesses", "4", "--dist", "loadfile", *words[1:]]
+        # In the files' own order, or the few slow browser tests would all be left until last.
+        spread = ["--maxprocesses", "4", "--dist", "loadfile", "--no-loadscope-reorder"]
+        words = ["-n", "auto", *spread, *words[1:]]
     command = [str(PYTHON), "-m", "pytest" if testing else "si_core", *words]
     if not testing and words and words[0].endswith(".py"):
         command = [str(PYTHON), *words]

@@ -21,7 +21,7 @@ from tests.browser.driver import QUIET, find_browser, serve
 _TABS, _SECONDS = 20, 120
 _PAUSE = (3, 7)  # seconds that a student looks at a result
 _RELOAD_EVERY = 8  # moves
-_KEEP = 1  # minutes
+_KEEP = 0.5  # minutes
 _LAMS = (1.0, 1.05, 1.1, 1.15, 1.2, 1.15, 1.1, 1.05)
 
 # Resolves with the milliseconds from the next key press until the page shows this text.

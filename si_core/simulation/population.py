@@ -96,7 +96,7 @@ def _linear_part(scenario: Scenario, ratio: bool) -> tuple[float, Floats]:
 
 def _weighting(scenario: Scenario) -> Floats:
     """`E[(k / E[k] - 1) g g']`, for `g` = 1, the terms and the effect."""
-    batch = replace(scenario, participants=max(8, _ROWS // scenario.decisions))
+    batch = replace(scenario, participants=min(max(8, _ROWS // scenario.decisions), 5000))
     total = np.zeros((len(term_names(scenario)) + 2,) * 2)
     for number in range(_BATCHES):
         sample = draw(batch, 2**63, number)  # a seed that no study can have

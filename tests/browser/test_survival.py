@@ -13,6 +13,7 @@ from playwright.sync_api import expect
 import si_core as si
 from si_core.resources import KEEP_MINUTES
 from tests.browser.driver import go_to, press, serve, settle, slide
+from tests.browser.test_data import choose
 from tests.browser.test_results import expect_findings, save, upload, ward
 
 DATA = {"name": "ward.csv", "mimeType": "text/csv", "buffer": ward().to_csv(index=False).encode()}
@@ -31,6 +32,7 @@ def test_a_reload_keeps_all_and_another_visitor_sees_none_of_it(visitor, tmp_pat
     shown = tab.locator(".mrt-findings li").all_inner_texts()
     go_to(tab, "Stability")
     tab.get_by_role("tab", name="Placebo").click()
+    choose(tab, "Placebo trials", "100")
     tab.get_by_role("button", name="Run the placebo check").click()
     expect(tab.get_by_text("Working:")).to_be_visible()
     reload(tab)

@@ -215,3 +215,8 @@ def test_the_command_that_a_result_shows_gives_that_result(capsys):
 def test_the_command_refuses_bad_input(words, message, capsys):
     assert main(words.split()) == 2
     assert message in capsys.readouterr().err
+
+
+def test_the_shortest_trials_have_a_truth_under_the_papers_preset():
+    result = si.simulate("custom", reps=2, n_jobs=1, preset="paper", decisions=2, moderators=6)
+    assert not any("failed" in note for note in result.notes)

@@ -111,7 +111,7 @@ def study_figure(result: Simulation) -> Figure:
 def _stacked(axes: dict[str, Any], titles: list[Any], margin: dict[str, int]) -> dict[str, Any]:
     """The parts of a study's layout that change on a phone, where its panels form a column."""
     *heads, foot = titles
-    step = 1.08 / len(heads)
+    step = 1.08 / max(len(heads), 1)  # a study in which every replication failed has none
     narrow: dict[str, Any] = {"height": 190 + 170 * len(heads), "margin": margin | {"t": 130}}
     for at in range(len(heads)):
         suffix, top = str(at + 1) if at else "", 1 - at * step

@@ -56,7 +56,10 @@ export default function ({ data, parentElement, setTriggerValue }) {
       if (!plot.isConnected) Plotly.purge(plot);
       else if (layout.width) Plotly.react(plot, figure.data, layout, config);
     };
-    if (!first) return plot.draw();
+    // The figure beside a forest plot waits until the forest has been painted.
+    const beside = !choices.length && plot.closest(".st-key-pair")?.querySelector(".st-key-forest");
+    const later = () => requestAnimationFrame(() => setTimeout(() => plot.draw()));
+    if (!first) return beside ? requestAnimationFrame(later) : plot.draw();
     new ResizeObserver(() => plot.layout?.width !== plot.clientWidth && plot.draw()).observe(plot);
     // A change of theme shows as a change of the text's colour, which the style sheet animates.
     plot.addEventListener("transitionend", (event) => event.target === plot && plot.draw());

@@ -10,6 +10,7 @@ from si_core.errors import InputError
 from si_core.settings.analysis import one_of
 from si_core.settings.saving import save
 from si_core.simulation.engine import REPS, Engine
+from si_core.simulation.published import beside_published
 from si_core.simulation.setting import PARAMETERS, parse_value, parse_values
 from si_core.simulation.simulate import simulate
 from si_core.simulation.studies import STUDIES
@@ -93,8 +94,9 @@ def _simulate(args: argparse.Namespace) -> None:
         )
     ran = result.protocol
     print_notes([f"value is {ran.vary}; the preset is {ran.preset}.", *result.notes])
+    table = beside_published(result) if args.table == "summary" else getattr(result, args.table)
     print_table(
-        getattr(result, args.table), args.format, args.table, study=ran.study, preset=ran.preset,
+        table, args.format, args.table, study=ran.study, preset=ran.preset,
         vary=ran.vary, parameters=dict(ran.parameters), reps=result.reps, seed=result.seed,
         notes=result.notes,
     )  # fmt: skip

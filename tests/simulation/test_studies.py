@@ -3,6 +3,7 @@ import shlex
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import plotly.graph_objects as go
 import pytest
 from hypothesis import given
@@ -199,7 +200,8 @@ def test_the_command_that_a_result_shows_gives_that_result(capsys):
     )  # fmt: skip
     assert main([*shlex.split(command(result))[1:], "--n-jobs", "1", "--format", "json"]) == 0
     printed = capsys.readouterr()
-    assert json.loads(printed.out)["summary"] == result.summary.to_dict("records")
+    rows = pd.DataFrame(json.loads(printed.out)["summary"])
+    pd.testing.assert_frame_equal(rows, result.summary.assign(authors_source="none"))
     assert "value is correlation" in printed.err
 
 

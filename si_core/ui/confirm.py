@@ -50,16 +50,17 @@ def lock_step(space: Workspace) -> None:
     settings, left_off = sharpening.usable(space, wanted)
     if left_off:
         say(f"{left_off} Nothing is locked yet.", "note")
-    ready = prepared(space, space.trial, settings)
-    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
-        if ready and st.button("Lock", type="primary"):
-            try:
+    try:
+        ready = prepared(space, space.trial, settings)
+        with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+            if ready and st.button("Lock", type="primary"):
                 space.project.lock(**{name: settings[name] for name in LOCKED_SETTINGS})
                 space.route = "blind"
-            except SharpeningError as error:
-                sharpening.learn(space, settings, error)
-            st.rerun()
-        st.page_link(page("data"), label="Or take up a saved lock, on Data")
+                st.rerun()
+            st.page_link(page("data"), label="Or take up a saved lock, on Data")
+    except SharpeningError as error:
+        sharpening.learn(space, settings, error)
+        st.rerun()
 
 
 def guarantee(space: Workspace) -> None:

@@ -9,6 +9,8 @@ from si_core.analysis.analyze import run_analysis
 from si_core.analysis.options import check_options
 from si_core.analysis.problem import problem_for, problem_key
 from si_core.analysis.result import Analysis
+from si_core.analysis.sharpening import SharpeningError
+from si_core.design.working import Progress
 from si_core.notes import SYNTHETIC, counted
 from si_core.settings.analysis import AnalysisSettings
 from si_core.trial.examples import EXAMPLES
@@ -80,10 +82,16 @@ def prepared(space: Workspace, trial: Trial, settings: AnalysisSettings) -> bool
     key = problem_key(trial, settings)
     if cache.lookup(key) or (settings.learner == "linear" and trial.n_rows <= _QUICK_ROWS):
         return True
-    done = background(
-        space.jobs, "model", key, lambda progress: bool(problem_for(trial, settings, progress)),
-        "Fit the working model", automatic=True,
-    )  # fmt: skip
+
+    def fit(progress: Progress) -> bool | tuple[str, str]:
+        try:
+            return bool(problem_for(trial, settings, progress))
+        except SharpeningError as refusal:  # without its traceback, which holds the rows
+            return refusal.name, refusal.reason
+
+    done = background(space.jobs, "model", key, fit, "Fit the working model", automatic=True)
+    if isinstance(done, tuple):
+        raise SharpeningError(*done)
     return bool(done)
 
 

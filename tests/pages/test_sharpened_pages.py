@@ -77,3 +77,12 @@ def test_a_ratio_is_locked_and_confirmed():
         result.rows
         == si.lock(trial, MODERATORS, loss="relative_risk").confirm(result.confirmed).rows
     )
+
+
+def test_history_that_a_background_fit_refuses_is_left_off_too():
+    session = Session(overlapping(), history=True, learner="boosting")
+    for _ in range(2):  # the fit that is refused, and then the one without
+        assert session.space.jobs["model"].run.done.wait(120)
+        words = session.run()
+    assert "On average" in words
+    assert "because the treatment predicts the outcome before it" in words

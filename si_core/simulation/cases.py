@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from si_core.design.thin import equal_worth
+from si_core.settings.analysis import SHARPENINGS
 from si_core.simulation import designs
 from si_core.simulation.case import Case
 from si_core.simulation.scenario import Scenario
@@ -29,6 +30,7 @@ ANSWERS = (
     Case("Confirmed", DIFFERING, _AFTER_PICK, locked=True),
     Case("SCAD, doubly robust", DIFFERING, _AFTER_PICK, _ROBUST | {"penalty": "scad"}),
     Case("Relative risk", YES_NO, _EVERY, _RATIO),
+    Case("Both sharpenings", DIFFERING, _AFTER_PICK, dict.fromkeys(SHARPENINGS, True)),
 )
 
 _PICKED = ("overall", "slopes")

@@ -81,7 +81,7 @@ _DESIGNS = """\
 ## Arms, later and distal outcomes
 
 Each design has 40 participants and {reps:,} trials. The third arm's probability follows a
-moderator, and each ± is at most {error:.3f}. {words}."""
+moderator, and each ± is at most {error:.3f}."""
 
 _COMPARISON = """\
 The comparison uses the `paper` preset. A figure agrees if the gap is within the 95% Monte Carlo
@@ -186,8 +186,8 @@ def _thin(rows: pd.DataFrame) -> str:
 
 
 def _designs(rows: pd.DataFrame) -> list[str]:
-    words, error = Verdict("", rows).words, 1.96 * rows["coverage_error"].max()
-    return [_DESIGNS.format(reps=rows["reps"].min(), words=words, error=error), _thin(rows)]
+    error = 1.96 * rows["coverage_error"].max()
+    return [_DESIGNS.format(reps=rows["reps"].min(), error=error), _thin(rows)]
 
 
 def _left_out(rows: pd.DataFrame) -> str:

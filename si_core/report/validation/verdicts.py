@@ -51,9 +51,9 @@ def verdicts(found: Validation) -> list[Verdict]:
     ]
     selective = slopes[slopes["method"] == SELECTIVE.name]
     in_paper = selective["study"].map(lambda name: STUDIES[name].in_paper)
-    answers, thin = (
+    answers, thin, designs = (
         table.assign(name=table["case"] + ", " + table["target"])
-        for table in (found.answers, found.thin)
+        for table in (found.answers, found.thin, found.designs)
     )
 
     def of(*targets: str) -> pd.DataFrame:
@@ -70,6 +70,7 @@ def verdicts(found: Validation) -> list[Verdict]:
         Verdict("The send rule", of("rule", "rule difference")),
         Verdict("One at a time, all together", of("together", "placebo")),
         Verdict("A planned analysis", answers[answers["target"].map(is_planned)]),
+        Verdict("Arms, later and distal outcomes", designs),
         Verdict("Thin data with no caution", thin[~warned]),
         Verdict("Thin data with a caution", thin[warned], promised=False),
         Verdict("A context chosen from the estimates", of("context by estimates"), promised=False),

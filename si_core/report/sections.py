@@ -9,7 +9,7 @@ from typing import Any
 
 from si_core.analysis.answers.cells import context_of
 from si_core.analysis.answers.model import Curve, Subgroups
-from si_core.analysis.answers.rule import IMMEDIATE, Rule
+from si_core.analysis.answers.rule import IMMEDIATE, NOISED, Rule
 from si_core.analysis.answers.usual import round_values
 from si_core.analysis.effect import Effect
 from si_core.analysis.planned.alongside import Alongside
@@ -185,7 +185,7 @@ def _answers(result: Any, words: Words, answers: Answers, allowance: str) -> Blo
             summary, steps = effects.rule_words(words, answer)
             yield Paragraph(" ".join([summary, *steps]))
             yield said(effects.rule_finding(words, answer))
-            yield Paragraph(IMMEDIATE, "small")
+            yield Paragraph(f"{NOISED} " * bool(steps) + IMMEDIATE, "small")
         elif isinstance(answer, Effect):
             context = context_of(result.trial, question.keywords["context"])
             yield said(effects.context_finding(words, context, answer))

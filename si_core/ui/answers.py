@@ -8,7 +8,7 @@ import streamlit as st
 from si_core.analysis.answers import usual
 from si_core.analysis.answers.cells import context_of
 from si_core.analysis.answers.model import Question
-from si_core.analysis.answers.rule import AIMS, IMMEDIATE
+from si_core.analysis.answers.rule import AIMS, IMMEDIATE, NOISED
 from si_core.analysis.result import Analysis
 from si_core.design.bases import SHAPES
 from si_core.design.thin import Thin
@@ -86,7 +86,7 @@ def _groups(result: Any, words: Words, names: list[str], truth: Any, kept: Any) 
     found = [question.put(result) for question in every]
     with above:
         if not found:
-            say("No variable stands behind a finding. Choose any below to see its groups.", "note")
+            say("Choose any variable below to see the effect in its groups.", "note")
             return
         _cautions(found)
         truths = [question.put(truth) for question in every] if truth else ()
@@ -199,6 +199,8 @@ def send_rule(space: Workspace, result: Analysis, words: Words, truth: Any) -> N
         show_findings([finding], "lead")
         listed = "".join(f"<li>{paragraph(step)}</li>" for step in steps)
         st.html(paragraph(summary, "note") + f'<ul class="mrt-findings">{listed}</ul>')
+        if steps:
+            say(NOISED, "quiet")
     with right:
         truths = [truth.rule(threshold, aim).sides] if truth else ()
         chart(groups_figure([rule.sides], words, result.overall, truths, narrow=True), "rule")

@@ -13,6 +13,11 @@ from si_core.ui.text import install_style, say
 
 HOME = "explore"
 PAGES = ("data", "planned", "explore", "stability", "confirm", "report", "learn", "simulate")
+_WAYS = {
+    "Planned": "your protocol named it",
+    "Explore": "the data pick, once",
+    "Confirm": "try freely, then test once",
+}
 
 
 def page(name: str) -> st.Page:
@@ -50,7 +55,18 @@ def run() -> None:
             preload(os.environ[START_FILE])
         with st.container(key="notices"):
             _expired()
+        if current.title in _WAYS:
+            _ways(current.title)
         current.run()
+
+
+def _ways(current: str) -> None:
+    """Which of the three ways to an answer is for whom, beside the menu."""
+    ways = "".join(
+        f"<span{' aria-current=page' * (name == current)}><b>{name}:</b> {meaning}</span>"
+        for name, meaning in _WAYS.items()
+    )
+    st.html(f'<p class="mrt mrt-ways">{ways}</p>')
 
 
 def _expired() -> None:

@@ -135,4 +135,4 @@ def commands(project: Project, results: list[Any]) -> None:
     windows = None if here else "Windows" in st.context.headers.get("User-Agent", "")
     script = reproduce.shell_line([*python, reproduce.SCRIPT_FILE], windows)
     lines = [*recipe.commands(start, windows), script]
-    st.code("\n".join(lines), language="bash", wrap_lines=True)
+    st.code("\n".join(lines), language=None, wrap_lines=True)

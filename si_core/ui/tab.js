@@ -12,12 +12,14 @@ function stored(name, value) {
   }
 }
 
-// Escape in a list box would clear its choice. Leaving the box closes the list and keeps it.
+// Escape in a list box would clear its choice. Leaving the box and coming back closes the list,
+// and keeps both the choice and the keyboard's place.
 function escape(event) {
   const box = event.target;
   if (event.key !== "Escape" || !box.closest(".stSelectbox, .stMultiSelect")) return;
   event.stopImmediatePropagation();
   box.blur();
+  requestAnimationFrame(() => document.activeElement === document.body && box.focus());
 }
 
 export default function ({ data, setStateValue }) {

@@ -37,13 +37,19 @@ div:has(> :is(.st-key-notices, .st-key-other-locks):empty) {display: none}
 /* Streamlit's own captions, and white on the dark theme's blue, fall short of 4.5 to 1. */
 [data-testid="stCaptionContainer"] {opacity: .78}
 button[kind^="primary"]:enabled, .stMultiSelect [data-tag] {
-  background: #0B6BA8; border-color: #0B6BA8}
+  background: #09609A; border-color: #09609A}
 .st-key-run-planned {margin-top: 1.75rem}
 .mrt-answer {font-size: 1.15rem; min-height: 2.9em}
 .mrt-chart .modebar-container {top: auto !important; bottom: 24px}
 .st-key-forest :is(.mrt-chart, .nsewdrag) {cursor: pointer !important}
 .st-key-pair .stColumn:last-child {position: sticky; top: 4rem; align-self: flex-start}
 [class*="st-key-result-tab"] [role="tabpanel"] {padding-top: .5rem}
+.mrt-ways {display: flex; flex-wrap: wrap; gap: 0 1rem; font-size: .875rem}
+.mrt-ways > :not([aria-current]) {opacity: .72}
+@media (min-width: 1240px) {
+  .stElementContainer:has(> * > .mrt-ways) {
+    position: fixed; top: 1.25rem; right: 2.5rem; width: auto; z-index: 999991}
+}
 @media (min-width: 641px) {
   .st-key-explore > div > .stHorizontalBlock {flex-wrap: nowrap}
   .st-key-explore > div > .stHorizontalBlock > :first-child {

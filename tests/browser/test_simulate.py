@@ -44,7 +44,9 @@ def test_a_simulated_trial_is_downloaded_and_opened_in_explore(visitor):
     assert (trial.n_participants, trial.n_rows) == (30, 900)
 
     press(tab, "Open in Explore")
-    expect(tab.get_by_text("simulated_trial.csv: 30 participants")).to_contain_text("ynthetic")
+    # The authors' analysis spends a third of the participants on the working model.
+    heading = "simulated_trial.csv: 20 participants, 600 decision points analysed"
+    expect(tab.get_by_text(heading)).to_contain_text("ynthetic")
     expect(tab.locator(".js-plotly-plot").first).to_be_visible()
 
 

@@ -103,6 +103,7 @@ def test_no_stray_click_or_key_loses_a_role_or_a_lock(visitor):
             box.press("Escape")
         settle(tab)
         expect(box).to_have_value(column)
+        expect(box).to_be_focused()
         expect(tab.get_by_role("option")).to_have_count(0)
     press(tab, "Find moderators")
     expect(tab.get_by_role("button", name="Show results anyway")).to_be_visible()

@@ -12,6 +12,7 @@ from si_core.checks.sets import compare_sets
 from si_core.report.figures import checks as drawn
 from si_core.report.figures.effects import curve_figure, groups_figure, outcome_figure
 from si_core.report.figures.forest import forest_figure
+from si_core.report.figures.style import safe
 from si_core.report.figures.terms import noised_figure, overlap_figure, path_figure
 from si_core.report.text.checks import strongest_alone
 from si_core.report.text.words import Words
@@ -92,3 +93,8 @@ def test_an_interval_off_the_axis_ends_in_an_arrow_and_a_missing_one_is_named():
     assert figure["layout"]["xaxis"]["range"][1] < 3
     assert figure["data"][2]["marker"]["symbol"] == ["arrow-right"]
     assert figure["data"][3]["text"] == ["not selected", "⚠ extremely wide"]
+
+
+def test_a_long_name_breaks_between_its_parts():
+    assert safe("dec.precipitation.chance", 22) == "dec.precipitation.<br>chance"
+    assert safe("dec.snow and log_steps", 22) == "dec.snow and log_steps"

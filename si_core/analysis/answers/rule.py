@@ -30,6 +30,10 @@ IMMEDIATE = Note(
     "These are immediate effects under the trial's own schedule. Whether people would tire of "
     "messages, or respond more, under another schedule was not measured."
 )
+NOISED = Note(
+    "The score's weights are not findings: they carry the pick's added randomness, and where a "
+    "term's direction is unclear its weight may point against its estimate."
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -196,6 +200,7 @@ def rule_for(model: AfterPick, overall: Effect, threshold: float, aim: str) -> R
             for side, effect in zip(sides, effects, strict=True)
             if effect.status != OK
         ),
+        *[NOISED] * bool(len(matrix.terms)),
         IMMEDIATE,
     ]
     weights, columns = noised / matrix.scale, model.trial.columns

@@ -1,6 +1,7 @@
 """One look for every figure. Figures are plain Plotly dictionaries, which are quick to make."""
 
 import html
+import re
 import textwrap
 from collections.abc import Sequence
 from typing import Any
@@ -50,10 +51,16 @@ def axis(title: str = "", **options: Any) -> dict[str, Any]:
 
 def safe(text: str, width: int | None = None) -> str:
     """Text that Plotly shows as it is, in lines of at most `width` characters."""
-    lines = textwrap.wrap(text, width, max_lines=3, placeholder=" …") if width else [text]
+    lines = _wrap(text, width) if width else [text]
     # Plotly also expands %{...} in hover templates, and typesets whatever lies between two $.
     escaped = (html.escape(line, quote=False) for line in lines)
     return "<br>".join(escaped).replace("%{", "&#37;{").replace("$", "&#36;")
+
+
+def _wrap(text: str, width: int) -> list[str]:
+    """A name too long for one line breaks after a dot or an underscore, where it has one."""
+    head = rf"(?<!\S)(?=\S{{{width + 1}}})\S{{1,{width - 1}}}[._](?=[^\W\d])"
+    return textwrap.wrap(re.sub(head, r"\g<0> ", text), width, max_lines=3, placeholder=" …")
 
 
 def rule(*, x: float | None = None, y: float | None = None, dash: str = "dot") -> dict[str, Any]:

@@ -170,7 +170,10 @@ def adjustment(result: Analysis, words: Words) -> str:
         allowance = f"are for terms that were all {FIXED}"
     elif words.fixed:
         allowance += f" (those {FIXED} were not picked, but share a model with those that were)"
-    return f"The {level} intervals {allowance}. Each holds the model's other terms fixed.{tail}"
+    return (
+        f"Effects are of {words.treatment} against {words.comparator}. The {level} intervals "
+        f"{allowance}. Each holds the model's other terms fixed.{tail}"
+    )
 
 
 def how_to_read(result: Analysis) -> str:

@@ -318,7 +318,8 @@ class Words:
 
     def clock(self, column: str) -> str:
         """The noun for a moment on a variable that only counts time, as in "day 7"; or ""."""
-        return (unit_of(self.trial, column) or self.column(column)) * is_clock(self.trial, column)
+        noun = unit_of(self.trial, column) or self.column(column).removesuffix(" in study")
+        return noun * is_clock(self.trial, column)
 
     def where(self, cells: Iterable[Cell]) -> str:
         """As a colleague would say it. A stretch of the study comes last."""

@@ -1,4 +1,4 @@
-"""Step 4: the candidate moderators, the three sets, and the rest of the planned analysis."""
+"""Step 4: the candidate moderators, the three sets, and the rest of the search's settings."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -125,7 +125,7 @@ def _planned_set(draft: Draft, plan: Choices) -> int | None:
         captions.append(counted(len(planned), "moderator"))
         planned = _OWN_LIST
     st.radio(
-        "The set for your planned analysis",
+        "The set to search for moderators",
         labels,
         format_func=labels.__getitem__,
         captions=captions,

@@ -54,7 +54,7 @@ def show_result(result: Simulation) -> None:
                 f"{ran.study}_intervals.csv",
                 lambda: table_csv(result.intervals),
             )
-        st.code(command(result), "bash", wrap_lines=True)
+        st.code(command(result), None, wrap_lines=True)
 
 
 def _caption(result: Simulation) -> str:

@@ -78,12 +78,18 @@ def _add_table(document: Any, content: TextTable) -> None:
 
     table = document.add_table(0, len(content.header), "Table Grid")
 
+    page, shares = document.sections[0], _shares(content)
+    for column, share in zip(table.columns, shares, strict=True):
+        column.width = round(share * (page.page_width - page.left_margin - page.right_margin))
+
     def add_row(values: Any, bold: bool = False) -> None:
         cells = table.add_row().cells
         if len(values) < len(cells):
             cells[0].merge(cells[-1])
         for at, value in enumerate(values):
             paragraph = cells[at].paragraphs[0]
+            paragraph.paragraph_format.keep_with_next = bold
+            paragraph.paragraph_format.keep_together = True
             run = paragraph.add_run(_plain(str(value)))
             run.bold, run.font.size = bold, Pt(9)
             paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT if at in content.right else None
@@ -95,6 +101,16 @@ def _add_table(document: Any, content: TextTable) -> None:
         for row in rows:
             add_row(row)
     document.add_paragraph()
+
+
+def _shares(content: TextTable) -> list[float]:
+    """Of the page's width. A heading may wrap between words, and a number should not wrap."""
+    rows = [row for _, own in content.groups for row in own if len(row) == len(content.header)]
+    needs = [
+        3 + min(30, max([*map(len, title.split()), *(len(str(row[at])) for row in rows), 1]))
+        for at, title in enumerate(content.header)
+    ]
+    return [need / sum(needs) for need in needs]
 
 
 def _plain(text: str) -> str:

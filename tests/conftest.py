@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -16,6 +17,11 @@ def one_blas_thread():
     """Tests run in parallel processes, and more threads than cores would slow them all."""
     with threadpool_limits(1):
         yield
+
+
+def pytest_collection_finish():
+    """Spare each collection of garbage a walk through all that has been imported."""
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")

@@ -1,42 +1,52 @@
 import pytest
+from playwright.sync_api import sync_playwright
 
-from tests.browser.driver import chromium, find_browser, serve
+from tests.browser.driver import QUIET, find_browser, serve
 
 
 @pytest.fixture(scope="session")
-def browser():
+def profile(tmp_path_factory):
+    """All tabs share it, and so its cache of compiled scripts. Each is still a new visitor."""
     if find_browser() is None:
         pytest.skip("no Chromium or Chrome on PATH, and MRT_BROWSER is not set")
-    with chromium() as running:
-        yield running
+    with sync_playwright() as playwright:
+        context = playwright.chromium.launch_persistent_context(
+            tmp_path_factory.mktemp("profile"),
+            executable_path=find_browser(),
+            args=[*QUIET, "--disable-gpu"],
+            reduced_motion="reduce",
+        )
+        yield context
+        context.close()
 
 
 @pytest.fixture(scope="session")
-def server(browser):
+def server(profile):
     with serve() as running:
         yield running.url
 
 
 @pytest.fixture
-def visitor(browser, server):
-    """Opens a tab for a new visitor. A request to any other host fails the test."""
-    contexts, outside = [], []
+def visitor(profile, server):
+    """Opens a tab for a new visitor. A request to any other server fails the test."""
+    before, allowed, outside = profile.pages, {server, "data:", "blob:", "file:"}, []
 
     def watch(request):
-        if not request.url.startswith((server, "data:", "blob:", "file:")):
+        if not request.url.startswith(tuple(allowed)):
             outside.append(request.url)
 
-    def visit(path="", **options):
-        options.setdefault("viewport", {"width": 1280, "height": 720})
-        contexts.append(browser.new_context(**options))
-        tab = contexts[-1].new_page()
+    def visit(path="", at=server, viewport=None):
+        allowed.add(at)
+        tab = profile.new_page()
         tab.on("request", watch)
-        tab.goto(f"{server}/{path}")
+        if viewport:
+            tab.set_viewport_size(viewport)
+        tab.goto(f"{at}/{path}")
         return tab
 
     yield visit
-    for context in contexts:
-        for tab in context.pages:
+    for tab in profile.pages:
+        if tab not in before:
             print(tab.url, tab.inner_text("body")[-1500:])  # shown only if the test fails
-        context.close()
+            tab.close()
     assert outside == []

@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 
 import si_core as si
 from si_core.report.text.words import Words
-from tests.browser.driver import ROOT, go_to, press, settle
+from tests.browser.driver import ROOT, press, settle
 from tests.support import NINE
 from tests.trial.helpers import csv, frame
 
@@ -33,7 +33,7 @@ def load(tab, file, probability):
     press(tab, "These roles are right")
 
 
-def run_planned(tab):
+def find_moderators(tab):
     """Returns the settings that the page saves."""
     tab.get_by_text("All of these were measured before each decision").click()
     settle(tab)
@@ -71,7 +71,7 @@ def test_heartsteps_gives_the_same_numbers_in_the_page_the_library_and_the_comma
         tab.get_by_role("button", name=f"Remove {name}").first.click()
         settle(tab)
     expect(tab.get_by_text("13 terms: the moderators above")).to_be_visible()
-    saved = run_planned(tab)
+    saved = find_moderators(tab)
 
     roles = {"id": "participant", "outcome": "log_steps", "treatment": "sent", "probability": 0.6}
     roles |= {"time": "decision", "availability": "available"}
@@ -119,7 +119,7 @@ def test_the_raw_export_leads_to_a_sound_analysis(visitor, real_file):
     choose(tab, "this value", "210")
     press(tab, "Add the filter")
     expect(tab.get_by_text("6,119 rows from 37 participants")).to_be_visible()
-    settings = si.load_settings(run_planned(tab))
+    settings = si.load_settings(find_moderators(tab))
 
     expect(tab.locator(".mrt-findings")).to_contain_text(re.compile("time in study.* lowers"))
     trial = si.read_trial(path, settings=settings)
@@ -149,14 +149,13 @@ def test_two_visitors_with_one_file_name_keep_their_own_data_as_text(visitor):
         names = {"y": "outcome", "heat": hostile if people == 31 else "heat"}
         data = csv(frame(people=people).rename(columns=names)).encode()
         load(tab, {"name": "trial.csv", "mimeType": "text/csv", "buffer": data}, "0.4")
-    for tab in tabs.values():
-        run_planned(tab)
     for people, tab in tabs.items():
-        expect(tab.get_by_text(f"trial.csv: {people} participants")).to_be_visible()
-        go_to(tab, "Data")
+        tab.get_by_text("All of these were measured before each decision").click()
         expect(tab.get_by_text(f"from {people} participants can be analysed")).to_be_visible()
         assert (hostile in tab.locator("body").inner_text()) == (people == 31)
         expect(tab.locator('img[src*="x.png"]')).to_have_count(0)
+        press(tab, "Test what I planned")
+        expect(tab.get_by_text(f"trial.csv: {people} participants")).to_be_visible()
 
 
 def test_choices_survive_a_rerun_that_arrives_before_their_widgets_have_loaded(visitor):

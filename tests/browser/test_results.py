@@ -107,16 +107,31 @@ def test_stability_works_in_the_background_and_reopens_a_draw(visitor, tmp_path)
     expect(tab.get_by_role("cell", name="seed 17")).to_be_visible()
 
 
-def test_confirm_shows_nothing_until_its_one_turn(visitor, tmp_path):
+def test_confirm_shows_nothing_until_its_one_turn_and_no_stray_key_or_click_loses_it(
+    visitor, tmp_path
+):
     tab = visitor("data")
     upload(tab, ward(), "Look around first, and confirm at the end")
     press(tab, "Lock")
     lock_file = save(tab, "Lock file, for pre-registration", tmp_path)
-    for page in ("Explore", "Stability", "Report"):
+    go_to(tab, "Data")
+    box = tab.get_by_role("combobox", name="Time (optional)", exact=True)
+    box.click()
+    for _ in range(2):
+        box.press("Escape")
+    settle(tab)
+    expect(box).to_have_value("time")
+    expect(box).to_be_focused()
+    expect(tab.get_by_role("option")).to_have_count(0)
+    press(tab, "Find moderators")
+    expect(tab.get_by_role("button", name="Show results anyway")).to_be_visible()
+    expect(tab.get_by_text("On average")).to_have_count(0)
+    for page in ("Stability", "Report"):
         go_to(tab, page)
         expect(tab.get_by_role("link", name="Go to Confirm")).to_be_visible()
         expect(tab.get_by_text("On average")).to_have_count(0)
     go_to(tab, "Confirm")
+    tab.reload()
     tab.get_by_text("Use cross-validation").click()
     locked = si.resume(lock_file, ward().to_csv(index=False).encode())
     picked = locked.explore(lam="cv")
@@ -126,7 +141,6 @@ def test_confirm_shows_nothing_until_its_one_turn(visitor, tmp_path):
     expect(tab.get_by_text("This result is exploratory")).to_have_count(0)
     expect(tab.get_by_role("button", name=re.compile(r"Confirm \d"))).to_have_count(0)
 
-    tab.reload()
     expect(tab.get_by_text("Save the lock file again")).to_be_visible()
     again = si.resume(
         save(tab, "Confirmed lock file", tmp_path), ward().to_csv(index=False).encode()
@@ -134,7 +148,7 @@ def test_confirm_shows_nothing_until_its_one_turn(visitor, tmp_path):
     expect_findings(tab, again.result)
 
 
-def test_the_report_opens_offline_keeps_names_as_text_and_is_reproduced(visitor, browser, tmp_path):
+def test_the_report_opens_offline_keeps_names_as_text_and_is_reproduced(visitor, profile, tmp_path):
     tab, seen = visitor("data"), []
     tab.on("request", lambda request: seen.append(request.url))
     upload(tab, ward(), "Find moderators")
@@ -158,7 +172,7 @@ def test_the_report_opens_offline_keeps_names_as_text_and_is_reproduced(visitor,
     printed = subprocess.check_output([sys.executable, script], cwd=tmp_path, encoding="utf-8")
     assert f"{pd.read_csv(table)['lower'][0]:.6f}" in printed
 
-    with browser.new_context(offline=True) as context:
+    with profile.browser.new_context(offline=True) as context:
         page, faults = context.new_page(), []
         page.on("pageerror", lambda error: faults.append(error))
         page.on(

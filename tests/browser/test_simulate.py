@@ -15,11 +15,18 @@ def press(tab, name):
     tab.get_by_role("button", name=name).click()
 
 
-def test_a_study_is_cancelled_and_another_runs_while_the_visitor_is_away(visitor):
+def test_a_study_is_cancelled_from_a_plan_and_another_runs_while_the_visitor_is_away(visitor):
     tab = visitor("simulate")
     enter(tab, "Trials", "20000")
     press(tab, "Run the study")
+    expect(tab.get_by_role("button", name="Cancel")).to_be_visible()
+    tab.get_by_text("Plan a trial").click()
+    expect(tab.get_by_text(si.plan(target="overall").sentence).first).to_be_in_viewport()
+    expect(tab.get_by_text("Still running: Number of participants")).to_be_visible()
+    expect(tab.get_by_role("button", name="Cancel")).to_have_count(1)
     press(tab, "Cancel")
+    expect(tab.get_by_text("Still running")).to_be_hidden()
+    tab.get_by_text("Test the method").click()
     expect(tab.get_by_text("Cancelled.")).to_be_visible()
 
     enter(tab, "Trials", "20")
@@ -48,32 +55,3 @@ def test_a_simulated_trial_is_downloaded_and_opened_in_explore(visitor):
     heading = "simulated_trial.csv: 20 participants, 600 decision points analysed"
     expect(tab.get_by_text(heading)).to_contain_text("ynthetic")
     expect(tab.locator(".js-plotly-plot").first).to_be_visible()
-
-
-def test_a_running_study_is_seen_and_cancelled_from_a_plan(visitor):
-    tab = visitor("simulate")
-    enter(tab, "Trials", "20000")
-    press(tab, "Run the study")
-    expect(tab.get_by_role("button", name="Cancel")).to_be_visible()
-    tab.get_by_text("Plan a trial").click()
-    expect(tab.get_by_text(si.plan(target="overall").sentence).first).to_be_in_viewport()
-    expect(tab.get_by_text("Still running: Number of participants")).to_be_visible()
-    expect(tab.get_by_role("button", name="Cancel")).to_have_count(1)
-    press(tab, "Cancel")
-    expect(tab.get_by_text("Still running")).to_be_hidden()
-    tab.get_by_text("Test the method").click()
-    expect(tab.get_by_text("Cancelled")).to_be_visible()
-
-
-def test_a_described_trial_is_planned(visitor):
-    tab = visitor("simulate")
-    tab.get_by_text("Plan a trial").click()
-    tab.get_by_text("in a trial that I describe").click()
-    enter(tab, "Its size: SDs of the outcome, per SD of the moderator", "0.5")
-    enter(tab, "Candidate moderators", "3")
-    enter(tab, "Available decisions", "10")
-    tab.get_by_text("Advanced").click()
-    enter(tab, "Trials for each number", "30")
-    press(tab, "Work it out")
-    expected = si.plan(size=0.5, candidates=3, decisions=10, reps=30, n_jobs=1)
-    expect(tab.get_by_text(expected.paragraph)).to_be_visible()

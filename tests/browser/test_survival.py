@@ -4,7 +4,6 @@ import json
 import socket
 import sys
 import time
-from contextlib import contextmanager
 from urllib.request import urlopen
 
 import pytest
@@ -91,30 +90,8 @@ def test_a_page_that_lost_its_session_never_keeps_old_numbers(visitor, server):
     expect(tab.get_by_text("Analysis 1 is your primary one")).to_be_visible()
 
 
-def test_no_stray_click_or_key_loses_a_role_or_a_lock(visitor):
-    tab = visitor("data")
-    upload(tab, ward(), "Look around first, and confirm at the end")
-    press(tab, "Lock")
-    go_to(tab, "Data")
-    for role, column in (("Outcome", "outcome"), ("Time (optional)", "time")):
-        box = tab.get_by_role("combobox", name=role, exact=True)
-        box.click()
-        for _ in range(2):
-            box.press("Escape")
-        settle(tab)
-        expect(box).to_have_value(column)
-        expect(box).to_be_focused()
-        expect(tab.get_by_role("option")).to_have_count(0)
-    press(tab, "Find moderators")
-    expect(tab.get_by_role("button", name="Show results anyway")).to_be_visible()
-    go_to(tab, "Confirm")
-    reload(tab)
-    expect(tab.get_by_role("button", name="Lock file, for pre-registration")).to_be_visible()
-    expect(tab.get_by_text("The guarantee no longer holds")).to_have_count(0)
-
-
 @pytest.fixture(scope="module")
-def watched(browser, tmp_path_factory):
+def watched(profile, tmp_path_factory):
     """A server that keeps work for twelve seconds, and tells what it holds."""
     log = tmp_path_factory.mktemp("watched") / "log.txt"
     command = (sys.executable, "-m", "streamlit", "run", "tests/browser/watched_app.py")
@@ -135,47 +112,40 @@ def until(done):
     return False
 
 
-@contextmanager
-def loaded(browser, watched):
-    with browser.new_context() as context:
-        tab = context.new_page()
-        tab.goto(f"{watched.url}/data")
-        upload(tab, ward(), "Find moderators")
-        tab.wait_for_selector(".mrt-findings")
-        assert watched.held()["copies"] > 0
-        assert watched.held()["uploads"] == 0
-        yield tab
+def load(tab, watched):
+    upload(tab, ward(), "Find moderators")
+    tab.wait_for_selector(".mrt-findings")
+    assert watched.held()["copies"] > 0
+    assert watched.held()["uploads"] == 0
 
 
-def test_forgetting_leaves_no_copy(browser, watched):
-    with loaded(browser, watched) as tab:
-        go_to(tab, "Report")
-        go_to(tab, "Data")
-        press(tab, "Forget my data")
-        press(tab, "Forget them now")
-        assert until(lambda: watched.held()["copies"] == 0)
-        expect(tab.get_by_role("button", name="A template")).to_be_visible()
-        expect(tab.get_by_text("ward.csv")).to_have_count(0)
-        expect(tab.get_by_text("Your data have expired")).to_have_count(0)
+def test_no_copy_is_left_after_forgetting_or_once_the_tab_has_gone(visitor, watched):
+    tab = visitor("data", watched.url)
+    load(tab, watched)
+    go_to(tab, "Report")
+    go_to(tab, "Data")
+    press(tab, "Forget my data")
+    tab.wait_for_timeout(15_000)
+    assert watched.held()["copies"] > 0  # an open tab keeps them for longer than twelve seconds
+    press(tab, "Forget them now")
+    assert until(lambda: watched.held()["copies"] == 0)
+    expect(tab.get_by_text("ward.csv")).to_have_count(0)
+    expect(tab.get_by_role("button", name="A template")).to_be_visible()
+    expect(tab.get_by_text("Your data have expired")).to_have_count(0)
+
+    settle(tab)
+    load(tab, watched)
+    tab.goto("about:blank")
+    assert until(lambda: watched.held()["copies"] == 0)
+    tab.goto(f"{watched.url}/data")
+    expect(tab.get_by_text("Your data have expired")).to_be_visible()
 
 
-def test_data_expire_once_their_tab_has_gone_and_the_page_says_so(browser, watched):
-    with loaded(browser, watched) as tab:
-        tab.wait_for_timeout(15_000)
-        assert watched.held()["copies"] > 0
-        tab.goto("about:blank")
-        assert until(lambda: watched.held()["copies"] == 0)
-        tab.goto(watched.url)
-        expect(tab.get_by_text("Your data have expired")).to_be_visible()
-
-
-def test_a_callbacks_error_puts_no_value_in_the_log(browser, watched):
-    with browser.new_context() as context:
-        tab = context.new_page()
-        tab.goto(f"{watched.url}/data")
-        press(tab, "Reminders to take")
-        assert until(lambda: "KeyError at" in watched.log.read_text())
-        assert "patient 4711" not in watched.log.read_text() + tab.inner_text("body")
+def test_a_callbacks_error_puts_no_value_in_the_log(visitor, watched):
+    tab = visitor("data", watched.url)
+    press(tab, "Reminders to take")
+    assert until(lambda: "KeyError at" in watched.log.read_text())
+    assert "patient 4711" not in watched.log.read_text() + tab.inner_text("body")
 
 
 @pytest.mark.parametrize(

@@ -32,15 +32,13 @@ def test_it_analyses_the_demo_and_writes_a_report(installed):
     assert (installed / "r.html").stat().st_size > 1_000_000
 
 
-def test_it_serves_on_loopback_and_starts_on_the_given_file(installed, browser):
+def test_it_serves_on_loopback_and_starts_on_the_given_file(installed, visitor):
     make_frame().to_csv(installed / "ward.csv", index=False)
     command = [sys.executable, "-m", "si_core", "ward.csv", "--no-browser", "--port"]
-    with serve(command, installed) as server, browser.new_context() as context:
+    with serve(command, installed) as server:
         sockets = psutil.Process(server.pid).net_connections()
         assert {one.laddr.ip for one in sockets if one.status == "LISTEN"} == {"127.0.0.1"}
-        tab, asked = context.new_page(), []
-        tab.on("request", lambda request: asked.append(request.url))
-        tab.goto(server.url)
+        tab = visitor(at=server.url)
         expect(tab.get_by_text("ward.csv is waiting on the Data page")).to_be_visible()
         tab.get_by_role("button", name="Keep working on the earlier trial").click()
         expect(tab.locator(".js-plotly-plot").first).to_be_visible()
@@ -52,4 +50,3 @@ def test_it_serves_on_loopback_and_starts_on_the_given_file(installed, browser):
                 expect(tab.locator(".js-plotly-plot").first).to_be_visible()
             expect(tab.locator(".mrt-error")).to_have_count(0)
         expect(tab.get_by_role("button", name="Deploy")).to_have_count(0)
-        assert [url for url in asked if not url.startswith((server.url, "data:", "blob:"))] == []

@@ -38,6 +38,19 @@ def test_next_and_previous_walk_through_every_lesson_and_leave_the_workspace_alo
     assert "workspace" not in app.session_state
 
 
+# Written out, because these links are promised to teachers.
+LINKS = [
+    (1, "by", "place"), (2, "tried", 5), (3, "share", 30), (4, "margin", 0.05), (5, "noise", 0.01),
+    (6, "noise", 1), (7, "tries", 2), (8, "splits", 10),
+]  # fmt: skip
+
+
+@pytest.mark.parametrize(("number", "name", "value"), LINKS)
+def test_a_link_opens_its_lesson_at_its_setting(number, name, value):
+    app = opened(lesson=str(number), **{name: str(value)})
+    assert LESSONS[number - 1].view(value).sentence in words(app)
+
+
 @pytest.mark.parametrize("number", range(1, len(LESSONS) + 1))
 @pytest.mark.parametrize("nonsense", ["-3", "nan", "<b>x</b>", ""])
 def test_a_nonsense_setting_falls_back_to_the_default(number, nonsense):

@@ -75,6 +75,18 @@ def test_a_plan_from_the_loaded_trial_is_never_shown_for_another(app):
     assert "other.csv" in words(app.run()) and not app.code
 
 
+def test_a_described_trial_is_planned(app):
+    app.session_state["simulate-part"] = "Plan a trial"
+    app.run().radio(key="simulate-plan-aim").set_value("described").run()
+    given = {"Its size": 0.5, "Candidate mod": 3, "Available dec": 10, "Trials for each": 30}
+    for label, value in given.items():
+        next(box for box in app.number_input if box.label.startswith(label)).set_value(value)
+    app.run()
+    finish(app, "plan", lambda: app.session_state["jobs"])
+    expected = si.plan(size=0.5, candidates=3, decisions=10, reps=30, n_jobs=1)
+    assert app.code[0].value == expected.paragraph
+
+
 def test_the_overall_effect_is_planned_at_once_and_a_size_of_0_is_refused(app):
     app.session_state["simulate-part"] = "Plan a trial"
     app.run().number_input(key="simulate-plan-free").set_value(70)

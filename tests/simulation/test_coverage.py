@@ -48,26 +48,25 @@ def test_the_papers_design_lands_on_the_reference_table(preset):
             assert row.length == pytest.approx(length, abs=both * row.length_error + 0.0005)
 
 
-def test_default_covers_when_people_respond_differently():
-    result = run("heterogeneity", 600, values=[25, 60], methods=["selective", "naive"])
-    summary = result.summary.set_index("method")
-    assert_all_cover(summary.loc["selective"])
-    assert (summary.loc["naive", "coverage"] < 0.86).all()
-
-
+# Each design picks ten terms or more. Many intervals a trial keep the Monte Carlo error small, and
+# the naive intervals show that the pick is strong enough for a lost correction to be seen.
 @pytest.mark.parametrize(
-    ("study", "options"),
+    ("study", "reps", "options"),
     [
-        ("doubly_robust", {"participants": 40, "moderators": 15}),
-        ("estimated_probability", {"participants": 40, "moderators": 10}),
-        ("relative_risk", {"participants": 60, "moderators": 8, "baseline": 0.4}),
-        ("relative_rate", {"participants": 40, "moderators": 8, "correlation": 0.4}),
-        ("penalty", {"values": ["scad", "mcp"], "participants": 40, "moderators": 15}),
-        ("correlation", {"values": [0.7], "preset": "default", "moderators": 15}),
+        ("heterogeneity", 200, {"values": [25, 60], "moderators": 50}),
+        ("doubly_robust", 160, {"participants": 40, "moderators": 40}),
+        ("estimated_probability", 180, {"participants": 40, "moderators": 30}),
+        ("relative_risk", 220, {"participants": 60, "moderators": 20, "baseline": 0.4}),
+        ("relative_rate", 340, {"participants": 40, "moderators": 20, "correlation": 0.4}),
+        ("penalty", 160, {"values": ["scad", "mcp"], "participants": 40, "moderators": 40}),
+        ("correlation", 160, {"values": [0.7], "preset": "default", "moderators": 40}),
     ],
 )
-def test_each_loss_and_penalty_covers(study, options):
-    assert_all_cover(run(study, 650, methods=["selective"], lam=0.8, **options).summary)
+def test_each_loss_penalty_and_design_covers_where_naive_intervals_do_not(study, reps, options):
+    result = run(study, reps, methods=["selective", "naive"], lam=0.4, decisions=20, **options)
+    selective, naive = (result.summary.query(f"method == '{m}'") for m in ("selective", "naive"))
+    assert_all_cover(selective)
+    assert (naive["coverage"] + 3 * naive["coverage_error"] < 0.88).all()
 
 
 @pytest.mark.parametrize("learner", ["forest", "boosting"])
@@ -86,13 +85,13 @@ def test_a_flexible_learner_shortens_the_intervals():
 
 
 def test_confirm_covers_for_the_most_striking_of_many_noised_estimates():
-    scenario = Scenario(participants=30, decisions=10, moderators=8, signal=0)
+    scenario = Scenario(participants=30, decisions=10, moderators=24, signal=0)
     names, held = candidates(scenario), []
-    for seed in range(1500):
+    for seed in range(450):
         locked = si.lock(draw(scenario, seed).trial(f"idle {seed}"), names, seed=seed)
-        rough = locked.explore(lam=0)
-        (row,) = locked.confirm([rough["term"][rough["estimate"].abs().idxmax()]]).rows
-        held.append(not row.clear)
+        rough = locked.explore(lam=0).set_index("term")["estimate"].abs()
+        rows = locked.confirm(rough.nlargest(4).index).rows
+        held.append(np.mean([not row.clear for row in rows]))
     assert_covers(np.mean(held), np.std(held) / len(held) ** 0.5)
 
 

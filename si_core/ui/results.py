@@ -1,6 +1,7 @@
 """One search for moderators, as Explore and Confirm show it: the answer, then four tabs."""
 
 import html
+from collections.abc import Callable
 
 import streamlit as st
 
@@ -29,6 +30,7 @@ from si_core.ui.text import finding_html, paragraph, say, show_notes, show_table
 from si_core.ui.widgets import chart
 
 _MOST_SENTENCES = 10
+_TAB, _FIRST = "result-tab", "Moderators"
 
 
 def switches(trial: Trial, settings: AnalysisSettings) -> None:
@@ -49,16 +51,24 @@ def show(space: Workspace, result: Analysis, preface: str = "") -> None:
     words, truth = Words.of(result), None
     if st.session_state.get("truth") and _has_truth(result.trial, result.settings):
         truth = TrueAnswers(trial=result.trial, result=result, truth=EXAMPLES["demo"].truth())
-    tabs = {
-        "Moderators": _moderators,
+    # Each batch of elements costs the browser a render, so the first screen is worked out whole
+    # before any of it is shown.
+    answer, moderators = _answer(result, words, preface), None
+    if st.session_state.get(_TAB, _FIRST) == _FIRST:
+        with calmly():
+            moderators = _moderators(space, result, words, truth)
+    others = {
         "For whom and when": answers.for_whom_and_when,
         "Send rule": answers.send_rule,
         "Table": _table,
     }
     with st.container(gap="xxsmall"):
-        st.html(_answer(result, words, preface))
-        places = st.tabs(list(tabs), key="result-tab", on_change="rerun")
-    for place, fill in zip(places, tabs.values(), strict=True):
+        st.html(answer)
+        first, *places = st.tabs([_FIRST, *others], key=_TAB, on_change="rerun")
+    if moderators:
+        with first:
+            moderators()
+    for place, fill in zip(places, others.values(), strict=True):
         if place.open:  # only the open one is worked out, which keeps the sliders quick
             with place, calmly():
                 fill(space, result, words, truth)
@@ -75,13 +85,12 @@ def _answer(result: Analysis, words: Words, preface: str) -> str:
 
 def _moderators(
     space: Workspace, result: Analysis, words: Words, truth: TrueAnswers | None
-) -> None:
-    """All is worked out before any is shown, so that it reaches the browser together."""
+) -> Callable[[], object]:
+    """Works the first tab out, and returns what shows it."""
     true = true_values(result, truth.truth) if truth and result.rows else None
     below = _findings(result, words, true)
     if not result.rows:
-        st.html(below)
-        return
+        return lambda: st.html(below)
     names, clicked = list(sentences.rows_by_term(result)), space.memo.get("clicked")
     name = clicked if clicked in names else names[0]
     forest = forest_figure(result, words, st.session_state.get("own-units", False), true, name)
@@ -90,15 +99,18 @@ def _moderators(
     def choose() -> None:
         space.memo["clicked"] = st.session_state["forest"].clicked
 
-    left, right = st.container(key="pair").columns([1.3, 1])
-    with left:
-        chart(forest, "forest", choose, names[:MOST_ROWS], name)
-    with right, st.container(gap=None):
-        st.html(title)
-        if figure:
-            chart(figure, "effect")
-        st.html(text)
-    st.html(below)
+    def place() -> None:
+        left, right = st.container(key="pair").columns([1.3, 1])
+        with left:
+            chart(forest, "forest", choose, names[:MOST_ROWS], name)
+        with right, st.container(gap=None):
+            st.html(title)
+            if figure:
+                chart(figure, "effect")
+            st.html(text)
+        st.html(below)
+
+    return place
 
 
 def _the_effect_itself(

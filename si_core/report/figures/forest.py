@@ -66,15 +66,21 @@ def forest_figure(
     )
     labels = list(map(words.stepped if own_units else words.label, plot.names))
     upward = term_axis(labels, 22)
-    edges = np.arange(0.5, len(plot.names)).tolist()
-    upward["minor"] = {"tickvals": edges, "showgrid": True, "gridcolor": FAINT}
     lines = [label.split("<br>") for label in upward["ticktext"]]
     longest = max(len(line) for label in lines for line in label)
     heading = f"{safe(words.slope_title + ',', 70)}<br>{per}"
     top = 58 + 16 * heading.count("<br>") + 20 * (1 + (len(result.methods) + bool(truth) > 3))
     title = {"text": heading, "xref": "paper", "yref": "paper", "x": 1, "y": 1, "yshift": 22}
     title |= {"xanchor": "right", "yanchor": "bottom", "align": "right", "showarrow": False}
-    shapes = [rule(x=1 if words.ratio else 0, dash="solid")]
+    # One path between the rows draws faster than a grid of minor ticks.
+    edges = {
+        "type": "path",
+        "xref": "paper",
+        "line": {"color": FAINT, "width": 1},
+        "layer": "below",
+    }
+    edges["path"] = "".join(f"M0,{at + 0.5}L1,{at + 0.5}" for at in range(len(plot.names)))
+    shapes = [rule(x=1 if words.ratio else 0, dash="solid"), edges]
     if chosen in plot.names:
         at = plot.names.index(chosen)
         band = {"type": "rect", "xref": "paper", "x0": -1, "x1": 1, "y0": at - 0.5, "y1": at + 0.5}

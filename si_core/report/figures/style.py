@@ -17,6 +17,7 @@ CONFIG = {
     "displaylogo": False,
     "showSendToCloud": False,
     "responsive": True,
+    "typesetMath": False,
     "toImageButtonOptions": {"format": "svg"},
     "modeBarButtonsToRemove": [
         "select2d",

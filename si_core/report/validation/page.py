@@ -40,7 +40,7 @@ err in the same direction.
 [Simulation](simulation.md) describes the trials and defines each measure. {tables} every figure,
 with recall, lengths and Monte Carlo errors.
 
-One command writes it all, verdicts included, in about 35 minutes of one core at 500 replications:
+One command writes it all, verdicts included, in under an hour of one core at 500 replications:
 
     mrt-explorer validate --reps {reps} --seed {seed} --output docs/validation.md"""
 

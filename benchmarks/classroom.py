@@ -12,6 +12,7 @@ import psutil
 from playwright.async_api import async_playwright
 
 import si_core as si
+from benchmarks.scale import enlarged
 from benchmarks.timing import Figure
 from si_core.report.text.sentences import findings
 from si_core.report.text.words import Words
@@ -64,6 +65,15 @@ async def _student(tab: Any, seed: int, end: float) -> list[float | None]:
     return times
 
 
+async def _upload(tab: Any, url: str) -> None:
+    """The demo is shared, so only a visitor's own file shows whether memory is given back."""
+    frame = enlarged(people=10)
+    file = {"name": "own.csv", "mimeType": "text/csv", "buffer": frame.to_csv(index=False).encode()}
+    await tab.goto(f"{url}/data")
+    await tab.locator("input[type=file]").first.set_input_files(file, timeout=120_000)
+    await tab.get_by_text(f"own.csv: {len(frame):,} rows").wait_for(timeout=120_000)
+
+
 async def _lesson(url: str, server: psutil.Process) -> list[Figure]:
     async with async_playwright() as playwright:
         browser = await playwright.chromium.launch(executable_path=find_browser(), args=QUIET)
@@ -82,6 +92,10 @@ async def _lesson(url: str, server: psutil.Process) -> list[Figure]:
         memory["at the end of the class"] = server.memory_info().rss
         answers = [answer for times in await students for answer in times]
         busy = sum(server.cpu_times()[:2]) - busy
+        for tab in tabs:
+            await tab.close()
+        await _upload(await browser.new_page(), url)
+        memory["with an upload of ten times the demo"] = server.memory_info().rss
         await browser.close()
     await asyncio.sleep(60 * _KEEP + 10)
     memory["once every visit has expired"] = server.memory_info().rss

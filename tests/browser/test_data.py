@@ -60,6 +60,7 @@ def as_drawn(result):
     return sorted(row.estimate * words.step(row.term)[0] for row in result.leading)
 
 
+@pytest.mark.journey
 def test_heartsteps_gives_the_same_numbers_in_the_page_the_library_and_the_command(
     visitor, real_file
 ):
@@ -97,6 +98,7 @@ def test_heartsteps_gives_the_same_numbers_in_the_page_the_library_and_the_comma
             )
 
 
+@pytest.mark.journey
 def test_the_raw_export_leads_to_a_sound_analysis(visitor, real_file):
     path, tab = real_file("heartsteps_export.csv"), visitor("data")
     load(tab, path, "0.6")
@@ -142,6 +144,7 @@ def test_the_raw_export_leads_to_a_sound_analysis(visitor, real_file):
     assert planned.table.set_index("method").loc["selective", "upper"] < 0
 
 
+@pytest.mark.journey
 def test_two_visitors_with_one_file_name_keep_their_own_data_as_text(visitor):
     hostile = "![x](/x.png) <img src=/x.png> **mine**"
     tabs = {people: visitor("data") for people in (31, 34)}
@@ -158,6 +161,7 @@ def test_two_visitors_with_one_file_name_keep_their_own_data_as_text(visitor):
         expect(tab.get_by_text(f"trial.csv: {people} participants")).to_be_visible()
 
 
+@pytest.mark.journey
 def test_choices_survive_a_rerun_that_arrives_before_their_widgets_have_loaded(visitor):
     tab, held = visitor("data"), []
     tab.locator("input[type=file]").first.wait_for(state="attached")

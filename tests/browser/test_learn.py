@@ -1,5 +1,6 @@
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from si_core.learn import LESSONS
@@ -23,6 +24,7 @@ def drag(tab, share):
     tab.mouse.move(rail["x"] + share * rail["width"], middle, steps=3)
 
 
+@pytest.mark.journey
 def test_each_lesson_fits_the_screen_with_its_answer_open(visitor):
     tab = visitor("learn?lesson=1&by=place")
     expect(sentence(tab)).to_have_text(LESSONS[0].view("place").sentence)
@@ -40,6 +42,7 @@ def test_each_lesson_fits_the_screen_with_its_answer_open(visitor):
         expect(tab.get_by_role("heading", name=lesson.title)).to_be_in_viewport(ratio=1)
 
 
+@pytest.mark.journey
 def test_the_figure_redraws_during_a_drag_and_follows_the_control_afterwards(visitor):
     tab = visitor("learn?lesson=2&tried=nonsense")
     expect(heading(tab, 1)).to_contain_text("of 40 hold")

@@ -5,6 +5,7 @@ import subprocess
 import sys
 
 import pandas as pd
+import pytest
 from playwright.sync_api import expect
 
 import si_core as si
@@ -78,6 +79,7 @@ def test_explore_follows_its_controls_and_its_address(visitor):
     expect(tab.locator(".st-key-pair .mrt b")).to_have_text(label, ignore_case=True)
 
 
+@pytest.mark.journey
 def test_stability_works_in_the_background_and_reopens_a_draw(visitor, tmp_path):
     tab = visitor("stability")
     tab.get_by_role("tab", name="Placebo").click()

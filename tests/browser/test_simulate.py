@@ -1,3 +1,4 @@
+import pytest
 from playwright.sync_api import expect
 
 import si_core as si
@@ -15,6 +16,7 @@ def press(tab, name):
     tab.get_by_role("button", name=name).click()
 
 
+@pytest.mark.journey
 def test_a_study_is_cancelled_from_a_plan_and_another_runs_while_the_visitor_is_away(visitor):
     tab = visitor("simulate")
     enter(tab, "Trials", "20000")

@@ -23,6 +23,7 @@ def installed(tmp_path_factory):
     return folder
 
 
+@pytest.mark.journey
 def test_it_analyses_the_demo_and_writes_a_report(installed):
     def python(*words):
         return subprocess.check_output([sys.executable, *words], cwd=installed, text=True)

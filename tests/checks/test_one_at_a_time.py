@@ -20,6 +20,7 @@ def test_it_finds_the_planted_terms_with_no_seed():
     pd.testing.assert_frame_equal(other.set_index("term").loc[table.index], table)
 
 
+@pytest.mark.study
 def test_with_no_moderator_it_errs_as_often_as_its_level_says():
     p = np.array(
         [

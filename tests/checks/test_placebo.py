@@ -11,6 +11,7 @@ def assert_selective_covers_and_naive_does_not(found):
     assert summary.loc["naive", "coverage"] < 0.5
 
 
+@pytest.mark.study
 def test_on_heartsteps(real_file):
     trial = read_heartsteps(real_file("heartsteps.csv"))
     found = si.placebo(trial, NINE, trials=300)

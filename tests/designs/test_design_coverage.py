@@ -9,6 +9,7 @@ from si_core.simulation.evidence import run_cases
 
 
 @pytest.mark.parametrize("case", DESIGNS, ids=lambda case: case.name)
+@pytest.mark.study
 def test_the_overall_effect_and_the_slopes_are_covered(case):
     found = run_cases([case], 120, 0, Engine(1), singly)
     assert {"overall", "slope"} <= set(found["target"])

@@ -55,7 +55,7 @@ class Visitor:
 
     @property
     def set_sizes(self):
-        return [int(caption.split()[0]) for caption in self.widget("The set for").proto.captions]
+        return [int(caption.split()[0]) for caption in self.widget("The set to").proto.captions]
 
     def widget(self, label):
         kinds = (
@@ -184,7 +184,7 @@ def test_preparation_and_sets_give_the_librarys_trial(visitor):
         ("Add the product", True),
         ("Terms fixed", ["age"]),
         ("Controls", ["heat"]),
-        ("The set for", "phase"),
+        ("The set to", "phase"),
     ]:
         visitor.set(label, value)
     assert visitor.set_sizes == [5, 11, 14]

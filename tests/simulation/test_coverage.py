@@ -33,6 +33,7 @@ def run(study, reps, **options):
 
 
 @pytest.mark.parametrize("preset", REFERENCE)
+@pytest.mark.study
 def test_the_papers_design_lands_on_the_reference_table(preset):
     reps, expected = 600, REFERENCE[preset]
     result = run("sample_size", reps, values=[60], preset=preset, methods=list(expected))
@@ -70,6 +71,7 @@ def test_each_loss_penalty_and_design_covers_where_naive_intervals_do_not(study,
 
 
 @pytest.mark.parametrize("learner", ["forest", "boosting"])
+@pytest.mark.study
 def test_each_learner_covers(learner):
     # One working model a trial, and many intervals from each, keep this quick.
     options = {"preset": "paper", "participants": 120, "decisions": 12, "moderators": 16}
@@ -77,6 +79,7 @@ def test_each_learner_covers(learner):
     assert_all_cover(result.summary)
 
 
+@pytest.mark.study
 def test_a_flexible_learner_shortens_the_intervals():
     summary = run("learner", 12, preset="paper", participants=60, methods=["selective"]).summary
     lengths = summary.set_index("value")["length"]
@@ -95,6 +98,7 @@ def test_confirm_covers_for_the_most_striking_of_many_noised_estimates():
     assert_covers(np.mean(held), np.std(held) / len(held) ** 0.5)
 
 
+@pytest.mark.study
 def test_after_tuning_the_naive_interval_misses_where_confirm_does_not():
     result = run("tuning", 40, signal=0.0, participants=40, moderators=10)
     summary = result.summary.set_index("method")

@@ -33,12 +33,14 @@ def assert_ordinary_misses(rows):
     assert (rows["ordinary"] + 3 * rows["ordinary_error"] < 0.9).all()
 
 
+@pytest.mark.study
 def test_groups_cover_where_ordinary_intervals_do_not():
     rows = run(560, "groups", options={"lam": 0.7})
     assert_all_cover(rows.loc[["group", "group difference"]])
     assert_ordinary_misses(rows.loc[["group difference"]])
 
 
+@pytest.mark.study
 def test_the_rule_covers_where_ordinary_intervals_do_not():
     rows = run(1600, "rule", options={"lam": 0.7}).loc[["rule", "rule difference"]]
     assert_all_cover(rows)

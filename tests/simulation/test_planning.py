@@ -114,6 +114,7 @@ def test_a_curve_that_never_or_always_reaches_the_chance_is_said_to():
     assert searched(lambda count: 1.0, [20, 40], random, reps=3) == (8, 8, None)
 
 
+@pytest.mark.study
 def test_the_number_needed_is_not_read_across_a_wide_gap():
     """A term fixed in advance has the textbook's power, which is 80% at 33 participants."""
     options = {"always": ["mood"], "term": "mood", "size": 0.32, "heterogeneity": 0, "n_jobs": 1}

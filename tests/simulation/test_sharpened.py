@@ -37,6 +37,7 @@ def test_the_paper_preset_refuses_them_before_any_trial_is_run():
         si.simulate("sharpenings", preset="paper")
 
 
+@pytest.mark.study
 def test_a_locked_ratio_covers_for_the_more_striking_half_of_its_terms():
     scenario = Scenario(outcome="count", rate=0.5, participants=30, moderators=10, signal=0)
     names, held = candidates(scenario), []

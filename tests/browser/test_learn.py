@@ -63,6 +63,7 @@ def test_the_figure_redraws_during_a_drag_and_follows_the_control_afterwards(vis
     expect(tab.get_by_text(LESSONS[2].answer)).to_be_hidden()
 
 
+@pytest.mark.journey
 def test_back_and_a_reload_return_to_the_lesson_as_it_was_left(visitor):
     tab = visitor("learn?lesson=3&share=30")
     press(tab, "Next")

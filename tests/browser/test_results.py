@@ -150,6 +150,7 @@ def test_confirm_shows_nothing_until_its_one_turn_and_no_stray_key_or_click_lose
     expect_findings(tab, again.result)
 
 
+@pytest.mark.journey
 def test_the_report_opens_offline_keeps_names_as_text_and_is_reproduced(visitor, profile, tmp_path):
     tab, seen = visitor("data"), []
     tab.on("request", lambda request: seen.append(request.url))

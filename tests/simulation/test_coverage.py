@@ -87,6 +87,7 @@ def test_a_flexible_learner_shortens_the_intervals():
     assert lengths["forest"] < lengths["linear"]
 
 
+@pytest.mark.study
 def test_confirm_covers_for_the_most_striking_of_many_noised_estimates():
     scenario = Scenario(participants=30, decisions=10, moderators=24, signal=0)
     names, held = candidates(scenario), []

@@ -47,6 +47,7 @@ def test_the_rule_covers_where_ordinary_intervals_do_not():
     assert_ordinary_misses(rows)
 
 
+@pytest.mark.study
 def test_no_other_answer_is_far_off():
     """Too few trials for `assert_covers`: it catches a wrong target or a lost correction."""
     rows = run(120, "curves", "contexts", "one_at_a_time", "planned_answers", locked=True)

@@ -11,6 +11,7 @@ from tests.support import assert_covers
 SELECTIVE = {"n_jobs": 1, "methods": ["selective"]}
 
 
+@pytest.mark.study
 def test_the_papers_design_gains_what_it_should():
     (row,) = si.simulate("sharpenings", reps=300, values=["both"], **SELECTIVE).summary.itertuples()
     assert row.failed <= 5  # three standard errors are passed by chance in about 1 trial in 250
@@ -26,6 +27,7 @@ def test_idle_traits_are_picked_less_often():
     assert margin.mean() > 3 * margin.sem()
 
 
+@pytest.mark.study
 def test_both_cover_where_people_differ():
     options = {"participants": 40, "moderators": 12, "traits": 5, "lam": 0.4, "values": ["both"]}
     (row,) = si.simulate("idle_traits", reps=400, **options, **SELECTIVE).summary.itertuples()

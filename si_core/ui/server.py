@@ -7,6 +7,7 @@ from collections.abc import AsyncIterator, Iterator, Mapping
 from contextlib import asynccontextmanager, contextmanager
 from typing import Any
 
+import pyarrow as pa
 import streamlit as st
 from plotly.offline import get_plotlyjs, get_plotlyjs_version
 from starlette.datastructures import Headers
@@ -93,6 +94,8 @@ async def lifespan(app: object) -> AsyncIterator[None]:
     VISITS.configure(shared=not names <= {"127.0.0.1", "localhost", "::1"})
     # Starlette's one setting for this: it would put any upload past 1 MB in a file on disk.
     usual, MultiPartParser.spool_max_size = MultiPartParser.spool_max_size, sys.maxsize
+    # Arrow's own allocator would keep about 100 MB of a large upload after its visitor had gone.
+    pa.set_memory_pool(pa.system_memory_pool())
     tidying = asyncio.create_task(_tidy())
     try:
         # The matrices are small and visitors are many, so more threads would only contend.

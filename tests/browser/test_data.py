@@ -158,6 +158,8 @@ def test_two_visitors_with_one_file_name_keep_their_own_data_as_text(visitor):
         assert (hostile in tab.locator("body").inner_text()) == (people == 31)
         expect(tab.locator('img[src*="x.png"]')).to_have_count(0)
         press(tab, "Test what I planned")
+    for people, tab in tabs.items():  # only now that both have made theirs the loaded trial
+        tab.reload()
         expect(tab.get_by_text(f"trial.csv: {people} participants")).to_be_visible()
 
 

@@ -6,6 +6,18 @@ from playwright.sync_api import expect
 from si_core.learn import LESSONS
 from tests.browser.driver import go_to, press, slide
 
+# Written out, because these links are promised to teachers.
+LINKS = [
+    ("by", "place", "time"),
+    ("tried", 5, 10),
+    ("share", 30, 40),
+    ("margin", 0.05, 0.1),
+    ("noise", 0.01, 0.05),
+    ("noise", 1, 2),
+    ("tries", 1, 2),
+    ("splits", 10, 20),
+]
+
 
 def sentence(tab):
     return tab.locator(".st-key-learn-sentence")
@@ -25,21 +37,29 @@ def drag(tab, share):
 
 
 @pytest.mark.journey
-def test_each_lesson_fits_the_screen_with_its_answer_open(visitor):
-    tab = visitor("learn?lesson=1&by=place")
-    expect(sentence(tab)).to_have_text(LESSONS[0].view("place").sentence)
-    tab.get_by_text("time", exact=True).click()
-    expect(sentence(tab)).to_have_text(LESSONS[0].view("time").sentence)
-    expect(tab).to_have_url(re.compile(r"[?&]by=time(&|$)"))
-    for lesson in LESSONS:
-        if lesson is not LESSONS[0]:
-            press(tab, "Next")
-        expect(heading(tab, 0)).to_be_visible()
-        expect(tab.locator(".js-plotly-plot")).to_be_in_viewport(ratio=1)
-        expect(tab.get_by_text(lesson.answer)).to_be_hidden()
-        tab.get_by_text(lesson.question).click()
-        expect(tab.get_by_text(lesson.answer)).to_be_in_viewport(ratio=1)
-        expect(tab.get_by_role("heading", name=lesson.title)).to_be_in_viewport(ratio=1)
+def test_a_cold_link_opens_each_lesson_and_its_control_changes_the_sentence(visitor, server):
+    tab = visitor("learn")  # each link starts a new session, and one tab loads the scripts once
+    for number, (name, linked, moved) in enumerate(LINKS, 1):
+        tab.goto(f"{server}/learn?lesson={number}&{name}={linked}")
+        check(tab, LESSONS[number - 1], name, linked, moved)
+
+
+def check(tab, lesson, name, linked, moved):
+    expect(sentence(tab)).to_have_text(lesson.view(linked).sentence)
+    expect(heading(tab, 0)).to_be_visible()
+    expect(tab.locator(".js-plotly-plot")).to_be_in_viewport(ratio=1)
+    expect(tab.get_by_text(lesson.answer)).to_be_hidden()
+
+    if isinstance(moved, str):
+        tab.get_by_text(moved, exact=True).click()
+    else:
+        tab.get_by_test_id("stSlider").get_by_role("slider").press("ArrowRight")
+    expect(sentence(tab)).to_have_text(lesson.view(moved).sentence)
+    expect(tab).to_have_url(re.compile(rf"[?&]{name}={moved}(&|$)"))
+
+    tab.get_by_text(lesson.question).click()
+    expect(tab.get_by_text(lesson.answer)).to_be_in_viewport(ratio=1)
+    expect(tab.get_by_role("heading", name=lesson.title)).to_be_in_viewport(ratio=1)
 
 
 @pytest.mark.journey

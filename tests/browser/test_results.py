@@ -117,14 +117,15 @@ def test_confirm_shows_nothing_until_its_one_turn_and_no_stray_key_or_click_lose
     press(tab, "Lock")
     lock_file = save(tab, "Lock file, for pre-registration", tmp_path)
     go_to(tab, "Data")
-    box = tab.get_by_role("combobox", name="Time (optional)", exact=True)
-    box.click()
-    for _ in range(2):
-        box.press("Escape")
-    settle(tab)
-    expect(box).to_have_value("time")
-    expect(box).to_be_focused()
-    expect(tab.get_by_role("option")).to_have_count(0)
+    for role, column in (("Outcome", "outcome"), ("Time (optional)", "time")):
+        box = tab.get_by_role("combobox", name=role, exact=True)
+        box.click()
+        for _ in range(2):
+            box.press("Escape")
+        settle(tab)
+        expect(box).to_have_value(column)
+        expect(box).to_be_focused()
+        expect(tab.get_by_role("option")).to_have_count(0)
     press(tab, "Find moderators")
     expect(tab.get_by_role("button", name="Show results anyway")).to_be_visible()
     expect(tab.get_by_text("On average")).to_have_count(0)
@@ -134,6 +135,8 @@ def test_confirm_shows_nothing_until_its_one_turn_and_no_stray_key_or_click_lose
         expect(tab.get_by_text("On average")).to_have_count(0)
     go_to(tab, "Confirm")
     tab.reload()
+    expect(tab.get_by_role("button", name="Lock file, for pre-registration")).to_be_visible()
+    expect(tab.get_by_text("The guarantee no longer holds")).to_have_count(0)
     tab.get_by_text("Use cross-validation").click()
     locked = si.resume(lock_file, ward().to_csv(index=False).encode())
     picked = locked.explore(lam="cv")
@@ -143,6 +146,7 @@ def test_confirm_shows_nothing_until_its_one_turn_and_no_stray_key_or_click_lose
     expect(tab.get_by_text("This result is exploratory")).to_have_count(0)
     expect(tab.get_by_role("button", name=re.compile(r"Confirm \d"))).to_have_count(0)
 
+    tab.reload()
     expect(tab.get_by_text("Save the lock file again")).to_be_visible()
     again = si.resume(
         save(tab, "Confirmed lock file", tmp_path), ward().to_csv(index=False).encode()

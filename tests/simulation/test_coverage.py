@@ -68,6 +68,7 @@ def test_each_loss_penalty_and_design_covers_where_naive_intervals_do_not(study,
     selective, naive = (result.summary.query(f"method == '{m}'") for m in ("selective", "naive"))
     assert_all_cover(selective)
     assert (naive["coverage"] + 3 * naive["coverage_error"] < 0.88).all()
+    assert (naive["coverage"] < 0.86).all()
 
 
 @pytest.mark.parametrize("learner", ["forest", "boosting"])
@@ -89,13 +90,13 @@ def test_a_flexible_learner_shortens_the_intervals():
 
 @pytest.mark.study
 def test_confirm_covers_for_the_most_striking_of_many_noised_estimates():
-    scenario = Scenario(participants=30, decisions=10, moderators=24, signal=0)
+    scenario = Scenario(participants=30, decisions=10, moderators=8, signal=0)
     names, held = candidates(scenario), []
-    for seed in range(450):
+    for seed in range(1500):
         locked = si.lock(draw(scenario, seed).trial(f"idle {seed}"), names, seed=seed)
-        rough = locked.explore(lam=0).set_index("term")["estimate"].abs()
-        rows = locked.confirm(rough.nlargest(4).index).rows
-        held.append(np.mean([not row.clear for row in rows]))
+        rough = locked.explore(lam=0)
+        (row,) = locked.confirm([rough["term"][rough["estimate"].abs().idxmax()]]).rows
+        held.append(not row.clear)
     assert_covers(np.mean(held), np.std(held) / len(held) ** 0.5)
 
 

@@ -11,7 +11,7 @@ from si_core.analysis.tabulation import tabulate
 from si_core.checks.outcome import Repeats, intervals_by_seed
 from si_core.design.working import Progress
 from si_core.errors import InputError
-from si_core.settings.analysis import settings_from
+from si_core.settings.analysis import as_list, settings_from
 from si_core.trial.model import Trial
 
 TAUS = (0.25, 0.5, 1.0, 2.0)
@@ -36,7 +36,7 @@ def sweep(
 ) -> Sweep:
     """Repeat an analysis for each `tau` and `lam`. The other keywords are those of `analyze`."""
     base = settings_from(moderators, settings)
-    taus, lams = _values(tau), _values(lam)
+    taus, lams = (list(dict.fromkeys(as_list(given))) for given in (tau, lam))
     if not 0 < len(taus) * len(lams) <= _MOST_CELLS:
         raise InputError(f"tau and lam must make from 1 to {_MOST_CELLS:,} combinations.")
     cells = [replace(base, tau=one, lam=other) for one, other in product(taus, lams)]
@@ -55,8 +55,3 @@ def sweep(
     )
     notes = (*trial.notes, *problem.notes)
     return Sweep(table, base, notes, tuple(map(float, taus)), tuple(map(float, lams)))
-
-
-def _values(given: Any) -> list[Any]:
-    several = isinstance(given, Iterable) and not isinstance(given, str)
-    return list(dict.fromkeys(given)) if several else [given]

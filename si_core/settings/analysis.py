@@ -21,6 +21,11 @@ LARGEST_SEED = 2**53 - 1  # a browser holds no larger whole number exactly
 class Keywords:
     """Settings that unpack with `**`."""
 
+    @property
+    def listed(self) -> tuple[str, ...]:
+        """The moderators, where they are named one by one and not as a set."""
+        return () if isinstance(self["moderators"], str) else self["moderators"]
+
     def keys(self) -> list[str]:
         return list(vars(self))
 
@@ -97,6 +102,11 @@ class AnalysisSettings(Keywords):
     def __setstate__(self, state: tuple[dict[str, Any], tuple[Provenance, ...]]) -> None:
         vars(self).update(state[0])
         object.__setattr__(self, "_provenance", state[1])
+
+
+def as_list(given: Any) -> list[Any]:
+    """One value or several."""
+    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
 
 
 def as_names(what: str, value: Any) -> tuple[str, ...]:

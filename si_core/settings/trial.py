@@ -1,13 +1,13 @@
 """How a file becomes a trial: its roles, its preparation and its groups of moderators."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any
 
 from si_core.errors import InputError
-from si_core.settings.analysis import as_count, as_names, as_number, one_of
+from si_core.settings.analysis import as_count, as_list, as_names, as_number, one_of
 from si_core.settings.provenance import Provenance
 
 ESTIMATE = "estimate"  # stands in for a probability that was not logged
@@ -216,5 +216,4 @@ def _as_arm(arm: Any) -> str:
 
 
 def _as_values(what: str, given: Any) -> tuple[Value, ...]:
-    several = isinstance(given, Iterable) and not isinstance(given, str)
-    return tuple(dict.fromkeys(_as_value(what, value) for value in (given if several else [given])))
+    return tuple(dict.fromkeys(_as_value(what, value) for value in as_list(given)))

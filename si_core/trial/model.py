@@ -95,5 +95,10 @@ class Trial:
     def n_rows(self) -> int:
         return len(self.outcome)
 
+    @property
+    def usable(self) -> dict[str, Column]:
+        """The columns that are not set aside."""
+        return {name: own for name, own in self.columns.items() if name not in self.set_aside}
+
     def __repr__(self) -> str:
         return f"<Trial: {self.n_participants:,} participants, {self.n_rows:,} rows>"

@@ -18,7 +18,6 @@ from si_core.report.exports import table_csv
 from si_core.report.figures.effects import curve_figure, groups_figure
 from si_core.report.text import effects
 from si_core.report.text.words import Words
-from si_core.trial.model import Trial
 from si_core.ui.controls import remembered
 from si_core.ui.navigation import calmly
 from si_core.ui.state import Workspace
@@ -26,10 +25,6 @@ from si_core.ui.text import as_label, paragraph, say, show_findings, show_notes
 from si_core.ui.widgets import chart, download
 
 _SHAPES = dict(zip(SHAPES, ("A line", "A bend", "A free curve"), strict=True))
-
-
-def usable(trial: Trial) -> list[str]:
-    return [name for name in trial.columns if name not in trial.set_aside]
 
 
 def for_whom_and_when(space: Workspace, result: Analysis, words: Words, truth: Any) -> None:
@@ -61,12 +56,12 @@ def _groups(result: Any, words: Words, names: list[str], truth: Any, kept: Any) 
     above, trial = st.container(gap="xsmall"), result.trial
     with st.container(horizontal=True, vertical_alignment="bottom"):
         more = st.multiselect(
-            "Add the groups of", usable(trial), format_func=words.column,
+            "Add the groups of", list(trial.usable), format_func=words.column,
             placeholder="Any variable",
             **kept("more"),
         )  # fmt: skip
         crossed = st.multiselect(
-            "Cross two variables", usable(trial), format_func=words.column, max_selections=2,
+            "Cross two variables", list(trial.usable), format_func=words.column, max_selections=2,
             placeholder="Choose two", **kept("crossed"),
         )  # fmt: skip
         cuts = st.text_input(
@@ -107,7 +102,7 @@ def _curve(
 
     def numbers() -> tuple[list[str], list[str]]:
         plain = [
-            n for n in usable(trial) if trial.columns[n].levels is None and not words.is_flag(n)
+            n for n, own in trial.usable.items() if own.levels is None and not words.is_flag(n)
         ]
         return usual.clocks_of(trial), plain
 

@@ -16,7 +16,6 @@ from si_core.report.text.numbers import percent
 from si_core.report.text.words import Words, capital
 from si_core.settings.planned import SCALES, PlannedSettings
 from si_core.trial.wording import without_keywords
-from si_core.ui.answers import usable
 from si_core.ui.controls import LEVELS, remembered
 from si_core.ui.labels import control
 from si_core.ui.state import Workspace
@@ -42,7 +41,7 @@ def protocol_form(space: Workspace) -> None:
     def names(
         label: str, chosen: str | tuple[str, ...], meaning: str, typed: bool = False
     ) -> tuple[str, ...]:
-        options = list(dict.fromkeys([*usable(trial), *chosen]))
+        options = list(dict.fromkeys([*trial.usable, *chosen]))
         return tuple(
             st.multiselect(
                 label, options, list(chosen), lambda name: labels.get(name, name), help=meaning,
@@ -84,7 +83,7 @@ def description(result: Planned, words: Words) -> None:
             found = describe(result.trial)
             chart(outcome_figure(found.outcome, words), "outcome")
             show_table(outcome_table(found.outcome, words))
-            show_table(variables_table(found.variables, words, usable(result.trial)))
+            show_table(variables_table(found.variables, words, list(result.trial.usable)))
             with st.container(horizontal=True):
                 for name in ("participants", "variables", "outcome"):
                     download(

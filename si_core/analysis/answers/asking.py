@@ -22,7 +22,7 @@ from si_core.errors import ConvergenceError, InputError
 from si_core.inference import intervals
 from si_core.inference.intervals import Intervals
 from si_core.notes import SYNTHETIC, Caution, Note, listing
-from si_core.settings.analysis import as_names, as_number, one_of
+from si_core.settings.analysis import as_list, as_names, as_number, one_of
 from si_core.trial.model import Column, Trial
 from si_core.trial.wording import fold, spell
 
@@ -256,8 +256,7 @@ def _is_flag(column: Column) -> bool:
 
 
 def _numbers(what: str, given: Any, most: int) -> list[float]:
-    several = isinstance(given, Iterable) and not isinstance(given, str)
-    values = [as_number(what, one, -1e100, 1e100) for one in (given if several else [given])]
+    values = [as_number(what, one, -1e100, 1e100) for one in as_list(given)]
     if not 0 < len(values) <= most:
         raise InputError(f"{what} needs from 1 to {most:,} numbers.")
     return values

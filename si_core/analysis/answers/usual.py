@@ -30,9 +30,7 @@ def is_clock(trial: Trial, name: str) -> bool:
 
 def clocks_of(trial: Trial) -> list[str]:
     """Those with a unit that people know come first."""
-    names = [
-        name for name in trial.columns if name not in trial.set_aside and is_clock(trial, name)
-    ]
+    names = [name for name in trial.usable if is_clock(trial, name)]
     return sorted(names, key=lambda name: unit_of(trial, name) not in _PERIODS)
 
 

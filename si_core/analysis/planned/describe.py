@@ -14,6 +14,7 @@ from si_core.trial.model import Column, Trial
 ALL = "all"
 ARMS = ("untreated", "treated")
 _PERIODS = 6
+_SUMMARIES = ("share", "mean", "sd", "median", "min", "max")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -53,21 +54,8 @@ def participants_of(trial: Trial) -> pd.DataFrame:
 def variables_of(trial: Trial) -> pd.DataFrame:
     """A variable that is fixed for a person counts each person once, and not once a row."""
     starts = np.flatnonzero(np.diff(trial.participant, prepend=-1))
-    usable = [column for name, column in trial.columns.items() if name not in trial.set_aside]
-    names = [
-        "variable",
-        "level",
-        "unit",
-        "n",
-        "missing",
-        "share",
-        "mean",
-        "sd",
-        "median",
-        "min",
-        "max",
-    ]
-    return pd.DataFrame([row for one in usable for row in _summary(one, starts)], columns=names)
+    rows = [row for column in trial.usable.values() for row in _summary(column, starts)]
+    return pd.DataFrame(rows, columns=["variable", "level", "unit", "n", "missing", *_SUMMARIES])
 
 
 def _summary(column: Column, starts: Ints) -> list[dict[str, Any]]:

@@ -43,8 +43,7 @@ class Columns:
                 "A planned analysis needs the true probability of treatment, and this trial's is "
                 "estimated: give the one from the design, or analyse with the doubly robust loss."
             )
-        listed = () if isinstance(settings.moderators, str) else settings.moderators
-        for name in columns_of(parse_terms(trial, [*listed, *settings.controls])):
+        for name in columns_of(parse_terms(trial, [*settings.listed, *settings.controls])):
             if name in trial.set_aside:
                 raise InputError(
                     f"{name} cannot be in a planned analysis: {trial.set_aside[name]}."

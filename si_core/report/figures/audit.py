@@ -16,8 +16,7 @@ _MOST_BARS, _MOST_PEOPLE = 6, 400
 
 
 def audit_figures(trial: Trial) -> list[Figure]:
-    usable = {name: column for name, column in trial.columns.items() if name not in trial.set_aside}
-    gaps = count_gaps(usable)
+    gaps = count_gaps(trial.usable)
     return [_rows(trial), _treated(trial), *([_gaps(gaps, trial.n_rows)] if gaps else [])]
 
 

@@ -38,7 +38,7 @@ class Choices:
         groups, analysis = self.trial.groups, self.analysis
         entries = [entry for group in TERM_GROUPS for entry in getattr(groups, group)]
         entries += [groups.phase] if groups.phase and groups.by_phase else []
-        entries += [*_listed(analysis), *analysis.always, *(analysis.controls or ())]
+        entries += [*analysis.listed, *analysis.always, *(analysis.controls or ())]
         terms = (term for entry in entries for term in parse_terms(self.trial, [entry]))
         names = dict.fromkeys(name for term in terms for name in term.columns)
         return [name for name in names if name not in self.trial.set_aside]
@@ -67,7 +67,7 @@ def choices_of(draft: Draft, trial: Trial) -> Choices:
     analysis = draft.analysis
     analysis = replace(
         analysis,
-        moderators=allowed(_listed(analysis)) if _listed(analysis) else analysis.moderators,
+        moderators=allowed(analysis.listed) if analysis.listed else analysis.moderators,
         always=allowed(analysis.always),
         controls=None if analysis.controls is None else allowed(analysis.controls),
         loss=loss_for(trial, analysis.loss),
@@ -75,7 +75,3 @@ def choices_of(draft: Draft, trial: Trial) -> Choices:
     )
     groups = replace(groups, phase=trial.groups.phase, **entries)
     return Choices(replace(trial, groups=groups), analysis, dropped)
-
-
-def _listed(analysis: AnalysisSettings) -> tuple[str, ...]:
-    return () if isinstance(analysis.moderators, str) else analysis.moderators

@@ -195,8 +195,7 @@ def settled(
     trial = build_trial(table, replace(saved.trial, synthetic=example is not None))
     set_terms(trial, "extended")
     planned = saved.analysis
-    listed = () if isinstance(planned.moderators, str) else planned.moderators
-    parse_terms(trial, [*listed, *planned.always, *(planned.controls or ())])
+    parse_terms(trial, [*planned.listed, *planned.always, *(planned.controls or ())])
     return Draft(
         name, data, table, trial.settings, planned, example, roles_confirmed=True, people=people
     )

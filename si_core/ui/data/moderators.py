@@ -56,10 +56,6 @@ def show(draft: Draft, trial: Trial) -> Choices | None:
     return None
 
 
-def _usable(trial: Trial) -> list[str]:
-    return [name for name in trial.columns if name not in trial.set_aside]
-
-
 def _current(draft: Draft) -> Groups:
     return choices_of(draft, draft.trial()).trial.groups
 
@@ -70,7 +66,7 @@ def _regroup(draft: Draft, **changes: Any) -> None:
 
 def _group(draft: Draft, plan: Choices, group: str, label: str, **options: Any) -> None:
     chosen = list(getattr(plan.trial.groups, group))
-    offered = options.pop("offered", _usable(plan.trial))
+    offered = options.pop("offered", list(plan.trial.usable))
     binding = bound(draft, group, chosen, lambda new: _regroup(draft, **{group: new}))
     st.multiselect(label, with_current(offered, chosen), placeholder="None", **options, **binding)
 
@@ -95,7 +91,7 @@ def _candidates(draft: Draft, plan: Choices) -> None:
 
     st.multiselect(
         "Which variables might change the treatment's effect?",
-        with_current(_usable(trial), chosen),
+        with_current(trial.usable, chosen),
         placeholder="Choose variables",
         **bound(draft, "baseline", chosen, store),
     )
@@ -104,7 +100,7 @@ def _candidates(draft: Draft, plan: Choices) -> None:
         name: trial.suspect.get(name)
         or trial.not_guessed.get(name)
         or why_not_guessed(trial.columns[name])
-        for name in _usable(trial)
+        for name in trial.usable
         if name not in (*used, trial.groups.phase)
     }
     if reasons:
@@ -141,7 +137,7 @@ def _larger_sets(draft: Draft, plan: Choices) -> None:
     trial, phase = plan.trial, plan.trial.groups.phase
     columns = draft.table.columns
     few = [name for name in columns if len(columns[name].distinct) <= grouping.MOST_PHASES]
-    suitable = [name for name in _usable(trial) if name in few]
+    suitable = [name for name in trial.usable if name in few]
     own = phase if phase in draft.table.columns else None
     st.selectbox(
         "Which variable is the phase of the study?",
@@ -157,7 +153,7 @@ def _larger_sets(draft: Draft, plan: Choices) -> None:
 
 
 def _products(draft: Draft, plan: Choices) -> None:
-    usable, key = _usable(plan.trial), f"data-product-{draft.serial}"
+    usable, key = list(plan.trial.usable), f"data-product-{draft.serial}"
     left, right, last = st.columns([3, 3, 2], vertical_alignment="bottom")
     first = left.selectbox("Multiply", usable, None, key=f"{key}-first")
     second = right.selectbox("by", usable, None, key=f"{key}-second")
@@ -180,7 +176,7 @@ def _products(draft: Draft, plan: Choices) -> None:
 
 
 def _fixed_and_controls(draft: Draft, plan: Choices) -> None:
-    usable, analysis = _usable(plan.trial), plan.analysis
+    usable, analysis = list(plan.trial.usable), plan.analysis
     st.multiselect(
         "Terms fixed in advance",
         with_current([*usable, *plan.trial.groups.custom], analysis.always),

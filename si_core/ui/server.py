@@ -2,7 +2,6 @@
 
 import asyncio
 import logging
-import sys
 from collections.abc import AsyncIterator, Iterator, Mapping
 from contextlib import asynccontextmanager, contextmanager
 from typing import Any
@@ -11,7 +10,6 @@ import pyarrow as pa
 import streamlit as st
 from plotly.offline import get_plotlyjs, get_plotlyjs_version
 from starlette.datastructures import Headers
-from starlette.formparsers import MultiPartParser
 from starlette.middleware import Middleware
 from starlette.requests import Request
 from starlette.responses import Response
@@ -23,7 +21,7 @@ from streamlit.web import cli
 from threadpoolctl import threadpool_limits
 
 from si_core.resources import APP_ROOT
-from si_core.ui import sessions
+from si_core.ui import sessions, uploads
 from si_core.ui.jobs import located
 from si_core.ui.visits import VISITS
 
@@ -56,7 +54,7 @@ def _own_origin_only(app: ASGIApp) -> ASGIApp:
     return guarded
 
 
-MIDDLEWARE = [Middleware(_own_origin_only)]
+MIDDLEWARE = [Middleware(_own_origin_only), Middleware(uploads.in_memory)]
 
 
 @contextmanager
@@ -81,6 +79,7 @@ async def _tidy() -> None:
     while True:
         await asyncio.sleep(_TIDY_SECONDS)
         try:
+            uploads.release()
             departed = sessions.close_departed()
             await asyncio.to_thread(VISITS.sweep, departed)
         except Exception:
@@ -92,8 +91,6 @@ async def lifespan(app: object) -> AsyncIterator[None]:
     """The settings of the process, for as long as it serves."""
     names = {st.get_option("server.address"), *st.get_option("server.allowedHosts")}
     VISITS.configure(shared=not names <= {"127.0.0.1", "localhost", "::1"})
-    # Starlette's one setting for this: it would put any upload past 1 MB in a file on disk.
-    usual, MultiPartParser.spool_max_size = MultiPartParser.spool_max_size, sys.maxsize
     # Arrow's own allocator would keep about 100 MB of a large upload after its visitor had gone.
     pa.set_memory_pool(pa.system_memory_pool())
     tidying = asyncio.create_task(_tidy())
@@ -103,7 +100,6 @@ async def lifespan(app: object) -> AsyncIterator[None]:
             yield
     finally:
         tidying.cancel()
-        MultiPartParser.spool_max_size = usual
 
 
 def serve(options: Mapping[str, Any]) -> None:

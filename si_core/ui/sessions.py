@@ -17,12 +17,6 @@ def track() -> None:
             _open[context.session_id] = context.session_state, context.fragment_storage
 
 
-def drop_uploads() -> None:
-    """An uploader keeps its files until its session ends, even once it has left the page."""
-    if context := get_script_run_ctx():
-        context.uploaded_file_mgr.remove_session_files(context.session_id)
-
-
 def close_departed() -> bool:
     """End the sessions whose tabs have gone, whose callbacks hold data. For the server's thread."""
     server, emptied = runtime.get_instance(), bool(_closed)

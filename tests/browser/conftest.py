@@ -3,6 +3,9 @@ from playwright.sync_api import sync_playwright
 
 from tests.browser.driver import QUIET, find_browser, serve
 
+# A tab lives for seconds, too briefly for optimizing its scripts or tidying its heap to pay.
+SHORT_LIVED = "--max-optimized-bytecode-size=0 --min-semi-space-size=64 --single-threaded-gc"
+
 
 @pytest.fixture(scope="session")
 def profile(tmp_path_factory):
@@ -13,7 +16,7 @@ def profile(tmp_path_factory):
         context = playwright.chromium.launch_persistent_context(
             tmp_path_factory.mktemp("profile"),
             executable_path=find_browser(),
-            args=[*QUIET, "--disable-gpu"],
+            args=[*QUIET, "--disable-gpu", f"--js-flags={SHORT_LIVED}"],
             reduced_motion="reduce",
         )
         yield context

@@ -92,15 +92,15 @@ def test_a_page_that_lost_its_session_never_keeps_old_numbers(visitor, server):
 
 @pytest.fixture(scope="module")
 def watched(profile, tmp_path_factory):
-    """A server that keeps work for twelve seconds, and tells what it holds."""
+    """A server that keeps work for six seconds of a clock that we move, and tells what it holds."""
     log = tmp_path_factory.mktemp("watched") / "log.txt"
     command = (sys.executable, "-m", "streamlit", "run", "tests/browser/watched_app.py")
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv(KEEP_MINUTES, "0.2")
+        patch.setenv(KEEP_MINUTES, "0.1")
         patch.setenv("WATCHED_LOG", str(log))
         with serve((*command, "--server.port")) as running:
             running.log = log
-            running.held = lambda: json.load(urlopen(f"{running.url}/held"))
+            running.held = lambda later=0: json.load(urlopen(f"{running.url}/held?later={later}"))
             yield running
 
 
@@ -112,21 +112,24 @@ def until(done):
     return False
 
 
-def load(tab, watched):
-    upload(tab, ward(), "Find moderators")
+def load(tab, watched, frame):
+    upload(tab, frame, "Find moderators")
     tab.wait_for_selector(".mrt-findings")
-    assert watched.held()["copies"] > 0
-    assert watched.held()["uploads"] == 0
+    held = watched.held()
+    assert held["copies"] > 0
+    assert (held["uploaded"], held["temporary files"], held["allocator"]) == (0, 0, "system")
 
 
 def test_no_copy_is_left_after_forgetting_or_once_the_tab_has_gone(visitor, watched):
     tab = visitor("data", watched.url)
-    load(tab, watched)
+    load(tab, watched, ward().assign(remark="long enough to pass a megabyte " * 25))
     go_to(tab, "Report")
     go_to(tab, "Data")
     press(tab, "Forget my data")
-    tab.wait_for_timeout(15_000)
-    assert watched.held()["copies"] > 0  # an open tab keeps them for longer than twelve seconds
+    for _ in range(2):  # an open tab keeps them for longer than six seconds
+        watched.held(later=5)
+        assert until(lambda: watched.held()["silence"] == 0)
+    assert watched.held()["copies"] > 0
     press(tab, "Forget them now")
     assert until(lambda: watched.held()["copies"] == 0)
     expect(tab.get_by_text("ward.csv")).to_have_count(0)
@@ -134,9 +137,9 @@ def test_no_copy_is_left_after_forgetting_or_once_the_tab_has_gone(visitor, watc
     expect(tab.get_by_text("Your data have expired")).to_have_count(0)
 
     settle(tab)
-    load(tab, watched)
+    load(tab, watched, ward())
     tab.goto("about:blank")
-    assert until(lambda: watched.held()["copies"] == 0)
+    assert until(lambda: watched.held(later=7)["copies"] == 0)
     tab.goto(f"{watched.url}/data")
     expect(tab.get_by_text("Your data have expired")).to_be_visible()
 

@@ -1,9 +1,11 @@
-"""The dashboard, with a stand-in for the address look-up, and a count of what it holds."""
+"""The dashboard, with a stand-in clock and address look-up, and a count of what it holds."""
 
 import gc
 import logging
 import os
+import tempfile
 
+import pyarrow as pa
 import streamlit as st
 from starlette.responses import JSONResponse
 from starlette.routing import Route
@@ -14,8 +16,12 @@ from si_core.trial.cells.table import Table
 from si_core.trial.model import Trial
 from si_core.ui import navigation, server
 from si_core.ui.data.desk import Desk
+from si_core.ui.uploads import Upload
+from si_core.ui.visits import VISITS, Visit
 
-LOOKUPS = []
+LOOKUPS, TEMPORARY, CLOCK = [], [], [0.0]
+VISITS.clock = lambda: CLOCK[0]
+tempfile.TemporaryFile = tempfile.NamedTemporaryFile = lambda **_: TEMPORARY.append(1)
 net_util.get_external_ip = net_util.get_internal_ip = lambda: LOOKUPS.append(1)
 
 
@@ -28,11 +34,18 @@ logging.getLogger("streamlit.error_util").addHandler(logging.FileHandler(os.envi
 
 
 def held(request):
+    CLOCK[0] += float(request.query_params["later"])
     things = gc.get_objects()
+    files = [one.data for one in things if type(one) in (UploadedFileRec, Upload)]
     return JSONResponse(
         {
             "lookups": len(LOOKUPS),
-            "uploads": sum(type(one) is UploadedFileRec for one in things),
+            "temporary files": len(TEMPORARY),
+            "uploaded": sum(map(len, files)),
+            "allocator": pa.default_memory_pool().backend_name,
+            "silence": min(
+                (CLOCK[0] - one.seen for one in things if type(one) is Visit), default=0
+            ),
             "copies": sum(type(one) in (Trial, Table) and "place" in one.columns for one in things),
         }
     )

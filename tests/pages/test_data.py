@@ -1,25 +1,19 @@
 """The Data page, worked as a visitor works it."""
 
-import asyncio
 import html
 import json
 import re
-import tempfile
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 import pytest
-from starlette.datastructures import Headers
-from starlette.formparsers import MultiPartParser
 from streamlit.testing.v1 import AppTest
 
 import si_core as si
 from si_core.report.figures.audit import audit_figures
 from si_core.resources import APP_ROOT, START_FILE
 from si_core.trial.examples import EXAMPLES
-from si_core.ui.server import lifespan
 from tests.settings.test_file import TABLE, VERSION_1
 from tests.settings.version_1_cases import INPUTS
 from tests.trial.helpers import assert_holds, csv, frame, read
@@ -276,24 +270,6 @@ def test_the_dashboard_can_start_on_a_file(tmp_path, monkeypatch):
     (tmp_path / "mine.csv").write_text(TEXT, encoding="utf-8")
     monkeypatch.setenv(START_FILE, str(tmp_path / "mine.csv"))
     assert "mine.csv: 320 rows and 9 columns" in Visitor().words
-
-
-def test_while_the_server_runs_a_large_upload_stays_off_the_disk(monkeypatch):
-    monkeypatch.setattr(tempfile, "TemporaryFile", lambda **_: pytest.fail("written to disk"))
-    start = b'--x\r\nContent-Disposition: form-data; name="file"; filename="trial.csv"\r\n\r\n'
-
-    async def body():
-        yield start + b"1,2\n" * 10**6 + b"\r\n--x--\r\n"
-
-    parser = MultiPartParser(Headers({"content-type": "multipart/form-data; boundary=x"}), body())
-
-    async def upload():
-        async with lifespan(None):
-            return await parser.parse()
-
-    with ThreadPoolExecutor(1) as thread:  # the browser tests may hold this thread's event loop
-        form = thread.submit(asyncio.run, upload()).result()
-    assert form["file"].size == 4 * 10**6
 
 
 def test_the_figures_show_the_trial_with_names_as_text():

@@ -1,11 +1,13 @@
 """The files that a visitor has brought, of any kind and in any order. None displaces another."""
 
 import os
+from collections.abc import Callable
 from contextlib import suppress
 from copy import copy
 from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path
+from typing import Any
 
 from si_core.analysis.options import load_settings
 from si_core.errors import InputError
@@ -18,9 +20,10 @@ from si_core.trial.examples import EXAMPLES
 from si_core.trial.files.load import load_table
 from si_core.trial.limits import MOST_BYTES
 from si_core.trial.wording import Question
-from si_core.ui import sessions, state
-from si_core.ui.data.draft import Draft, Unread, Upload, guessed, settled
+from si_core.ui import state
+from si_core.ui.data.draft import Draft, Unread, guessed, settled
 from si_core.ui.data.saved import Saved, example_for, take_up
+from si_core.ui.uploads import Upload, behind, release
 from si_core.ui.visits import VISITS
 
 _uploaders = count()
@@ -36,9 +39,7 @@ class Desk:
     waiting: Settings | None = None  # a settings file that awaits its data
     saved: list[Saved] = field(default_factory=list)  # lock and project files that await theirs
     message: tuple[str, str] | None = None  # words and their kind, about the last thing loaded
-    uploads: int = field(
-        default_factory=lambda: next(_uploaders)
-    )  # a new key empties the uploaders
+    uploads: int = field(default_factory=_uploaders.__next__)  # a new key empties the uploaders
 
     @property
     def holds_data(self) -> bool:
@@ -96,10 +97,14 @@ class Desk:
             self.add_people(draft, Upload(before.name, before.data))
         return None
 
-    def emptied(self) -> None:
-        """Empty the uploaders, whose files have been taken."""
+    def take(self, files: list[Any], use: Callable[[list[Upload]], None]) -> None:
+        """Use an uploader's files, and empty it."""
+        try:
+            use([behind(file) for file in files])
+        except InputError as error:
+            self.message = str(error), "error"
+        release(*files)
         self.uploads = next(_uploaders)
-        sessions.drop_uploads()
 
     def open_example(self, key: str) -> None:
         example, self.message = EXAMPLES[key], None

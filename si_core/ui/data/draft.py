@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field, replace
 from itertools import count
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -23,13 +23,9 @@ from si_core.trial.preparation.columns import PURPOSES
 from si_core.trial.preparation.people import join_people, load_people, without_people
 from si_core.trial.preparation.roles import is_centred
 from si_core.trial.wording import Question, fold
+from si_core.ui.uploads import Upload
 
 _serial = count()
-
-
-class Upload(NamedTuple):
-    name: str
-    data: bytes
 
 
 @dataclass(eq=False)

@@ -10,7 +10,7 @@ from si_core.trial.wording import spell, without_keywords
 from si_core.ui.data import arms
 from si_core.ui.data.binding import bound, offer, setting, with_current
 from si_core.ui.data.desk import desk
-from si_core.ui.data.draft import Draft, Upload
+from si_core.ui.data.draft import Draft
 from si_core.ui.text import say
 
 _ROLES = {
@@ -134,8 +134,7 @@ def _people(draft: Draft) -> None:
         if draft.people_problem:
             say(without_keywords(draft.people_problem), "error")
     if upload is not None:
-        desk().add_people(draft, Upload(upload.name, upload.getvalue()))
-        desk().emptied()
+        desk().take([upload], lambda files: desk().add_people(draft, *files))
         st.rerun()
 
 

@@ -14,7 +14,8 @@ from si_core.trial.build import build_trial
 from si_core.trial.examples import EXAMPLES
 from si_core.trial.model import Trial
 from si_core.ui import state
-from si_core.ui.data.draft import Draft, Upload
+from si_core.ui.data.draft import Draft
+from si_core.ui.uploads import Upload
 
 
 class Saved(NamedTuple):

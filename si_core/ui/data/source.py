@@ -18,7 +18,7 @@ from si_core.trial.wording import Question, without_keywords
 from si_core.ui import state
 from si_core.ui.data.binding import bound, with_current
 from si_core.ui.data.desk import Desk
-from si_core.ui.data.draft import Draft, Unread, Upload
+from si_core.ui.data.draft import Draft, Unread
 from si_core.ui.navigation import page
 from si_core.ui.report import project_download
 from si_core.ui.tab import kept_for
@@ -101,8 +101,7 @@ def _choose(desk: Desk) -> None:
             )
     if uploads:
         with st.spinner("Reading the file"):
-            desk.receive([Upload(one.name, one.getvalue()) for one in uploads])
-            desk.emptied()
+            desk.take(uploads, desk.receive)
         st.rerun()
 
 

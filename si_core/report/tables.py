@@ -70,12 +70,15 @@ class TextTable:
         return "".join([*parts, "</table>"])
 
 
+def flag(status: str) -> str:
+    return f"⚠ {status}" * (status != OK)
+
+
 def interval_cells(words: Words, row: Any, step: float = 1.0, width: float = 0.0) -> list[str]:
     """The estimate, the interval with any status, and p."""
     size, low, high = words.digits((row.estimate, row.lower, row.upper), step, width)
     limits = f"{low} to {high}" if row.lower < row.upper else ""
-    flag = f"⚠ {row.status}" * (row.status != OK)
-    return [size, f"{limits} {flag}".strip(), numbers.p_value(row.p_value)]
+    return [size, f"{limits} {flag(row.status)}".strip(), numbers.p_value(row.p_value)]
 
 
 def narrowest(rows: Iterable[Any]) -> float:
@@ -204,8 +207,5 @@ def outcome_table(outcome: pd.DataFrame, words: Words) -> TextTable:
                 ]
         lines.append(line)
     mean = f"{capital(words.outcome)}: {'rate' if words.yes_no else 'mean (SD)'}"
-    time = next(iter(words.trial.settings.roles.time_columns), "")
-    since = f"{capital(words.column(time))}, from each person's first" if time else "Rows"
-    return TextTable.of(
-        [since, "Treated rows", mean, "Untreated rows", mean], lines, right=(1, 2, 3, 4)
-    )
+    header = [words.elapsed, "Treated rows", mean, "Untreated rows", mean]
+    return TextTable.of(header, lines, right=(1, 2, 3, 4))

@@ -6,6 +6,7 @@ import numpy as np
 
 from si_core.analysis.methods import SELECTIVE
 from si_core.arrays import Floats
+from si_core.report.figures import marks
 from si_core.report.figures.style import WARM, Figure, axis, figure, rule, safe
 from si_core.trial.audit.findings import count_gaps
 from si_core.trial.model import Trial
@@ -31,11 +32,10 @@ def _by_participant(trial: Trial, values: Floats, hover: str) -> dict[str, Any]:
     places = np.linspace(0, len(values) - 1, min(len(values), _MOST_PEOPLE)).round().astype(int)
     people = np.argsort(values, kind="stable")[places]
     return {
-        "x": (places + 1).tolist(),
-        "y": values[people].tolist(),
+        "x": places + 1,
+        "y": values[people],
         "customdata": [safe(trial.ids[person]) for person in people],
         "hovertemplate": f"Participant %{{customdata}}: {hover}<extra></extra>",
-        "marker": {"color": _COLOUR},
     }
 
 
@@ -43,7 +43,7 @@ def _rows(trial: Trial) -> Figure:
     rows = np.bincount(trial.participant).astype(float)
     return _titled(
         "Rows per participant",
-        {"type": "bar", **_by_participant(trial, rows, "%{y:,} rows")},
+        marks.bars(colour=_COLOUR, **_by_participant(trial, rows, "%{y:,} rows")),
         xaxis=axis("Participants, in order", showticklabels=False),
         yaxis=axis("Rows"),
     )
@@ -55,7 +55,7 @@ def _treated(trial: Trial) -> Figure:
     label = {"xref": "paper", "x": 0, "xanchor": "left", "yanchor": "bottom", "showarrow": False}
     return _titled(
         "Share of rows treated",
-        {"type": "scatter", "mode": "markers", **_by_participant(trial, shares, "%{y:.0%}")},
+        marks.points(marker={"color": _COLOUR}, **_by_participant(trial, shares, "%{y:.0%}")),
         xaxis=axis("Participants, in order", showticklabels=False, showgrid=False, zeroline=False),
         yaxis=axis("Treated", range=[-0.03, 1.03], tickformat=".0%"),
         shapes=[rule(y=value) for value in stated],
@@ -65,21 +65,18 @@ def _treated(trial: Trial) -> Figure:
 
 def _gaps(gaps: dict[str, int], rows: int) -> Figure:
     names = list(gaps)[:_MOST_BARS]
-    places = list(range(len(names)))
-    trace = {
-        "type": "bar",
-        "orientation": "h",
-        "x": [100 * gaps[name] / rows for name in names],
-        "y": places,
-        "customdata": [safe(name) for name in names],
-        "hovertemplate": "%{customdata}: %{x:.1f}% missing<extra></extra>",
-        "marker": {"color": WARM},
-        "width": 0.6,
-    }
+    shares, hover = [100 * gaps[name] / rows for name in names], "%{customdata}: %{x:.1f}% missing"
+    trace = marks.rows(
+        shares,
+        WARM,
+        width=0.6,
+        customdata=list(map(safe, names)),
+        hovertemplate=f"{hover}<extra></extra>",
+    )
     ticks = [safe(name if len(name) <= 18 else f"{name[:17]}…") for name in names]
     return _titled(
         "Missing values" if len(gaps) == len(names) else "Most missing values",
         trace,
         xaxis=axis("% of rows"),
-        yaxis=axis(tickvals=places, ticktext=ticks, autorange="reversed"),
+        yaxis=axis(tickvals=trace["y"], ticktext=ticks, autorange="reversed"),
     )

@@ -7,10 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from si_core.analysis.methods import (
-    METHODS,
-    SELECTIVE,
-)
+from si_core.analysis.methods import METHODS, SELECTIVE
 from si_core.analysis.tabulation import direction
 from si_core.checks.influence import EVERYONE, Influence
 from si_core.checks.placebo import Placebo
@@ -18,6 +15,7 @@ from si_core.checks.sets import Sets
 from si_core.checks.stability import Stability
 from si_core.checks.sweep import Sweep
 from si_core.inference.intervals import NOT_CONVERGED
+from si_core.report.figures import marks
 from si_core.report.figures.style import (
     FAINT,
     GREY,
@@ -34,6 +32,7 @@ from si_core.report.figures.style import (
 from si_core.report.text.words import SET_TITLES, Words
 
 _MOST_TERMS = 16
+_SHARE = "%{x:.0%}<extra></extra>"
 _STATES = {  # a cell's code -> its words and colour
     0: ("not selected", FAINT),
     1: ("selected, direction unclear", "#9AA3AE"),
@@ -90,15 +89,10 @@ def frequency_figure(series: Sequence[Series], words: Words, chance: float | Non
         for column, side in (("frequency", "x"), ("excludes_zero", "x2")):
             share = summary[column].fillna(0).to_numpy()
             error = np.sqrt(share * (1 - share) / one.runs.draws)
-            traces.append(
-                {
-                    "type": "bar", "orientation": "h", "name": one.name, "xaxis": side,
-                    "legendgroup": one.name, "offsetgroup": one.name, "showlegend": side == "x",
-                    "x": share.tolist(), "y": list(range(len(names))),
-                    "marker": {"color": one.colour}, "hovertemplate": "%{x:.0%}<extra></extra>",
-                    "error_x": {"array": error.tolist(), "color": GREY, "thickness": 1, "width": 2},
-                }
-            )  # fmt: skip
+            whiskers = {"array": error.tolist(), "color": GREY, "thickness": 1, "width": 2}
+            series_is = dict.fromkeys(("name", "legendgroup", "offsetgroup"), one.name)
+            bars = marks.rows(share, one.colour, xaxis=side, error_x=whiskers, **series_is)
+            traces.append(bars | {"showlegend": side == "x", "hovertemplate": _SHARE})
     shares = {
         "range": [0, 1.03],
         "tickformat": ".0%",
@@ -106,23 +100,18 @@ def frequency_figure(series: Sequence[Series], words: Words, chance: float | Non
         "dtick": 0.25,
         "side": "top",
     }
-    marks = [] if chance is None else [rule(x=chance, dash="dash") | {"layer": "above"}]
-    traces += [key("A placebo's luckiest term", dash="dash")] * len(marks)
+    luck = [] if chance is None else [rule(x=chance, dash="dash") | {"layer": "above"}]
+    traces += [key("A placebo's luckiest term", dash="dash")] * len(luck)
     return figure(
         traces,
         110 + len(names) * max(36, 13 * len(series) + 8),
         xaxis=axis("Draws that select it", domain=[0, 0.46], **shares),
         xaxis2=axis("…and exclude zero", domain=[0.54, 1], **shares),
         yaxis=term_axis([words.label(name) for name in names]),
-        shapes=marks,
+        shapes=luck,
         barmode="group",
         margin={"l": 10, "r": 20, "t": 100, "b": 10},
     )
-
-
-def _codes(table: pd.DataFrame) -> pd.DataFrame:
-    kept = table[table["status"] != NOT_CONVERGED]
-    return kept.assign(code=direction(kept).map({0: 1, 1: 2, -1: 3}))
 
 
 def _state_map(
@@ -139,17 +128,23 @@ def _state_map(
         "text": hover.to_numpy().tolist(), "hovertemplate": "%{x}: %{text}<extra></extra>",
     }  # fmt: skip
     keys = [
-        {"type": "scatter", "mode": "markers", "x": [None], "y": [None], "name": name}
-        | {"marker": {"symbol": "square", "size": 13, "color": colour}}
+        marks.points(
+            [None], [None], name=name, marker={"symbol": "square", "size": 13, "color": colour}
+        )
         for name, colour in _STATES.values()
     ]
     upward = term_axis([words.label(name) for name in list(grid.index)])
     return figure([cells, *keys], 130 + 34 * len(grid), xaxis=across, yaxis=upward)
 
 
-def _commonest(codes: pd.DataFrame) -> list[str]:
+def _grid(table: pd.DataFrame, by: Any, columns: Any, names: Sequence[str] = ()) -> pd.DataFrame:
+    """The codes of these terms, or of those that are most often clear, in each repeat."""
+    kept = table[table["status"] != NOT_CONVERGED]
+    codes = kept.assign(code=direction(kept).map({0: 1, 1: 2, -1: 3}))
     clear = (codes["code"] > 1).groupby(codes["term"], sort=False).agg(["sum", "size"])
-    return list(clear.sort_values(["sum", "size"], ascending=False).index[:_MOST_TERMS])
+    names = names or list(clear.sort_values(["sum", "size"], ascending=False).index[:_MOST_TERMS])
+    grid = codes.pivot(index="term", columns=by, values="code")
+    return grid.reindex(index=names, columns=columns).fillna(0)
 
 
 def _draw_axis(runs: Stability) -> tuple[int, str]:
@@ -158,28 +153,21 @@ def _draw_axis(runs: Stability) -> tuple[int, str]:
 
 
 def draw_map(series: Series, words: Words, names: Sequence[str]) -> Figure:
-    grid = _codes(series.rows).pivot(index="term", columns="draw", values="code")
-    grid = grid.reindex(index=names, columns=range(series.runs.draws)).fillna(0)
+    grid = _grid(series.rows, "draw", range(series.runs.draws), names)
     first, title = _draw_axis(series.runs)
     return _state_map(grid, words, (first + grid.columns).tolist(), axis(title), gap=0)
 
 
 def sweep_map(sweep: Sweep, words: Words) -> Figure:
-    codes = _codes(sweep.rows[sweep.rows["method"] == SELECTIVE.name])
     cells = pd.MultiIndex.from_product([sweep.tau, sweep.lam])
-    grid = codes.pivot(index="term", columns=["tau", "lam"], values="code")
-    grid = grid.reindex(index=_commonest(codes), columns=cells).fillna(0)
+    grid = _grid(sweep.rows[sweep.rows["method"] == SELECTIVE.name], ["tau", "lam"], cells)
     x = [[f"τ = {tau:g}" for tau, _ in cells], [f"{lam:g}" for _, lam in cells]]
-    across = axis(
-        "Strictness (λ), within each amount of added randomness (τ)", type="multicategory"
-    )
-    return _state_map(grid, words, x, across, gap=3)
+    title = "Strictness (λ), within each amount of added randomness (τ)"
+    return _state_map(grid, words, x, axis(title, type="multicategory"), gap=3)
 
 
 def sets_map(sets: Sets, words: Words) -> Figure:
-    codes = _codes(sets.rows)
-    grid = codes.pivot(index="term", columns="set", values="code")
-    grid = grid.reindex(index=_commonest(codes), columns=list(sets.terms)).fillna(0)
+    grid = _grid(sets.rows, "set", list(sets.terms))
     for name, terms in sets.terms.items():
         grid[name] = grid[name].where(grid.index.isin([term.name for term in terms]))
     titles = [f"{SET_TITLES[name]} ({len(terms)})" for name, terms in sets.terms.items()]
@@ -187,13 +175,12 @@ def sets_map(sets: Sets, words: Words) -> Figure:
 
 
 def influence_map(influence: Influence, words: Words) -> Figure:
-    codes = _codes(influence.rows)
-    grid = codes.pivot(index="term", columns="without", values="code")
-    grid = grid.reindex(index=_commonest(codes), columns=[EVERYONE, *influence.ids]).fillna(0)
-    x = ["(nobody)", *map(safe, influence.ids)]
-    return _state_map(
-        grid, words, x, axis("Participant left out", type="category"), gap=int(len(x) < 150)
+    grid = _grid(influence.rows, "without", [EVERYONE, *influence.ids])
+    x, across = (
+        ["(nobody)", *map(safe, influence.ids)],
+        axis("Participant left out", type="category"),
     )
+    return _state_map(grid, words, x, across, gap=int(len(x) < 150))
 
 
 def term_draws_figure(series: Series, words: Words, name: str, span: Sequence[float]) -> Figure:
@@ -210,31 +197,22 @@ def term_draws_figure(series: Series, words: Words, name: str, span: Sequence[fl
     for clear, colour in ((False, _STATES[1][1]), (True, series.colour)):
         own = rows[(rows["direction"] != 0) == clear]
         ends = np.column_stack([own["lower"], own["upper"], own["upper"] * np.nan]).ravel()
-        line = {"x": np.repeat(first + own["draw"], 3).tolist(), "y": shown(ends)}
-        traces.append(
-            {"type": "scatter", "mode": "lines", "line": {"color": colour, "width": 1.3}} | line
-        )
+        x = np.repeat(first + own["draw"], 3)
+        traces.append(marks.line(x, shown(ends), line={"color": colour, "width": 1.3}))
     limits = (words.factor * step * np.array(span) / (np.log(10) if words.ratio else 1)).tolist()
-    return figure(
-        traces,
-        280,
-        xaxis=axis(title, range=[first - 1, first + series.runs.draws], zeroline=False),
-        yaxis=axis(
-            f"{'Ratio of ratios' if words.ratio else 'Change'}{words.suffix} per "
-            f"{per or 'level'}", range=limits, zeroline=False,
-            type="log" if words.ratio else "linear",
-        ),
-        shapes=[rule(y=float(words.ratio), dash="solid")],
-        showlegend=False,
-    )  # fmt: skip
+    change = f"{'Ratio of ratios' if words.ratio else 'Change'}{words.suffix} per {per or 'level'}"
+    across = axis(title, range=[first - 1, first + series.runs.draws], zeroline=False)
+    upward = axis(change, range=limits, zeroline=False, type=words.axis_type)
+    none = rule(y=float(words.ratio), dash="solid")
+    return figure(traces, 280, xaxis=across, yaxis=upward, shapes=[none], showlegend=False)
 
 
 def size_figure(series: Sequence[Series]) -> Figure:
     traces = []
     for one in series:
         sizes = np.bincount(one.rows["draw"].to_numpy(int), minlength=one.runs.draws)
-        bars = {"y": (np.bincount(sizes) / one.runs.draws).tolist(), "name": one.name}
-        traces.append({"type": "bar", "marker": {"color": one.colour}} | bars)
+        shares = np.bincount(sizes) / one.runs.draws
+        traces.append(marks.bars(range(len(shares)), shares, one.colour, name=one.name))
     upward = axis("Share of draws", tickformat=".0%")
     return figure(traces, 320, xaxis=axis("Terms selected"), yaxis=upward)
 
@@ -265,21 +243,15 @@ def placebo_figure(placebo: Placebo, level: float) -> Figure:
         }
         for at, row in enumerate(rows)
     ]  # fmt: skip
-    names = [safe(METHODS[row.method].label, 20) for row in rows]
-    return figure(
-        [*traces, key("The level promised", dash="dash") | {"showlegend": True}],
-        120 + 56 * len(rows),
-        xaxis=axis(
-            "Share of intervals that cover the true value, zero", range=[0, 1.02], tickformat=".0%"
-        ),
-        yaxis=axis(
-            tickvals=list(range(len(rows))),
-            ticktext=names,
-            range=[len(rows) - 0.5, -0.8],
-            zeroline=False,
-        ),
-        shapes=[rule(x=level, dash="dash")],
+    across = axis(
+        "Share of intervals that cover the true value, zero", range=[0, 1.02], tickformat=".0%"
     )
+    upward = term_axis([METHODS[row.method].label for row in rows], 20) | {
+        "range": [len(rows) - 0.5, -0.8]
+    }
+    traces.append(key("The level promised", dash="dash") | {"showlegend": True})
+    promised = rule(x=level, dash="dash")
+    return figure(traces, 120 + 56 * len(rows), xaxis=across, yaxis=upward, shapes=[promised])
 
 
 def alone_figure(rows: Sequence[Any], words: Words) -> Figure:
@@ -288,14 +260,11 @@ def alone_figure(rows: Sequence[Any], words: Words) -> Figure:
         np.array([words.shown(words.spread(row.term) * getattr(row, name)) for row in rows])
         for name in ("estimate", "lower", "upper")
     )
-    bars = {"array": (upper - estimate).tolist(), "arrayminus": (estimate - lower).tolist()}
-    points = {
-        "type": "scatter", "mode": "markers", "name": "Intervals that all hold at once",
-        "x": estimate.tolist(), "y": list(range(len(rows))), "hoverinfo": "skip",
-        "marker": {"color": GREY, "size": 9}, "error_x": bars | {"color": GREY, "width": 0},
-    }  # fmt: skip
-    none = key("No change", dash="solid") | {"x": [words.shown(0)] * 2, "y": [-1, len(rows)]}
+    points = marks.points(estimate, range(len(rows)), marker={"color": GREY, "size": 9})
+    points |= {"name": "Intervals that all hold at once", "hoverinfo": "skip"}
+    points["error_x"] = marks.reach(upper - estimate, estimate - lower, GREY, 2)
+    none = marks.reference("No change", [words.shown(0)] * 2, [-1, len(rows)])
     title = f"{words.slope_title}, per standard deviation or level"
-    across = axis(title, type="log" if words.ratio else "linear", zeroline=False, showgrid=True)
+    across = axis(title, type=words.axis_type, zeroline=False, showgrid=True)
     upward = term_axis([words.label(row.term) for row in rows])
     return figure([points, none], 110 + 34 * len(rows), xaxis=across, yaxis=upward)

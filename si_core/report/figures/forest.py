@@ -6,23 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from si_core.analysis.methods import (
-    METHODS,
-)
+from si_core.analysis.methods import METHODS
 from si_core.analysis.result import Analysis
 from si_core.arrays import Flags, Floats
 from si_core.inference.intervals import OK
-from si_core.report.figures.style import (
-    FAINT,
-    Figure,
-    axis,
-    figure,
-    marker,
-    rule,
-    safe,
-    term_axis,
-    truth_marks,
-)
+from si_core.report.figures import marks
+from si_core.report.figures.style import FAINT, Figure, axis, figure, marker, rule, safe, term_axis
 from si_core.report.text.sentences import rows_by_term
 from si_core.report.text.words import Words
 
@@ -30,11 +19,11 @@ MOST_ROWS = 40
 _LINE = 11  # pixels for one interval
 _LEAST = 150  # pixels for all of them
 # Margins and labels that fit themselves make Plotly measure and draw again, which doubles a redraw.
-_FIXED = {"automargin": False, "tickangle": 0, "ticklabeloverflow": "allow"}
+_FIXED = {"automargin": False, "tickangle": 0, "ticklabeloverflow": "allow", "fixedrange": True}
+_UNSAID: dict[str, Any] = {"showlegend": False, "hoverinfo": "skip"}
 _ARROWS = ("arrow-left", "arrow-right")
 
 Truth = Mapping[tuple[str, str], float]  # by method and term
-Trace = dict[str, Any]
 
 
 def forest_figure(
@@ -50,19 +39,14 @@ def forest_figure(
     traces.append(plot.remarks())
     if truth is not None:
         true = [truth[row.method, row.term] for row in plot.rows]
-        traces.append(truth_marks(plot.across(plot.scale * true), plot.heights.tolist()))
+        traces.append(marks.truth(plot.across(plot.scale * true), plot.heights))
 
     per = "in the units shown" if own_units else "per standard deviation or level"
     per += " (synthetic data)" * result.trial.settings.synthetic  # the figure can be saved alone
     span = np.array([plot.low - plot.nudge, plot.high + plot.nudge])
+    limits = (span / math.log(10) if words.ratio else words.factor * span).tolist()
     across = axis(
-        range=(span / math.log(10) if words.ratio else words.factor * span).tolist(),
-        type="log" if words.ratio else "linear",
-        side="top",
-        zeroline=False,
-        showgrid=True,
-        fixedrange=True,
-        nticks=6,
+        range=limits, type=words.axis_type, side="top", zeroline=False, showgrid=True, nticks=6
     )
     labels = list(map(words.stepped if own_units else words.label, plot.names))
     upward = term_axis(labels, 22)
@@ -73,24 +57,20 @@ def forest_figure(
     title = {"text": heading, "xref": "paper", "yref": "paper", "x": 1, "y": 1, "yshift": 22}
     title |= {"xanchor": "right", "yanchor": "bottom", "align": "right", "showarrow": False}
     # One path between the rows draws faster than a grid of minor ticks.
-    edges = {
-        "type": "path",
-        "xref": "paper",
-        "line": {"color": FAINT, "width": 1},
-        "layer": "below",
-    }
-    edges["path"] = "".join(f"M0,{at + 0.5}L1,{at + 0.5}" for at in range(len(plot.names)))
+    below = {"xref": "paper", "layer": "below"}
+    path = "".join(f"M0,{at + 0.5}L1,{at + 0.5}" for at in range(len(plot.names)))
+    edges = below | {"type": "path", "path": path, "line": {"color": FAINT, "width": 1}}
     shapes = [rule(x=1 if words.ratio else 0, dash="solid"), edges]
     if chosen in plot.names:
         at = plot.names.index(chosen)
-        band = {"type": "rect", "xref": "paper", "x0": -1, "x1": 1, "y0": at - 0.5, "y1": at + 0.5}
-        shapes.append(band | {"fillcolor": FAINT, "line": {"width": 0}, "layer": "below"})
+        band = {"type": "rect", "x0": -1, "x1": 1, "y0": at - 0.5, "y1": at + 0.5}
+        shapes.append(below | band | {"fillcolor": FAINT, "line": {"width": 0}})
     row = max(34, 16 * max(map(len, lines)), round(_LINE / plot.gap), _LEAST // len(plot.names))
     return figure(
         traces,
         top + 6 + len(plot.names) * row,
         xaxis=across | _FIXED,
-        yaxis=upward | _FIXED | {"fixedrange": True},
+        yaxis=upward | _FIXED,
         shapes=shapes,
         annotations=[title],
         margin={"l": 16 + 6.4 * min(longest, 24), "r": 12, "t": top, "b": 6, "autoexpand": False},
@@ -125,41 +105,26 @@ class _Forest:
     def across(self, points: Any) -> list[float]:
         return [self.words.shown(float(x)) for x in points]
 
-    def method_traces(self, method: str) -> list[Trace]:
+    def method_traces(self, method: str) -> list[marks.Trace]:
         own = [at for at, row in enumerate(self.rows) if row.method == method]
         values, heights = self.values[:, own], self.heights[own]
         estimate, lower, upper = self.clipped[:, own]
         x, left, right = (np.array(self.across(part)) for part in (estimate, lower, upper))
-        shared = {"type": "scatter", "mode": "markers", "legendgroup": method}
-        bars = {
-            "array": (right - x).tolist(),
-            "arrayminus": (x - left).tolist(),
-            "color": METHODS[method].colour,
-            "thickness": 3 if method == self.methods[0] else 2,
-            "width": 0,
-        }
-        points = {
-            "name": METHODS[method].label,
-            "x": x.tolist() or [np.nan],
-            "y": heights.tolist() or [np.nan],
-            "error_x": bars,
-            "marker": marker(method),
-            "showlegend": True,
-            "hoverinfo": "text",
-            "hovertext": [self._hover(at) for at in own],
-        }
+        look, thickness = METHODS[method], 3 if method == self.methods[0] else 2
+        # A method that selected nothing needs one blank point to stay in the legend.
+        points = marks.points(x.tolist() or [np.nan], heights.tolist() or [np.nan], name=look.label)
+        points |= {"marker": marker(method), "legendgroup": method, "showlegend": True}
+        points |= {"hoverinfo": "text", "hovertext": [self._hover(at) for at in own]}
+        points["error_x"] = marks.reach(right - x, x - left, look.colour, thickness)
         beyond = np.abs(estimate - values[0]) > 0
         if beyond.any():  # a marker on the edge would pass for the estimate
             points["marker"] = marker(method) | {"size": (9 * ~beyond).tolist(), "opacity": 1}
         side, at = np.nonzero([lower > values[1], upper < values[2]])
-        arrows = {
-            "x": np.array([left, right])[side, at].tolist(),
-            "y": heights[at].tolist(),
-            "marker": marker(method, 12) | {"symbol": [_ARROWS[end] for end in side]},
-            "showlegend": False,
-            "hoverinfo": "skip",
-        }
-        return [shared | points, *[shared | arrows] * bool(len(at))]
+        heads = marker(method, 12) | {"symbol": [_ARROWS[end] for end in side]}
+        arrows = marks.points(
+            np.array([left, right])[side, at], heights[at], marker=heads, **_UNSAID
+        )
+        return [points, *[arrows | {"legendgroup": method}] * bool(len(at))]
 
     def _hover(self, at: int) -> str:
         row, words = self.rows[at], self.words
@@ -167,13 +132,10 @@ class _Forest:
         amounts = [(step, f" per {per}" * bool(per))]
         if per and not self.own_units:
             amounts.insert(0, (self.scale[at], " per SD"))
-        lines = [
-            "{} ({} to {})".format(*words.digits(limits, size)) + words.suffix + unit
-            for size, unit in amounts
-        ]
+        lines = [words.bracketed(limits, size) + words.suffix + unit for size, unit in amounts]
         return "<br>".join(map(safe, [words.label(row.term), METHODS[row.method].label, *lines]))
 
-    def remarks(self) -> Trace:
+    def remarks(self) -> marks.Trace:
         """Says "not selected", or gives a status, on whichever side has more room."""
         found = []
         for name, rows in self.by_term.items():
@@ -188,11 +150,8 @@ class _Forest:
                 place = self._beside(np.nan_to_num(left), np.nan_to_num(right), height)
                 found.append((*place, f"⚠ {row.status}"))
         x, y, side, text = (list(part) for part in zip(*found, strict=True)) if found else [[]] * 4
-        return {
-            "type": "scatter", "mode": "text", "showlegend": False, "hoverinfo": "skip",
-            "x": self.across(x), "y": y, "text": text, "textposition": side,
-            "textfont": {"size": 10},
-        }  # fmt: skip
+        said = {"mode": "text", "text": text, "textposition": side, "textfont": {"size": 10}}
+        return marks.points(self.across(x), y, **said, **_UNSAID)
 
     def _beside(self, left: float, right: float, height: float) -> tuple[float, float, str]:
         before, after = left - self.low, self.high - right

@@ -6,17 +6,8 @@ import numpy as np
 import pandas as pd
 
 from si_core.analysis.methods import METHODS, SELECTIVE
-from si_core.report.figures.style import (
-    FAINT,
-    GREY,
-    WARM,
-    Figure,
-    axis,
-    figure,
-    marker,
-    rule,
-    safe,
-)
+from si_core.report.figures import marks
+from si_core.report.figures.style import FAINT, GREY, WARM, Figure, axis, figure, marker, rule, safe
 from si_core.simulation.plans import Plan
 from si_core.simulation.published import published
 from si_core.simulation.setting import PARAMETERS
@@ -28,12 +19,9 @@ _PANELS = {
     "length": "Mean interval length",
     "extremely_wide": "Trials with a huge interval",
 }
+_AUTHORS = {"symbol": "diamond-open", "size": 14, "color": WARM}
+_BAR = 1.5  # pixels
 _STEP = 0.17  # between the methods at one value
-
-
-def _bars(above: Any, below: Any, colour: str) -> dict[str, Any]:
-    sizes = {"array": list(above), "arrayminus": list(below)}
-    return sizes | {"symmetric": False, "color": colour, "width": 0, "thickness": 1.5}
 
 
 def study_figure(result: Simulation) -> Figure:
@@ -45,46 +33,27 @@ def study_figure(result: Simulation) -> Figure:
     if not unbounded:
         panels = [name for name in panels if name != "extremely_wide"]
     shift = {method: (at - (len(methods) - 1) / 2) * _STEP for at, method in enumerate(methods)}
-    marks, traces, titles = published(ran), [], []
+    theirs, traces, titles = published(ran), [], []
     layout: dict[str, Any] = {}
     for at, name in enumerate(panels):
         suffix = str(at + 1) if at else ""
         on = {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}"}
-        shape = ".3g" if name == "length" else ".1%"
+        hover = ("%{y:.3g}" if name == "length" else "%{y:.1%}") + "<extra></extra>"
         for method in unbounded if name == "extremely_wide" else methods:
             rows, look = summary[summary["method"] == method], METHODS[method]
             reach = 1.96 * rows[f"{name}_error"]
-            traces.append(
-                on
-                | {
-                    "type": "scatter",
-                    "mode": "markers",
-                    "x": [ran.values.index(value) + shift[method] for value in rows["value"]],
-                    "y": rows[name].tolist(),
-                    "error_y": _bars(reach, reach.clip(upper=rows[name]), look.colour),
-                    "marker": marker(method, 8),
-                    "name": look.label,
-                    "legendgroup": method,
-                    "showlegend": not at,
-                    "hovertemplate": f"{look.label}: %{{y:{shape}}}<extra></extra>",
-                }
-            )
-        if own := [mark for mark in marks if mark.measure == name]:
+            x = [ran.values.index(value) + shift[method] for value in rows["value"]]
+            dots = marks.points(x, rows[name], marker=marker(method, 8), name=look.label, **on)
+            dots["error_y"] = marks.reach(reach, reach.clip(upper=rows[name]), look.colour, _BAR)
+            dots["hovertemplate"] = f"{look.label}: {hover}"
+            traces.append(dots | {"legendgroup": method, "showlegend": not at})
+        if own := [mark for mark in theirs if mark.measure == name]:
             source = "stated" if own[0].stated else "read off a plot"
-            traces.append(
-                on
-                | {
-                    "type": "scatter",
-                    "mode": "markers",
-                    "x": [ran.values.index(mark.value) + shift[mark.method] for mark in own],
-                    "y": [mark.figure for mark in own],
-                    "marker": {"symbol": "diamond-open", "size": 14, "color": WARM},
-                    "name": "The authors' figure",
-                    "legendgroup": "paper",
-                    "showlegend": not any(trace["legendgroup"] == "paper" for trace in traces),
-                    "hovertemplate": f"The authors ({source}): %{{y:{shape}}}<extra></extra>",
-                }
-            )
+            x = [ran.values.index(mark.value) + shift[mark.method] for mark in own]
+            dots = marks.points(x, [mark.figure for mark in own], name="The authors' figure", **on)
+            dots |= {"marker": _AUTHORS, "hovertemplate": f"The authors ({source}): {hover}"}
+            first = not any(trace["legendgroup"] == "paper" for trace in traces)
+            traces.append(dots | {"legendgroup": "paper", "showlegend": first})
         width = 1.06 / len(panels)
         domain = [at * width, min(1.0, (at + 1) * width - 0.06)]
         layout[f"xaxis{suffix}"] = axis(
@@ -116,9 +85,8 @@ def _stacked(axes: dict[str, Any], titles: list[Any], margin: dict[str, int]) ->
     for at in range(len(heads)):
         suffix, top = str(at + 1) if at else "", 1 - at * step
         narrow[f"xaxis{suffix}"] = axes[f"xaxis{suffix}"] | {"domain": [0, 1]}
-        narrow[f"yaxis{suffix}"] = axes[f"yaxis{suffix}"] | {
-            "domain": [max(0, top - step + 0.08), top]
-        }
+        domain = [max(0, top - step + 0.08), top]
+        narrow[f"yaxis{suffix}"] = axes[f"yaxis{suffix}"] | {"domain": domain}
         heads[at] = heads[at] | {"x": 0.5, "y": top}
     return narrow | {"annotations": [*heads, foot]}
 
@@ -132,12 +100,9 @@ def value_text(value: Any) -> str:
     return value if isinstance(value, str) else f"{value:g}"
 
 
-def _by_kind(terms: pd.DataFrame, method: str) -> list[tuple[pd.DataFrame, str, str]]:
-    real = terms["real"]
-    return [
-        (terms[real], "Real moderator", METHODS[method].colour),
-        (terms[~real], "No effect", GREY),
-    ]
+def _by_kind(terms: pd.DataFrame) -> list[tuple[pd.DataFrame, str, str]]:
+    real, colour = terms["real"], METHODS[terms["method"].iloc[0]].colour
+    return [(terms[real], "Real moderator", colour), (terms[~real], "No effect", GREY)]
 
 
 def _term_axis(terms: pd.DataFrame) -> dict[str, Any]:
@@ -146,43 +111,25 @@ def _term_axis(terms: pd.DataFrame) -> dict[str, Any]:
 
 def term_coverage_figure(terms: pd.DataFrame, level: float) -> Figure:
     """Each term's coverage when selected, for one value and method. Size shows how often it is."""
-    method = terms["method"].iloc[0]
-    traces = [
-        {
-            "type": "scatter",
-            "mode": "markers",
-            "x": rows["term"].tolist(),
-            "y": rows["coverage"].tolist(),
-            "error_y": _bars(
-                rows["coverage_upper"] - rows["coverage"],
-                rows["coverage"] - rows["coverage_lower"],
-                colour,
-            ),
-            "marker": marker(method, color=colour)
-            | {"size": (5 + 10 * np.sqrt(rows["frequency"].fillna(0))).tolist()},
-            "customdata": rows["intervals"].tolist(),
-            "name": name,
-            "hovertemplate": "%{x}: %{y:.1%} of %{customdata} intervals<extra></extra>",
-        }
-        for rows, name, colour in _by_kind(terms, method)
-    ]
+    traces, hover = [], "%{x}: %{y:.1%} of %{customdata} intervals<extra></extra>"
+    for rows, name, colour in _by_kind(terms):
+        share, sizes = rows["coverage"], 5 + 10 * np.sqrt(rows["frequency"].fillna(0))
+        look = marker(terms["method"].iloc[0], color=colour) | {"size": sizes.tolist()}
+        above, below = rows["coverage_upper"] - share, share - rows["coverage_lower"]
+        dots = marks.points(rows["term"], share, name=name, marker=look, hovertemplate=hover)
+        dots["error_y"] = marks.reach(above, below, colour, _BAR)
+        traces.append(dots | {"customdata": rows["intervals"].tolist()})
     up = axis("Coverage when selected", tickformat="~%", range=[-0.04, 1.04], zeroline=False)
     return figure(traces, 340, xaxis=_term_axis(terms), yaxis=up, shapes=[rule(y=level)])
 
 
 def term_frequency_figure(terms: pd.DataFrame) -> Figure:
     """How often each term is selected, for one value and method."""
+    hover = "%{x}: %{y:.0%}; SD of its length %{customdata:.2g}<extra></extra>"
     traces = [
-        {
-            "type": "bar",
-            "x": rows["term"].tolist(),
-            "y": rows["frequency"].tolist(),
-            "marker": {"color": colour},
-            "customdata": rows["length_sd"].tolist(),
-            "name": name,
-            "hovertemplate": "%{x}: %{y:.0%}; SD of its length %{customdata:.2g}<extra></extra>",
-        }
-        for rows, name, colour in _by_kind(terms, terms["method"].iloc[0])
+        marks.bars(rows["term"], rows["frequency"], colour, name=name, hovertemplate=hover)
+        | {"customdata": rows["length_sd"].tolist()}
+        for rows, name, colour in _by_kind(terms)
     ]
     up = axis("Selected", tickformat="~%", range=[0, 1.02])
     return figure(traces, 320, xaxis=_term_axis(terms), yaxis=up, barmode="overlay")
@@ -191,14 +138,10 @@ def term_frequency_figure(terms: pd.DataFrame) -> Figure:
 def draws_figure(runs: pd.DataFrame, real: int) -> Figure:
     """The selected set of each seed, for one value and method."""
     found = (runs["recall"].fillna(0) * real).round()
-    parts = (
-        ("Real moderators", found, METHODS[runs["method"].iloc[0]].colour),
-        ("Others", runs["selected"] - found, GREY),
-    )
-    draws = (runs["replication"] + 1).tolist()
+    draws, colour = runs["replication"] + 1, METHODS[runs["method"].iloc[0]].colour
     traces = [
-        {"type": "bar", "x": draws, "y": counts.tolist(), "name": name, "marker": {"color": colour}}
-        for name, counts, colour in parts
+        marks.bars(draws, found, colour, name="Real moderators"),
+        marks.bars(draws, runs["selected"] - found, GREY, name="Others"),
     ]
     return figure(
         traces, 280, xaxis=axis("Draw"), yaxis=axis("Terms selected"), barmode="stack",
@@ -212,12 +155,14 @@ def plan_figure(result: Plan) -> Figure:
     hover = "%{x} participants: %{y:.0%}<extra></extra>"
     line: dict[str, Any] = {"type": "scatter", "mode": "lines+markers", "hovertemplate": hover}
     line |= {"x": table["participants"].tolist(), "showlegend": True}
-    power = {"y": table["power"].tolist(), "marker": marker("selective")}
+    power = {"y": table["power"].tolist(), "marker": marker(SELECTIVE.name)}
     power |= {"name": "The average effect is detected"}
     needed, (fewest, most) = result.needed, result.limits
     shapes = [rule(y=result.chance), *([rule(x=needed)] if needed else [])]
     if "lower" in table:
-        bars = _bars(table["upper"] - table["power"], table["power"] - table["lower"], colour)
+        bars = marks.reach(
+            table["upper"] - table["power"], table["power"] - table["lower"], colour, _BAR
+        )
         power |= {"error_y": bars, "name": "Selected, and its interval excludes 0"}
         if most:
             band = {"type": "rect", "x1": most, "fillcolor": FAINT, "line": {"width": 0}}

@@ -20,27 +20,15 @@ CONFIG = {
     "typesetMath": False,
     "toImageButtonOptions": {"format": "svg"},
     "modeBarButtonsToRemove": [
-        "select2d",
-        "lasso2d",
-        "autoScale2d",
-        "zoom2d",
-        "pan2d",
-        "zoomIn2d",
-        "zoomOut2d",
+        f"{tool}2d" for tool in ("select", "lasso", "autoScale", "zoom", "pan", "zoomIn", "zoomOut")
     ],
 }
 
 
 def figure(traces: list[dict[str, Any]], height: int, **layout: Any) -> Figure:
     """A figure with the legend above it and margins that grow to fit its labels."""
-    legend = {
-        "orientation": "h",
-        "x": 0,
-        "xref": "container",
-        "y": 1,
-        "yref": "container",
-        "yanchor": "top",
-    }
+    corner = {"x": 0, "y": 1, "xref": "container", "yref": "container", "yanchor": "top"}
+    legend = corner | {"orientation": "h"}
     base = {"height": height, "margin": {"l": 10, "r": 20, "t": 10, "b": 10}, "legend": legend}
     return {"data": traces, "layout": base | layout}
 
@@ -74,11 +62,8 @@ def rule(*, x: float | None = None, y: float | None = None, dash: str = "dot") -
 
 def marker(method: str, size: int = 9, **options: Any) -> dict[str, Any]:
     """A method's own colour and symbol."""
-    return {
-        "color": METHODS[method].colour,
-        "symbol": METHODS[method].symbol,
-        "size": size,
-    } | options
+    own = METHODS[method]
+    return {"color": own.colour, "symbol": own.symbol, "size": size} | options
 
 
 def term_axis(labels: Sequence[str], width: int = 28) -> dict[str, Any]:
@@ -89,21 +74,15 @@ def term_axis(labels: Sequence[str], width: int = 28) -> dict[str, Any]:
     )  # fmt: skip
 
 
-def truth_marks(x: Sequence[float], y: Sequence[float]) -> dict[str, Any]:
-    look = {"symbol": "diamond-open", "size": 11, "color": WARM, "line": {"width": 2}}
-    points = {"x": list(x), "y": list(y), "marker": look, "hoverinfo": "skip"}
-    return {"type": "scatter", "mode": "markers", "name": "Truth"} | points
-
-
 def key(name: str, colour: str = GREY, width: float = 1.5, dash: str = "dot") -> dict[str, Any]:
     """A legend entry for a line that is a shape, or that may be absent."""
     line = {"color": colour, "width": width, "dash": dash}
     return {
         "type": "scatter",
-        "name": name,
+        "mode": "lines",
         "x": [None],
         "y": [None],
-        "mode": "lines",
+        "name": name,
         "line": line,
     }
 

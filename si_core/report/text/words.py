@@ -163,6 +163,10 @@ class Words:
         return 100.0 if self.points else 1.0
 
     @property
+    def axis_type(self) -> str:
+        return "log" if self.ratio else "linear"
+
+    @property
     def suffix(self) -> str:
         return " percentage points" * self.points
 
@@ -195,6 +199,12 @@ class Words:
             return f"Ratio of ratios for {self.outcome}{self._contrast}"
         return f"Change in {self.effect}{' (percentage points)' * self.points}{self._contrast}"
 
+    @property
+    def elapsed(self) -> str:
+        """For an axis or a column of time in the study."""
+        time = self.trial.settings.roles.time_columns
+        return f"{capital(self.column(time[0]))}, from each person's first" if time else "Rows"
+
     def shown(self, value: float) -> float:
         """A value on the model's scale, as it is read."""
         return numbers.exp(value) if self.ratio else self.factor * value
@@ -204,6 +214,9 @@ class Words:
         scale = step * self.factor
         estimate, lower, upper = (scale * value for value in values)
         return numbers.interval(estimate, lower, upper, self.ratio, scale * width)
+
+    def bracketed(self, values: Iterable[float], step: float = 1.0, width: float = 0.0) -> str:
+        return "{} ({} to {})".format(*self.digits(values, step, width))
 
     # Terms
 

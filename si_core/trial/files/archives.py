@@ -5,9 +5,9 @@ import gzip
 import io
 import lzma
 import re
-import zipfile
 import zlib
 from typing import IO, Any
+from zipfile import BadZipFile, ZipFile, ZipInfo
 
 from si_core.errors import InputError
 from si_core.trial.limits import check_unpacked
@@ -18,15 +18,8 @@ _OPENERS: dict[bytes, Any] = {
     rb"BZh\d1AY&SY": bz2.open,
     rb"\xfd7zXZ\x00": lzma.open,
 }
-_DAMAGE = (
-    OSError,
-    EOFError,
-    ValueError,
-    RuntimeError,
-    zlib.error,
-    lzma.LZMAError,
-    zipfile.BadZipFile,
-)
+_CLUTTER = re.compile(r"/$|^__MACOSX|\.DS_Store$")
+_DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError, BadZipFile)
 
 
 def unpack(data: bytes) -> bytes:
@@ -54,17 +47,15 @@ def unpack(data: bytes) -> bytes:
 def repacked(data: bytes) -> bytes:
     """A zip file with the same contents, and nothing else of the original."""
     plain = io.BytesIO()
-    with zipfile.ZipFile(io.BytesIO(data)) as source, zipfile.ZipFile(plain, "w") as copy:
+    with ZipFile(io.BytesIO(data)) as source, ZipFile(plain, "w") as copy:
         for entry in _entries(data):
             copy.writestr(entry.filename, source.read(entry))
     return plain.getvalue()
 
 
-def _entries(data: bytes) -> list[zipfile.ZipInfo]:
-    entries = zipfile.ZipFile(io.BytesIO(data)).infolist()
-    return [
-        entry for entry in entries if not re.search(r"/$|^__MACOSX|\.DS_Store$", entry.filename)
-    ]
+def _entries(data: bytes) -> list[ZipInfo]:
+    entries = ZipFile(io.BytesIO(data)).infolist()
+    return [entry for entry in entries if not _CLUTTER.search(entry.filename)]
 
 
 def _unzip(data: bytes) -> bytes:
@@ -79,7 +70,7 @@ def _unzip(data: bytes) -> bytes:
     if len(entries) != 1:
         raise InputError(f"The zip file holds {quoted(names) or 'nothing'}: give one table alone.")
     check_unpacked(entries[0].file_size)
-    return _drain(zipfile.ZipFile(io.BytesIO(data)).open(entries[0]))
+    return _drain(ZipFile(io.BytesIO(data)).open(entries[0]))
 
 
 def _drain(stream: IO[bytes]) -> bytes:

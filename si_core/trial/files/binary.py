@@ -29,25 +29,14 @@ def read_parquet(data: bytes, reading: Reading) -> Extract:
     return Extract(table.to_pandas(use_threads=False, types_mapper=whole.get))
 
 
-def read_spss(data: bytes, reading: Reading) -> Extract:
-    return _read_stat("read_sav", data, reading, user_missing=True)
-
-
-def read_stata(data: bytes, reading: Reading) -> Extract:
-    return _read_stat("read_dta", data, reading)
-
-
-def read_sas(data: bytes, reading: Reading) -> Extract:
-    return _read_stat("read_sas7bdat", data, reading)
-
-
 def read_xport(data: bytes, reading: Reading) -> Extract:
     if len(re.findall(rb"HEADER RECORD\*{7}MEMB", data)) > 1:
         raise InputError("The SAS transport file holds several data sets: export the trial alone.")
-    return _read_stat("read_xport", data, reading)
+    return read_stat("read_xport", data, reading)
 
 
-def _read_stat(function: str, data: bytes, reading: Reading, **options: Any) -> Extract:
+def read_stat(function: str, data: bytes, reading: Reading, **options: Any) -> Extract:
+    """`function` names the reader in pyreadstat."""
     import pyreadstat
 
     def read(encoding: str | None) -> tuple[pd.DataFrame, Any]:

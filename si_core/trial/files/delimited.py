@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
+from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 
@@ -67,11 +68,9 @@ def _refuse_json(data: bytes) -> None:
 
 def _records(text: str, separator: str) -> list[list[str]]:
     records: list[list[str]] = []
-    try:
-        reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    with suppress(csv.Error):  # an endless field: the rows before it are enough to go by
         records.extend(islice(filter(None, reader), HEAD))
-    except csv.Error:
-        pass  # an endless field: the rows before it are enough to go by
     return records
 
 
@@ -142,12 +141,8 @@ def _insert(
     rows = np.array(list(records))
     widths[rows] = [len(record) for record in records.values()]
     regular = len(columns[0])
-    needed = np.array(
-        [
-            max((n for n, cell in enumerate(r, 1) if cell.strip()), default=0)
-            for r in records.values()
-        ]
-    )
+    filled = ([n for n, cell in enumerate(r, 1) if cell.strip()] for r in records.values())
+    needed = np.array([max(places, default=0) for places in filled])
     if needed.max() > 2 * len(columns) + 20:
         raise too_wide(rows[needed == needed.max()] + 1, len(columns))
     columns = columns + [pa.nulls(regular, pa.string())] * max(0, needed.max() - len(columns))

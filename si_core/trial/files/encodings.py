@@ -9,12 +9,6 @@ READ_AS_WINDOWS = Note(
     "The file is not UTF-8, so it was read as Windows-1252: "
     "if letters look wrong, choose another encoding."
 )
-_MARKS = (  # UTF-32 first: its mark starts like UTF-16's
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
 
 def decode(data: bytes, encoding: str) -> str:
@@ -46,9 +40,10 @@ def as_utf8(data: bytes, encoding: str | None) -> tuple[bytes, list[Note]]:
 
 
 def _wide_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):  # one starts like UTF-16's
+        return "utf-32"
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
     even, odd = data[:2000:2], data[1:2000:2]
     if (even.count(0) * 2 > len(even)) != (odd.count(0) * 2 > len(odd)):  # UTF-16 with no mark
         return "utf-16-be" if even.count(0) > odd.count(0) else "utf-16-le"

@@ -43,13 +43,11 @@ def choose_sheet(
                 return name, ()
         message = f"The file has no {noun} called '{wanted}': choose from {quoted(sizes, 20)}."
         raise Question(message, "sheet", list(sizes))
-    largest, *others = sorted(sizes, key=lambda name: -sizes[name])
-    if not others:
-        return largest, ()
-    if dwarfing(sizes) is None:
+    if (largest := dwarfing(sizes)) is None:
         message = f"The file holds {quoted(sizes, 20)}: say which {noun} is the trial (sheet)."
         raise Question(message, "sheet", list(sizes))
-    return largest, (Note(f"Read the {noun} '{largest}', by far the largest in the file."),)
+    note = Note(f"Read the {noun} '{largest}', by far the largest in the file.")
+    return largest, (note,) if len(sizes) > 1 else ()
 
 
 def apply_labels(

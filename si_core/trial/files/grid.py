@@ -1,6 +1,7 @@
 """Finding the table in a grid of text: its header, and the rows and columns that are not data."""
 
 import re
+from collections.abc import Iterator
 
 import numpy as np
 import pyarrow as pa
@@ -23,10 +24,7 @@ _SUMMARY = re.compile(r"((grand|sub) ?)?(totals?|sum|mean|average|summe|gesamt):
 
 
 def from_grid(
-    columns: list[pa.Array],
-    reading: Reading,
-    usual_decimal: str | None,
-    widths: Ints | None = None,
+    columns: list[pa.Array], reading: Reading, usual_decimal: str | None, widths: Ints | None = None
 ) -> Table:
     """`columns` hold every row of the file, null where blank; `widths` its fields on each row."""
     filled = np.zeros(len(columns[0]) if columns else 0, dtype=np.int16)
@@ -71,8 +69,7 @@ def from_grid(
     body = [c[rows[0] : rows[-1] + 1] if unbroken else c.take(rows) for c in columns]
     if widths is not None:
         notes += _check_widths(body, names, widths[header], widths[rows], rows + 1)
-    named = _name_columns(names, body, notes)
-    titles, texts = [name for name, _ in named], [column for _, column in named]
+    titles, texts = _name_columns(names, body, notes)
     return assemble(titles, texts, rows + 1, reading, notes, usual_decimal)
 
 
@@ -144,7 +141,7 @@ def _summaries(columns: list[pa.Array], body: Ints) -> Ints:
 
 def _check_widths(
     body: list[pa.Array], names: list[str], width: int, widths: Ints, rows: Ints
-) -> list[Note]:
+) -> Iterator[Note]:
     spilled = np.zeros(len(rows), dtype=bool)
     for column in body[width:]:
         spilled |= _filled(column)
@@ -152,13 +149,10 @@ def _check_widths(
         raise too_wide(rows[spilled], width)
     named = 1 + max(place for place, name in enumerate(names) if name)
     if (short := widths < named).any():
-        return [
-            Caution(
-                f"There are fewer cells than column names in {name_rows(rows[short])}: the last "
-                "columns were read as blank there, so check that nothing has shifted."
-            )
-        ]
-    return []
+        yield Caution(
+            f"There are fewer cells than column names in {name_rows(rows[short])}: the last "
+            "columns were read as blank there, so check that nothing has shifted."
+        )
 
 
 def too_wide(rows: Ints, width: int) -> InputError:
@@ -170,7 +164,7 @@ def too_wide(rows: Ints, width: int) -> InputError:
 
 def _name_columns(
     names: list[str], body: list[pa.Array], notes: list[Note]
-) -> list[tuple[str, pa.Array]]:
+) -> tuple[list[str], list[pa.Array]]:
     named, empty = [], 0
     for place, (name, column) in enumerate(zip(names, body, strict=True), start=1):
         if name:
@@ -184,4 +178,4 @@ def _name_columns(
             notes.append(Note(f"Column {place} has no name, so it is called 'column {place}'."))
     if empty:
         notes.append(Note(f"Skipped {counted(empty, 'empty column')}."))
-    return named
+    return [name for name, _ in named], [column for _, column in named]

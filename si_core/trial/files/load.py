@@ -13,8 +13,9 @@ from si_core.notes import Caution
 from si_core.settings.file import Source, read_bytes
 from si_core.settings.trial import RULES, Reading
 from si_core.trial.cells.table import Table
-from si_core.trial.files import binary, r, workbook
+from si_core.trial.files import r, workbook
 from si_core.trial.files.archives import unpack
+from si_core.trial.files.binary import read_parquet, read_stat, read_xport
 from si_core.trial.files.delimited import from_delimited
 from si_core.trial.files.extract import Extract
 from si_core.trial.files.frames import from_frame
@@ -26,11 +27,11 @@ from si_core.trial.wording import Question, fold
 # How a file starts, what it is then called, and its reader.
 _FORMATS: tuple[tuple[bytes, str, Reader], ...] = (
     (rb"PK\x03\x04|\xd0\xcf\x11\xe0", "Excel", workbook.read),
-    (rb"PAR1[\x00-\x1f]", "Parquet", binary.read_parquet),
-    (rb"\$FL[23]", "SPSS", binary.read_spss),
-    (rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01", "Stata", binary.read_stata),
-    (rb"\x00{12}\xc2\xea\x81\x60", "SAS", binary.read_sas),
-    (rb"HEADER RECORD\*{7}LIB", "SAS transport", binary.read_xport),
+    (rb"PAR1[\x00-\x1f]", "Parquet", read_parquet),
+    (rb"\$FL[23]", "SPSS", partial(read_stat, "read_sav", user_missing=True)),
+    (rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01", "Stata", partial(read_stat, "read_dta")),
+    (rb"\x00{12}\xc2\xea\x81\x60", "SAS", partial(read_stat, "read_sas7bdat")),
+    (rb"HEADER RECORD\*{7}LIB", "SAS transport", read_xport),
     (rb"RD[AX][23]\n|X\n\x00\x00\x00|A\r?\n[23]\r?\n", "R", r.read),
 )
 

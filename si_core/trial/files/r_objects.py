@@ -69,13 +69,11 @@ class RObject:
         return np.ma.filled(np.ma.asarray(self.raw.value).astype(float), np.nan)
 
     def values(self) -> pd.Series:
-        if self.kind not in ("STR", "LGL", "INT", "REAL"):
-            raise Unreadable("it holds lists or other objects, not one plain value a row")
-        return (
-            pd.Series(self.words(), dtype="str")
-            if self.kind == "STR"
-            else pd.Series(self.numbers())
-        )
+        if self.kind == "STR":
+            return pd.Series(self.words(), dtype="str")
+        if self.kind in ("LGL", "INT", "REAL"):
+            return pd.Series(self.numbers())
+        raise Unreadable("it holds lists or other objects, not one plain value a row")
 
 
 def as_column(name: str, item: RObject, length: int) -> tuple[pd.Series, Declared, list[Note]]:

@@ -54,8 +54,6 @@ class Arms:
         """These arms against the comparator."""
         one, other = (self.chances[list(side)].sum(0) for side in (treated, self.untreated))
         inside = np.isin(self.given, (*treated, *self.untreated))
+        treatment = np.where(inside, np.isin(self.given, treated), np.nan)
         with np.errstate(divide="ignore", invalid="ignore"):
-            probability = one / (one + other)
-        return Pair(
-            np.where(inside, np.isin(self.given, treated), np.nan), probability, one + other
-        )
+            return Pair(treatment, one / (one + other), one + other)

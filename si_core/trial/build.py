@@ -25,9 +25,7 @@ from si_core.trial.preparation.columns import (
     match_preparation,
 )
 from si_core.trial.preparation.people import is_given_once
-from si_core.trial.preparation.roles import (
-    match_roles,
-)
+from si_core.trial.preparation.roles import match_roles
 from si_core.trial.preparation.rows import Analysed, choose_rows
 from si_core.trial.preparation.spare import beyond, carried_over
 from si_core.trial.preparation.variables import Variables
@@ -131,9 +129,8 @@ def build_trial(source: Table, settings: TrialSettings, *, use_up: bool = False)
         trial = replace(trial, groups=known)
     else:
         suspect = trial.suspect.keys() - (heirs if first_rules else set())
-        trial = candidates.with_guess(
-            trial, unfit | dict.fromkeys(suspect), phase, variables, analysed
-        )
+        left_out = unfit | dict.fromkeys(suspect)
+        trial = candidates.with_guess(trial, left_out, phase, variables, analysed)
     return replace(trial, fingerprint=_fingerprint(trial, content))
 
 
@@ -221,10 +218,8 @@ def _with_words(
             logged = variables.logged.get(name, log_name(name, offset))
             labels[logged] = log_name(labels[name], offset)
     if (outcome := settings.roles.outcome) in labels:
-        prepared, label = (
-            _outcome_name(own, settings, panel) for own in (outcome, labels[outcome])
-        )
-        labels[prepared] = label
+        prepared = _outcome_name(outcome, settings, panel)
+        labels[prepared] = _outcome_name(labels[outcome], settings, panel)
     return replace(settings, labels=labels, units=variables.units | matched(settings.units))
 
 

@@ -81,14 +81,12 @@ def _is_row_number(name: str, values: Floats) -> bool:
         return False
     # Files that were stacked start their row numbers again, and one that was filtered has holes.
     if _ROW_NAME.fullmatch(fold(name)):
-        return bool(
-            fold(name).startswith(("unnamed", "...")) or len(np.unique(values)) == len(values)
-        )
-    return bool(
-        len(set(head.tolist())) == len(head)
-        and np.ptp(values) < 3 * len(values)
-        and len(np.unique(values)) == len(values)
-    )
+        return fold(name).startswith(("unnamed", "...")) or _all_differ(values)
+    return _all_differ(head) and bool(np.ptp(values) < 3 * len(values)) and _all_differ(values)
+
+
+def _all_differ(values: Floats) -> bool:
+    return len(np.unique(values)) == len(values)
 
 
 def with_guess(
@@ -103,10 +101,8 @@ def with_guess(
     `unfit` are further columns to leave out, with the reason if no other note gives it.
     """
     roles, clocks = trial.settings.roles, variables.clocks
-    unfit = {
-        **unfit,
-        **{log: unfit[name] for name, log in variables.logged.items() if unfit.get(name)},
-    }
+    logs = {log: unfit[name] for name, log in variables.logged.items() if unfit.get(name)}
+    unfit = {**unfit, **logs}
     reasons = {
         name: unfit[name] if name in unfit else why_not_guessed(column)
         for name, column in trial.columns.items()
@@ -155,9 +151,8 @@ def _timelike(
             # One that has gaps, counts from a day in the calendar or counts down comes last.
             gappy = np.isnan(values).mean() > 0.01
             aligned = not gappy and _within(values, elapsed, np.zeros_like(person)) > 0.9
-            ranks[name] = (
-                len(np.unique(values)) + 0.5 * (name in clocks) + len(values) * (not aligned)
-            )
+            rank = len(np.unique(values)) + 0.5 * (name in clocks)
+            ranks[name] = rank if aligned else rank + len(values)
     if trial.settings.preparation.time_in_study:
         ranks |= {name: 0 for name in [*clocks][-1:] if name in ranks}
     return ranks

@@ -39,13 +39,12 @@ def as_first_read(table: Table, settings: TrialSettings) -> Table:
         elif fold(name) not in roles and (plain.kind == "text" or fold(name) in categories):
             columns[name] = plain
             lost = (np.isnan(plain.values) & ~np.isnan(cells.values)).any()
-            notes.append(
-                (Caution if lost else Note)(
-                    f"These settings are from an earlier version, so {name} keeps the levels"
-                    f"{' and the gaps' * bool(lost)} that it had then: "
-                    "new settings would read it better."
-                )
+            kept = "the levels and the gaps" if lost else "the levels"
+            words = (
+                f"These settings are from an earlier version, so {name} keeps {kept} that it had "
+                "then: new settings would read it better."
             )
+            notes.append(Caution(words) if lost else Note(words))
     return replace(table, columns=table.columns | columns, notes=(*table.notes, *notes))
 
 

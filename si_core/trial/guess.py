@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 
 from si_core.arrays import Floats
+from si_core.settings.analysis import as_list
 from si_core.settings.trial import Value
 from si_core.trial.audit.findings import FEWEST_PARTICIPANTS
 from si_core.trial.cells.table import Table
 from si_core.trial.cells.typed import Cells
 from si_core.trial.preparation.ids import read_ids
-from si_core.trial.preparation.order import repeats, sort_rows
+from si_core.trial.preparation.order import repeated_share
 from si_core.trial.preparation.received import is_arm_received
 from si_core.trial.preparation.roles import is_centred
 from si_core.trial.preparation.time import find_time_of_day
@@ -55,8 +56,7 @@ def guess_roles(table: Table) -> dict[str, Any]:
             return False
         participant = read_ids(table.columns[guesses["id"]])[1]
         rows = np.flatnonzero(~np.isnan(cells.values) & (participant >= 0))
-        repeated = repeats(sort_rows(rows, participant, [cells.values]), participant, cells.values)
-        return bool(len(rows) and repeated.mean() < 0.05)
+        return len(rows) > 0 and repeated_share(rows, participant, cells.values) < 0.05
 
     def is_chance_of_treatment(cells: Cells) -> bool:
         arms = table.columns.get(guesses.get("treatment", ""))
@@ -64,7 +64,7 @@ def guess_roles(table: Table) -> dict[str, Any]:
         values = arms.distinct if arms and len(arms.distinct) <= 4 else []
         # With two, the arm received looks so both ways round, and a true probability only one way.
         return _is_probability(cells) and not (all if len(values) == 2 else any)(
-            _is_received(cells, 1 - _as_arms(arms, [value])) for value in values if arms
+            _is_received(cells, 1 - arms.indicator([value])) for value in values if arms
         )
 
     suits: dict[str, Callable[[Cells], bool]] = {
@@ -76,7 +76,7 @@ def guess_roles(table: Table) -> dict[str, Any]:
         "outcome": lambda cells: cells.kind == "number" and _count(cells) > 1,
     }
     for role, suited in suits.items():
-        taken = [n for one in guesses.values() for n in ([one] if isinstance(one, str) else one)]
+        taken = [n for one in guesses.values() for n in as_list(one)]
         free = [name for name in table.columns if name not in taken]
         ranks = {name: rank for name in free if (rank := _rank(name, role, table)) is not None}
         if telling := _TELLING_VALUES.get(role):
@@ -101,7 +101,7 @@ def _date_and_clock(table: Table, guesses: dict[str, Any]) -> list[str] | None:
         rows = np.flatnonzero(~np.isnan(values) & (participant >= 0))
         if not len(rows) or table.columns[name].kind == "text":
             continue
-        shared = repeats(sort_rows(rows, participant, [values]), participant, values).mean() > 0.05
+        shared = repeated_share(rows, participant, values) > 0.05
         if shared and (clock := find_time_of_day(table, name, participant, rows)):
             return [name, clock]
     return None
@@ -117,7 +117,7 @@ def find_received(
     cells = table.columns.get(treatment)
     if cells is None or not (treated or cells.distinct == ["0", "1"]):
         return None
-    arms = _as_arms(cells, treated or [1])
+    arms = cells.indicator(treated or [1])
     for other in [name] if name else [n for n in table.columns if _rank(n, "probability", table)]:
         if other in table.columns and _is_received(table.columns[other], arms):
             return other, arms
@@ -126,10 +126,6 @@ def find_received(
 
 def _is_received(cells: Cells, arms: Floats) -> bool:
     return cells.kind == "number" and is_arm_received(cells.values, arms)
-
-
-def _as_arms(cells: Cells, treated: Sequence[Value]) -> Floats:
-    return np.where(np.isnan(cells.values), np.nan, cells.holds(treated))
 
 
 def _rank(name: str, role: str, table: Table) -> tuple[float, ...] | None:

@@ -78,12 +78,8 @@ class Trial:
     panel: Panel | None = None  # None for a trial that was generated, and not read
 
     def __post_init__(self) -> None:
-        roles = (self.participant, self.outcome, self.treatment, self.probability)
-        for values in (
-            *roles,
-            self.arm_weight,
-            *(column.values for column in self.columns.values()),
-        ):
+        roles = (self.participant, self.outcome, self.treatment, self.probability, self.arm_weight)
+        for values in (*roles, *(column.values for column in self.columns.values())):
             if values is not None:
                 values.flags.writeable = False
 

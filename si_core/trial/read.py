@@ -107,9 +107,8 @@ def _merge_roles(table: Table, saved: Roles | None, given: dict[str, Any]) -> Ro
                 roles.pop(values, None)  # they were another column's values
     roles |= given
     if absent := [role for role in _REQUIRED if role not in roles]:
-        guesses = [
-            f"{role}={name!r}" for role, name in guess_roles(table).items() if role not in roles
-        ]
+        guessed = guess_roles(table)
+        guesses = [f"{role}={name!r}" for role, name in guessed.items() if role not in roles]
         raise InputError(
             f"Say which column is the {listing(absent)}. "
             + (f"A guess, to be checked: {', '.join(guesses)}. " if guesses else "")

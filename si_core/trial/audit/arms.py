@@ -1,5 +1,7 @@
 """Whether the arms look as the randomization says they should."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from si_core.arrays import Floats
@@ -18,7 +20,7 @@ def check_share(treatment: Floats, probability: Floats | None) -> Note:
         )
     stated = probability.mean()
     words = f"{share:.1%} of rows were treated, against a stated probability of {stated:.1%}"
-    if _too_far(share, probability):
+    if too_far(share, probability):
         return Caution(
             f"{words}, a gap too large for chance: the results may be biased, so check the "
             "probability, the availability column and which values mean treated."
@@ -28,14 +30,12 @@ def check_share(treatment: Floats, probability: Floats | None) -> Note:
 
 def check_arm_shares(arms: Arms) -> Note:
     shares = [float(np.mean(arms.given == arm)) for arm in range(len(arms.names))]
-    words = "The arms' shares of the rows are " + listing(
-        (
-            f"{share:.1%} for {quoted([name])} (stated: {chance.mean():.1%})"
-            for name, share, chance in zip(arms.names, shares, arms.chances, strict=True)
-        ),
-        len(shares),
+    parts = (
+        f"{share:.1%} for {quoted([name])} (stated: {chance.mean():.1%})"
+        for name, share, chance in zip(arms.names, shares, arms.chances, strict=True)
     )
-    if any(map(_too_far, shares, arms.chances)):
+    words = f"The arms' shares of the rows are {listing(parts, len(shares))}"
+    if any(map(too_far, shares, arms.chances)):
         return Caution(
             f"{words}, a gap too large for chance: the results may be biased, so check each arm's "
             "probability and the availability column."
@@ -43,24 +43,21 @@ def check_arm_shares(arms: Arms) -> Note:
     return Note(f"{words}, as expected.")
 
 
-def _too_far(share: float, probability: Floats) -> bool:
+def too_far(share: float, probability: Floats) -> bool:
     error = np.sqrt((probability * (1 - probability)).sum()) / len(probability)
     return bool(abs(share - probability.mean()) > max(3.5 * error, 0.005))
 
 
-def check_other_arm(name: str, values: Floats, treatment: Floats) -> list[Note]:
+def check_other_arm(name: str, values: Floats, treatment: Floats) -> Iterator[Note]:
     """For a column that gives the treatment away: is it yes on just a part of the untreated?"""
     yes, untreated = values == 1, treatment == 0
     is_flag = (yes | (values == 0) | np.isnan(values)).all()
-    if not is_flag or yes[~untreated].any() or not 0.05 < yes[untreated].mean() < 0.95:
-        return []
-    return [
-        Caution(
+    if is_flag and not yes[~untreated].any() and 0.05 < yes[untreated].mean() < 0.95:
+        yield Caution(
             f"The column {name} is yes on {yes[untreated].mean():.0%} of untreated rows and on no "
             "treated one. If it marks another arm, that arm is pooled with the untreated here: "
             "give it as one of the arms' columns, with each arm's probability."
         )
-    ]
 
 
 def check_missing_outcomes(name: str, outcome: Floats, treatment: Floats) -> list[Note]:

@@ -1,7 +1,7 @@
 """What a user should know about a trial before any result, and when it is refused outright."""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -52,15 +52,11 @@ def audit(
     displace no duplicate of theirs, and those `preferred` are never displaced.
     """
     roles, keep = trial.settings.roles, trial.settings.preparation.keep
-    notes = _check_participants(trial.n_participants)
+    notes = list(_check_participants(trial.n_participants))
     check_both_arms(roles.treatment, trial.treatment)
     _check_outcome(roles.outcome, analysed.outcome_as_read, analysed.flow.table.rows[analysed.rows])
-    chance = trial.probability
-    if (
-        chance is not None
-        and roles.probability in roles.columns
-        and is_arm_received(chance, trial.treatment)
-    ):
+    chance, is_logged = trial.probability, roles.probability in roles.columns
+    if chance is not None and is_logged and is_arm_received(chance, trial.treatment):
         notes.append(describe_received(str(roles.probability), chance, trial.treatment))
     elif analysed.panel.arms is None:  # or else every arm's share has been checked
         notes.append(check_share(trial.treatment, chance))
@@ -71,8 +67,8 @@ def audit(
         *map(BetweenCheck, analysed.between),
     ]
     set_aside, suspect = screen(trial.columns, checks, [*variables.clocks, *apart], preferred)
-    for name in (name for name, why in set_aside.items() if why == GIVEAWAY):
-        if len(trial.comparator) < 2 and trial.columns[name].levels is None:
+    for name, why in set_aside.items():
+        if why == GIVEAWAY and len(trial.comparator) < 2 and trial.columns[name].levels is None:
             notes += check_other_arm(name, trial.columns[name].values, trial.treatment)
     originals = {
         name: flags.as_column(name, cells, analysed.rows)
@@ -99,8 +95,7 @@ def audit(
     suspect = {name: reason for name, reason in suspect.items() if name in usable}
     notes += _describe_columns(set_aside, suspect, count_gaps(usable))
     suspect |= {name: why for name, why in overruled.items() if not why.startswith(DUPLICATE)}
-    notes = [*trial.notes, *notes]
-    return replace(trial, set_aside=set_aside, suspect=suspect, notes=tuple(notes)), heirs
+    return replace(trial, set_aside=set_aside, suspect=suspect, notes=(*trial.notes, *notes)), heirs
 
 
 def count_gaps(columns: Mapping[str, Column]) -> dict[str, int]:
@@ -122,43 +117,33 @@ def _check_outcome(name: str, values: Floats, rows: Ints) -> None:
         )
 
 
-def _check_participants(count: int) -> list[Note]:
+def _check_participants(count: int) -> Iterator[Note]:
     if count < FEWEST_PARTICIPANTS:
         raise InputError(
             f"The usable rows come from {counted(count, 'participant')}, and at least "
             f"{FEWEST_PARTICIPANTS} are needed: check the id column, and any filter."
         )
     if count < FEW_PARTICIPANTS:
-        return [
-            Caution(
-                f"There are only {count} participants: with fewer than {FEW_PARTICIPANTS}, "
-                "intervals are wide and their coverage is less certain."
-            )
-        ]
-    return []
+        yield Caution(
+            f"There are only {count} participants: with fewer than {FEW_PARTICIPANTS}, "
+            "intervals are wide and their coverage is less certain."
+        )
 
 
 def _describe_columns(
     set_aside: Mapping[str, str], suspect: Mapping[str, str], gaps: Mapping[str, int]
-) -> list[Note]:
+) -> Iterator[Note]:
     by_reason = defaultdict(list)
     for name, reason in set_aside.items():
         by_reason[reason].append(name)
-    notes: list[Note] = [
-        AboutColumn(
-            f"Set aside {listing(names, 20)}: "
-            f"{reason.replace('it', 'each', 1) if len(names) > 1 else reason}."
-        )
-        for reason, names in by_reason.items()
-    ]
-    notes += [
-        Caution(
+    for reason, names in by_reason.items():
+        why = reason.replace("it", "each", 1) if len(names) > 1 else reason
+        yield AboutColumn(f"Set aside {listing(names, 20)}: {why}.")
+    for name, reason in suspect.items():
+        yield Caution(
             f"{name} may have been measured after the decision, since {reason}: "
             "if so, it cannot be a moderator or a control."
         )
-        for name, reason in suspect.items()
-    ]
     if gaps:
         losses = listing((f"{name} ({counted(gaps[name], 'row')})" for name in gaps), 10)
-        notes.append(Note(f"An analysis leaves out the gaps in the variables it uses: {losses}."))
-    return notes
+        yield Note(f"An analysis leaves out the gaps in the variables it uses: {losses}.")

@@ -1,17 +1,19 @@
 """A flag follows its column: into its log, its filled copy, and a filter on it."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from si_core.arrays import Flags, Floats, Ints
 from si_core.notes import Caution
-from si_core.trial.audit.arms import check_share
+from si_core.trial.arms import Pair
+from si_core.trial.audit.arms import too_far
 from si_core.trial.audit.screen import (
+    BETWEEN,
     DECISIVE,
-    OUTCOME_AGAIN,
+    BetweenCheck,
     Check,
     OutcomeCheck,
     TreatmentCheck,
@@ -48,24 +50,15 @@ def inherited(
     for parent, flag in sorted({**suspect, **flags}.items()):
         column = originals.get(parent) or columns.get(parent)
         if column and column.levels is None and flag not in DECISIVE:
-            found |= dict.fromkeys(_in_the_order_of(column, columns, suspect), (parent, flag))
+            same_order = BetweenCheck(column.values)
+            for name, other in columns.items():
+                if name not in suspect and same_order(other) == BETWEEN:
+                    found[name] = parent, flag
     found |= {name: (name, flag) for name, flag in flags.items()}  # filled under its own name
     for name, parents in sources.items():
         for parent in flags.keys() & set(parents):
             found[name] = parent, flags[parent]
     return {name: found[name] for name in columns if name in found}
-
-
-def _in_the_order_of(
-    parent: Column, columns: Mapping[str, Column], known_already: Collection[str]
-) -> Iterator[str]:
-    known = ~np.isnan(parent.values)
-    check = OutcomeCheck(parent.values[known])
-    for name, column in columns.items():
-        if name in known_already:
-            continue
-        if check(Column(name, column.values[known], column.levels)) == OUTCOME_AGAIN:
-            yield name
 
 
 def reason(name: str, parent: str, flag: str) -> str:
@@ -82,17 +75,13 @@ class Filtered:
     column: Column
     passing: Flags
     outcome: Floats
-    treatment: Floats
-    probability: Floats | None
+    pair: Pair
 
 
 def filtered_rows(
-    filters: list[Filter],
-    available: Flags,
-    outcome: Floats,
-    treatment: Floats,
-    probability: Floats | None,
+    filters: list[Filter], available: Flags, outcome: Floats, pair: Pair
 ) -> list[Filtered]:
+    treatment, probability = pair.treatment, pair.probability
     found = []
     for one in filters:
         usable = available & np.isfinite(outcome) & ~np.isnan(treatment)
@@ -104,30 +93,22 @@ def filtered_rows(
         rows = np.flatnonzero(usable)
         rows = rows[np.lexsort((treatment[rows], one.cells.values[rows], outcome[rows]))]
         column = as_column(one.name, one.cells, rows)
-        chance = None if probability is None else probability[rows]
-        found.append(
-            Filtered(one.text, column, one.passing[rows], outcome[rows], treatment[rows], chance)
-        )
+        found.append(Filtered(one.text, column, one.passing[rows], outcome[rows], pair.take(rows)))
     return found
 
 
-def check_filter(rows: Filtered, flag: str | None) -> list[Caution]:
+def check_filter(rows: Filtered, flag: str | None) -> Iterator[Caution]:
     """`flag` is what the rows that passed say of the filter's column."""
-    if rows.passing.all():
-        return []
+    passing, treatment, probability = rows.passing, rows.pair.treatment, rows.pair.probability
+    if passing.all():
+        return
     # To leave out a stretch that was never randomized, such as a run-in week, selects nothing.
-    stated = None if rows.probability is None else rows.probability[rows.passing]
-    as_stated = stated is None or not isinstance(
-        check_share(rows.treatment[rows.passing], stated), Caution
-    )
+    as_stated = probability is None or not too_far(treatment[passing].mean(), probability[passing])
     checks: list[Check] = [OutcomeCheck(rows.outcome)]
-    if not (as_stated and rows.treatment[~rows.passing].mean() < 0.01):
-        checks.insert(0, TreatmentCheck(rows.treatment, rows.probability))
-    if (flag := verdict(rows.column, checks) or flag) is None:
-        return []
-    return [
-        Caution(
+    if not (as_stated and treatment[~passing].mean() < 0.01):
+        checks.insert(0, TreatmentCheck(treatment, probability))
+    if flag := verdict(rows.column, checks) or flag:
+        yield Caution(
             f"The filter '{rows.text}' may bias the effect, as {rows.column.name} seems to have "
             f"been measured after the decision ({flag}): filter only on what was known before."
         )
-    ]

@@ -59,12 +59,8 @@ class _Findings:
         )
         note.brief = f"{words} in {name} ({where})"
         self.notes.append(note)
-        self.when_used[name].append(
-            Caution(
-                f"{name} is analysed with {words} as real ({where}): "
-                "declare it if it means missing."
-            )
-        )
+        used = f"{name} is analysed with {words} as real ({where}): declare it if it means missing."
+        self.when_used[name].append(Caution(used))
         return found
 
     def report_wild(self, name: str, cells: Cells, wild: Flags, rows: Ints) -> None:

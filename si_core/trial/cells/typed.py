@@ -65,8 +65,22 @@ class Cells:
         """The numbers behind a column of value labels; any other column as it is."""
         if self.kind != "text" or not self.codes:
             return self
-        numbers = np.array([*(self.codes[fold(word)] for word in self.words), np.nan])
-        return Cells("number", numbers[np.nan_to_num(self.values, nan=-1).astype(np.intp)])
+        return Cells("number", self.translated(self.codes.__getitem__))
+
+    def translated(self, meaning: Callable[[str], float]) -> Floats:
+        """For a column of text, the `meaning` of each row's folded word."""
+        numbers = np.array([*(meaning(fold(word)) for word in self.words), np.nan])
+        return numbers[np.nan_to_num(self.values, nan=-1).astype(np.intp)]
+
+    @property
+    def local(self) -> Floats:
+        """By the participant's own clock."""
+        return self.values if self.to_local is None else self.values + self.to_local
+
+    @property
+    def utc(self) -> Floats:
+        """Values that order the rows rightly, even on the night when clocks are put back."""
+        return self.values if self.to_utc is None else self.values + self.to_utc
 
     @cached_property
     def distinct(self) -> list[str]:
@@ -105,6 +119,10 @@ class Cells:
         if self.kind == "date":  # to the second, as dates are shown
             return np.isin(np.round(self.values * 86_400), np.round(wanted * 86_400))
         return np.isin(self.values, wanted)
+
+    def indicator(self, values: Iterable[Value]) -> Floats:
+        """`holds` as 0 and 1, with NaN where the cell is missing."""
+        return np.where(np.isnan(self.values), np.nan, self.holds(values))
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """Reading which arm each row is in, and each arm's probability."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -46,17 +46,16 @@ def read_assignment(flow: Flow, roles: Roles, arm_received: bool) -> Assignment:
         pair = Pair(*read_treatment(table, roles, flow.kept, arm_received))
         _drop_blanks(flow, roles, pair)
         others = _others(table.columns[roles.treatment], roles.treated, flow.kept)
-        return Assignment(pair, pair.treatment, (), others, None, _describe(table, roles, others))
+        notes = list(_describe(table, roles, others))
+        return Assignment(pair, pair.treatment, (), others, None, notes)
 
     cells, name = arm_cells(table, roles, flow.kept), listing(roles.arm_columns, MOST_ARMS)
     flow.drop_blank(" or ".join(roles.arm_columns), cells.values)
     found = replace(cells, values=cells.values[flow.kept]).distinct
     treated, untreated = _sides(cells, name, roles, found)
     others = tuple(arm for arm in found if arm not in (*treated, *untreated))
-    delivered = np.where(np.isnan(cells.values), np.nan, cells.holds(treated))
-    notes: list[Note] = [
-        Note(f"The effect is that of {_pool(treated)} against {_pool(untreated)}, in {name}.")
-    ]
+    delivered = cells.indicator(treated)
+    notes = [Note(f"The effect is that of {_pool(treated)} against {_pool(untreated)}, in {name}.")]
     if not isinstance(roles.probability, dict):
         if others:
             raise Question(
@@ -223,19 +222,15 @@ def _others(cells: Cells, treated: tuple[Value, ...], kept: Flags) -> tuple[str,
     return tuple(replace(cells, values=cells.values[kept & ~cells.holds(treated)]).distinct)
 
 
-def _describe(table: Table, roles: Roles, others: tuple[str, ...]) -> list[Note]:
-    if not roles.treated:
-        return []
-    notes = [describe_choice(table, roles.treatment, "treated", roles.treated)]
+def _describe(table: Table, roles: Roles, others: tuple[str, ...]) -> Iterator[Note]:
+    if roles.treated:
+        yield describe_choice(table, roles.treatment, "treated", roles.treated)
     if len(others) > 1:
-        notes.append(
-            Caution(
-                f"The arms {quoted(others, MOST_ARMS)} are pooled as untreated, so every effect is "
-                "against that mixture. If one of them is an active treatment, say which arm to "
-                "compare with (untreated), and give each arm's probability."
-            )
+        yield Caution(
+            f"The arms {quoted(others, MOST_ARMS)} are pooled as untreated, so every effect is "
+            "against that mixture. If one of them is an active treatment, say which arm to "
+            "compare with (untreated), and give each arm's probability."
         )
-    return notes
 
 
 def _pool(arms: tuple[str, ...]) -> str:

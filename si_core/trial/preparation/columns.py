@@ -1,6 +1,6 @@
 """Preparation: from the table's columns to variables that can be moderators or controls."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -59,29 +59,24 @@ def declare_missing(table: Table, codes: dict[str, tuple[Value, ...]]) -> tuple[
             count += int(rows.sum())
         notes.append(Note(f"In {name}, {quoted(values)} means missing ({counted(count, 'row')})."))
     for name in sorted(columns, key=fold):
-        if words := table.columns[name].missing_words:
-            count = int(np.isnan(table.columns[name].values).sum())
-            notes.append(
-                Note(
-                    f"In {name}, {quoted(words)} was read as missing "
-                    f"({counted(count, 'row')}, with any blanks)."
-                )
-            )
-            if _may_lack_zeros(columns[name]) and "none" not in map(
-                fold, map(spell, codes.get(name, ()))
-            ):
-                notes.append(
-                    Caution(
-                        f"In {name}, the numbers start at 1, so 'None' may mean 0: if it does, "
-                        "write 0 in the file, and if not, declare it a missing-value code."
-                    )
-                )
+        notes += _describe_missing(name, table.columns[name], columns[name], codes.get(name, ()))
     return replace(table, columns=columns), notes
 
 
-def _may_lack_zeros(cells: Cells) -> bool:
-    said = cells.kind == "number" and "none" in map(fold, cells.missing_words)
-    return said and np.fmin.reduce(cells.values) == 1
+def _describe_missing(
+    name: str, before: Cells, after: Cells, codes: Iterable[Value]
+) -> Iterator[Note]:
+    """The words that were read as missing `before` any `codes` were declared."""
+    if not (words := before.missing_words):
+        return
+    rows = counted(int(np.isnan(before.values).sum()), "row")
+    yield Note(f"In {name}, {quoted(words)} was read as missing ({rows}, with any blanks).")
+    said = after.kind == "number" and "none" in map(fold, after.missing_words)
+    if said and np.fmin.reduce(after.values) == 1 and "none" not in map(fold, map(spell, codes)):
+        yield Caution(
+            f"In {name}, the numbers start at 1, so 'None' may mean 0: if it does, "
+            "write 0 in the file, and if not, declare it a missing-value code."
+        )
 
 
 def log_name(name: str, offset: float) -> str:
@@ -116,9 +111,8 @@ def make_column(
             raise Unusable(why_not_numbers(table, cells) + other_way)
     values = cells.values[rows]
     if (endless := np.abs(values) > LARGEST_NUMBER).any():
-        raise Unusable(
-            f"it is infinite or absurdly large in {name_rows(table.rows[rows[endless]])}"
-        )
+        where = name_rows(table.rows[rows[endless]])
+        raise Unusable(f"it is infinite or absurdly large in {where}")
     if cells.kind == "text" or category:
         return _category(name, replace(cells, values=values), preparation)
     for step in ("reference", "pool"):
@@ -151,12 +145,8 @@ def _category(name: str, cells: Cells, preparation: Preparation) -> tuple[Column
         words |= dict.fromkeys(np.flatnonzero(rare), other)
         notes.append(Note(f"In {name}, '{other}' pools the rare levels {quoted(pooled, 4)}."))
     if scarce := [words[place] for place in np.flatnonzero(common & (counts < FEW_ROWS))]:
-        notes.append(
-            Note(
-                f"In {name}, fewer than {FEW_ROWS} rows have {quoted(scarce, 4)}: "
-                "check the spelling, or pool rare levels."
-            )
-        )
+        few = f"fewer than {FEW_ROWS} rows have {quoted(scarce, 4)}"
+        notes.append(Note(f"In {name}, {few}: check the spelling, or pool rare levels."))
     levels = list(dict.fromkeys(words.values()))
     if cells.kind == "text":
         levels.sort(key=fold)

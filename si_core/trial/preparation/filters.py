@@ -68,7 +68,6 @@ def passes(cells: Cells, name: str, relation: str, value: str) -> Flags:
 
 def _comparable(cells: Cells, value: str) -> Floats:
     """In milliseconds, by the participant's own clock unless `value` states a zone."""
-    shift = cells.to_utc if _ZONED.search(value) else cells.to_local
-    moments = np.round((cells.values if shift is None else cells.values + shift) * _MILLISECONDS)
+    moments = np.round((cells.utc if _ZONED.search(value) else cells.local) * _MILLISECONDS)
     # A date stands for its whole day.
     return moments if ":" in value else moments // _MILLISECONDS * _MILLISECONDS

@@ -30,6 +30,11 @@ def repeats(rows: Ints, participant: Ints, time: Floats) -> Flags:
     return ~(_changes(participant[rows]) | _changes(time[rows]))
 
 
+def repeated_share(rows: Ints, participant: Ints, time: Floats) -> float:
+    """The share of `rows`, in any order, that `repeats` finds."""
+    return float(repeats(sort_rows(rows, participant, [time]), participant, time).mean())
+
+
 def needless_repeats(table: Table, rows: Ints, repeated: Flags) -> Ints:
     """All but one of the rows that are exact copies, and every row of a pair that disagrees."""
     later, earlier = rows[repeated], rows[np.flatnonzero(repeated) - 1]

@@ -46,10 +46,10 @@ def load_people(source: Source | pd.DataFrame, reading: Reading, id: str) -> Tab
 
 def _decoded(data: bytes | pd.DataFrame, reading: Reading, encoding: str | None) -> Table:
     """The trial's encoding holds for this file too, unless it is Unicode."""
-    with suppress(*[InputError] * bool(encoding)):
-        table = load_table(data, reading)
-        if not encoding or READ_AS_WINDOWS not in table.notes:
-            return table
+    if encoding:
+        with suppress(InputError):
+            if READ_AS_WINDOWS not in (table := load_table(data, reading)).notes:
+                return table
     return load_table(data, replace(reading, encoding=encoding))
 
 

@@ -14,15 +14,7 @@ from si_core.trial.cells.numerals import FLAG_WORDS
 from si_core.trial.cells.table import Table
 from si_core.trial.cells.typed import Cells
 from si_core.trial.preparation.received import implied_probability
-from si_core.trial.wording import (
-    Question,
-    find_column,
-    fold,
-    keyword,
-    name_rows,
-    quoted,
-    spell,
-)
+from si_core.trial.wording import Question, find_column, fold, keyword, name_rows, quoted, spell
 
 _NO_ANSWER = re.compile(
     r"missing|unknown|refus|declin|skip|n.t know|not (know|asked|appl|answer|sure)|no (answer|resp)"
@@ -145,9 +137,9 @@ def read_flag(
     is_flag = (values == 0) | (values == 1)
     if not chosen and cells.kind == "number" and (is_flag | np.isnan(values) | ~needed).all():
         return np.where(is_flag, values, np.nan)
-    if not chosen or any(not cells.holds([value]).any() for value in chosen):
+    absent = [value for value in chosen if not cells.holds([value]).any()]
+    if absent or not chosen:
         found = replace(cells, values=values[needed]).distinct
-        absent = [value for value in chosen if not cells.holds([value]).any()]
         start = f"{name} never holds {quoted(absent)}. It" if absent else name
         if len(found) > 12:
             raise InputError(
@@ -160,7 +152,7 @@ def read_flag(
             meaning,
             found,
         )
-    return np.where(np.isnan(values), np.nan, cells.holds(chosen))
+    return cells.indicator(chosen)
 
 
 def describe_codes(table: Table, name: str) -> list[Note]:
@@ -170,9 +162,8 @@ def describe_codes(table: Table, name: str) -> list[Note]:
         return []
     present = np.unique(cells.values[~np.isnan(cells.values)])
     pairs = sorted((cells.codes[fold(word)], word) for word in map(cells.show, present))
-    words = (
-        f"{name} is analysed by its codes: {quoted((f'{spell(c)} = {w}' for c, w in pairs), 12)}"
-    )
+    codes = quoted((f"{spell(code)} = {word}" for code, word in pairs), 12)
+    words = f"{name} is analysed by its codes: {codes}"
     if unanswered := [word for _, word in pairs if _NO_ANSWER.search(fold(word))]:
         return [Caution(f"{words}. If {quoted(unanswered)} is no answer, declare it missing.")]
     return [Note(f"{words}.")]

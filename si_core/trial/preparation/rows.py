@@ -30,7 +30,7 @@ from si_core.trial.preparation.roles import (
     read_numbers,
     why_not_numbers,
 )
-from si_core.trial.preparation.time import in_order, read_time
+from si_core.trial.preparation.time import read_time
 from si_core.trial.preparation.variables import Variables
 from si_core.trial.wording import fold, quoted
 
@@ -83,6 +83,7 @@ def choose_rows(
 ) -> Analysed:
     """It also adds the derived `variables`, since a history needs the rows that are left out."""
     ids, participant, notes = _identify(table, roles, preparation)
+    times = roles.time_columns
     for name in preparation.per_person:
         cells, note = spread(table, name, ids, participant)
         table.columns[name] = cells
@@ -100,30 +101,27 @@ def choose_rows(
         available = read_flag(table, roles.availability, "available", roles.available, flow.kept)
         unavailable, randomized = available == 0, randomized & (available == 1)
         stated = flow.kept & ~np.isnan(available)
-        counts = (
-            np.bincount(participant[stated], own, len(ids)) for own in (available[stated], None)
-        )
-        share = next(counts) / np.maximum(next(counts), 1)
+        sizes = np.bincount(participant[stated], minlength=len(ids))
+        share = np.bincount(participant[stated], available[stated], len(ids)) / np.maximum(sizes, 1)
         flow.drop(unavailable, "the participant was unavailable", named=False)
         flow.drop_blank(roles.availability, available)
     if elapsed is not None:
-        flow.drop_blank(" or ".join(roles.time_columns), elapsed)
+        flow.drop_blank(" or ".join(times), elapsed)
 
     assignment = read_assignment(flow, roles, preparation.arm_received)
     pair, arms, eligible = assignment.pair, assignment.arms, flow.kept
-    treatment, probability = pair.treatment, pair.probability
+    treatment = pair.treatment
     flow.drop(np.isnan(treatment), "the arm is neither of those compared", named=False)
     clock = None if time is None or every is None else (every, participant, time.values)
     outcome = read_outcome(flow, roles.outcome, preparation, treatment, clock)
     later = outcome.later
-    filters = filtered_rows(flow.filters, randomized, outcome.own, treatment, probability)
+    filters = filtered_rows(flow.filters, randomized, outcome.own, pair)
 
     left_out = eligible & ~flow.kept
     if timeline is None:
         keys = [*(cells.values for cells in variables.cells.values()), treatment, outcome.prepared]
         rows = sort_rows(np.flatnonzero(flow.kept), participant, keys)
-        spare = np.flatnonzero(left_out)
-        spare = sort_rows(spare, participant, keys) if len(spare) else spare
+        spare = sort_rows(np.flatnonzero(left_out), participant, keys)
     else:
         rows, spare = (timeline.rows[part[timeline.rows]] for part in (flow.kept, left_out))
         given = assignment.delivered
@@ -143,11 +141,10 @@ def choose_rows(
         flow.notes.append(describe_distal(roles.outcome, preparation))
     for name, offset in preparation.log.items():
         if name != roles.outcome:
-            variables.take_log(
-                name, offset, table, flow.kept, stays=fold(name) == fold(phase or "")
-            )
+            is_phase = fold(name) == fold(phase or "")
+            variables.take_log(name, offset, table, flow.kept, stays=is_phase)
 
-    for name in (roles.outcome, *roles.time_columns[:1]):
+    for name in (roles.outcome, *times[:1]):
         flow.notes += describe_codes(table, name)
     flow.notes += assignment.notes
     if roles.availability and roles.available:
@@ -181,11 +178,7 @@ def choose_rows(
         spare_elapsed=np.empty(0) if elapsed is None else elapsed[spare],
         flow=flow,
         time=time,
-        days=(
-            read_numbers(table, roles.time_columns[0], "time", flow.kept)
-            if len(roles.time_columns) == 2
-            else None
-        ),
+        days=read_numbers(table, times[0], "time", flow.kept) if len(times) == 2 else None,
         everyone=participant,
         filters=filters,
         availability=None if share is None else share[present],
@@ -219,14 +212,13 @@ def _filter_and_order(
     time, notes = read_time(flow.table, roles.time_columns, flow.kept)
     flow.notes += notes
     timed = np.flatnonzero(flow.kept & np.isfinite(time.values))
-    ordered = sort_rows(timed, participant, [in_order(time)])
+    ordered = sort_rows(timed, participant, [time.utc])
     elapsed = Timeline(ordered, participant).since_first(time.values)
-    variables.clocks.append(roles.time_columns[0])
+    day = roles.time_columns[0]
+    variables.clocks.append(day)
     if preparation.time_in_study:
         meaning = f"{listing(roles.time_columns)} counted from each participant's first row"
-        name = variables.add(
-            "time_in_study", elapsed, "time in study", meaning, roles.time_columns[0]
-        )
+        name = variables.add("time_in_study", elapsed, "time in study", meaning, day)
         variables.clocks.append(name)
         variables.units |= {name: "day"} if time.kind == "date" else {}
     _filter(flow, roles, preparation, variables)
@@ -234,13 +226,8 @@ def _filter_and_order(
     every = ordered
     if not any(getattr(preparation, step) for step in _HISTORY):
         ordered = ordered[flow.kept[ordered]]
-    ordered = flow.settle_repeats(
-        ordered, participant, in_order(time), roles, preparation.drop_repeats
-    )
-    if (
-        len(every) > len(ordered)
-        and (repeated := repeats(every, participant, in_order(time))).any()
-    ):
+    ordered = flow.settle_repeats(ordered, participant, time.utc, roles, preparation.drop_repeats)
+    if len(every) > len(ordered) and (repeated := repeats(every, participant, time.utc)).any():
         if not preparation.drop_repeats:
             return time, Timeline(ordered, participant), elapsed, None
         gone = np.setdiff1d(needless_repeats(flow.table, every, repeated), ordered)

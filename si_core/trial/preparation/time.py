@@ -10,7 +10,7 @@ from si_core.notes import Note
 from si_core.trial.cells.clocks import time_of_day
 from si_core.trial.cells.table import Table
 from si_core.trial.cells.typed import Cells
-from si_core.trial.preparation.order import repeats, sort_rows
+from si_core.trial.preparation.order import repeated_share
 from si_core.trial.preparation.roles import read_numbers
 from si_core.trial.wording import fold, name_rows, quoted
 
@@ -22,10 +22,9 @@ def read_time(table: Table, names: tuple[str, ...], needed: Flags) -> tuple[Cell
     time = read_numbers(table, names[0], "time", needed)
     if len(names) == 1:
         return time, []
-    share, unit = _shares(table.columns[names[1]])
-    unread = needed & np.isnan(share) & ~np.isnan(table.columns[names[1]].values)
-    if unread.any():
-        cells = table.columns[names[1]]
+    cells = table.columns[names[1]]
+    share, unit = _shares(cells)
+    if (unread := needed & np.isnan(share) & ~np.isnan(cells.values)).any():
         raise InputError(
             f"{names[1]} cannot be the time of day: it holds "
             f"{quoted(map(cells.show, np.unique(cells.values[unread])[:3]))} in "
@@ -35,47 +34,34 @@ def read_time(table: Table, names: tuple[str, ...], needed: Flags) -> tuple[Cell
     return replace(time, values=_days(time) + share, to_local=None, to_utc=None), [note]
 
 
-def in_order(time: Cells) -> Floats:
-    """Values that order the rows rightly, even on the night when clocks are put back."""
-    return time.values if time.to_utc is None else time.values + time.to_utc
-
-
 def find_time_of_day(table: Table, name: str, participant: Ints, rows: Ints) -> str | None:
     """A column of times of day that tells apart those of `rows` which share an id and a day."""
     days = _days(table.columns[name])
     for other in sorted(table.columns.keys() - {name}, key=fold):
         cells = table.columns[other]
         named = any(hint in fold(other) for hint in ("time", "hour", "clock", "slot"))
-        if (
-            cells.kind == "text"
-            and not np.isnan([time_of_day(fold(w)) for w in cells.words[:3]]).all()
-        ):
-            named = True
-        if not named:
+        if not named and np.isnan([time_of_day(fold(word)) for word in cells.words[:3]]).all():
             continue
         time = days + _shares(cells)[0]
         timed = rows[~np.isnan(time[rows])]
-        ordered = sort_rows(timed, participant, [time])
-        if len(timed) > 0.8 * len(rows) and repeats(ordered, participant, time).mean() < 0.05:
+        if len(timed) > 0.8 * len(rows) and repeated_share(timed, participant, time) < 0.05:
             return other
     return None
 
 
 def _days(cells: Cells) -> Floats:
-    local = cells.values if cells.to_local is None else cells.values + cells.to_local
-    return np.floor(local + 1e-9)
+    return np.floor(cells.local + 1e-9)
 
 
 def _shares(cells: Cells) -> tuple[Floats, str]:
     """Each time as a share of its day, NaN where it is none, and what the column was taken for."""
     if cells.kind == "text":
-        shares = np.array([*(time_of_day(fold(word)) for word in cells.words), np.nan])
+        shares = cells.translated(time_of_day)
         if not (cells.codes and np.isnan(shares).all()):
-            return shares[np.nan_to_num(cells.values, nan=-1).astype(np.intp)], "the time"
+            return shares, "the time"
         cells = cells.numbered()  # as in 1 = morning, 2 = evening
     if cells.kind == "date":  # a spreadsheet keeps a time on some day of its own
-        local = cells.values if cells.to_local is None else cells.values + cells.to_local
-        return local - _days(cells), "the time"
+        return cells.local - _days(cells), "the time"
     values = np.where((cells.values >= 0) & (cells.values < 86_400), cells.values, np.nan)
     largest = np.fmax.reduce(values, initial=0)
     if 100 <= largest < 2400 and not ((values % 100 >= 60) | (values % 1 > 0)).any():

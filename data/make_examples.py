@@ -121,9 +121,8 @@ def demo(seed: int = 0) -> pd.DataFrame:
     """A trial with VALENTINE's size and column names, and its reported findings as the truth."""
     rng = generator("demo", seed)
     counts = row_counts(rng)
-    frame = pd.concat(
-        [patient(rng, number, rows) for number, rows in enumerate(counts, 1)], ignore_index=True
-    )
+    patients = [patient(rng, number, rows) for number, rows in enumerate(counts, 1)]
+    frame = pd.concat(patients, ignore_index=True)
     personal = np.repeat(rng.normal(0, 0.08, len(counts)), counts)
     effect = effect_of(si.read_trial(frame), DEMO_TRUTH) + personal
     outcome = frame["Value_tran"] + effect * (frame["Notification_c"] > 0)
@@ -214,9 +213,8 @@ def effect_of(trial: si.Trial, truth: dict) -> Floats:
 
 def write(stem: str, frame: pd.DataFrame, settings: si.Settings, truth: dict) -> None:
     frame.to_csv(HERE / f"{stem}.csv", index=False, lineterminator="\n")
-    replace(settings, trial=replace(settings.trial, synthetic=True)).save(
-        HERE / f"{stem}_settings.json"
-    )
+    synthetic = replace(settings.trial, synthetic=True)
+    replace(settings, trial=synthetic).save(HERE / f"{stem}_settings.json")
     (HERE / f"{stem}_truth.json").write_text(json.dumps(truth, indent=2) + "\n")
 
 
@@ -224,20 +222,17 @@ def main() -> None:
     frame = demo()
     trial = si.read_trial(frame)
     confirmed = replace(trial.settings, groups=trial.groups)
-    write(
-        "demo",
-        frame,
-        si.Settings(trial=confirmed, analysis=AnalysisSettings(moderators="phase")),
-        DEMO_TRUTH,
-    )
+    by_phase = AnalysisSettings(moderators="phase")
+    write("demo", frame, si.Settings(trial=confirmed, analysis=by_phase), DEMO_TRUTH)
 
     frame = reminders()
+    trial = read_reminders(frame)
     daily = ("at_home", "stress", "hours_slept")
     confirmed = replace(
-        read_reminders(frame).settings,
+        trial.settings,
         groups=Groups(
             baseline=("day", "dose", "weekend", *daily, "age", "medicines"),
-            phase=read_reminders(frame).groups.phase,
+            phase=trial.groups.phase,
             by_phase=daily,
             demographic=("age", "medicines"),
             behavioural=daily,

@@ -62,9 +62,8 @@ def lay_out(trial: Trial, settings: AnalysisSettings) -> Layout:
             )
         notes += [note for note in trial.when_used.get(name, ()) if note not in notes]
 
-    check_size(
-        trial.n_participants * (len(terms) + 1) ** 2, trial.n_participants, "participants", terms
-    )
+    people = trial.n_participants
+    check_size(people * (len(terms) + 1) ** 2, people, "participants", terms)
     keys = frozenset(term.key for term in always)
     return Layout(tuple(terms), keys, tuple(controls), tuple(notes))
 

@@ -78,15 +78,11 @@ class TermMatrix:
         return replace(self, terms=terms, shift=self.shift[kept], scale=self.scale[kept], held=held)
 
     def _fill(self, block: Floats, rows: slice) -> None:
-        made: dict[Factor, Floats] = {}
+        factors = {factor for term in self.terms for factor in term.factors}
+        made = {factor: self._values(factor, rows) for factor in factors}
         block[: self.centred] = 1
         for target, term in zip(block[self.centred :], self.terms, strict=True):
-            parts = []
-            for factor in term.factors:
-                values = made.get(factor)
-                if values is None:
-                    values = made[factor] = self._values(factor, rows)
-                parts.append(values)
+            parts = [made[factor] for factor in term.factors]
             np.multiply(parts[0], parts[1] if len(parts) > 1 else 1.0, out=target)
             for part in parts[2:]:
                 target *= part

@@ -86,9 +86,8 @@ def complete_cases(trial: Trial, names: Iterable[str]) -> tuple[Sample, dict[str
             complete &= ~missing
             gaps[name] = count
     roles = (trial.participant, trial.outcome, trial.treatment, trial.probability)
-    sample = Sample(trial.ids, *roles, columns, np.arange(trial.n_rows), trial.arm_weight).take(
-        complete
-    )
+    whole = Sample(trial.ids, *roles, columns, np.arange(trial.n_rows), trial.arm_weight)
+    sample = whole.take(complete)
     if gaps:
         _check(sample, gaps)
     return sample, gaps
@@ -100,12 +99,8 @@ def gap_notes(trial: Trial, sample: Sample, gaps: Mapping[str, int]) -> list[Not
     lost, people = trial.n_rows - len(sample), trial.n_participants - len(sample.ids)
     whole = f", and with them {counted(people, 'participant')}" if people else ""
     kind = Caution if lost > 0.1 * trial.n_rows or people else Note
-    return [
-        kind(
-            f"Gaps in moderators or controls leave out {lost:,} of {trial.n_rows:,} rows{whole}: "
-            f"{_per_column(gaps)}."
-        )
-    ]
+    rows = f"{lost:,} of {trial.n_rows:,} rows{whole}"
+    return [kind(f"Gaps in moderators or controls leave out {rows}: {_per_column(gaps)}.")]
 
 
 def _per_column(gaps: Mapping[str, int]) -> str:

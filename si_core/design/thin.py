@@ -4,6 +4,8 @@ The limits come from the studies on the validation page. No quantity here sets t
 the treatment, so a caution says nothing of the effect and may be shown inside a lock.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from si_core.arrays import Floats, Ints
@@ -82,34 +84,28 @@ def _rarer_arm(probability: Floats) -> tuple[float, str]:
     return (untreated, "untreated") if _under(untreated, treated) else (treated, "treated")
 
 
-def _few_events(sample: Sample, probability: Floats) -> list[Thin]:
+def _few_events(sample: Sample, probability: Floats) -> Iterator[Thin]:
     """An event is a row off the outcome's floor or its ceiling, whichever most rows are on."""
     outcome = sample.outcome
     events = min(int(np.count_nonzero(outcome != end)) for end in (outcome.min(), outcome.max()))
     share, arm = _rarer_arm(probability)
-    if 2 * events > len(sample) or not _under(events * share, FEWEST_EVENTS_EXPECTED):
-        return []
-    return [
-        Thin(
+    if 2 * events <= len(sample) and _under(events * share, FEWEST_EVENTS_EXPECTED):
+        yield Thin(
             f"Few events: the outcome has one and the same value on all but {events:,} of "
             f"{len(sample):,} rows, and by chance about {events * share:.2g} of those would be "
             f"{arm}. The intervals may be too narrow, the overall effect's too: use a commoner "
             "outcome or a longer window for it, or read them as hints."
         )
-    ]
 
 
-def _unequal(sample: Sample) -> list[Thin]:
+def _unequal(sample: Sample) -> Iterator[Thin]:
     """A trial that is merely small is allowed for by its intervals."""
     sizes = np.bincount(sample.participant)
     equal = equal_worth(sizes)
-    if not _under(equal, min(FEWEST_EQUAL_PARTICIPANTS, len(sizes) / 2)):
-        return []
-    return [
-        Thin(
+    if _under(equal, min(FEWEST_EQUAL_PARTICIPANTS, len(sizes) / 2)):
+        yield Thin(
             f"Very unequal participants: with {sizes.min():,} to {sizes.max():,} rows each, the "
             f"{len(sizes):,} count for about {equal:.0f} of equal size, so the intervals may be "
             "too narrow. Check that the result stands with the same period kept for everyone, "
             "such as the first weeks."
         )
-    ]

@@ -57,10 +57,8 @@ class Loss(ABC):
 
     def moments(self, matrix: TermMatrix, response: Floats | None = None) -> Moments:
         response = self.response if response is None else response
-        shape = (len(self.sample.ids), len(matrix.scale))
-        products = cross_products(
-            matrix.blocks(), self.scale, response, self.sample.participant, shape
-        )
+        shape, group = (len(self.sample.ids), len(matrix.scale)), self.sample.participant
+        products = cross_products(matrix.blocks(), self.scale, response, group, shape)
         return Moments.of(*products, self.sigma)
 
     def objective(self, matrix: TermMatrix) -> Objective:

@@ -123,10 +123,8 @@ class RelativeRisk(Loss):
         }
 
     def regression_on(self, basis: Basis) -> tuple[Floats, Floats]:
-        terms, nobody = (
-            basis.block(slice(None)),
-            Moments.of(np.empty((0, 0, 0)), np.empty((0, 0)), 1),
-        )
+        terms = basis.block(slice(None))
+        nobody = Moments.of(np.empty((0, 0, 0)), np.empty((0, 0)), 1)
         scoring = _Scoring(nobody, terms, self._rows, self.sample.participant, np.zeros(len(terms)))
         return self._rows.regression(scoring.fitted())
 
@@ -177,10 +175,9 @@ class _Scoring:
                 share /= 2
                 if share < 1e-6:
                     raise ConvergenceError
+            taken = share
             if value - moved > 1e-9 * abs(value):  # near the optimum rounding hides an overshoot
-                share, taken = min(1.0, 2 * share), share
-            else:
-                taken = share
+                share = min(1.0, 2 * share)
             point, eta, value = point + taken * way, eta + taken * change, moved
             drift += taken * max(change.max(), -change.min())
             if max(eta.max(), -eta.min()) > _LARGEST_LOG_RATIO:

@@ -16,7 +16,6 @@ class WeightedCentred(Loss):
     description = (
         "weighted and centred least squares (Boruvka, Almirall, Witkiewitz and Murphy, 2018)"
     )
-
     needs_probability = True
 
     @classmethod
@@ -30,6 +29,5 @@ class WeightedCentred(Loss):
     def regression(self) -> tuple[Floats, Floats]:
         treatment, working = self.sample.treatment, self.working
         root = np.sqrt(working.weights(treatment))
-        return root * (treatment - working.reference), root * (
-            self.sample.outcome - working.means[0]
-        )
+        residual = self.sample.outcome - working.means[0]
+        return root * (treatment - working.reference), root * residual

@@ -2,7 +2,6 @@
 
 import difflib
 import math
-import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import chain, product
@@ -10,6 +9,7 @@ from itertools import chain, product
 from si_core.errors import InputError
 from si_core.notes import listing
 from si_core.trial.model import Column, Trial
+from si_core.trial.wording import fold
 
 MOST_TERMS = 1000
 _MOST_FACTORS = 5
@@ -148,12 +148,8 @@ def _level(column: Column, text: str) -> Factor | None:
 
 
 def _match(name: str, known: Iterable[str]) -> str | None:
-    wanted = _folded(name)
-    return next((candidate for candidate in known if _folded(candidate) == wanted), None)
-
-
-def _folded(name: str) -> str:
-    return unicodedata.normalize("NFC", name).strip().casefold()
+    wanted = fold(name)
+    return next((candidate for candidate in known if fold(candidate) == wanted), None)
 
 
 def _why_not(trial: Trial, spec: str) -> str:

@@ -44,6 +44,13 @@ def test_refusals(spec, words):
         parse_terms(TRIAL, [spec])
 
 
+@pytest.mark.parametrize("space", ["  ", "\u00a0", "\n"])
+def test_a_name_or_a_level_is_found_as_the_file_writes_it(space):
+    name, level = f"the{space}place", f"at{space}work"
+    frame = FRAME.replace({"place": {"work": level}}).rename(columns={"place": name})
+    assert [t.name for t in parse_terms(read(frame), [f"{name}={level}"])] == ["the place=at work"]
+
+
 def test_too_many_terms_are_refused():
     rng = np.random.default_rng(0)
     wide = read(

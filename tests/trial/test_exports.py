@@ -21,7 +21,8 @@ from si_core.trial.guess import guess_roles
 from si_core.trial.wording import without_keywords
 from tests.settings.version_1_cases import FILES, INPUTS, ROLES
 from tests.support import same_results
-from tests.trial.helpers import cautions, csv, said
+from tests.trial import helpers
+from tests.trial.helpers import assert_holds, cautions, csv, frame, said
 from tests.trial.test_binary_files import workbook
 
 CLEAN = pd.read_csv(INPUTS / "clean.csv")
@@ -115,6 +116,12 @@ def test_half_swapped_dates_are_asked_about_and_put_right(start, day_first):
     truth = load_table(pd.DataFrame({"when": days}), si.Reading())
     np.testing.assert_array_equal(answered.columns["when"].values, truth.columns["when"].values)
     assert answered.digest == load_table(table, si.Reading()).digest
+
+
+def test_long_ids_in_frames_that_were_stacked():
+    table = frame().assign(id=lambda own: own["id"] + 2**60)
+    held = table.convert_dtypes(dtype_backend="pyarrow")
+    assert_holds(helpers.read(pd.concat([held[:100], held[100:]])), table)
 
 
 def test_only_a_mix_of_spellings_that_looks_swapped_is_doubted():

@@ -50,6 +50,12 @@ def as_text(value: object) -> str | None:
     return str(value)
 
 
+def _in_one_piece(column: pd.Series, kind: pa.DataType | None = None) -> pa.Array:
+    """A column that pyarrow holds keeps a chunk for each frame that it was stacked from."""
+    array = pa.array(column, kind)
+    return array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array
+
+
 def _convert(column: pd.Series) -> Cells | pa.Array:
     dtype = column.dtype
     if types.is_datetime64_any_dtype(dtype) and dtype.kind == "M":
@@ -66,10 +72,9 @@ def _convert(column: pd.Series) -> Cells | pa.Array:
         if (missing := np.isnan(values)).any():  # R's NA is a NaN that warns when it is used
             values = np.where(missing, np.nan, values)
         long = dtype.kind in "iu" and (np.abs(values) >= 2**53).any()
-        return Cells("number", values, written=pa.array(column) if long else None)
+        return Cells("number", values, written=_in_one_piece(column) if long else None)
     if isinstance(dtype, pd.StringDtype):
-        text = pa.array(column, pa.large_string())
-        return text.combine_chunks() if isinstance(text, pa.ChunkedArray) else text
+        return _in_one_piece(column, pa.large_string())
     if isinstance(dtype, pd.CategoricalDtype):
         codes = column.cat.codes.to_numpy()
         words = pa.array(map(as_text, dtype.categories), pa.string())

@@ -10,6 +10,7 @@ from si_core.arrays import Floats, Ints
 from si_core.notes import Note, listing
 from si_core.settings.trial import Groups
 from si_core.trial import earlier
+from si_core.trial.cells.dates import run_together
 from si_core.trial.cells.table import Table
 from si_core.trial.cells.typed import Cells
 from si_core.trial.groups import MOST_PHASES, extended
@@ -65,12 +66,10 @@ def _is_date(name: str, cells: Cells) -> bool:
         return False
     for values in (cells.values[:50], cells.values):
         values = values[~np.isnan(values)]
-        digits = (values > 19_000_000) & (values < 21_000_000)  # as 20240131
-        digits &= (values % 100 <= 31) & (values % 10_000 <= 1231) if digits.all() else False
         # Seconds or milliseconds since 1970, in a year from 2001 to 2065.
         stamps = [(values > start) & (values < 3 * start) for start in (1e9, 1e12)]
         serial = (values > 30_000) & (values < 60_000) & ("date" in fold(name))  # a spreadsheet's
-        if not any(kind.all() for kind in (digits, serial, *stamps)):
+        if not (run_together(values) or any(kind.all() for kind in (serial, *stamps))):
             return False
     return bool(len(values))
 

@@ -118,6 +118,31 @@ def test_half_swapped_dates_are_asked_about_and_put_right(start, day_first):
     assert answered.digest == load_table(table, si.Reading()).digest
 
 
+def dated(form, start="2024-03-27"):
+    table = frame()
+    days = pd.Timestamp(start) + pd.to_timedelta(table["time"], "D")
+    return helpers.read(csv(table.assign(time=days.dt.strftime(form))))
+
+
+@pytest.mark.parametrize("form", ["%y-%m-%d", "%y/%m/%d %H:%M", "%y.%m.%d %I:%M %p CST"])
+def test_a_short_year_that_comes_first_is_warned_of(form):
+    assert "read as 2027-03-24" in cautions(dated(form))
+
+
+@pytest.mark.parametrize("form", ["%Y%m%d", "%Y%m%d%H", "%Y%m%d%H%M", "%Y%m%d%H%M%S"])
+def test_a_date_written_as_one_number_is_warned_of_where_it_jumps(form):
+    assert "jump at the end of each month" in cautions(dated(form))
+    assert not cautions(dated(form, "2024-03-11"))
+
+
+@pytest.mark.parametrize("form", ["%d-%m-%y", "%m/%d/%y", "%Y-%m-%d"])
+@pytest.mark.parametrize("start", ["2024-03-27", "2023-12-27"])
+def test_other_short_dates_are_read_without_a_warning(form, start):
+    trial = dated(form, start)
+    np.testing.assert_array_equal(trial.elapsed, frame()["time"])
+    assert not cautions(trial)
+
+
 def test_long_ids_in_frames_that_were_stacked():
     table = frame().assign(id=lambda own: own["id"] + 2**60)
     held = table.convert_dtypes(dtype_backend="pyarrow")

@@ -24,6 +24,7 @@ _FORMS = [
         rf"{_WEEKDAY}{_NAME} (?P<day>\d\d?),? (?P<year>\d{{4}})",
     )
 ]
+_ALL_SHORT = re.compile(r"\d\d[-/.]\d\d?[-/.]\d\d(?!\d)")
 _OFFSET = re.compile(r":\d\d[^-+/]*([-+])(\d\d):?(\d\d)?$")
 
 
@@ -76,6 +77,20 @@ def offsets(words: list[str]) -> Floats:
     found = (_OFFSET.search(word) for word in words)
     minutes = [int(f"{m[1]}1") * (60 * int(m[2]) + int(m[3] or 0)) if m else np.nan for m in found]
     return np.array(minutes, dtype=float) / 1440
+
+
+def seem_year_first(words: list[str], days: Floats) -> bool:
+    """Whether dates such as 24-03-27 lie far closer together with the year first than as read."""
+    if np.ptp(days) <= 366 or not all(map(_ALL_SHORT.match, words)):
+        return False
+    return bool(2 * np.ptp(_parse([f"20{word}" for word in words], DATE_ORDERS[0])) < np.ptp(days))
+
+
+def run_together(values: Floats) -> bool:
+    """Whether all these numbers can be a year, a month and a day, as 20240131 is."""
+    if not ((values > 19_000_000) & (values < 21_000_000)).all():
+        return False
+    return bool(((values % 100 <= 31) & (values % 10_000 <= 1231)).all())
 
 
 def unswapped(words: list[str], days: Floats) -> Floats | None:

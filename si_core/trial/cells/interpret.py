@@ -154,6 +154,13 @@ def _as_dates(
         order = answer
     ahead = np.nan_to_num(dates.offsets(spelled))
     cells = Cells("date", whole[order], to_local=ahead if ahead.any() else None)
+    if dates.seem_year_first(spelled, cells.values):
+        doubt = Caution(
+            f"{_read_as(words[0], cells.show(cells.values[0]))}, which scatters them over years: "
+            "if the year comes first, these dates and their order are wrong, so write it with "
+            "four digits"
+        )
+        return replace(cells, remark=doubt)
     meant = dates.unswapped(spelled, cells.values) if len(whole) == 1 else None
     if meant is None:
         return cells

@@ -1,18 +1,20 @@
 """The time of each row, from one column or from a date and a time of day."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from si_core.arrays import Flags, Floats, Ints
 from si_core.errors import InputError
-from si_core.notes import Note
+from si_core.notes import Caution, Note
 from si_core.trial.cells.clocks import time_of_day
+from si_core.trial.cells.dates import run_together
 from si_core.trial.cells.table import Table
 from si_core.trial.cells.typed import Cells
 from si_core.trial.preparation.order import repeated_share
 from si_core.trial.preparation.roles import read_numbers
-from si_core.trial.wording import fold, name_rows, quoted
+from si_core.trial.wording import fold, name_rows, quoted, spell
 
 # What a number can count within a day, by its largest value. The first that fits is taken.
 _COUNTS = {1: "shares of a day", 24: "hours", 1440: "minutes", 86_400: "seconds"}
@@ -20,8 +22,9 @@ _COUNTS = {1: "shares of a day", 24: "hours", 1440: "minutes", 86_400: "seconds"
 
 def read_time(table: Table, names: tuple[str, ...], needed: Flags) -> tuple[Cells, list[Note]]:
     time = read_numbers(table, names[0], "time", needed)
+    notes = list(_check_digits(names[0], time.values))
     if len(names) == 1:
-        return time, []
+        return time, notes
     cells = table.columns[names[1]]
     share, unit = _shares(cells)
     if (unread := needed & np.isnan(share) & ~np.isnan(cells.values)).any():
@@ -30,8 +33,22 @@ def read_time(table: Table, names: tuple[str, ...], needed: Flags) -> tuple[Cell
             f"{quoted(map(cells.show, np.unique(cells.values[unread])[:3]))} in "
             f"{name_rows(table.rows[unread])}, where a time such as 18:30 is needed."
         )
-    note = Note(f"The time is the day in {names[0]}, with {names[1]} as {unit} within it.")
-    return replace(time, values=_days(time) + share, to_local=None, to_utc=None), [note]
+    notes.append(Note(f"The time is the day in {names[0]}, with {names[1]} as {unit} within it."))
+    return replace(time, values=_days(time) + share, to_local=None, to_utc=None), notes
+
+
+def _check_digits(name: str, values: Floats) -> Iterator[Note]:
+    """A date written as one number puts the rows in order, but jumps at the end of each month."""
+    if (values[:50] < 19_000_000).any():
+        return
+    known = values[np.isfinite(values)]
+    for clock in (1, 100, 10**4, 10**6):  # the hour, the minute and the second may follow
+        if len(known) and run_together(known // clock) and np.ptp(known // (100 * clock)):
+            yield Caution(
+                f"{name} seems to hold dates, such as {spell(known.min())}, but is read as plain "
+                "numbers, which jump at the end of each month. The rows are in order, but the "
+                "time in the study, its thirds and any trend are wrong: write them as 2024-01-31."
+            )
 
 
 def find_time_of_day(table: Table, name: str, participant: Ints, rows: Ints) -> str | None:

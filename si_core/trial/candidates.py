@@ -10,6 +10,7 @@ from si_core.arrays import Floats, Ints
 from si_core.notes import Note, listing
 from si_core.settings.trial import Groups
 from si_core.trial import earlier
+from si_core.trial.cells.dates import run_together
 from si_core.trial.cells.table import Table
 from si_core.trial.cells.typed import Cells
 from si_core.trial.groups import MOST_PHASES, extended
@@ -65,12 +66,10 @@ def _is_date(name: str, cells: Cells) -> bool:
         return False
     for values in (cells.values[:50], cells.values):
         values = values[~np.isnan(values)]
-        digits = (values > 19_000_000) & (values < 21_000_000)  # as 20240131
-        digits &= (values % 100 <= 31) & (values % 10_000 <= 1231) if digits.all() else False
         # Seconds or milliseconds since 1970, in a year from 2001 to 2065.
         stamps = [(values > start) & (values < 3 * start) for start in (1e9, 1e12)]
         serial = (values > 30_000) & (values < 60_000) & ("date" in fold(name))  # a spreadsheet's
-        if not any(kind.all() for kind in (digits, serial, *stamps)):
+        if not (run_together(values) or any(kind.all() for kind in (serial, *stamps))):
             return False
     return bool(len(values))
 
@@ -81,14 +80,12 @@ def _is_row_number(name: str, values: Floats) -> bool:
         return False
     # Files that were stacked start their row numbers again, and one that was filtered has holes.
     if _ROW_NAME.fullmatch(fold(name)):
-        return bool(
-            fold(name).startswith(("unnamed", "...")) or len(np.unique(values)) == len(values)
-        )
-    return bool(
-        len(set(head.tolist())) == len(head)
-        and np.ptp(values) < 3 * len(values)
-        and len(np.unique(values)) == len(values)
-    )
+        return fold(name).startswith(("unnamed", "...")) or _all_differ(values)
+    return _all_differ(head) and bool(np.ptp(values) < 3 * len(values)) and _all_differ(values)
+
+
+def _all_differ(values: Floats) -> bool:
+    return len(np.unique(values)) == len(values)
 
 
 def with_guess(
@@ -103,10 +100,8 @@ def with_guess(
     `unfit` are further columns to leave out, with the reason if no other note gives it.
     """
     roles, clocks = trial.settings.roles, variables.clocks
-    unfit = {
-        **unfit,
-        **{log: unfit[name] for name, log in variables.logged.items() if unfit.get(name)},
-    }
+    logs = {log: unfit[name] for name, log in variables.logged.items() if unfit.get(name)}
+    unfit = {**unfit, **logs}
     reasons = {
         name: unfit[name] if name in unfit else why_not_guessed(column)
         for name, column in trial.columns.items()
@@ -155,9 +150,8 @@ def _timelike(
             # One that has gaps, counts from a day in the calendar or counts down comes last.
             gappy = np.isnan(values).mean() > 0.01
             aligned = not gappy and _within(values, elapsed, np.zeros_like(person)) > 0.9
-            ranks[name] = (
-                len(np.unique(values)) + 0.5 * (name in clocks) + len(values) * (not aligned)
-            )
+            rank = len(np.unique(values)) + 0.5 * (name in clocks)
+            ranks[name] = rank if aligned else rank + len(values)
     if trial.settings.preparation.time_in_study:
         ranks |= {name: 0 for name in [*clocks][-1:] if name in ranks}
     return ranks

@@ -21,7 +21,8 @@ from si_core.trial.guess import guess_roles
 from si_core.trial.wording import without_keywords
 from tests.settings.version_1_cases import FILES, INPUTS, ROLES
 from tests.support import same_results
-from tests.trial.helpers import cautions, csv, said
+from tests.trial import helpers
+from tests.trial.helpers import assert_holds, cautions, csv, frame, said
 from tests.trial.test_binary_files import workbook
 
 CLEAN = pd.read_csv(INPUTS / "clean.csv")
@@ -115,6 +116,37 @@ def test_half_swapped_dates_are_asked_about_and_put_right(start, day_first):
     truth = load_table(pd.DataFrame({"when": days}), si.Reading())
     np.testing.assert_array_equal(answered.columns["when"].values, truth.columns["when"].values)
     assert answered.digest == load_table(table, si.Reading()).digest
+
+
+def dated(form, start="2024-03-27"):
+    table = frame()
+    days = pd.Timestamp(start) + pd.to_timedelta(table["time"], "D")
+    return helpers.read(csv(table.assign(time=days.dt.strftime(form))))
+
+
+@pytest.mark.parametrize("form", ["%y-%m-%d", "%y/%m/%d %H:%M", "%y.%m.%d %I:%M %p CST"])
+def test_a_short_year_that_comes_first_is_warned_of(form):
+    assert "read as 2027-03-24" in cautions(dated(form))
+
+
+@pytest.mark.parametrize("form", ["%Y%m%d", "%Y%m%d%H", "%Y%m%d%H%M", "%Y%m%d%H%M%S"])
+def test_a_date_written_as_one_number_is_warned_of_where_it_jumps(form):
+    assert "jump at the end of each month" in cautions(dated(form))
+    assert not cautions(dated(form, "2024-03-11"))
+
+
+@pytest.mark.parametrize("form", ["%d-%m-%y", "%m/%d/%y", "%Y-%m-%d"])
+@pytest.mark.parametrize("start", ["2024-03-27", "2023-12-27"])
+def test_other_short_dates_are_read_without_a_warning(form, start):
+    trial = dated(form, start)
+    np.testing.assert_array_equal(trial.elapsed, frame()["time"])
+    assert not cautions(trial)
+
+
+def test_long_ids_in_frames_that_were_stacked():
+    table = frame().assign(id=lambda own: own["id"] + 2**60)
+    held = table.convert_dtypes(dtype_backend="pyarrow")
+    assert_holds(helpers.read(pd.concat([held[:100], held[100:]])), table)
 
 
 def test_only_a_mix_of_spellings_that_looks_swapped_is_doubted():

@@ -10,7 +10,7 @@ from si_core.analysis.analyze import run_analysis
 from si_core.analysis.answers.usual import over_time
 from si_core.analysis.result import Analysis
 from si_core.cli import options
-from si_core.cli.output import print_notes, print_table, progress_bar
+from si_core.cli.output import comparison, print_notes, print_table, progress_bar
 from si_core.project.log import Result
 from si_core.report.document import html_of, word_of
 from si_core.report.reproduce import settings_of
@@ -51,7 +51,7 @@ def _analyze(args: argparse.Namespace) -> None:
 def show_result(result: Analysis, args: argparse.Namespace) -> None:
     words = Words.of(result)
     write_report(result, args)
-    print_notes([*result.notes, *sentences.table_notes(result)])
+    print_notes([*result.notes, comparison(result.trial), *sentences.table_notes(result)])
     overall = sentences.overall_finding(result, words)
     if args.format == "table":
         course = None if result.why_no_effects else over_time(result)

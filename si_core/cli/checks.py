@@ -9,7 +9,7 @@ from si_core.checks.placebo import TRIALS, placebo
 from si_core.checks.stability import DRAWS, stability
 from si_core.checks.sweep import LAMS, TAUS, sweep
 from si_core.cli.options import add_command, inputs, numbers
-from si_core.cli.output import print_notes, print_table, progress_bar
+from si_core.cli.output import comparison, print_notes, print_table, progress_bar
 
 
 def add_commands(commands: Any) -> None:
@@ -41,6 +41,8 @@ def _run(check: Any, args: argparse.Namespace, **options: Any) -> Any:
     with progress_bar("Checking") as progress:
         outcome = check(trial, progress=progress, **{**settings, **options})
     print_notes(outcome.notes)
+    if check is not placebo:  # whose treatments are made up
+        print_notes([comparison(trial)])
     return outcome
 
 

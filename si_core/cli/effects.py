@@ -14,7 +14,7 @@ from si_core.analysis.planned.estimate import estimate
 from si_core.cli import options
 from si_core.cli.analysis import add_report, write_report
 from si_core.cli.locking import resumed
-from si_core.cli.output import add_format, print_notes, print_table, progress_bar
+from si_core.cli.output import add_format, comparison, print_notes, print_table, progress_bar
 from si_core.cli.reading import add_trial_arguments, trial_flags, trial_from
 from si_core.design.bases import SHAPES
 from si_core.errors import InputError
@@ -120,10 +120,14 @@ def _answer(result: Any, args: argparse.Namespace) -> tuple[pd.DataFrame, dict[s
     return rule.effects, {"share_sent": rule.share_sent, "score": rule.table.to_dict("records")}
 
 
-def _print_answer(result: Any, table: pd.DataFrame, beside: dict[str, Any], form: str) -> None:
+def _print_answer(
+    result: Any, table: pd.DataFrame, beside: dict[str, Any], args: argparse.Namespace
+) -> None:
     notes = list(dict.fromkeys([*result.notes, *table.attrs["notes"]]))
-    print_notes([*notes, *["No moderator was selected: name a variable with --by."] * table.empty])
-    print_table(table, form, overall=result.overall.as_row(), notes=notes, **beside)
+    print_notes([*notes, comparison(result.trial, each_arm=getattr(args, "arms", False))])
+    if table.empty:
+        print_notes(["No moderator was selected: name a variable with --by."])
+    print_table(table, args.format, overall=result.overall.as_row(), notes=notes, **beside)
 
 
 def _effects(args: argparse.Namespace) -> None:
@@ -137,7 +141,7 @@ def _effects(args: argparse.Namespace) -> None:
         trial, settings = options.inputs(args)
         with progress_bar("Working model") as progress:
             result = run_analysis(trial, settings, progress)
-    _print_answer(result, *(_answer(result, args) or (result.effects(), {})), args.format)
+    _print_answer(result, *(_answer(result, args) or (result.effects(), {})), args)
 
 
 def _estimate(args: argparse.Namespace) -> None:
@@ -147,9 +151,9 @@ def _estimate(args: argparse.Namespace) -> None:
     answer = _answer(result, args)
     write_report(result, args)
     if answer:
-        _print_answer(result, *answer, args.format)
+        _print_answer(result, *answer, args)
         return
-    print_notes(result.notes)
+    print_notes([*result.notes, comparison(result.trial)])
     words, tests = Words.of(result), joint_tests(result)
     if args.format != "json":
         found = [planned.planned_overall(result, words), *planned.planned_findings(result, words)]

@@ -7,7 +7,7 @@ from si_core.analysis.explorer import EXPLORING_PENALTIES
 from si_core.analysis.lock import LOCKED_SETTINGS, Locked, lock_with, locked_trial
 from si_core.cli import options
 from si_core.cli.analysis import add_report, show_result
-from si_core.cli.output import add_format, print_notes, print_table, progress_bar
+from si_core.cli.output import add_format, comparison, print_notes, print_table, progress_bar
 from si_core.cli.reading import add_trial_arguments, example_named
 from si_core.design.losses import LOSSES
 from si_core.errors import InputError
@@ -73,6 +73,7 @@ def _explore(args: argparse.Namespace) -> None:
     picked = locked.explore(args.moderators, args.lam, args.penalty)
     count, used = counted(len(picked), "term"), picked.attrs["lam"]
     print_notes(note for note in locked.notes if isinstance(note, Caution))
+    print_notes([comparison(locked.trial)])
     print_notes([f"{count} picked at lam {used:g}. The estimates come from the noised outcomes."])
     print_notes(["They are log ratios of ratios."] * LOSSES[locked.settings.loss].ratio)
     print_table(picked, args.format, lam=used)

@@ -12,6 +12,8 @@ import pandas as pd
 from si_core.design.working import Progress
 from si_core.notes import Caution
 from si_core.report.exports import table_csv
+from si_core.report.text.words import Words
+from si_core.trial.model import Trial
 
 
 def add_format(parser: argparse.ArgumentParser) -> None:
@@ -41,6 +43,14 @@ def _plain(value: Any) -> Any:
 def print_notes(notes: Iterable[str]) -> None:
     for note in notes:
         print(f"{'Warning' if isinstance(note, Caution) else 'Note'}: {note}", file=sys.stderr)
+
+
+def comparison(trial: Trial, each_arm: bool = False) -> str:
+    """The note that goes with every effect, since a bare table does not say what it is of."""
+    words = Words(trial, terms={}, variables={}, ratio=False)
+    return (
+        f"Effects are of {'each arm' if each_arm else words.treatment} against {words.comparator}."
+    )
 
 
 @contextmanager

@@ -11,6 +11,7 @@ import pytest
 import si_core as si
 from si_core.cli import main
 from tests.cli.shell import FILE, ROLES, TERMS
+from tests.designs.helpers import frame as with_arms
 from tests.support import make_frame, read
 
 DATA = ["trial.csv", *ROLES]
@@ -148,3 +149,48 @@ def test_every_format_holds_the_same_table(trial, run, capsys, words):
 def test_bad_input(trial, refused, words, cause):
     si.lock(trial, TERMS).save("l.json")
     assert cause in refused(*words)
+
+
+def comparisons(capsys, *words):
+    capsys.readouterr()
+    assert main(words) == 0
+    out, err = capsys.readouterr()
+    assert "Note:" not in out
+    return [line for line in err.splitlines() if "Effects are of" in line]
+
+
+@pytest.mark.parametrize("form", ["table", "csv", "json"])
+@pytest.mark.parametrize(
+    "words",
+    [
+        *([name, *FILE] for name in ("analyze", "estimate", "effects", "influence")),
+        ["one-at-a-time", *FILE],
+        ["estimate", *FILE, "--by", "flag"],
+        ["estimate", *FILE, "--later", "1"],
+        ["effects", *FILE, "--rule"],
+        ["stability", *FILE, "--draws", "2"],
+        ["sweep", *FILE, "--tau", "1", "--lam", "1"],
+        ["explore", "trial.csv", "--lock", "l.json"],
+        ["confirm", "trial.csv", "--lock", "l.json", "--terms", "x1"],
+    ],
+    ids=lambda words: words[0],
+)
+def test_an_effect_comes_with_what_is_compared(trial, capsys, words, form):
+    si.lock(trial, TERMS).save("l.json")
+    said = comparisons(capsys, *words, "--format", form)
+    assert said == ["Note: Effects are of treatment against no treatment."]
+
+
+@pytest.mark.parametrize(
+    ("flags", "compared"),
+    [
+        ("--treated walk --untreated stand", "walk against stand"),
+        ("--treated walk --untreated none --arms", "each arm against no treatment"),
+    ],
+)
+def test_the_compared_arms_are_named(tmp_path, capsys, flags, compared):
+    with_arms().to_csv(tmp_path / "t.csv", index=False)
+    flags += " --id id --time t --outcome y --availability free --treatment arm"
+    flags += " --probability walk=0.3,stand=0.3,none=0.4"
+    said = comparisons(capsys, "estimate", str(tmp_path / "t.csv"), *flags.split())
+    assert said == [f"Note: Effects are of {compared}."]

@@ -132,7 +132,7 @@ def _print_answer(
 
 def _effects(args: argparse.Namespace) -> None:
     if args.lock:
-        if others := [*options.given(args), *trial_flags(args)]:
+        if others := [*options.given(args), *trial_flags(args, but=("file", "people"))]:
             flags = listing(f"--{name.replace('_', '-')}" for name in others)
             raise InputError(f"A lock has its own settings: leave out {flags}.")
         if (result := resumed(args).result) is None:

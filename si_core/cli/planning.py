@@ -5,6 +5,9 @@ from typing import Any
 
 from si_core.cli import options
 from si_core.cli.output import print_notes, print_table, progress_bar
+from si_core.cli.reading import trial_flags
+from si_core.errors import InputError
+from si_core.notes import listing
 from si_core.simulation.planning import plan
 from si_core.simulation.plans import parse_counts
 from si_core.simulation.setting import parse_value
@@ -23,6 +26,7 @@ _FLAGS: dict[str, tuple[Any, str]] = {
     "kind": (str, "without FILE: moment, or person for a moderator that is fixed for each"),
     "fade": (float, "for overall: the share of the effect that is gone by the end (0)"),
 }
+_DESCRIBING = ("probability", "availability")  # numbers; with FILE, they may name columns
 
 
 def add_commands(commands: Any) -> None:
@@ -42,8 +46,11 @@ def _plan(args: argparse.Namespace) -> None:
         trial, settings = options.inputs(args)
         asked |= {"trial": trial, **settings}
     else:
+        if idle := trial_flags(args, but=_DESCRIBING):
+            flags = listing(f"--{name.replace('_', '-')}" for name in idle)
+            raise InputError(f"There is no FILE to read: give one, or leave out {flags}.")
         asked |= options.given(args)
-        for name in ("probability", "availability"):  # with FILE, these may name columns
+        for name in _DESCRIBING:
             if (text := getattr(args, name)) is not None:
                 asked[name] = parse_value(text)
     with progress_bar("Simulating") as progress:

@@ -2,6 +2,7 @@
 
 import argparse
 import os
+from collections.abc import Container
 from dataclasses import replace
 from typing import Any
 
@@ -82,15 +83,12 @@ def example_named(file: str) -> Example | None:
     return None if os.path.isfile(file) else EXAMPLES.get(file)  # noqa: PTH113  (never raises)
 
 
-def trial_flags(args: argparse.Namespace) -> list[str]:
-    """Those given that say how to read or prepare the data, the files' own names aside."""
+def trial_flags(args: argparse.Namespace, but: Container[str]) -> list[str]:
+    """Those given that say how to read or prepare the data."""
     bare = argparse.ArgumentParser()
     add_trial_arguments(bare, file_needed=False)
-    return [
-        name
-        for name, usual in vars(bare.parse_args([])).items()
-        if name not in ("file", "people") and getattr(args, name) != usual
-    ]
+    usual = vars(bare.parse_args([]))
+    return [name for name in usual if name not in but and getattr(args, name) != usual[name]]
 
 
 def trial_from(args: argparse.Namespace) -> tuple[Trial, AnalysisSettings]:

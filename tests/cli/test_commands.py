@@ -1,4 +1,6 @@
+import json
 import socket
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -97,3 +99,28 @@ def test_the_sharpenings_are_flags_that_a_settings_file_keeps(trial, run):
     assert run("analyze", "trial.csv", "--settings", "s.json") == printed
     off = run("analyze", "trial.csv", "--settings", "s.json", "--no-history")
     same(off["table"], si.analyze(trial, TERMS, people_differ=True).table)
+
+
+@pytest.mark.parametrize("option", ["loss", "penalty", "preset", "methods", "learner"])
+@pytest.mark.parametrize(
+    "command",
+    [
+        "analyze", "effects", "estimate", "describe", "stability", "sweep", "influence", "placebo",
+        "one-at-a-time", "plan", "lock --lock l.json",
+    ],
+)  # fmt: skip
+def test_a_misspelt_option_in_a_settings_file_is_refused(trial, refused, command, option):
+    si.Settings(trial.settings).save("s.json")
+    saved = json.loads(Path("s.json").read_bytes())
+    saved["analysis"][option] = ["nope"] if option == "methods" else "nope"
+    Path("s.json").write_text(json.dumps(saved))
+    assert "nope" in refused(*command.split(), "trial.csv", "--settings", "s.json")
+
+
+@pytest.mark.parametrize("target", ["moderator", "overall"])
+@pytest.mark.parametrize(
+    "flag", ["--settings=s.json", "--people=p.csv", "--outcome-window=5", "--filter=t<9"]
+)
+def test_a_plan_without_a_file_refuses_the_flags_that_it_would_ignore(refused, target, flag):
+    message = refused("plan", "--target", target, "--reps", "2", "--n-jobs", "1", flag)
+    assert f"leave out {flag.partition('=')[0]}" in message

@@ -10,12 +10,11 @@ from si_core.analysis.analyze import run_analysis
 from si_core.analysis.answers.usual import over_time
 from si_core.analysis.result import Analysis
 from si_core.cli import options
-from si_core.cli.output import comparison, print_notes, print_table, progress_bar
+from si_core.cli.output import comparison, print_notes, print_table, progress_bar, with_warning
 from si_core.project.log import Result
 from si_core.report.document import html_of, word_of
 from si_core.report.reproduce import settings_of
 from si_core.report.text import sentences
-from si_core.report.text.effects import Finding
 from si_core.report.text.words import Words
 from si_core.settings.saving import save
 
@@ -55,12 +54,13 @@ def show_result(result: Analysis, args: argparse.Namespace) -> None:
     overall = sentences.overall_finding(result, words)
     if args.format == "table":
         course = None if result.why_no_effects else over_time(result)
-        whom = Finding(sentences.for_whom(result, words, course and course.put(result)))
-        for finding in (overall, whom, *sentences.findings(result, words)):
-            print(f"{finding.text} {finding.warning}".strip())
+        whom = sentences.for_whom(result, words, course and course.put(result))
+        print(with_warning(overall), whom, sep="\n")
+        for finding in sentences.findings(result, words):
+            print(with_warning(finding))
         print(sentences.adjustment(result, words), end="\n\n")
     elif args.format == "csv":
-        print(overall.text, file=sys.stderr)
+        print(with_warning(overall), file=sys.stderr)
     print_table(
         result.table,
         args.format,

@@ -14,7 +14,14 @@ from si_core.analysis.planned.estimate import estimate
 from si_core.cli import options
 from si_core.cli.analysis import add_report, write_report
 from si_core.cli.locking import resumed
-from si_core.cli.output import add_format, comparison, print_notes, print_table, progress_bar
+from si_core.cli.output import (
+    add_format,
+    comparison,
+    print_notes,
+    print_table,
+    progress_bar,
+    with_warning,
+)
 from si_core.cli.reading import add_trial_arguments, trial_flags, trial_from
 from si_core.design.bases import SHAPES
 from si_core.errors import InputError
@@ -116,7 +123,7 @@ def _answer(result: Any, args: argparse.Namespace) -> tuple[pd.DataFrame, dict[s
     if path:
         save(path, rule.to_json(), "rule")
     summary, steps = effects.rule_words(words, rule)
-    print_notes([" ".join([summary, *steps]), effects.rule_finding(words, rule).text])
+    print_notes([" ".join([summary, *steps]), with_warning(effects.rule_finding(words, rule))])
     return rule.effects, {"share_sent": rule.share_sent, "score": rule.table.to_dict("records")}
 
 
@@ -159,11 +166,8 @@ def _estimate(args: argparse.Namespace) -> None:
         found = [planned.planned_overall(result, words), *planned.planned_findings(result, words)]
         found += [planned.test_finding(words, columns, test) for columns, test in tests.items()]
         found += filter(None, [designs.tipping_finding(words, result.tipping())])
-        for finding in found:
-            print(
-                f"{finding.text} {finding.warning}".strip(),
-                file=sys.stdout if args.format == "table" else sys.stderr,
-            )
+        stream = sys.stdout if args.format == "table" else sys.stderr
+        print(*map(with_warning, found), sep="\n", file=stream)
     print_table(
         result.table,
         args.format,

@@ -12,6 +12,7 @@ import pandas as pd
 from si_core.design.working import Progress
 from si_core.notes import Caution
 from si_core.report.exports import table_csv
+from si_core.report.text.effects import Finding
 from si_core.report.text.words import Words
 from si_core.trial.model import Trial
 
@@ -43,6 +44,10 @@ def _plain(value: Any) -> Any:
 def print_notes(notes: Iterable[str]) -> None:
     for note in notes:
         print(f"{'Warning' if isinstance(note, Caution) else 'Note'}: {note}", file=sys.stderr)
+
+
+def with_warning(finding: Finding) -> str:
+    return f"{finding.text} {finding.warning}".strip()
 
 
 def comparison(trial: Trial, each_arm: bool = False) -> str:

@@ -194,3 +194,21 @@ def test_the_compared_arms_are_named(tmp_path, capsys, flags, compared):
     flags += " --probability walk=0.3,stand=0.3,none=0.4"
     said = comparisons(capsys, "estimate", str(tmp_path / "t.csv"), *flags.split())
     assert said == [f"Note: Effects are of {compared}."]
+
+
+@pytest.mark.parametrize(
+    ("words", "start"),
+    [
+        (["analyze", *FILE], "On average"),
+        (["estimate", *FILE], "On average"),
+        (["effects", *FILE, "--rule"], "Note: It saves"),
+    ],
+    ids=["analyze", "estimate", "rule"],
+)
+def test_a_finding_on_standard_error_keeps_its_warning(trial, capsys, words, start):
+    frame = make_frame()
+    few = frame["id"].isin(frame["id"].unique()[:2]) | (frame.groupby("id").cumcount() < 1)
+    frame[few].to_csv("trial.csv", index=False)
+    assert main([*words, "--format", "csv"]) == 0
+    (finding,) = (line for line in capsys.readouterr().err.splitlines() if line.startswith(start))
+    assert "A handful of participants carry it" in finding

@@ -33,15 +33,19 @@ def add_report(parser: argparse.ArgumentParser) -> None:
 def write_report(result: Result, args: argparse.Namespace) -> None:
     if args.report:
         write = word_of if args.report.lower().endswith(".docx") else html_of
-        given = {"source": args.file, "people": getattr(args, "people", None)}
-        files = {kind: Path(path).name for kind, path in given.items() if path}
+        paths = {"source": args.file, "people": args.people}
+        files = {kind: Path(path).name for kind, path in paths.items() if path}
         save(args.report, write(result, **files), "report")
 
 
-def _analyze(args: argparse.Namespace) -> None:
+def analysed(args: argparse.Namespace) -> Analysis:
     trial, settings = options.inputs(args)
     with progress_bar("Working model") as progress:
-        result = run_analysis(trial, settings, progress)
+        return run_analysis(trial, settings, progress)
+
+
+def _analyze(args: argparse.Namespace) -> None:
+    result = analysed(args)
     if args.save_settings:
         settings_of(result).save(args.save_settings)
     show_result(result, args)

@@ -14,9 +14,8 @@ from si_core.cli.output import comparison, print_notes, print_table, progress_ba
 
 def add_commands(commands: Any) -> None:
     count: dict[str, Any] = {"type": int, "metavar": "N", "help": "how many (%(default)s)"}
-    parser = add_command(
-        commands, "stability", "repeat an analysis over seeds or folds", _stability
-    )
+    meaning = "repeat an analysis over seeds or folds"
+    parser = add_command(commands, "stability", meaning, _stability)
     parser.add_argument("--draws", default=DRAWS, **count)
     parser.add_argument("--vary", choices=("seed", "folds"), default="seed")
     parser.add_argument("--each-draw", action="store_true", help="print every draw's intervals")

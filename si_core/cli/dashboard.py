@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from si_core.cli.parsing import command
 from si_core.errors import InputError
 from si_core.resources import APP_ROOT, KEEP_MINUTES, MEMORY_MB, START_FILE
 from si_core.settings.analysis import as_count, as_number
@@ -21,23 +22,15 @@ _PORTS = range(8501, 8601)
 
 
 def add_commands(commands: Any) -> None:
-    meaning = "open the dashboard (the default)"
-    parser = commands.add_parser("dashboard", help=meaning, description=meaning)
-    parser.add_argument("file", metavar="FILE", nargs="?", help="start the Data page on this file")
-    parser.add_argument("--port", type=int, metavar="N", help="the first free one from 8501")
-    parser.add_argument("--no-browser", action="store_true", help="only print the address")
-    parser.add_argument(
-        "--host", metavar="NAME", default=_LOOPBACK,
-        help="this machine's name or address, to serve others: there is no login or encryption",
-    )  # fmt: skip
-    parser.add_argument(
-        "--keep", type=float, metavar="MINUTES",
-        help="how long work is kept after its tab is closed: 720, or 30 with --host",
-    )  # fmt: skip
-    parser.add_argument(
-        "--memory", type=float, metavar="MB", help="the most that all visitors may hold: 4000"
-    )
-    parser.set_defaults(run=_serve)
+    add = command(commands, "dashboard", "open the dashboard (the default)", _serve).add_argument
+    add("file", metavar="FILE", nargs="?", help="start the Data page on this file")
+    add("--port", type=int, metavar="N", help="the first free one from 8501")
+    add("--no-browser", action="store_true", help="only print the address")
+    words = "this machine's name or address, to serve others: there is no login or encryption"
+    add("--host", metavar="NAME", default=_LOOPBACK, help=words)
+    words = "how long work is kept after its tab is closed: 720, or 30 with --host"
+    add("--keep", type=float, metavar="MINUTES", help=words)
+    add("--memory", type=float, metavar="MB", help="the most that all visitors may hold: 4000")
 
 
 def _serve(args: argparse.Namespace) -> None:
@@ -54,12 +47,10 @@ def _serve(args: argparse.Namespace) -> None:
         if shared:
             raise InputError("With --host, FILE would be shown to every visitor: leave one out.")
         os.environ[START_FILE] = str(Path(args.file).resolve())
-    for flag, name, value in (
-        ("--keep", KEEP_MINUTES, args.keep),
-        ("--memory", MEMORY_MB, args.memory),
-    ):
-        if value is not None:
-            os.environ[name] = str(as_number(flag, value, 0.01, 1e9))
+    if args.keep is not None:
+        os.environ[KEEP_MINUTES] = str(as_number("--keep", args.keep, 0.01, 1e9))
+    if args.memory is not None:
+        os.environ[MEMORY_MB] = str(as_number("--memory", args.memory, 0.01, 1e9))
     port = _free_port(args.host, args.port)
     url = f"http://{args.host}:{port}{'/data' if args.file else ''}"
     if shared:

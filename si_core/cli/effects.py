@@ -7,22 +7,15 @@ from typing import Any
 
 import pandas as pd
 
-from si_core.analysis.analyze import run_analysis
 from si_core.analysis.answers.rule import AIMS
 from si_core.analysis.planned.describe import describe
 from si_core.analysis.planned.estimate import estimate
 from si_core.cli import options
-from si_core.cli.analysis import add_report, write_report
+from si_core.cli.analysis import add_report, analysed, write_report
 from si_core.cli.locking import resumed
-from si_core.cli.output import (
-    add_format,
-    comparison,
-    print_notes,
-    print_table,
-    progress_bar,
-    with_warning,
-)
-from si_core.cli.reading import add_trial_arguments, trial_flags, trial_from
+from si_core.cli.output import comparison, print_notes, print_table, with_warning
+from si_core.cli.parsing import flag, given
+from si_core.cli.reading import trial_flags, trial_from
 from si_core.design.bases import SHAPES
 from si_core.errors import InputError
 from si_core.notes import Caution, listing
@@ -44,14 +37,14 @@ def add_commands(commands: Any) -> None:
     meaning = "the effect itself after a pick: in groups, along a curve, in a context, or a rule"
     parser = options.add_command(commands, "effects", meaning, _effects)
     parser.add_argument("--lock", metavar="L.json", help="ask a confirmed result instead")
-    _add_questions(parser).add_argument(
-        "--rule", action="store_true", help="a rule for when to send"
-    )
+    one = _add_questions(parser)
+    one.add_argument("--rule", action="store_true", help="a rule for when to send")
     parser.add_argument("--threshold", type=float, metavar="X", help="the least worthwhile effect")
     parser.add_argument("--aim", choices=AIMS, help="which outcome is wanted")
     parser.add_argument("--save-rule", metavar="OUT.json", help="for a study's software")
 
-    parser = _plain_command(commands, "estimate", "the analysis that the protocol named", _estimate)
+    meaning = "the analysis that the protocol named"
+    parser = options.add_command(commands, "estimate", meaning, _estimate, without=options.SETTINGS)
     usual = PlannedSettings()
     parser.add_argument("--moderators", type=options.moderators, default=(), metavar="a,b*c")
     parser.add_argument("--controls", type=options.names, default=(), metavar="a,b")
@@ -62,18 +55,9 @@ def add_commands(commands: Any) -> None:
     one.add_argument("--later", type=int, metavar="N", help="the effect 0 to N decision points on")
     add_report(parser)
 
-    parser = _plain_command(
-        commands, "describe", "the participants, variables and outcome", _describe
-    )
+    meaning = "the participants, variables and outcome"
+    parser = options.add_command(commands, "describe", meaning, _describe, without=options.SETTINGS)
     parser.add_argument("--table", choices=_TABLES, help="only this one; CSV needs one")
-
-
-def _plain_command(commands: Any, name: str, meaning: str, run: Any) -> argparse.ArgumentParser:
-    parser = commands.add_parser(name, help=meaning, description=meaning)
-    add_trial_arguments(parser)
-    add_format(parser)
-    parser.set_defaults(run=run)
-    return parser
 
 
 def _add_questions(parser: argparse.ArgumentParser) -> Any:
@@ -99,14 +83,14 @@ def assignments(text: str) -> dict[str, str]:
 
 def _answer(result: Any, args: argparse.Namespace) -> tuple[pd.DataFrame, dict[str, Any]] | None:
     """The table for the question that the flags ask, if any, and what goes beside it in JSON."""
-    given = {name: value for name in _BELONGS if (value := getattr(args, name, None)) is not None}
-    for name in given:
+    further = given(args, _BELONGS)
+    for name in further:
         if not getattr(args, _BELONGS[name]):
-            raise InputError(f"--{name.replace('_', '-')} goes with --{_BELONGS[name]}.")
+            raise InputError(f"{flag(name)} goes with {flag(_BELONGS[name])}.")
     if args.by is not None:
-        return result.effects(args.by, **given), {}
+        return result.effects(args.by, **further), {}
     if args.curve is not None:
-        return result.curve(args.curve, **given), {}
+        return result.curve(args.curve, **further), {}
     if args.context:
         effect = result.effect_at(args.context)
         table = pd.DataFrame([effect.as_row()])
@@ -118,8 +102,8 @@ def _answer(result: Any, args: argparse.Namespace) -> tuple[pd.DataFrame, dict[s
         return result.later(points=args.later), {}
     if not getattr(args, "rule", False):
         return None
-    path = given.pop("save_rule", None)
-    rule, words = result.rule(**given), Words.of(result)
+    path = further.pop("save_rule", None)
+    rule, words = result.rule(**further), Words.of(result)
     if path:
         save(path, rule.to_json(), "rule")
     summary, steps = effects.rule_words(words, rule)
@@ -139,22 +123,18 @@ def _print_answer(
 
 def _effects(args: argparse.Namespace) -> None:
     if args.lock:
-        if others := [*options.given(args), *trial_flags(args, but=("file", "people"))]:
-            flags = listing(f"--{name.replace('_', '-')}" for name in others)
+        if others := [*given(args, options.SETTINGS), *trial_flags(args, but=("file", "people"))]:
+            flags = listing(map(flag, others))
             raise InputError(f"A lock has its own settings: leave out {flags}.")
         if (result := resumed(args).result) is None:
             raise InputError("This lock has not been confirmed yet: run confirm first.")
     else:
-        trial, settings = options.inputs(args)
-        with progress_bar("Working model") as progress:
-            result = run_analysis(trial, settings, progress)
+        result = analysed(args)
     _print_answer(result, *(_answer(result, args) or (result.effects(), {})), args)
 
 
 def _estimate(args: argparse.Namespace) -> None:
-    result = estimate(
-        trial_from(args)[0], **{name: getattr(args, name) for name in vars(PlannedSettings())}
-    )
+    result = estimate(trial_from(args)[0], **given(args, vars(PlannedSettings())))
     answer = _answer(result, args)
     write_report(result, args)
     if answer:
@@ -187,12 +167,8 @@ def _describe(args: argparse.Namespace) -> None:
     first, *rest = [args.table] if args.table else _TABLES
     if args.format == "csv" and rest:
         print_notes([f"CSV holds one table: this is the {first}, and --table chooses another."])
-    print_table(
-        getattr(found, first),
-        args.format,
-        first,
-        **{name: getattr(found, name).to_dict("records") for name in rest},
-    )
+    beside = {name: getattr(found, name).to_dict("records") for name in rest}
+    print_table(getattr(found, first), args.format, first, **beside)
     for name in rest if args.format == "table" else ():
         print()
         print_table(getattr(found, name), args.format)

@@ -5,9 +5,10 @@ from typing import Any
 
 from si_core.analysis.explorer import EXPLORING_PENALTIES
 from si_core.analysis.lock import LOCKED_SETTINGS, Locked, lock_with, locked_trial
-from si_core.cli import options
 from si_core.cli.analysis import add_report, show_result
+from si_core.cli.options import add_settings, inputs, moderators, names
 from si_core.cli.output import add_format, comparison, print_notes, print_table, progress_bar
+from si_core.cli.parsing import command
 from si_core.cli.reading import add_trial_arguments, example_named
 from si_core.design.losses import LOSSES
 from si_core.errors import InputError
@@ -18,33 +19,27 @@ from si_core.settings.lock_file import load_lock, refuse_existing
 
 
 def add_commands(commands: Any) -> None:
-    def command(name: str, meaning: str, run: Any) -> argparse.ArgumentParser:
-        parser = commands.add_parser(name, help=meaning, description=meaning)
+    def add(name: str, meaning: str, run: Any) -> argparse.ArgumentParser:
+        parser = command(commands, name, meaning, run)
         parser.add_argument("--lock", required=True, metavar="L.json", help="the lock file")
-        parser.set_defaults(run=run)
         if run is not _lock:
             parser.add_argument("file", metavar="FILE", help="the data that were locked")
             parser.add_argument("--people", metavar="FILE", help="the participants' file, if any")
             add_format(parser)
         return parser
 
-    parser = command("lock", "fix the data, the terms, tau and the seed before looking", _lock)
+    parser = add("lock", "fix the data, the terms, tau and the seed before looking", _lock)
     add_trial_arguments(parser)
-    options.add_settings(parser, LOCKED_SETTINGS)
+    add_settings(parser, LOCKED_SETTINGS)
 
-    parser = command("explore", "try any pick on a lock's noised outcomes", _explore)
-    parser.add_argument(
-        "--moderators", type=options.moderators, metavar="a,b", help="of the locked terms"
-    )
+    parser = add("explore", "try any pick on a lock's noised outcomes", _explore)
+    parser.add_argument("--moderators", type=moderators, metavar="a,b", help="of the locked terms")
     parser.add_argument("--lam", type=lam, default=DEFAULTS.lam, help="a number, or cv")
-    parser.add_argument(
-        "--penalty", default=DEFAULTS.penalty, help=" or ".join(EXPLORING_PENALTIES)
-    )
+    penalties = " or ".join(EXPLORING_PENALTIES)
+    parser.add_argument("--penalty", default=DEFAULTS.penalty, help=penalties)
 
-    parser = command("confirm", "give valid intervals for the chosen terms, once", _confirm)
-    parser.add_argument(
-        "--terms", type=options.names, metavar="a,b", help="omit to print them again"
-    )
+    parser = add("confirm", "give valid intervals for the chosen terms, once", _confirm)
+    parser.add_argument("--terms", type=names, metavar="a,b", help="omit to print them again")
     add_report(parser)
 
 
@@ -54,7 +49,7 @@ def lam(text: str) -> float | str:
 
 def _lock(args: argparse.Namespace) -> None:
     refuse_existing(args.lock)
-    trial, settings = options.inputs(args)
+    trial, settings = inputs(args)
     with progress_bar("Working model") as progress:
         locked = lock_with(trial, settings, progress)
     locked.file.save(args.lock, first=True)

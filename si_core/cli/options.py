@@ -8,6 +8,7 @@ from typing import Any
 
 from si_core.analysis.methods import choosable
 from si_core.cli.output import add_format
+from si_core.cli.parsing import command, flag, given
 from si_core.cli.reading import add_trial_arguments, trial_from
 from si_core.design.learners import LEARNERS
 from si_core.design.losses import LOSSES
@@ -38,7 +39,7 @@ def numbers(text: str) -> list[float]:
     return [float(part) for part in text.split(",")]
 
 
-_FLAGS: dict[str, tuple[Any, str]] = {
+SETTINGS: dict[str, tuple[Any, str]] = {
     "moderators": (moderators, f"a,b,c, or a set: {', '.join(SETS)}"),
     "controls": (names, "what the working model predicts from (the moderators' variables)"),
     "always": (names, "terms fixed in advance"),
@@ -68,25 +69,24 @@ def add_command(
     file_needed: bool = True,
 ) -> argparse.ArgumentParser:
     """A command that reads a trial, takes an analysis's settings and prints a table."""
-    parser = commands.add_parser(name, help=meaning, description=meaning)
+    parser = command(commands, name, meaning, run)
     add_trial_arguments(parser, file_needed)
-    add_settings(parser, (flag for flag in _FLAGS if flag not in without))
+    add_settings(parser, (setting for setting in SETTINGS if setting not in without))
     add_format(parser)
-    parser.set_defaults(run=run)
     return parser
 
 
 def add_settings(parser: argparse.ArgumentParser, only: Iterable[str]) -> None:
     group = parser.add_argument_group("analysis")
     for name in only:
-        (kind, meaning), usual = _FLAGS[name], DEFAULTS[name]
-        flag = f"--{name.replace('_', '-')}"
+        (kind, meaning), usual = SETTINGS[name], DEFAULTS[name]
         if kind is bool:
-            group.add_argument(flag, action=argparse.BooleanOptionalAction, help=f"{meaning} (off)")
+            switch = argparse.BooleanOptionalAction
+            group.add_argument(flag(name), action=switch, help=f"{meaning} (off)")
             continue
         if usual not in (None, ()):
             meaning += f" ({','.join(usual) if isinstance(usual, tuple) else usual})"
-        group.add_argument(flag, type=kind, metavar="X", help=meaning)
+        group.add_argument(flag(name), type=kind, metavar="X", help=meaning)
 
 
 def inputs(args: argparse.Namespace) -> tuple[Trial, AnalysisSettings]:
@@ -98,8 +98,4 @@ def inputs(args: argparse.Namespace) -> tuple[Trial, AnalysisSettings]:
             "Name the moderators, which must all be measured before each decision: "
             f"--moderators {','.join(trial.groups.baseline) or 'a,b,c'}"
         )
-    return trial, replace(saved, **given(args))
-
-
-def given(args: argparse.Namespace) -> dict[str, Any]:
-    return {name: value for name in _FLAGS if (value := getattr(args, name, None)) is not None}
+    return trial, replace(saved, **given(args, SETTINGS))

@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import math
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -38,7 +39,7 @@ def _plain(value: Any) -> Any:
         return {key: _plain(entry) for key, entry in value.items()}
     if isinstance(value, list | tuple):
         return [_plain(entry) for entry in value]
-    return None if isinstance(value, float) and value - value != 0 else value
+    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 def print_notes(notes: Iterable[str]) -> None:
@@ -59,12 +60,12 @@ def comparison(trial: Trial, each_arm: bool = False) -> str:
 
 
 @contextmanager
-def progress_bar(title: str, delay: float = 1.0) -> Iterator[Progress]:
-    """A bar that appears once the work has taken `delay` seconds."""
+def progress_bar(title: str) -> Iterator[Progress]:
+    """A bar that appears once the work has taken a second."""
     from tqdm import tqdm
 
     shape = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
-    with tqdm(total=1000, desc=title, bar_format=shape, delay=delay, mininterval=0.5) as bar:
+    with tqdm(total=1000, desc=title, bar_format=shape, delay=1, mininterval=0.5) as bar:
 
         def advance(share: float) -> None:
             bar.update(round(1000 * share) - bar.n)

@@ -5,6 +5,7 @@ from typing import Any
 
 from si_core.cli import options
 from si_core.cli.output import print_notes, print_table, progress_bar
+from si_core.cli.parsing import flag, given
 from si_core.cli.reading import trial_flags
 from si_core.errors import InputError
 from si_core.notes import listing
@@ -37,22 +38,20 @@ def add_commands(commands: Any) -> None:
         "share of decision points that are available (1). --level is then 0.95 by default."
     )
     for name, (kind, words) in _FLAGS.items():
-        parser.add_argument(f"--{name.replace('_', '-')}", type=kind, metavar="X", help=words)
+        parser.add_argument(flag(name), type=kind, metavar="X", help=words)
 
 
 def _plan(args: argparse.Namespace) -> None:
-    asked = {name: value for name in _FLAGS if (value := getattr(args, name)) is not None}
+    asked = given(args, _FLAGS)
     if args.file:
         trial, settings = options.inputs(args)
         asked |= {"trial": trial, **settings}
     else:
         if idle := trial_flags(args, but=_DESCRIBING):
-            flags = listing(f"--{name.replace('_', '-')}" for name in idle)
+            flags = listing(map(flag, idle))
             raise InputError(f"There is no FILE to read: give one, or leave out {flags}.")
-        asked |= options.given(args)
-        for name in _DESCRIBING:
-            if (text := getattr(args, name)) is not None:
-                asked[name] = parse_value(text)
+        asked |= given(args, options.SETTINGS)
+        asked |= {name: parse_value(text) for name, text in given(args, _DESCRIBING).items()}
     with progress_bar("Simulating") as progress:
         found = plan(progress=progress, **asked)
     print_notes([*found.notes, found.paragraph])

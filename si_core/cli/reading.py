@@ -4,9 +4,9 @@ import argparse
 import os
 from collections.abc import Container
 from dataclasses import replace
-from typing import Any
 
 from si_core.analysis.options import load_settings
+from si_core.cli.parsing import given
 from si_core.design.losses import LOSSES, loss_for
 from si_core.errors import InputError
 from si_core.settings.analysis import AnalysisSettings
@@ -26,13 +26,8 @@ _ROLES = {
 
 
 def add_trial_arguments(parser: argparse.ArgumentParser, file_needed: bool = True) -> None:
-    examples = " or ".join(EXAMPLES)
-    parser.add_argument(
-        "file",
-        metavar="FILE",
-        nargs=None if file_needed else "?",
-        help=f"the trial's data, or the word {examples}",
-    )
+    words = f"the trial's data, or the word {' or '.join(EXAMPLES)}"
+    parser.add_argument("file", metavar="FILE", nargs=None if file_needed else "?", help=words)
     parser.add_argument("--settings", metavar="S.json", help="a settings file; flags override it")
 
     add = parser.add_argument_group("roles").add_argument
@@ -55,7 +50,8 @@ def add_trial_arguments(parser: argparse.ArgumentParser, file_needed: bool = Tru
     add("--decimal", metavar="MARK", help="'.' or ',': settles numbers such as 1,234")
     add("--date-order", choices=DATE_ORDERS, help="settles dates such as 01/02/2024")
 
-    group = parser.add_argument_group("preparation", "Each may be repeated; --settings has more.")
+    words = "Each may be repeated; --settings has more."
+    add = parser.add_argument_group("preparation", words).add_argument
     for flag, form, meaning in (
         ("--log", "COLUMN[=C]", "use log(COLUMN + C)"),
         ("--missing", "COLUMN=CODE", "a value that stands for missing"),
@@ -64,15 +60,11 @@ def add_trial_arguments(parser: argparse.ArgumentParser, file_needed: bool = Tru
         ("--keep", "COLUMN", "use a column that would be set aside"),
         ("--per-person", "COLUMN", "it is given once, on any of a participant's rows"),
     ):
-        group.add_argument(flag, metavar=form, action="append", default=[], help=meaning)
-    group.add_argument(
-        "--drop-repeats", action="store_true", help="leave out rows with the same id and time"
-    )
-    group.add_argument(
-        "--arm-received",
-        action="store_true",
-        help="the probability's column is the chance of the arm that each row received",
-    )
+        add(flag, metavar=form, action="append", default=[], help=meaning)
+    add("--drop-repeats", action="store_true", help="leave out rows with the same id and time")
+    words = "the probability's column is the chance of the arm that each row received"
+    add("--arm-received", action="store_true", help=words)
+
     add = parser.add_argument_group("a later outcome").add_argument
     add("--outcome-lag", metavar="K", type=int, help="use the outcome K decision points on")
     add("--outcome-window", metavar="N", type=int, help="sum N outcomes, from that one on")
@@ -103,19 +95,15 @@ def trial_from(args: argparse.Namespace) -> tuple[Trial, AnalysisSettings]:
     trial = read_trial(
         example.path if example else args.file,
         settings=settings,
-        reading=replace(reading, **_given(args, *vars(reading))),
+        reading=replace(reading, **given(args, vars(reading))),
         preparation=_prepared(settings.trial.preparation if settings else Preparation(), args),
-        **_given(args, *_ROLES, "probability", "treated", "untreated", "available", "people"),
+        **given(args, [*_ROLES, "probability", "treated", "untreated", "available", "people"]),
     )
     analysis = settings.analysis if settings else AnalysisSettings()
     estimated = args.probability == ESTIMATE or (not settings and trial.probability is None)
     if estimated and LOSSES[analysis.loss].needs_probability:
         analysis = replace(analysis, loss=loss_for(trial))
     return trial, analysis
-
-
-def _given(args: argparse.Namespace, *names: str) -> dict[str, Any]:
-    return {name: value for name in names if (value := getattr(args, name)) is not None}
 
 
 def _prepared(saved: Preparation, args: argparse.Namespace) -> Preparation:
@@ -141,5 +129,5 @@ def _prepared(saved: Preparation, args: argparse.Namespace) -> Preparation:
         per_person=(*saved.per_person, *args.per_person),
         arm_received=saved.arm_received or args.arm_received,
         drop_repeats=saved.drop_repeats or args.drop_repeats,
-        **_given(args, "outcome_lag", "outcome_window"),
+        **given(args, ["outcome_lag", "outcome_window"]),
     )

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from si_core.cli.output import add_format, print_notes, print_table, progress_bar
+from si_core.cli.parsing import command, given
 from si_core.errors import InputError
 from si_core.settings.analysis import one_of
 from si_core.settings.saving import save
@@ -18,53 +19,39 @@ from si_core.simulation.studies import STUDIES
 _TABLES = ("summary", "terms", "replications", "intervals")
 
 
-def add_commands(subparsers: Any) -> None:
-    parser = subparsers.add_parser(
-        "simulate",
-        help="run a simulation study",
-        description="Analyse many simulated trials whose truth is known.",
-        epilog=f"Parameters: {', '.join(PARAMETERS)}.",
-    )
-    parser.add_argument("study", metavar="STUDY", help=f"one of {', '.join(STUDIES)}")
-    parser.add_argument("--preset", help="paper or default (paper for the paper's studies)")
-    parser.add_argument("--methods", help="separated by commas (all that are defined)")
-    parser.add_argument("--vary", metavar="NAME", help="the parameter that takes --values")
-    parser.add_argument("--values", metavar="A,B,C", help="in place of the study's own")
-    parser.add_argument(
-        "--set",
-        action="append",
-        default=[],
-        metavar="NAME=VALUE",
-        help="fix a parameter; repeatable",
-    )
-    parser.add_argument("--table", choices=_TABLES, default=_TABLES[0], help="which to print")
+def add_commands(commands: Any) -> None:
+    parser = command(commands, "simulate", "run a simulation study", _simulate)
+    parser.description = "Analyse many simulated trials whose truth is known."
+    parser.epilog = f"Parameters: {', '.join(PARAMETERS)}."
+    add = parser.add_argument
+    add("study", metavar="STUDY", help=f"one of {', '.join(STUDIES)}")
+    add("--preset", help="paper or default (paper for the paper's studies)")
+    add("--methods", help="separated by commas (all that are defined)")
+    add("--vary", metavar="NAME", help="the parameter that takes --values")
+    add("--values", metavar="A,B,C", help="in place of the study's own")
+    words = "fix a parameter; repeatable"
+    add("--set", action="append", default=[], metavar="NAME=VALUE", help=words)
+    add("--table", choices=_TABLES, default=_TABLES[0], help="which to print")
     _add_running(parser)
     add_format(parser)
-    parser.set_defaults(run=_simulate)
 
-    parser = subparsers.add_parser(
-        "validate",
-        help="run every study and write the validation page",
-        description="Run every study, and write its figures beside the paper's in Markdown.",
+    meaning = "run every study and write the validation page"
+    parser = command(commands, "validate", meaning, _validate)
+    parser.description = "Run every study, and write its figures beside the paper's in Markdown."
+    words = (
+        "with FILE-figure.svg and FILE-tables.csv beside it; or else all but the figure goes to "
+        "standard output"
     )
-    parser.add_argument(
-        "--output",
-        type=Path,
-        metavar="FILE.md",
-        help="with FILE-figure.svg and FILE-tables.csv beside it; or else all but the figure goes "
-        "to standard output",
-    )
+    parser.add_argument("--output", type=Path, metavar="FILE.md", help=words)
     _add_running(parser)
-    parser.set_defaults(run=_validate)
 
 
 def _add_running(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--reps", type=int, default=REPS, help="trials for each value (%(default)s)"
-    )
-    parser.add_argument("--seed", type=int, default=0, help="of the whole study (0)")
-    parser.add_argument("--n-jobs", type=int, default=-1, help="local processes (-1: all cores)")
-    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead")
+    add = parser.add_argument
+    add("--reps", type=int, default=REPS, help="trials for each value (%(default)s)")
+    add("--seed", type=int, default=0, help="of the whole study (0)")
+    add("--n-jobs", type=int, default=-1, help="local processes (-1: all cores)")
+    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead")
 
 
 def _parameters(pairs: list[str]) -> dict[str, Any]:
@@ -81,15 +68,10 @@ def _simulate(args: argparse.Namespace) -> None:
     with progress_bar("Simulating") as progress:
         result = simulate(
             args.study,
-            reps=args.reps,
-            seed=args.seed,
-            preset=args.preset,
-            n_jobs=args.n_jobs,
-            scheduler=args.scheduler,
             methods=args.methods and [name.strip() for name in args.methods.split(",")],
-            vary=args.vary,
             values=args.values and parse_values(args.values),
             progress=progress,
+            **given(args, ["reps", "seed", "preset", "n_jobs", "scheduler", "vary"]),
             **_parameters(args.set),
         )
     ran = result.protocol
@@ -107,11 +89,9 @@ def _validate(args: argparse.Namespace) -> None:
     from si_core.report.validation.page import validation_files, validation_page
     from si_core.simulation.validation import run_validation
 
-    output = args.output
+    output, engine = args.output, Engine(args.n_jobs, args.scheduler)
     with progress_bar("Validating") as progress:
-        results = run_validation(
-            args.reps, args.seed, Engine(args.n_jobs, args.scheduler), singly, progress
-        )
+        results = run_validation(args.reps, args.seed, engine, singly, progress)
     if not output:
         sys.stdout.write(validation_page(results))
         return

@@ -55,12 +55,10 @@ def view(tried: int) -> View:
         )
     frames = {str(count): _frame(run, count) for count in range(1, SHOWN + 1)}
     traces, headings = frames[str(SHOWN)]
-    naive = NAIVE
-    keys = [key(f"{naive.label}: holds the truth, 0", naive.colour, 2), key("Misses it")]
+    keys = [key(f"{NAIVE.label}: holds the truth, 0", NAIVE.colour, 2), key("Misses it")]
+    ticks = sorted({1, (tried + 1) // 2, tried})
     axes = (
-        scale(
-            "Useless moderator", range=[0, tried + 1], tickvals=sorted({1, (tried + 1) // 2, tried})
-        ),
+        scale("Useless moderator", range=[0, tried + 1], tickvals=ticks),
         scale("Estimate (SE)", range=[-5.5, 5.5]),
         scale("Trial", range=[0, SHOWN + 1]),
         scale(range=[-5.5, 5.5]),

@@ -95,9 +95,9 @@ def label(text: str, x: float, y: float, xref: str = "x", yref: str = "y", **opt
     return {"text": text, "font": {"size": TYPE}} | place | options
 
 
-def level(y: float, panel: str = "", dash: str = "dot") -> Part:
+def level(y: float, panel: str = "") -> Part:
     """A horizontal line across the left panel, or across panel "2"."""
-    return rule(y=y, dash=dash) | {"xref": f"x{panel} domain", "yref": f"y{panel}"}
+    return rule(y=y) | {"xref": f"x{panel} domain", "yref": f"y{panel}"}
 
 
 def xy(x: ArrayLike, y: ArrayLike) -> Part:

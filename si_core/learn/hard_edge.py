@@ -10,6 +10,7 @@ from si_core.arrays import Floats
 from si_core.inference.polyhedral import truncated_probit
 from si_core.learn import ideal, landing
 from si_core.learn.drawing import RIGHT, curve, draggable, key, panels, scale, tint, xy
+from si_core.learn.ideal import threshold
 from si_core.learn.lesson import Control, Lesson, View, number, span
 from si_core.report.figures.style import GREY, marker
 
@@ -25,18 +26,16 @@ class HardEdge:
 
     def above(self, effects: Floats) -> Floats:
         """For each true effect, the share of picked estimates above this one: 1 less the pivot."""
-        room = np.full(len(effects), ideal.threshold() - self.estimate)
+        room = np.full(len(effects), threshold() - self.estimate)
         return ndtr(-truncated_probit(room, np.full(len(effects), np.inf), effects - self.estimate))
 
     def chance(self, grid: Floats) -> Floats:
         """That an estimate of each size is picked, as a positive effect."""
-        return 1.0 * (grid >= ideal.threshold())
+        return 1.0 * (grid >= threshold())
 
     def density(self, grid: Floats, effect: float) -> Floats:
         """Of picked estimates, with its peak at 1."""
-        return landing.peaked(
-            np.where(grid >= ideal.threshold(), -0.5 * (grid - effect) ** 2, -np.inf)
-        )
+        return landing.peaked(np.where(grid >= threshold(), -0.5 * (grid - effect) ** 2, -np.inf))
 
 
 BARELY = 0.2
@@ -44,15 +43,14 @@ _EFFECTS = np.r_[-70:-20:5, -20:-4:1, -4:8.1:0.5]
 
 
 def view(margin: float) -> View:
-    edge = HardEdge(ideal.threshold() + margin)
+    edge = HardEdge(threshold() + margin)
     interval = edge.interval()
     ratio = (interval[2] - interval[1]) / (2 * ideal.QUANTILE)
-    reason = (
-        "Even a negative true effect, once picked, can land here."
-        if interval[1] < 0
-        else "This far from the edge, the pick changes "
-        + ("little." if ratio < 1.2 else "much less.")
-    )
+    if interval[1] < 0:
+        reason = "Even a negative true effect, once picked, can land here."
+    else:
+        change = "little" if ratio < 1.2 else "much less"
+        reason = f"This far from the edge, the pick changes {change}."
     sentence = (
         f"Our estimate, {edge.estimate:.2f}, clears the threshold by {margin:g}. Its 90% interval "
         f"is {span(interval)}: that is {ratio:.1f} times the naive length. {reason}"
@@ -62,19 +60,14 @@ def view(margin: float) -> View:
     grid = landing.grid_for(edge.estimate, 1, 7.5)
     effects = _EFFECTS[floor <= _EFFECTS]
     supposed = {"mode": "lines", "line": {"color": GREY, "width": 2, "dash": "dash"}}
-    frames = {
-        number(effect): (
-            [
-                *landing.landing(edge, "polyhedral", grid, effect),
-                xy([0, 9], [effect, effect]) | supposed | RIGHT,
-            ],
-            (landing.heading(above), _verdict(effect, above)),
-        )
-        for effect, above in zip(effects, edge.above(effects), strict=True)
-    }
+    frames = {}
+    for effect, above in zip(effects, edge.above(effects), strict=True):
+        line = xy([0, 9], [effect, effect]) | supposed | RIGHT
+        moving = [*landing.landing(edge, "polyhedral", grid, effect), line]
+        frames[number(effect)] = moving, (landing.heading(above), _verdict(effect, above))
     traces, headings = frames[number(0)]
 
-    estimates = ideal.threshold() + np.geomspace(0.0003, 4, 80)
+    estimates = threshold() + np.geomspace(0.0003, 4, 80)
     _, lower, upper = ideal.polyhedral(estimates)
     band = {"fill": "tonexty", "fillcolor": tint("polyhedral", 0.15)}
     ours = {"mode": "lines+markers", "marker": marker("polyhedral") | {"size": [0, 14, 0]}}

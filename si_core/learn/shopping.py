@@ -8,16 +8,7 @@ from si_core.analysis.methods import CONFIRM
 from si_core.arrays import Floats
 from si_core.inference.pivot import Law, probit_at
 from si_core.learn import ideal
-from si_core.learn.drawing import (
-    RIGHT,
-    Part,
-    hits_and_misses,
-    key,
-    level,
-    panels,
-    scale,
-    xy,
-)
+from si_core.learn.drawing import RIGHT, Part, hits_and_misses, key, level, panels, scale, xy
 from si_core.learn.ideal import LEVEL, MODERATORS
 from si_core.learn.lesson import IDEALISED, Control, Lesson, View
 from si_core.learn.memory import shared
@@ -39,7 +30,7 @@ class Shopping:
 
 @shared
 def shopping() -> Shopping:
-    estimates = ideal.draws("shopping", TRIALS, ideal.MODERATORS)
+    estimates = ideal.draws("shopping", TRIALS, MODERATORS)
     noise = generator("lesson:seeds")
     laws = [best_of(estimates, noise.normal(0, TAU**0.5, estimates.shape)) for _ in range(TRIES)]
     at_zero = np.hstack([probit_at(law, np.zeros((TRIALS, 1))) for law in laws])
@@ -65,7 +56,7 @@ def _confirmed(estimates: Floats) -> Floats:
     """Each try searches other moderators under one locked noise. The best so far is confirmed."""
     rng, trials = generator("lesson:lock"), np.arange(TRIALS)
     omega = rng.normal(0, TAU**0.5, estimates.shape)
-    seen = rng.integers(ideal.MODERATORS, size=(TRIALS, TRIES * _SEARCHED))
+    seen = rng.integers(MODERATORS, size=(TRIALS, TRIES * _SEARCHED))
     sizes = np.abs(estimates + omega)[trials[:, None], seen]
     shares = []
     for tries in range(1, TRIES + 1):
@@ -88,12 +79,11 @@ def view(tries: int) -> View:
             f"finding. With Confirm, {tries} tries at tuning leave it at {confirmed:.0%}: about "
             "the 1 in 10 that a 90% interval allows."
         )
-    colour = CONFIRM.colour
     traces = [
         *hits_and_misses(run.example[:, :tries], "selective"),
         *_rate(run.seeds, tries, WARM, "Shopping"),
-        *_rate(run.confirmed, tries, colour, "Confirm"),
-        key("Selective interval that holds the truth, 0", colour, 2),
+        *_rate(run.confirmed, tries, CONFIRM.colour, "Confirm"),
+        key("Selective interval that holds the truth, 0", CONFIRM.colour, 2),
         key("False finding"),
     ]
     ticks = [1, *range(5, TRIES + 1, 5)]
@@ -111,11 +101,8 @@ def _rate(shares: Floats, tries: int, colour: str, name: str) -> list[Part]:
     """Drawn only as far as `tries`, so that a class can guess the rest."""
     line = {"mode": "lines", "line": {"color": colour, "width": 3}}
     dot = {"mode": "markers", "marker": {"color": colour, "size": 16}, "name": name}
-    traces = [
-        xy(1 + np.arange(tries), shares[:tries]) | line,
-        xy([tries], [shares[tries - 1]]) | dot,
-    ]
-    return [trace | RIGHT for trace in traces]
+    so_far, latest = xy(1 + np.arange(tries), shares[:tries]), xy([tries], [shares[tries - 1]])
+    return [so_far | line | RIGHT, latest | dot | RIGHT]
 
 
 LESSON = Lesson(

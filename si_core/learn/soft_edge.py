@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr
 
-from si_core.analysis.methods import METHODS
+from si_core.analysis.methods import POLYHEDRAL, SELECTIVE
 from si_core.arrays import Floats
 from si_core.inference.pivot import Law, Pivot, probit_at
 from si_core.learn import ideal, landing
@@ -26,7 +26,7 @@ class SoftEdge:
     @property
     def law(self) -> Law:
         """Any noise that lets the estimate through gives the same law, so take none."""
-        return ideal.law(np.array([self.estimate]), np.zeros(1), self.tau, ideal.threshold())
+        return ideal.law(np.array([self.estimate]), np.zeros(1), self.tau, threshold())
 
     def interval(self) -> Floats:
         return ideal.selective(self.law)[:, 0]
@@ -35,7 +35,7 @@ class SoftEdge:
         return ndtr(-probit_at(self.law, effects[None])[0])
 
     def chance(self, grid: Floats) -> Floats:
-        return ndtr((grid - ideal.threshold()) / self.tau**0.5)
+        return ndtr((grid - threshold()) / self.tau**0.5)
 
     def density(self, grid: Floats, effect: float) -> Floats:
         return landing.peaked(Pivot(self.law).log_density(grid - self.estimate, effect)[0])
@@ -56,23 +56,19 @@ def view(tau: float) -> View:
 
     grid, above = landing.grid_for(estimate, -4, 8), soft.above(_EFFECTS)
     ghost = curve("polyhedral", 2, dash="dash")
-    dot = {"mode": "markers", "marker": marker("selective", 15), "cliponaxis": False}
-    frames = {
-        number(effect, 2): (
-            [
-                *landing.landing(soft, "selective", grid, effect),
-                xy([effect], [share]) | dot | RIGHT,
-            ],
-            (landing.heading(share), "That share, for each true effect"),
-        )
-        for effect, share in zip(_EFFECTS, above, strict=True)
-    }
+    dot = {"mode": "markers", "marker": marker("selective", 15), "cliponaxis": False} | RIGHT
+    frames = {}
+    for effect, share in zip(_EFFECTS, above, strict=True):
+        moving = [*landing.landing(soft, "selective", grid, effect), xy([effect], [share]) | dot]
+        headings = (landing.heading(share), "That share, for each true effect")
+        frames[number(effect, 2)] = moving, headings
     traces, headings = frames[number(0, 2)]
 
     fine = np.linspace(-14, _EFFECTS[-1], 101)
+    name = f"{SELECTIVE.label} (τ = {tau:g})"
     fixed = [
-        xy(fine, soft.above(fine)) | curve("selective") | {"name": _name("selective", tau)},
-        xy(fine, hard.above(fine)) | ghost | {"name": _name("polyhedral", 0)},
+        xy(fine, soft.above(fine)) | curve("selective") | {"name": name},
+        xy(fine, hard.above(fine)) | ghost | {"name": f"{POLYHEDRAL.label} (τ = 0)"},
         xy(after[1:], [-0.1, -0.1]) | curve("selective", 7),
         xy(before[1:], [-0.2, -0.2]) | curve("polyhedral", 7),
     ]
@@ -87,10 +83,6 @@ def view(tau: float) -> View:
     traces = [*traces, *(trace | RIGHT for trace in fixed), landing.gate(soft, grid)]
     built = panels(traces, headings, axes, notes=words, shapes=lines)
     return View(sentence, draggable(built, landing.DRAG, frames, number(0, 2)))
-
-
-def _name(method: str, tau: float) -> str:
-    return f"{METHODS[method].label} (τ = {tau:g})"
 
 
 LESSON = Lesson(

@@ -27,7 +27,7 @@ class Tally:
         errors = intervals - ideal.EFFECTS[picked.nonzero()[1]]
         return cls(
             float(ideal.holds(errors).mean()),
-            float(picked[:, : ideal.REAL].mean()),
+            float(picked[:, :REAL].mean()),
             float((errors[2] - errors[1]).mean()),
             errors[:, :SHOWN].copy(),
         )
@@ -36,7 +36,7 @@ class Tally:
 @shared
 def _trials() -> tuple[Floats, Floats]:
     """Every method sees the same estimates and the same noise, which sharpens their comparison."""
-    errors, noise = ideal.draws("tally", 2, TRIALS, ideal.MODERATORS)
+    errors, noise = ideal.draws("tally", 2, TRIALS, MODERATORS)
     return ideal.EFFECTS + errors, noise
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from si_core.analysis.methods import METHODS
+from si_core.analysis.methods import NAIVE, SELECTIVE
 from si_core.arrays import Floats
 from si_core.inference.pivot import Law
 from si_core.learn import ideal
@@ -68,8 +68,8 @@ def view(splits: int) -> View:
     traces = [
         *hits_and_misses(run.naive[:, :SHOWN], "naive"),
         *(trace | RIGHT for trace in hits_and_misses(run.selective[:, :SHOWN], "selective")),
-        key("Naive: holds the truth, 0", METHODS["naive"].colour, 2),
-        key("Selective: holds it", METHODS["selective"].colour, 2),
+        key("Naive: holds the truth, 0", NAIVE.colour, 2),
+        key("Selective: holds it", SELECTIVE.colour, 2),
         key("Misses it"),
     ]
     across = scale("Trial", range=[0, SHOWN + 1])

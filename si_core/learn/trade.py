@@ -52,10 +52,8 @@ def view(tau: float) -> View:
 def _path(method: str, values: list[float], at: int) -> Part:
     """A value at each τ, with the current one large."""
     sizes = [22 if place == at else 9 for place in range(len(values))]
-    dots = marker(method, opacity=1) | {"size": sizes}
-    return (
-        xy(range(len(values)), values) | curve(method) | {"mode": "lines+markers", "marker": dots}
-    )
+    dots = {"mode": "lines+markers", "marker": marker(method, opacity=1) | {"size": sizes}}
+    return xy(range(len(values)), values) | curve(method) | dots
 
 
 LESSON = Lesson(

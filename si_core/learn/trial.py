@@ -122,19 +122,15 @@ def view(by: str) -> View:
 
 def _dots(diary: Diary) -> list[Part]:
     traces = []
-    for name, sent, symbol in (
-        ("Message sent", True, "circle"),
-        ("No message", False, "circle-open"),
-    ):
+    for name, sent in (("Message sent", True), ("No message", False)):
+        symbol = "circle" if sent else "circle-open"
         look = {"symbol": symbol, "size": 17, "line": {"width": 0 if sent else 2}}
         for inside, colour in zip((False, True), _COLOURS, strict=True):
             rows = (diary.sent == sent) & (diary.inside == inside)
-            dots = {"mode": "markers", "marker": look | {"color": colour}}
-            traces.append(xy(diary.day[rows], diary.hour[rows]) | dots)
-        traces.append(
-            dots | {"name": name, "x": [None], "y": [None], "marker": look | {"color": GREY}}
-        )
-    return traces
+            places = xy(diary.day[rows], diary.hour[rows])
+            traces.append(places | {"marker": look | {"color": colour}})
+        traces.append({"name": name, "x": [None], "y": [None], "marker": look | {"color": GREY}})
+    return [trace | {"mode": "markers"} for trace in traces]
 
 
 def _effects(found: Contrast) -> list[Part]:

@@ -18,7 +18,7 @@ from si_core.arrays import Floats, Ints
 from si_core.design.losses import LOSSES
 from si_core.settings.analysis import AnalysisSettings
 from si_core.simulation.generate import draw, moderator_names
-from si_core.simulation.population import Population, population
+from si_core.simulation.population import population
 from si_core.simulation.replicate import seeded
 from si_core.simulation.scenario import Scenario
 from si_core.trial.model import Trial
@@ -99,14 +99,10 @@ class Run:
         scale = "ratio" if self.ratio else "difference"
         return estimate(self.trial, terms, level=self.settings.level, scale=scale)
 
-    @property
-    def population(self) -> Population:
-        return population(self.case.scenario, self.settings.preset, self.settings.loss)
-
     def slopes(self, terms: list[str]) -> Floats:
         """The true ones, in the model that holds these terms and no other."""
-        known = self.population
-        return known.projection(np.array([known.place[term] for term in terms], dtype=np.intp))
+        known = population(self.case.scenario, self.settings.preset, self.settings.loss)
+        return known.slopes(terms)
 
     def weights(self, given: Mapping[str, float]) -> Floats:
         """One for each moderator."""

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from si_core.analysis.methods import NAIVE, SELECTIVE
 from si_core.simulation import published as theirs
 from si_core.simulation.summary import Simulation, pooled_coverage
 
@@ -128,10 +129,10 @@ def _check(claim: _Claim, study: str, results: Mapping[str, Simulation]) -> Comp
     gap, reach = right - left, _Z * np.hypot(left_error, right_error)
     if claim.near is not None:
         verdict = _verdict(np.abs(gap) <= claim.near + reach)
+    elif np.all(gap > reach):
+        verdict = AGREES
     else:
-        verdict = (
-            AGREES if np.all(gap > reach) else UNSETTLED if np.all(gap > -reach) else DISAGREES
-        )
+        verdict = UNSETTLED if np.all(gap > -reach) else DISAGREES
     return Comparison(study, claim.says, f"{_words(left)} against {_words(right)}", verdict)
 
 
@@ -161,30 +162,27 @@ def _by_term(result: Simulation) -> Iterator[Comparison]:
         says = f"Coverage over all {method} intervals: {stated:.3f}"
         yield Comparison(study, says, _words(ours), _verdict(close))
     for method, ends in theirs.REAL_TERM_COVERAGE.items():
-        real = terms[method][terms[method]["real"]]
+        real = terms[method].query("real")
         found = real["coverage"].agg(["min", "max"]).to_numpy()
         error = np.sqrt(found * (1 - found) / real["intervals"].mean())
         says = f"Coverage of each real moderator, {method}: {ends[0]:.3f} to {ends[1]:.3f}"
         close = np.abs(found - ends) <= _both(error, result)
         yield Comparison(study, says, "{:.3f} to {:.3f}".format(*found), _verdict(close))
 
-    idle = terms["naive"][~terms["naive"]["real"]]
+    idle = terms[NAIVE.name].query("not real")
     covered = f"{idle['covered'].sum():,} of {idle['intervals'].sum():,} covered"
     says = "A naive interval never covers a moderator with no effect"
     yield Comparison(study, says, covered, _verdict(idle["covered"].sum() == 0))
-    found = terms["selective"][~terms["selective"]["real"]]["frequency"]
-    found = found.agg(["min", "max"]).to_numpy()
-    ends = theirs.IDLE_TERM_FREQUENCY
-    close = (
-        np.abs(found - ends) <= _both(np.sqrt(found * (1 - found) / result.reps), result) + 0.005
-    )
+    found = terms[SELECTIVE.name].query("not real")["frequency"].agg(["min", "max"]).to_numpy()
+    ends, error = theirs.IDLE_TERM_FREQUENCY, np.sqrt(found * (1 - found) / result.reps)
+    close = np.abs(found - ends) <= _both(error, result) + 0.005
     says = f"Each moderator with no effect is selected in about {ends[0]} to {ends[1]} of trials"
     yield Comparison(study, says, "{:.3f} to {:.3f} (selective)".format(*found), _verdict(close))
 
 
 def _seeds(result: Simulation) -> Iterator[Comparison]:
-    terms = result.terms
-    study, real = result.protocol.study, terms[terms["real"] & (terms["method"] == "selective")]
+    study, terms = result.protocol.study, result.terms
+    real = terms[terms["real"] & (terms["method"] == SELECTIVE.name)]
     says = "On their one trial, real moderators appear in nearly all draws (taken as 0.8 or more)"
     ours = f"{_words(real['frequency'])}, on our one trial"
     yield Comparison(study, says, ours, _verdict(real["frequency"] >= 0.8))

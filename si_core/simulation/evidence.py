@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from si_core.design.thin import Thin
@@ -84,13 +83,6 @@ def _replicate(
 
 
 def _shares(judged: Sequence[Judged]) -> tuple[float, float, int]:
-    held, ordinary = (
-        np.concatenate([one.held for one in judged]),
-        np.concatenate([one.ordinary for one in judged]),
-    )
-    return _mean(held), _mean(ordinary), int(np.isnan(held).sum())
-
-
-def _mean(values: np.ndarray) -> float:
-    given = values[~np.isnan(values)]
-    return float(given.mean()) if len(given) else np.nan
+    held = pd.Series([each for one in judged for each in one.held], dtype=float)
+    ordinary = pd.Series([each for one in judged for each in one.ordinary], dtype=float)
+    return held.mean(), ordinary.mean(), int(held.isna().sum())

@@ -33,9 +33,7 @@ class Draw:
     def columns(self) -> list[Column]:
         scenario = self.scenario
         names = moderator_names(scenario)
-        found = [
-            Column(n, values.ravel()) for n, values in zip(names, self.moderators, strict=True)
-        ]
+        found = [Column(n, v.ravel()) for n, v in zip(names, self.moderators, strict=True)]
         if scenario.levels:
             found.append(Column(CATEGORY, self.category.ravel(), level_names(scenario)))
         return found + [Column(n, v.ravel()) for n, v in zip(HISTORY, self.history, strict=True)]
@@ -163,9 +161,8 @@ def draw(scenario: Scenario, seed: int, number: int = 0, usual: float = 0.5) -> 
     chance, (previous, probability, treatment) = random.random(shape), np.zeros((3, *shape))
     for step in range(scenario.decisions):
         previous[:, step] = treatment[:, step - 1]  # still 0 at the first step
-        probability[:, step] = expit(
-            log_odds[:, step] + scenario.after_treatment * previous[:, step]
-        )
+        carried = scenario.after_treatment * previous[:, step]
+        probability[:, step] = expit(log_odds[:, step] + carried)
         treatment[:, step] = chance[:, step] < probability[:, step]
 
     if scenario.outcome == "continuous":

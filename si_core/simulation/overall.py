@@ -112,9 +112,8 @@ def _cautions(design: Overall, needed: int | None) -> tuple[Note, ...]:
     rows = design.decisions * design.availability * rarer
     if needed is None or (rows >= 3 and needed >= 15):
         return ()
-    return (
-        Caution(
-            "The formula is approximate with under 15 participants, or under 3 decision points a "
-            "person in either arm: plan for more than it says."
-        ),
+    words = (
+        "The formula is approximate with under 15 participants, or under 3 decision points a "
+        "person in either arm: plan for more than it says."
     )
+    return (Caution(words),)

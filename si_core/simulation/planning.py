@@ -13,14 +13,14 @@ from si_core.analysis.options import check_options
 from si_core.analysis.problem import build_problem, check_trial
 from si_core.design.layout import MOST_BYTES, check_size
 from si_core.design.working import Progress
-from si_core.errors import ConvergenceError, InputError
-from si_core.inference.intervals import NOT_CONVERGED
+from si_core.errors import InputError
 from si_core.notes import SYNTHETIC, Caution, Note
 from si_core.settings.analysis import (
     DEFAULTS,
     LARGEST_SEED,
     AnalysisSettings,
     as_count,
+    as_list,
     as_number,
     one_of,
     settings_from,
@@ -31,7 +31,7 @@ from si_core.simulation.generate import bare_trial
 from si_core.simulation.overall import Overall, plan_overall
 from si_core.simulation.plans import Plan
 from si_core.simulation.recruits import Described, Recruits, Resampled
-from si_core.simulation.replicate import reason, seeded
+from si_core.simulation.replicate import converged, reason, seeded
 from si_core.simulation.summary import wilson
 from si_core.trial.model import Trial
 
@@ -84,8 +84,7 @@ def plan(
         raise InputError(
             "A size of 0 leaves nothing to find: give the smallest effect that would matter."
         )
-    listed = participants if isinstance(participants, Iterable) else [participants]
-    counts = sorted({as_count("participants", count, FEWEST, MOST) for count in listed})
+    counts = sorted({as_count("participants", n, FEWEST, MOST) for n in as_list(participants)})
     if trial is None and (term is not None or moderators != DEFAULTS.moderators):
         raise InputError("A term or moderators can be named only with a trial that has them.")
     if target == "overall":
@@ -146,7 +145,7 @@ class Planted:
         self, counts: Sequence[int], chance: float, progress: Progress
     ) -> tuple[pd.DataFrame, tuple[Note, ...]]:
         """Simulate `counts`, and then whatever numbers pin down the one that gives the chance."""
-        terms, rows = self.source.analysis.moderators, self.source.rows_each
+        terms, rows = self.source.analysis.listed, self.source.rows_each
         cells = 4 * rows * (len(terms) + 1)
         check_size(round(counts[-1] * cells), round(counts[-1] * rows), "rows", terms)  # type: ignore[arg-type]
         limit = min(MOST if counts[-1] > _SEARCHED else _SEARCHED, int(MOST_BYTES / 8 / cells))
@@ -207,9 +206,7 @@ def _replicate(
 
 def _finds(trial: Trial, analysis: AnalysisSettings, term: str, size: float) -> tuple[bool, bool]:
     problem = build_problem(trial, analysis)
-    found = SELECTIVE.run(problem, analysis, [analysis.seed])[0].intervals
-    if NOT_CONVERGED in found.status:
-        raise ConvergenceError
+    found = converged(SELECTIVE, problem, analysis)
     own = problem.candidates.names[found.terms] == term
     clear = found.upper[own] < 0 if size < 0 else found.lower[own] > 0
     return bool(own.any()), bool(clear.any())

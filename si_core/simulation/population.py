@@ -29,6 +29,10 @@ class Population:
         model = np.append(terms, 0) if self.intercept else terms
         return np.linalg.solve(self.gram[np.ix_(model, model)], self.score[model])[: len(terms)]
 
+    def slopes(self, terms: list[str]) -> Floats:
+        """The projection, by the terms' names."""
+        return self.projection(np.array([self.place[term] for term in terms], dtype=np.intp))
+
 
 def term_names(scenario: Scenario) -> list[str]:
     indicators = [f"{CATEGORY}={level}" for level in level_names(scenario)[1:]]
@@ -72,8 +76,7 @@ def effect_between(
         density = np.exp(-(ends**2) / 2) / np.sqrt(2 * np.pi)
         mean = -np.diff(density)[0] / np.diff(ndtr(ends))[0]
         return float(scenario.main_effect + scenario.slopes @ along / spread * mean)
-    intercepts, slopes = scenario.log_rates()
-    means = np.exp(intercepts + np.vecdot(slopes @ scenario.covariance, slopes) / 2)
+    means, slopes = np.exp(scenario.log_means(scenario.covariance)), scenario.log_rates()[1]
     tilted = np.diff(ndtr(ends - (slopes @ along / spread)[:, None]))[:, 0]
     untreated, treated = means * tilted / np.diff(ndtr(ends))[0]
     return float(np.log(treated / untreated) if ratio else treated - untreated)
@@ -88,10 +91,8 @@ def _linear_part(scenario: Scenario, ratio: bool) -> tuple[float, Floats]:
     """
     if ratio or scenario.outcome == "continuous":
         return scenario.main_effect, scenario.slopes
-    intercepts, slopes = scenario.log_rates()
-    means = np.exp(intercepts + np.vecdot(slopes @ scenario.covariance, slopes) / 2)
-    signed = means * [-1, 1]
-    return float(signed.sum()), signed @ slopes  # by Stein's lemma
+    signed = np.exp(scenario.log_means(scenario.covariance)) * [-1, 1]
+    return float(signed.sum()), signed @ scenario.log_rates()[1]  # by Stein's lemma
 
 
 def _weighting(scenario: Scenario) -> Floats:

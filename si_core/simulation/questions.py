@@ -58,9 +58,14 @@ def _holds(intervals: Iterable[Any], truths: Iterable[float]) -> list[float]:
     ]
 
 
-def _beside(run: Run, target: str, truths: Any, ask: Callable[[Any], Iterable[Any]]) -> Judged:
-    ordinary = _Ordinary(trial=run.trial, result=run.result)
-    return Judged(target, _holds(ask(run.result), truths), _holds(ask(ordinary), truths))
+def _both(run: Run) -> tuple[Answering, Answering]:
+    """The product's result, and the ordinary one beside it."""
+    return run.result, _Ordinary(trial=run.trial, result=run.result)
+
+
+def _beside(target: str, truths: Any, answers: Iterable[Iterable[Any]]) -> Judged:
+    """`answers` has the intervals from each of `_both`."""
+    return Judged(target, *(_holds(intervals, truths) for intervals in answers))
 
 
 def _asked(run: Run) -> list[str]:
@@ -82,8 +87,7 @@ def _centre(run: Run, terms: list[str]) -> float:
     own = np.isin(run.names, terms)
     full = scenario.covariance
     left = full - full[:, own] @ np.linalg.solve(full[np.ix_(own, own)], full[own])
-    intercepts, slopes = scenario.log_rates()
-    return float(np.diff(intercepts + np.vecdot(slopes @ left, slopes) / 2)[0])
+    return float(np.diff(scenario.log_means(left))[0])
 
 
 def _in_groups(run: Run, name: str, groups: Iterable[Any]) -> Floats:
@@ -103,29 +107,22 @@ def slopes(run: Run) -> Iterator[Judged]:
 
 def groups(run: Run) -> Iterator[Judged]:
     """The thirds of a selected variable, and the upper two against the lowest."""
-
-    def of(name: str) -> Iterator[Judged]:
+    for name in _asked(run):
         found = run.result.subgroups(name).groups
         truths, first = _in_groups(run, name, found), found[0].label
-        yield _beside(run, "group", truths, lambda one: one.subgroups(name).effects)
-        yield _beside(
-            run, "group difference", truths[1:] - truths[0],
-            lambda one: one.subgroups(name, against=first).effects,
-        )  # fmt: skip
-
-    for name in _asked(run):
-        yield from of(name)
+        yield _beside("group", truths, [one.subgroups(name).effects for one in _both(run)])
+        differences = [one.subgroups(name, against=first).effects for one in _both(run)]
+        yield _beside("group difference", truths[1:] - truths[0], differences)
 
 
 def curves(run: Run) -> Iterator[Judged]:
     """A line and a spline along a selected variable."""
     points = run.case.scenario.moderator_sd * _POINTS
-
-    def of(name: str, shape: str) -> Judged:
+    for name in _asked(run):
         truths = _centre(run, [name]) + run.slopes([name]) * points
-        return _beside(run, shape, truths, lambda one: one.trace(name, shape, points).effects)
-
-    return (of(name, shape) for name in _asked(run) for shape in ("line", "spline"))
+        for shape in ("line", "spline"):
+            traces = [one.trace(name, shape, points).effects for one in _both(run)]
+            yield _beside(shape, truths, traces)
 
 
 def contexts(run: Run) -> Iterator[Judged]:
@@ -139,7 +136,7 @@ def contexts(run: Run) -> Iterator[Judged]:
         values = run.case.scenario.moderator_sd * np.sign(leaning)
         truth = _centre(run, terms) + run.slopes(terms) @ values
         context = dict(zip(terms, values.tolist(), strict=True))
-        return _beside(run, target, [truth], lambda one: [one.effect_at(context)])
+        return _beside(target, [truth], [[one.effect_at(context)] for one in _both(run)])
 
     if terms:
         yield towards("context", noised[1:])
@@ -160,10 +157,8 @@ def rule(run: Run) -> Iterator[Judged]:
         effect_between(run.case.scenario, run.ratio, run.weights(weights), *ends)
         for ends in ((edge, np.inf), (-np.inf, edge))
     )
-    yield Judged("rule", *(_holds([one.sent], [sent]) for one in (ours, theirs)))
-    yield Judged(
-        "rule difference", *(_holds([one.difference], [sent - rest]) for one in (ours, theirs))
-    )
+    yield _beside("rule", [sent], [[ours.sent], [theirs.sent]])
+    yield _beside("rule difference", [sent - rest], [[ours.difference], [theirs.difference]])
 
 
 def one_at_a_time(run: Run) -> Iterator[Judged]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 
@@ -13,13 +13,7 @@ from si_core.design.matrix import TermMatrix, standardize
 from si_core.design.sample import complete_cases, describe
 from si_core.errors import InputError
 from si_core.notes import counted
-from si_core.settings.analysis import (
-    DEFAULTS,
-    AnalysisSettings,
-    as_count,
-    as_number,
-    one_of,
-)
+from si_core.settings.analysis import DEFAULTS, AnalysisSettings, as_count, as_number, one_of
 from si_core.simulation.generate import persistent
 from si_core.trial.model import Column, Trial
 
@@ -36,25 +30,6 @@ class Untreated:
     probability: Floats
     columns: Sequence[Column]
     moderator: Floats  # centred, in the units that the size is given in
-
-
-class Recruits(Protocol):
-    """Where a planned trial's participants come from."""
-
-    @property
-    def term(self) -> str: ...
-    @property
-    def analysis(self) -> AnalysisSettings: ...
-    @property
-    def outcome_sd(self) -> float: ...
-    @property
-    def rows_each(self) -> float: ...
-    @property
-    def inputs(self) -> dict[str, Any]: ...
-    @property
-    def description(self) -> str: ...
-    def subject(self, size: float) -> str: ...
-    def recruit(self, count: int, random: np.random.Generator) -> Untreated: ...
 
 
 @dataclass(frozen=True)
@@ -205,3 +180,6 @@ class Resampled:
         return Untreated(
             participant, rows.outcome[kept], rows.probability[kept], columns, rows.moderator[kept]
         )
+
+
+Recruits = Described | Resampled

@@ -1,18 +1,17 @@
 """One replication: draw a trial, analyse it as the product would, and look up the truth."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import NamedTuple
 
-import numpy as np
-
 from si_core import seeds
-from si_core.analysis.methods import METHODS
+from si_core.analysis.methods import METHODS, Method
 from si_core.analysis.problem import Problem, build_problem
 from si_core.analysis.tabulation import Interval, in_own_units
 from si_core.errors import ConvergenceError, InputError
-from si_core.inference.intervals import NOT_CONVERGED
+from si_core.inference.intervals import NOT_CONVERGED, Intervals
 from si_core.settings.analysis import LARGEST_SEED, SHARPENINGS, AnalysisSettings
 from si_core.simulation.generate import draw
 from si_core.simulation.population import population
@@ -57,6 +56,14 @@ def reason(error: Exception) -> str:
     return str(error) if isinstance(error, InputError) else f"Unforeseen {type(error).__name__}."
 
 
+def converged(method: Method, problem: Problem, analysis: AnalysisSettings) -> Intervals:
+    """The method's intervals. A fit that did not converge fails the whole replication."""
+    found = method.run(problem, analysis, [analysis.seed])[0].intervals
+    if NOT_CONVERGED in found.status:
+        raise ConvergenceError
+    return found
+
+
 def replicate(settings: Sequence[Setting], seed: int, number: int) -> list[Outcome]:
     """Replication `number` of every setting. Each depends on `seed` and `number` alone."""
     outcomes, shared = [], None
@@ -85,19 +92,17 @@ class _Shared:
     scenario: Scenario
     seed: int
     number: int
-    _trial: Trial | None = None
     _problems: dict[tuple[object, ...], Problem] = field(default_factory=dict)
 
+    @cached_property
     def trial(self) -> Trial:
-        if self._trial is None:
-            identity = f"simulated:{self.seed}:{self.number}:{self.scenario}"
-            self._trial = draw(self.scenario, self.seed, self.number).trial(identity)
-        return self._trial
+        identity = f"simulated:{self.seed}:{self.number}:{self.scenario}"
+        return draw(self.scenario, self.seed, self.number).trial(identity)
 
     def problem(self, analysis: AnalysisSettings) -> Problem:
         key = tuple(analysis[name] for name in ("preset", "loss", "learner", *SHARPENINGS))
         if key not in self._problems:
-            self._problems[key] = build_problem(self.trial(), analysis)
+            self._problems[key] = build_problem(self.trial, analysis)
         return self._problems[key]
 
 
@@ -106,25 +111,24 @@ def _analyse(
 ) -> tuple[list[Selected], list[Selected]]:
     """The selected terms, and those of them whose intervals are judged."""
     if setting.kind == "tuned":
-        rows, striking = tuned(shared.trial(), analysis, METHODS[method])
-        selected = list(_judge(setting, rows))
+        rows, striking = tuned(shared.trial, analysis, METHODS[method])
+        selected = _judge(setting, rows)
         return selected, [term for term in selected if term.term == striking]
 
     problem = shared.problem(analysis)
     share = 1 - setting.inference_share
     if not math.isclose(share, problem.selecting_share):
         problem = replace(problem, selecting_share=share)
-    found = METHODS[method].run(problem, analysis, [analysis.seed])[0].intervals
-    if NOT_CONVERGED in found.status:
-        raise ConvergenceError
-    selected = list(_judge(setting, in_own_units(problem.candidates, method, found)))
+    found = converged(METHODS[method], problem, analysis)
+    selected = _judge(setting, in_own_units(problem.candidates, method, found))
     return selected, selected
 
 
-def _judge(setting: Setting, rows: Sequence[Interval]) -> Iterator[Selected]:
-    scenario = setting.scenario
-    known = population(scenario, setting.analysis.preset, setting.analysis.loss)
-    places = [known.place[row.term] for row in rows]
-    truths = known.projection(np.array(places, dtype=np.intp)).tolist()
-    for row, place, truth in zip(rows, places, truths, strict=True):
-        yield Selected(row.term, place <= scenario.real, truth, row.lower, row.upper, row.status)
+def _judge(setting: Setting, rows: Sequence[Interval]) -> list[Selected]:
+    real = setting.scenario.real
+    known = population(setting.scenario, setting.analysis.preset, setting.analysis.loss)
+    truths = known.slopes([row.term for row in rows]).tolist()
+    return [
+        Selected(row.term, known.place[row.term] <= real, truth, row.lower, row.upper, row.status)
+        for row, truth in zip(rows, truths, strict=True)
+    ]

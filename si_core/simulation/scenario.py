@@ -155,6 +155,11 @@ class Scenario:
         intercepts = np.log(self.rate) + np.array([0, self.main_effect])
         return intercepts, np.array([untreated, untreated + self.slopes])
 
+    def log_means(self, covariance: Floats) -> Floats:
+        """The log of each arm's rate, averaged over centred moderators with this covariance."""
+        intercepts, slopes = self.log_rates()
+        return intercepts + np.vecdot(slopes @ covariance, slopes) / 2
+
     def _check_rates(self) -> None:
         """The truth is known only while each arm's rate is log-linear in the moderators."""
         for name in ("heterogeneity", "misspecification", "nonlinearity"):

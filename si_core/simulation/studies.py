@@ -6,7 +6,7 @@ from typing import Any
 
 from si_core.analysis.methods import choosable
 from si_core.errors import InputError
-from si_core.settings.analysis import as_names, one_of
+from si_core.settings.analysis import as_list, as_names, one_of
 from si_core.simulation.setting import PARAMETERS, Setting
 
 _MOST_VALUES = 20
@@ -183,9 +183,7 @@ def protocol(
         if vary != base.vary:
             raise InputError(f"Give the values that {vary} should take.")
         values = base.values
-    several = isinstance(values, Iterable) and not isinstance(values, str)
-    checked = [PARAMETERS[vary].checked(vary, value) for value in (values if several else [values])]
-    values = tuple(dict.fromkeys(checked))
+    values = tuple(dict.fromkeys(PARAMETERS[vary].checked(vary, v) for v in as_list(values)))
     if not 1 <= len(values) <= _MOST_VALUES:
         raise InputError(f"Give from 1 to {_MOST_VALUES} values of {vary}, not {len(values)}.")
 

@@ -65,10 +65,8 @@ class Simulation:
             for name in ("recall", "coverage", "length", "extremely_wide"):
                 row[name], row[f"{name}_error"] = bounded[name].mean(), bounded[name].sem()
             row["median_length"], row["selected"] = runs["length"].median(), runs["selected"].mean()
-            row["judged"], row["no_interval"] = (
-                runs["coverage"].count(),
-                int(runs["no_interval"].sum()),
-            )
+            row["judged"] = runs["coverage"].count()
+            row["no_interval"] = int(runs["no_interval"].sum())
             rows.append(row | {"failed": (runs["failure"] != "").sum()})
         return pd.DataFrame(rows)
 
@@ -94,9 +92,8 @@ class Simulation:
             ],
             columns=[*_CELL, "term", "real"],
         )
-        found = counts.reindex(pd.MultiIndex.from_frame(every[[*_CELL, "term"]])).reset_index(
-            drop=True
-        )
+        keys = pd.MultiIndex.from_frame(every[[*_CELL, "term"]])
+        found = counts.reindex(keys).reset_index(drop=True)
         tallies = ["selections", "intervals", "covered"]
         found[tallies] = found[tallies].fillna(0).astype(int)
         ran = self.replications.groupby(_CELL)["selected"].count()

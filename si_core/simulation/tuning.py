@@ -1,7 +1,6 @@
 """A simulated user who tries a dozen settings and keeps the one with the most striking term."""
 
 from collections.abc import Callable, Sequence
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -48,8 +47,12 @@ def tuned(
         terms, striking = _shop(locked.explore, problem)
         return locked.confirm(terms).rows, striking
     explorer = Explorer.of(problem.candidates, problem.objective.moments, settings.fold_seed)
-    terms, striking = _shop(partial(_explore, explorer), problem)
     names, free = problem.candidates.names, problem.candidates.free
+
+    def explore(terms: Sequence[str], lam: float | str, penalty: str) -> pd.DataFrame:
+        return explorer.explore(np.isin(names, terms), lam, penalty)
+
+    terms, striking = _shop(explore, problem)
     fit = problem.refit(np.flatnonzero(np.isin(names, terms) | free))
     found = ordinary_intervals(fit, settings.level)
     return in_own_units(problem.candidates, method.name, found), striking
@@ -68,9 +71,3 @@ def _shop(explore: Explore, problem: Problem) -> tuple[list[str], str]:
             if (size := abs(estimate) * spread[term]) > best[0] * (1 + 1e-9):
                 best = size, terms, term
     return best[1:]
-
-
-def _explore(
-    explorer: Explorer, terms: Sequence[str], lam: float | str, penalty: str
-) -> pd.DataFrame:
-    return explorer.explore(np.isin(explorer.candidates.names, terms), lam, penalty)

@@ -105,10 +105,19 @@ def test_the_sharpenings_are_flags_that_a_settings_file_keeps(trial, run):
 @pytest.mark.parametrize(
     "command",
     [
-        "analyze", "effects", "estimate", "describe", "stability", "sweep", "influence", "placebo",
-        "one-at-a-time", "plan", "lock --lock l.json",
+        "analyze",
+        "effects",
+        "estimate",
+        "describe",
+        "stability",
+        "sweep",
+        "influence",
+        "placebo",
+        "one-at-a-time",
+        "plan",
+        "lock --lock l.json",
     ],
-)  # fmt: skip
+)
 def test_a_misspelt_option_in_a_settings_file_is_refused(trial, refused, command, option):
     si.Settings(trial.settings).save("s.json")
     saved = json.loads(Path("s.json").read_bytes())

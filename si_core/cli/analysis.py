@@ -10,12 +10,11 @@ from si_core.analysis.analyze import run_analysis
 from si_core.analysis.answers.usual import over_time
 from si_core.analysis.result import Analysis
 from si_core.cli import options
-from si_core.cli.output import print_notes, print_table, progress_bar
+from si_core.cli.output import comparison, print_notes, print_table, progress_bar, with_warning
 from si_core.project.log import Result
 from si_core.report.document import html_of, word_of
 from si_core.report.reproduce import settings_of
 from si_core.report.text import sentences
-from si_core.report.text.effects import Finding
 from si_core.report.text.words import Words
 from si_core.settings.saving import save
 
@@ -34,15 +33,19 @@ def add_report(parser: argparse.ArgumentParser) -> None:
 def write_report(result: Result, args: argparse.Namespace) -> None:
     if args.report:
         write = word_of if args.report.lower().endswith(".docx") else html_of
-        given = {"source": args.file, "people": getattr(args, "people", None)}
-        files = {kind: Path(path).name for kind, path in given.items() if path}
+        paths = {"source": args.file, "people": args.people}
+        files = {kind: Path(path).name for kind, path in paths.items() if path}
         save(args.report, write(result, **files), "report")
 
 
-def _analyze(args: argparse.Namespace) -> None:
+def analysed(args: argparse.Namespace) -> Analysis:
     trial, settings = options.inputs(args)
     with progress_bar("Working model") as progress:
-        result = run_analysis(trial, settings, progress)
+        return run_analysis(trial, settings, progress)
+
+
+def _analyze(args: argparse.Namespace) -> None:
+    result = analysed(args)
     if args.save_settings:
         settings_of(result).save(args.save_settings)
     show_result(result, args)
@@ -51,16 +54,17 @@ def _analyze(args: argparse.Namespace) -> None:
 def show_result(result: Analysis, args: argparse.Namespace) -> None:
     words = Words.of(result)
     write_report(result, args)
-    print_notes([*result.notes, *sentences.table_notes(result)])
+    print_notes([*result.notes, comparison(result.trial), *sentences.table_notes(result)])
     overall = sentences.overall_finding(result, words)
     if args.format == "table":
         course = None if result.why_no_effects else over_time(result)
-        whom = Finding(sentences.for_whom(result, words, course and course.put(result)))
-        for finding in (overall, whom, *sentences.findings(result, words)):
-            print(f"{finding.text} {finding.warning}".strip())
+        whom = sentences.for_whom(result, words, course and course.put(result))
+        print(with_warning(overall), whom, sep="\n")
+        for finding in sentences.findings(result, words):
+            print(with_warning(finding))
         print(sentences.adjustment(result, words), end="\n\n")
     elif args.format == "csv":
-        print(overall.text, file=sys.stderr)
+        print(with_warning(overall), file=sys.stderr)
     print_table(
         result.table,
         args.format,

@@ -9,14 +9,13 @@ from si_core.checks.placebo import TRIALS, placebo
 from si_core.checks.stability import DRAWS, stability
 from si_core.checks.sweep import LAMS, TAUS, sweep
 from si_core.cli.options import add_command, inputs, numbers
-from si_core.cli.output import print_notes, print_table, progress_bar
+from si_core.cli.output import comparison, print_notes, print_table, progress_bar
 
 
 def add_commands(commands: Any) -> None:
     count: dict[str, Any] = {"type": int, "metavar": "N", "help": "how many (%(default)s)"}
-    parser = add_command(
-        commands, "stability", "repeat an analysis over seeds or folds", _stability
-    )
+    meaning = "repeat an analysis over seeds or folds"
+    parser = add_command(commands, "stability", meaning, _stability)
     parser.add_argument("--draws", default=DRAWS, **count)
     parser.add_argument("--vary", choices=("seed", "folds"), default="seed")
     parser.add_argument("--each-draw", action="store_true", help="print every draw's intervals")
@@ -41,6 +40,8 @@ def _run(check: Any, args: argparse.Namespace, **options: Any) -> Any:
     with progress_bar("Checking") as progress:
         outcome = check(trial, progress=progress, **{**settings, **options})
     print_notes(outcome.notes)
+    if check is not placebo:  # whose treatments are made up
+        print_notes([comparison(trial)])
     return outcome
 
 

@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import math
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -12,6 +13,9 @@ import pandas as pd
 from si_core.design.working import Progress
 from si_core.notes import Caution
 from si_core.report.exports import table_csv
+from si_core.report.text.effects import Finding
+from si_core.report.text.words import Words
+from si_core.trial.model import Trial
 
 
 def add_format(parser: argparse.ArgumentParser) -> None:
@@ -35,7 +39,7 @@ def _plain(value: Any) -> Any:
         return {key: _plain(entry) for key, entry in value.items()}
     if isinstance(value, list | tuple):
         return [_plain(entry) for entry in value]
-    return None if isinstance(value, float) and value - value != 0 else value
+    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 def print_notes(notes: Iterable[str]) -> None:
@@ -43,13 +47,25 @@ def print_notes(notes: Iterable[str]) -> None:
         print(f"{'Warning' if isinstance(note, Caution) else 'Note'}: {note}", file=sys.stderr)
 
 
+def with_warning(finding: Finding) -> str:
+    return f"{finding.text} {finding.warning}".strip()
+
+
+def comparison(trial: Trial, each_arm: bool = False) -> str:
+    """The note that goes with every effect, since a bare table does not say what it is of."""
+    words = Words(trial, terms={}, variables={}, ratio=False)
+    return (
+        f"Effects are of {'each arm' if each_arm else words.treatment} against {words.comparator}."
+    )
+
+
 @contextmanager
-def progress_bar(title: str, delay: float = 1.0) -> Iterator[Progress]:
-    """A bar that appears once the work has taken `delay` seconds."""
+def progress_bar(title: str) -> Iterator[Progress]:
+    """A bar that appears once the work has taken a second."""
     from tqdm import tqdm
 
     shape = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
-    with tqdm(total=1000, desc=title, bar_format=shape, delay=delay, mininterval=0.5) as bar:
+    with tqdm(total=1000, desc=title, bar_format=shape, delay=1, mininterval=0.5) as bar:
 
         def advance(share: float) -> None:
             bar.update(round(1000 * share) - bar.n)

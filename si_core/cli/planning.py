@@ -5,6 +5,10 @@ from typing import Any
 
 from si_core.cli import options
 from si_core.cli.output import print_notes, print_table, progress_bar
+from si_core.cli.parsing import flag, given
+from si_core.cli.reading import trial_flags
+from si_core.errors import InputError
+from si_core.notes import listing
 from si_core.simulation.planning import plan
 from si_core.simulation.plans import parse_counts
 from si_core.simulation.setting import parse_value
@@ -23,6 +27,7 @@ _FLAGS: dict[str, tuple[Any, str]] = {
     "kind": (str, "without FILE: moment, or person for a moderator that is fixed for each"),
     "fade": (float, "for overall: the share of the effect that is gone by the end (0)"),
 }
+_DESCRIBING = ("probability", "availability")  # numbers; with FILE, they may name columns
 
 
 def add_commands(commands: Any) -> None:
@@ -33,19 +38,20 @@ def add_commands(commands: Any) -> None:
         "share of decision points that are available (1). --level is then 0.95 by default."
     )
     for name, (kind, words) in _FLAGS.items():
-        parser.add_argument(f"--{name.replace('_', '-')}", type=kind, metavar="X", help=words)
+        parser.add_argument(flag(name), type=kind, metavar="X", help=words)
 
 
 def _plan(args: argparse.Namespace) -> None:
-    asked = {name: value for name in _FLAGS if (value := getattr(args, name)) is not None}
+    asked = given(args, _FLAGS)
     if args.file:
         trial, settings = options.inputs(args)
         asked |= {"trial": trial, **settings}
     else:
-        asked |= options.given(args)
-        for name in ("probability", "availability"):  # with FILE, these may name columns
-            if (text := getattr(args, name)) is not None:
-                asked[name] = parse_value(text)
+        if idle := trial_flags(args, but=_DESCRIBING):
+            flags = listing(map(flag, idle))
+            raise InputError(f"There is no FILE to read: give one, or leave out {flags}.")
+        asked |= given(args, options.SETTINGS)
+        asked |= {name: parse_value(text) for name, text in given(args, _DESCRIBING).items()}
     with progress_bar("Simulating") as progress:
         found = plan(progress=progress, **asked)
     print_notes([*found.notes, found.paragraph])

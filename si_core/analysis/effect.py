@@ -1,5 +1,6 @@
 """One effect with its interval, the scale that it is on, and what each status means."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from si_core.inference import intervals
 from si_core.inference.intervals import Intervals
-from si_core.notes import Note
+from si_core.notes import Caution, Note, listing
 from si_core.trial.model import Trial
 
 DIFFERENCE, LOG_RATIO, LOG_RATIO_OF_RATIOS = "difference", "log ratio", "log ratio of ratios"
@@ -68,6 +69,15 @@ class Effect:
         return vars(self) | ratios(vars(self), self.scale)
 
 
+def status_notes(statuses: Iterable[tuple[str, str]], aside: str = "") -> list[Caution]:
+    """From names and their statuses, a caution for each status that is not ok."""
+    names: dict[str, list[str]] = {}
+    for name, status in statuses:
+        names.setdefault(status, []).append(name)
+    names.pop(intervals.OK, None)
+    return [Caution(f"{listing(own)}{aside}: {ADVICE[status]}.") for status, own in names.items()]
+
+
 def is_yes_no(trial: Trial) -> bool:
     outcome = trial.outcome
     return set(outcome[:20].tolist()) <= {0, 1} and bool(((outcome == 0) | (outcome == 1)).all())
@@ -75,14 +85,11 @@ def is_yes_no(trial: Trial) -> bool:
 
 def scale_notes(trial: Trial, ratio: bool, alternative: str) -> list[Note]:
     """A yes/no outcome can be analysed on two scales, and a reader must be told which this is."""
-    if ratio or not is_yes_no(trial):
-        return []
-    return [
-        Note(
-            f"{trial.outcome_name} is yes/no and is analysed as a difference in its probability: "
-            f"0.05 is 5 percentage points. For a ratio, choose {alternative}."
-        )
-    ]
+    words = (
+        f"{trial.outcome_name} is yes/no and is analysed as a difference in its probability: "
+        f"0.05 is 5 percentage points. For a ratio, choose {alternative}."
+    )
+    return [Note(words)] if not ratio and is_yes_no(trial) else []
 
 
 def effects_of(found: Intervals, ratio: bool) -> list[Effect]:

@@ -77,7 +77,7 @@ class Locked:
 
     @property
     def terms(self) -> list[str]:
-        return [term.name for term in self._problem.candidates.terms]
+        return list(self.candidates.named)
 
     @property
     def candidates(self) -> Candidates:

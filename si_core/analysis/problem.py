@@ -53,6 +53,10 @@ class Candidates:
     keys: seeds.Keys
     variables: Mapping[str, Variable]
 
+    @cached_property
+    def named(self) -> dict[str, Term]:
+        return {term.name: term for term in self.terms}
+
     @property
     def fixed(self) -> tuple[str, ...]:
         """The names of the terms fixed in advance."""

@@ -6,8 +6,8 @@ from functools import partial
 
 from si_core.analysis import cache
 from si_core.analysis.effect import scale_notes
-from si_core.design.layout import Layout, check_size, columns_of, lay_out
-from si_core.design.learners import learner_key
+from si_core.design.layout import Layout, check_size, lay_out
+from si_core.design.learners import learner_key, learner_of
 from si_core.design.losses import LOSSES, Loss
 from si_core.design.matrix import TermMatrix, standardize
 from si_core.design.presets import PRESETS, Preset
@@ -54,7 +54,7 @@ def regression_for(
     layout = lay_out(trial, settings)
     if not (kind.least_squares and preset.shrunk_coupling):
         check_size(trial.n_rows * (len(layout.terms) + 1), trial.n_rows, "rows", layout.terms)
-    if learner != "linear" or trial.probability is None:
+    if learner_of(settings.learner).make or trial.probability is None:
         check_size(3 * trial.n_rows * len(layout.controls), trial.n_rows, "rows", layout.controls)
 
     sample, gaps = complete_cases(trial, layout.columns)
@@ -69,10 +69,8 @@ def regression_for(
     key = (trial.fingerprint, frozenset(gaps), layout.controls, preset, kind.per_arm, learner)
     fitted = cache.remember((*key, settings.fold_seed), fit) if cached else fit()
     notes += [*fitted.notes, *scale_notes(trial, kind.ratio, "the relative_risk loss")]
-    if absent := [
-        name for name in columns_of(layout.terms) if name not in columns_of(layout.controls)
-    ]:
-        notes.append(Caution(uncontrolled(absent)))
+    if layout.uncontrolled:
+        notes.append(Caution(uncontrolled(layout.uncontrolled)))
     if not preset.main_effect:
         notes.append(_PAPER)
 

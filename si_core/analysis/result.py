@@ -10,15 +10,15 @@ from si_core.analysis.answers.after_pick import AfterPick
 from si_core.analysis.answers.asking import Answering
 from si_core.analysis.answers.rule import AIMS, Rule, rule_for
 from si_core.analysis.cache import seal
-from si_core.analysis.effect import ADVICE, Effect, effects_of
+from si_core.analysis.effect import Effect, effects_of, status_notes
 from si_core.analysis.methods import METHODS
 from si_core.analysis.methods.base import Found, Method, Pick
 from si_core.analysis.problem import Problem
 from si_core.analysis.tabulation import Interval, in_own_units, tabulate
+from si_core.design.terms import Term
 from si_core.errors import InputError
-from si_core.inference import intervals
 from si_core.inference.ordinary import ordinary_intervals
-from si_core.notes import SYNTHETIC, Caution, Note, listing
+from si_core.notes import SYNTHETIC, Caution, Note
 from si_core.settings.analysis import AnalysisSettings
 from si_core.trial.model import Trial
 
@@ -66,6 +66,11 @@ class Analysis(Answering):
         return sorted((row for row in self.leading if row.clear), key=lambda row: row.p_value)
 
     @property
+    def found(self) -> list[Term]:
+        """The terms of the `findings`."""
+        return [self.problem.candidates.named[row.term] for row in self.findings]
+
+    @property
     def means(self) -> tuple[float, float]:
         """Of the outcome: untreated, then treated."""
         return tuple(self.problem.means.tolist())
@@ -73,7 +78,7 @@ class Analysis(Answering):
     @property
     def terms(self) -> list[str]:
         """The names of all candidate terms, selected or not."""
-        return [term.name for term in self.problem.candidates.terms]
+        return list(self.problem.candidates.named)
 
     @property
     def n_rows(self) -> int:
@@ -99,15 +104,11 @@ class Analysis(Answering):
     @property
     def notes(self) -> tuple[Note, ...]:
         """What was done to the trial, and all that bears on this result."""
-        flagged: dict[tuple[str, str], list[str]] = {}
-        for row in self.rows:
-            if row.status != intervals.OK:
-                flagged.setdefault((row.method, row.status), []).append(row.term)
-        statuses = [
-            Caution(f"{listing(terms)} ({method}): {ADVICE[status]}.")
-            for (method, status), terms in flagged.items()
-        ]
-        return (*self.trial.notes, *self.general_notes, *statuses)
+        notes = [*self.trial.notes, *self.general_notes]
+        for method in self.methods:
+            own = ((row.term, row.status) for row in self.rows if row.method == method)
+            notes += status_notes(own, f" ({method})")
+        return tuple(notes)
 
     @property
     def why_no_effects(self) -> str:

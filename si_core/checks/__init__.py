@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 from si_core.analysis.methods import NAIVE, SELECTIVE, SPLITTING
+from si_core.analysis.result import Analysis
 from si_core.checks import influence, one_at_a_time, placebo, sets, stability, sweep
 
 
@@ -15,6 +16,12 @@ class Check:
     run: Callable[..., Any]  # takes a trial, `progress` and an analysis's settings
     size: str = ""  # the keyword, and the outcome's attribute, that says how many repeats
     overrides: dict[str, Any] = field(default_factory=dict)  # in place of the analysis's own
+    suits: Callable[[Analysis], bool] = lambda result: True
+
+    @property
+    def phrase(self) -> str:
+        """The title, within a sentence."""
+        return self.title[0].lower() + self.title[1:]
 
 
 _SPLIT_TOO = (SELECTIVE.name, SPLITTING.name)
@@ -31,5 +38,10 @@ CHECKS = {
     "placebo": Check(
         "A placebo treatment", placebo.placebo, "trials", {"methods": (*_SPLIT_TOO, NAIVE.name)}
     ),
-    "one_at_a_time": Check("One at a time", one_at_a_time.one_at_a_time),
+    "one_at_a_time": Check("One at a time", one_at_a_time.one_at_a_time, suits=one_at_a_time.suits),
 }
+
+
+def possible(result: Analysis) -> list[str]:
+    """The checks repeat a pick, and a confirmed result has none."""
+    return [name for name in CHECKS if result.confirmed is None and CHECKS[name].suits(result)]

@@ -8,18 +8,19 @@ import numpy as np
 
 from si_core.analysis import cache
 from si_core.analysis.checksum import checked_problem
-from si_core.analysis.effect import ADVICE
+from si_core.analysis.effect import status_notes
 from si_core.analysis.options import check_names
 from si_core.analysis.problem import Problem
+from si_core.analysis.result import Analysis
 from si_core.analysis.tabulation import in_own_units, tabulate
 from si_core.arrays import Floats
 from si_core.checks.outcome import Repeats
 from si_core.design.working import Progress
 from si_core.errors import ConvergenceError, InputError
-from si_core.inference.intervals import NOT_CONVERGED, OK, ONE_PARTICIPANT, Intervals
+from si_core.inference.intervals import NOT_CONVERGED, ONE_PARTICIPANT, Intervals
 from si_core.inference.sandwich import Estimates
 from si_core.inference.simultaneous import largest_sizes, simultaneous, slopes_alone
-from si_core.notes import Caution, Note, listing
+from si_core.notes import Note
 from si_core.settings.analysis import AnalysisSettings, settings_from
 from si_core.trial.model import Trial
 
@@ -56,6 +57,10 @@ def one_at_a_time(
     return singly(checked_problem(trial, chosen, progress)[0], chosen, trial.notes)
 
 
+def suits(result: Analysis) -> bool:
+    return result.problem.preset.main_effect and bool(result.terms)
+
+
 def singly(problem: Problem, chosen: AnalysisSettings, notes: Sequence[Note] = ()) -> OneAtATime:
     if not problem.preset.main_effect:
         raise InputError(
@@ -78,10 +83,7 @@ def singly(problem: Problem, chosen: AnalysisSettings, notes: Sequence[Note] = (
     table = tabulate([rows], problem.loss.ratio)
     del table["method"], table["refit"]
     table.insert(5, "p_adjusted", adjusted[candidates.place.argsort(kind="stable")[1:]])
-    flagged = [
-        Caution(f"{listing(row.term for row in rows if row.status == status)}: {ADVICE[status]}.")
-        for status in dict.fromkeys(row.status for row in rows if row.status != OK)
-    ]
+    flagged = status_notes((row.term, row.status) for row in rows)
     return OneAtATime(table, chosen, (*notes, *problem.notes, *flagged, ALONE))
 
 
@@ -93,11 +95,8 @@ class _Fitted:
     @classmethod
     def of(cls, problem: Problem) -> "_Fitted":
         gram, people = problem.objective.moments.gram, len(problem.ids)
-        grams, scores, terms = (
-            np.empty((len(gram), people, 2, 2)),
-            np.empty((len(gram), people, 2)),
-            [],
-        )
+        grams, scores = np.empty((len(gram), people, 2, 2)), np.empty((len(gram), people, 2))
+        terms = []
         for term in range(1, len(gram)):
             pair = np.array([0, term])
             try:
@@ -112,7 +111,5 @@ class _Fitted:
         slopes = slopes_alone(np.array(terms), grams[terms], scores[terms])
         kept = slopes.active[slopes.usable]
         partial = gram[np.ix_(kept, kept)] - np.outer(gram[0, kept], gram[0, kept]) / gram[0, 0]
-        largest = (
-            largest_sizes(partial, problem.candidates.keys[kept]) if len(kept) else np.empty(0)
-        )
-        return cls(slopes, largest)
+        keys = problem.candidates.keys[kept]
+        return cls(slopes, largest_sizes(partial, keys) if len(kept) else np.empty(0))

@@ -17,7 +17,7 @@ from si_core.checks.outcome import intervals_by_seed
 from si_core.design.working import Progress, ignoring_treatment
 from si_core.errors import ConvergenceError, InputError
 from si_core.inference.intervals import NOT_CONVERGED
-from si_core.notes import Note
+from si_core.notes import Caution, Note
 from si_core.settings.analysis import as_count, settings_from
 from si_core.trial.model import Trial
 
@@ -92,7 +92,8 @@ def placebo(
         raise InputError("There are too few events to analyse a placebo treatment.")
     done = len(tables)
     summary = _summarize(tabulate(tables, trial=range(done)), settings.methods, done)
-    notes = (*trial.notes, *rows.notes)
+    lost = Caution(f"{trials - done} of {trials} placebo trials had too few events to analyse.")
+    notes = (*trial.notes, *rows.notes, *[lost] * (done < trials))
     return Placebo(summary, notes, done, trials - done, np.array(tops), float(np.mean(shopped)))
 
 

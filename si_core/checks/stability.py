@@ -108,7 +108,7 @@ def stability(
         notes.append(
             Caution(f"In {failed} of {draws} draws a fit did not converge: it counts as no pick.")
         )
-    terms = dict.fromkeys([*(term.name for term in problem.candidates.terms), *table["term"]])
+    terms = dict.fromkeys([*problem.candidates.named, *table["term"]])
     return Stability(
         table, chosen, tuple(notes), list(terms), draws, vary, problem.candidates.fixed
     )

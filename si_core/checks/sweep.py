@@ -47,11 +47,7 @@ def sweep(
         parts += intervals_by_seed(problem, cell)
         if progress:
             progress(done / len(cells))
-    table = tabulate(
-        parts,
-        problem.loss.ratio,
-        tau=[cell.tau for cell in cells],
-        lam=[cell.lam for cell in cells],
-    )
+    settings = {name: [cell[name] for cell in cells] for name in ("tau", "lam")}
+    table = tabulate(parts, problem.loss.ratio, **settings)
     notes = (*trial.notes, *problem.notes)
     return Sweep(table, base, notes, tuple(map(float, taus)), tuple(map(float, lams)))

@@ -35,15 +35,9 @@ class Verdict(NamedTuple):
     @property
     def outcome(self) -> str:
         passed = {one.passed for one in self.evidence}
-        return (
-            UNCHECKED
-            if not passed
-            else MIXED
-            if len(passed) > 1
-            else HELD
-            if True in passed
-            else FAILED
-        )
+        if len(passed) != 1:
+            return MIXED if passed else UNCHECKED
+        return HELD if True in passed else FAILED
 
 
 # For each check of repeats: how many could have shown a term, and the share of them that must.
@@ -77,10 +71,8 @@ def _evidence(name: str, checks: Mapping[str, Any], finding: Interval) -> Eviden
         return Evidence(name, passed, round(share * seeds.draws), seeds.draws)
     possible, needed = _REPEATS[name]
     rows = _own(checks[name].rows, finding.term)
-    count, repeats = (
-        int((direction(rows) * finding.estimate > 0).sum()),
-        possible(checks[name], finding.term),
-    )
+    count = int((direction(rows) * finding.estimate > 0).sum())
+    repeats = possible(checks[name], finding.term)
     return Evidence(name, count >= needed * repeats - 1e-9, count, repeats) if repeats else None
 
 

@@ -52,11 +52,7 @@ def with_warning(finding: Finding) -> str:
 
 
 def comparison(trial: Trial, each_arm: bool = False) -> str:
-    """The note that goes with every effect, since a bare table does not say what it is of."""
-    words = Words(trial, terms={}, variables={}, ratio=False)
-    return (
-        f"Effects are of {'each arm' if each_arm else words.treatment} against {words.comparator}."
-    )
+    return Words(trial, terms={}, variables={}, ratio=False, any_arm=each_arm).comparison
 
 
 @contextmanager

@@ -26,6 +26,11 @@ class Layout:
     def columns(self) -> list[str]:
         return columns_of(self.terms + self.controls)
 
+    @property
+    def uncontrolled(self) -> list[str]:
+        """The terms' variables that no control is made from."""
+        return [name for name in columns_of(self.terms) if name not in columns_of(self.controls)]
+
 
 def lay_out(trial: Trial, settings: AnalysisSettings) -> Layout:
     notes: list[Note] = []

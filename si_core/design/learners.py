@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from inspect import signature
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -30,8 +30,25 @@ def _boosting() -> Any:
     )
 
 
-_REGRESSORS: dict[str, Callable[[], Any]] = {"forest": _forest, "boosting": _boosting}
-LEARNERS = ("linear", *_REGRESSORS)
+class Learner(NamedTuple):
+    label: str  # on a control
+    description: str  # completes "The working model was ..."
+    make: Callable[[], Any] | None = None  # None for our own ridge regression, which is instant
+    binned: bool = False
+
+
+LEARNERS = {
+    "linear": Learner("Linear", "linear regression"),
+    "forest": Learner("Random forest", "a random forest", _forest),
+    "boosting": Learner("Gradient boosting", "gradient-boosted trees", _boosting, binned=True),
+}
+
+
+def learner_of(learner: Any) -> Learner:
+    """For a name, or a regressor of the user's own."""
+    if isinstance(learner, str):
+        return LEARNERS[learner_key(learner)]
+    return Learner(repr(learner), f"scikit-learn's {learner!r}", lambda: learner)
 
 
 def learner_key(learner: Any) -> str:
@@ -57,10 +74,10 @@ def predictions(
 
     A row of fold `k` is predicted from the rows of all other folds. Fold -1 only trains.
     """
-    if learner == "linear" or not controls.terms:
+    own = learner_of(learner)
+    if own.make is None or not controls.terms:
         return _ridge(controls, target, weight, fold)
-    model = _REGRESSORS[learner]() if isinstance(learner, str) else learner
-    return _regress(model, controls, target, weight, fold, seed, binned=learner == "boosting")
+    return _regress(own.make(), controls, target, weight, fold, seed, own.binned)
 
 
 def _ridge(controls: TermMatrix, target: Floats, weight: Floats, fold: Ints) -> Iterator[Floats]:

@@ -2,7 +2,7 @@
 
 import difflib
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from itertools import chain, product
 
@@ -147,7 +147,9 @@ def _level(column: Column, text: str) -> Factor | None:
     return Factor(column.name, f"{value:.15g}", value) if present else None
 
 
-def _match(name: str, known: Iterable[str]) -> str | None:
+def _match(name: str, known: Collection[str]) -> str | None:
+    if name in known:
+        return name
     wanted = fold(name)
     return next((candidate for candidate in known if fold(candidate) == wanted), None)
 

@@ -88,6 +88,10 @@ class Ratio(Difference):
         start = np.full(len(root), np.log(np.average(rows.outcome, weights=rows.weights)))
         point = np.append(np.zeros(len(f)), np.linalg.solve(g @ g.T, g @ start))
         shape = (len(linear.moments.grams), 2 * width)
+
+        def largest(b: Floats) -> float:
+            return max(np.abs(b[: len(f)] @ f).max(), np.abs(b[len(f) :] @ g).max())
+
         for _ in range(_STEPS):
             untreated = np.exp(-rows.treatment * (point[: len(f)] @ f)) * rows.outcome
             expected = np.exp(point[len(f) :] @ g)
@@ -106,15 +110,12 @@ class Ratio(Difference):
             )
             slopes, shares = sums[0][..., width:], sums[1][:, :width]
             step = np.linalg.lstsq(slopes.sum(0), shares.sum(0), 1e-14)[0]
-            reach = max(np.abs(step[: len(f)] @ f).max(), np.abs(step[len(f) :] @ g).max())
+            reach = largest(step)
             if reach < 1e-9 and np.linalg.cond(slopes.sum(0)) < 1e12:
                 others = np.linalg.pinv(slopes.sum(0) - slopes, 1e-11)
                 return cls(linear.moments, point + step, (others @ shares[..., None])[..., 0])
             point = point + step / max(1, reach / 2)
-            if (
-                max(np.abs(point[: len(f)] @ f).max(), np.abs(point[len(f) :] @ g).max())
-                > _LARGEST_LOG
-            ):
+            if largest(point) > _LARGEST_LOG:
                 break
         sizes = np.abs(point) * np.ptp(np.vstack([f, g]), axis=1)
         raise ConvergenceError(names[np.argmax(sizes >= 0.999 * sizes.max())])
@@ -125,10 +126,8 @@ class Ratio(Difference):
             self.influence @ full.T,
             np.full(len(full), 1.0 * np.subtract(*self.influence.shape)),
         )
-        variance = np.vecdot(pulls.T, pulls.T)
-        return Estimates(
-            linear.active, full @ self.coefficients, variance, df, linear.usable
-        ), pulls
+        estimate, variance = full @ self.coefficients, np.vecdot(pulls.T, pulls.T)
+        return Estimates(linear.active, estimate, variance, df, linear.usable), pulls
 
     def intervals(self, contrasts: Floats, level: float) -> Intervals:
         found = ordinary_intervals(self.estimates(contrasts)[0], level)

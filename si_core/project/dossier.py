@@ -4,14 +4,15 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from si_core.analysis.answers import usual
-from si_core.analysis.answers.model import Question
+from si_core.analysis.answers.model import Curve, Question
 from si_core.analysis.planned.alongside import has_arms
 from si_core.analysis.planned.describe import Description, describe
 from si_core.analysis.planned.estimate import Planned
-from si_core.analysis.planned.tipping import lacks_outcomes
+from si_core.analysis.planned.tipping import Tipping, lacks_outcomes
 from si_core.analysis.result import Analysis
 from si_core.analysis.views import overlap
 from si_core.arrays import Floats
+from si_core.checks import possible
 from si_core.checks.stability import DRAWS
 from si_core.checks.verdict import Verdict
 from si_core.errors import InputError
@@ -27,16 +28,22 @@ Answers = dict[Question, Any]  # an answer, or the words of its refusal
 
 
 @dataclass(frozen=True, eq=False)
-class AsPromised:
-    result: Planned
-    tests: dict[tuple[str, ...], JointTest]
+class Part:
+    result: Any
     answers: Answers
+    at_round_values: dict[Question, Curve]  # each curve again, for its table
 
 
 @dataclass(frozen=True, eq=False)
-class Searched:
+class AsPromised(Part):
+    result: Planned
+    tests: dict[tuple[str, ...], JointTest]
+    tipping: Tipping
+
+
+@dataclass(frozen=True, eq=False)
+class Searched(Part):
     result: Analysis
-    answers: Answers
     checks: dict[str, Any]
     verdicts: list[Verdict]
     overlap: Floats | None
@@ -71,7 +78,8 @@ def gather(subject: Project | Result, **files: str) -> Dossier:
         # The report's own questions are no part of what its author looked at.
         result = replace(own, witnesses=[])
         if isinstance(result, Planned):
-            planned = AsPromised(result, joint_tests(result), _answers(project, result))
+            tests = joint_tests(result)
+            planned = AsPromised(result, *_answers(project, result), tests, result.tipping())
         else:
             searched = _searched(project, result)
     return Dossier(project, subject is project, describe(results[0].trial), planned, searched)
@@ -97,17 +105,12 @@ def questions_for(project: Project, result: Result) -> list[Question]:
         first += [Question.of("missing_outcomes")] * lacks_outcomes(trial)
         first += [Question.of("arms")] * has_arms(trial)
         names = result.model.variables[:_MOST_UNPROMPTED]
-        curves = [
-            Question.of("curve", along=n, shape="line") for n in names if usual.is_clock(trial, n)
-        ]
+        curves = [usual.line_along(name) for name in names if usual.is_clock(trial, name)]
     elif result.why_no_effects:
         return []
     else:
         names = usual.behind_findings(result)[:_MOST_UNPROMPTED]
-        terms = {term.name: term for term in result.problem.candidates.terms}
-        curves = [
-            usual.about(result, terms[row.term]) for row in result.findings[:_MOST_UNPROMPTED]
-        ]
+        curves = [usual.about(result, term) for term in result.found[:_MOST_UNPROMPTED]]
     groups = [usual.groups_of(trial, name) for name in names]
     return list(dict.fromkeys([*first, *groups, *curves, *project.questions(result)]))
 
@@ -118,33 +121,27 @@ def checks_for(project: Project, result: Analysis) -> dict[str, dict[str, int]]:
     Other seeds are a referee's first question, and one at a time answers it with no seed at all.
     """
     draws = DRAWS if result.problem.loss.least_squares else _SLOW_DRAWS
-    wanted: dict[str, dict[str, int]] = {"seeds": {"draws": draws}}
-    if result.problem.preset.main_effect and result.terms:
-        wanted["one_at_a_time"] = {}
-    done = project.checked(result)
-    return {
-        name: size for name, size in wanted.items() if name not in done and result.confirmed is None
-    }
+    wanted, done = {"seeds": {"draws": draws}, "one_at_a_time": {}}, project.checked(result)
+    return {n: size for n, size in wanted.items() if n not in done and n in possible(result)}
 
 
-def _answers(project: Project, result: Result) -> Answers:
-    answers = {}
+def _answers(project: Project, result: Result) -> tuple[Answers, dict[Question, Curve]]:
+    answers, again = {}, {}
     for question in questions_for(project, result):
         try:
-            answers[question] = question.put(result)
+            answers[question] = answer = question.put(result)
         except InputError as error:
             answers[question] = str(error)
-    return answers
+            continue
+        if isinstance(answer, Curve):
+            at = usual.round_values(answer.values[0], answer.values[-1])
+            again[question] = result.trace(**question.keywords, at=at)
+    return answers, again
 
 
 def _searched(project: Project, result: Analysis) -> Searched:
     answers = _answers(project, result)
     for name, size in checks_for(project, result).items():
         project.check(name, result, **size)  # type: ignore[arg-type]
-    return Searched(
-        result,
-        answers,
-        project.checks(result),
-        project.verdicts(result),
-        overlap(result) if result.trial.probability is None else None,
-    )
+    arms = overlap(result) if result.trial.probability is None else None
+    return Searched(result, *answers, project.checks(result), project.verdicts(result), arms)

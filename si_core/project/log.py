@@ -55,8 +55,9 @@ class Entry:
             pairs = zip(result.model.terms().terms, result.rows[1:], strict=True)
             findings = [(term, slope.lower > 0) for term, (_, slope) in pairs if slope.clear]
         else:
-            terms = {term.name: term for term in result.problem.candidates.terms}
-            findings = [(terms[row.term], row.lower > 0) for row in result.findings]
+            findings = [
+                (t, row.lower > 0) for t, row in zip(result.found, result.findings, strict=True)
+            ]
             own = {
                 "methods": result.methods,
                 "confirmed": None if result.confirmed is None else result,

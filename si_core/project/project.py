@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from si_core.analysis.analyze import run_analysis
@@ -295,13 +296,10 @@ class Project:
         return locked
 
     def _judge_locks(self) -> None:
-        noises = {
-            (
-                one.trial.fingerprint,
-                replace(one.settings, level=DEFAULTS.level, people_differ=False),
-            )
-            for one in self._history.locks
-        }
+        same = partial(
+            replace, level=DEFAULTS.level, people_differ=False
+        )  # neither moves the noise
+        noises = {(one.trial.fingerprint, same(one.settings)) for one in self._history.locks}
         if self.seen or len(noises) > 1:
             self._spoil(SEEN if self.seen else SECOND_LOCK)
 

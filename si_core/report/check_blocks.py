@@ -45,10 +45,8 @@ def check_blocks(
         words = replace(words, terms=every | dict(words.terms))
         yield from map(Paragraph, text.sets_sentences(outcome, words))
         if len(outcome.rows):
-            yield Plot(
-                figures.sets_map(outcome, words),
-                "A cell is blank where the term is not in that set.",
-            )
+            caption = "A cell is blank where the term is not in that set."
+            yield Plot(figures.sets_map(outcome, words), caption)
     elif name == "influence":
         yield from map(Paragraph, text.influence_sentences(outcome, words))
         if len(outcome.rows):

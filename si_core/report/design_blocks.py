@@ -1,6 +1,7 @@
 """Arms side by side and later decision points, for the Planned page and the report alike."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from si_core.analysis.planned.alongside import Alongside
 from si_core.notes import SYNTHETIC, Caution
@@ -15,11 +16,11 @@ from si_core.trial.wording import without_keywords
 
 def alongside_blocks(answer: Alongside, words: Words, level: float) -> Iterator[Block]:
     if answer.by == "arm":
-        words = words.for_any_arm()
+        words = replace(words, any_arm=True)
         yield from map(said, designs.arms_findings(words, answer, level))
         first, plot = "Arm", Plot(arms_figure(answer, words), designs.SHARED_CONTROL)
     else:
-        words = words.for_one_outcome()
+        words = replace(words, one_outcome=True)
         yield said(designs.later_finding(words, answer))
         first, plot = "Decision point", Plot(later_figure(answer, words), designs.ONE_TREATMENT)
     notes = [note for note in answer.notes if note != SYNTHETIC]

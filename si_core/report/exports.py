@@ -77,18 +77,11 @@ def tables_of(dossier: Dossier) -> dict[str, pd.DataFrame]:
     if dossier.searched:
         notes += table_notes(dossier.searched.result)
         for name, outcome in dossier.searched.checks.items():
-            tables[CHECKS[name].title] = (
-                outcome.summary if hasattr(outcome, "summary") else outcome.rows
-            )
-    described = {
-        name.capitalize(): getattr(dossier.description, name)
-        for name in ("participants", "variables", "outcome")
-    }
-    return (
-        tables
-        | described
-        | {"Notes": pd.DataFrame({"note": list(dict.fromkeys(notes))}, dtype=str)}
-    )
+            table = outcome.summary if hasattr(outcome, "summary") else outcome.rows
+            tables[CHECKS[name].title] = table
+    for name in ("participants", "variables", "outcome"):
+        tables[name.capitalize()] = getattr(dossier.description, name)
+    return tables | {"Notes": pd.DataFrame({"note": list(dict.fromkeys(notes))}, dtype=str)}
 
 
 def draws_table(checks: Mapping[str, Any]) -> pd.DataFrame:

@@ -74,21 +74,14 @@ class Recipe:
         trial, source = (self.planned or self.searched).trial, self.project.source  # type: ignore[union-attr]
         file, lines = example_of(trial) or (f"./{source}" if source.startswith("-") else source), []
         if self.planned:
-            flags = [
-                f"--{name}={_listed(value)}"
-                for name, value in vars(self.planned.settings).items()
-                if value
-            ]
+            stated = vars(self.planned.settings).items()
+            flags = [f"--{name}={_listed(value)}" for name, value in stated if value]
             lines.append(["estimate", file, "--settings", self._planned_file(self.planned), *flags])
         if self.searched:
             asked = self.searched.settings
             sharper = [f"--{name.replace('_', '-')}" for name in SHARPENINGS if asked[name]]
-            own = (
-                ("confirm", "--lock", LOCK_FILE)
-                if self.lock
-                else ("analyze", "--settings", SETTINGS_FILE, *sharper)
-            )
-            lines.append([own[0], file, *own[1:]])
+            analyze = ["analyze", file, "--settings", SETTINGS_FILE, *sharper]
+            lines.append(["confirm", file, "--lock", LOCK_FILE] if self.lock else analyze)
         people = [f"--people={self.project.people}"] * bool(trial.settings.people)
         return [shell_line([*start, *words, *people], windows) for words in lines]
 
@@ -96,13 +89,9 @@ class Recipe:
         """It needs only the data. Names from the file appear in it as string literals alone."""
         trial = (self.planned or self.searched).trial  # type: ignore[union-attr]
         example = example_of(trial)
-        read = (
-            f"si.demo_trial({example!r}, settings)"
-            if example
-            else "si.read_trial(source, settings=settings"
-            + f", people={self.project.people!r}" * bool(trial.settings.people)
-            + ")"
-        )
+        people = f", people={self.project.people!r}" * bool(trial.settings.people)
+        read = f"si.read_trial(source, settings=settings{people})"
+        read = f"si.demo_trial({example!r}, settings)" if example else read
         lines = [
             '"""Reproduces an MRT Explorer report.',
             "",
@@ -149,11 +138,8 @@ class Recipe:
         return "\n".join(lines).rstrip().encode("ascii", "backslashreplace").decode() + "\n"
 
     def _planned_file(self, planned: Planned) -> str:
-        apart = (
-            self.searched
-            and not self.lock
-            and self.searched.trial.settings != planned.trial.settings
-        )
+        other = self.searched if not self.lock else None
+        apart = other and other.trial.settings != planned.trial.settings
         return PLANNED_FILE if apart else SETTINGS_FILE
 
     def _read(self, result: Analysis | Planned) -> list[str]:
@@ -183,24 +169,12 @@ class Recipe:
                 "result = project.analyze(**settings.analysis)",
             ]
         lines += [*_shown("result"), *self._questions("result", result)]
-        sizes = checks_for(self.project, result) | {
-            name: {
-                size: getattr(outcome, size) + getattr(outcome, "failed", 0)
-                for size in [CHECKS[name].size]
-                if size
-            }
-            for name, outcome in self.project.checks(result).items()
-        }
+        sizes = checks_for(self.project, result) | self.project.checked(result)
         lines += ["\n# The checks describe this result, and are not further chances."] * bool(sizes)
-        return lines + [
-            (
-                f"print({CHECKS[name].title!a}, "
-                f"project.check({', '.join(filter(None, [repr(name), _keywords(sizes[name])]))}), "
-                f"sep={chr(10)!r})"
-            )
-            for name in CHECKS
-            if name in sizes
-        ]
+        for name in filter(sizes.__contains__, CHECKS):
+            arguments = ", ".join(filter(None, [repr(name), _keywords(sizes[name])]))
+            lines.append(f"print({CHECKS[name].title!a}, project.check({arguments}), sep='\\n')")
+        return lines
 
 
 def shell_line(words: Sequence[str], windows: bool | None = None) -> str:

@@ -61,12 +61,8 @@ class TextTable:
         parts = [f'<table class="mrt-table"><thead>{line("th", self.header)}</thead>']
         for title, rows in self.groups:
             heading = f'<tr><th colspan="{len(self.header)}">{html.escape(title)}</th></tr>'
-            parts += [
-                "<tbody>",
-                heading * bool(title),
-                *(line("td", row) for row in rows),
-                "</tbody>",
-            ]
+            body = heading * bool(title) + "".join(line("td", row) for row in rows)
+            parts.append(f"<tbody>{body}</tbody>")
         return "".join([*parts, "</table>"])
 
 
@@ -133,14 +129,8 @@ def groups_table(answers: Iterable[Subgroups], words: Words, level: float) -> Te
                 [words.group(own.cells), *counts, *interval_cells(words, effect, width=width)]
             )
         groups.append((variables_title(words, answer), lines))
-    header = [
-        "Group",
-        "Rows (people)",
-        *["Treated / untreated"] * rates,
-        words.effect_title,
-        _interval(level),
-        "p",
-    ]
+    counts = ["Rows (people)", *["Treated / untreated"] * rates]
+    header = ["Group", *counts, words.effect_title, _interval(level), "p"]
     return TextTable(header, groups, right=range(1, len(header)))
 
 
@@ -154,11 +144,8 @@ def curve_table(curve: Curve, words: Words, level: float) -> TextTable:
         [f"{x:,.12g}".replace("-", "−"), *interval_cells(words, own, width=width)[:2]]
         for x, own in zip(curve.values, curve.effects, strict=True)
     ]
-    header = [
-        capital(words.column(curve.variable)),
-        words.effect_title,
-        f"Pointwise {_interval(level)}",
-    ]
+    along = capital(words.column(curve.variable))
+    header = [along, words.effect_title, f"Pointwise {_interval(level)}"]
     return TextTable.of(header, rows, right=(1, 2))
 
 
@@ -201,10 +188,8 @@ def outcome_table(outcome: pd.DataFrame, words: Words) -> TextTable:
             if row is None:
                 line += ["0", "–"]
             else:
-                line += [
-                    f"{row.n_rows:,}",
-                    f"{row.mean:.1%}" if words.yes_no else f"{_round(row.mean)} ({_round(row.sd)})",
-                ]
+                spread = f"{_round(row.mean)} ({_round(row.sd)})"
+                line += [f"{row.n_rows:,}", f"{row.mean:.1%}" if words.yes_no else spread]
         lines.append(line)
     mean = f"{capital(words.outcome)}: {'rate' if words.yes_no else 'mean (SD)'}"
     header = [words.elapsed, "Treated rows", mean, "Untreated rows", mean]

@@ -22,9 +22,8 @@ def penalty_levels(gram: Floats, sigma: float, free: Flags) -> Floats:
     if fixed == len(free):
         return np.zeros(len(free))
     order = np.argsort(~free, kind="stable")
-    jittered = gram.take(order, 0).take(order, 1) + _JITTER * gram.diagonal().max(
-        initial=1
-    ) * np.eye(len(free))
+    jitter = _JITTER * gram.diagonal().max(initial=1)
+    jittered = gram.take(order, 0).take(order, 1) + jitter * np.eye(len(free))
     root = np.linalg.cholesky(jittered)[fixed:, fixed:]
     # Single precision is twice as quick, and enough to find the middle draws.
     normals = fixed_normals(len(root))

@@ -121,22 +121,14 @@ def as_names(what: str, value: Any) -> tuple[str, ...]:
 
 def as_number(what: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
     """A number within its range."""
-    if (
-        isinstance(value, float | Real)
-        and not isinstance(value, bool)
-        and low <= float(value) <= high
-    ):
+    if isinstance(value, float | Real) and type(value) is not bool and low <= float(value) <= high:
         return float(value)
     raise InputError(f"{what} must be a number from {low:g} to {high:g}, not {value!r}.")
 
 
 def as_count(what: str, value: Any, low: int, high: int) -> int:
     """A whole number within its range."""
-    if (
-        isinstance(value, int | Integral)
-        and not isinstance(value, bool)
-        and low <= int(value) <= high
-    ):
+    if isinstance(value, int | Integral) and type(value) is not bool and low <= int(value) <= high:
         return int(value)
     raise InputError(f"{what} must be a whole number from {low:,} to {high:,}, not {value!r}.")
 

@@ -37,7 +37,7 @@ ANALYSIS_PARAMETERS = {
     "penalty": Parameter("Penalty", "What picks.", DEFAULTS.penalty, choices=tuple(PENALTIES)),
     "learner": Parameter(
         "Working model", "What predicts the outcome, to remove noise.",
-        DEFAULTS.learner, choices=LEARNERS,
+        DEFAULTS.learner, choices=tuple(LEARNERS),
     ),
     "randomizer": Parameter(
         "Shape of the added noise", "The same for every term, or like the terms' own covariance.",

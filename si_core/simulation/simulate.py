@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import Any
 
+from si_core.design.learners import learner_of
 from si_core.design.working import Progress
 from si_core.settings.analysis import LARGEST_SEED, as_count
 from si_core.simulation.engine import MOST_REPS, REPS, Engine
@@ -60,7 +61,7 @@ def run_protocols(
     distinct = dict.fromkeys(setting for each in protocols for setting in each.settings)
     settings = sorted(distinct, key=lambda setting: (repr(setting.scenario), setting.kind))
     learned = any(
-        setting.analysis.learner != "linear" or setting.scenario.probability != "known"
+        learner_of(setting.analysis.learner).make or setting.scenario.probability != "known"
         for setting in settings
     )
     libraries = ["sklearn.ensemble"] if learned else []

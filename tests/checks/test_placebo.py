@@ -1,7 +1,7 @@
 import pytest
 
 import si_core as si
-from tests.support import MODERATORS, NINE, make_trial, read_heartsteps
+from tests.support import MODERATORS, NINE, make_frame, make_trial, read, read_heartsteps
 
 
 def assert_selective_covers_and_naive_does_not(found):
@@ -24,3 +24,11 @@ def test_a_real_moderator_leaves_no_trace():
     trial = make_trial(slope=1.5, varying=True)
     found = si.placebo(trial, MODERATORS, loss="doubly_robust", trials=200)
     assert_selective_covers_and_naive_does_not(found)
+
+
+def test_trials_with_too_few_events_are_counted_and_told_of():
+    frame = make_frame(binary=True).assign(y=0, p=0.5)
+    frame.loc[frame.groupby("a").sample(11, random_state=0).index, "y"] = 1
+    found = si.placebo(read(frame), ["x1"], loss="relative_risk", trials=12)
+    assert 0 < found.failed == 12 - found.trials
+    assert f"{found.failed} of 12 placebo trials had too few events to analyse." in found.notes

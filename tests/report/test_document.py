@@ -10,8 +10,11 @@ import pytest
 from sklearn.linear_model import Ridge
 
 import si_core as si
+from si_core.analysis.planned.tipping import Tipping
 from si_core.checks import CHECKS
+from si_core.inference.intervals import Intervals
 from si_core.project.dossier import gather
+from si_core.report.document import as_html, as_word
 from si_core.report.exports import table_csv, tables_of, workbook
 from si_core.report.text.log import entry_line
 from tests.support import MODERATORS, NINE, make_frame, make_trial, read, read_heartsteps
@@ -146,3 +149,33 @@ def test_names_stay_text_in_the_report_and_the_tables():
         pd.read_excel(io.BytesIO(book), engine="calamine")["term"].tolist()
         == result.table["term"].tolist()
     )
+
+
+@pytest.fixture
+def fading():
+    """A project whose report has curves, and outcomes that are missing."""
+    frame = make_frame(people=60)
+    project = si.Project(read(frame.assign(y=frame["y"].mask(frame.index % 17 == 0) + frame["a"])))
+    project.estimate(["t"])
+    project.analyze(MODERATORS)
+    return project
+
+
+def test_rendering_runs_no_statistics(fading, monkeypatch):
+    dossier = gather(fading)
+    for outcome in (Intervals, Tipping):
+        monkeypatch.setattr(outcome, "__init__", lambda *_, **__: pytest.fail("it computed"))
+    text = body(as_html(dossier))
+    assert text.count("Pointwise") == 2
+    assert "The outcome is missing on" in text
+    assert as_word(dossier)
+    assert "Moderators, curves" in tables_of(dossier)
+
+
+def test_the_reports_own_questions_are_not_logged_as_viewed(fading):
+    assert "The effect along x1" in body(fading.to_html())
+    assert [fading.questions(entry) for entry in fading.log] == [(), ()]
+
+
+def test_a_planned_result_says_what_the_treatment_is_compared_with(fading):
+    assert "On average, compared with no treatment, treatment raises y" in body(fading.to_html())

@@ -107,22 +107,15 @@ class Answering:
             labels = [fold(one.label) for one in groups]
             first = labels.index(one_of("group", fold(spell(against)), labels))
             others = [at for at in range(len(groups)) if at != first]
-            groups, contrasts = (
-                tuple(groups[at] for at in others),
-                contrasts[others] - contrasts[first],
-            )
+            groups = tuple(groups[at] for at in others)
+            contrasts = contrasts[others] - contrasts[first]
             statuses = tuple(statuses[at] or statuses[first] for at in others)
         found = intervals_of(lambda own: model.infer(grouped.regression, own), contrasts, statuses)
         effects, notes = self._marked(found, columns, [one.label for one in groups])
         if against is not None and model.ratio:
             effects = tuple(replace(effect, scale=LOG_RATIO_OF_RATIOS) for effect in effects)
         given = {name: own for name, own in edges if own is not None}
-        self._tell(
-            "effects",
-            by=tuple(columns),
-            cuts=given,
-            against=None if against is None else plain(against),
-        )
+        self._tell("effects", by=tuple(columns), cuts=given, against=plain(against))
         return Subgroups(groups, effects, model.ratio, notes)
 
     def trace(self, along: str, shape: str = SHAPES[0], at: Any = None, where: Any = None) -> Curve:
@@ -146,12 +139,8 @@ class Answering:
         statuses = [fitted.status if within else intervals.OUTSIDE for within in inside]
         found = intervals_of(lambda own: model.infer(fitted.regression, own), contrasts, statuses)
         effects, notes = self._marked(found, [column.name, *gates], [f"{x:.4g}" for x in values])
-        self._tell(
-            "curve",
-            along=column.name,
-            shape=shape,
-            where={name: plain(value) for name, value in (where or {}).items()},
-        )
+        asked = {name: plain(value) for name, value in (where or {}).items()}
+        self._tell("curve", along=column.name, shape=shape, where=asked)
         return Curve(column.name, shape, gates, tuple(values.tolist()), effects, model.ratio, notes)
 
     def _cuts(self, columns: Mapping[str, Column], cuts: Cuts) -> tuple[tuple[str, Any], ...]:

@@ -67,17 +67,18 @@ def about(result: Analysis, term: Term) -> Question:
 
 def behind_findings(result: Analysis) -> list[str]:
     """The variables of the clear terms; with none, those of all that were selected."""
-    terms = {term.name: term for term in result.problem.candidates.terms}
-    return columns_of(terms[row.term] for row in result.findings or result.leading)
+    named = result.problem.candidates.named
+    return columns_of(named[row.term] for row in result.findings or result.leading)
 
 
 def over_time(result: Analysis) -> Question | None:
     """The effect's course, where time by itself is a finding."""
-    terms = {term.name: term for term in result.problem.candidates.terms}
-    for term in (terms[row.term] for row in result.findings):
-        if len(term.factors) == 1 and is_clock(result.trial, term.columns[0]):
-            return Question.of("curve", along=term.columns[0], shape="line")
-    return None
+    alone = (term.columns[0] for term in result.found if len(term.factors) == 1)
+    return next((line_along(name) for name in alone if is_clock(result.trial, name)), None)
+
+
+def line_along(name: str) -> Question:
+    return Question.of("curve", along=name, shape="line")
 
 
 def round_values(low: float, high: float) -> list[float]:

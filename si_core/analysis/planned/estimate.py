@@ -10,12 +10,12 @@ import pandas as pd
 from si_core.analysis.answers.asking import Answering
 from si_core.analysis.cache import seal
 from si_core.analysis.effect import (
-    ADVICE,
     LOG_RATIO_OF_RATIOS,
     Effect,
     effects_of,
     is_yes_no,
     scale_notes,
+    status_notes,
 )
 from si_core.analysis.planned.alongside import (
     LATER_POINTS,
@@ -30,9 +30,8 @@ from si_core.analysis.problem import check_trial
 from si_core.arrays import Floats
 from si_core.design.terms import parse_terms
 from si_core.errors import ConvergenceError, InputError
-from si_core.inference.intervals import OK
 from si_core.inference.joint import JointTest
-from si_core.notes import SYNTHETIC, Caution, Note, listing
+from si_core.notes import SYNTHETIC, Note, listing
 from si_core.settings.analysis import as_count, as_names
 from si_core.settings.planned import PlannedSettings
 from si_core.trial.model import Trial
@@ -84,12 +83,9 @@ class Planned(Answering):
 
     def test(self, terms: str | Sequence[str] | None = None) -> JointTest:
         """That some terms, such as a category's levels, are all 0; by default, every moderator."""
-        own = {term.key: at for at, term in enumerate(self.model.terms().terms, 1)}
-        asked = (
-            self.model.terms().terms
-            if terms is None
-            else parse_terms(self.trial, as_names("terms", terms))
-        )
+        every = self.model.terms().terms
+        own = {term.key: at for at, term in enumerate(every, 1)}
+        asked = every if terms is None else parse_terms(self.trial, as_names("terms", terms))
         if absent := [term.name for term in asked if term.key not in own]:
             raise InputError(
                 f"Only the model's terms can be tested, and {listing(absent)} is not one."
@@ -141,9 +137,7 @@ class Planned(Answering):
     def notes(self) -> tuple[Note, ...]:
         """What was done to the trial, and all that bears on this result."""
         rows = (("The overall effect", self.overall), *self.rows)
-        flagged = [
-            Caution(f"{name}: {ADVICE[own.status]}.") for name, own in rows if own.status != OK
-        ]
+        flagged = status_notes((name, own.status) for name, own in rows)
         return (*self.trial.notes, *self.general_notes, *flagged)
 
     def to_html(self) -> str:

@@ -61,34 +61,23 @@ class Columns:
         reference = np.full(len(sample), sample.probability.mean())
         working = Working(sample.probability, reference, reference, sample.arm_weight)
         weights = working.weights(sample.treatment)
-        rows = Weighted(
-            sample.participant,
-            sample.outcome,
-            sample.treatment,
-            sample.treatment - reference,
-            weights,
-        )
-        moderators, controls = (
-            _independent(sample, layout.terms, "moderator"),
-            _independent(sample, layout.controls, "control"),
-        )
-        thin = thin_notes(sample, sample.probability)
-        return cls(
-            rows,
-            moderators,
-            controls,
-            settings.ratio,
-            (*layout.notes, *gap_notes(trial, sample, gaps), *thin),
-        )
+        centred = sample.treatment - reference
+        rows = Weighted(sample.participant, sample.outcome, sample.treatment, centred, weights)
+        moderators = _independent(sample, layout.terms, "moderator")
+        controls = _independent(sample, layout.controls, "control")
+        notes = *gap_notes(trial, sample, gaps), *thin_notes(sample, sample.probability)
+        return cls(rows, moderators, controls, settings.ratio, (*layout.notes, *notes))
+
+    @property
+    def names(self) -> list[str]:
+        """Of the variables behind the controls and the moderators."""
+        return columns_of([*self.controls.terms, *self.moderators.terms])
 
     def fit(self, f: Floats, names: Sequence[str]) -> Difference:
         """With the controls, the moderators and `f` itself in `g`, each column once."""
         g = np.vstack([self.controls.dense(), self.moderators.dense()[1:], f])
-        every = [
-            INTERCEPT,
-            *(term.name for term in (*self.controls.terms, *self.moderators.terms)),
-            *names,
-        ]
+        terms = (*self.controls.terms, *self.moderators.terms)
+        every = [INTERCEPT, *(term.name for term in terms), *names]
         kept = _first_independent(g @ g.T)
         g, labels = g[kept], np.array([*names, *np.array(every)[kept]])
         people = len(self.moderators.sample.ids)

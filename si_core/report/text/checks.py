@@ -1,6 +1,7 @@
 """What the checks found, in sentences and tables."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from typing import Any
 
 from si_core.analysis.methods import METHODS, SELECTIVE
 from si_core.analysis.result import Analysis
@@ -29,16 +30,19 @@ _MOST_ALONE = 15
 _REPEATS = {"seeds": "seeds", "folds": "folds", "sweep": "settings of τ and λ", "sets": "sets"}
 
 
+def not_run(held: Collection[str]) -> str:
+    absent = listing(check.phrase for name, check in CHECKS.items() if name not in held)
+    return f" Not run: {absent}." * bool(absent)
+
+
 def verdict_finding(verdict: Verdict, words: Words) -> Finding:
     label, outcome = capital(words.label(verdict.finding.term)), verdict.outcome
     if outcome == UNCHECKED:
         return Finding(f"{label}: not checked yet.")
     failed, count = [one for one in verdict.evidence if not one.passed], len(verdict.evidence)
     if outcome == HELD:
-        return Finding(
-            f"{label}: held up in {f'all {count} checks' if count > 1 else 'the one check'} run.",
-            clear=True,
-        )
+        every = f"all {count} checks" if count > 1 else "the one check"
+        return Finding(f"{label}: held up in {every} run.", clear=True)
     return Finding(
         f"{label}: {outcome}. It passed {count - len(failed)} of {counted(count, 'check')}, but "
         f"was {listing(map(_shortfall, failed), 9)}."
@@ -50,33 +54,22 @@ def _shortfall(one: Evidence) -> str:
         return f"clear in only {one.held} of {one.repeats} {_REPEATS[one.check]}"
     if one.check == "influence":
         return f"lost without any one of {counted(one.repeats - one.held, 'participant')}"
-    return (
-        "selected no more often than a placebo's luckiest term"
-        if one.check == "placebo"
-        else "not clear one at a time"
-    )
+    if one.check == "placebo":
+        return "selected no more often than a placebo's luckiest term"
+    return "not clear one at a time"
 
 
 def verdict_table(verdicts: Sequence[Verdict], words: Words) -> TextTable:
-    names = [
-        name
-        for name in CHECKS
-        if any(one.check == name for own in verdicts for one in own.evidence)
-    ]
-    rows = []
+    run = {one.check for verdict in verdicts for one in verdict.evidence}
+    names, rows = [name for name in CHECKS if name in run], []
     for verdict in verdicts:
         cells = {
             one.check: ("✓" if one.passed else "✗")
             + f"\u00a0{one.held}/{one.repeats}" * (one.repeats > 1)
             for one in verdict.evidence
         }
-        rows.append(
-            [
-                words.label(verdict.finding.term),
-                verdict.outcome,
-                *(cells.get(name, "–") for name in names),
-            ]
-        )
+        label = words.label(verdict.finding.term)
+        rows.append([label, verdict.outcome, *(cells.get(name, "–") for name in names)])
     header = ["Finding", "Verdict", *(CHECKS[name].title for name in names)]
     return TextTable.of(header, rows, right=range(2, len(header)))
 
@@ -94,14 +87,11 @@ def draws_sentence(series: Series, words: Words) -> str:
 def frequency_table(series: list[Series], words: Words) -> TextTable:
     names = leading_terms(series)
     summaries = [one.summary.reindex(names).fillna(0) for one in series]
-    rows = [
-        [words.label(name)]
-        + [
-            f"{r['frequency']:.0%} ± {100 * r['mc_error']:.0f} ({r['excludes_zero']:.0%})"
-            for r in (one.loc[name] for one in summaries)
-        ]
-        for name in names
-    ]
+
+    def cell(row: Any) -> str:
+        return f"{row.frequency:.0%} ± {100 * row.mc_error:.0f} ({row.excludes_zero:.0%})"
+
+    rows = [[words.label(name), *(cell(one.loc[name]) for one in summaries)] for name in names]
     header = ["Selected ± Monte Carlo error (and excluding zero)", *(one.name for one in series)]
     return TextTable.of(header, rows, right=range(1, len(header)))
 
@@ -126,13 +116,8 @@ def sets_sentences(sets: Sets, words: Words) -> list[str]:
             f"{words.label(row.term)} ({'+' if row.lower > 0 else '−'})"
             for row in rows[direction(rows) != 0].itertuples()
         ]
-        found = (
-            f"clear for {listing(clear, 8)}"
-            if clear
-            else "no term has a clear direction"
-            if len(rows)
-            else "no term was selected"
-        )
+        none = "no term has a clear direction" if len(rows) else "no term was selected"
+        found = f"clear for {listing(clear, 8)}" if clear else none
         lines.append(f"{SET_TITLES[name]} ({counted(len(terms), 'term')}): {found}.")
     return lines
 
@@ -157,22 +142,20 @@ def influence_sentences(influence: Influence, words: Words) -> list[str]:
 def placebo_sentences(placebo: Placebo, level: float) -> list[str]:
     summary = placebo.coverage.set_index("method")
     shares = [
-        (
-            f"{METHODS[str(method)].subject.lower()} {row.coverage:.0%} of the time (± "
-            f"{1.96 * row.mc_error:.0%})"
-        )
+        f"{METHODS[str(method)].subject.lower()} {row.coverage:.0%} of the time "
+        f"(± {1.96 * row.mc_error:.0%})"
         for method, row in summary[summary["intervals"] > 1].iterrows()
     ]
-    failed = f" Another {placebo.failed} had too few events to analyse." if placebo.failed else ""
+
     if not shares:
         return [
             f"Next to nothing was selected in {placebo.trials} placebo trials, so there is no "
-            f"coverage to judge.{failed}"
+            f"coverage to judge."
         ]
     fooled = summary.loc[SELECTIVE.name, "false_finding"]
     return [
         f"In {placebo.trials} placebo trials, where {numbers.percent(level)} is right, zero was "
-        f"covered by {listing(shares)}.{failed}",
+        f"covered by {listing(shares)}.",
         f"One draw showed a false moderator in {fooled:.0%} of them; trying ten seeds turned one "
         f"up in {placebo.best_of_ten:.0%}.",
         f"By chance alone, some term was selected in at least {placebo.chance_frequency:.0%} of "
@@ -212,20 +195,11 @@ def strongest_alone(singly: OneAtATime) -> list:
 
 
 def alone_table(singly: OneAtATime, words: Words) -> TextTable:
-    rows = [
-        [
-            words.stepped(row.term),
-            *interval_cells(words, row, words.step(row.term)[0]),
-            numbers.p_value(row.p_adjusted),
-        ]
-        for row in strongest_alone(singly)
-    ]
-    shown = (
-        f"Term (the {len(rows)} strongest of {len(singly.rows)})"
-        if len(rows) < len(singly.rows)
-        else "Term"
-    )
+    rows = []
+    for row in strongest_alone(singly):
+        cells = interval_cells(words, row, words.step(row.term)[0])
+        rows.append([words.stepped(row.term), *cells, numbers.p_value(row.p_adjusted)])
+    some = f" (the {len(rows)} strongest of {len(singly.rows)})" * (len(rows) < len(singly.rows))
     interval = f"{numbers.percent(singly.settings.level)} interval, all at once"
-    return TextTable.of(
-        [shown, words.slope_title, interval, "p", "Adjusted p"], rows, right=(1, 2, 3, 4)
-    )
+    header = [f"Term{some}", words.slope_title, interval, "p", "Adjusted p"]
+    return TextTable.of(header, rows, right=(1, 2, 3, 4))

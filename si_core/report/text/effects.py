@@ -76,19 +76,10 @@ def as_percent(words: Words, log_change: float) -> str:
     return f", a {'rise' if log_change > 0 else 'fall'} of {size}%"
 
 
-def overall_finding(words: Words, effect: Effect, means: Sequence[float], level: float) -> Finding:
-    against = f" compared with {words.comparator}," * words.names_comparator
-    text = f"On average,{against} {words.treatment} {change(words, effect, means, level)}."
-    return Finding(text, warning_for(effect.status), effect.clear)
-
-
 def groups_finding(words: Words, answer: Subgroups) -> Finding:
     """Every group if they are few, or else the highest and the lowest."""
-    given = [
-        pair
-        for pair in zip(answer.groups, answer.effects, strict=True)
-        if not math.isnan(pair[1].lower)
-    ]
+    pairs = zip(answer.groups, answer.effects, strict=True)
+    given = [(group, effect) for group, effect in pairs if not math.isnan(effect.lower)]
     warning = warning_for(*(effect.status for effect in answer.effects))
     if not given:
         return Finding("No group has an estimate.", warning)
@@ -113,29 +104,24 @@ def course(words: Words, curve: Curve) -> tuple[list[str], str]:
     values, effects = np.array(curve.values), curve.effects
     decimals = max(0, 1 - math.floor(math.log10(np.ptp(values) or 1)))
     stretches: list[str] = []
-    for side, run in groupby(
-        range(len(values)), lambda at: (effects[at].lower > 0) - (effects[at].upper < 0)
-    ):
+    sides = [(effect.lower > 0) - (effect.upper < 0) for effect in effects]
+    for side, run in groupby(range(len(values)), sides.__getitem__):
         if side:
             places = list(run)
             first, last = (numbers.number(values[at], decimals) for at in (places[0], places[-1]))
-            whole = len(places) == len(values)
-            stretch = (
-                f"{'throughout, ' * whole}from {name} {first} to "
-                f"{'about ' * (places[-1] < len(values) - 1)}{last}"
+            verb = f"{'raises' if side > 0 else 'lowers'} {'it' if stretches else words.measure}"
+            whole, about = (
+                "throughout, " * (len(places) == len(values)),
+                places[-1] < len(values) - 1,
             )
-            stretches.append(
-                f"{'raises' if side > 0 else 'lowers'} {'it' if stretches else words.measure} "
-                f"{stretch}"
-            )
+            stretches.append(f"{verb} {whole}from {name} {first} to {'about ' * about}{last}")
     estimates = np.array([effect.estimate for effect in effects])
     turns = np.flatnonzero(estimates[:-1] * estimates[1:] < 0)
     if len(turns) != 1:
         return stretches, ""
     (at,) = turns
-    zero = values[at] + (values[at + 1] - values[at]) * estimates[at] / (
-        estimates[at] - estimates[at + 1]
-    )
+    share = estimates[at] / (estimates[at] - estimates[at + 1])
+    zero = values[at] + share * (values[at + 1] - values[at])
     crossing = f"about {name} {numbers.number(zero, decimals)}"
     start = np.floor(np.nanmin(words.trial.columns[curve.variable].values))
     if words.clock(curve.variable) == "day" and (week := int((zero - start) // 7)) < len(_ORDINALS):
@@ -150,17 +136,13 @@ def curve_finding(words: Words, curve: Curve) -> Finding:
         return Finding("The curve has no estimate.", warning)
     stretches, crossing = course(words, curve)
     where = context_words(words, curve.where)
-    start = f"{where}, " * bool(where) + words.treatment
+    where = f"{where}, " * bool(where)
     if stretches:
-        rest = "; elsewhere the direction is unclear" * (
-            not all(one.clear for one in curve.effects)
-        )
-        text = f"{capital(start)} {listing(stretches)}{rest}."
+        rest = "; elsewhere the direction is unclear" * any(not one.clear for one in curve.effects)
+        text = capital(f"{where}{words.treatment} {listing(stretches)}{rest}.")
     else:
-        text = (
-            f"{capital(f'{where}, ' * bool(where) + 'the')} direction of the effect is unclear "
-            f"all along {words.column(curve.variable)}."
-        )
+        along = words.column(curve.variable)
+        text = capital(f"{where}the direction of the effect is unclear all along {along}.")
     width = max(one.upper - one.lower for one in (first, last))
     ends = [words.digits([one.estimate] * 3, width=width)[0] for one in (first, last)]
     none = "1" if words.ratio else "zero"
@@ -188,24 +170,18 @@ def rule_words(words: Words, rule: Rule) -> tuple[str, list[str]]:
     if not more and len(term.factors) == 1:
         rising = (rule.weights[term] > 0) == higher
         if not words.continuous(term.name):
-            return (
-                f"{'Send only' if rising else 'Send always, except'} {words.condition(term.name)}.",
-                [],
-            )
-        (name,) = term.columns
+            send = "Send only" if rising else "Send always, except"
+            return f"{send} {words.condition(term.name)}.", []
+        (name,), side = term.columns, "above" if rising else "below"
         edge = rule.origins[name] + (cutoff - rule.intercept) / rule.weights[term]
-        return (
-            f"Send while {words.column(name)} is {'above' if rising else 'below'} {edge:.4g}.",
-            [],
-        )
+        return f"Send while {words.column(name)} is {side} {edge:.4g}.", []
 
     def amount(value: float) -> str:
         return f"{words.factor * value:.2g}".replace("-", "−")
 
     steps = [f"Start from {amount(rule.intercept)}."]
-    for term, weight in sorted(
-        rule.weights.items(), key=lambda one: -abs(one[1]) * words.spread(one[0].name)
-    ):
+    by_size = sorted(rule.weights.items(), key=lambda w: -abs(w[1]) * words.spread(w[0].name))
+    for term, weight in by_size:
         per = [
             f"for each {words.further(f.column)} above {rule.origins[f.column]:,.4g}"
             for f in words.continuous(term.name)
@@ -235,12 +211,8 @@ def question_words(words: Words, question: Question) -> str:
     asked = question.keywords
 
     def stated(values: Mapping[str, object]) -> str:
-        return listing(
-            f"{words.column(name)} {value:g}"
-            if isinstance(value, float)
-            else f"{words.column(name)} {value}"
-            for name, value in values.items()
-        )
+        shown = (f"{own:g}" if isinstance(own, float) else own for own in values.values())
+        return listing(map("{} {}".format, map(words.column, values), shown))
 
     if question.kind == "arms":
         return f"every arm against {words.comparator}"
@@ -249,14 +221,10 @@ def question_words(words: Words, question: Question) -> str:
     if question.kind == "missing_outcomes":
         return "missing outcomes"
     if question.kind == "effects":
-        cuts = "; ".join(
-            ", ".join(f"{cut:g}" for cut in own) for own in asked.get("cuts", {}).values()
-        )
-        text = f"the effect by {' and '.join(map(words.column, asked['by']))}"
-        return (
-            text
-            + f", cut at {cuts}" * bool(cuts)
-            + f", against {asked.get('against')}" * ("against" in asked)
+        cuts = "; ".join(", ".join(f"{c:g}" for c in own) for own in asked.get("cuts", {}).values())
+        by, cuts = " and ".join(map(words.column, asked["by"])), f", cut at {cuts}" * bool(cuts)
+        return f"the effect by {by}{cuts}" + f", against {asked.get('against')}" * (
+            "against" in asked
         )
     if question.kind == "curve":
         where = f", for {stated(asked.get('where', {}))}" * ("where" in asked)

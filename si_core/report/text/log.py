@@ -68,29 +68,18 @@ def entry_line(project: Project, entry: Entry) -> str:
 
 def log_table(project: Project, most: int | None = None) -> TextTable:
     """With `most`, only the reported analyses and the latest ones."""
-    reported, firsts, rows = (
-        [project.reported(kind) for kind in (True, False)],
-        _distinct(project),
-        [],
-    )
+    reported = [project.reported(kind) for kind in (True, False)]
+    firsts, rows = _distinct(project), []
     for entry in project.log:
         if most and entry not in reported and entry.number <= len(project.log) - most:
             continue
-        found = [
-            f"{label_of(entry.trial, term)} ({'+' if up else '−'})" for term, up in entry.findings
-        ]
-        rows.append(
-            [
-                f"{entry.number}{' (reported)' * (entry in reported)}",
-                f"{entry.when:%Y-%m-%d %H:%M}",
-                entry_line(project, entry),
-                listing(found, 8) or "none",
-                "; ".join(_also_viewed(project, entry)) if entry in firsts else "",
-            ]
-        )
-    return TextTable.of(
-        ["No.", "First viewed (UTC)", "Settings", "Clear terms", "Also viewed"], rows
-    )
+        number, when = f"{entry.number}{' (reported)' * (entry in reported)}", entry.when
+        found = (f"{label_of(entry.trial, t)} ({'+' if up else '−'})" for t, up in entry.findings)
+        also = "; ".join(_also_viewed(project, entry)) if entry in firsts else ""
+        line, clear = entry_line(project, entry), listing(found, 8) or "none"
+        rows.append([number, f"{when:%Y-%m-%d %H:%M}", line, clear, also])
+    header = ["No.", "First viewed (UTC)", "Settings", "Clear terms", "Also viewed"]
+    return TextTable.of(header, rows)
 
 
 def _distinct(project: Project) -> list[Entry]:
@@ -101,8 +90,8 @@ def _distinct(project: Project) -> list[Entry]:
 def _also_viewed(project: Project, entry: Entry) -> list[str]:
     words, seen = Words(entry.trial, {}, {}, False), []
     for name, keywords in project.checked(entry).items():
-        title, size = CHECKS[name].title, sum(keywords.values())
-        seen.append(title[0].lower() + title[1:] + f" ({size:,})" * bool(size))
+        size = sum(keywords.values())
+        seen.append(CHECKS[name].phrase + f" ({size:,})" * bool(size))
     for question in project.questions(entry):
         asked = question.keywords
         names = [*asked.get("by", ()), *asked.get("where", ()), *filter(None, [asked.get("along")])]

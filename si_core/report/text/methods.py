@@ -6,7 +6,7 @@ from typing import Any
 from si_core.analysis.methods import METHODS
 from si_core.analysis.planned.estimate import Planned
 from si_core.analysis.result import Analysis
-from si_core.design.layout import columns_of
+from si_core.design.learners import learner_of
 from si_core.design.working import FOLDS
 from si_core.notes import counted, listing
 from si_core.report.text.numbers import percent
@@ -21,11 +21,7 @@ CITATION = (
     "Bakshi S, Dempsey W, Panigrahi S. Selective Inference for Time-Varying Moderated Effects. "
     "arXiv:2411.15908."
 )
-_LEARNERS = {
-    "linear": "linear regression",
-    "forest": "a random forest",
-    "boosting": "gradient-boosted trees",
-}
+
 _THE_EFFECT_ITSELF = (
     "Effects in groups and along curves came from side regressions, with pointwise intervals that "
     "carry the same conditioning; this is MRT Explorer's extension of the authors' method."
@@ -59,12 +55,9 @@ def settings_line(settings: AnalysisSettings | PlannedSettings, locked: bool = F
         f"level {percent(settings.level)}",
         f"seed {settings.seed}",
     ]
+    stated = (*_ALWAYS_STATED, *("randomizer", "methods") * locked)
     for name, value in vars(settings).items():
-        if (
-            name not in _ALWAYS_STATED
-            and value != DEFAULTS[name]
-            and not (locked and name in ("randomizer", "methods"))
-        ):
+        if name not in stated and value != DEFAULTS[name]:
             shown = listing(value, 20) or "none" if isinstance(value, tuple) else value
             parts.append(f"{name.replace('_', ' ')} {'on' if value is True else shown}")
     return ", ".join(parts)
@@ -109,20 +102,16 @@ def preparation_words(trial: Trial) -> list[str]:
 
 
 def _planned(result: Planned, words: Words) -> str:
-    ratio, columns = result.settings.ratio, result.model.columns
+    ratio = result.settings.ratio
     estimator = (
         "the estimator of the marginal excursion effect of Qian, Yoo, Klasnja, Almirall and Murphy "
         "(2021), on the log ratio scale"
         if ratio
-        else (
-            "the weighted and centred least squares of Boruvka, Almirall, Witkiewitz and Murphy "
-            "(2018)"
-        )
+        else "the weighted and centred least squares of Boruvka, Almirall, Witkiewitz and Murphy "
+        "(2018)"
     )
     moderators = listing(map(words.label, result.terms), 60)
-    controls = listing(
-        map(words.column, columns_of([*columns.controls.terms, *columns.moderators.terms])), 60
-    )
+    controls = listing(map(words.column, result.model.columns.names), 60)
     parts = [
         _estimation(result, words, estimator),
         f"The effect was modelled as linear in {moderators}, with no centring." * bool(moderators),
@@ -170,10 +159,7 @@ def _estimation(result: Analysis | Planned, words: Words, estimator: str) -> str
 
 def _working_model(result: Analysis, words: Words) -> str:
     settings, problem = result.settings, result.problem
-    learner = settings.learner
-    model = _LEARNERS[learner] if isinstance(learner, str) else f"scikit-learn's {learner!r}"
-    if not problem.controls:
-        model = "an intercept alone"
+    model = learner_of(settings.learner).description if problem.controls else "an intercept alone"
     controls = f" on {listing(map(words.column, problem.controls), 60)}" if problem.controls else ""
     fitting = (
         f"cross-fitted over {FOLDS} folds of participants"
@@ -229,9 +215,6 @@ def _people_differ(result: Analysis) -> str:
 
 
 def _variance(small_sample: bool) -> str:
-    kind = (
-        "the CR2 correction and Bell–McCaffrey degrees of freedom"
-        if small_sample
-        else "normal quantiles"
-    )
+    cr2 = "the CR2 correction and Bell–McCaffrey degrees of freedom"
+    kind = cr2 if small_sample else "normal quantiles"
     return f"Variances were sandwich estimates clustered by participant, with {kind}."

@@ -1,15 +1,18 @@
 """A planned analysis, and the trial that it describes, in sentences."""
 
 import math
+from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from si_core.analysis.planned.estimate import Planned
+from si_core.analysis.planned.tipping import Tipping
 from si_core.analysis.result import Analysis
-from si_core.inference.intervals import OK
 from si_core.inference.joint import JointTest
 from si_core.notes import counted, listing
 from si_core.report.text import numbers
+from si_core.report.text.designs import tipping_finding
 from si_core.report.text.effects import Finding, warning_for
 from si_core.report.text.sentences import overall_finding, slope_sentence
 from si_core.report.text.words import Words, capital
@@ -50,14 +53,21 @@ def p_words(value: float) -> str:
     return f"p {shown[0]} {shown[1:]}" if shown.startswith("<") else f"p = {shown}"
 
 
+def summary(
+    result: Planned, words: Words, tests: Mapping[tuple[str, ...], JointTest], tipping: Tipping
+) -> list[Finding]:
+    """The overall effect first."""
+    joint = [test_finding(words, columns, test) for columns, test in tests.items()]
+    missing = filter(None, [tipping_finding(words, tipping)])
+    return [planned_overall(result, words), *planned_findings(result, words), *joint, *missing]
+
+
 def planned_overall(result: Planned, words: Words) -> Finding:
-    found, effect = overall_finding(result, words), result.overall
+    found, effect = overall_finding(result, words, compare=True), result.overall
     if math.isnan(effect.lower):
         return found
     error = f"{words.factor * effect.se:.3g}{' on the log scale' * words.ratio}"
-    return Finding(
-        f"{found.text} SE {error}, {p_words(effect.p_value)}.", found.warning, found.clear
-    )
+    return replace(found, text=f"{found.text} SE {error}, {p_words(effect.p_value)}.")
 
 
 def planned_findings(result: Planned, words: Words) -> list[Finding]:
@@ -66,9 +76,8 @@ def planned_findings(result: Planned, words: Words) -> list[Finding]:
     for name, slope in result.rows[1:]:
         text = f"{capital(words.label(name))} has no interval."
         if not math.isnan(slope.lower):
-            text = slope_sentence(
-                words, name, (slope.estimate, slope.lower, slope.upper), result.terms
-            )
+            values = slope.estimate, slope.lower, slope.upper
+            text = slope_sentence(words, name, values, result.terms)
             partners = [
                 column
                 for term in words.terms.values()
@@ -89,8 +98,7 @@ def test_finding(words: Words, columns: tuple[str, ...], test: JointTest) -> Fin
     if math.isnan(test.p_value):
         return Finding(f"There is no joint test of {subject}: {test.status}.")
     result = f"F({test.n_terms}, {test.df:.3g}) = {test.statistic:.2f}, {p_words(test.p_value)}"
-    warning = "" if test.status == OK else warning_for(test.status)
-    return Finding(f"Joint test of {subject}: {result}.", warning)
+    return Finding(f"Joint test of {subject}: {result}.", warning_for(test.status))
 
 
 def reconciled(planned: Planned, searched: Analysis, words: Words) -> list[str]:
@@ -102,21 +110,14 @@ def reconciled(planned: Planned, searched: Analysis, words: Words) -> list[str]:
         for row in searched.leading
         if row.term in slopes
     ]
-    levels = [numbers.percent(one.settings.level) for one in (planned, searched)]
-    reasons = [f"its intervals are at {levels[0]} and these at {levels[1]}"] * (
-        levels[0] != levels[1]
-    )
+    its, these = (numbers.percent(one.settings.level) for one in (planned, searched))
+    reasons = [f"its intervals are at {its} and these at {these}"] * (its != these)
     reasons += ["it is on the other scale"] * (planned.settings.ratio != words.ratio)
     reasons += ["it analyses other rows"] * (planned.n_rows != searched.n_rows)
     reasons += ["it has its own controls", "it has no pick to allow for"]
     differing = [name for name, one, other in pairs if one != other]
-    absent = [
-        name
-        for name in planned.terms
-        if slopes[name].clear
-        and name in searched.terms
-        and name not in {row.term for row in searched.leading}
-    ]
+    passed_over = set(searched.terms) - {row.term for row in searched.leading}
+    absent = [name for name in planned.terms if slopes[name].clear and name in passed_over]
     lines = []
     if differing:
         lines.append(

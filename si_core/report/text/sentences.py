@@ -34,8 +34,19 @@ def rows_by_term(result: Analysis) -> dict[str, list[Interval]]:
     return grouped
 
 
-def overall_finding(result: Analysis | Planned, words: Words) -> Finding:
-    return effects.overall_finding(words, result.overall, result.means, result.settings.level)
+def overall_finding(result: Analysis | Planned, words: Words, compare: bool = False) -> Finding:
+    """It names the comparator where a reader needs telling, and always with `compare`."""
+    against = f" compared with {words.comparator}," * (compare or words.names_comparator)
+    own = result.overall
+    effect = effects.change(words, own, result.means, result.settings.level)
+    return Finding(
+        f"On average,{against} {words.treatment} {effect}.", warning_for(own.status), own.clear
+    )
+
+
+def headline(result: Analysis, words: Words, over_time: Curve | None) -> Finding:
+    overall = overall_finding(result, words)
+    return Finding(f"{overall.text} {for_whom(result, words, over_time)}", overall.warning)
 
 
 def for_whom(result: Analysis, words: Words, over_time: Curve | None = None) -> str:
@@ -87,16 +98,14 @@ def _timed(words: Words, curve: Curve, sign: float) -> str:
 def _places(places: Sequence[str]) -> str:
     """Joined as in "at weekends (most of all in phase 1)" and "in phases 2 and 3"."""
     parts = []
+
+    def within(inner: str, outer: str) -> bool:
+        return inner != outer and f"{inner} ".startswith(f"{outer} ".lstrip())
+
     for place in places:
-        if not any(
-            place != other and f"{place} ".startswith(f"{other} ".lstrip()) for other in places
-        ):
-            within = [
-                other.removeprefix(place).strip()
-                for other in places
-                if other != place and f"{other} ".startswith(f"{place} ".lstrip())
-            ]
-            parts.append(f"{place} (most of all {listing(within)})".strip() if within else place)
+        if not any(within(place, other) for other in places):
+            most = listing(one.removeprefix(place).strip() for one in places if within(one, place))
+            parts.append(f"{place} (most of all {most})".strip() if most else place)
     stems, levels = zip(*(place.rpartition(" ")[::2] for place in parts), strict=True)
     if len(parts) > 1 and len(set(stems)) == 1 and all(map(str.isdigit, levels)):
         return f"{stems[0].removesuffix('s')}s {listing(sorted(levels, key=int))}"
@@ -121,10 +130,8 @@ def findings(result: Analysis, words: Words) -> list[Finding]:
     for (fixed, status), own in others.items():
         labels = [words.label(row.term).removesuffix(f" ({FIXED})") for row in own]
         more = f"; and {len(labels) - 12} more" * (len(labels) > 12)
-        head = (
-            f"{capital(FIXED) if fixed else 'Selected'}, "
-            f"{'with no interval' if math.isnan(own[0].lower) else UNCLEAR}"
-        )
+        state = "with no interval" if math.isnan(own[0].lower) else UNCLEAR
+        head = f"{capital(FIXED) if fixed else 'Selected'}, {state}"
         found.append(Finding(f"{head}: {'; '.join(labels[:12])}{more}.", warning_for(status)))
     if words.candidates and all(row.fixed_in_advance for row in rows):
         found.append(
@@ -170,10 +177,8 @@ def adjustment(result: Analysis, words: Words) -> str:
         allowance = f"are for terms that were all {FIXED}"
     elif words.fixed:
         allowance += f" (those {FIXED} were not picked, but share a model with those that were)"
-    return (
-        f"Effects are of {words.treatment} against {words.comparator}. The {level} intervals "
-        f"{allowance}. Each holds the model's other terms fixed.{tail}"
-    )
+    held = "Each holds the model's other terms fixed."
+    return f"{words.comparison} The {level} intervals {allowance}. {held}{tail}"
 
 
 def how_to_read(result: Analysis) -> str:
@@ -185,9 +190,8 @@ def table_notes(result: Analysis) -> list[str]:
     """What a reader of the bare table must be told."""
     invalid = [name for name in result.methods if not METHODS[name].valid]
     warnings = [f"{capital(name)} intervals are not valid after selection." for name in invalid]
-    return [
-        "The table holds log ratios of ratios, with the ratios beside them."
-    ] * result.problem.loss.ratio + warnings
+    logs = ["The table holds log ratios of ratios, with the ratios beside them."]
+    return logs * result.problem.loss.ratio + warnings
 
 
 def cautions(result: Analysis | Planned) -> list[Note]:

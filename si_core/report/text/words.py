@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 from si_core.analysis.answers.cells import MISSING, Cell
@@ -37,8 +37,7 @@ class Words:
     variables: Mapping[str, Variable]
     ratio: bool
     fixed: tuple[str, ...] = ()
-    # A slope within a group carries the group's own difference too, if its mean is far from all
-    # rows'.
+    # A slope within a group carries the group's own difference too, if their means lie far apart.
     lopsided: tuple[str, ...] = ()
     single_units: bool = False  # as a protocol would have them, where that is readable
     any_arm: bool = False  # for several arms side by side
@@ -47,9 +46,8 @@ class Words:
     @classmethod
     def of(cls, result: Analysis | Planned) -> "Words":
         if isinstance(result, Analysis):
-            return cls.for_candidates(
-                result.trial, result.problem.candidates, result.problem.loss.ratio
-            )
+            problem = result.problem
+            return cls.for_candidates(result.trial, problem.candidates, problem.loss.ratio)
         matrix = result.model.terms()
         variables = {name: matrix.sample.variable(name) for name in matrix.variables}
         terms = {term.name: term for term in matrix.terms}
@@ -58,9 +56,7 @@ class Words:
     @classmethod
     def for_candidates(cls, trial: Trial, own: Candidates, ratio: bool = False) -> "Words":
         far = tuple(own.names[abs(own.shift) > _LOPSIDED * own.scale])
-        return cls(
-            trial, {term.name: term for term in own.terms}, own.variables, ratio, own.fixed, far
-        )
+        return cls(trial, own.named, own.variables, ratio, own.fixed, far)
 
     # The treatment, the outcome and the scale
 
@@ -71,12 +67,6 @@ class Words:
         name = self.trial.settings.roles.outcome
         offset = self.trial.settings.preparation.log.get(name)
         return self.column(name if offset is None else log_name(name, offset))
-
-    def for_any_arm(self) -> "Words":
-        return replace(self, any_arm=True)
-
-    def for_one_outcome(self) -> "Words":
-        return replace(self, one_outcome=True)
 
     def arm(self, name: str) -> str:
         roles = self.trial.settings.roles
@@ -100,6 +90,8 @@ class Words:
     @property
     def treatment(self) -> str:
         roles = self.trial.settings.roles
+        if self.any_arm:
+            return "each arm"
         if self.by_arm:
             return " or ".join(map(self.arm, self.trial.treated))
         named = " or ".join(
@@ -116,6 +108,11 @@ class Words:
         if roles.treated:
             return f"rows where {roles.treatment} is not {' or '.join(map(spell, roles.treated))}"
         return f"no {re.sub('^(an?|the) ', '', self.treatment)}"
+
+    @property
+    def comparison(self) -> str:
+        """It goes with every effect, since a bare table does not say what it is of."""
+        return f"Effects are of {self.treatment} against {self.comparator}."
 
     @property
     def design(self) -> str:
@@ -191,7 +188,7 @@ class Words:
     def _contrast(self) -> str:
         if not self.names_comparator:
             return ""
-        return f", {'each arm' if self.any_arm else self.treatment} against {self.comparator}"
+        return f", {self.treatment} against {self.comparator}"
 
     @property
     def slope_title(self) -> str:
@@ -266,11 +263,8 @@ class Words:
 
     def further(self, column: str) -> str:
         """What follows "each further" for a column: "10 days enrolled", "year of age"."""
-        label, amount, unit = (
-            self.column(column),
-            self._step(column)[1],
-            unit_of(self.trial, column),
-        )
+        label, unit = self.column(column), unit_of(self.trial, column)
+        amount = self._step(column)[1]
         first, _, rest = label.partition(" ")
         if unit and first.casefold().removesuffix("s") == unit:
             return f"{amount} {rest}".strip()
@@ -287,21 +281,15 @@ class Words:
 
     def against(self, name: str, model: Collection[str]) -> str:
         """What a lone level is compared with: every level that has no term in the model."""
-        (factor, *more), column = (
-            self.terms[name].factors,
-            self.trial.columns[self.terms[name].columns[0]],
-        )
+        factor, *more = self.terms[name].factors
+        column = self.trial.columns[factor.column]
         if more or (column.levels is None and factor.level is not None):
             return ""
         if column.levels is None:
             other = self.cell_at(column.name, self.variables[column.name].origin)
-            return (
-                "other days"
-                if self.where([other]) == "on other days"
-                else ""
-                if self.is_flag(column.name)
-                else other.label
-            )
+            if self.where([other]) == "on other days":
+                return "other days"
+            return "" if self.is_flag(column.name) else other.label
         rest = [level for level in column.levels if Factor(column.name, level).name not in model]
         numbered = all(map(str.isdigit, rest))
         return f"{self.column(column.name)} " * numbered + listing(rest, 5)
@@ -344,19 +332,15 @@ class Words:
         if cell.kind == MISSING:
             return f"with {label} missing"
         if cell.kind == "level":
-            return (
-                f"in {label} {cell.label}"
-                if cell.label.isdigit()
-                else f"for {cell.label} ({label})"
-            )
+            numbered = cell.label.isdigit()
+            return f"in {label} {cell.label}" if numbered else f"for {cell.label} ({label})"
         if cell.kind == "range":
             if not (noun := self.clock(cell.column)):
                 return f"with {label} {cell.label}"
             if math.isinf(cell.low):
                 return f"before {noun} {cell.high:.4g}"
-            return f"from {noun} {cell.low:.4g} " + (
-                "on" if math.isinf(cell.high) else f"until {noun} {cell.high:.4g}"
-            )
+            end = "on" if math.isinf(cell.high) else f"until {noun} {cell.high:.4g}"
+            return f"from {noun} {cell.low:.4g} {end}"
         if not self.is_flag(cell.column):
             return f"with {label} at {cell.label}"
         plain = re.sub(r"^is[ _.]?", "", label.replace("_", " "), flags=re.IGNORECASE).casefold()

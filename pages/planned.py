@@ -4,7 +4,7 @@ import streamlit as st
 
 from si_core.project.dossier import joint_tests
 from si_core.report.tables import planned_table
-from si_core.report.text import designs, effects, sentences
+from si_core.report.text import effects, sentences
 from si_core.report.text import planned as text
 from si_core.report.text.log import standing
 from si_core.report.text.words import Words
@@ -33,11 +33,10 @@ def show(space: Workspace) -> None:
         planned.description(result, words)
 
         show_notes(sentences.cautions(result))
-        show_findings([text.planned_overall(result, words)], "lead")
-        tests = [text.test_finding(words, *test) for test in joint_tests(result).items()]
-        missing = designs.tipping_finding(words, result.tipping())
-        if found := [*text.planned_findings(result, words), *tests, *filter(None, [missing])]:
-            show_findings(found)
+        overall, *rest = text.summary(result, words, joint_tests(result), result.tipping())
+        show_findings([overall], "lead")
+        if rest:
+            show_findings(rest)
         show_table(planned_table(result, words))
         say(standing(space.project, entry), "quiet")
 

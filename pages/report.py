@@ -9,7 +9,7 @@ from si_core.report.text.methods import methods_paragraph
 from si_core.report.text.words import Words
 from si_core.ui import report
 from si_core.ui.gate import count_rows, open_page
-from si_core.ui.navigation import page
+from si_core.ui.navigation import link_to
 from si_core.ui.state import Workspace
 from si_core.ui.text import say, show_findings, show_notes, show_table
 
@@ -23,9 +23,7 @@ def show(space: Workspace) -> None:
             "There is nothing to report yet: you have not viewed an analysis of these data.", "note"
         )
         for name in ["confirm"] if space.route == "blind" else ["planned", "explore"]:
-            st.page_link(
-                page(name), label=f"Go to {name.capitalize()}", icon=":material/arrow_forward:"
-            )
+            link_to(name)
         return
     chosen = report.choose(space)
     if chosen is None:
@@ -43,20 +41,15 @@ def show(space: Workspace) -> None:
 
     for entry, result in chosen:
         words, place = Words.of(result), standing(project, entry)
-        st.subheader(
-            "The planned analysis" if entry.planned else "The search for moderators", anchor=False
-        )
-        show_notes(
-            note for note in (place, *sentences.cautions(result)) if isinstance(note, Caution)
-        )
+        title = "The planned analysis" if entry.planned else "The search for moderators"
+        st.subheader(title, anchor=False)
+        show_notes([*[place] * isinstance(place, Caution), *sentences.cautions(result)])
         if entry.planned:
-            show_findings(
-                [planned.planned_overall(result, words), *planned.planned_findings(result, words)]
-            )
+            overall = planned.planned_overall(result, words)
+            show_findings([overall, *planned.planned_findings(result, words)])
         else:
-            show_findings(
-                [sentences.overall_finding(result, words), *sentences.findings(result, words)]
-            )
+            overall = sentences.overall_finding(result, words)
+            show_findings([overall, *sentences.findings(result, words)])
             for line in planned.reconciled(results[0], result, words) if len(results) > 1 else ():
                 say(line, "note")
         say("Methods, for a manuscript:", "quiet")
@@ -66,11 +59,8 @@ def show(space: Workspace) -> None:
     report.commands(project, results)
     st.subheader("Every analysis in this project's log", anchor=False)
     show_table(log_table(project, _MOST_LISTED))
-    if len(project.log) > _MOST_LISTED:
-        say(
-            f"These are the latest {_MOST_LISTED}. The report lists all {len(project.log)}.",
-            "quiet",
-        )
+    if (count := len(project.log)) > _MOST_LISTED:
+        say(f"These are the latest {_MOST_LISTED}. The report lists all {count}.", "quiet")
 
 
 if space := open_page("Report"):

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from si_core.checks import CHECKS
+from si_core.checks import possible
 from si_core.checks.verdict import RULE
 from si_core.report.text import checks as text
 from si_core.report.text.methods import settings_line
@@ -33,12 +33,7 @@ def show(space: Workspace) -> None:
         show_findings(text.verdict_finding(verdict, words) for verdict in verdicts)
     else:
         say(text.NO_FINDING)
-    possible = [
-        n
-        for n in CHECKS
-        if n != "one_at_a_time" or (result.problem.preset.main_effect and result.terms)
-    ]
-    checks.run(space, result, possible, "Run all the checks")
+    checks.run(space, result, possible(result), "Run all the checks")
     if any(verdict.evidence for verdict in verdicts):
         show_table(text.verdict_table(verdicts, words))
         say(RULE, "quiet")

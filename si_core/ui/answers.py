@@ -21,7 +21,7 @@ from si_core.report.text.words import Words
 from si_core.ui.controls import remembered
 from si_core.ui.navigation import calmly
 from si_core.ui.state import Workspace
-from si_core.ui.text import as_label, paragraph, say, show_findings, show_notes
+from si_core.ui.text import as_label, item_list, paragraph, say, show_findings, show_notes
 from si_core.ui.widgets import chart, download
 
 _SHAPES = dict(zip(SHAPES, ("A line", "A bend", "A free curve"), strict=True))
@@ -135,24 +135,17 @@ def _context(result: Any, words: Words, truth: Any, kept: Any) -> None:
         with st.container(horizontal=True):
             for name in result.model.variables:
                 column = result.trial.columns[name]
-                look: dict[str, Any] = {
-                    "label": as_label(words.column(name)),
-                    "placeholder": "Any",
-                    "width": 210,
-                }
-                look |= kept(f"at-{name}")
+                look = kept(f"at-{name}") | {"placeholder": "Any", "width": 210}
+                label = as_label(words.column(name))
                 if column.levels or words.is_flag(name):
-                    given[name] = st.selectbox(
-                        options=column.levels or ("no", "yes"), index=None, **look
-                    )
+                    given[name] = st.selectbox(label, column.levels or ("no", "yes"), None, **look)
                 else:
-                    given[name] = st.number_input(value=None, format="%g", **look)
+                    given[name] = st.number_input(label, value=None, format="%g", **look)
         st.form_submit_button("Give the effect there")
     if given := {name: value for name, value in given.items() if value is not None}:
         effect = result.effect_at(given)
-        show_findings(
-            [effects.context_finding(words, context_of(result.trial, given), effect)], "lead"
-        )
+        found = effects.context_finding(words, context_of(result.trial, given), effect)
+        show_findings([found], "lead")
         if truth and not math.isnan(true := truth.effect_at(given).estimate):
             say(f"The truth, as this model would have it: {words.shown(true):.3g}.", "note")
     say(
@@ -172,13 +165,8 @@ def send_rule(space: Workspace, result: Analysis, words: Words, truth: Any) -> N
         aim = st.radio(
             "The aim is an outcome that is", AIMS, horizontal=True, key=space.key("aim"), **keep
         )
-        unit = (
-            "per cent"
-            if words.ratio
-            else "percentage points"
-            if words.points
-            else "the outcome's units"
-        )
+        unit = "percentage points" if words.points else "the outcome's units"
+        unit = "per cent" if words.ratio else unit
         least = st.number_input(
             f"Least effect worth a message, in {unit}", 0.0, 99.0 if words.ratio else None, 0.0,
             1.0 if words.ratio or words.points else float(f"{result.trial.outcome.std() / 50:.1g}"),
@@ -192,8 +180,7 @@ def send_rule(space: Workspace, result: Analysis, words: Words, truth: Any) -> N
     left, right = st.container(key="pair").columns([1, 1], gap="medium")
     with left:
         show_findings([finding], "lead")
-        listed = "".join(f"<li>{paragraph(step)}</li>" for step in steps)
-        st.html(paragraph(summary, "note") + f'<ul class="mrt-findings">{listed}</ul>')
+        st.html(paragraph(summary, "note") + item_list(map(paragraph, steps)))
         if steps:
             say(NOISED, "quiet")
     with right:

@@ -75,10 +75,8 @@ def run(space: Workspace, result: Analysis, names: list[str], button: str) -> No
     """A button that runs those of the checks that are missing, or smaller than is now asked for."""
     project, sizes = space.project, dict[str, Any]()
     for name in names:
-        wanted, done = (
-            _size(space, name) if name in _SIZES else 1,
-            project.checked(result).get(name),
-        )
+        wanted = _size(space, name) if name in _SIZES else 1
+        done = project.checked(result).get(name)
         if (0 if done is None else sum(done.values()) or 1) < wanted:
             sizes[name] = {CHECKS[name].size: wanted} if name in _SIZES else {}
 

@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from si_core.analysis.explorer import EXPLORING_PENALTIES
-from si_core.analysis.lock import LOCKED_SETTINGS, Locked
+from si_core.analysis.lock import Locked
 from si_core.analysis.result import Analysis
 from si_core.analysis.sharpening import SharpeningError
 from si_core.design.losses import LOSSES
@@ -17,10 +17,10 @@ from si_core.report.reproduce import LOCK_FILE
 from si_core.report.text.methods import settings_line
 from si_core.report.text.words import Words
 from si_core.settings.analysis import DEFAULTS
+from si_core.settings.lock_file import LOCKED_SETTINGS
 from si_core.trial.examples import example_of
 from si_core.ui import controls, results, sharpening, state
 from si_core.ui.gate import prepared
-from si_core.ui.labels import control
 from si_core.ui.navigation import page
 from si_core.ui.state import Workspace
 from si_core.ui.text import say, show_notes
@@ -130,10 +130,9 @@ def explore_step(space: Workspace, locked: Locked) -> list[str]:
             "Pick among", locked.terms, kept["subset"], words.label, f"{prefix}-subset",
             placeholder="All locked terms", wrap=True,
         )  # fmt: skip
-        kept["penalty"] = st.selectbox(
-            **control("penalty"), options=list(_PENALTIES), format_func=_PENALTIES.__getitem__,
-            index=list(_PENALTIES).index(kept["penalty"]), key=f"{prefix}-penalty",
-        )  # fmt: skip
+        kept["penalty"] = controls.select(
+            "penalty", _PENALTIES, kept["penalty"], key=f"{prefix}-penalty"
+        )
         kept["cv"] = st.toggle(
             "Use cross-validation", kept["cv"], f"{prefix}-cv",
             "Takes the strictness that best predicts participants it has not seen.",

@@ -1,5 +1,6 @@
 """The widgets that set an analysis. Explore and Confirm share them."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -33,26 +34,19 @@ def slider(space: Workspace, name: str, value: float, **options: Any) -> float:
     """Its range stretches to take in a value that came from a settings file."""
     start = space.initial[name]
     low, high = min(SLIDERS[name][0], start), max(SLIDERS[name][1], start)
-    return st.slider(
-        **control(name),
-        min_value=low,
-        max_value=high,
-        value=value,
-        step=0.05,
-        format="%g",
-        **options,
-    )
+    keywords = control(name) | options
+    return st.slider(min_value=low, max_value=high, value=value, step=0.05, format="%g", **keywords)
+
+
+def select(name: str, titles: Mapping[Any, str], value: Any, **options: Any) -> Any:
+    """A list box for one of `CONTROLS`, over the keys of `titles`."""
+    shown: dict[str, Any] = {"options": list(titles), "format_func": titles.__getitem__}
+    return st.selectbox(index=list(titles).index(value), **shown, **control(name), **options)
 
 
 def level_box(space: Workspace, value: float, **options: Any) -> float:
-    levels = sorted({*LEVELS, space.initial.level})
-    return st.selectbox(
-        **control("level"),
-        options=levels,
-        index=levels.index(value),
-        format_func=percent,
-        **options,
-    )
+    levels = sorted({*LEVELS, space.initial.level, value})
+    return select("level", {level: percent(level) for level in levels}, value, **options)
 
 
 def seed_box(name: str, value: int, **options: Any) -> int:
@@ -67,14 +61,7 @@ def set_name(settings: AnalysisSettings) -> str:
 
 def set_box(space: Workspace, value: str, **options: Any) -> str | tuple[str, ...]:
     titles = remembered(space, "set titles", lambda: _set_titles(space.trial, space.initial))
-    names = list(titles)
-    name = st.selectbox(
-        **control("moderators"),
-        options=names,
-        index=names.index(value),
-        format_func=titles.__getitem__,
-        **options,
-    )
+    name = select("moderators", titles, value, **options)
     return space.initial.moderators if name == OWN else name
 
 
@@ -82,9 +69,8 @@ def _set_titles(trial: Trial, settings: AnalysisSettings) -> dict[str, str]:
     titles = {} if isinstance(settings.moderators, str) else {OWN: "Your list"}
     for name, title in SET_TITLES.items():
         try:
-            terms = {
-                t.key for t in set_terms(trial, name) if not trial.set_aside.keys() & t.columns
-            }
+            usable = (t for t in set_terms(trial, name) if not trial.set_aside.keys() & t.columns)
+            terms = {term.key for term in usable}
             terms -= {term.key for term in parse_terms(trial, settings.always)}
             titles[name] = f"{title} ({counted(len(terms), 'term')})"
         except InputError:
@@ -93,20 +79,14 @@ def _set_titles(trial: Trial, settings: AnalysisSettings) -> dict[str, str]:
 
 
 def choice_box(space: Workspace, name: str, value: str, **options: Any) -> str:
-    titles = {space.initial[name]: space.initial[name]} | OPTIONS[name]
+    titles = dict(OPTIONS[name])
+    titles.setdefault(space.initial[name], space.initial[name])
     if name == "loss":
         suited = remembered(
             space, name, lambda: {k for k in LOSSES if LOSSES[k].suits(space.trial)}
         )
         titles = {key: title for key, title in titles.items() if key in {*suited, value}}
-    names = [key for key in dict.fromkeys([*OPTIONS[name], *titles]) if key in titles]
-    return st.selectbox(
-        **control(name),
-        options=names,
-        index=names.index(value),
-        format_func=titles.__getitem__,
-        **options,
-    )
+    return select(name, titles, value, **options)
 
 
 def with_choices(settings: AnalysisSettings, chosen: dict[str, Any]) -> AnalysisSettings:

@@ -56,16 +56,13 @@ def count(space: Workspace, result: Analysis) -> str:
 
 def noise_models(space: Workspace, result: Analysis) -> None:
     """Comparing them shows no effect, so it is no further analysis."""
-    trial, base = (
-        result.trial,
-        replace(result.settings, methods=DEFAULTS.methods[:1], learner=DEFAULTS.learner),
-    )
+    base = replace(result.settings, methods=DEFAULTS.methods[:1], learner=DEFAULTS.learner)
 
     def compare(progress: Progress) -> list[str]:
         lines, titles = [], OPTIONS["learner"]
         for done, (name, title) in enumerate(titles.items()):
             part = part_of(progress, done, 1, len(titles))
-            removed = run_analysis(trial, replace(base, learner=name), part).noise_removed
+            removed = run_analysis(result.trial, replace(base, learner=name), part).noise_removed
             lines.append(f"{title} {'removes' if removed >= 0 else 'adds'} {abs(removed):.1%}.")
         return lines
 

@@ -10,6 +10,7 @@ from si_core.analysis.options import check_options
 from si_core.analysis.problem import problem_for, problem_key
 from si_core.analysis.result import Analysis
 from si_core.analysis.sharpening import SharpeningError
+from si_core.design.learners import learner_of
 from si_core.design.working import Progress
 from si_core.notes import SYNTHETIC, counted
 from si_core.settings.analysis import AnalysisSettings
@@ -17,7 +18,7 @@ from si_core.trial.examples import EXAMPLES
 from si_core.trial.model import Trial
 from si_core.ui import state
 from si_core.ui.jobs import background
-from si_core.ui.navigation import page
+from si_core.ui.navigation import link_to
 from si_core.ui.state import Workspace
 from si_core.ui.text import paragraph, say
 
@@ -31,20 +32,19 @@ def open_page(title: str) -> Workspace | None:
     if waiting := state.pending():
         say(f"{waiting} is waiting on the Data page. Choose there how to analyse it.", "note")
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.page_link(page("data"), label="Go to Data", icon=":material/arrow_forward:")
+            link_to("data")
             st.button("Keep working on the earlier trial", on_click=state.set_pending, args=(None,))
         return None
 
     space.memo["heading"] = st.empty()
     count_rows(space, space.trial, "usable")
     with st.container(key="other-locks"):
-        for other in state.spaces().values():
-            if other is not space and other.has_open_lock:
-                with st.container(horizontal=True, vertical_alignment="center"):
-                    say(f"Your lock on {_name(other)} is kept, and still has its turn.", "note")
-                    st.button(
-                        "Go back to it", other.key("return"), on_click=state.return_to, args=[other]
-                    )
+        for other in (o for o in state.spaces().values() if o is not space and o.has_open_lock):
+            with st.container(horizontal=True, vertical_alignment="center"):
+                say(f"Your lock on {_name(other)} is kept, and still has its turn.", "note")
+                st.button(
+                    "Go back to it", other.key("back"), on_click=state.return_to, args=[other]
+                )
     return space
 
 
@@ -70,7 +70,7 @@ def may_show_results(space: Workspace) -> bool:
         "note",
     )
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.page_link(page("confirm"), label="Go to Confirm", icon=":material/arrow_forward:")
+        link_to("confirm")
         if st.button("Show results anyway"):
             space.route = "open"
             st.rerun()
@@ -80,7 +80,7 @@ def may_show_results(space: Workspace) -> bool:
 def prepared(space: Workspace, trial: Trial, settings: AnalysisSettings) -> bool:
     """Whether the working model is ready. A slow one is fitted in the background, with progress."""
     key = problem_key(trial, settings)
-    if cache.lookup(key) or (settings.learner == "linear" and trial.n_rows <= _QUICK_ROWS):
+    if cache.lookup(key) or (not learner_of(settings.learner).make and trial.n_rows <= _QUICK_ROWS):
         return True
 
     def fit(progress: Progress) -> bool | tuple[str, str]:

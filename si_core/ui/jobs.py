@@ -41,7 +41,7 @@ def part_of(progress: Progress, done: float, size: float, total: float) -> Progr
 
 
 @dataclass
-class _Run:
+class Run:
     """All that the thread holds, so that a job whose visitor has left can be collected."""
 
     share: float = 0.0
@@ -49,6 +49,10 @@ class _Run:
     error: str | None = None
     stop: threading.Event = field(default_factory=threading.Event)
     done: threading.Event = field(default_factory=threading.Event)
+
+    @property
+    def busy(self) -> bool:
+        return not (self.done.is_set() or self.stop.is_set())
 
     def progress(self, share: float) -> None:
         if self.stop.is_set():
@@ -72,7 +76,7 @@ class Job:
     def __init__(
         self, signature: object, work: Callable[[Progress], Any], earlier: "Job | None" = None
     ) -> None:
-        self.signature, self.run = signature, _Run()
+        self.signature, self.run = signature, Run()
         # The last one in its place that finished, which stands until this one does.
         self.earlier: Job | None = earlier if not earlier or earlier.finished else earlier.earlier
         if self.earlier:
@@ -102,7 +106,7 @@ def background(
     """
     job = jobs.get(slot)
     current = job is not None and job.signature == signature
-    idle = job is None or job.run.done.is_set() or job.run.stop.is_set()
+    idle = job is None or not job.run.busy
     if automatic and not current:
         job = jobs[slot] = Job(signature, work)
         job.run.done.wait(1.0)
@@ -119,7 +123,7 @@ def background(
     if run.stop.is_set() and run.result is None:
         say("Cancelled." + " This is the last finished result." * bool(job.earlier), "quiet")
     elif not run.done.is_set():
-        _watch(run, slot)
+        watch({slot: run}, "Working: {share:.0%}. You may leave this page.")
         return None
     elif run.error:
         say(run.error, "error")
@@ -130,10 +134,12 @@ def background(
 
 
 @st.fragment(run_every=0.5)
-def _watch(run: _Run, slot: str) -> None:
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.progress(min(run.share, 1.0), f"Working: {run.share:.0%}. You may leave this page.")
-        if st.button("Cancel", key=f"cancel-{slot}"):
-            run.stop.set()
-    if run.done.is_set() or run.stop.is_set():
+def watch(runs: dict[str, Run], words: str) -> None:
+    """Progress and a way to cancel, until one ends. `words` may hold a `{name}` and a `{share}`."""
+    for name, run in runs.items():
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.progress(min(run.share, 1.0), words.format(name=name, share=run.share))
+            if st.button("Cancel", key=f"cancel-{name}"):
+                run.stop.set()
+    if not all(run.busy for run in runs.values()):
         st.rerun()

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from si_core.design.learners import LEARNERS
 from si_core.design.losses import LOSSES
 from si_core.selection.penalties import PENALTIES
 
@@ -63,7 +64,7 @@ CONTROLS = {
 
 OPTIONS = {
     "loss": {name: loss.label for name, loss in LOSSES.items()},
-    "learner": {"linear": "Linear", "forest": "Random forest", "boosting": "Gradient boosting"},
+    "learner": {name: learner.label for name, learner in LEARNERS.items()},
     "penalty": {name: penalty.label for name, penalty in PENALTIES.items()},
     "randomizer": {"isotropic": "Equal (isotropic)", "gram": "Correlated (gram)"},
     "preset": {"default": "Default", "paper": "Paper"},

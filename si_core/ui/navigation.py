@@ -28,6 +28,10 @@ def page(name: str) -> st.Page:
     return st.Page(script, title=name.capitalize(), url_path=name)
 
 
+def link_to(name: str) -> None:
+    st.page_link(page(name), label=f"Go to {name.capitalize()}", icon=":material/arrow_forward:")
+
+
 @contextmanager
 def calmly() -> Iterator[None]:
     """Show any error as one message, and never as a traceback."""

@@ -12,12 +12,10 @@ from si_core.report.design_blocks import alongside_blocks
 from si_core.report.exports import table_csv
 from si_core.report.figures.effects import outcome_figure
 from si_core.report.tables import outcome_table, variables_table
-from si_core.report.text.numbers import percent
 from si_core.report.text.words import Words, capital
 from si_core.settings.planned import SCALES, PlannedSettings
 from si_core.trial.wording import without_keywords
-from si_core.ui.controls import LEVELS, remembered
-from si_core.ui.labels import control
+from si_core.ui.controls import level_box, remembered
 from si_core.ui.state import Workspace
 from si_core.ui.text import say, show_table
 from si_core.ui.widgets import chart, download, show_blocks
@@ -64,13 +62,7 @@ def protocol_form(space: Workspace) -> None:
         scale = now.scale
         if remembered(space, "counts", lambda: suits_relative_risk(trial)):
             scale = st.selectbox("Scale", SCALES, SCALES.index(scale), capital, width=130)
-        level = st.selectbox(
-            **control("level"),
-            options=LEVELS,
-            index=LEVELS.index(now.level),
-            format_func=percent,
-            width=140,
-        )
+        level = level_box(space, now.level, width=140)
         if st.form_submit_button("Run the planned analysis", type="primary", key="run-planned"):
             space.planned = PlannedSettings(
                 moderators=moderators, controls=controls, level=level, scale=scale
@@ -86,11 +78,8 @@ def description(result: Planned, words: Words) -> None:
             show_table(variables_table(found.variables, words, list(result.trial.usable)))
             with st.container(horizontal=True):
                 for name in ("participants", "variables", "outcome"):
-                    download(
-                        f"{capital(name)} (CSV)",
-                        f"{name}.csv",
-                        partial(table_csv, getattr(found, name)),
-                    )
+                    table = partial(table_csv, getattr(found, name))
+                    download(f"{capital(name)} (CSV)", f"{name}.csv", table)
 
 
 def arms(result: Planned, words: Words) -> None:

@@ -15,15 +15,18 @@ from si_core.project.log import Entry
 from si_core.project.project import Project
 from si_core.report import reproduce
 from si_core.report.exports import table_csv, tables_of, workbook
+from si_core.report.text.checks import not_run
 from si_core.report.text.effects import question_words
 from si_core.report.text.log import entry_line
 from si_core.report.text.words import Words
 from si_core.ui.gate import prepared
 from si_core.ui.state import Workspace
-from si_core.ui.text import paragraph, say
+from si_core.ui.text import item_list, paragraph, say
 from si_core.ui.widgets import download
 
 _KINDS = {True: "Planned analysis to report", False: "Primary analysis"}
+_TABLES = {True: ("Planned (CSV)", "planned"), False: ("Table (CSV)", "results")}
+_FILES = {reproduce.LOCK_FILE: "Lock file", reproduce.PLANNED_FILE: "Planned settings (JSON)"}
 
 
 def choose(space: Workspace) -> list[tuple[Entry, Any]] | None:
@@ -32,11 +35,8 @@ def choose(space: Workspace) -> list[tuple[Entry, Any]] | None:
     for kind, label in _KINDS.items():
         if (entry := project.reported(kind)) is None:
             continue
-        titles = {
-            e.number: f"{e.number}: {entry_line(project, e)}"
-            for e in project.log
-            if e.planned == kind
-        }
+        same = (one for one in project.log if one.planned == kind)
+        titles = {one.number: f"{one.number}: {entry_line(project, one)}" for one in same}
         if len(titles) > 1:
             project.primary = st.selectbox(
                 label, titles, list(titles).index(entry.number), titles.__getitem__,
@@ -56,27 +56,15 @@ def contents(project: Project, results: list[Any]) -> None:
     for result in results:
         words, planned = Words.of(result), isinstance(result, Planned)
         asked = "; ".join(question_words(words, one) for one in questions_for(project, result))
-        own = (
-            "The planned analysis"
-            if planned
-            else "The moderators that were "
-            + ("found" if result.confirmed is None else "confirmed")
-        )
+        found = "confirmed" if getattr(result, "confirmed", None) is not None else "found"
+        own = "The planned analysis" if planned else f"The moderators that were {found}"
         items.append(own + f", with: {asked}" * bool(asked) + ".")
         if not planned and result.confirmed is None:
             held = {*project.checked(result), *checks_for(project, result)}
-            titles = {
-                name: check.title[0].lower() + check.title[1:] for name, check in CHECKS.items()
-            }
-            absent = listing(titles[name] for name in titles if name not in held)
-            items.append(
-                f"Checks: {listing((titles[n] for n in titles if n in held), 9)}."
-                + f" Not run: {absent}." * bool(absent)
-            )
+            named = listing((check.phrase for name, check in CHECKS.items() if name in held), 9)
+            items.append(f"Checks: {named}.{not_run(held)}")
     items.append(f"The methods, and the log, which has {counted(len(project.log), 'line')}.")
-    st.html(
-        f'<ol class="mrt-findings">{"".join(f"<li>{paragraph(item)}</li>" for item in items)}</ol>'
-    )
+    st.html(item_list(map(paragraph, items), "ol"))
     if not isinstance(results[0], Planned):
         say("It has no planned analysis. Run one on Planned to lead with it.", "quiet")
 
@@ -99,20 +87,12 @@ def downloads(space: Workspace, results: list[Any]) -> None:
             "Tables (Excel)", f"{stem}results.xlsx", lambda: workbook(tables_of(gather(project)))
         )
         for result in results:
-            label, name = (
-                ("Planned (CSV)", "planned")
-                if isinstance(result, Planned)
-                else ("Table (CSV)", "results")
-            )
+            label, name = _TABLES[isinstance(result, Planned)]
             download(label, f"{stem}{name}.csv", partial(table_csv, result.tabulate()))
         files = recipe.files()
         files.setdefault(reproduce.SETTINGS_FILE, reproduce.settings_of(results[-1]).to_json())
-        labels = {
-            reproduce.LOCK_FILE: "Lock file",
-            reproduce.PLANNED_FILE: "Planned settings (JSON)",
-        }
         for name, text in files.items():
-            download(labels.get(name, "Settings (JSON)"), name, partial(str, text))
+            download(_FILES.get(name, "Settings (JSON)"), name, partial(str, text))
         download("Python script", reproduce.SCRIPT_FILE, recipe.script)
         project_download(space)
     say(
@@ -126,11 +106,8 @@ def commands(project: Project, results: list[Any]) -> None:
     here = urlsplit(st.context.url or "").hostname in ("127.0.0.1", "localhost", None)
     start = reproduce.launcher() if here else reproduce.CHECKOUT
     python = (sys.executable,) if start[1:2] == ("-m",) else start
-    where = (
-        "In the folder that holds your data and the downloads, run these."
-        if here
-        else reproduce.PORTABLE
-    )
+    folder = "In the folder that holds your data and the downloads, run these."
+    where = folder if here else reproduce.PORTABLE
     say(f"{where} The last is the script, which gives every number in the report.", "quiet")
     windows = None if here else "Windows" in st.context.headers.get("User-Agent", "")
     script = reproduce.shell_line([*python, reproduce.SCRIPT_FILE], windows)

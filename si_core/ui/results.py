@@ -26,7 +26,7 @@ from si_core.trial.model import Trial
 from si_core.ui import answers
 from si_core.ui.navigation import calmly
 from si_core.ui.state import Workspace
-from si_core.ui.text import finding_html, paragraph, say, show_notes, show_table
+from si_core.ui.text import finding_html, item_list, paragraph, say, show_notes, show_table
 from si_core.ui.widgets import chart
 
 _MOST_SENTENCES = 10
@@ -76,10 +76,9 @@ def show(space: Workspace, result: Analysis, preface: str = "") -> None:
 
 def _answer(result: Analysis, words: Words, preface: str) -> str:
     course = None if result.why_no_effects else usual.over_time(result)
-    overall = sentences.overall_finding(result, words)
-    whom = sentences.for_whom(result, words, course and course.put(result))
+    headline = sentences.headline(result, words, course and course.put(result))
     parts = [paragraph(note, "caution") for note in sentences.cautions(result)]
-    parts.append(finding_html(Finding(f"{overall.text} {whom}", overall.warning), "answer"))
+    parts.append(finding_html(headline, "answer"))
     return "".join([*parts, paragraph(preface, "quiet") * bool(preface)])
 
 
@@ -121,15 +120,10 @@ def _the_effect_itself(
     question = usual.about(result, words.terms[name])
     if result.confirmed is None and all(row.term != name for row in result.leading):
         # An interval conditional on this pick would not allow for another method's.
-        return (
-            title,
-            None,
-            paragraph(
-                f"{result.lead.label} did not select this term. For its groups, see For whom and "
-                "when.",
-                "quiet",
-            ),
+        why = (
+            f"{result.lead.label} did not select this term. For its groups, see For whom and when."
         )
+        return title, None, paragraph(why, "quiet")
     try:
         answer, true = question.put(result), question.put(truth) if truth else None
     except InputError as error:
@@ -148,13 +142,13 @@ def _the_effect_itself(
 def _findings(result: Analysis, words: Words, truth: Truth | None) -> str:
     found = sentences.findings(result, words)
     clear = sum(finding.clear for finding in found)
-    listed = "</li><li>".join(map(finding_html, found[:clear][:_MOST_SENTENCES] + found[clear:]))
+    listed = item_list(map(finding_html, found[:clear][:_MOST_SENTENCES] + found[clear:]))
     more = f"The table has {clear - _MOST_SENTENCES} more. " * (clear > _MOST_SENTENCES)
     crowded = len({row.term for row in result.rows}) > MOST_ROWS
     cut = f" The figure shows the {MOST_ROWS} clearest terms, and the table all." * crowded
     reading = f" {sentences.how_to_read(result)}{cut}" * bool(result.rows)
     return (
-        f'<ul class="mrt-findings"><li>{listed}</li></ul>' * bool(listed)
+        listed
         + paragraph(more + sentences.adjustment(result, words) + reading, "quiet")
         + (paragraph(_truth_words(result, words, truth), "note") if truth else "")
     )

@@ -95,6 +95,12 @@ def finding_html(finding: Finding, kind: str = "plain") -> str:
     return paragraph(finding.text, kind).removesuffix("</p>") + flag + "</p>"
 
 
+def item_list(items: Iterable[str], tag: str = "ul") -> str:
+    """Of pieces of HTML; nothing if there are none."""
+    listed = "".join(f"<li>{item}</li>" for item in items)
+    return f'<{tag} class="mrt-findings">{listed}</{tag}>' * bool(listed)
+
+
 def show_findings(findings: Iterable[Finding], kind: str = "plain") -> None:
     st.html("".join(finding_html(finding, kind) for finding in findings))
 

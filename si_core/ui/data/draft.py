@@ -57,9 +57,7 @@ class Draft:
 
     def reread(self, reading: Reading) -> None:
         table = load_table(self.data, reading)
-        if list(table.columns) != list(
-            without_people(self.table).columns
-        ):  # another table: start afresh
+        if list(table.columns) != list(without_people(self.table).columns):  # so start afresh
             fresh = guessed(self.name, self.data, table, reading)
             vars(self).update(vars(fresh), people=self.people)
         self.table, self.settings = table, replace(self.settings, reading=reading)

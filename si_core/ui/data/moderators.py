@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from si_core.analysis.regression import uncontrolled
-from si_core.design.layout import columns_of, lay_out
+from si_core.design.layout import lay_out
 from si_core.design.losses import LOSSES, loss_for, suits_relative_risk
 from si_core.design.terms import MOST_TERMS
 from si_core.errors import InputError
@@ -195,9 +195,7 @@ def _fixed_and_controls(draft: Draft, plan: Choices) -> None:
     if analysis.controls is not None:
         with suppress(InputError):  # a set that is too large has its own message
             layout = lay_out(plan.trial, analysis)
-            if absent := [
-                n for n in columns_of(layout.terms) if n not in columns_of(layout.controls)
-            ]:
+            if absent := layout.uncontrolled:
                 say(uncontrolled(absent), "caution")
 
 

@@ -19,7 +19,7 @@ from si_core.ui import state
 from si_core.ui.data.binding import bound, with_current
 from si_core.ui.data.desk import Desk
 from si_core.ui.data.draft import Draft, Unread
-from si_core.ui.navigation import page
+from si_core.ui.navigation import link_to
 from si_core.ui.report import project_download
 from si_core.ui.tab import kept_for
 from si_core.ui.text import say
@@ -61,10 +61,7 @@ def show(desk: Desk) -> None:
             words, kind = desk.message
             say(without_keywords(words), "good" if kind == "done" else kind)
             if kind == "done":
-                name = "confirm" if state.workspace().project.locked else "report"
-                st.page_link(
-                    page(name), label=f"Go to {name.capitalize()}", icon=":material/arrow_forward:"
-                )
+                link_to("confirm" if state.workspace().project.locked else "report")
         if desk.unread is not None:
             _show_unread(desk, desk.unread)
         _way_back(desk)
@@ -210,14 +207,8 @@ def _reading_options(owner: Draft | Unread, reading: Reading, store: Callable[..
         place.selectbox(
             label, options, None, words.__getitem__, placeholder="Automatic", **option(name)
         )
-    places[4].number_input(
-        "Row with the column names",
-        1,
-        10_000,
-        None,
-        placeholder="Automatic",
-        **option("header_row"),
-    )
+    label = "Row with the column names"
+    places[4].number_input(label, 1, 10_000, None, placeholder="Automatic", **option("header_row"))
 
 
 def _first_rows(table: Table) -> pd.DataFrame:
@@ -225,13 +216,9 @@ def _first_rows(table: Table) -> pd.DataFrame:
 
     def words(cells: Cells) -> list[str]:
         if cells.written is not None:
-            return [
-                "" if word is None else str(word)
-                for word in cells.written[:PREVIEW_ROWS].to_pylist()
-            ]
-        return [
-            "" if np.isnan(value) else cells.show(value) for value in cells.values[:PREVIEW_ROWS]
-        ]
+            written = cells.written[:PREVIEW_ROWS].to_pylist()
+            return ["" if word is None else str(word) for word in written]
+        return ["" if np.isnan(one) else cells.show(one) for one in cells.values[:PREVIEW_ROWS]]
 
     shown = {name: words(cells) for name, cells in table.columns.items() if not cells.fault}
     return pd.DataFrame(shown, index=table.rows[:PREVIEW_ROWS])

@@ -15,9 +15,8 @@ HELD, MIXED, FAILED, UNCHECKED = "held up", "mixed", "did not hold up", "not che
 RULE = (
     "A finding holds in a repeat if its interval lies on the same side of zero. It passes seeds, "
     f"folds, and τ and λ if it holds in at least {OFTEN:.0%} of repeats; it passes the sets, "
-    "single "
-    "participants and one at a time if it holds in all. It passes the placebo if more seeds select "
-    "it than select the luckiest term in nine of ten placebo trials."
+    "single participants and one at a time if it holds in all. It passes the placebo if more seeds "
+    "select it than select the luckiest term in nine of ten placebo trials."
 )
 
 

@@ -43,9 +43,7 @@ EXAMPLES = {
         "Synthetic, shaped like the VALENTINE trial: 62 participants, with log steps as outcome.",
     ),
     "reminders": Example(
-        "reminders",
-        "Reminders to take a dose",
-        "Synthetic: 80 participants, and a yes/no outcome.",
+        "reminders", "Reminders to take a dose", "Synthetic: 80 participants, and a yes/no outcome."
     ),
     "prompts": Example(
         "prompts",

@@ -33,8 +33,8 @@ def draw_by_draw(space: Workspace, result: Analysis, words: Words) -> None:
     name = st.selectbox("Moderator", names, format_func=words.label, width=420)
     say(
         "Each upright line is one draw's interval, coloured where it excludes the level line of no "
-        "change. Draws that select "
-        "other terms estimate slightly different things, so the intervals are never pooled.",
+        "change. Draws that select other terms estimate slightly different things, so the "
+        "intervals are never pooled.",
         "quiet",
     )
     rows = pd.concat([one.rows[one.rows["term"] == name] for one in series]).dropna(subset="lower")

@@ -78,8 +78,7 @@ def _expired() -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             say(
                 f"Your data have expired: they are kept for {tab.kept_for()} after the last sign "
-                "of "
-                "this tab, and never past a restart. Anything below is the demo. To go on, load "
+                "of this tab, and never past a restart. Anything below is the demo. To go on, load "
                 "your data and your project file on the Data page.",
                 "caution",
             )

@@ -76,10 +76,10 @@ class Visits:
         size = (more if isinstance(more, int) else 0) + _EMPTY_VISIT * len(visits)
         if size + sum(map(_size, _parts([more, *visits]))) > self.most_bytes:
             raise InputError(
-                f"There is no room for this: all visitors together may hold "
+                "There is no room for this: all visitors together may hold "
                 f"{self.most_bytes / 1e6:,.0f} MB here. Nothing of yours was lost. Save your "
-                "project "
-                "and press Forget my data to free yours, or start the server with more --memory."
+                "project and press Forget my data to free yours, or start the server with more "
+                "--memory."
             )
 
     def forget(self, kept: Any) -> None:

@@ -176,15 +176,14 @@ def alone_sentences(singly: OneAtATime, result: Analysis, words: Words) -> list[
     if lost := [name for name in findings if name not in clear]:
         lines.append(
             f"Clear after the pick, and not here: {listing(map(words.label, lost), 8)}. These "
-            "intervals are "
-            "wider, since they hold all at once, and they do not hold other terms fixed."
+            "intervals are wider, since they hold all at once, and they do not hold other terms "
+            "fixed."
         )
     if gained := [name for name in clear if name not in findings]:
         lines.append(
             f"Clear here, and not after the pick: {listing(map(words.label, gained), 8)}. By "
-            "itself a "
-            "term takes the credit for any moderator that it goes with, and pays nothing for a "
-            "pick."
+            "itself a term takes the credit for any moderator that it goes with, and pays nothing "
+            "for a pick."
         )
     return lines
 

@@ -149,11 +149,9 @@ def _estimation(result: Analysis | Planned, words: Words, estimator: str) -> str
     kept = f" Rows were kept where {listing(preparation.filters, 30)}." * bool(preparation.filters)
     return (
         f"We estimated the causal excursion effect of {words.treatment}, against "
-        f"{words.comparator}, "
-        f"on {words.outcome}, by {estimator}, using {result.n_rows:,} available decision points "
-        "with "
-        f"complete data from {result.n_participants:,} participants.{kept} {chance} "
-        f"{words.design}"
+        f"{words.comparator}, on {words.outcome}, by {estimator}, using {result.n_rows:,} "
+        f"available decision points with complete data from {result.n_participants:,} "
+        f"participants.{kept} {chance} {words.design}"
     ).rstrip()
 
 

@@ -122,14 +122,12 @@ def reconciled(planned: Planned, searched: Analysis, words: Words) -> list[str]:
     if differing:
         lines.append(
             f"The direction of {listing(differing)} is clear in one of the two analyses and "
-            "unclear "
-            f"in the other. The planned one differs in that {listing(reasons)}; it is the one to "
-            "report."
+            f"unclear in the other. The planned one differs in that {listing(reasons)}; it is the "
+            "one to report."
         )
     if absent:
         lines.append(
             f"The planned analysis found {listing(map(words.label, absent))}, which was not "
-            "selected "
-            "here, where a term must stand out among all the candidates."
+            "selected here, where a term must stand out among all the candidates."
         )
     return lines

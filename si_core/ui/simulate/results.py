@@ -45,9 +45,7 @@ def show_result(result: Simulation) -> None:
     with st.expander("Download, or run it again"):
         with st.container(horizontal=True):
             download(
-                "Summary (CSV)",
-                f"{ran.study}.csv",
-                lambda: table_csv(beside_published(result)),
+                "Summary (CSV)", f"{ran.study}.csv", lambda: table_csv(beside_published(result))
             )
             download(
                 "Every interval (CSV)",

@@ -217,11 +217,9 @@ def lock_with(trial: Trial, settings: AnalysisSettings, progress: Progress | Non
 
 def locked_trial(saved: LockFile, data: Any, people: Any = None) -> Trial:
     """A trial, or anything that `read_trial` reads, if it is the one that was locked."""
-    trial = (
-        data
-        if isinstance(data, Trial)
-        else read_trial(data, settings=saved.settings, people=people)
-    )
+    trial = data
+    if not isinstance(data, Trial):
+        trial = read_trial(data, settings=saved.settings, people=people)
     if trial.data_hash != saved.data_hash:
         raise InputError(
             f"This lock was made for other data (hash {saved.data_hash[:12]}, where these have "

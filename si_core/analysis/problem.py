@@ -104,14 +104,16 @@ class Problem:
     def of(cls, rows: Regression, key: Hashable = None, people_differ: bool = False) -> "Problem":
         loss, candidates = rows.loss, Candidates.of(rows)
         objective = loss.objective(rows.matrix)
-        design = None
+        design, main = None, objective.moments
+        if not rows.preset.main_effect:
+            main = loss.moments(TermMatrix.raw(loss.sample, [], centred=True))
         if not rows.preset.shrunk_coupling:
             design = np.vstack([rows.matrix.dense() * loss.scale, loss.response])
         return cls(
             candidates=candidates,
             preset=rows.preset,
             objective=objective,
-            main=objective.moments if rows.preset.main_effect else main_moments(loss),
+            main=main,
             controls=tuple(columns_of(rows.layout.controls)),
             ids=loss.sample.ids,
             sizes=np.bincount(loss.sample.participant),
@@ -151,7 +153,8 @@ class Problem:
 
     @cached_property
     def overall(self) -> Fit:
-        return overall_fit(self.main, self.preset)
+        """With the main effect alone. Read off a selected model, it would under-cover."""
+        return refit(self.main, np.array([0]), self.preset.small_sample)
 
     @cached_property
     def free(self) -> Flags:
@@ -213,15 +216,6 @@ class Problem:
     def among(self, members: Ints) -> "Problem":
         """The problem for some participants. The working model and `sigma` stay as they are."""
         return replace(self, objective=self.objective.among(members), key=None)
-
-
-def main_moments(loss: Loss) -> Moments:
-    return loss.moments(TermMatrix.raw(loss.sample, [], centred=True))
-
-
-def overall_fit(main: Moments, preset: Preset) -> Fit:
-    """The model with the main effect alone. Read off a selected model, it would under-cover."""
-    return refit(main, np.array([0]), preset.small_sample)
 
 
 def rows_for(

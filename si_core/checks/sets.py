@@ -18,6 +18,9 @@ from si_core.trial.model import Trial
 class Sets(Repeats):
     terms: Mapping[str, tuple[Term, ...]]  # each set's candidates
 
+    def holding(self, name: str) -> int:
+        return sum(name in {term.name for term in own} for own in self.terms.values())
+
 
 def compare_sets(trial: Trial, progress: Progress | None = None, **settings: Any) -> Sets:
     chosen, results = AnalysisSettings(**settings), {}

@@ -94,9 +94,8 @@ def stability(
     while (done := len(parts)) < draws:
         if vary == "seed":  # in batches, whose pivots are inverted together
             end = min(done + (50 if problem.loss.least_squares else 2), draws)
-            parts += intervals_by_seed(
-                problem, chosen, range(chosen.seed + done, chosen.seed + end)
-            )
+            seeds = range(chosen.seed + done, chosen.seed + end)
+            parts += intervals_by_seed(problem, chosen, seeds)
         else:
             refolded = replace(chosen, fold_seed=chosen.fold_seed + done)
             parts += intervals_by_seed(build_problem(trial, refolded) if done else problem, chosen)
@@ -105,9 +104,8 @@ def stability(
     table = tabulate(parts, problem.loss.ratio, draw=range(draws))
     notes = [*trial.notes, *problem.notes]
     if failed := table.loc[table["status"] == NOT_CONVERGED, "draw"].nunique():
-        notes.append(
-            Caution(f"In {failed} of {draws} draws a fit did not converge: it counts as no pick.")
-        )
+        words = f"In {failed} of {draws} draws a fit did not converge: it counts as no pick."
+        notes.append(Caution(words))
     terms = dict.fromkeys([*problem.candidates.named, *table["term"]])
     return Stability(
         table, chosen, tuple(notes), list(terms), draws, vary, problem.candidates.fixed

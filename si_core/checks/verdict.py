@@ -44,10 +44,7 @@ _REPEATS: dict[str, tuple[Callable[[Any, str], int], float]] = {
     "seeds": (lambda runs, _: runs.draws, OFTEN),
     "folds": (lambda runs, _: runs.draws, OFTEN),
     "sweep": (lambda grid, _: len(grid.tau) * len(grid.lam), OFTEN),
-    "sets": (
-        lambda sets, name: sum(name in {t.name for t in own} for own in sets.terms.values()),
-        1,
-    ),
+    "sets": (lambda sets, name: sets.holding(name), 1),
     "influence": (lambda left_out, _: len(left_out.ids), 1),
     "one_at_a_time": (lambda *_: 1, 1),
 }

@@ -37,9 +37,7 @@ def truncated_limits(low: Floats, high: Floats, quantile: Floats) -> Floats:
     target = np.outer([0, 1, -1], quantile)
     # Near an edge the law is exponential, with a rate that is the mean's distance from it.
     tail = -log_ndtr(-np.abs(target))
-    edge = 1 / np.maximum(high, _NEAREST) * (target <= 0) + 1 / np.minimum(low, -_NEAREST) * (
-        target >= 0
-    )
+    edge = (target <= 0) / np.maximum(high, _NEAREST) + (target >= 0) / np.minimum(low, -_NEAREST)
     return solve_falling(evaluate, target, tail * edge - target)[0]
 
 
@@ -56,10 +54,8 @@ def truncated_probit(low: Floats, high: Floats, mean: Floats) -> Floats:
 def _log_ratio(left: Floats, right: Floats, mean: Floats) -> Floats:
     """`log Phi(left - mean) - log Phi(right - mean)`, without subtracting two huge numbers."""
     near = log_ndtr(left - mean) - log_ndtr(right - mean)
-    scaled = erfcx(np.maximum(mean - left, 0) / 2**0.5) / erfcx(
-        np.maximum(mean - right, 0) / 2**0.5
-    )
-    far = (left - right) * (mean - (left + right) / 2) + np.log(scaled)
+    outer, inner = (erfcx(np.maximum(mean - end, 0) / 2**0.5) for end in (left, right))
+    far = (left - right) * (mean - (left + right) / 2) + np.log(outer / inner)
     short = (left - right) * (2 / np.pi) ** 0.5 / erfcx((mean - (left + right) / 2) / 2**0.5)
     ratio = np.where(right - left < 1e-4, short, np.where(mean > right, far, near))
     return np.minimum(ratio, -1e-300)

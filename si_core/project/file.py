@@ -11,6 +11,7 @@ from pydantic import AwareDatetime, BaseModel, Field, JsonValue, ValidationError
 from si_core.analysis.answers.model import Question
 from si_core.analysis.lock import Locked, resume
 from si_core.analysis.options import check_names
+from si_core.analysis.result import Analysis
 from si_core.checks import CHECKS
 from si_core.design.terms import parse_terms
 from si_core.errors import InputError
@@ -127,17 +128,14 @@ def project_json(trial: Trial, analysis: AnalysisSettings, history: History, **n
         data_hash=trial.data_hash,
         settings=Settings(trial.settings, analysis).to_dict(),
         log=[_logged(entry, history) for entry in list(history.entries)],
-        locks=[
-            _Lock(
-                file=json.loads(locked.to_json()),
-                why_exploratory=locked.why_exploratory,
-                dropped=locked in history.dropped,
-            )
-            for locked in history.locks
-        ],
+        locks=[_lock(one.to_json(), one, one in history.dropped) for one in history.locks],
         **names,
     )
     return content.model_dump_json(indent=1) + "\n"
+
+
+def _lock(text: str, of: Locked | Analysis, dropped: bool = False) -> _Lock:
+    return _Lock(file=json.loads(text), why_exploratory=of.why_exploratory, dropped=dropped)
 
 
 def _logged(entry: Entry, history: History) -> _Entry:
@@ -148,9 +146,7 @@ def _logged(entry: Entry, history: History) -> _Entry:
         when=entry.when,
         settings=Settings(entry.trial.settings, analysis).to_dict(),
         planned=_plain(planned),
-        confirmed=None
-        if result is None
-        else _Lock(file=json.loads(result.lock_file or ""), why_exploratory=result.why_exploratory),
+        confirmed=_lock(result.lock_file or "", result) if result else None,
         terms=entry.terms,
         findings={term.name: "+" if rising else "-" for term, rising in entry.findings},
         primary=history.chosen.get(entry.planned) == entry.number,

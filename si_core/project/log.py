@@ -39,9 +39,8 @@ class Entry:
 
     @cached_property
     def identity(self) -> Hashable:
-        return _identity(
-            self.trial, self.settings, self.terms, self.confirmed and self.confirmed.confirmed
-        )
+        confirmed = self.confirmed and self.confirmed.confirmed
+        return _identity(self.trial, self.settings, self.terms, confirmed)
 
     def result(self) -> Any:
         if isinstance(self.settings, PlannedSettings):
@@ -113,9 +112,8 @@ class History:
 
 def identity(result: Result) -> Hashable:
     """What two results share when they differ at most in the interval methods shown."""
-    return _identity(
-        result.trial, result.settings, result.terms, getattr(result, "confirmed", None)
-    )
+    confirmed = getattr(result, "confirmed", None)
+    return _identity(result.trial, result.settings, result.terms, confirmed)
 
 
 def _identity(

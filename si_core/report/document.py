@@ -45,9 +45,8 @@ def _template() -> Any:
     import jinja2
 
     loader = jinja2.PackageLoader("si_core.report", ".")
-    return jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True).get_template(
-        "report.html"
-    )
+    environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True)
+    return environment.get_template("report.html")
 
 
 def as_word(dossier: Dossier) -> bytes:

@@ -19,9 +19,8 @@ class PlannedSettings(Keywords):
     def __post_init__(self) -> None:
         tidy = vars(self)
         if not (isinstance(self.moderators, str) and self.moderators in SETS):
-            tidy["moderators"] = as_names(
-                "moderators", () if self.moderators is None else self.moderators
-            )
+            given = () if self.moderators is None else self.moderators
+            tidy["moderators"] = as_names("moderators", given)
         tidy["controls"] = as_names("controls", () if self.controls is None else self.controls)
         tidy["level"] = as_number("level", self.level, *RANGES["level"])
         one_of("scale", self.scale, SCALES)

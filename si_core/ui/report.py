@@ -69,11 +69,8 @@ def contents(project: Project, results: list[Any]) -> None:
         say("It has no planned analysis. Run one on Planned to lead with it.", "quiet")
 
 
-def project_download(space: Workspace, primary: bool = False) -> None:
-    def content() -> str:
-        return space.project.to_json(settings=space.analysis)
-
-    download("Project file", "project.json", content, primary)
+def project_download(space: Workspace) -> None:
+    download("Project file", "project.json", lambda: space.project.to_json(settings=space.analysis))
 
 
 def downloads(space: Workspace, results: list[Any]) -> None:

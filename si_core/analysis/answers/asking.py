@@ -146,10 +146,8 @@ class Answering:
     def _cuts(self, columns: Mapping[str, Column], cuts: Cuts) -> tuple[tuple[str, Any], ...]:
         given: dict[str, Any] = {}
         if isinstance(cuts, Mapping):
-            given = {
-                one_of("variable in by", variable(self.trial, n).name, columns): cuts[n]
-                for n in cuts
-            }
+            named = {variable(self.trial, name).name: own for name, own in cuts.items()}
+            given = {one_of("variable in by", name, columns): own for name, own in named.items()}
         elif cuts is not None:
             fitting = [n for n, c in columns.items() if c.levels is None and not _is_flag(c)]
             if len(columns) > 1 and len(fitting) != 1:
@@ -165,13 +163,10 @@ class Answering:
     ) -> tuple[tuple[Effect, ...], tuple[Note, ...]]:
         """The effects, with every doubt about their variables in the status and the notes."""
         trial, names = self.trial, list(names)
+        odd = [n for n in names if any(isinstance(s, Caution) for s in trial.when_used.get(n, ()))]
         doubts = {
             intervals.MAYBE_LATE: [name for name in names if name in trial.suspect],
-            intervals.MAYBE_WRONG: [
-                name
-                for name in names
-                if any(isinstance(note, Caution) for note in trial.when_used.get(name, ()))
-            ],
+            intervals.MAYBE_WRONG: odd,
             intervals.EXPLORATORY: (names or ["The effect"]) * self.model.exploratory(names),
         }
         notes = [SYNTHETIC] * trial.settings.synthetic

@@ -46,10 +46,8 @@ def group(model: Model, codes: Ints, cells: Sequence[tuple[Cell, ...]]) -> Group
         regression = model.regress(Indicators(codes, kept)) if len(kept) else None
     except ConvergenceError:
         regression, statuses = None, [status or NOT_CONVERGED for status in statuses]
-    shape = len(sample.ids), count
-    sizes = np.bincount(sample.participant * count + codes, minlength=shape[0] * count).reshape(
-        shape
-    )
+    cell = sample.participant * count + codes
+    sizes = np.bincount(cell, minlength=len(sample.ids) * count).reshape(-1, count)
     facts = sizes.sum(0).tolist(), (sizes > 0).sum(0).tolist()
     means = map(tuple, sample.arm_means(weights, codes, count).tolist())
     groups = tuple(map(Subgroup, cells, *facts, means))

@@ -12,7 +12,7 @@ from si_core.analysis.answers.after_pick import AfterPick
 from si_core.analysis.answers.cells import Cell
 from si_core.analysis.answers.grouping import group, intervals_of
 from si_core.analysis.answers.model import Subgroup, Subgroups
-from si_core.analysis.effect import ADVICE, LOG_RATIO_OF_RATIOS, Effect, effects_of
+from si_core.analysis.effect import LOG_RATIO_OF_RATIOS, Effect, effects_of, status_notes
 from si_core.arrays import Floats
 from si_core.design.terms import Factor, Term
 from si_core.errors import InputError
@@ -86,9 +86,8 @@ class Rule:
             (term.name, weight, " * ".join(map(formula, term.factors)))
             for term, weight in self.weights.items()
         ]
-        table = pd.DataFrame(
-            [("(intercept)", self.intercept, "1"), *rows], columns=["term", "weight", "formula"]
-        )
+        rows.insert(0, ("(intercept)", self.intercept, "1"))
+        table = pd.DataFrame(rows, columns=["term", "weight", "formula"])
         return table.assign(scale=self.sides.effects[0].scale)
 
     def apply(self, frame: pd.DataFrame) -> pd.Series:
@@ -187,22 +186,14 @@ def rule_for(model: AfterPick, overall: Effect, threshold: float, aim: str) -> R
         effects = [overall]
 
     def marked(effect: Effect) -> Effect:
-        return (
-            replace(effect, status=EXPLORATORY) if model.spoiled and effect.status == OK else effect
-        )
+        spoiled = model.spoiled and effect.status == OK
+        return replace(effect, status=EXPLORATORY) if spoiled else effect
 
     effects = list(map(marked, effects))
-    notes = [
-        *[SYNTHETIC] * model.trial.settings.synthetic,
-        *(note for note in model.problem.notes if isinstance(note, Caution)),
-        *(
-            Caution(f"Where {side.label}: {ADVICE[effect.status]}.")
-            for side, effect in zip(sides, effects, strict=True)
-            if effect.status != OK
-        ),
-        *[NOISED] * bool(len(matrix.terms)),
-        IMMEDIATE,
-    ]
+    statuses = ((f"Where {s.label}", own.status) for s, own in zip(sides, effects, strict=True))
+    notes = [SYNTHETIC] * model.trial.settings.synthetic
+    notes += [note for note in model.problem.notes if isinstance(note, Caution)]
+    notes += [*status_notes(statuses), *[NOISED] * bool(len(matrix.terms)), IMMEDIATE]
     weights, columns = noised / matrix.scale, model.trial.columns
     return Rule(
         threshold=threshold,

@@ -13,11 +13,8 @@ POLYHEDRAL = Method(
     unbounded=True,
     run=partial(unrandomized, polyhedral_intervals),
     refuses=lambda settings: (
-        (not penalty_of(settings).straight)
-        * (
-            f"The polyhedral interval is defined for the lasso only, not {settings.penalty}: "
-            "leave that method out, or choose the lasso."
-        )
+        f"The polyhedral interval is defined for the lasso only, not {settings.penalty}: leave "
+        "that method out, or choose the lasso." * (not penalty_of(settings).straight)
     ),
     subject="Polyhedral intervals",
     adjustment="allow for the fact that these terms were picked from the same data",

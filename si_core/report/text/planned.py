@@ -34,7 +34,8 @@ def trial_sentence(trial: Trial) -> str:
         )
     sent = int(trial.treatment.sum())
     if trial.treated:
-        left = " Rows in other arms are not counted." * _has_other_arms(trial)
+        others = trial.panel is not None and bool(np.isnan(trial.panel.pair.treatment).any())
+        left = " Rows in other arms are not counted." * others
         return (
             f"{text}. Of the usable ones, {sent:,} ({sent / trial.n_rows:.1%}) had "
             f"{quoted(trial.treated)} and the rest {quoted(trial.comparator)}.{left}"
@@ -42,10 +43,6 @@ def trial_sentence(trial: Trial) -> str:
     return (
         f"{text}. Treatment was given at {sent:,} of the usable ones ({sent / trial.n_rows:.1%})."
     )
-
-
-def _has_other_arms(trial: Trial) -> bool:
-    return bool(trial.panel and np.isnan(trial.panel.pair.treatment).any())
 
 
 def p_words(value: float) -> str:

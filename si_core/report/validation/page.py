@@ -92,11 +92,8 @@ beyond Monte Carlo error at every value."""
 def validation_files(found: Validation, stem: str) -> tuple[str, dict[str, str]]:
     """The page, and by name the files that go beside it."""
     figure, tables = f"{stem}-figure.svg", f"{stem}-tables.csv"
-    page = _page(
-        found,
-        [f"![The same coverages, with a mark for each row]({quote(figure)})"],
-        f"[The full tables]({quote(tables)}) have",
-    )
+    image = f"![The same coverages, with a mark for each row]({quote(figure)})"
+    page = _page(found, [image], f"[The full tables]({quote(tables)}) have")
     return page, {figure: coverage_figure(verdicts(found)), tables: validation_csv(found)}
 
 
@@ -158,31 +155,22 @@ def _exceptions(judged: Sequence[Verdict]) -> list[str]:
     return [f"**{scope} these rows are short or high:**", "\n".join(lines)]
 
 
+def _crossed(rows: pd.DataFrame, down: str, across: str, marks: Iterable[str]) -> pd.DataFrame:
+    """Each coverage with its mark, in the rows' own order."""
+    cells = rows.assign(cell=rows["coverage"].map("{:.3f}".format) + list(marks))
+    grid = cells.dropna(subset="coverage").pivot(index=down, columns=across, values="cell")
+    return grid.reindex(index=rows[down].unique(), columns=rows[across].unique()).fillna("–")
+
+
 def _answers(rows: pd.DataFrame) -> str:
-    cells = {
-        (row.target, row.case): f"{row.coverage:.3f}"
-        + f" ({row.ordinary:.2f})" * bool(pd.notna(row.ordinary))
-        for row in rows.dropna(subset="coverage").itertuples()
-    }
-    cases = rows["case"].unique()
-    lines = [
-        [f"`{target}`", *(cells.get((target, case), "–") for case in cases)]
-        for target in rows["target"].unique()
-    ]
-    return _table(["Target", *cases], lines)
+    marks = (f" ({share:.2f})" if pd.notna(share) else "" for share in rows["ordinary"])
+    grid = _crossed(rows, "target", "case", marks).rename("`{}`".format)
+    return _table(["Target", *grid], grid.itertuples())
 
 
 def _thin(rows: pd.DataFrame) -> str:
-    cells = {
-        (row.case, row.target): f"{row.coverage:.3f}" + "†" * bool(row.warned > 0.5)
-        for row in rows.dropna(subset="coverage").itertuples()
-    }
-    targets = rows["target"].unique()
-    lines = [
-        [case, *(cells.get((case, target), "–") for target in targets)]
-        for case in rows["case"].unique()
-    ]
-    return _table(["Design", *map(str.capitalize, targets)], lines)
+    grid = _crossed(rows, "case", "target", ("†" * (share > 0.5) for share in rows["warned"]))
+    return _table(["Design", *map(str.capitalize, grid)], grid.itertuples())
 
 
 def _designs(rows: pd.DataFrame) -> list[str]:

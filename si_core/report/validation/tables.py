@@ -40,11 +40,8 @@ def validation_csv(found: Validation) -> str:
     }
     whole = pd.concat(table.assign(table=name) for name, table in tables.items())
     whole = whole[_LEADING + [name for name in whole if name not in _LEADING]]
-    return str(
-        whole.astype(dict.fromkeys(_COUNTS, "Int64")).to_csv(
-            index=False, float_format="%.4f", lineterminator="\n"
-        )
-    )
+    whole = whole.astype(dict.fromkeys(_COUNTS, "Int64"))
+    return str(whole.to_csv(index=False, float_format="%.4f", lineterminator="\n"))
 
 
 def _named(result: Simulation, table: pd.DataFrame) -> pd.DataFrame:
@@ -61,11 +58,9 @@ def _terms(found: Validation) -> Iterator[pd.DataFrame]:
             continue
         for (value, method), terms in result.terms.groupby(["value", "method"], sort=False):
             real = terms[terms["real"]].rename(columns={"term": "target"})
+            shares = map(pooled_coverage, (terms[~terms["real"]], terms))
             pooled = pd.DataFrame(
-                {
-                    "target": ["no effect, pooled", "all, pooled"],
-                    "coverage": map(pooled_coverage, (terms[~terms["real"]], terms)),
-                }
+                {"target": ["no effect, pooled", "all, pooled"], "coverage": shares}
             )
             rows = pd.concat([real[[*pooled, "coverage_lower", "coverage_upper"]], pooled])
             yield _named(result, rows.assign(value=value, method=method))

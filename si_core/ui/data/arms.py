@@ -89,12 +89,8 @@ def probabilities(draft: Draft) -> None:
 
 def _other_columns(draft: Draft) -> None:
     roles = draft.settings.roles
-    flags = [
-        name
-        for name, cells in draft.table.columns.items()
-        if name not in (roles.treatment, roles.outcome, roles.availability)
-        and _excludes(draft, name)
-    ]
+    taken = (roles.treatment, roles.outcome, roles.availability)
+    flags = [name for name in draft.table.columns if name not in taken and _excludes(draft, name)]
 
     def store(new: list[str]) -> None:
         draft.change("roles", **forgotten(draft) | {"other_arms": new})

@@ -127,9 +127,7 @@ def _missing(draft: Draft, trial: Trial | None) -> None:
 def _categories(draft: Draft, trial: Trial | None) -> None:
     preparation = draft.settings.preparation
     orders = {name: c.display_order for name, c in trial.columns.items()} if trial else {}
-    levels = {
-        name: found for name, found in orders.items() if found and name in draft.table.columns
-    }
+    levels = {name: own for name, own in orders.items() if own and name in draft.table.columns}
 
     numbers = _candidates(draft, "number")
     numbers += [name for name in _candidates(draft, "text") if draft.table.columns[name].strays]
@@ -160,9 +158,8 @@ def _categories(draft: Draft, trial: Trial | None) -> None:
 
 def _filters(draft: Draft, trial: Trial | None) -> None:
     filters, key = draft.settings.preparation.filters, f"data-filter-{draft.serial}"
-    names = with_current(
-        draft.table.columns, ["time_in_study"] * draft.settings.preparation.time_in_study
-    )
+    derived = ["time_in_study"] * draft.settings.preparation.time_in_study
+    names = with_current(draft.table.columns, derived)
     first, second, third, last = st.columns([3, 1, 3, 2], vertical_alignment="bottom")
     name = first.selectbox("Keep rows where", names, None, key=f"{key}-column")
     relation = second.selectbox("is", RELATIONS, key=f"{key}-relation")
@@ -190,6 +187,10 @@ def _filters(draft: Draft, trial: Trial | None) -> None:
     )
 
 
+def _count(draft: Draft, step: str, label: str, least: int = 0, **options: Any) -> None:
+    st.number_input(label, least, 10**6, **options, **setting(draft, _PART, step))
+
+
 def _history(draft: Draft, trial: Trial | None) -> None:
     say(
         "Each adds a variable from the participant's own earlier rows, and needs a time column.",
@@ -201,13 +202,8 @@ def _history(draft: Draft, trial: Trial | None) -> None:
         ("previous_outcome", "Outcome at the previous decision point"),
     ):
         st.checkbox(label, **setting(draft, _PART, step))
-    st.number_input(
-        "Count treatments over this many earlier decision points (0 for none)",
-        0,
-        10**6,
-        width=480,
-        **setting(draft, _PART, "recent_treatments"),
-    )
+    label = "Count treatments over this many earlier decision points (0 for none)"
+    _count(draft, "recent_treatments", label, width=480)
 
 
 def _later(draft: Draft, trial: Trial | None) -> None:
@@ -217,19 +213,15 @@ def _later(draft: Draft, trial: Trial | None) -> None:
         "quiet",
     )
     first, second = st.columns(2)
-    first.number_input(
-        "Use the outcome this many decision points later (0 for its own)",
-        0,
-        10**6,
-        **setting(draft, _PART, "outcome_lag"),
-    )
-    second.number_input(
-        "Add up this many outcomes, from that one on",
-        1,
-        10**6,
-        help="For a yes/no outcome: whether it was yes at any of them.",
-        **setting(draft, _PART, "outcome_window"),
-    )
+    with first:
+        _count(
+            draft, "outcome_lag", "Use the outcome this many decision points later (0 for its own)"
+        )
+    with second:
+        meaning = "For a yes/no outcome: whether it was yes at any of them."
+        _count(
+            draft, "outcome_window", "Add up this many outcomes, from that one on", 1, help=meaning
+        )
     if trial:
         say(f"The outcome is {trial.outcome_name}.")
 

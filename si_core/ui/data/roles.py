@@ -1,5 +1,8 @@
 """Step 2: which column plays which part."""
 
+from functools import partial
+from typing import Any
+
 import streamlit as st
 
 from si_core.notes import listing
@@ -54,13 +57,13 @@ def show(draft: Draft) -> None:
     if absent := draft.absent_roles():
         say(f"Still needed: the {listing(absent)}.", "note")
     if not draft.roles_confirmed:
-        st.button(
-            "These roles are right",
-            type="primary",
-            disabled=bool(absent),
-            on_click=setattr,
-            args=(draft, "roles_confirmed", True),
-        )
+        confirm = partial(setattr, draft, "roles_confirmed", True)
+        st.button("These roles are right", type="primary", disabled=bool(absent), on_click=confirm)
+
+
+def _column_box(draft: Draft, label: str, binding: dict[str, Any], **options: Any) -> None:
+    blank = "None" if "optional" in label else "Choose a column"
+    st.selectbox(label, list(draft.table.columns), None, placeholder=blank, **binding, **options)
 
 
 def _column(draft: Draft, role: str) -> None:
@@ -77,14 +80,7 @@ def _column(draft: Draft, role: str) -> None:
 
     label, meaning = _ROLES[role]
     current = getattr(draft.settings.roles, role) or None
-    st.selectbox(
-        label,
-        list(draft.table.columns),
-        None,
-        help=meaning,
-        placeholder="None" if "optional" in label else "Choose a column",
-        **bound(draft, role, current, store),
-    )
+    _column_box(draft, label, bound(draft, role, current, store), help=meaning)
 
 
 def _time(draft: Draft) -> None:
@@ -94,14 +90,9 @@ def _time(draft: Draft) -> None:
         draft.change("roles", time=[name for name in names if name] if names[0] else None)
         draft.release(set(names) - {day, clock}, _NOT_FOR_ROLES)
 
-    st.selectbox(
-        "Time (optional)",
-        list(draft.table.columns),
-        None,
-        help="A number or a timestamp that orders a participant's rows.",
-        placeholder="None",
-        **bound(draft, "time", day, lambda new: store(new, clock if _is_day(draft, new) else None)),
-    )
+    own = bound(draft, "time", day, lambda new: store(new, clock if _is_day(draft, new) else None))
+    meaning = "A number or a timestamp that orders a participant's rows."
+    _column_box(draft, "Time (optional)", own, help=meaning)
     if clock or _is_day(draft, day):
         st.selectbox(
             "Time of day (optional)",
@@ -176,19 +167,11 @@ def _probability(draft: Draft) -> None:
             **bound(draft, "probability-number", value, store),
         )
     elif kind == _COLUMN:
-        st.selectbox(
-            "The column of probabilities",
-            list(draft.table.columns),
-            None,
-            placeholder="Choose a column",
-            label_visibility="collapsed",
-            **bound(draft, "probability-column", value, store),
-        )
+        own = bound(draft, "probability-column", value, store)
+        _column_box(draft, "The column of probabilities", own, label_visibility="collapsed")
         if draft.settings.preparation.arm_received:
-            st.checkbox(
-                "It is the chance of the arm received",
-                **setting(draft, "preparation", "arm_received"),
-            )
+            label = "It is the chance of the arm received"
+            st.checkbox(label, **setting(draft, "preparation", "arm_received"))
 
 
 def _set_probability(draft: Draft, value: object, arm_received: bool = False) -> None:

@@ -5,7 +5,8 @@ import pytest
 import si_core as si
 from data import make_examples
 from si_core.analysis import cache
-from si_core.analysis.truth import true_values
+from si_core.analysis.truth import TrueAnswers, true_values
+from si_core.design.truth import planted_effect
 from si_core.trial.examples import EXAMPLES
 from si_core.ui.controls import SLIDERS
 from tests.support import ALL_METHODS
@@ -83,3 +84,22 @@ def test_the_yes_no_example_recovers_its_ratios():
     table = result.table.set_index(["method", "term"]).loc["selective"]
     for term, truth in example.truth()["moderators"].items():
         assert table.loc[term, "refit"] == pytest.approx(truth, abs=3 * table.loc[term, "se"])
+
+
+def test_the_truth_shown_beside_an_answer_is_the_planted_effect_on_those_rows():
+    trial = si.demo_trial()
+    result = si.analyze(trial, "phase")
+    truth = TrueAnswers(trial=trial, result=result, truth=TRUTH)
+    frame = pd.DataFrame({name: column.values for name, column in trial.columns.items()})
+    frame["Phases"] = np.array(trial.columns["Phases"].levels)[frame["Phases"].astype(int)]
+    effect = pd.Series(TRUTH["overall"] + planted_effect(trial, TRUTH["moderators"]))
+    assert effect.mean() == pytest.approx(0.15)
+
+    groups = effect.groupby(frame["IsWeekend"]).mean()
+    assert truth.effects("IsWeekend")["estimate"].tolist() == pytest.approx(groups.tolist())
+    line = np.polyfit(frame["TimeEnrolled_days"], effect, 1)
+    curve = truth.curve("TimeEnrolled_days", at=[10, 150])
+    assert curve["estimate"].tolist() == pytest.approx(np.polyval(line, [10, 150]).tolist())
+    sides, rule = effect.groupby(result.rule().apply(frame)).mean(), truth.rule(0.0, "higher")
+    assert [rule.not_sent.estimate, rule.sent.estimate] == pytest.approx(sides.tolist())
+    assert truth.effect_at({}).estimate == pytest.approx(0.15)

@@ -55,9 +55,10 @@ class Loss(ABC):
         """Terms that have no finite estimate under this loss, and why."""
         return {}
 
-    def moments(self, matrix: TermMatrix) -> Moments:
+    def moments(self, matrix: TermMatrix, response: Floats | None = None) -> Moments:
+        response = self.response if response is None else response
         shape, group = (len(self.sample.ids), len(matrix.scale)), self.sample.participant
-        products = cross_products(matrix.blocks(), self.scale, self.response, group, shape)
+        products = cross_products(matrix.blocks(), self.scale, response, group, shape)
         return Moments.of(*products, self.sigma)
 
     def objective(self, matrix: TermMatrix) -> Objective:

@@ -90,8 +90,12 @@ def test_the_truth_shown_beside_an_answer_is_the_planted_effect_on_those_rows():
     trial = si.demo_trial()
     result = si.analyze(trial, "phase")
     truth = TrueAnswers(trial=trial, result=result, truth=TRUTH)
-    frame = pd.DataFrame({name: column.values for name, column in trial.columns.items()})
-    frame["Phases"] = np.array(trial.columns["Phases"].levels)[frame["Phases"].astype(int)]
+    frame = pd.DataFrame(
+        {
+            name: np.array(own.levels)[own.values.astype(int)] if own.levels else own.values
+            for name, own in trial.columns.items()
+        }
+    )
     effect = pd.Series(TRUTH["overall"] + planted_effect(trial, TRUTH["moderators"]))
     assert effect.mean() == pytest.approx(0.15)
 

@@ -140,13 +140,14 @@ def test_every_check_repeats_the_sharpened_analysis(trial, name):
         assert np.isclose(outcome.table["lower"], result.rows[0].lower, rtol=1e-8).any()
 
 
-def test_the_placebo_check_allows_for_people_differing(trial, monkeypatch):
-    seen = []
-    monkeypatch.setattr(
-        "si_core.analysis.problem.inflation", lambda *given: seen.append(1) or inflation(*given)
+def test_the_placebo_check_allows_for_people_differing(trial):
+    plain, allowing = (
+        si.placebo(trial, ["trait"], trials=30, methods=["selective"], people_differ=differ)
+        for differ in (False, True)
     )
-    si.placebo(trial, MODERATORS, trials=3, methods=["selective"], people_differ=True)
-    assert len(seen) == 3
+    # Only where the redrawn treatment makes people seem to differ is the penalty raised.
+    changed = ~np.isclose(plain.top_frequency, allowing.top_frequency)
+    assert 0 < changed.sum() < 30
 
 
 def test_files_and_commands_state_them(trial):

@@ -226,3 +226,25 @@ def test_degrees_of_freedom_do_not_depend_on_how_many_are_taken_at_a_time(people
         for first in range(0, people, step):
             sums.add(own[first : first + step], spread[first : first + step])
         np.testing.assert_allclose(sums.degrees(), (own - squares).sum(0) ** 2 / scatter)
+
+
+def test_history_is_fitted_with_the_losss_own_weights():
+    trial = read(make_frame(varying=True).assign(y=lambda rows: rows["y"] + uneven()["y"]))
+    plain, sharp = (
+        si.analyze(trial, MODERATORS, history=history).problem.fitted.working.means[0]
+        for history in (False, True)
+    )
+    p, q = trial.probability, trial.probability.mean()
+    weights = np.where(trial.treatment == 1, q / p, (1 - q) / (1 - p))
+    past = earlier(trial.outcome - plain, trial.participant)
+    np.testing.assert_allclose(past @ (weights * (trial.outcome - sharp)), 0, atol=1e-7)
+
+
+def test_the_noise_is_inflated_as_the_penalty_is(trial):
+    plain, sharp = (si.analyze(trial, MODERATORS, people_differ=on) for on in (False, True))
+    factors = sharp.problem.inflation
+    assert factors.max() > 1.5
+    np.testing.assert_allclose(sharp.problem.levels, factors * plain.problem.levels)
+    np.testing.assert_allclose(sharp.pick.omega, factors * plain.pick.omega)
+    one, other = (own.pick.whitener @ own.pick.whitener.T for own in (plain, sharp))
+    np.testing.assert_allclose(other * np.outer(factors, factors), one, atol=1e-12)

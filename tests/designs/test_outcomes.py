@@ -9,7 +9,7 @@ import si_core as si
 from si_core.report.text.designs import tipping_finding
 from si_core.report.text.words import Words
 from si_core.trial.later import Series
-from tests.designs.helpers import frame, in_pair, read
+from tests.designs.helpers import CHANCES, frame, in_pair, read
 from tests.trial.helpers import cautions
 
 TABLE = frame(missing=0.05)
@@ -148,3 +148,29 @@ def test_a_tipping_point_that_no_chance_can_reach_is_not_given_as_a_number():
     text = tipping_finding(Words.of(result), result.tipping()).text
     assert "No values" in text
     assert "would reach" not in text
+
+
+def test_the_share_that_is_missing_is_weighted_as_the_estimate_is():
+    table = frame(people=60, times=60)
+    often = table["place"] == "park"
+    table = table.assign(walk=0.2 + 0.25 * often, stand=0.45 - 0.3 * often)
+    table["none"] = 1 - table["walk"] - table["stand"]
+    chances = table[list(CHANCES)].cumsum(axis=1).to_numpy()
+    drawn = (np.random.default_rng(1).random((len(table), 1)) > chances).sum(1)
+    table["arm"] = np.where(table["free"], np.array(list(CHANCES))[drawn], "none")
+    table["y"] = (table["x"] + (table["arm"] == "walk")).mask(often & (table["t"] % 2 == 0))
+    result = si.estimate(read(table, probability={arm: arm for arm in CHANCES}))
+    shares = result.missing_outcomes().set_index("arm")["share"]
+    for side, arm in (("treated", "walk"), ("untreated", "none")):
+        rows = table[in_pair(table) & (table["arm"] == arm)]
+        assert shares[side] == pytest.approx(np.average(rows["y"].isna(), weights=1 / rows[arm]))
+        assert shares[side] == pytest.approx(1 / 6, abs=0.04)  # of all randomized rows
+
+
+def test_a_later_point_that_too_few_reach_has_a_status_and_no_number():
+    table = frame(times=8)
+    table = table[(table["t"] < 4) | (table["id"] < 3)]
+    later = si.estimate(read(table)).later(points=5).set_index("lag")
+    assert later["estimate"].isna().tolist() == [False] * 4 + [True] * 2
+    assert set(later["status"][4:]) == {"no estimate"}
+    assert "4 decision points later: there is no estimate" in " ".join(later.attrs["notes"])

@@ -43,7 +43,9 @@ def install(for_tests: bool) -> None:
     if not usable and not succeeds(sys.executable, "-m", "venv", "--clear", VENV):
         sys.exit("Could not make .venv. On Debian or Ubuntu, install python3-venv first.")
     project = f"{ROOT}[dev]" if for_tests else ROOT
-    if not succeeds(PYTHON, "-m", "pip", "install", "--quiet", "--editable", project):
+    # Python compiles what it imports, which is a small part of what pip would.
+    pip = ["pip", "install", "--quiet", *["--no-compile"] * (not sys.dont_write_bytecode)]
+    if not succeeds(PYTHON, "-m", *pip, "--editable", project):
         sys.exit("The installation failed: see pip's message above, then run this again.")
     stamp.write_text(" ".join(sorted(wanted)))
 

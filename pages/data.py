@@ -4,7 +4,7 @@ import streamlit as st
 
 from si_core.errors import InputError
 from si_core.ui.data import audit, finish, moderators, preparation, roles, source
-from si_core.ui.data.desk import desk
+from si_core.ui.data.uploaded_files import desk
 
 
 def show() -> None:

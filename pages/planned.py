@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from si_core.project.dossier import joint_tests
+from si_core.project.report_numbers import joint_tests
 from si_core.report.tables import planned_table
 from si_core.report.text import effects, sentences
 from si_core.report.text import planned as text

@@ -7,7 +7,7 @@ from functools import cached_property
 import pandas as pd
 
 from si_core.analysis.answers.after_pick import AfterPick
-from si_core.analysis.answers.asking import Answering
+from si_core.analysis.answers.questions import Answering
 from si_core.analysis.answers.rule import AIMS, Rule, rule_for
 from si_core.analysis.cache import seal
 from si_core.analysis.effect import Effect, effects_of, status_notes

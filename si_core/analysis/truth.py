@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from si_core.analysis.answers.after_pick import AfterPick
-from si_core.analysis.answers.asking import Answering
+from si_core.analysis.answers.questions import Answering
 from si_core.analysis.answers.rule import Rule, rule_for
 from si_core.analysis.result import Analysis
 from si_core.arrays import Floats

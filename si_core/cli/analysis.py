@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from si_core.analysis.analyze import run_analysis
-from si_core.analysis.answers.usual import over_time
+from si_core.analysis.answers.default_questions import over_time
 from si_core.analysis.result import Analysis
 from si_core.cli import options
 from si_core.cli.output import comparison, print_notes, print_table, progress_bar, with_warning

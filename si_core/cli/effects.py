@@ -19,7 +19,7 @@ from si_core.cli.reading import trial_flags, trial_from
 from si_core.design.bases import SHAPES
 from si_core.errors import InputError
 from si_core.notes import Caution, listing
-from si_core.project.dossier import joint_tests
+from si_core.project.report_numbers import joint_tests
 from si_core.report.text import designs, effects, planned
 from si_core.report.text.words import Words
 from si_core.settings.planned import SCALES, PlannedSettings

@@ -42,7 +42,7 @@ class Sample:
     probability: Floats | None
     columns: Mapping[str, Floats]
     source: Ints  # each row's position in the trial
-    arm_weight: Floats | None = None
+    row_weight: Floats | None = None
     _variables: dict[str, Variable] = field(default_factory=dict, init=False)
 
     def variable(self, name: str) -> Variable:
@@ -72,7 +72,7 @@ class Sample:
             None if self.probability is None else self.probability[rows],
             {name: values[rows] for name, values in self.columns.items()},
             self.source[rows],
-            None if self.arm_weight is None else self.arm_weight[rows],
+            None if self.row_weight is None else self.row_weight[rows],
         )
 
 
@@ -86,7 +86,7 @@ def complete_cases(trial: Trial, names: Iterable[str]) -> tuple[Sample, dict[str
             complete &= ~missing
             gaps[name] = count
     roles = (trial.participant, trial.outcome, trial.treatment, trial.probability)
-    whole = Sample(trial.ids, *roles, columns, np.arange(trial.n_rows), trial.arm_weight)
+    whole = Sample(trial.ids, *roles, columns, np.arange(trial.n_rows), trial.row_weight)
     sample = whole.take(complete)
     if gaps:
         _check(sample, gaps)

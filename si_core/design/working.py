@@ -30,10 +30,10 @@ class Working:
     probability: Floats  # p
     reference: Floats  # q
     means: Floats  # one row; or two, for the untreated and the treated arm
-    arm_weight: Floats | None = None  # see `Trial`
+    row_weight: Floats | None = None  # see `Trial`
 
     def take(self, rows: Flags) -> "Working":
-        weight = None if self.arm_weight is None else self.arm_weight[rows]
+        weight = None if self.row_weight is None else self.row_weight[rows]
         return Working(self.probability[rows], self.reference[rows], self.means[:, rows], weight)
 
     def weights(self, treatment: Floats) -> Floats:
@@ -46,7 +46,7 @@ class Working:
         return self._for_arms(self.reference * (1 - self.reference))
 
     def _for_arms(self, weights: Floats) -> Floats:
-        return weights if self.arm_weight is None else weights * self.arm_weight
+        return weights if self.row_weight is None else weights * self.row_weight
 
     def arm_outcomes(self, sample: Sample) -> Floats:
         """`phi_a = mu_a + 1[A = a] (Y - mu_a) / P(A = a)`, for `a` = 0 and 1."""
@@ -87,7 +87,7 @@ def fit_working(
         probability, notes = _overlap(treatment_probabilities(controls, sample.treatment, fold))
     reference = np.full(len(sample), probability.mean()) if preset.common_reference else probability
     working = Working(
-        probability, reference, np.empty((1 + per_arm, len(sample))), sample.arm_weight
+        probability, reference, np.empty((1 + per_arm, len(sample))), sample.row_weight
     )
 
     weights = (

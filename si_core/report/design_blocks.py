@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from si_core.analysis.planned.alongside import Alongside
+from si_core.analysis.planned.arms_and_lags import Alongside
 from si_core.notes import SYNTHETIC, Caution
 from si_core.report.blocks import Block, Paragraph, Plot
 from si_core.report.check_blocks import said
@@ -11,7 +11,7 @@ from si_core.report.figures.effects import arms_figure, later_figure
 from si_core.report.tables import TextTable, interval_cells, narrowest
 from si_core.report.text import designs, numbers
 from si_core.report.text.words import Words, capital
-from si_core.trial.wording import without_keywords
+from si_core.trial.wording import plain_words
 
 
 def alongside_blocks(answer: Alongside, words: Words, level: float) -> Iterator[Block]:
@@ -24,7 +24,7 @@ def alongside_blocks(answer: Alongside, words: Words, level: float) -> Iterator[
         yield said(designs.later_finding(words, answer))
         first, plot = "Decision point", Plot(later_figure(answer, words), designs.ONE_TREATMENT)
     notes = [note for note in answer.notes if note != SYNTHETIC]
-    yield from (Paragraph(without_keywords(n), "caution") for n in notes if isinstance(n, Caution))
+    yield from (Paragraph(plain_words(n), "caution") for n in notes if isinstance(n, Caution))
     yield plot
     width = narrowest(line.effect for line in answer.lines)
     rows = [

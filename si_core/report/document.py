@@ -6,9 +6,9 @@ import re
 from functools import cache
 from typing import Any
 
-from si_core.project.dossier import Dossier, gather
 from si_core.project.log import Result
 from si_core.project.project import Project
+from si_core.project.report_numbers import ReportNumbers, gather
 from si_core.report.blocks import Heading, Paragraph, Plot
 from si_core.report.figures.style import CONFIG
 from si_core.report.sections import blocks_of
@@ -25,11 +25,11 @@ def word_of(subject: Project | Result, **files: str) -> bytes:
     return as_word(gather(subject, **files))
 
 
-def as_html(dossier: Dossier) -> str:
+def as_html(report: ReportNumbers) -> str:
     from plotly.io.json import to_json_plotly
     from plotly.offline import get_plotlyjs
 
-    blocks = blocks_of(dossier)
+    blocks = blocks_of(report)
     figures = [block.figure for block in blocks if isinstance(block, Plot)]
     return _template().render(
         blocks=[(type(block).__name__, block) for block in blocks],
@@ -49,14 +49,14 @@ def _template() -> Any:
     return environment.get_template("report.html")
 
 
-def as_word(dossier: Dossier) -> bytes:
+def as_word(report: ReportNumbers) -> bytes:
     import docx
     from docx.shared import Inches, Pt
 
     document, buffer = docx.Document(), io.BytesIO()
     document.core_properties.author, document.core_properties.comments = "MRT Explorer", ""
     document.sections[0].left_margin = document.sections[0].right_margin = Inches(1)
-    for block in blocks_of(dossier):
+    for block in blocks_of(report):
         if isinstance(block, Heading):
             document.add_heading(_plain(block.text), block.level - 1)
         elif isinstance(block, Paragraph):

@@ -7,12 +7,12 @@ from typing import Any
 import pandas as pd
 
 from si_core.analysis.answers.model import Curve, Subgroups
-from si_core.analysis.planned.alongside import Alongside
+from si_core.analysis.planned.arms_and_lags import Alongside
 from si_core.analysis.planned.estimate import Planned
 from si_core.analysis.planned.tipping import Tipping
 from si_core.checks import CHECKS
 from si_core.checks.stability import Stability
-from si_core.project.dossier import Dossier
+from si_core.project.report_numbers import ReportNumbers
 from si_core.report.text.effects import question_words
 from si_core.report.text.log import standing
 from si_core.report.text.sentences import table_notes
@@ -48,10 +48,10 @@ def workbook(sheets: Mapping[str, pd.DataFrame]) -> bytes:
     return buffer.getvalue()
 
 
-def tables_of(dossier: Dossier) -> dict[str, pd.DataFrame]:
+def tables_of(report: ReportNumbers) -> dict[str, pd.DataFrame]:
     """Every table behind a report, with all its digits and its scale."""
     tables, notes = {}, list[str]()
-    for name, part in (("Planned", dossier.planned), ("Moderators", dossier.searched)):
+    for name, part in (("Planned", report.planned), ("Moderators", report.searched)):
         if part is None:
             continue
         result, answers = part.result, part.answers
@@ -72,15 +72,15 @@ def tables_of(dossier: Dossier) -> dict[str, pd.DataFrame]:
                 title, own = f"{name}, by {answer.by}", answer.table()
                 tables[title] = max(own, tables.get(title, own), key=len)  # it holds the shorter
                 notes += answer.notes
-        entry = dossier.project.reported(isinstance(result, Planned))
-        notes += [*result.notes, *([standing(dossier.project, entry)] if entry else [])]
-    if dossier.searched:
-        notes += table_notes(dossier.searched.result)
-        for name, outcome in dossier.searched.checks.items():
+        entry = report.project.reported(isinstance(result, Planned))
+        notes += [*result.notes, *([standing(report.project, entry)] if entry else [])]
+    if report.searched:
+        notes += table_notes(report.searched.result)
+        for name, outcome in report.searched.checks.items():
             table = outcome.summary if hasattr(outcome, "summary") else outcome.rows
             tables[CHECKS[name].title] = table
     for name in ("participants", "variables", "outcome"):
-        tables[name.capitalize()] = getattr(dossier.description, name)
+        tables[name.capitalize()] = getattr(report.description, name)
     return tables | {"Notes": pd.DataFrame({"note": list(dict.fromkeys(notes))}, dtype=str)}
 
 

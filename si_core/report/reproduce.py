@@ -13,8 +13,8 @@ from typing import Any
 from si_core.analysis.planned.estimate import Planned
 from si_core.analysis.result import Analysis
 from si_core.checks import CHECKS
-from si_core.project.dossier import checks_for, questions_for, tested
 from si_core.project.project import Project
+from si_core.project.report_numbers import checks_for, questions_for, tested
 from si_core.resources import APP_ROOT
 from si_core.settings.analysis import DEFAULTS, SETS, SHARPENINGS
 from si_core.settings.file import Settings

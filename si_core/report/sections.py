@@ -10,13 +10,13 @@ from si_core.analysis.answers.cells import context_of
 from si_core.analysis.answers.model import Curve, Subgroups
 from si_core.analysis.answers.rule import IMMEDIATE, NOISED, Rule
 from si_core.analysis.effect import Effect
-from si_core.analysis.planned.alongside import Alongside
+from si_core.analysis.planned.arms_and_lags import Alongside
 from si_core.analysis.planned.estimate import Planned
 from si_core.analysis.planned.tipping import Tipping
 from si_core.checks import CHECKS
 from si_core.checks.verdict import RULE
 from si_core.notes import SYNTHETIC, Caution, counted
-from si_core.project.dossier import AsPromised, Dossier, Part, Searched
+from si_core.project.report_numbers import AsPromised, Part, ReportNumbers, Searched
 from si_core.report import reproduce, tables
 from si_core.report.blocks import Block, Heading, Paragraph, Plot
 from si_core.report.check_blocks import check_blocks, said
@@ -31,27 +31,27 @@ from si_core.report.text.methods import CITATION, methods_paragraph, preparation
 from si_core.report.text.words import Words, capital
 from si_core.settings.provenance import versions
 from si_core.trial.audit.findings import AboutColumn
-from si_core.trial.wording import without_keywords
+from si_core.trial.wording import plain_words
 from si_core.version import __version__
 
 Blocks = Iterator[Block]
 
 
-def blocks_of(dossier: Dossier) -> list[Block]:
-    words = Words.of(dossier.results[0])
+def blocks_of(report: ReportNumbers) -> list[Block]:
+    words = Words.of(report.results[0])
     made = f"Made {datetime.now(UTC):%Y-%m-%d %H:%M} UTC with MRT Explorer {__version__}."
     return [
         Heading(f"The effect of {words.treatment} on {words.outcome}: for whom, and when", 1),
         Paragraph(made, "small"),
-        *[Paragraph(SYNTHETIC, "caution")] * dossier.trial.settings.synthetic,
-        *_flow(dossier),
-        *_described(dossier, words),
-        *(_planned(dossier, dossier.planned) if dossier.planned else ()),
-        *(_moderators(dossier, dossier.searched) if dossier.searched else ()),
-        *(_checks(dossier.searched) if dossier.searched else ()),
-        *_methods(dossier),
-        *_log(dossier),
-        *_notes(dossier),
+        *[Paragraph(SYNTHETIC, "caution")] * report.trial.settings.synthetic,
+        *_flow(report),
+        *_described(report, words),
+        *(_planned(report, report.planned) if report.planned else ()),
+        *(_moderators(report, report.searched) if report.searched else ()),
+        *(_checks(report.searched) if report.searched else ()),
+        *_methods(report),
+        *_log(report),
+        *_notes(report),
     ]
 
 
@@ -59,14 +59,14 @@ def _title(result: Any) -> str:
     return "the planned analysis" if isinstance(result, Planned) else "the search for moderators"
 
 
-def _flow(dossier: Dossier) -> Blocks:
+def _flow(report: ReportNumbers) -> Blocks:
     yield Heading("Participants and rows")
-    trials = {result.trial.fingerprint: result.trial for result in dossier.results}
+    trials = {result.trial.fingerprint: result.trial for result in report.results}
     for fingerprint, trial in trials.items():
         rows = [("Rows in the data", trial.n_rows + sum(count for _, count in trial.flow))]
         rows += [(f"Left out: {reason}", count) for reason, count in trial.flow]
         rows.append((f"Usable, from {counted(trial.n_participants, 'participant')}", trial.n_rows))
-        for result in (r for r in dossier.results if r.trial.fingerprint == fingerprint):
+        for result in (r for r in report.results if r.trial.fingerprint == fingerprint):
             if lost := trial.n_rows - result.n_rows:
                 why = "gaps in its moderators or controls"
                 if not isinstance(result, Planned) and not result.problem.preset.cross_fitted:
@@ -81,31 +81,31 @@ def _variables(result: Any) -> list[str]:
     return result.model.columns.names if isinstance(result, Planned) else [*result.problem.columns]
 
 
-def _described(dossier: Dossier, words: Words) -> Blocks:
+def _described(report: ReportNumbers, words: Words) -> Blocks:
     yield Heading("The trial")
-    yield Paragraph(planned.trial_sentence(dossier.trial))
-    if names := [name for result in dossier.results for name in _variables(result)]:
-        yield tables.variables_table(dossier.description.variables, words, names)
-    yield tables.outcome_table(dossier.description.outcome, words)
+    yield Paragraph(planned.trial_sentence(report.trial))
+    if names := [name for result in report.results for name in _variables(result)]:
+        yield tables.variables_table(report.description.variables, words, names)
+    yield tables.outcome_table(report.description.outcome, words)
     yield Paragraph(
         "These are plain summaries of the usable rows, with no weights and no controls.", "small"
     )
 
 
-def _standing(dossier: Dossier, result: Any) -> str:
-    entry = dossier.project.reported(isinstance(result, Planned))
-    return standing(dossier.project, entry) if dossier.logged and entry else ""
+def _standing(report: ReportNumbers, result: Any) -> str:
+    entry = report.project.reported(isinstance(result, Planned))
+    return standing(report.project, entry) if report.logged and entry else ""
 
 
-def _cautions(dossier: Dossier, result: Any) -> Blocks:
-    notes = (_standing(dossier, result), *sentences.cautions(result))
+def _cautions(report: ReportNumbers, result: Any) -> Blocks:
+    notes = (_standing(report, result), *sentences.cautions(result))
     return (Paragraph(note, "caution") for note in notes if isinstance(note, Caution))
 
 
-def _planned(dossier: Dossier, part: AsPromised) -> Blocks:
+def _planned(report: ReportNumbers, part: AsPromised) -> Blocks:
     result, words = part.result, Words.of(part.result)
     yield Heading("The planned analysis")
-    yield from _cautions(dossier, result)
+    yield from _cautions(report, result)
     yield from map(said, planned.summary(result, words, part.tests, part.tipping))
     yield tables.planned_table(result, words)
     for question, answer in part.answers.items():
@@ -115,16 +115,16 @@ def _planned(dossier: Dossier, part: AsPromised) -> Blocks:
     yield from _answers(part, words, "These have ordinary intervals, since nothing was picked.")
 
 
-def _moderators(dossier: Dossier, part: Searched) -> Blocks:
+def _moderators(report: ReportNumbers, part: Searched) -> Blocks:
     result, words = part.result, Words.of(part.result)
     confirmed = result.confirmed is not None
     yield Heading("Confirmed moderators" if confirmed else "Moderators found in the data")
-    yield from _cautions(dossier, result)
+    yield from _cautions(report, result)
     curves = (one for one in part.answers.values() if isinstance(one, Curve) and not one.where)
     line = next((c for c in curves if c.shape == "line" and words.clock(c.variable)), None)
     yield replace(said(sentences.headline(result, words, line)), kind="lead")
-    if dossier.planned:
-        yield from map(Paragraph, planned.reconciled(dossier.planned.result, result, words))
+    if report.planned:
+        yield from map(Paragraph, planned.reconciled(report.planned.result, result, words))
     yield from map(said, sentences.findings(result, words))
     yield Paragraph(sentences.adjustment(result, words), "small")
     if result.rows:
@@ -188,30 +188,30 @@ def _checks(part: Searched) -> Blocks:
             yield from own
 
 
-def _methods(dossier: Dossier) -> Blocks:
+def _methods(report: ReportNumbers) -> Blocks:
     yield Heading("Methods")
-    steps = {"; ".join(preparation_words(result.trial)): None for result in dossier.results}
-    for result in dossier.results:
-        place = _standing(dossier, result)
+    steps = {"; ".join(preparation_words(result.trial)): None for result in report.results}
+    for result in report.results:
+        place = _standing(report, result)
         yield Heading(capital(_title(result)), 3)
         yield Paragraph(methods_paragraph(result, Words.of(result), place), "methods")
     yield from (Paragraph(f"The file was read with: {own}.", "small") for own in steps)
-    if dossier.searched:
+    if report.searched:
         yield Paragraph(
-            f"Candidate terms: {', '.join(dossier.searched.result.terms) or 'none'}.", "small"
+            f"Candidate terms: {', '.join(report.searched.result.terms) or 'none'}.", "small"
         )
         yield Paragraph(CITATION, "small")
 
 
-def _log(dossier: Dossier) -> Blocks:
-    if dossier.logged:
+def _log(report: ReportNumbers) -> Blocks:
+    if report.logged:
         yield Heading("Every analysis in this project's log")
-        yield log_table(dossier.project)
+        yield log_table(report.project)
     yield Heading("Reproducing this")
     names = {"mrt-explorer": "MRT Explorer", "python": "Python"}
     used = ", ".join(f"{names.get(name, name)} {number}" for name, number in versions().items())
-    yield Paragraph(f"Data hash (SHA-256): {dossier.trial.data_hash}. {used}.", "small")
-    recipe = reproduce.Recipe.of(dossier.project, dossier.results)
+    yield Paragraph(f"Data hash (SHA-256): {report.trial.data_hash}. {used}.", "small")
+    recipe = reproduce.Recipe.of(report.project, report.results)
     if recipe.possible:
         yield Paragraph(reproduce.PORTABLE, "small")
         yield Paragraph("\n".join(recipe.commands(reproduce.CHECKOUT)), "code")
@@ -220,16 +220,14 @@ def _log(dossier: Dossier) -> Blocks:
             yield Paragraph(json.dumps(json.loads(text), ensure_ascii=False), "code")
 
 
-def _notes(dossier: Dossier) -> Blocks:
+def _notes(report: ReportNumbers) -> Blocks:
     """What has not been said above. Those on columns that no analysis uses come last."""
-    results = dossier.results
+    results = report.results
     shown = {SYNTHETIC, *(note for result in results for note in sentences.cautions(result))}
     notes = dict.fromkeys(n for one in results for n in (*one.trial.notes, *one.general_notes))
     used = {name for result in results for name in _variables(result)}
-    unused = tuple(f"{name} " for name in {*dossier.trial.columns, *dossier.trial.refused} - used)
-    rest = [
-        n for n in notes if without_keywords(n) not in shown and " rows are used, from " not in n
-    ]
+    unused = tuple(f"{name} " for name in {*report.trial.columns, *report.trial.refused} - used)
+    rest = [n for n in notes if plain_words(n) not in shown and " rows are used, from " not in n]
     yield Heading("Notes on the data")
     for note in sorted(rest, key=lambda n: isinstance(n, AboutColumn) or n.startswith(unused)):
-        yield Paragraph(without_keywords(note), "small")
+        yield Paragraph(plain_words(note), "small")

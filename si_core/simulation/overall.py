@@ -11,8 +11,8 @@ from si_core.arrays import Floats, Ints
 from si_core.notes import Caution, Note
 from si_core.settings.analysis import as_count, as_number
 from si_core.settings.planned import PlannedSettings
-from si_core.simulation.crossing import FEWEST, MOST, Crossing
 from si_core.simulation.plans import Plan
+from si_core.simulation.power_curve import FEWEST, MOST, Crossing
 
 _CONTROLS = 3  # columns of the working model, as in the authors' calculator
 _CERTAIN = 1e4  # a non-centrality at which every test here rejects

@@ -25,12 +25,12 @@ from si_core.settings.analysis import (
     one_of,
     settings_from,
 )
-from si_core.simulation.crossing import FEWEST, MOST, locate, next_counts
 from si_core.simulation.engine import MOST_REPS, Engine
 from si_core.simulation.generate import bare_trial
 from si_core.simulation.overall import Overall, plan_overall
+from si_core.simulation.participants import Described, Recruits, Resampled
 from si_core.simulation.plans import Plan
-from si_core.simulation.recruits import Described, Recruits, Resampled
+from si_core.simulation.power_curve import FEWEST, MOST, locate, next_counts
 from si_core.simulation.replicate import converged, reason, seeded
 from si_core.simulation.summary import wilson
 from si_core.trial.model import Trial

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from si_core.notes import Note
-from si_core.simulation.crossing import FEWEST, Crossing
+from si_core.simulation.power_curve import FEWEST, Crossing
 from si_core.simulation.setting import parse_values
 
 

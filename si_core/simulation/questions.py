@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from si_core.analysis.answers.after_pick import AfterPick
-from si_core.analysis.answers.asking import Answering
+from si_core.analysis.answers.questions import Answering
 from si_core.analysis.answers.rule import AIMS, rule_for
 from si_core.analysis.result import Analysis
 from si_core.arrays import Floats

@@ -11,9 +11,9 @@ from si_core.arrays import Floats
 from si_core.errors import InputError
 from si_core.notes import SYNTHETIC, listing
 from si_core.settings.trial import Groups, Preparation, TrialSettings
-from si_core.trial import candidates, earlier, groups, valentine
+from si_core.trial import candidates, groups, valentine, version_1
+from si_core.trial.audit.cell_warnings import with_oddities
 from si_core.trial.audit.findings import AboutColumn, audit
-from si_core.trial.audit.oddities import with_oddities
 from si_core.trial.cells.table import Table
 from si_core.trial.later import later_name
 from si_core.trial.model import Column, Panel, Trial
@@ -24,12 +24,12 @@ from si_core.trial.preparation.columns import (
     make_column,
     match_preparation,
 )
+from si_core.trial.preparation.left_out_rows import beyond, carried_over
 from si_core.trial.preparation.people import is_given_once
 from si_core.trial.preparation.roles import match_roles
 from si_core.trial.preparation.rows import Analysed, choose_rows
-from si_core.trial.preparation.spare import beyond, carried_over
 from si_core.trial.preparation.variables import Variables
-from si_core.trial.wording import Question, find_column, fold
+from si_core.trial.wording import AmbiguityError, find_column, fold
 
 
 def build_trial(source: Table, settings: TrialSettings, *, use_up: bool = False) -> Trial:
@@ -38,7 +38,7 @@ def build_trial(source: Table, settings: TrialSettings, *, use_up: bool = False)
     settings = _with_people(settings, source)
     roles = match_roles(settings.roles, source)
     preparation = match_preparation(settings.preparation, source.columns, "missing")
-    table = earlier.as_first_read(source, settings) if settings.rules == 1 else source
+    table = version_1.as_first_read(source, settings) if settings.rules == 1 else source
     table, missing_notes = declare_missing(table, preparation.missing)
     refused = {
         name: f"it is the {role}"
@@ -74,7 +74,7 @@ def build_trial(source: Table, settings: TrialSettings, *, use_up: bool = False)
     as_read = {name: cells for name, cells in variables.cells.items() if cells.kind == "date"}
     as_read |= variables.unlogged
     first_rules = settings.rules == 1
-    newly_read = earlier.once_gappy(source, analysed.rows) if first_rules else {}
+    newly_read = version_1.once_gappy(source, analysed.rows) if first_rules else {}
     unfit = newly_read if first_rules else candidates.bookkeeping(table, others)
     table.columns.clear()  # a copy of the source's, as `variables` has all that is still needed
     if use_up:
@@ -115,7 +115,7 @@ def build_trial(source: Table, settings: TrialSettings, *, use_up: bool = False)
         given_once=given_once,
         logged={name: log for name, log in variables.logged.items() if name not in columns},
         distal=analysed.distal,
-        arm_weight=analysed.pair.weight,
+        row_weight=analysed.pair.weight,
         treated=analysed.treated,
         comparator=analysed.comparator,
         panel=replace(analysed.panel, columns=wide),
@@ -136,7 +136,7 @@ def build_trial(source: Table, settings: TrialSettings, *, use_up: bool = False)
 
 def _with_people(settings: TrialSettings, table: Table) -> TrialSettings:
     if lacking := [name for name in settings.people if fold(name) not in map(fold, table.columns)]:
-        raise Question(
+        raise AmbiguityError(
             f"These settings were made with a participants' file, which gave {listing(lacking)}: "
             "give that file too (people).",
             "people",

@@ -9,7 +9,7 @@ import numpy as np
 from si_core.arrays import Floats, Ints
 from si_core.notes import Note, listing
 from si_core.settings.trial import Groups
-from si_core.trial import earlier
+from si_core.trial import version_1
 from si_core.trial.cells.dates import run_together
 from si_core.trial.cells.table import Table
 from si_core.trial.cells.typed import Cells
@@ -110,7 +110,7 @@ def with_guess(
     sound = {name: trial.columns[name] for name in reasons if not (name in unfit or reasons[name])}
     numbers = {name: column.values for name, column in sound.items() if column.levels is None}
     if trial.settings.rules == 1:
-        ranks = earlier.timelike(numbers, trial.participant, clocks)
+        ranks = version_1.timelike(numbers, trial.participant, clocks)
     else:
         for name, log in variables.logged.items():  # the log of a clock is a clock
             if log in numbers:
@@ -168,4 +168,4 @@ def _within(values: Floats, clock: Floats, participant: Ints) -> float:
     one, other = (
         x[known] - (np.bincount(person, x[known]) / sizes)[person] for x in (values, clock)
     )
-    return earlier.correlation(one, other)
+    return version_1.correlation(one, other)

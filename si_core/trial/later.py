@@ -11,7 +11,7 @@ from si_core.notes import Caution, Note, counted
 
 
 @dataclass(frozen=True, eq=False)
-class Series:
+class OutcomeSeries:
     """The outcome as read at every decision point, available or not, by participant and time."""
 
     values: Floats
@@ -19,7 +19,7 @@ class Series:
     skips: int  # how often a time that counts decision points skips a number
 
     @classmethod
-    def of(cls, values: Floats, participant: Ints, time: Floats) -> "Series":
+    def of(cls, values: Floats, participant: Ints, time: Floats) -> "OutcomeSeries":
         last = np.searchsorted(participant, participant, side="right") - 1
         following = last - np.arange(len(values))
         steps = np.diff(time)[following[:-1] > 0]

@@ -7,7 +7,7 @@ from si_core.arrays import Floats, Ints
 from si_core.notes import Note
 from si_core.settings.trial import Groups, TrialSettings, Value
 from si_core.trial.arms import Arms, Pair
-from si_core.trial.later import Series
+from si_core.trial.later import OutcomeSeries
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +34,7 @@ class Panel:
     pair: Pair
     outcome: Floats  # before any log
     arms: Arms | None
-    series: Series | None  # None where the rows have no one order in time
+    series: OutcomeSeries | None  # None where the rows have no one order in time
     place: Ints | None  # each row's, in `series`
     # Where the trial's own rows would only be repeated, a column has just those after them.
     columns: Mapping[str, Column] = field(default_factory=dict)
@@ -72,13 +72,13 @@ class Trial:
     when_used: Mapping[str, tuple[Note, ...]] = field(default_factory=dict)
     distal: bool = False  # the outcome is one value a participant
     # 1 / (p1 + p0) with a mean of 1, where other arms' rows are left out and that sum varies
-    arm_weight: Floats | None = None
+    row_weight: Floats | None = None
     treated: tuple[str, ...] = ()  # the treated arms, where a comparator was named
     comparator: tuple[str, ...] = ()  # the values that count as untreated, unless it is a flag
     panel: Panel | None = None  # None for a trial that was generated, and not read
 
     def __post_init__(self) -> None:
-        roles = (self.participant, self.outcome, self.treatment, self.probability, self.arm_weight)
+        roles = (self.participant, self.outcome, self.treatment, self.probability, self.row_weight)
         for values in (*roles, *(column.values for column in self.columns.values())):
             if values is not None:
                 values.flags.writeable = False

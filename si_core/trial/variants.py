@@ -44,7 +44,7 @@ def variant(
         outcome=_prepared(trial, outcome),
         treatment=pair.treatment,
         probability=pair.probability,
-        arm_weight=pair.weight,
+        row_weight=pair.weight,
         columns=columns,
         suspect={name: why for name in columns if (why := verdict(columns[name], checks))},
         notes=(),

@@ -20,7 +20,7 @@ _KEYWORD = re.compile(
 )
 
 
-class Question(InputError):
+class AmbiguityError(InputError):
     """Only the user knows. `topic` is the setting that answers it, so that a page can ask."""
 
     def __init__(self, message: str, topic: str = "", choices: Sequence[str] = ()) -> None:
@@ -33,9 +33,9 @@ def keyword(name: str, value: object) -> str:
     return f" ({name}={value if value is True else json.dumps(value, ensure_ascii=False)})"
 
 
-def without_keywords(message: str) -> str:
+def plain_words(message: str | Exception) -> str:
     """The message for a page, whose user passes no arguments."""
-    return _KEYWORD.sub("", message)
+    return _KEYWORD.sub("", str(message))
 
 
 def tidy(text: str) -> str:

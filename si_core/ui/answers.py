@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from si_core.analysis.answers import usual
+from si_core.analysis.answers import default_questions
 from si_core.analysis.answers.cells import context_of
 from si_core.analysis.answers.model import Question
 from si_core.analysis.answers.rule import AIMS, IMMEDIATE, NOISED
@@ -31,7 +31,7 @@ def for_whom_and_when(space: Workspace, result: Analysis, words: Words, truth: A
     if result.why_no_effects:
         say(result.why_no_effects, "note")
         return
-    questions(space, result, words, usual.behind_findings(result), "search", truth)
+    questions(space, result, words, default_questions.behind_findings(result), "search", truth)
     say(f"{effects.EACH_ALONE} {effects.CORRECTED}", "quiet")
 
 
@@ -68,7 +68,7 @@ def _groups(result: Any, words: Words, names: list[str], truth: Any, kept: Any) 
             "Cut the last one added at", placeholder="Thirds, or weeks", disabled=not more,
             help="Numbers separated by spaces, such as: 7 21", **kept("cuts"),
         )  # fmt: skip
-    asked = {name: usual.groups_of(trial, name) for name in (*names, *more)}
+    asked = {name: default_questions.groups_of(trial, name) for name in (*names, *more)}
     if more and cuts.strip():
         try:
             edges = tuple(float(word.strip(",;")) for word in cuts.split())
@@ -104,7 +104,7 @@ def _curve(
         plain = [
             n for n, own in trial.usable.items() if own.levels is None and not words.is_flag(n)
         ]
-        return usual.clocks_of(trial), plain
+        return default_questions.clocks_of(trial), plain
 
     clocks, plain = remembered(space, "numbers", numbers)
     first = [name for name in clocks if name in names] or clocks
@@ -122,7 +122,10 @@ def _curve(
             "As", SHAPES, format_func=_SHAPES.__getitem__, horizontal=True, **kept("shape")
         )
     if along:
-        curve, behind = result.trace(along, shape), usual.groups_of(trial, along).put(result)
+        curve, behind = (
+            result.trace(along, shape),
+            default_questions.groups_of(trial, along).put(result),
+        )
         show_findings([effects.curve_finding(words, curve)])
         true = truth and truth.trace(along, shape)
         chart(curve_figure(curve, words, result.settings.level, behind, true), kept("curve")["key"])

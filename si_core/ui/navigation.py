@@ -53,7 +53,7 @@ def run() -> None:
         if current is not alias:
             state.follow_address(current.title == HOME.capitalize())
         if START_FILE in os.environ and not state.kept().get(START_FILE):
-            from si_core.ui.data.desk import preload
+            from si_core.ui.data.uploaded_files import preload
 
             state.kept()[START_FILE] = True
             preload(os.environ[START_FILE])

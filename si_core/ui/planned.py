@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from si_core.analysis.planned.alongside import LATER_POINTS, has_arms, why_no_later
+from si_core.analysis.planned.arms_and_lags import LATER_POINTS, has_arms, why_no_later
 from si_core.analysis.planned.describe import describe
 from si_core.analysis.planned.estimate import Planned
 from si_core.design.losses import LOSSES, suits_relative_risk
@@ -14,7 +14,7 @@ from si_core.report.figures.effects import outcome_figure
 from si_core.report.tables import outcome_table, variables_table
 from si_core.report.text.words import Words, capital
 from si_core.settings.planned import SCALES, PlannedSettings
-from si_core.trial.wording import without_keywords
+from si_core.trial.wording import plain_words
 from si_core.ui.controls import level_box, remembered
 from si_core.ui.state import Workspace
 from si_core.ui.text import say, show_table
@@ -91,7 +91,7 @@ def arms(result: Planned, words: Words) -> None:
 def later(result: Planned, words: Words) -> None:
     st.subheader("How long does the effect last?", anchor=False)
     if why := why_no_later(result.trial):
-        say(without_keywords(why), "quiet")
+        say(plain_words(why), "quiet")
         return
     steps = result.trial.settings.preparation
     reach = min(steps.outcome_lag + steps.outcome_window - 1, _FURTHEST)

@@ -10,9 +10,9 @@ import streamlit as st
 from si_core.analysis.planned.estimate import Planned
 from si_core.checks import CHECKS
 from si_core.notes import counted, listing
-from si_core.project.dossier import checks_for, gather, questions_for
 from si_core.project.log import Entry
 from si_core.project.project import Project
+from si_core.project.report_numbers import checks_for, gather, questions_for
 from si_core.report import reproduce
 from si_core.report.exports import table_csv, tables_of, workbook
 from si_core.report.text.checks import not_run

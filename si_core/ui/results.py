@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from si_core.analysis.answers import usual
+from si_core.analysis.answers import default_questions
 from si_core.analysis.answers.model import Curve
 from si_core.analysis.result import Analysis
 from si_core.analysis.truth import TrueAnswers, true_values
@@ -75,7 +75,7 @@ def show(space: Workspace, result: Analysis, preface: str = "") -> None:
 
 
 def _answer(result: Analysis, words: Words, preface: str) -> str:
-    course = None if result.why_no_effects else usual.over_time(result)
+    course = None if result.why_no_effects else default_questions.over_time(result)
     headline = sentences.headline(result, words, course and course.put(result))
     parts = [paragraph(note, "caution") for note in sentences.cautions(result)]
     parts.append(finding_html(headline, "answer"))
@@ -117,7 +117,7 @@ def _the_effect_itself(
 ) -> tuple[str, dict | None, str]:
     hint = '<br><span class="mrt-quiet">The effect itself. Click any term to see its own.</span>'
     title = f'<p class="mrt"><b>{html.escape(capital(words.label(name)))}</b>{hint}</p>'
-    question = usual.about(result, words.terms[name])
+    question = default_questions.about(result, words.terms[name])
     if result.confirmed is None and all(row.term != name for row in result.leading):
         # An interval conditional on this pick would not allow for another method's.
         why = (

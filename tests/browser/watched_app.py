@@ -15,7 +15,7 @@ from streamlit.runtime.uploaded_file_manager import UploadedFileRec
 from si_core.trial.cells.table import Table
 from si_core.trial.model import Trial
 from si_core.ui import navigation, server
-from si_core.ui.data.desk import Desk
+from si_core.ui.data.uploaded_files import Desk
 from si_core.ui.uploads import Upload
 from si_core.ui.visits import VISITS, Visit
 

@@ -23,7 +23,7 @@ def test_a_pair_keeps_its_own_rows_and_its_conditional_probability():
     np.testing.assert_array_equal(trial.outcome, own["y"])
     np.testing.assert_array_equal(trial.treatment, own["arm"] == "walk")
     np.testing.assert_allclose(trial.probability, 3 / 7)
-    assert trial.arm_weight is None
+    assert trial.row_weight is None
     assert not cautions(trial)
 
 

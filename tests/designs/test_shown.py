@@ -10,7 +10,7 @@ import pytest
 import si_core as si
 from data import make_examples
 from si_core.cli import main
-from si_core.project.dossier import gather
+from si_core.project.report_numbers import gather
 from si_core.report.exports import tables_of
 from si_core.report.reproduce import Recipe
 from si_core.trial.examples import EXAMPLES

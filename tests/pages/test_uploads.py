@@ -12,7 +12,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import Request
 
 from si_core.ui import uploads
-from si_core.ui.data.desk import Desk
+from si_core.ui.data.uploaded_files import Desk
 from si_core.ui.visits import VISITS
 
 

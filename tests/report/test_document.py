@@ -13,7 +13,7 @@ import si_core as si
 from si_core.analysis.planned.tipping import Tipping
 from si_core.checks import CHECKS
 from si_core.inference.intervals import Intervals
-from si_core.project.dossier import gather
+from si_core.project.report_numbers import gather
 from si_core.report.document import as_html, as_word
 from si_core.report.exports import table_csv, tables_of, workbook
 from si_core.report.text.log import entry_line
@@ -162,14 +162,14 @@ def fading():
 
 
 def test_rendering_runs_no_statistics(fading, monkeypatch):
-    dossier = gather(fading)
+    report = gather(fading)
     for outcome in (Intervals, Tipping):
         monkeypatch.setattr(outcome, "__init__", lambda *_, **__: pytest.fail("it computed"))
-    text = body(as_html(dossier))
+    text = body(as_html(report))
     assert text.count("Pointwise") == 2
     assert "The outcome is missing on" in text
-    assert as_word(dossier)
-    assert "Moderators, curves" in tables_of(dossier)
+    assert as_word(report)
+    assert "Moderators, curves" in tables_of(report)
 
 
 def test_the_reports_own_questions_are_not_logged_as_viewed(fading):

@@ -13,12 +13,12 @@ from si_core.cli import main
 from si_core.report.figures.simulation import plan_figure
 from si_core.seeds import generator
 from si_core.settings.analysis import AnalysisSettings
-from si_core.simulation.crossing import locate, next_counts
 from si_core.simulation.engine import Engine
 from si_core.simulation.generate import bare_trial
+from si_core.simulation.participants import Described, Resampled
 from si_core.simulation.planning import Planted
 from si_core.simulation.plans import parse_counts
-from si_core.simulation.recruits import Described, Resampled
+from si_core.simulation.power_curve import locate, next_counts
 from si_core.simulation.summary import wilson
 from si_core.trial.model import Column
 

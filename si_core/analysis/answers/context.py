@@ -20,7 +20,7 @@ def contrast_at(model: Model, values: Mapping[str, float]) -> tuple[Floats, str]
         return np.zeros(len(matrix.scale)), NOT_IN_MODEL
     fixed = {name: np.broadcast_to(value, len(sample)) for name, value in values.items()}
     there = replace(matrix, sample=replace(sample, columns={**sample.columns, **fixed}), held=None)
-    weight = np.ones(len(sample)) if sample.arm_weight is None else sample.arm_weight
+    weight = np.ones(len(sample)) if sample.row_weight is None else sample.row_weight
     total = np.sum([block @ weight[rows] for rows, block in there.blocks()], axis=0)
     return total / weight.sum(), "" if _is_supported(matrix, values) else OUTSIDE
 

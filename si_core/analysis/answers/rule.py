@@ -204,5 +204,5 @@ def rule_for(model: AfterPick, overall: Effect, threshold: float, aim: str) -> R
         levels={name: own for name in model.variables if (own := columns[name].levels)},
         sides=Subgroups(sides, tuple(effects), model.ratio, tuple(notes)),
         difference=difference and marked(difference),
-        share_sent=float(np.average(~held_back, weights=matrix.sample.arm_weight)),
+        share_sent=float(np.average(~held_back, weights=matrix.sample.row_weight)),
     )

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from si_core.analysis.answers.asking import Answering
+from si_core.analysis.answers.questions import Answering
 from si_core.analysis.cache import seal
 from si_core.analysis.effect import (
     LOG_RATIO_OF_RATIOS,
@@ -17,8 +17,8 @@ from si_core.analysis.effect import (
     scale_notes,
     status_notes,
 )
-from si_core.analysis.planned import alongside
-from si_core.analysis.planned.alongside import LATER_POINTS, Alongside, overall_effect
+from si_core.analysis.planned import arms_and_lags
+from si_core.analysis.planned.arms_and_lags import LATER_POINTS, Alongside, overall_effect
 from si_core.analysis.planned.model import INTERCEPT, AsPlanned, Columns
 from si_core.analysis.planned.tipping import Tipping, tipping_points
 from si_core.analysis.problem import check_trial
@@ -108,14 +108,14 @@ class Planned(Answering):
 
     def by_arm(self) -> Alongside:
         """Internal: `arms`, before it becomes a table."""
-        answer = alongside.by_arm(self.trial, self.settings, self.model)
+        answer = arms_and_lags.by_arm(self.trial, self.settings, self.model)
         self._tell("arms")
         return answer
 
     def by_lag(self, points: int = LATER_POINTS) -> Alongside:
         """Internal: `later`, before it becomes a table."""
         points = as_count("points", points, 1, _MOST_LATER)
-        answer = alongside.by_lag(self.trial, self.settings, self.model, points)
+        answer = arms_and_lags.by_lag(self.trial, self.settings, self.model, points)
         self._tell("later", points=points)
         return answer
 

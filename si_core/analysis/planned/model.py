@@ -59,7 +59,7 @@ class Columns:
             check_events(sample)
         assert sample.probability is not None
         reference = np.full(len(sample), sample.probability.mean())
-        working = Working(sample.probability, reference, reference, sample.arm_weight)
+        working = Working(sample.probability, reference, reference, sample.row_weight)
         weights = working.weights(sample.treatment)
         centred = sample.treatment - reference
         rows = Weighted(sample.participant, sample.outcome, sample.treatment, centred, weights)

@@ -9,7 +9,7 @@ import pandas as pd
 from si_core.analysis.answers.model import Curve, Subgroups
 from si_core.analysis.effect import Effect
 from si_core.analysis.methods import SELECTIVE
-from si_core.analysis.planned.alongside import Alongside
+from si_core.analysis.planned.arms_and_lags import Alongside
 from si_core.analysis.planned.describe import ALL
 from si_core.inference.intervals import OK
 from si_core.report.figures import marks

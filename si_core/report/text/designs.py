@@ -2,7 +2,7 @@
 
 import math
 
-from si_core.analysis.planned.alongside import Alongside, Line
+from si_core.analysis.planned.arms_and_lags import Alongside, Line
 from si_core.analysis.planned.tipping import Shift, Tipping
 from si_core.notes import counted, listing
 from si_core.report.text.effects import Finding, change

@@ -13,7 +13,7 @@ from si_core.notes import Caution, Note, counted, listing
 from si_core.report.text import effects, numbers
 from si_core.report.text.effects import UNCLEAR, Finding, as_percent, sized, warning_for
 from si_core.report.text.words import FIXED, Words, capital
-from si_core.trial.wording import without_keywords
+from si_core.trial.wording import plain_words
 
 _MOST_IN_HEADLINE = 5
 _BORROWED = (
@@ -200,4 +200,4 @@ def cautions(result: Analysis | Planned) -> list[Note]:
     columns = tuple(f"{name} " for name in (*trial.suspect, *trial.when_used))
     notes = [note for note in trial.notes if not note.startswith(columns)]
     notes += result.general_notes
-    return [Caution(without_keywords(note)) for note in notes if isinstance(note, Caution)]
+    return [Caution(plain_words(note)) for note in notes if isinstance(note, Caution)]

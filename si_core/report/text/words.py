@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from si_core.analysis.answers.cells import MISSING, Cell
-from si_core.analysis.answers.usual import is_clock, unit_of
+from si_core.analysis.answers.default_questions import is_clock, unit_of
 from si_core.analysis.effect import is_yes_no
 from si_core.analysis.planned.estimate import Planned
 from si_core.analysis.problem import Candidates
@@ -129,7 +129,7 @@ class Words:
                 f"their probabilities, were {listing(chances, 12)}; rows in any other arm were "
                 "left out after history variables had been derived."
             )
-        if trial.arm_weight is not None:
+        if trial.row_weight is not None:
             parts.append(
                 "Rows were weighted by the inverse of the compared arms' total probability."
             )

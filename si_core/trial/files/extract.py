@@ -12,12 +12,14 @@ from si_core.errors import InputError
 from si_core.notes import Note
 from si_core.trial.cells.declared import Declared
 from si_core.trial.files.frames import as_text
-from si_core.trial.wording import Question, fold, quoted
+from si_core.trial.wording import AmbiguityError, fold, quoted
 
 
 @dataclass(frozen=True)
 class Extract:
-    content: pd.DataFrame | list[pa.Array] | Question  # a table, a grid of text, or which to read
+    content: (
+        pd.DataFrame | list[pa.Array] | AmbiguityError
+    )  # a table, a grid of text, or which to read
     notes: tuple[Note, ...] = ()
     sheets: tuple[str, ...] = ()
     decimal: str | None = None  # the grid's decimal mark, where that is certain
@@ -42,10 +44,10 @@ def choose_sheet(
             if fold(name) == fold(wanted):
                 return name, ()
         message = f"The file has no {noun} called '{wanted}': choose from {quoted(sizes, 20)}."
-        raise Question(message, "sheet", list(sizes))
+        raise AmbiguityError(message, "sheet", list(sizes))
     if (largest := dwarfing(sizes)) is None:
         message = f"The file holds {quoted(sizes, 20)}: say which {noun} is the trial (sheet)."
-        raise Question(message, "sheet", list(sizes))
+        raise AmbiguityError(message, "sheet", list(sizes))
     note = Note(f"Read the {noun} '{largest}', by far the largest in the file.")
     return largest, (note,) if len(sizes) > 1 else ()
 

@@ -22,7 +22,7 @@ from si_core.trial.files.frames import from_frame
 from si_core.trial.files.grid import from_grid
 from si_core.trial.files.isolation import Reader, isolated
 from si_core.trial.limits import MOST_BYTES
-from si_core.trial.wording import Question, fold
+from si_core.trial.wording import AmbiguityError, fold
 
 # How a file starts, what it is then called, and its reader.
 _FORMATS: tuple[tuple[bytes, str, Reader], ...] = (
@@ -57,7 +57,7 @@ def _from_binary(
     read: Callable[[Reading], Extract], reading: Reading, needed: Collection[str], rules: int
 ) -> Table:
     extract = read(reading)
-    if extract.hidden is None or (isinstance(extract.content, Question) and not needed):
+    if extract.hidden is None or (isinstance(extract.content, AmbiguityError) and not needed):
         return _as_table(extract, reading)
 
     def suits(table: Table) -> bool:
@@ -77,7 +77,7 @@ def _from_binary(
 
 
 def _as_table(extract: Extract, reading: Reading) -> Table:
-    if isinstance(extract.content, Question):
+    if isinstance(extract.content, AmbiguityError):
         raise extract.content
     if isinstance(extract.content, pd.DataFrame):
         table = from_frame(extract.content, reading, extract.declared)

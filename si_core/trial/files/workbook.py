@@ -13,7 +13,7 @@ from si_core.trial.files.archives import repacked
 from si_core.trial.files.extract import Extract, choose_sheet, dwarfing
 from si_core.trial.files.frames import as_text
 from si_core.trial.limits import check_shape
-from si_core.trial.wording import Question, quoted
+from si_core.trial.wording import AmbiguityError, quoted
 
 _COVER = 8  # rows: too few for a header and the fewest participants
 _TWO_WAYS = re.compile(r"\s*-?[1-9]\d{0,2}[.,]\d{3}\s*")
@@ -33,7 +33,7 @@ def read(data: bytes, reading: Reading) -> Extract:
     passed_over = dwarfing(sizes) if hidden and dwarfing(sizes) in hidden else None
     try:
         name, notes = choose_sheet(shown if unasked else sizes, reading.sheet, "sheet")
-    except Question as question:
+    except AmbiguityError as question:
         return Extract(question, hidden=passed_over)
     if hidden:
         notes += (Note(f"Read the sheet '{name}', and not the hidden {quoted(hidden)}."),)

@@ -22,7 +22,7 @@ from si_core.trial.preparation.roles import (
     read_numbers,
     read_treatment,
 )
-from si_core.trial.wording import Question, fold, name_rows, quoted, spell
+from si_core.trial.wording import AmbiguityError, fold, name_rows, quoted, spell
 
 MOST_ARMS = 12
 _ROUNDING = 0.0101  # three arms of 0.33
@@ -58,7 +58,7 @@ def read_assignment(flow: Flow, roles: Roles, arm_received: bool) -> Assignment:
     notes = [Note(f"The effect is that of {_pool(treated)} against {_pool(untreated)}, in {name}.")]
     if not isinstance(roles.probability, dict):
         if others:
-            raise Question(
+            raise AmbiguityError(
                 f"Besides the arms that are compared, the trial has {quoted(others)}, so one "
                 f"probability is not enough: give that of each of {quoted(found, MOST_ARMS)}.",
                 "arms",
@@ -94,7 +94,7 @@ def arm_cells(table: Table, roles: Roles, needed: Flags) -> Cells:
         raise InputError(f"'{NO_ARM}' stands for the rows in no arm: rename that column.")
     try:
         flags = np.array([read_flag(table, name, "treated", (), needed) for name in names])
-    except Question as question:
+    except AmbiguityError as question:
         raise InputError(
             f"Each of {listing(names, MOST_ARMS)} must say yes or no, to whether a row is in that "
             f"arm, and one holds {quoted(question.choices)}."
@@ -122,7 +122,7 @@ def _sides(
     treated = _spelled(cells, name, roles.treated or roles.arm_columns[: bool(roles.other_arms)])
     untreated = _spelled(cells, name, roles.untreated)
     if not treated:
-        raise Question(
+        raise AmbiguityError(
             f"{name} holds {quoted(found, MOST_ARMS)}: say which of them mean treated (treated).",
             "treated",
             found,
@@ -133,7 +133,7 @@ def _sides(
     if not untreated and roles.other_arms and NO_ARM in rest:
         return treated, (NO_ARM,)
     if not untreated and len(rest) > 1:
-        raise Question(
+        raise AmbiguityError(
             f"Say what {_pool(treated)} is compared with, among {quoted(rest, MOST_ARMS)} "
             "(untreated). The rows of any other arm are then left out.",
             "untreated",
@@ -162,7 +162,7 @@ def _chances(
     if len(sources) < len(stated):
         raise InputError(f"One arm is given two probabilities, among {quoted(stated, MOST_ARMS)}.")
     if lacking := list(dict.fromkeys(arm for arm in needed if arm not in sources)):
-        raise Question(
+        raise AmbiguityError(
             f"No probability is given for {quoted(lacking, MOST_ARMS)}: every arm needs its own, "
             "from the trial's design.",
             "arms",

@@ -15,7 +15,7 @@ from si_core.trial.cells.typed import Cells
 from si_core.trial.limits import LARGEST_NUMBER, MOST_LEVELS
 from si_core.trial.model import Column
 from si_core.trial.preparation.roles import why_not_numbers
-from si_core.trial.wording import Question, find_column, fold, name_rows, quoted, spell
+from si_core.trial.wording import AmbiguityError, find_column, fold, name_rows, quoted, spell
 
 POOLED = "other"
 FEW_ROWS = 5
@@ -157,7 +157,7 @@ def _category(name: str, cells: Cells, preparation: Preparation) -> tuple[Column
         place = cells.locate(wanted)
         target = fold(spell(wanted) if np.isnan(place) else cells.show(place))
         if target not in map(fold, levels):
-            raise Question(
+            raise AmbiguityError(
                 f"{name} has no level {quoted([wanted])} to be its reference: "
                 f"its levels are {listing(levels, 12)}.",
                 "reference",

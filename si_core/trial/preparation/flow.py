@@ -12,7 +12,7 @@ from si_core.trial.cells.table import Table
 from si_core.trial.preparation.filters import Filter
 from si_core.trial.preparation.order import needless_repeats, repeats
 from si_core.trial.preparation.time import find_time_of_day
-from si_core.trial.wording import Question, keyword, name_rows
+from si_core.trial.wording import AmbiguityError, keyword, name_rows
 
 
 @dataclass
@@ -58,13 +58,13 @@ class Flow:
             if isinstance(day, str) and (
                 clock := find_time_of_day(self.table, day, participant, ordered)
             ):
-                raise Question(
+                raise AmbiguityError(
                     f"{where}, but {clock} tells them apart: use it as the time of day"
                     f"{keyword('time', [day, clock])}.",
                     "time",
                     [day, clock],
                 )
-            raise Question(
+            raise AmbiguityError(
                 f"{where}: choose a time column that differs at every decision point, or none, "
                 "or leave repeated rows out (drop_repeats).",
                 "drop_repeats",

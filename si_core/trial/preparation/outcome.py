@@ -9,7 +9,7 @@ from si_core.errors import InputError
 from si_core.notes import Caution, Note
 from si_core.settings.trial import Preparation
 from si_core.trial.audit.arms import check_missing_outcomes
-from si_core.trial.later import Series, later_name
+from si_core.trial.later import OutcomeSeries, later_name
 from si_core.trial.preparation.columns import take_log
 from si_core.trial.preparation.flow import Flow
 from si_core.trial.preparation.roles import read_numbers
@@ -21,7 +21,7 @@ _MOST_STEPS = 10  # at each end of a long reach, the outcomes that every column 
 class Later:
     """The way from a table's rows to the outcomes that follow them."""
 
-    series: Series
+    series: OutcomeSeries
     rows: Ints  # the table's row for each of the series' decision points
     place: Ints  # and the other way round, or -1
 
@@ -29,7 +29,7 @@ class Later:
     def of(cls, outcome: Floats, rows: Ints, participant: Ints, time: Floats) -> "Later":
         place = np.full(len(outcome), -1)
         place[rows] = np.arange(len(rows))
-        return cls(Series.of(outcome[rows], participant[rows], time[rows]), rows, place)
+        return cls(OutcomeSeries.of(outcome[rows], participant[rows], time[rows]), rows, place)
 
     def outcome(self, lag: int, window: int = 1) -> Floats:
         return np.append(self.series.ahead(lag, window), np.nan)[self.place]

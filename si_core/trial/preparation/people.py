@@ -18,7 +18,7 @@ from si_core.trial.files.encodings import READ_AS_WINDOWS
 from si_core.trial.files.load import load_table
 from si_core.trial.limits import MOST_BYTES, check_shape
 from si_core.trial.preparation.ids import id_words
-from si_core.trial.wording import Question, find_column, fold, name_rows, quoted
+from si_core.trial.wording import AmbiguityError, find_column, fold, name_rows, quoted
 
 _FILE = "The participants' file"
 
@@ -31,7 +31,7 @@ def load_people(source: Source | pd.DataFrame, reading: Reading, id: str) -> Tab
         table = _decoded(data, shared, reading.encoding)
         if len(sheets := table.sheets) < 2:
             return table
-    except Question as question:
+    except AmbiguityError as question:
         sheets = question.choices
     except InputError as error:
         raise InputError(f"{_FILE} was not read. {error}") from None

@@ -14,7 +14,15 @@ from si_core.trial.cells.numerals import FLAG_WORDS
 from si_core.trial.cells.table import Table
 from si_core.trial.cells.typed import Cells
 from si_core.trial.preparation.received import implied_probability
-from si_core.trial.wording import Question, find_column, fold, keyword, name_rows, quoted, spell
+from si_core.trial.wording import (
+    AmbiguityError,
+    find_column,
+    fold,
+    keyword,
+    name_rows,
+    quoted,
+    spell,
+)
 
 _NO_ANSWER = re.compile(
     r"missing|unknown|refus|declin|skip|n.t know|not (know|asked|appl|answer|sure)|no (answer|resp)"
@@ -113,7 +121,9 @@ def read_numbers(table: Table, name: str, role: str, needed: Flags) -> Cells:
     if cells.kind == "text":
         message = f"{name} cannot be the {role}: {why_not_numbers(table, cells)}."
         if cells.doubt:
-            raise Question(message, cells.doubt, ".," if cells.doubt == "decimal" else DATE_ORDERS)
+            raise AmbiguityError(
+                message, cells.doubt, ".," if cells.doubt == "decimal" else DATE_ORDERS
+            )
         raise InputError(message)
     if cells.kind == "date" and role != "time":
         raise InputError(f"{name} cannot be the {role}: it holds dates.")
@@ -146,7 +156,7 @@ def read_flag(
                 f"{start} has many different values, such as {quoted(found[:4])}, but it needs "
                 f"two, such as 0 and 1, to say which rows are {meaning}."
             )
-        raise Question(
+        raise AmbiguityError(
             f"{start} holds {quoted(found, 12)}{_rarest(table, cells, needed)}, not just two "
             f"values that say yes and no: say which of them mean {meaning} ({meaning}).",
             meaning,

@@ -12,11 +12,11 @@ from si_core.notes import Caution, listing
 from si_core.report.figures.audit import audit_figures
 from si_core.settings.trial import Value
 from si_core.trial import valentine
+from si_core.trial.audit.cell_warnings import AboutCodes, AboutOnce, AboutWild
 from si_core.trial.audit.findings import AboutColumn
-from si_core.trial.audit.oddities import AboutCodes, AboutOnce, AboutWild
 from si_core.trial.audit.screen import CONSTANT, EMPTY
 from si_core.trial.model import Trial
-from si_core.trial.wording import Question, without_keywords
+from si_core.trial.wording import AmbiguityError, plain_words
 from si_core.ui.data.binding import offer, setting, with_current
 from si_core.ui.data.draft import Draft
 from si_core.ui.text import paragraph, say, show_notes
@@ -35,11 +35,11 @@ _WHERE_TO_ANSWER = {
 
 
 def show_problem(draft: Draft, error: InputError) -> None:
-    topic = error.topic if isinstance(error, Question) else ""
-    say(without_keywords(str(error)), "error")
+    topic = error.topic if isinstance(error, AmbiguityError) else ""
+    say(plain_words(error), "error")
     if topic in _WHERE_TO_ANSWER:
         say(_WHERE_TO_ANSWER[topic], "note")
-    elif isinstance(error, Question) and topic == "time":
+    elif isinstance(error, AmbiguityError) and topic == "time":
         st.button(
             "Use it as the time of day", on_click=lambda: draft.change("roles", time=error.choices)
         )
@@ -56,7 +56,7 @@ def show(draft: Draft, trial: Trial) -> None:
         f"{trial.n_rows:,} rows from {trial.n_participants:,} participants can be analysed.", "lead"
     )
     apart = AboutCodes | AboutColumn | AboutOnce | AboutWild
-    notes = [type(n)(without_keywords(n)) for n in trial.notes if not isinstance(n, apart)]
+    notes = [type(n)(plain_words(n)) for n in trial.notes if not isinstance(n, apart)]
     show_notes(note for note in notes if isinstance(note, Caution))
     _offer_codes(draft, trial)
     _offer_wild(draft, trial)
@@ -136,7 +136,7 @@ def _is_skewed(values: Floats) -> bool:
 
 
 def _unusable(draft: Draft, trial: Trial) -> None:
-    notes = [without_keywords(note) for note in trial.notes if isinstance(note, AboutColumn)]
+    notes = [plain_words(note) for note in trial.notes if isinstance(note, AboutColumn)]
     if notes:
         st.subheader("Columns that cannot be moderators", anchor=False)
         st.html("".join(map(paragraph, notes)))

@@ -9,9 +9,9 @@ from typing import Any
 import streamlit as st
 
 from si_core.errors import InputError
-from si_core.trial.wording import without_keywords
-from si_core.ui.data.desk import desk
+from si_core.trial.wording import plain_words
 from si_core.ui.data.draft import Draft, Unread
+from si_core.ui.data.uploaded_files import desk
 from si_core.ui.text import say
 
 
@@ -45,7 +45,7 @@ def offer(words: str, kind: str, label: str, action: Callable[[], None], key: st
     """A finding, with its remedy beside it."""
     left, right = st.columns([3, 1], vertical_alignment="center")
     with left:
-        say(without_keywords(words), kind)
+        say(plain_words(words), kind)
     right.button(label, f"data-offer-{label}-{key}", on_click=action, width="stretch")
 
 

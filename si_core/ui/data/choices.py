@@ -13,7 +13,7 @@ from si_core.settings.analysis import SETS, AnalysisSettings
 from si_core.settings.trial import TERM_GROUPS
 from si_core.trial.groups import following_logs
 from si_core.trial.model import Trial
-from si_core.trial.wording import without_keywords
+from si_core.trial.wording import plain_words
 from si_core.ui.data.draft import Draft
 
 
@@ -54,7 +54,7 @@ def choices_of(draft: Draft, trial: Trial) -> Choices:
             try:
                 names = columns_of(parse_terms(trial, [entry]))
             except InputError as error:
-                dropped[entry] = without_keywords(str(error))
+                dropped[entry] = plain_words(error)
                 continue
             if aside := next((name for name in names if name in trial.set_aside), None):
                 dropped[entry] = f"{aside} is set aside: {trial.set_aside[aside]}."

@@ -22,7 +22,7 @@ from si_core.trial.model import Trial
 from si_core.trial.preparation.columns import PURPOSES
 from si_core.trial.preparation.people import join_people, load_people, without_people
 from si_core.trial.preparation.roles import is_centred
-from si_core.trial.wording import Question, fold
+from si_core.trial.wording import AmbiguityError, fold
 from si_core.ui.uploads import Upload
 
 _serial = count()
@@ -127,7 +127,7 @@ class Draft:
         if self._built is None or self._built[:2] != (self.table, settings):
             try:
                 self._built = self.table, settings, build_trial(self.table, settings)
-            except Question as question:
+            except AmbiguityError as question:
                 # A proposal gives way once a filter or a code has taken its level.
                 name = question.choices[0] if question.topic == "reference" else ""
                 if self.proposed.pop(name, None) != settings.preparation.reference.get(name, ""):

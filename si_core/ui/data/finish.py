@@ -12,8 +12,8 @@ from si_core.trial.groups import THIRDS
 from si_core.ui import navigation, state
 from si_core.ui.data.binding import bound
 from si_core.ui.data.choices import Choices
-from si_core.ui.data.desk import desk
 from si_core.ui.data.draft import Draft
+from si_core.ui.data.uploaded_files import desk
 from si_core.ui.text import say
 from si_core.ui.widgets import download
 

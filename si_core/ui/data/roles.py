@@ -9,11 +9,11 @@ from si_core.notes import listing
 from si_core.settings.trial import ESTIMATE
 from si_core.trial.guess import find_received
 from si_core.trial.preparation.received import describe_received, one_probability
-from si_core.trial.wording import spell, without_keywords
+from si_core.trial.wording import plain_words, spell
 from si_core.ui.data import arms
 from si_core.ui.data.binding import bound, offer, setting, with_current
-from si_core.ui.data.desk import desk
 from si_core.ui.data.draft import Draft
+from si_core.ui.data.uploaded_files import desk
 from si_core.ui.text import say
 
 _ROLES = {
@@ -123,7 +123,7 @@ def _people(draft: Draft) -> None:
             words = f"{draft.people.name} adds {listing(draft.table.joined, 20) or 'nothing'}."
             offer(words, "good", "Remove this file", lambda: draft.join(None))
         if draft.people_problem:
-            say(without_keywords(draft.people_problem), "error")
+            say(plain_words(draft.people_problem), "error")
     if upload is not None:
         desk().take([upload], lambda files: desk().add_people(draft, *files))
         st.rerun()

@@ -14,11 +14,11 @@ from si_core.trial.cells.table import Table
 from si_core.trial.cells.typed import Cells
 from si_core.trial.examples import EXAMPLES
 from si_core.trial.preparation.roles import why_not_numbers
-from si_core.trial.wording import Question, without_keywords
+from si_core.trial.wording import AmbiguityError, plain_words
 from si_core.ui import state
 from si_core.ui.data.binding import bound, with_current
-from si_core.ui.data.desk import Desk
 from si_core.ui.data.draft import Draft, Unread
+from si_core.ui.data.uploaded_files import Desk
 from si_core.ui.navigation import link_to
 from si_core.ui.report import project_download
 from si_core.ui.tab import kept_for
@@ -59,7 +59,7 @@ def show(desk: Desk) -> None:
     with st.container():
         if desk.message:
             words, kind = desk.message
-            say(without_keywords(words), "good" if kind == "done" else kind)
+            say(plain_words(words), "good" if kind == "done" else kind)
             if kind == "done":
                 link_to("confirm" if state.workspace().project.locked else "report")
         if desk.unread is not None:
@@ -116,11 +116,11 @@ def _keep_or_forget(desk: Desk) -> None:
 
 def _show_unread(desk: Desk, unread: Unread) -> None:
     error = unread.error
-    sheets = error.choices if isinstance(error, Question) else ()
+    sheets = error.choices if isinstance(error, AmbiguityError) else ()
     if sheets:
         say(f"{unread.name} holds more than one table. Which is the trial?", "note")
     else:
-        say(f"{unread.name} was not loaded. {without_keywords(str(error))}", "error")
+        say(f"{unread.name} was not loaded. {plain_words(error)}", "error")
 
     def store(**change: object) -> None:
         desk.open_file(unread.name, unread.data, replace(unread.reading, **change))  # type: ignore[arg-type]
@@ -172,7 +172,7 @@ def _ask_about(draft: Draft, topic: str, store: Callable[..., None]) -> None:
     """Ask what the file cannot tell, if it matters to some column."""
     for name, cells in draft.table.columns.items():
         if cells.doubt == topic:
-            why = without_keywords(why_not_numbers(draft.table, cells))
+            why = plain_words(why_not_numbers(draft.table, cells))
             say(f"In {name}, {why}.", "caution")
             label, choices = READING_OPTIONS[topic]
             answer = bound(draft, f"ask-{topic}", None, lambda new: store(**{topic: new}))

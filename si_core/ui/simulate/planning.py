@@ -12,9 +12,9 @@ from si_core.report.figures.simulation import plan_figure
 from si_core.report.text.simulation import readable_plan
 from si_core.simulation.engine import MOST_REPS
 from si_core.simulation.overall import Overall
+from si_core.simulation.participants import Described
 from si_core.simulation.planning import CHANCE, HETEROGENEITY, PLAN_REPS, SIZE, plan
 from si_core.simulation.plans import Plan, parse_counts
-from si_core.simulation.recruits import Described
 from si_core.ui import state
 from si_core.ui.jobs import Job, background, explain
 from si_core.ui.simulate.controls import kept

@@ -19,7 +19,7 @@ from si_core.settings.trial import Reading
 from si_core.trial.examples import EXAMPLES
 from si_core.trial.files.load import load_table
 from si_core.trial.limits import MOST_BYTES
-from si_core.trial.wording import Question
+from si_core.trial.wording import AmbiguityError
 from si_core.ui import state
 from si_core.ui.data.draft import Draft, Unread, guessed, settled
 from si_core.ui.data.saved import Saved, example_for, take_up
@@ -192,6 +192,6 @@ def _same(one: Draft, other: Draft) -> bool:
 
 
 def _not_applied(words: str, error: InputError) -> tuple[str, str]:
-    if isinstance(error, Question) and error.topic == "people":
+    if isinstance(error, AmbiguityError) and error.topic == "people":
         return f"{error} Add it here, and the settings are applied then.", "note"
     return f"{words} {error}", "error"

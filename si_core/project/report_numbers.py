@@ -3,9 +3,9 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from si_core.analysis.answers import usual
+from si_core.analysis.answers import default_questions
 from si_core.analysis.answers.model import Curve, Question
-from si_core.analysis.planned.alongside import has_arms
+from si_core.analysis.planned.arms_and_lags import has_arms
 from si_core.analysis.planned.describe import Description, describe
 from si_core.analysis.planned.estimate import Planned
 from si_core.analysis.planned.tipping import Tipping, lacks_outcomes
@@ -50,7 +50,7 @@ class Searched(Part):
 
 
 @dataclass(frozen=True, eq=False)
-class Dossier:
+class ReportNumbers:
     project: Project
     logged: bool  # false for a lone result, of whose history nothing is known
     description: Description
@@ -66,7 +66,7 @@ class Dossier:
         return self.results[0].trial
 
 
-def gather(subject: Project | Result, **files: str) -> Dossier:
+def gather(subject: Project | Result, **files: str) -> ReportNumbers:
     """`files` name a lone result's, as for a `Project`."""
     project = subject if isinstance(subject, Project) else Project(subject.trial, **files)
     results: list[Any] = [subject]
@@ -82,7 +82,7 @@ def gather(subject: Project | Result, **files: str) -> Dossier:
             planned = AsPromised(result, *_answers(project, result), tests, result.tipping())
         else:
             searched = _searched(project, result)
-    return Dossier(project, subject is project, describe(results[0].trial), planned, searched)
+    return ReportNumbers(project, subject is project, describe(results[0].trial), planned, searched)
 
 
 def tested(result: Planned) -> dict[tuple[str, ...], list[str]]:
@@ -105,13 +105,17 @@ def questions_for(project: Project, result: Result) -> list[Question]:
         first += [Question.of("missing_outcomes")] * lacks_outcomes(trial)
         first += [Question.of("arms")] * has_arms(trial)
         names = result.model.variables[:_MOST_UNPROMPTED]
-        curves = [usual.line_along(name) for name in names if usual.is_clock(trial, name)]
+        curves = [
+            default_questions.line_along(name)
+            for name in names
+            if default_questions.is_clock(trial, name)
+        ]
     elif result.why_no_effects:
         return []
     else:
-        names = usual.behind_findings(result)[:_MOST_UNPROMPTED]
-        curves = [usual.about(result, term) for term in result.found[:_MOST_UNPROMPTED]]
-    groups = [usual.groups_of(trial, name) for name in names]
+        names = default_questions.behind_findings(result)[:_MOST_UNPROMPTED]
+        curves = [default_questions.about(result, term) for term in result.found[:_MOST_UNPROMPTED]]
+    groups = [default_questions.groups_of(trial, name) for name in names]
     return list(dict.fromkeys([*first, *groups, *curves, *project.questions(result)]))
 
 
@@ -134,7 +138,7 @@ def _answers(project: Project, result: Result) -> tuple[Answers, dict[Question, 
             answers[question] = str(error)
             continue
         if isinstance(answer, Curve):
-            at = usual.round_values(answer.values[0], answer.values[-1])
+            at = default_questions.round_values(answer.values[0], answer.values[-1])
             again[question] = result.trace(**question.keywords, at=at)
     return answers, again
 

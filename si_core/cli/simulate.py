@@ -85,13 +85,12 @@ def _simulate(args: argparse.Namespace) -> None:
 
 
 def _validate(args: argparse.Namespace) -> None:
-    from si_core.checks.one_at_a_time import singly
-    from si_core.report.validation.page import validation_files, validation_page
-    from si_core.simulation.validation import run_validation
+    from si_core.validation.page import validation_files, validation_page
+    from si_core.validation.parts import run_validation
 
     output, engine = args.output, Engine(args.n_jobs, args.scheduler)
     with progress_bar("Validating") as progress:
-        results = run_validation(args.reps, args.seed, engine, singly, progress)
+        results = run_validation(args.reps, args.seed, engine, progress)
     if not output:
         sys.stdout.write(validation_page(results))
         return

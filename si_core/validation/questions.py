@@ -12,12 +12,13 @@ from si_core.analysis.answers.questions import Answering
 from si_core.analysis.answers.rule import AIMS, rule_for
 from si_core.analysis.result import Analysis
 from si_core.arrays import Floats
+from si_core.checks.one_at_a_time import singly
 from si_core.design.moments import Moments
 from si_core.inference.intervals import Intervals
 from si_core.inference.ordinary import ordinary_intervals
 from si_core.inference.sandwich import refit
-from si_core.simulation.case import Run
 from si_core.simulation.population import effect_between
+from si_core.validation.case import Run
 
 _POINTS = np.array([-1.5, -0.75, 0.75, 1.5])  # of a curve, in SDs
 
@@ -163,7 +164,7 @@ def rule(run: Run) -> Iterator[Judged]:
 
 def one_at_a_time(run: Run) -> Iterator[Judged]:
     """Where nothing changes the effect, holding means that the test does not reject."""
-    found, level = run.singly(run.result.problem, run.settings), run.settings.level
+    found, level = singly(run.result.problem, run.settings), run.settings.level
     table = found.rows.dropna(subset="lower")
     truths = np.array([run.slopes([term])[0] for term in table["term"]])
     reach = stdtrit(table["df"], (1 + level) / 2) * table["se"]

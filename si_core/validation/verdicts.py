@@ -6,10 +6,10 @@ import pandas as pd
 
 from si_core.analysis.methods import CONFIRM, NAIVE, SELECTIVE
 from si_core.report.figures.simulation import value_text
-from si_core.report.validation.tables import study_rows
-from si_core.simulation.evidence import is_planned
 from si_core.simulation.studies import STUDIES
-from si_core.simulation.validation import Validation
+from si_core.validation.coverage import is_planned
+from si_core.validation.parts import Validation
+from si_core.validation.tables import study_rows
 
 LEVEL, LOWEST, HIGHEST_IN_PAPER, HIGHEST = 0.9, 0.88, 0.91, 0.92
 _Z = 1.96

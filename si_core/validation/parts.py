@@ -6,13 +6,12 @@ from functools import partial
 import pandas as pd
 
 from si_core.design.working import Progress
-from si_core.simulation.case import Singly
-from si_core.simulation.cases import ANSWERS, DESIGNS, THIN
 from si_core.simulation.engine import Engine
-from si_core.simulation.evidence import run_cases
 from si_core.simulation.simulate import run_protocols
 from si_core.simulation.studies import STUDIES, protocol
 from si_core.simulation.summary import Simulation
+from si_core.validation.cases import ANSWERS, DESIGNS, THIN
+from si_core.validation.coverage import run_cases
 
 _DOUBLED = ("sample_size", "conditional_coverage", "heterogeneity")  # cheap, and most quoted
 _STAGES = (0.0, 0.1, 0.53, 0.77, 0.96, 1.0)  # the rough share of the work that is done before each
@@ -29,7 +28,7 @@ class Validation:
 
 
 def run_validation(
-    reps: int, seed: int, engine: Engine, singly: Singly, progress: Progress | None = None
+    reps: int, seed: int, engine: Engine, progress: Progress | None = None
 ) -> Validation:
     """Most cases get twice the replications too, since many targets come one to a trial."""
 
@@ -53,7 +52,7 @@ def run_validation(
         reps,
         seed,
         sorted(results, key=lambda result: every.index(result.protocol)),
-        run_cases(ANSWERS, 2 * reps, seed, engine, singly, partial(advance, 2)),
-        run_cases(THIN, 2 * reps, seed, engine, singly, partial(advance, 3)),
-        run_cases(DESIGNS, reps, seed, engine, singly, partial(advance, 4)),
+        run_cases(ANSWERS, 2 * reps, seed, engine, partial(advance, 2)),
+        run_cases(THIN, 2 * reps, seed, engine, partial(advance, 3)),
+        run_cases(DESIGNS, reps, seed, engine, partial(advance, 4)),
     )

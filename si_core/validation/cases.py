@@ -5,9 +5,9 @@ from typing import Any
 
 from si_core.design.thin import equal_worth
 from si_core.settings.analysis import SHARPENINGS
-from si_core.simulation import designs
-from si_core.simulation.case import Case
 from si_core.simulation.scenario import Scenario
+from si_core.validation import designs
+from si_core.validation.case import Case
 
 _AFTER_PICK = ("groups", "curves", "contexts", "rule")
 _PLANNED = ("planned", "planned_answers")

@@ -5,7 +5,7 @@ from html import escape
 
 from si_core.analysis.methods import NAIVE, SELECTIVE
 from si_core.report.figures.style import WARM
-from si_core.report.validation.verdicts import HIGHEST, LEVEL, LOWEST, Verdict
+from si_core.validation.verdicts import HIGHEST, LEVEL, LOWEST, Verdict
 
 _WIDTH, _LEFT, _RIGHT, _TOP, _ROW = 820, 240, 800, 34, 19
 _LEAST = 0.6  # ordinary intervals reach far lower, and would squeeze the rest together

@@ -5,13 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from si_core.checks.one_at_a_time import singly
-from si_core.simulation.case import Case
-from si_core.simulation.cases import DIFFERING, YES_NO
 from si_core.simulation.engine import Engine
-from si_core.simulation.evidence import run_cases
 from si_core.simulation.generate import draw
 from si_core.simulation.population import effect_between
+from si_core.validation.case import Case
+from si_core.validation.cases import DIFFERING, YES_NO
+from si_core.validation.coverage import run_cases
 from tests.support import assert_covers
 
 SMALL = replace(DIFFERING, participants=30, decisions=12, moderators=6, active=2, signal=0.25)
@@ -19,7 +18,7 @@ SMALL = replace(DIFFERING, participants=30, decisions=12, moderators=6, active=2
 
 def run(reps, *questions, scenario=SMALL, **design):
     case = Case("small", scenario, questions, **design)
-    return run_cases([case], reps, 0, Engine(1), singly).set_index("target")
+    return run_cases([case], reps, 0, Engine(1)).set_index("target")
 
 
 def assert_all_cover(rows):

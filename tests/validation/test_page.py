@@ -5,18 +5,17 @@ from xml.etree import ElementTree
 import pandas as pd
 import pytest
 
-from si_core.checks.one_at_a_time import singly
 from si_core.cli import main
-from si_core.report.validation.page import validation_page
-from si_core.report.validation.tables import validation_csv
-from si_core.report.validation.verdicts import verdicts
 from si_core.resources import APP_ROOT
-from si_core.simulation.cases import ANSWERS, DESIGNS, THIN
-from si_core.simulation.claims import AGREES, DISAGREES, checks
 from si_core.simulation.engine import Engine
 from si_core.simulation.simulate import run_protocols
 from si_core.simulation.studies import STUDIES
-from si_core.simulation.validation import run_validation
+from si_core.validation.cases import ANSWERS, DESIGNS, THIN
+from si_core.validation.page import validation_page
+from si_core.validation.paper import AGREES, DISAGREES, checks
+from si_core.validation.parts import run_validation
+from si_core.validation.tables import validation_csv
+from si_core.validation.verdicts import verdicts
 
 EVERY = {
     "studies": [name for name in STUDIES if name != "custom"],
@@ -32,7 +31,7 @@ def studies_in(table):
 
 @pytest.fixture(scope="module")
 def results():
-    return run_validation(2, 0, Engine(1), singly)
+    return run_validation(2, 0, Engine(1))
 
 
 def with_figures(results, **figures):
@@ -81,7 +80,7 @@ def test_the_verdicts_on_the_paper_follow_the_numbers(results, coverage, wide, v
 
 
 def test_the_command_writes_three_files_or_prints_one_page(results, tmp_path, monkeypatch, capsys):
-    monkeypatch.setattr("si_core.simulation.validation.run_validation", lambda *_: results)
+    monkeypatch.setattr("si_core.validation.parts.run_validation", lambda *_: results)
     assert main(["validate", "--output", str(tmp_path / "my page.md")]) == 0
     page = (tmp_path / "my page.md").read_text(encoding="utf-8")
     assert "(my%20page-figure.svg)" in page

@@ -12,7 +12,6 @@ from si_core.analysis.analyze import run_analysis
 from si_core.analysis.lock import lock_with
 from si_core.analysis.methods import SELECTIVE
 from si_core.analysis.planned.estimate import Planned, estimate
-from si_core.analysis.problem import Problem
 from si_core.analysis.result import Analysis
 from si_core.arrays import Floats, Ints
 from si_core.design.losses import LOSSES
@@ -24,9 +23,6 @@ from si_core.simulation.scenario import Scenario
 from si_core.trial.model import Trial
 
 PLANNED_TERMS = 4
-
-# `checks.one_at_a_time.singly`. Checks come after simulation in the order of imports.
-Singly = Callable[[Problem, AnalysisSettings], Any]
 
 
 @dataclass(frozen=True)
@@ -56,7 +52,6 @@ class Run:
     case: Case
     seed: int
     number: int
-    singly: Singly
 
     @cached_property
     def names(self) -> list[str]:

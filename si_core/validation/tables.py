@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import pandas as pd
 
 from si_core.report.text.simulation import changes
-from si_core.simulation.claims import Comparison, checks
 from si_core.simulation.studies import STUDIES
 from si_core.simulation.summary import Simulation, pooled_coverage
-from si_core.simulation.validation import Validation
+from si_core.validation.paper import Comparison, checks
+from si_core.validation.parts import Validation
 
 _LEADING = ["table", "study", "preset", "vary", "value", "method", "target", "reps"]
 _COUNTS = ("reps", "judged", "no_interval", "failed")

@@ -9,9 +9,9 @@ import pandas as pd
 from si_core.design.thin import Thin
 from si_core.design.working import Progress
 from si_core.errors import InputError
-from si_core.simulation.case import Case, Run, Singly
 from si_core.simulation.engine import Engine
-from si_core.simulation.questions import QUESTIONS, Judged
+from si_core.validation.case import Case, Run
+from si_core.validation.questions import QUESTIONS, Judged
 
 
 class _Tally(NamedTuple):
@@ -30,7 +30,6 @@ def run_cases(
     reps: int,
     seed: int,
     engine: Engine,
-    singly: Singly,
     progress: Progress | None = None,
 ) -> pd.DataFrame:
     """One row for each case and target.
@@ -39,7 +38,7 @@ def run_cases(
     replications. `warned` is the share of them with a caution about thin data, and `failed`
     counts the trials that the product refused to analyse.
     """
-    done = engine.run(partial(_replicate, cases, seed, singly), reps, progress)
+    done = engine.run(partial(_replicate, cases, seed), reps, progress)
     tallies = pd.DataFrame([one for own, _ in done for one in own], columns=_Tally._fields)
     table = tallies.groupby(["case", "target"], sort=False, as_index=False).agg(
         coverage=("coverage", "mean"),
@@ -63,11 +62,11 @@ def is_planned(name: str) -> bool:
 
 
 def _replicate(
-    cases: Sequence[Case], seed: int, singly: Singly, number: int
+    cases: Sequence[Case], seed: int, number: int
 ) -> tuple[list[_Tally], set[tuple[str, bool]]]:
     tallies, refused = [], set()
     for case in cases:
-        run = Run(case, seed, number, singly)
+        run = Run(case, seed, number)
         for question in case.questions:
             try:
                 judged = list(QUESTIONS[question](run))

@@ -9,9 +9,13 @@ from si_core.analysis.methods import CONFIRM, SELECTIVE
 from si_core.design import thin
 from si_core.notes import counted
 from si_core.report.text.simulation import give_or_take, span
-from si_core.report.validation.figure import coverage_figure
-from si_core.report.validation.tables import study_rows, the_papers, validation_csv
-from si_core.report.validation.verdicts import (
+from si_core.simulation.published import published
+from si_core.simulation.summary import Simulation
+from si_core.validation.figure import coverage_figure
+from si_core.validation.paper import AGREES, DISAGREES, INFINITE, UNSETTLED, checks
+from si_core.validation.parts import Validation
+from si_core.validation.tables import study_rows, the_papers, validation_csv
+from si_core.validation.verdicts import (
     HIGHEST,
     HIGHEST_IN_PAPER,
     LOWEST,
@@ -19,10 +23,6 @@ from si_core.report.validation.verdicts import (
     judged_studies,
     verdicts,
 )
-from si_core.simulation.claims import AGREES, DISAGREES, INFINITE, UNSETTLED, checks
-from si_core.simulation.published import published
-from si_core.simulation.summary import Simulation
-from si_core.simulation.validation import Validation
 
 _HEAD = """\
 # Validation

@@ -8,13 +8,16 @@ import streamlit as st
 
 from si_core.learn import LESSONS
 from si_core.learn.lesson import Control
+from si_core.ui import state
 from si_core.ui.address import run_script
 from si_core.ui.text import say
 from si_core.ui.widgets import chart
 
-_LESSON, _CHOSEN, _LINK = "lesson", "learn-chosen", "learn-link"
+_LESSON = "lesson"  # its name in the address
+_CHOICES = "learn-choices"
+_ADDRESS_READ = "learn-address-read"
 _NUMBERS = range(1, len(LESSONS) + 1)
-_ANSWER_ROOM = 50  # pixels that the figure gives up to an open answer, which also hides the setup
+_ANSWER_ROOM = 50  # pixels that the figure leaves for an open answer, which also hides the setup
 
 # Large type for a projector. The sentence keeps its height, so the figure does not jump.
 _STYLE = """<style>
@@ -42,26 +45,27 @@ _STYLE = """<style>
 
 
 @st.fragment
-def _lesson() -> None:
-    _follow_link()
+def _show_lesson() -> None:
+    _read_address_once()
     with st.container(key="learn"):
         with st.container(horizontal=True, vertical_alignment="center"):
             title = st.container(key="learn-title")
-            number = _navigation()
+            number = _choose_lesson()
         lesson = LESSONS[number - 1]
         title.title(f"{number}. {lesson.title}", anchor=False)
         with st.container(key="learn-setup"):
             say(lesson.setup)
         with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
-            value = _control(lesson.control)
+            value = _show_control(lesson.control, number)
             view = lesson.view(value)
             with st.container(key="learn-sentence"):
                 say(view.sentence, "note")
+        # The same figure whether the answer is open or not: a new one would reset its own slider.
+        layout = view.figure["layout"]
+        layout = layout | {"height": layout["height"] - _ANSWER_ROOM}
+        chart(view.figure | {"layout": layout}, key=f"learn-figure-{number}")
         # A key of its own, so that an open answer does not give away the next lesson's.
-        answer, layout = f"learn-answer-{number}", view.figure["layout"]
-        height = layout["height"] - _ANSWER_ROOM * bool(st.session_state.get(answer))
-        chart(view.figure | {"layout": layout | {"height": height}}, key=f"learn-figure-{number}")
-        with st.expander(lesson.question, key=answer, icon=":material/help:", on_change="rerun"):
+        with st.expander(lesson.question, key=f"learn-answer-{number}", icon=":material/help:"):
             say(lesson.answer)
         say(lesson.footnote, "quiet")
     query = urlencode({_LESSON: number, lesson.control.name: value})
@@ -69,52 +73,70 @@ def _lesson() -> None:
     run_script(f"location.pathname.endsWith('/learn') && {change}")
 
 
-def _follow_link() -> None:
-    """Take up an address when it is new. Streamlit's own binding forgets it after Back."""
-    chosen, link = st.session_state.setdefault(_CHOSEN, {}), st.query_params.to_dict()
-    if link != st.session_state.get(_LINK):
-        st.session_state[_LINK] = link
-        chosen.update(link)
+def _choices() -> dict[str, str]:
+    """The lesson and every control's value, as an address spells them."""
+    return state.kept().setdefault(_CHOICES, {})
 
 
-def _bound(name: str, options: Sequence[Any], default: Any, key: str) -> dict[str, Any]:
-    """A widget's keywords. Its choice is kept as an address spells it, and outlives the widget."""
-    chosen = st.session_state[_CHOSEN]
-    st.session_state[key] = {str(each): each for each in options}.get(chosen.get(name), default)
-    return {"key": key, "on_change": lambda: _choose(name, st.session_state[key])}
+def _read_address_once() -> None:
+    """Only as the browser loads it. Later it holds what this page wrote, which is a step behind."""
+    if state.kept().get(_ADDRESS_READ) != state.page_load():
+        state.kept()[_ADDRESS_READ] = state.page_load()
+        _choices().update(st.query_params.to_dict())
 
 
-def _choose(name: str, value: object) -> None:
-    st.session_state[_CHOSEN][name] = str(value)
+def _chosen(name: str, options: Sequence[Any], default: Any) -> Any:
+    for option in options:
+        if str(option) == _choices().get(name):
+            return option
+    return default
 
 
-def _navigation() -> int:
+def _store(name: str, key: str) -> None:
+    _choices()[name] = str(st.session_state[key])
+
+
+def _choose_lesson() -> int:
+    number = _chosen(_LESSON, _NUMBERS, 1)
+    key = "learn-number"
+    st.session_state[key] = number
     with st.container(horizontal=True, width="content", gap="xsmall"):
-        before = st.container(width="content")
-        number = st.segmented_control(
-            "Lesson", _NUMBERS, required=True, label_visibility="collapsed",
-            **_bound(_LESSON, _NUMBERS, 1, "learn-number"),
-        ) or 1  # fmt: skip
-        with before:
-            _step("Previous", number - 1)
-        _step("Next", number + 1)
+        st.button("Previous", on_click=_step, args=[-1], disabled=number == 1, size="medium")
+        st.segmented_control(
+            "Lesson",
+            _NUMBERS,
+            required=True,
+            label_visibility="collapsed",
+            key=key,
+            on_change=_store,
+            args=[_LESSON, key],
+        )
+        st.button("Next", on_click=_step, args=[1], disabled=number == len(LESSONS), size="medium")
     return number
 
 
-def _step(label: str, to: int) -> None:
-    st.button(
-        label, on_click=_choose, args=(_LESSON, to), disabled=to not in _NUMBERS, size="medium"
-    )
+def _step(by: int) -> None:
+    number = _chosen(_LESSON, _NUMBERS, 1) + by
+    if number in _NUMBERS:
+        _choices()[_LESSON] = str(number)
 
 
-def _control(control: Control) -> object:
-    key = f"learn-{control.name}-{len(control.options)}"
-    own = _bound(control.name, control.options, control.default, key)
-    own |= {"help": control.help, "width": 320}
+def _show_control(control: Control, number: int) -> object:
+    value = _chosen(control.name, control.options, control.default)
+    key = f"learn-control-{number}"
+    keywords: dict[str, Any] = {
+        "help": control.help,
+        "width": 320,
+        "key": key,
+        "on_change": _store,
+        "args": [control.name, key],
+    }
     if isinstance(control.default, str):
-        return st.segmented_control(control.label, control.options, required=True, **own)
-    return st.select_slider(control.label, control.options, **own)
+        return st.segmented_control(
+            control.label, control.options, default=value, required=True, **keywords
+        )
+    return st.select_slider(control.label, control.options, value, **keywords)
 
 
 st.html(_STYLE)
-_lesson()
+_show_lesson()

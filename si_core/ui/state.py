@@ -19,6 +19,7 @@ from si_core.ui.visits import VISITS
 Route = Literal["open", "blind"]  # whether results may be shown before Confirm
 
 TOKEN = "token"
+PAGE_LOAD = "page-load"
 STALE = "stale"  # this session's old callbacks hold dropped data, so its tab must reload
 DESK = "data-desk"
 EXPIRED = "expired"  # the tab had data that are no longer here
@@ -72,6 +73,11 @@ def kept() -> Any:
         return st.session_state
     visit = VISITS.find(token)
     return visit.kept if visit else {}  # it expired under a callback, and the page will say so
+
+
+def page_load() -> str:
+    """A name that changes each time that the browser loads the dashboard, by link or by reload."""
+    return st.session_state.get(PAGE_LOAD, "")
 
 
 def workspace() -> Workspace:

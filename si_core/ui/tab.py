@@ -53,6 +53,7 @@ def _enter(tab: dict[str, Any]) -> bool:
         if st.session_state.pop(_JOINED, None):
             st.session_state[state.STALE] = True
     st.session_state[state.TOKEN] = tab["token"]
+    st.session_state[state.PAGE_LOAD] = tab["load"]
     if not st.session_state.get(_JOINED):
         if tab["load"] not in visit.kept.setdefault("loads", []):
             visit.kept["loads"] = [*visit.kept["loads"][-9:], tab["load"]]

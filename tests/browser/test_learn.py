@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from si_core.learn import LESSONS
-from tests.browser.driver import go_to, press, slide
+from tests.browser.driver import go_to, press, settle, slide
 
 # Written out, because these links are promised to teachers.
 LINKS = [
@@ -102,3 +102,36 @@ def test_on_a_phone_the_panels_are_stacked_and_nothing_spills_sideways(visitor):
     for part in (heading(tab, 0), heading(tab, 1), sentence(tab), tab.locator(".legend")):
         box = part.bounding_box()
         assert 0 <= box["x"] < box["x"] + box["width"] <= 390
+
+
+def from_the_menu(visitor):
+    tab = visitor("data")
+    go_to(tab, "Learn")
+    return tab
+
+
+def test_from_the_menu_every_click_and_every_move_counts(visitor):
+    tab = from_the_menu(visitor)
+    titles = []
+    for _ in range(4):
+        press(tab, "Next")
+        titles.append(tab.get_by_role("heading", level=1).inner_text())
+    assert titles == [f"{number}. {LESSONS[number - 1].title}" for number in (2, 3, 4, 5)]
+    for noise in (1, 2, 4):
+        slide(tab, LESSONS[4].control.label, 1)
+        expect(sentence(tab)).to_have_text(LESSONS[4].view(noise).sentence)
+
+
+@pytest.mark.parametrize("number", [4, 5])
+def test_opening_the_answer_leaves_the_figure_where_it_was_dragged(visitor, number):
+    tab = visitor(f"learn?lesson={number}")
+    label = tab.locator(".slider-group > text.slider-label")
+    at_first = label.text_content()
+    drag(tab, 0.1)
+    tab.mouse.up()
+    expect(label).not_to_have_text(at_first)
+    dragged = tab.locator(".js-plotly-plot").text_content()
+    tab.get_by_text(LESSONS[number - 1].question).click()
+    expect(tab.get_by_text(LESSONS[number - 1].answer)).to_be_in_viewport(ratio=1)
+    settle(tab)
+    assert tab.locator(".js-plotly-plot").text_content() == dragged

@@ -18,7 +18,7 @@ HISTORY = ("previous_treatment", "mean_state")  # with the moderators, all that 
 
 
 @dataclass(frozen=True, eq=False)
-class Draw:
+class SimulatedTrial:
     """One simulated trial. The last two axes of each array are participants and decisions."""
 
     scenario: Scenario
@@ -139,7 +139,7 @@ def persistent(innovations: Floats, persistence: float) -> Floats:
     return series
 
 
-def draw(scenario: Scenario, seed: int, number: int = 0, usual: float = 0.5) -> Draw:
+def draw(scenario: Scenario, seed: int, number: int = 0, usual: float = 0.5) -> SimulatedTrial:
     """Trial `number` of the study with this seed.
 
     `usual` is the probability of treatment before the history and the state move it.
@@ -171,7 +171,9 @@ def draw(scenario: Scenario, seed: int, number: int = 0, usual: float = 0.5) -> 
         effect, outcome = _events(scenario, moderators, treatment, random)
     category = random.integers(max(scenario.levels, 1), size=shape).astype(float)
     history = np.array([previous, state])
-    return Draw(scenario, moderators, category, history, probability, treatment, effect, outcome)
+    return SimulatedTrial(
+        scenario, moderators, category, history, probability, treatment, effect, outcome
+    )
 
 
 def _continuous(
@@ -200,10 +202,15 @@ def _continuous(
 def _events(
     scenario: Scenario, moderators: Floats, treatment: Floats, random: np.random.Generator
 ) -> tuple[Floats, Floats]:
-    intercepts, slopes = scenario.log_rates()
-    untreated, treated = np.exp(intercepts[:, None, None] + np.tensordot(slopes, moderators, 1))
-    frailty = random.uniform(*FRAILTY, (len(treatment), 1))
-    mean = frailty * np.where(treatment > 0, treated, untreated)
-    binary = scenario.outcome == "binary"
-    outcome = random.random(mean.shape) < mean if binary else random.poisson(mean)
-    return treated - untreated, outcome.astype(float)
+    untreated, treated = scenario.rates(moderators)
+    rate = np.where(treatment > 0, treated, untreated)
+    return treated - untreated, draw_events(scenario, rate, random)
+
+
+def draw_events(scenario: Scenario, rate: Floats, random: np.random.Generator) -> Floats:
+    """A yes/no or count outcome, where each participant has their own multiple of the rate."""
+    frailty = random.uniform(*FRAILTY, (len(rate), 1))
+    mean = frailty * rate
+    if scenario.outcome == "binary":
+        return (random.random(mean.shape) < mean).astype(float)
+    return random.poisson(mean).astype(float)

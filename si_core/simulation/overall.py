@@ -12,7 +12,7 @@ from si_core.notes import Caution, Note
 from si_core.settings.analysis import as_count, as_number
 from si_core.settings.planned import PlannedSettings
 from si_core.simulation.plans import Plan
-from si_core.simulation.power_curve import FEWEST, MOST, Crossing
+from si_core.simulation.power_curve import FEWEST, MOST, ParticipantsNeeded
 
 _CONTROLS = 3  # columns of the working model, as in the authors' calculator
 _CERTAIN = 1e4  # a non-centrality at which every test here rejects
@@ -20,7 +20,7 @@ _SHOWN = (0.25, 0.5, 0.75, 1, 1.25, 1.5, 2)  # multiples of the number needed
 
 
 @dataclass(frozen=True)
-class Overall:
+class OverallEffectDesign:
     """A trial that has not run. What the controls leave of its outcome has an SD of 1."""
 
     decisions: int = 100
@@ -62,7 +62,7 @@ def rejection(counts: Ints, each: float, tested: int, level: float) -> Floats:
 
 
 def plan_overall(
-    design: Overall, size: float, spread: float, chance: float, listed: Sequence[int]
+    design: OverallEffectDesign, size: float, spread: float, chance: float, listed: Sequence[int]
 ) -> Plan:
     every = np.arange(FEWEST, MOST + 1)
     curves = pd.DataFrame(design.power(every, size, spread), index=every)
@@ -80,7 +80,7 @@ def plan_overall(
     inputs = {"target": "overall", "size": size, "chance": chance, "heterogeneity": spread}
     return Plan(
         table=table,
-        crossing=Crossing(needed, needed or MOST + 1, needed),
+        crossing=ParticipantsNeeded(needed, needed or MOST + 1, needed),
         inputs=inputs | asdict(design),
         goal=f"detect {effect}",
         basis=_basis(design, spread, with_slope),
@@ -88,7 +88,7 @@ def plan_overall(
     )
 
 
-def _basis(design: Overall, spread: float, with_slope: Sequence[int | None]) -> str:
+def _basis(design: OverallEffectDesign, spread: float, with_slope: Sequence[int | None]) -> str:
     words = (
         f"Each participant has {design.decisions:,} decision points, is available at "
         f"{100 * design.availability:g}% of them, and is then treated with probability "
@@ -107,7 +107,7 @@ def _basis(design: Overall, spread: float, with_slope: Sequence[int | None]) -> 
     return words
 
 
-def _cautions(design: Overall, needed: int | None) -> tuple[Note, ...]:
+def _cautions(design: OverallEffectDesign, needed: int | None) -> tuple[Note, ...]:
     rarer = min(design.probability, 1 - design.probability)
     rows = design.decisions * design.availability * rarer
     if needed is None or (rows >= 3 and needed >= 15):
@@ -117,3 +117,6 @@ def _cautions(design: Overall, needed: int | None) -> tuple[Note, ...]:
         "person in either arm: plan for more than it says."
     )
     return (Caution(words),)
+
+
+Overall = OverallEffectDesign  # as the Simulate page imports it

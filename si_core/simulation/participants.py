@@ -22,7 +22,7 @@ _PERSISTENCE = 0.5  # of a described trial's noise and moderators
 
 
 @dataclass(frozen=True, eq=False)
-class Untreated:
+class UntreatedRows:
     """Rows that await a treatment and a planted effect."""
 
     participant: Ints
@@ -33,7 +33,7 @@ class Untreated:
 
 
 @dataclass(frozen=True)
-class Described:
+class DescribedTrial:
     """A trial that has not run. What the controls leave of its outcome has an SD of 1."""
 
     decisions: int = 100
@@ -79,7 +79,7 @@ class Described:
             "moderator"
         )
 
-    def recruit(self, count: int, random: np.random.Generator) -> Untreated:
+    def recruit(self, count: int, random: np.random.Generator) -> UntreatedRows:
         shape = (self.candidates + 1, count, self.decisions)
         series = persistent(random.standard_normal(shape), _PERSISTENCE)
         if self.kind == "person":
@@ -88,18 +88,18 @@ class Described:
         columns = [Column(f"m{j + 1}", column) for j, column in enumerate(values)]
         participant = np.arange(count).repeat(self.decisions)
         chance = np.full(len(outcome), self.probability)
-        return Untreated(participant, outcome, chance, columns, values[0])
+        return UntreatedRows(participant, outcome, chance, columns, values[0])
 
 
 @dataclass(frozen=True, eq=False)
-class Resampled:
+class ResampledTrial:
     """A real trial's participants, drawn with replacement.
 
     Who was treated is not kept, so a plan shows nothing of the real effect. The working model is
     linear: a flexible one would learn a participant by heart from their copies.
     """
 
-    rows: Untreated
+    rows: UntreatedRows
     term: str
     analysis: AnalysisSettings
     unit: str  # of the size: "per SD of it", or between its two values
@@ -108,7 +108,7 @@ class Resampled:
     data_hash: str
 
     @classmethod
-    def of(cls, trial: Trial, settings: AnalysisSettings, term: str | None) -> "Resampled":
+    def of(cls, trial: Trial, settings: AnalysisSettings, term: str | None) -> "ResampledTrial":
         check_sharpenings(trial, settings)
         layout = lay_out(trial, settings)
         sample, _ = complete_cases(trial, layout.columns)
@@ -132,7 +132,7 @@ class Resampled:
             loss=DEFAULTS.loss,
             learner="linear",
         )
-        rows = Untreated(sample.participant, sample.outcome, chance, columns, moderator)
+        rows = UntreatedRows(sample.participant, sample.outcome, chance, columns, moderator)
         return cls(
             rows, planted.name, analysis, unit, trial.outcome_name,
             trial.settings.synthetic, trial.data_hash,
@@ -170,16 +170,17 @@ class Resampled:
     def rows_each(self) -> float:
         return float(np.bincount(self.rows.participant).mean())
 
-    def recruit(self, count: int, random: np.random.Generator) -> Untreated:
+    def recruit(self, count: int, random: np.random.Generator) -> UntreatedRows:
         rows, sizes = self.rows, np.bincount(self.rows.participant)
         chosen = random.integers(len(sizes), size=count)
         ends = sizes.cumsum()
         kept = np.concatenate([np.arange(ends[who] - sizes[who], ends[who]) for who in chosen])
         columns = [replace(column, values=column.values[kept]) for column in rows.columns]
         participant = np.arange(count).repeat(sizes[chosen])
-        return Untreated(
+        return UntreatedRows(
             participant, rows.outcome[kept], rows.probability[kept], columns, rows.moderator[kept]
         )
 
 
-Recruits = Described | Resampled
+ParticipantSource = DescribedTrial | ResampledTrial
+Described = DescribedTrial  # as the Simulate page imports it

@@ -27,15 +27,15 @@ from si_core.settings.analysis import (
 )
 from si_core.simulation.engine import MOST_REPS, Engine
 from si_core.simulation.generate import bare_trial
-from si_core.simulation.overall import Overall, plan_overall
-from si_core.simulation.participants import Described, Recruits, Resampled
+from si_core.simulation.overall import OverallEffectDesign, plan_overall
+from si_core.simulation.participants import DescribedTrial, ParticipantSource, ResampledTrial
 from si_core.simulation.plans import Plan
 from si_core.simulation.power_curve import FEWEST, MOST, locate, next_counts
 from si_core.simulation.replicate import converged, reason, seeded
 from si_core.simulation.summary import wilson
 from si_core.trial.model import Trial
 
-Design = TypeVar("Design", Described, Overall)
+Design = TypeVar("Design", DescribedTrial, OverallEffectDesign)
 
 SIZE, CHANCE, PLAN_REPS = 0.1, 0.8, 200
 HETEROGENEITY = {"moderator": 0.05, "overall": 0.0}  # by target, unless it is given
@@ -93,18 +93,18 @@ def plan(
                 "The overall effect is planned from a description: leave out the trial, and give "
                 "decisions, availability and probability."
             )
-        design = _described(Overall, "plan for the overall effect", options)
+        design = _described(OverallEffectDesign, "plan for the overall effect", options)
         return plan_overall(design, size, spread, chance, counts)
 
-    source: Recruits
+    source: ParticipantSource
     if trial is None:
-        source = _described(Described, "described trial", options)
+        source = _described(DescribedTrial, "described trial", options)
     else:
         check_trial(trial)
         check_options(settings := settings_from(moderators, options))
-        source = Resampled.of(trial, settings, term)
+        source = ResampledTrial.of(trial, settings, term)
     reps, seed = as_count("reps", reps, 2, MOST_REPS), as_count("seed", seed, 0, LARGEST_SEED)
-    planted = Planted(source, size, spread, reps, seed, Engine(n_jobs))
+    planted = PlantedModeratorStudy(source, size, spread, reps, seed, Engine(n_jobs))
     table, notes = planted.search(counts or _START, chance, progress or (lambda share: None))
     asked = {"target": target, "size": size, "chance": chance, "heterogeneity": spread}
     return Plan(
@@ -124,10 +124,10 @@ def _described(kind: type[Design], what: str, options: dict[str, Any]) -> Design
 
 
 @dataclass(frozen=True)
-class Planted:
+class PlantedModeratorStudy:
     """Simulated trials with one real moderator."""
 
-    source: Recruits
+    source: ParticipantSource
     size: float
     heterogeneity: float
     reps: int
@@ -184,7 +184,12 @@ class Planted:
 
 
 def _replicate(
-    source: Recruits, size: float, spread: float, counts: Sequence[int], seed: int, number: int
+    source: ParticipantSource,
+    size: float,
+    spread: float,
+    counts: Sequence[int],
+    seed: int,
+    number: int,
 ) -> list[tuple[int, bool, bool, str]]:
     runs = []
     for count in counts:

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from si_core.notes import Note
-from si_core.simulation.power_curve import FEWEST, Crossing
+from si_core.simulation.power_curve import FEWEST, ParticipantsNeeded
 from si_core.simulation.setting import parse_values
 
 
@@ -17,7 +17,7 @@ class Plan:
     """The chance of a finding, for each number of participants in `table`."""
 
     table: pd.DataFrame
-    crossing: Crossing
+    crossing: ParticipantsNeeded
     inputs: Mapping[str, Any]  # all that the numbers depend on
     goal: str  # what the power is to do: "detect ..."
     basis: str  # the design, the analysis and the assumptions

@@ -13,7 +13,7 @@ FEWEST, MOST = 8, 5000  # participants
 _CLOSE = 1.1  # a gap between two numbers in this ratio is small beside the Monte Carlo error
 
 
-class Crossing(NamedTuple):
+class ParticipantsNeeded(NamedTuple):
     needed: int | None
     fewest: int
     most: int | None
@@ -29,7 +29,7 @@ def _doubtful(table: pd.DataFrame, chance: float) -> tuple[int, int]:
     return low, low + 1 + int(np.append(enough[low + 1 :], True).argmax())
 
 
-def locate(table: pd.DataFrame, chance: float, reps: int) -> Crossing:
+def locate(table: pd.DataFrame, chance: float, reps: int) -> ParticipantsNeeded:
     """The range ends at numbers that were simulated, so it rests on no shape for the curve.
 
     Within it the estimate is from a line through the probit of power against the root of the
@@ -40,7 +40,7 @@ def locate(table: pd.DataFrame, chance: float, reps: int) -> Crossing:
     fewest = int(counts[low]) + 1 if low >= 0 else FEWEST
     most = int(counts[high]) if high < len(counts) else None
     if most is None and power[-1] < chance:
-        return Crossing(None, fewest, None)
+        return ParticipantsNeeded(None, fewest, None)
     near = slice(max(low, 0), high + 1)
     counts, power = counts[near], power[near]
     needed = counts[(power >= chance).argmax()]
@@ -48,7 +48,7 @@ def locate(table: pd.DataFrame, chance: float, reps: int) -> Crossing:
         slope, start = np.polyfit(np.sqrt(counts), ndtri((power * reps + 0.5) / (reps + 1)), 1)
         if slope > 1e-9:
             needed = np.ceil(max(0, (ndtri(chance) - start) / slope) ** 2)
-    return Crossing(int(np.clip(needed, fewest, counts[-1])), fewest, most)
+    return ParticipantsNeeded(int(np.clip(needed, fewest, counts[-1])), fewest, most)
 
 
 def next_counts(table: pd.DataFrame, chance: float, limit: int) -> list[int]:

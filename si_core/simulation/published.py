@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from si_core.simulation.studies import STUDIES, Protocol, protocol
+from si_core.simulation.studies import STUDIES, StudyProtocol, protocol
 from si_core.simulation.summary import Simulation, pooled_coverage
 
 REPS = 500  # behind each of their figures
 
 
-class Published(NamedTuple):
+class PublishedFigure(NamedTuple):
     value: float
     method: str
     measure: str
@@ -41,7 +41,7 @@ REAL_TERM_COVERAGE = {"selective": (0.889, 0.921), "splitting": (0.837, 0.854)}
 IDLE_TERM_FREQUENCY = (0.01, 0.07)
 
 
-def is_the_papers(ran: Protocol) -> bool:
+def is_the_papers(ran: StudyProtocol) -> bool:
     """Whether the authors' figures describe this very design and analysis."""
     if ran.preset != "paper" or not STUDIES[ran.study].in_paper:
         return False
@@ -49,24 +49,24 @@ def is_the_papers(ran: Protocol) -> bool:
     return (ran.vary, ran.parameters) == (theirs.vary, theirs.parameters)
 
 
-def published(ran: Protocol) -> list[Published]:
+def published(ran: StudyProtocol) -> list[PublishedFigure]:
     """The authors' figures for those of a protocol's cells that they ran too."""
     if not is_the_papers(ran):
         return []
     values = protocol(ran.study).values
     figures = [
-        Published(value, "polyhedral", "extremely_wide", figure, True)
+        PublishedFigure(value, "polyhedral", "extremely_wide", figure, True)
         for value, figure in zip(values, _INFINITE.get(ran.study, ()), strict=False)
     ]
     figures += [
-        Published(value, "selective", measure, figure, False)
+        PublishedFigure(value, "selective", measure, figure, False)
         for measure, row in _READ_OFF.get(ran.study, {}).items()
         for value, figure in zip(values, row, strict=True)
     ]
     return [each for each in figures if each.value in ran.values and each.method in ran.methods]
 
 
-def published_pooled(ran: Protocol) -> dict[tuple[float, str], float]:
+def published_pooled(ran: StudyProtocol) -> dict[tuple[float, str], float]:
     """The authors' coverage of all intervals together, by value and method."""
     if ran.study != "conditional_coverage" or not is_the_papers(ran):
         return {}
@@ -89,7 +89,7 @@ def beside_published(result: Simulation) -> pd.DataFrame:
     if pooled := published_pooled(ran):
         terms = result.terms.groupby(["value", "method"])
         columns["pooled_coverage"] = [pooled_coverage(terms.get_group(cell)) for cell in cells]
-        marks += [Published(*cell, "pooled_coverage", pooled[cell], True) for cell in pooled]
+        marks += [PublishedFigure(*cell, "pooled_coverage", pooled[cell], True) for cell in pooled]
     for measure in dict.fromkeys(mark.measure for mark in marks):
         own = {(mark.value, mark.method): mark.figure for mark in marks if mark.measure == measure}
         columns[f"authors_{measure}"] = [own.get(cell, float("nan")) for cell in cells]

@@ -16,12 +16,12 @@ from si_core.settings.analysis import LARGEST_SEED, SHARPENINGS, AnalysisSetting
 from si_core.simulation.generate import draw
 from si_core.simulation.population import population
 from si_core.simulation.scenario import Scenario
-from si_core.simulation.setting import Setting
+from si_core.simulation.setting import StudyCondition
 from si_core.simulation.tuning import tuned
 from si_core.trial.model import Trial
 
 
-class Selected(NamedTuple):
+class SelectedTerm(NamedTuple):
     """A selected term, in its own units."""
 
     term: str
@@ -32,7 +32,7 @@ class Selected(NamedTuple):
     status: str
 
 
-class Outcome(NamedTuple):
+class MethodResult(NamedTuple):
     """What one method gave in one replication of one setting."""
 
     setting: int
@@ -40,7 +40,7 @@ class Outcome(NamedTuple):
     method: str
     size: int = 0  # of the selected set
     found: int = 0  # real moderators in it
-    intervals: Sequence[Selected] = ()
+    intervals: Sequence[SelectedTerm] = ()
     failure: str = ""
 
 
@@ -64,7 +64,7 @@ def converged(method: Method, problem: Problem, analysis: AnalysisSettings) -> I
     return found
 
 
-def replicate(settings: Sequence[Setting], seed: int, number: int) -> list[Outcome]:
+def replicate(settings: Sequence[StudyCondition], seed: int, number: int) -> list[MethodResult]:
     """Replication `number` of every setting. Each depends on `seed` and `number` alone."""
     outcomes, shared = [], None
     for at, setting in enumerate(settings):
@@ -78,10 +78,10 @@ def replicate(settings: Sequence[Setting], seed: int, number: int) -> list[Outco
             try:
                 selected, judged = _analyse(shared, setting, analysis, method)
             except Exception as error:  # whatever it is, it is counted and shown to the user
-                outcomes.append(Outcome(at, number, method, failure=reason(error)))
+                outcomes.append(MethodResult(at, number, method, failure=reason(error)))
             else:
                 found = sum(term.real for term in selected)
-                outcomes.append(Outcome(at, number, method, len(selected), found, judged))
+                outcomes.append(MethodResult(at, number, method, len(selected), found, judged))
     return outcomes
 
 
@@ -107,8 +107,8 @@ class _Shared:
 
 
 def _analyse(
-    shared: _Shared, setting: Setting, analysis: AnalysisSettings, method: str
-) -> tuple[list[Selected], list[Selected]]:
+    shared: _Shared, setting: StudyCondition, analysis: AnalysisSettings, method: str
+) -> tuple[list[SelectedTerm], list[SelectedTerm]]:
     """The selected terms, and those of them whose intervals are judged."""
     if setting.kind == "tuned":
         rows, striking = tuned(shared.trial, analysis, METHODS[method])
@@ -124,11 +124,13 @@ def _analyse(
     return selected, selected
 
 
-def _judge(setting: Setting, rows: Sequence[Interval]) -> list[Selected]:
+def _judge(setting: StudyCondition, rows: Sequence[Interval]) -> list[SelectedTerm]:
     real = setting.scenario.real
     known = population(setting.scenario, setting.analysis.preset, setting.analysis.loss)
     truths = known.slopes([row.term for row in rows]).tolist()
     return [
-        Selected(row.term, known.place[row.term] <= real, truth, row.lower, row.upper, row.status)
+        SelectedTerm(
+            row.term, known.place[row.term] <= real, truth, row.lower, row.upper, row.status
+        )
         for row, truth in zip(rows, truths, strict=True)
     ]

@@ -155,6 +155,11 @@ class Scenario:
         intercepts = np.log(self.rate) + np.array([0, self.main_effect])
         return intercepts, np.array([untreated, untreated + self.slopes])
 
+    def rates(self, moderators: Floats) -> Floats:
+        """The untreated and the treated rate, at moderators that run along the first axis."""
+        intercepts, slopes = self.log_rates()
+        return np.exp(intercepts[:, None, None] + np.tensordot(slopes, moderators, 1))
+
     def log_means(self, covariance: Floats) -> Floats:
         """The log of each arm's rate, averaged over centred moderators with this covariance."""
         intercepts, slopes = self.log_rates()

@@ -66,7 +66,7 @@ def parse_values(text: str) -> list[Any]:
 
 
 @dataclass(frozen=True)
-class Setting:
+class StudyCondition:
     scenario: Scenario
     analysis: AnalysisSettings  # each replication brings its own seeds
     inference_share: float
@@ -75,7 +75,7 @@ class Setting:
     @classmethod
     def of(
         cls, parameters: Mapping[str, Any], preset: str, methods: tuple[str, ...], kind: str
-    ) -> "Setting":
+    ) -> "StudyCondition":
         """Refuse now what every replication would refuse. A method goes where it is undefined."""
         given = {name: parameter.default for name, parameter in ANALYSIS_PARAMETERS.items()}
         for name, value in parameters.items():

@@ -8,9 +8,9 @@ from si_core.design.learners import learner_of
 from si_core.design.working import Progress
 from si_core.settings.analysis import LARGEST_SEED, as_count
 from si_core.simulation.engine import MOST_REPS, REPS, Engine
-from si_core.simulation.replicate import Outcome, replicate
-from si_core.simulation.setting import Setting
-from si_core.simulation.studies import Protocol, protocol
+from si_core.simulation.replicate import MethodResult, replicate
+from si_core.simulation.setting import StudyCondition
+from si_core.simulation.studies import StudyProtocol, protocol
 from si_core.simulation.summary import Simulation
 
 
@@ -50,7 +50,7 @@ def simulate(
 
 
 def run_protocols(
-    protocols: Sequence[Protocol],
+    protocols: Sequence[StudyProtocol],
     reps: int,
     seed: int,
     engine: Engine,
@@ -65,7 +65,7 @@ def run_protocols(
         for setting in settings
     )
     libraries = ["sklearn.ensemble"] if learned else []
-    outcomes: dict[Setting, list[Outcome]] = {setting: [] for setting in settings}
+    outcomes: dict[StudyCondition, list[MethodResult]] = {setting: [] for setting in settings}
     lists = list(outcomes.values())
     for replication in engine.run(partial(replicate, settings, seed), reps, progress, libraries):
         for outcome in replication:

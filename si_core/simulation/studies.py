@@ -7,7 +7,7 @@ from typing import Any
 from si_core.analysis.methods import choosable
 from si_core.errors import InputError
 from si_core.settings.analysis import as_list, as_names, one_of
-from si_core.simulation.setting import PARAMETERS, Setting
+from si_core.simulation.setting import PARAMETERS, StudyCondition
 
 _MOST_VALUES = 20
 
@@ -143,7 +143,7 @@ STUDIES = {
 
 
 @dataclass(frozen=True)
-class Protocol:
+class StudyProtocol:
     """A study with the user's changes, ready to run: one setting for each value."""
 
     study: str
@@ -151,7 +151,7 @@ class Protocol:
     vary: str
     values: tuple[Any, ...]
     parameters: Mapping[str, Any]  # the others that differ from the paper's design
-    settings: tuple[Setting, ...]
+    settings: tuple[StudyCondition, ...]
 
     @property
     def methods(self) -> tuple[str, ...]:
@@ -166,7 +166,7 @@ def protocol(
     vary: str | None = None,
     values: Iterable[Any] | None = None,
     parameters: Mapping[str, Any] | None = None,
-) -> Protocol:
+) -> StudyProtocol:
     base, parameters = STUDIES[one_of("study", study, STUDIES)], dict(parameters or {})
     preset = base.presets[0] if preset is None else preset
     if base.kind == "tuned" and (preset != "default" or methods is not None):
@@ -189,6 +189,9 @@ def protocol(
 
     names = choosable() if methods is None else as_names("methods", methods)
     given = {**base.fixed, **parameters}
-    settings = tuple(Setting.of(given | {vary: v}, preset, names, base.kind) for v in values)
+    settings = tuple(StudyCondition.of(given | {vary: v}, preset, names, base.kind) for v in values)
     changed = {n: v for n, v in given.items() if n != vary and v != PARAMETERS[n].default}
-    return Protocol(study, preset, vary, values, changed, settings)
+    return StudyProtocol(study, preset, vary, values, changed, settings)
+
+
+Protocol = StudyProtocol  # as the Simulate page imports it

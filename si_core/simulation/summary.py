@@ -11,9 +11,10 @@ import pandas as pd
 from si_core.inference.intervals import EXTREMELY_WIDE
 from si_core.notes import Caution, Note, counted
 from si_core.simulation.population import term_names
-from si_core.simulation.replicate import Outcome, Selected
-from si_core.simulation.studies import STUDIES, Protocol
+from si_core.simulation.replicate import MethodResult, SelectedTerm
+from si_core.simulation.studies import STUDIES, StudyProtocol
 
+MONTE_CARLO_Z = 1.96  # standard errors either side, for a 95% Monte Carlo interval
 _CELL = ["value", "method"]
 _ONE_TRIAL = Caution(
     "Every replication redraws the seed on one and the same trial, so coverage here describes "
@@ -25,7 +26,7 @@ _ONE_TRIAL = Caution(
 class Simulation:
     """A finished study. In every table, `value` is that of the parameter named by `vary`."""
 
-    protocol: Protocol
+    protocol: StudyProtocol
     reps: int
     seed: int
     replications: pd.DataFrame  # one row for each value, method and replication
@@ -33,7 +34,11 @@ class Simulation:
 
     @classmethod
     def of(
-        cls, protocol: Protocol, reps: int, seed: int, outcomes: Sequence[Sequence[Outcome]]
+        cls,
+        protocol: StudyProtocol,
+        reps: int,
+        seed: int,
+        outcomes: Sequence[Sequence[MethodResult]],
     ) -> "Simulation":
         """`outcomes` has one list for each of the protocol's settings."""
         runs, terms = [], []
@@ -47,7 +52,7 @@ class Simulation:
         return cls(
             protocol, reps, seed,
             pd.DataFrame(runs, columns=[*names, *measures, "failure"]),
-            pd.DataFrame(terms, columns=[*names, *Selected._fields]),
+            pd.DataFrame(terms, columns=[*names, *SelectedTerm._fields]),
         )  # fmt: skip
 
     @property
@@ -133,7 +138,7 @@ class Simulation:
         return self.summary.to_string()
 
 
-def _measures(outcome: Outcome, real: int) -> tuple[float, ...]:
+def _measures(outcome: MethodResult, real: int) -> tuple[float, ...]:
     if outcome.failure:
         return (np.nan,) * 6
     given = [term for term in outcome.intervals if term.lower <= term.upper]

@@ -7,81 +7,159 @@ from si_core.design.thin import equal_worth
 from si_core.settings.analysis import SHARPENINGS
 from si_core.simulation.scenario import Scenario
 from si_core.validation import designs
-from si_core.validation.case import Case
+from si_core.validation.case import ValidationCase
 
 _AFTER_PICK = ("groups", "curves", "contexts", "rule")
-_PLANNED = ("planned", "planned_answers")
-_EVERY = (*_AFTER_PICK, "one_at_a_time", *_PLANNED)
-_ROBUST, _RATIO = {"loss": "doubly_robust"}, {"loss": "relative_risk"}
+_EVERY_ANSWER = (*_AFTER_PICK, "one_at_a_time", "planned", "planned_answers")
+_SEARCHED = ("overall", "slopes")
+_SEARCHED_AND_PLANNED = (*_SEARCHED, "planned")
+
+_ROBUST = {"loss": "doubly_robust"}
+_RATIO = {"loss": "relative_risk"}
+_SHARPENED: dict[str, Any] = dict.fromkeys(SHARPENINGS, True)
 
 DIFFERING = Scenario(
-    participants=40, moderators=20, active=3, signal=0.15, main_effect=0.1, heterogeneity=0.3,
+    participants=40,
+    moderators=20,
+    active=3,
+    signal=0.15,
+    main_effect=0.1,
+    heterogeneity=0.3,
     correlation=0.3,
-)  # fmt: skip
+)
 YES_NO = Scenario(
-    participants=60, decisions=40, moderators=10, active=3, signal=0.15, main_effect=0.2,
-    outcome="binary", baseline=0.4,
-)  # fmt: skip
-
-ANSWERS = (
-    Case("40 participants", DIFFERING, _EVERY),
-    Case("25 participants", replace(DIFFERING, participants=25), _EVERY),
-    Case("No real moderator", replace(DIFFERING, signal=0.0), (*_AFTER_PICK, "one_at_a_time")),
-    Case("Confirmed", DIFFERING, _AFTER_PICK, locked=True),
-    Case("SCAD, doubly robust", DIFFERING, _AFTER_PICK, _ROBUST | {"penalty": "scad"}),
-    Case("Relative risk", YES_NO, _EVERY, _RATIO),
-    Case("Both sharpenings", DIFFERING, _AFTER_PICK, dict.fromkeys(SHARPENINGS, True)),
+    participants=60,
+    decisions=40,
+    moderators=10,
+    active=3,
+    signal=0.15,
+    main_effect=0.2,
+    outcome="binary",
+    baseline=0.4,
 )
 
-_PICKED = ("overall", "slopes")
-_BOTH = (*_PICKED, "planned")
+ANSWERS = (
+    ValidationCase("40 participants", DIFFERING, _EVERY_ANSWER),
+    ValidationCase("25 participants", replace(DIFFERING, participants=25), _EVERY_ANSWER),
+    ValidationCase(
+        "No real moderator", replace(DIFFERING, signal=0.0), (*_AFTER_PICK, "one_at_a_time")
+    ),
+    ValidationCase("Confirmed", DIFFERING, _AFTER_PICK, locked=True),
+    ValidationCase("SCAD, doubly robust", DIFFERING, _AFTER_PICK, _ROBUST | {"penalty": "scad"}),
+    ValidationCase("Relative risk", YES_NO, _EVERY_ANSWER, _RATIO),
+    ValidationCase("Both sharpenings", DIFFERING, _AFTER_PICK, _SHARPENED),
+)
 
 
-def _steady(**parameters: Any) -> Scenario:
-    """With a constant probability of treatment."""
+def _constant_probability(**parameters: Any) -> Scenario:
     return Scenario(after_treatment=0.0, with_state=0.0, **parameters)
 
 
-def _seldom(name: str, probability: float, options: dict[str, str]) -> Case:
-    return Case(
-        f"{name}, probability {probability:g}", _steady(moderators=20),
-        _PICKED if options else _BOTH, options, probability=probability,
-    )  # fmt: skip
+def _seldom_treated(probability: float) -> ValidationCase:
+    name = f"Difference, probability {probability:g}"
+    scenario = _constant_probability(moderators=20)
+    return ValidationCase(name, scenario, _SEARCHED_AND_PLANNED, probability=probability)
 
 
-def _wide(decisions: int, terms: int, lam: float) -> Case:
+def _seldom_treated_robust(probability: float) -> ValidationCase:
+    name = f"Doubly robust, probability {probability:g}"
+    scenario = _constant_probability(moderators=20)
+    return ValidationCase(name, scenario, _SEARCHED, _ROBUST, probability=probability)
+
+
+def _many_terms(decisions: int, terms: int, lam: float) -> ValidationCase:
+    name = f"30 × {decisions} rows, {terms} terms, λ {lam:g}"
     scenario = Scenario(participants=30, decisions=decisions, moderators=terms, heterogeneity=0.3)
-    return Case(f"30 × {decisions} rows, {terms} terms, λ {lam:g}", scenario, _PICKED, {"lam": lam})
+    return ValidationCase(name, scenario, _SEARCHED, {"lam": lam})
 
 
-def _rare(rate: float) -> Case:
-    scenario = _steady(moderators=5, active=3, signal=0.1, outcome="binary", rate=rate)
-    return Case(f"Events on {rate:.0%} of rows", scenario, _BOTH, probability=0.1)
+def _rare_events(rate: float) -> ValidationCase:
+    name = f"Events on {rate:.0%} of rows"
+    scenario = _constant_probability(
+        moderators=5, active=3, signal=0.1, outcome="binary", rate=rate
+    )
+    return ValidationCase(name, scenario, _SEARCHED_AND_PLANNED, probability=0.1)
 
 
-def _unequal(inequality: float) -> Case:
+def _unequal_stays(inequality: float) -> ValidationCase:
     scenario = Scenario(participants=30, decisions=400, moderators=5, heterogeneity=0.5)
-    case = Case("", scenario, _BOTH, inequality=inequality)
+    case = ValidationCase("", scenario, _SEARCHED_AND_PLANNED, inequality=inequality)
     return replace(case, name=f"30 participants who count for {equal_worth(case.stays):.0f}")
 
 
 # Each kind ends with designs just inside the limits, where no caution is given.
 THIN = (
-    *(_seldom("Doubly robust", probability, _ROBUST) for probability in (0.01, 0.03, 0.09)),
-    *(_seldom("Difference", probability, {}) for probability in (0.01, 0.04)),
-    _wide(5, 200, 1.0), _wide(5, 200, 0.6), _wide(5, 15, 0.6), _wide(25, 90, 0.6),
-    _rare(0.01), _rare(0.02), _rare(0.13),
-    _unequal(2.0), _unequal(1.2), _unequal(0.8),
-)  # fmt: skip
+    _seldom_treated_robust(0.01),
+    _seldom_treated_robust(0.03),
+    _seldom_treated_robust(0.09),
+    _seldom_treated(0.01),
+    _seldom_treated(0.04),
+    _many_terms(decisions=5, terms=200, lam=1.0),
+    _many_terms(decisions=5, terms=200, lam=0.6),
+    _many_terms(decisions=5, terms=15, lam=0.6),
+    _many_terms(decisions=25, terms=90, lam=0.6),
+    _rare_events(0.01),
+    _rare_events(0.02),
+    _rare_events(0.13),
+    _unequal_stays(2.0),
+    _unequal_stays(1.2),
+    _unequal_stays(0.8),
+)
 
-_SMALL = _steady(
-    participants=40, decisions=25, moderators=6, active=2, signal=0.3, main_effect=0.2,
+_SMALL = _constant_probability(
+    participants=40,
+    decisions=25,
+    moderators=6,
+    active=2,
+    signal=0.3,
+    main_effect=0.2,
     heterogeneity=0.2,
-)  # fmt: skip
+)
 DESIGNS = (
-    Case("Three arms", _SMALL, _BOTH, design=designs.three_arms),
-    Case("Three arms, doubly robust", _SMALL, _PICKED, _ROBUST, design=designs.three_arms),
-    Case("One decision point later", _SMALL, _BOTH, design=designs.one_later),
-    Case(f"A window of {designs.WINDOW}", _SMALL, _BOTH, design=designs.over_a_window),
-    Case("A distal outcome", _SMALL, _BOTH, design=designs.distal),
+    ValidationCase("Three arms", _SMALL, _SEARCHED_AND_PLANNED, design=designs.three_arms),
+    ValidationCase(
+        "Three arms, doubly robust", _SMALL, _SEARCHED, _ROBUST, design=designs.three_arms
+    ),
+    ValidationCase(
+        "One decision point later", _SMALL, _SEARCHED_AND_PLANNED, design=designs.one_later
+    ),
+    ValidationCase(
+        f"A window of {designs.WINDOW}", _SMALL, _SEARCHED_AND_PLANNED, design=designs.over_a_window
+    ),
+    ValidationCase("A distal outcome", _SMALL, _SEARCHED_AND_PLANNED, design=designs.distal),
+)
+
+
+def _tuned_in_a_lock(name: str, scenario: Scenario, options: dict[str, Any]) -> ValidationCase:
+    return ValidationCase(name, scenario, ("most_striking",), options)
+
+
+_LOCKED_DIFFERENCE = replace(DIFFERING, moderators=8)
+_LOCKED_YES_NO = replace(YES_NO, moderators=8)
+_LOCKED_COUNTS = replace(_LOCKED_YES_NO, participants=40, outcome="count", rate=0.5)
+LOCKS = (
+    _tuned_in_a_lock(
+        "A difference, both sharpenings, people differ", _LOCKED_DIFFERENCE, _SHARPENED
+    ),
+    _tuned_in_a_lock("The same, doubly robust", _LOCKED_DIFFERENCE, _SHARPENED | _ROBUST),
+    _tuned_in_a_lock(
+        "A ratio: yes/no at 15%, 30 participants, no real moderator",
+        replace(_LOCKED_YES_NO, participants=30, signal=0.0),
+        _RATIO,
+    ),
+    _tuned_in_a_lock(
+        "A ratio: counts, strong moderators", replace(_LOCKED_COUNTS, signal=0.3), _RATIO
+    ),
+    ValidationCase(
+        "A ratio: counts, both sharpenings, people differ",
+        _LOCKED_COUNTS,
+        ("most_striking",),
+        _SHARPENED | _RATIO,
+        design=designs.responses_differ,
+    ),
+    _tuned_in_a_lock(
+        "A ratio: yes/no at 3%, about 50 events an arm",
+        replace(_LOCKED_YES_NO, participants=75, rate=0.03),
+        _RATIO,
+    ),
 )

@@ -1,6 +1,6 @@
 """Running cases, and each target's coverage with its Monte Carlo error."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -10,23 +10,45 @@ from si_core.design.thin import Thin
 from si_core.design.working import Progress
 from si_core.errors import InputError
 from si_core.simulation.engine import Engine
-from si_core.validation.case import Case, Run
-from si_core.validation.questions import QUESTIONS, Judged
+from si_core.validation import questions
+from si_core.validation.case import CaseReplication, ValidationCase
+from si_core.validation.judgement import Judgement
+
+QUESTIONS: dict[str, Callable[[CaseReplication], Iterator[Judgement]]] = {
+    "overall": questions.overall,
+    "slopes": questions.slopes,
+    "groups": questions.groups,
+    "curves": questions.curves,
+    "contexts": questions.contexts,
+    "rule": questions.rule,
+    "one_at_a_time": questions.one_at_a_time,
+    "most_striking": questions.most_striking,
+    "planned": questions.planned,
+    "planned_answers": questions.planned_answers,
+}
 
 
-class _Tally(NamedTuple):
+class _TargetTally(NamedTuple):
     """One target in one replication."""
 
     case: str
     target: str
     coverage: float
     ordinary: float
+    width: float
     no_interval: int
     warned: bool
 
 
+class _Refusal(NamedTuple):
+    """The product would not analyse one of a case's trials."""
+
+    case: str
+    planned: bool
+
+
 def run_cases(
-    cases: Sequence[Case],
+    cases: Sequence[ValidationCase],
     reps: int,
     seed: int,
     engine: Engine,
@@ -38,9 +60,13 @@ def run_cases(
     replications. `warned` is the share of them with a caution about thin data, and `failed`
     counts the trials that the product refused to analyse.
     """
-    done = engine.run(partial(_replicate, cases, seed), reps, progress)
-    tallies = pd.DataFrame([one for own, _ in done for one in own], columns=_Tally._fields)
-    table = tallies.groupby(["case", "target"], sort=False, as_index=False).agg(
+    tallies: list[_TargetTally] = []
+    refusals: list[_Refusal] = []
+    for tallied, refused in engine.run(partial(_replicate, cases, seed), reps, progress):
+        tallies += tallied
+        refusals += refused
+    every_tally = pd.DataFrame(tallies, columns=_TargetTally._fields)
+    table = every_tally.groupby(["case", "target"], sort=False, as_index=False).agg(
         coverage=("coverage", "mean"),
         coverage_error=("coverage", "sem"),
         ordinary=("ordinary", "mean"),
@@ -48,12 +74,16 @@ def run_cases(
         judged=("coverage", "count"),
         no_interval=("no_interval", "sum"),
         warned=("warned", "mean"),
+        width=("width", "mean"),
     )
-    refused = [pair for _, own in done for pair in own]
-    pairs = zip(table["case"], table["target"].map(is_planned), strict=True)
-    table = table.assign(failed=[refused.count(pair) for pair in pairs], reps=reps)
+    table["failed"] = [
+        refusals.count(_Refusal(row.case, is_planned(row.target))) for row in table.itertuples()
+    ]
+    table["reps"] = reps
     place = {case.name: at for at, case in enumerate(cases)}
-    return table.sort_values("case", key=lambda c: c.map(place), kind="stable", ignore_index=True)
+    return table.sort_values(
+        "case", key=lambda names: names.map(place), kind="stable", ignore_index=True
+    )
 
 
 def is_planned(name: str) -> bool:
@@ -62,26 +92,40 @@ def is_planned(name: str) -> bool:
 
 
 def _replicate(
-    cases: Sequence[Case], seed: int, number: int
-) -> tuple[list[_Tally], set[tuple[str, bool]]]:
-    tallies, refused = [], set()
+    cases: Sequence[ValidationCase], seed: int, number: int
+) -> tuple[list[_TargetTally], set[_Refusal]]:
+    tallies = []
+    refusals = set()
     for case in cases:
-        run = Run(case, seed, number)
+        run = CaseReplication(case, seed, number)
         for question in case.questions:
             try:
-                judged = list(QUESTIONS[question](run))
+                judgements = list(QUESTIONS[question](run))
+                result = run.planned if is_planned(question) else run.result
             except InputError:
-                refused.add((case.name, is_planned(question)))
+                refusals.add(_Refusal(case.name, is_planned(question)))
                 continue
-            notes = (run.planned if is_planned(question) else run.result).general_notes
-            warned = any(isinstance(note, Thin) for note in notes)
-            for target in dict.fromkeys(one.target for one in judged):
-                own = [one for one in judged if one.target == target]
-                tallies.append(_Tally(case.name, target, *_shares(own), warned))
-    return tallies, refused
+            warned = any(isinstance(note, Thin) for note in result.notes)
+            for target in dict.fromkeys(judgement.target for judgement in judgements):
+                tallies.append(_tally(case.name, target, judgements, warned))
+    return tallies, refusals
 
 
-def _shares(judged: Sequence[Judged]) -> tuple[float, float, int]:
-    held = pd.Series([each for one in judged for each in one.held], dtype=float)
-    ordinary = pd.Series([each for one in judged for each in one.ordinary], dtype=float)
-    return held.mean(), ordinary.mean(), int(held.isna().sum())
+def _tally(case: str, target: str, judgements: Sequence[Judgement], warned: bool) -> _TargetTally:
+    held: list[float] = []
+    ordinary: list[float] = []
+    widths: list[float] = []
+    for judgement in judgements:
+        if judgement.target == target:
+            held += judgement.held
+            ordinary += judgement.ordinary
+            widths += judgement.widths
+    no_interval = int(pd.isna(held).sum())
+    return _TargetTally(
+        case, target, _mean(held), _mean(ordinary), _mean(widths), no_interval, warned
+    )
+
+
+def _mean(values: Sequence[float]) -> float:
+    """Of those that are not NaN, and NaN if there are none."""
+    return float(pd.Series(values, dtype=float).mean())

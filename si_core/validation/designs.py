@@ -1,9 +1,11 @@
-"""Trials with three arms, a later outcome or a distal one, made as files are and then read.
+"""Trials that a scenario alone cannot describe.
 
-In each, the effect on the analysed outcome is the scenario's main effect, plus its signal for each
-real moderator and each participant's own response. The moderators are independent.
+Those with three arms, a later outcome or a distal one are made as files are, and then read. In
+each, the effect on the analysed outcome is the scenario's main effect, plus its signal for each
+real moderator and each participant's own response. Their moderators are independent.
 """
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,17 +16,18 @@ from scipy.special import expit
 from si_core.arrays import Floats
 from si_core.seeds import generator
 from si_core.settings.trial import Groups, Preparation
-from si_core.simulation.generate import moderator_names
+from si_core.simulation.generate import draw, draw_events, moderator_names
 from si_core.simulation.scenario import Scenario
 from si_core.trial.model import Trial
 from si_core.trial.read import read_trial
 
 WINDOW = 5
 _AVAILABLE = 0.85
-_ELSEWHERE = 0.5  # the effect of the third arm, and that on an outcome which is not analysed
+_OTHER_EFFECT = 0.5  # that of the third arm, and that on an outcome which is not analysed
+_RESPONSES = (0.4, 1.6)  # each person's own multiple of the ratio is uniform between these
 
 
-class _Drawn(NamedTuple):
+class _DecisionPoints(NamedTuple):
     """Each array is participants x decision points."""
 
     moderators: dict[str, Floats]
@@ -33,71 +36,102 @@ class _Drawn(NamedTuple):
     available: Floats
     chance: Floats  # of treatment, as against none
     treated: Floats
-    spare: Floats  # uniform
+    uniform: Floats  # for whatever else a design leaves to chance
 
     def read(self, columns: dict[str, Any], **roles: Any) -> Trial:
         person, time = np.indices(self.effect.shape)
-        every: dict[str, Any] = {"id": person, "t": time, "free": self.available, "p": self.chance}
-        every |= {"a": self.treated, **self.moderators, **columns}
+        every_column: dict[str, Any] = {
+            "id": person,
+            "t": time,
+            "free": self.available,
+            "p": self.chance,
+            "a": self.treated,
+            **self.moderators,
+            **columns,
+        }
         roles.setdefault("probability", "p")
         return read_trial(
-            pd.DataFrame({name: np.ravel(values) for name, values in every.items()}),
-            id="id", time="t", availability="free", outcome="y", treatment="a",
-            groups=Groups(baseline=tuple(self.moderators)), **roles,
-        )  # fmt: skip
+            pd.DataFrame({name: np.ravel(values) for name, values in every_column.items()}),
+            id="id",
+            time="t",
+            availability="free",
+            outcome="y",
+            treatment="a",
+            groups=Groups(baseline=tuple(self.moderators)),
+            **roles,
+        )
 
 
-def _draw(scenario: Scenario, seed: int, number: int) -> _Drawn:
-    rng = generator(f"designs:{number}", seed)
+def _draw_points(scenario: Scenario, seed: int, number: int) -> _DecisionPoints:
+    random = generator(f"designs:{number}", seed)
     shape = (scenario.participants, scenario.decisions)
-    x = scenario.moderator_sd * rng.standard_normal((scenario.moderators, *shape))
-    own = scenario.heterogeneity * rng.standard_normal((shape[0], 1))
-    effect = scenario.main_effect + scenario.signal * x[: scenario.active].sum(0) + own
-    streaks = lfilter([0.75**0.5], [1, -0.5], rng.standard_normal(shape))
-    available, chance = rng.random(shape) < _AVAILABLE, 0.3 + 0.3 * expit(x[-1])
-    return _Drawn(
-        dict(zip(moderator_names(scenario), x, strict=True)),
-        effect,
-        0.4 * x[:2].sum(0) + streaks,
-        1.0 * available,
-        chance,
-        1.0 * (available & (rng.random(shape) < chance)),
-        rng.random(shape),
+    moderators = scenario.moderator_sd * random.standard_normal((scenario.moderators, *shape))
+    response = scenario.heterogeneity * random.standard_normal((scenario.participants, 1))
+    moderation = scenario.signal * moderators[: scenario.active].sum(0)
+    noise = lfilter([0.75**0.5], [1, -0.5], random.standard_normal(shape))
+    available = random.random(shape) < _AVAILABLE
+    chance = 0.3 + 0.3 * expit(moderators[-1])
+    treated = available & (random.random(shape) < chance)
+    return _DecisionPoints(
+        moderators=dict(zip(moderator_names(scenario), moderators, strict=True)),
+        effect=scenario.main_effect + moderation + response,
+        untreated=0.4 * moderators[:2].sum(0) + noise,
+        available=available.astype(float),
+        chance=chance,
+        treated=treated.astype(float),
+        uniform=random.random(shape),
     )
 
 
 def three_arms(scenario: Scenario, seed: int, number: int) -> Trial:
     """The third arm is likelier where the first moderator is high, so the pair's rows lean low."""
-    drawn = _draw(scenario, seed, number)
-    third = 0.1 + 0.6 * expit(2 * next(iter(drawn.moderators.values())))
-    other = drawn.available * (drawn.spare < third)
-    treated = drawn.treated * (1 - other)
+    points = _draw_points(scenario, seed, number)
+    first_moderator = points.moderators[moderator_names(scenario)[0]]
+    chance_of_third = 0.1 + 0.6 * expit(2 * first_moderator)
+    in_third = np.where(points.uniform < chance_of_third, points.available, 0.0)
+    treated = points.treated * (1 - in_third)
     columns = {
-        "a": treated + 2 * other,
-        "y": drawn.untreated + treated * drawn.effect + _ELSEWHERE * other,
-        "p0": (1 - third) * (1 - drawn.chance),
-        "p": (1 - third) * drawn.chance,
-        "p2": third,
+        "a": treated + 2 * in_third,
+        "y": points.untreated + treated * points.effect + _OTHER_EFFECT * in_third,
+        "p0": (1 - chance_of_third) * (1 - points.chance),
+        "p": (1 - chance_of_third) * points.chance,
+        "p2": chance_of_third,
     }
-    return drawn.read(columns, treated=1, untreated=0, probability={0: "p0", 1: "p", 2: "p2"})
+    return points.read(columns, treated=1, untreated=0, probability={0: "p0", 1: "p", 2: "p2"})
 
 
 def one_later(scenario: Scenario, seed: int, number: int) -> Trial:
-    return _later(_draw(scenario, seed, number), 1)
+    return _later(_draw_points(scenario, seed, number), 1)
 
 
 def over_a_window(scenario: Scenario, seed: int, number: int) -> Trial:
-    return _later(_draw(scenario, seed, number), WINDOW)
+    return _later(_draw_points(scenario, seed, number), WINDOW)
 
 
-def _later(drawn: _Drawn, window: int) -> Trial:
+def _later(points: _DecisionPoints, window: int) -> Trial:
     """The effect is spread evenly over the window, and there is another one at once."""
-    lingering = lfilter([0, *[1 / window] * window], [1], drawn.treated * drawn.effect)
-    outcome = drawn.untreated / window + lingering + _ELSEWHERE / window * drawn.treated
-    return drawn.read({"y": outcome}, preparation=Preparation(outcome_lag=1, outcome_window=window))
+    share_at_each_lag = np.append(0, np.full(window, 1 / window))
+    lingering = lfilter(share_at_each_lag, [1], points.treated * points.effect)
+    outcome = points.untreated / window + lingering + _OTHER_EFFECT / window * points.treated
+    preparation = Preparation(outcome_lag=1, outcome_window=window)
+    return points.read({"y": outcome}, preparation=preparation)
 
 
 def distal(scenario: Scenario, seed: int, number: int) -> Trial:
-    drawn = _draw(scenario, seed, number)
-    total = drawn.untreated.mean(1) + (drawn.treated * drawn.effect).sum(1)
-    return drawn.read({"y": np.broadcast_to(total[:, None], drawn.effect.shape)})
+    points = _draw_points(scenario, seed, number)
+    total = points.untreated.mean(1) + (points.treated * points.effect).sum(1)
+    return points.read({"y": np.broadcast_to(total[:, None], points.effect.shape)})
+
+
+def responses_differ(scenario: Scenario, seed: int, number: int) -> Trial:
+    """Events, where each person has a ratio of their own.
+
+    Their multiples of it average 1 and are unrelated to all else, so the scenario's truths stand.
+    """
+    drawn = draw(scenario, seed, number)
+    random = generator(f"responses differ:{number}", seed)
+    response = random.uniform(*_RESPONSES, (scenario.participants, 1))
+    untreated, treated = scenario.rates(drawn.moderators)
+    rate = np.where(drawn.treatment > 0, response * treated, untreated)
+    drawn = replace(drawn, outcome=draw_events(scenario, rate, random))
+    return drawn.trial(f"responses differ:{seed}:{number}:{scenario}")

@@ -5,45 +5,59 @@ from html import escape
 
 from si_core.analysis.methods import NAIVE, SELECTIVE
 from si_core.report.figures.style import WARM
-from si_core.validation.verdicts import HIGHEST, LEVEL, LOWEST, Verdict
+from si_core.validation.verdicts import HIGHEST, LEVEL, LOWEST, CoverageVerdict
 
-_WIDTH, _LEFT, _RIGHT, _TOP, _ROW = 820, 240, 800, 34, 19
-_LEAST = 0.6  # ordinary intervals reach far lower, and would squeeze the rest together
-_INK, _GRID, _BAND = "#24292F", "#D8DCE1", "#E3F1E6"
+# In pixels.
+_WIDTH = 820
+_LEFT = 240
+_RIGHT = 800
+_TOP = 34
+_ROW_HEIGHT = 19
+
+_LEAST_PERCENT = 60  # ordinary intervals reach far lower, and would squeeze the rest together
+_INK = "#24292F"
+_GRID = "#D8DCE1"
+_BAND = "#E3F1E6"
 
 
-def coverage_figure(verdicts: Sequence[Verdict]) -> str:
-    bottom = _TOP + _ROW * len(verdicts)
-    height, band = bottom + 42, _x(HIGHEST) - _x(LOWEST)
+def coverage_figure(verdicts: Sequence[CoverageVerdict]) -> str:
+    bottom = _TOP + _ROW_HEIGHT * len(verdicts)
+    height = bottom + 42
+    band_width = _x(HIGHEST) - _x(LOWEST)
     parts = [
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{_WIDTH}" height="{height}" '
         f'viewBox="0 0 {_WIDTH} {height}" font-family="sans-serif" font-size="12" role="img">',
         "<title>Coverage of 90% intervals in every study</title>",
         f'<rect width="{_WIDTH}" height="{height}" fill="white"/>',
-        f'<rect x="{_x(LOWEST):.1f}" y="{_TOP}" width="{band:.1f}" height="{bottom - _TOP}" '
+        f'<rect x="{_x(LOWEST):.1f}" y="{_TOP}" width="{band_width:.1f}" height="{bottom - _TOP}" '
         f'fill="{_BAND}"/>',
         *_axis(bottom),
         _dot(_LEFT, 16, SELECTIVE.colour) + _text(_LEFT + 9, 20, "As given", "start"),
         _dot(_LEFT + 95, 16, WARM) + _text(_LEFT + 104, 20, "As given, not promised", "start"),
         _cross(_LEFT + 280, 16) + _text(_LEFT + 289, 20, "Ordinary interval", "start"),
     ]
-    for at, verdict in enumerate(verdicts):
-        y, colour = _TOP + _ROW * (at + 0.5), SELECTIVE.colour if verdict.promised else WARM
+    for place, verdict in enumerate(verdicts):
+        y = _TOP + _ROW_HEIGHT * (place + 0.5)
+        colour = SELECTIVE.colour if verdict.promised else WARM
         parts.append(_text(_LEFT - 14, y + 4, verdict.subject, "end"))
         parts += [_cross(_x(share), y) for share in verdict.rows["ordinary"].dropna()]
         parts += [_dot(_x(share), y, colour) for share in verdict.rows["coverage"].dropna()]
-    return "\n".join([*parts, "</svg>\n"])
+    parts.append("</svg>\n")
+    return "\n".join(parts)
 
 
 def _x(share: float) -> float:
-    return _LEFT + (_RIGHT - _LEFT) * (max(share, _LEAST) - _LEAST) / (1 - _LEAST)
+    least = _LEAST_PERCENT / 100
+    return _LEFT + (_RIGHT - _LEFT) * (max(share, least) - least) / (1 - least)
 
 
 def _axis(bottom: float) -> Iterator[str]:
-    for percent in range(round(100 * _LEAST), 101, 10):
-        x, colour = _x(percent / 100), _INK if percent == round(100 * LEVEL) else _GRID
-        yield f'<path d="M{x:.1f} {_TOP}V{bottom}" stroke="{colour}"/>'
-        yield _text(x, bottom + 15, f"{percent / 100:.1f}" + " or less" * (x < _LEFT + 1), "middle")
+    for percent in range(_LEAST_PERCENT, 101, 10):
+        share = percent / 100
+        colour = _INK if percent == round(100 * LEVEL) else _GRID
+        tick = f"{share:.1f} or less" if percent == _LEAST_PERCENT else f"{share:.1f}"
+        yield f'<path d="M{_x(share):.1f} {_TOP}V{bottom}" stroke="{colour}"/>'
+        yield _text(_x(share), bottom + 15, tick, "middle")
     yield _text((_LEFT + _RIGHT) / 2, bottom + 34, "Coverage, one mark for each row", "middle")
 
 

@@ -1,4 +1,4 @@
-"""The validation page, in Markdown."""
+"""The validation page, in Markdown. Every figure and verdict comes from the one table."""
 
 from collections.abc import Iterable, Sequence
 from urllib.parse import quote
@@ -10,19 +10,22 @@ from si_core.design import thin
 from si_core.notes import counted
 from si_core.report.text.simulation import give_or_take, span
 from si_core.simulation.published import published
-from si_core.simulation.summary import Simulation
-from si_core.validation.figure import coverage_figure
-from si_core.validation.paper import AGREES, DISAGREES, INFINITE, UNSETTLED, checks
-from si_core.validation.parts import Validation
-from si_core.validation.tables import study_rows, the_papers, validation_csv
+from si_core.simulation.setting import parse_value
+from si_core.simulation.studies import protocol
+from si_core.simulation.summary import MONTE_CARLO_Z
+from si_core.validation.paper import AGREES, DISAGREES, INFINITE, UNSETTLED
+from si_core.validation.tables import rows_of, to_csv
 from si_core.validation.verdicts import (
     HIGHEST,
     HIGHEST_IN_PAPER,
     LOWEST,
-    Verdict,
+    CoverageVerdict,
     judged_studies,
+    mostly_warned,
     verdicts,
 )
+
+_PRESETS = ("default", "paper")
 
 _HEAD = """\
 # Validation
@@ -37,12 +40,13 @@ interval (±), and high if it lies over {highest} in the same way ({in_paper} in
 studies). An ordinary interval makes no allowance for the pick; for slopes it is the naive one.
 Replication *i* of every study starts from the same random numbers, so neighbouring rows tend to
 err in the same direction.
-[Simulation](simulation.md) describes the trials and defines each measure. {tables} every figure,
-with recall, lengths and Monte Carlo errors.
+[Simulation](simulation.md) describes the trials and defines each measure.
+{tables} have every figure, with recall, lengths and Monte Carlo errors.
 
-One command writes it all, verdicts included, in under an hour of one core at 500 replications:
+This writes it all, verdicts included, in about an hour of one core at 500 replications. With
+`--only`, it runs just the parts named and keeps the others' figures.
 
-    mrt-explorer validate --reps {reps} --seed {seed} --output docs/validation.md"""
+{commands}"""
 
 _ANSWERS = """\
 ## The effect itself
@@ -89,52 +93,43 @@ error of ours and theirs together (they ran 500 replications). An ordering agree
 beyond Monte Carlo error at every value."""
 
 
-def validation_files(found: Validation, stem: str) -> tuple[str, dict[str, str]]:
-    """The page, and by name the files that go beside it."""
-    figure, tables = f"{stem}-figure.svg", f"{stem}-tables.csv"
-    image = f"![The same coverages, with a mark for each row]({quote(figure)})"
-    page = _page(found, [image], f"[The full tables]({quote(tables)}) have")
-    return page, {figure: coverage_figure(verdicts(found)), tables: validation_csv(found)}
+def page_with_links(table: pd.DataFrame, figure_name: str, tables_name: str) -> str:
+    """The page, for a folder that also holds the figure and the tables under these names."""
+    image = f"![The same coverages, with a mark for each row]({quote(figure_name)})"
+    return _page(table, image, f"[The full tables]({quote(tables_name)})")
 
 
-def validation_page(found: Validation) -> str:
+def page_with_tables(table: pd.DataFrame) -> str:
     """A page that stands alone: it has no figure, and ends with the full tables."""
-    page = _page(found, [], "The tables at the end have")
-    return f"{page}\n## Full tables\n\n```csv\n{validation_csv(found)}```\n"
+    page = _page(table, None, "The tables at the end")
+    return f"{page}\n## Full tables\n\n```csv\n{to_csv(table)}```\n"
 
 
-def _page(found: Validation, figure: list[str], tables: str) -> str:
-    judged = verdicts(found)
-    summary = [
-        (one.subject, _span(one.rows["coverage"]), _span(one.rows["ordinary"]), one.words)
-        for one in judged
-    ]
-    blocks = [
-        _HEAD,
-        _table(["Interval", "Coverage", "Ordinary interval", "Verdict, by rows"], summary),
-        *figure,
-        _READING.format(
-            lowest=LOWEST, highest=HIGHEST, in_paper=HIGHEST_IN_PAPER, tables=tables,
-            reps=found.reps, seed=found.seed,
-        ),
-        *_exceptions(judged),
-        _ANSWERS.format(reps=found.answers["reps"].min()),
-        _answers(found.answers),
-        _STRIKING,
-        _ENVELOPE,
-        _thin(found.thin),
-        _left_out(pd.concat([found.answers, found.thin])),
-        *_designs(found.designs),
-        "## Slopes",
-        *_slopes(found),
-        "## Where we differ from the paper",
-        *_differences(the_papers(found)),
-    ]  # fmt: skip
+def _page(table: pd.DataFrame, image: str | None, tables: str) -> str:
+    judged = verdicts(table)
+    answers = rows_of(table, "answers")
+    thin_data = rows_of(table, "thin")
+    reading = _READING.format(
+        lowest=LOWEST,
+        highest=HIGHEST,
+        in_paper=HIGHEST_IN_PAPER,
+        tables=tables,
+        commands=_commands(rows_of(table, "runs")),
+    )
+    blocks = [_HEAD, _summary(judged)]
+    if image is not None:
+        blocks.append(image)
+    blocks += [reading, _exceptions(judged)]
+    blocks += [_ANSWERS.format(reps=answers["reps"].min()), _targets_by_case(answers), _STRIKING]
+    blocks += [_ENVELOPE, _cases_by_target(thin_data), _left_out(pd.concat([answers, thin_data]))]
+    blocks += _designs(rows_of(table, "designs"))
+    blocks += _slopes(table)
+    blocks += _differences_from_paper(table)
     return "\n\n".join(blocks) + "\n"
 
 
-def _table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    lines = [header, ["---"] * len(header), *rows]
+def _markdown_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    lines = [header, ["---" for _ in header], *rows]
     return "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)
 
 
@@ -142,119 +137,166 @@ def _span(values: pd.Series) -> str:
     return span(values, ".3f") if values.count() else "–"
 
 
-def _exceptions(judged: Sequence[Verdict]) -> list[str]:
-    lines = [
-        f"- {row.name}: {give_or_take(row.coverage, row.coverage_error, '.3f')}"
-        for one in judged
-        if one.promised
-        for row in pd.concat([one.short, one.over]).itertuples()
+def _largest_error(rows: pd.DataFrame) -> float:
+    return float(MONTE_CARLO_Z * rows["coverage_error"].max())
+
+
+def _summary(judged: Sequence[CoverageVerdict]) -> str:
+    rows = [
+        (each.subject, _span(each.rows["coverage"]), _span(each.rows["ordinary"]), each.words)
+        for each in judged
     ]
-    scope = "Leaving aside the last two lines of the table,"
+    return _markdown_table(["Interval", "Coverage", "Ordinary interval", "Verdict, by rows"], rows)
+
+
+def _commands(runs: pd.DataFrame) -> str:
+    """One command, or one for each set of parts that was run in its own way."""
+    lines = []
+    for (reps, seed), alike in runs.groupby(["reps", "seed"], sort=False):
+        line = f"    mrt-explorer validate --reps {reps} --seed {seed} --output docs/validation.md"
+        if len(alike) < len(runs):
+            line += f" --only {','.join(alike['part'])}"
+        lines.append(line)
+    return "\n".join(lines)
+
+
+def _exceptions(judged: Sequence[CoverageVerdict]) -> str:
+    lines = []
+    for verdict in judged:
+        if not verdict.promised:
+            continue
+        for row in pd.concat([verdict.short, verdict.high]).itertuples():
+            lines.append(f"- {row.name}: {give_or_take(row.coverage, row.coverage_error, '.3f')}")
     if not lines:
-        return [f"{scope} no row is short or high."]
-    return [f"**{scope} these rows are short or high:**", "\n".join(lines)]
+        return "Leaving aside the last two lines of the table, no row is short or high."
+    heading = "**Leaving aside the last two lines of the table, these rows are short or high:**"
+    return "\n".join([heading, "", *lines])
 
 
-def _crossed(rows: pd.DataFrame, down: str, across: str, marks: Iterable[str]) -> pd.DataFrame:
-    """Each coverage with its mark, in the rows' own order."""
-    cells = rows.assign(cell=rows["coverage"].map("{:.3f}".format) + list(marks))
-    grid = cells.dropna(subset="coverage").pivot(index=down, columns=across, values="cell")
+def _grid(rows: pd.DataFrame, down: str, across: str, cells: Sequence[str]) -> pd.DataFrame:
+    """One cell for each row that has a coverage, in the rows' own order."""
+    filled = rows.assign(cell=cells).dropna(subset="coverage")
+    grid = filled.pivot(index=down, columns=across, values="cell")
     return grid.reindex(index=rows[down].unique(), columns=rows[across].unique()).fillna("–")
 
 
-def _answers(rows: pd.DataFrame) -> str:
-    marks = (f" ({share:.2f})" if pd.notna(share) else "" for share in rows["ordinary"])
-    grid = _crossed(rows, "target", "case", marks).rename("`{}`".format)
-    return _table(["Target", *grid], grid.itertuples())
+def _beside_ordinary(rows: pd.DataFrame) -> list[str]:
+    cells = []
+    for row in rows.itertuples():
+        if pd.isna(row.ordinary):
+            cells.append(f"{row.coverage:.3f}")
+        else:
+            cells.append(f"{row.coverage:.3f} ({row.ordinary:.2f})")
+    return cells
 
 
-def _thin(rows: pd.DataFrame) -> str:
-    grid = _crossed(rows, "case", "target", ("†" * (share > 0.5) for share in rows["warned"]))
-    return _table(["Design", *map(str.capitalize, grid)], grid.itertuples())
+def _targets_by_case(rows: pd.DataFrame) -> str:
+    grid = _grid(rows, "target", "study", _beside_ordinary(rows)).rename("`{}`".format)
+    return _markdown_table(["Target", *grid.columns], grid.itertuples())
+
+
+def _cases_by_target(rows: pd.DataFrame) -> str:
+    cells = [
+        f"{coverage:.3f}†" if warned else f"{coverage:.3f}"
+        for coverage, warned in zip(rows["coverage"], mostly_warned(rows), strict=True)
+    ]
+    grid = _grid(rows, "study", "target", cells)
+    return _markdown_table(["Design", *grid.columns.str.capitalize()], grid.itertuples())
 
 
 def _designs(rows: pd.DataFrame) -> list[str]:
-    error = 1.96 * rows["coverage_error"].max()
-    return [_DESIGNS.format(reps=rows["reps"].min(), error=error), _thin(rows)]
+    introduction = _DESIGNS.format(reps=rows["reps"].min(), error=_largest_error(rows))
+    return [introduction, _cases_by_target(rows)]
 
 
 def _left_out(rows: pd.DataFrame) -> str:
-    refused = rows.groupby("case")["failed"].max().sum()
+    refused = rows.groupby("study")["failed"].max().sum()
     return (
         f"Over both tables, the product refused {counted(refused, 'trial')} and gave a status in "
         f"place of {counted(rows['no_interval'].sum(), 'interval')}. Coverage is of the others, "
-        f"and its ± is at most {1.96 * rows['coverage_error'].max():.3f}."
+        f"and its ± is at most {_largest_error(rows):.3f}."
     )
 
 
-def _slopes(found: Validation) -> list[str]:
-    cells, presets = judged_studies(found), ("default", "paper")
-    valid = cells["method"].isin([SELECTIVE.name, CONFIRM.name])
-
-    def ranges(rows: pd.DataFrame, by: str) -> list[list[str]]:
-        return [
-            [f"`{name}`", *(_span(own["coverage"][own["preset"] == preset]) for preset in presets)]
-            for name, own in rows.groupby(by, sort=False)
-        ]
-
-    header, every = [f"`{preset}` preset" for preset in presets], study_rows(found)
+def _slopes(table: pd.DataFrame) -> list[str]:
+    judged = judged_studies(table)
+    ours = judged["method"].isin([SELECTIVE.name, CONFIRM.name])
+    every = rows_of(table, "studies")
+    learned = every[(every["study"] == "learner") & (every["method"] == SELECTIVE.name)]
+    gains = [_learner_gains(name, rows) for name, rows in learned.groupby("preset", sort=False)]
     return [
+        "## Slopes",
         "The coverage of selective and confirmed intervals, over each study's values:",
-        _table(["Study", *header], ranges(cells[valid], "study")),
+        _coverage_by_preset(judged[ours], "study"),
         "That of the methods they are compared with, over all those studies:",
-        _table(["Method", *header], ranges(cells[~valid], "method")),
+        _coverage_by_preset(judged[~ours], "method"),
         f"Over all methods, {counted(every['failed'].sum(), 'replication')} failed and "
         f"{counted(every['no_interval'].sum(), 'selected term')} had no interval. "
         "`seed_stability` redraws the seed on one and the same trial, so its coverage describes "
         "that trial and is left out here.",
-        " ".join(_gains(one) for one in found.studies if one.protocol.study == "learner"),
+        " ".join(gains),
     ]
 
 
-def _gains(result: Simulation) -> str:
-    summary = result.summary
-    lengths = summary[summary["method"] == SELECTIVE.name].set_index("value")["length"]
-    parts = [
-        f"{abs(ratio - 1):.0%} {'shorter' if ratio < 1 else 'longer'} with `{learner}`"
-        for learner, ratio in (lengths.drop("linear") / lengths["linear"]).items()
-    ]
+def _coverage_by_preset(rows: pd.DataFrame, by: str) -> str:
+    lines = []
+    for name, group in rows.groupby(by, sort=False):
+        spans = [_span(group["coverage"][group["preset"] == preset]) for preset in _PRESETS]
+        lines.append([f"`{name}`", *spans])
+    header = [f"`{preset}` preset" for preset in _PRESETS]
+    return _markdown_table([by.capitalize(), *header], lines)
+
+
+def _learner_gains(preset: str, rows: pd.DataFrame) -> str:
+    lengths = rows.set_index("value")["length"]
+    gains = []
+    for learner, ratio in (lengths.drop("linear") / lengths["linear"]).items():
+        if ratio < 1:
+            gains.append(f"{1 - ratio:.0%} shorter with `{learner}`")
+        else:
+            gains.append(f"{ratio - 1:.0%} longer with `{learner}`")
     return (
-        f"In `learner` under the `{result.protocol.preset}` preset, selective intervals are "
-        f"{' and '.join(parts)} than with `linear`."
+        f"In `learner` under the `{preset}` preset, selective intervals are "
+        f"{' and '.join(gains)} than with `linear`."
     )
 
 
-def _differences(theirs: dict[str, Simulation]) -> list[str]:
-    compared = checks(theirs)
-    tally = {v: sum(c.verdict == v for c in compared) for v in (AGREES, UNSETTLED, DISAGREES)}
-    rows = [
-        (f"`{c.study}`", c.says, c.ours)
-        for c in compared
-        if c.verdict == DISAGREES and not c.says.startswith(INFINITE)
-    ]
-    return [
+def _differences_from_paper(table: pd.DataFrame) -> list[str]:
+    compared = rows_of(table, "paper")
+    tally = compared["verdict"].value_counts()
+    disagreeing = compared[compared["verdict"] == DISAGREES]
+    about_infinity = disagreeing["says"].str.startswith(INFINITE)
+    blocks = [
+        "## Where we differ from the paper",
         f'Of {len(compared)} figures and statements in Bakshi, Dempsey and Panigrahi, "Selective '
         'Inference for Time-Varying Moderated Effects" (arXiv:2411.15908), ours agree with '
-        f"{tally[AGREES]} and disagree with {tally[DISAGREES]}; {tally[UNSETTLED]} are too close "
-        "to tell.",
+        f"{tally.get(AGREES, 0)} and disagree with {len(disagreeing)}; "
+        f"{tally.get(UNSETTLED, 0)} are too close to tell.",
         _COMPARISON,
-        *[_table(["Study", "The paper", "Ours, which disagrees"], rows)] * bool(rows),
-        _infinite(theirs.values(), tally[DISAGREES] - len(rows)),
     ]
+    others = disagreeing[~about_infinity]
+    if len(others):
+        lines = [(f"`{row.study}`", row.says, row.ours) for row in others.itertuples()]
+        blocks.append(_markdown_table(["Study", "The paper", "Ours, which disagrees"], lines))
+    blocks.append(_infinite_intervals(rows_of(table, "studies"), about_infinity.sum()))
+    return blocks
 
 
-def _infinite(results: Iterable[Simulation], disagreeing: int) -> str:
-    pairs = pd.DataFrame(
-        (result.summary.set_index(["value", "method"])[mark.measure][mark[:2]], mark.figure)
-        for result in results
-        for mark in published(result.protocol)
-        if mark.measure == "extremely_wide"
-    ).set_axis(["ours", "theirs"], axis=1)
+def _infinite_intervals(studies: pd.DataFrame, disagreeing: int) -> str:
+    pairs = []
+    for study, rows in studies[studies["preset"] == "paper"].groupby("study", sort=False):
+        shares = {
+            (parse_value(row.value), row.method): row.extremely_wide for row in rows.itertuples()
+        }
+        for theirs in published(protocol(study, "paper")):
+            if theirs.measure == "extremely_wide":
+                pairs.append({"ours": shares[theirs.value, theirs.method], "theirs": theirs.figure})
+    both = pd.DataFrame(pairs)
     return (
-        f"The other {disagreeing} disagreements are among the paper's {len(pairs)} shares of "
-        f"trials with an infinite polyhedral interval, from {span(pairs['theirs'], '.3f')}. Ours "
+        f"The other {disagreeing} disagreements are among the paper's {len(both)} shares of "
+        f"trials with an infinite polyhedral interval, from {span(both['theirs'], '.3f')}. Ours "
         "count intervals that reach beyond 100 standard errors. They run from "
-        f"{span(pairs['ours'], '.3f')}, and {(pairs['ours'] < pairs['theirs']).sum()} of them are "
+        f"{span(both['ours'], '.3f')}, and {(both['ours'] < both['theirs']).sum()} of them are "
         "lower than theirs. The exact limits are always finite, so that share depends on where a "
         "program stops looking."
     )

@@ -1,58 +1,108 @@
-"""Every named study under every preset that applies, and every case: the validation's figures."""
+"""The parts of the validation. Each can be run alone, and gives rows of the one table."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
 import pandas as pd
 
 from si_core.design.working import Progress
-from si_core.simulation.engine import Engine
+from si_core.settings.analysis import LARGEST_SEED, as_count
+from si_core.simulation.engine import MOST_REPS, Engine
 from si_core.simulation.simulate import run_protocols
-from si_core.simulation.studies import STUDIES, protocol
+from si_core.simulation.studies import STUDIES, StudyProtocol, protocol
 from si_core.simulation.summary import Simulation
-from si_core.validation.cases import ANSWERS, DESIGNS, THIN
+from si_core.validation import cases
+from si_core.validation.case import ValidationCase
 from si_core.validation.coverage import run_cases
+from si_core.validation.tables import case_rows, run_row, study_rows
 
-_DOUBLED = ("sample_size", "conditional_coverage", "heterogeneity")  # cheap, and most quoted
-_STAGES = (0.0, 0.1, 0.53, 0.77, 0.96, 1.0)  # the rough share of the work that is done before each
-
-
-@dataclass(frozen=True, eq=False)
-class Validation:
-    reps: int
-    seed: int
-    studies: list[Simulation]  # in the order of `STUDIES`
-    answers: pd.DataFrame  # as `run_cases` gives them
-    thin: pd.DataFrame
-    designs: pd.DataFrame
+_DOUBLED_STUDIES = ("sample_size", "conditional_coverage", "heterogeneity")  # cheap, most quoted
+_DOUBLED_SHARE = 0.2  # of the studies' work
 
 
-def run_validation(
-    reps: int, seed: int, engine: Engine, progress: Progress | None = None
-) -> Validation:
-    """Most cases get twice the replications too, since many targets come one to a trial."""
+@dataclass(frozen=True)
+class ValidationPart:
+    run: Callable[[int, int, Engine, Progress], pd.DataFrame]  # of the replications and the seed
+    work: float  # roughly, beside the other parts'; only the progress bar uses it
 
-    def advance(stage: int, share: float) -> None:
-        if progress:
-            progress(_STAGES[stage] + (_STAGES[stage + 1] - _STAGES[stage]) * share)
 
-    every = [
-        protocol(name, preset)
-        for name, study in STUDIES.items()
-        for preset in study.presets
-        if name != "custom"
-    ]
-    doubled = [each for each in every if each.study in _DOUBLED]
-    others = [each for each in every if each.study not in _DOUBLED]
-    results = [
-        *run_protocols(doubled, 2 * reps, seed, engine, partial(advance, 0)),
-        *run_protocols(others, reps, seed, engine, partial(advance, 1)),
-    ]
-    return Validation(
-        reps,
-        seed,
-        sorted(results, key=lambda result: every.index(result.protocol)),
-        run_cases(ANSWERS, 2 * reps, seed, engine, partial(advance, 2)),
-        run_cases(THIN, 2 * reps, seed, engine, partial(advance, 3)),
-        run_cases(DESIGNS, reps, seed, engine, partial(advance, 4)),
-    )
+def _stretch(progress: Progress, start: float, length: float) -> Progress:
+    """The progress of one stretch of a longer job."""
+    return lambda share: progress(start + length * share)
+
+
+def _protocols() -> list[StudyProtocol]:
+    protocols = []
+    for name, study in STUDIES.items():
+        if name != "custom":
+            protocols += [protocol(name, preset) for preset in study.presets]
+    return protocols
+
+
+def run_studies(reps: int, seed: int, engine: Engine, progress: Progress) -> list[Simulation]:
+    """Every named study under every preset that applies, in the order of `STUDIES`."""
+    protocols = _protocols()
+    doubled = [each for each in protocols if each.study in _DOUBLED_STUDIES]
+    others = [each for each in protocols if each.study not in _DOUBLED_STUDIES]
+    first_stretch = _stretch(progress, 0, _DOUBLED_SHARE)
+    second_stretch = _stretch(progress, _DOUBLED_SHARE, 1 - _DOUBLED_SHARE)
+    results = run_protocols(doubled, 2 * reps, seed, engine, first_stretch)
+    results += run_protocols(others, reps, seed, engine, second_stretch)
+    return sorted(results, key=lambda result: protocols.index(result.protocol))
+
+
+def _studies(reps: int, seed: int, engine: Engine, progress: Progress) -> pd.DataFrame:
+    return study_rows(run_studies(reps, seed, engine, progress))
+
+
+def _cases(
+    table: str,
+    chosen: Sequence[ValidationCase],
+    multiple: int,
+    reps: int,
+    seed: int,
+    engine: Engine,
+    progress: Progress,
+) -> pd.DataFrame:
+    return case_rows(table, run_cases(chosen, multiple * reps, seed, engine, progress))
+
+
+# Most cases get twice the replications, since many of their targets come one to a trial.
+PARTS = {
+    "studies": ValidationPart(_studies, work=50),
+    "answers": ValidationPart(partial(_cases, "answers", cases.ANSWERS, 2), work=24),
+    "thin": ValidationPart(partial(_cases, "thin", cases.THIN, 2), work=19),
+    "designs": ValidationPart(partial(_cases, "designs", cases.DESIGNS, 1), work=4),
+}
+
+
+def run_parts(
+    names: Sequence[str], reps: int, seed: int, engine: Engine, progress: Progress
+) -> pd.DataFrame:
+    """The parts' rows, and for each part a row of the table `runs` that says how it was run."""
+    parts = {name: PARTS[name] for name in names}
+    reps = as_count("reps", reps, 2, MOST_REPS // 2)
+    seed = as_count("seed", seed, 0, LARGEST_SEED)
+    whole_work = sum(part.work for part in parts.values())
+    done = 0.0
+    tables = []
+    for name, part in parts.items():
+        share = part.work / whole_work
+        rows = part.run(reps, seed, engine, _stretch(progress, done, share))
+        tables.append(pd.concat([rows, run_row(reps, seed)]).assign(part=name))
+        done += share
+    return pd.concat(tables, ignore_index=True)
+
+
+def missing_parts(table: pd.DataFrame) -> list[str]:
+    return [name for name in PARTS if name not in set(table["part"])]
+
+
+def merge_parts(earlier: pd.DataFrame, fresh: pd.DataFrame) -> pd.DataFrame:
+    """The fresh rows, with the earlier ones of every other part, in the order of `PARTS`."""
+    tables = []
+    for name in PARTS:
+        source = fresh if name in set(fresh["part"]) else earlier
+        tables.append(source[source["part"] == name])
+    return pd.concat(tables, ignore_index=True)

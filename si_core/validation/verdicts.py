@@ -6,17 +6,20 @@ import pandas as pd
 
 from si_core.analysis.methods import CONFIRM, NAIVE, SELECTIVE
 from si_core.report.figures.simulation import value_text
+from si_core.simulation.setting import parse_value
 from si_core.simulation.studies import STUDIES
+from si_core.simulation.summary import MONTE_CARLO_Z
 from si_core.validation.coverage import is_planned
-from si_core.validation.parts import Validation
-from si_core.validation.tables import study_rows
+from si_core.validation.tables import rows_of
 
-LEVEL, LOWEST, HIGHEST_IN_PAPER, HIGHEST = 0.9, 0.88, 0.91, 0.92
-_Z = 1.96
+LEVEL = 0.9
+LOWEST = 0.88
+HIGHEST = 0.92
+HIGHEST_IN_PAPER = 0.91
 
 
 @dataclass(frozen=True, eq=False)
-class Verdict:
+class CoverageVerdict:
     subject: str
     rows: pd.DataFrame  # with `name`, `coverage`, `coverage_error` and `ordinary`
     promised: bool = True  # whether the product presents these intervals as valid
@@ -25,59 +28,79 @@ class Verdict:
     @property
     def short(self) -> pd.DataFrame:
         """Beyond Monte Carlo error. A row with no figure has not been shown to hold."""
-        rows = self.rows
-        return rows[~(rows["coverage"] + _Z * rows["coverage_error"] >= LOWEST)]
+        at_most = self.rows["coverage"] + MONTE_CARLO_Z * self.rows["coverage_error"]
+        return self.rows[at_most.isna() | (at_most < LOWEST)]
 
     @property
-    def over(self) -> pd.DataFrame:
-        rows = self.rows
-        return rows[rows["coverage"] - _Z * rows["coverage_error"] > self.highest]
+    def high(self) -> pd.DataFrame:
+        at_least = self.rows["coverage"] - MONTE_CARLO_Z * self.rows["coverage_error"]
+        return self.rows[at_least > self.highest]
 
     @property
     def words(self) -> str:
         if len(self.short):
             return f"**Short** in {len(self.short)} of {len(self.rows)}"
-        return f"Holds in all {len(self.rows)}" + f", {len(self.over)} high" * bool(len(self.over))
+        if len(self.high):
+            return f"Holds in all {len(self.rows)}, {len(self.high)} high"
+        return f"Holds in all {len(self.rows)}"
 
 
-def verdicts(found: Validation) -> list[Verdict]:
-    slopes = judged_studies(found)
-    cell = ["study", "preset", "value"]
-    naive = slopes[slopes["method"] == NAIVE.name].set_index(cell)["coverage"].rename("ordinary")
-    slopes = slopes.join(naive, on=cell)
-    slopes["name"] = [
-        f"`{row.study}`, `{row.preset}` preset, {row.vary} {value_text(row.value)}"
-        for row in slopes.itertuples()
-    ]
+def verdicts(table: pd.DataFrame) -> list[CoverageVerdict]:
+    slopes = _slopes_beside_naive(table)
     selective = slopes[slopes["method"] == SELECTIVE.name]
     in_paper = selective["study"].map(lambda name: STUDIES[name].in_paper)
-    answers, thin, designs = (
-        table.assign(name=table["case"] + ", " + table["target"])
-        for table in (found.answers, found.thin, found.designs)
-    )
+    answers = _named_cases(table, "answers")
+    thin = _named_cases(table, "thin")
+    warned = mostly_warned(thin)
 
-    def of(*targets: str) -> pd.DataFrame:
+    def answers_for(*targets: str) -> pd.DataFrame:
         return answers[answers["target"].isin(targets)]
 
-    warned = thin["warned"] > 0.5
     return [
-        Verdict("Slopes, the paper's studies", selective[in_paper], highest=HIGHEST_IN_PAPER),
-        Verdict("Slopes, other studies", selective[~in_paper]),
-        Verdict("Confirmed after free tuning", slopes[slopes["method"] == CONFIRM.name]),
-        Verdict("Groups and their differences", of("group", "group difference")),
-        Verdict("Curves, point by point", of("line", "spline")),
-        Verdict("A context chosen from the pick", of("context")),
-        Verdict("The send rule", of("rule", "rule difference")),
-        Verdict("One at a time, all together", of("together", "placebo")),
-        Verdict("A planned analysis", answers[answers["target"].map(is_planned)]),
-        Verdict("Arms, later and distal outcomes", designs),
-        Verdict("Thin data with no caution", thin[~warned]),
-        Verdict("Thin data with a caution", thin[warned], promised=False),
-        Verdict("A context chosen from the estimates", of("context by estimates"), promised=False),
+        CoverageVerdict(
+            "Slopes, the paper's studies", selective[in_paper], highest=HIGHEST_IN_PAPER
+        ),
+        CoverageVerdict("Slopes, other studies", selective[~in_paper]),
+        CoverageVerdict("Confirmed after free tuning", slopes[slopes["method"] == CONFIRM.name]),
+        CoverageVerdict("Groups and their differences", answers_for("group", "group difference")),
+        CoverageVerdict("Curves, point by point", answers_for("line", "spline")),
+        CoverageVerdict("A context chosen from the pick", answers_for("context")),
+        CoverageVerdict("The scored send rule", answers_for("rule", "rule difference")),
+        CoverageVerdict("One at a time, all together", answers_for("together", "placebo")),
+        CoverageVerdict("A planned analysis", answers[answers["target"].map(is_planned)]),
+        CoverageVerdict("Arms, later and distal outcomes", _named_cases(table, "designs")),
+        CoverageVerdict("Thin data with no caution", thin[~warned]),
+        CoverageVerdict("Thin data with a caution", thin[warned], promised=False),
+        CoverageVerdict(
+            "A context chosen from the estimates",
+            answers_for("context by estimates"),
+            promised=False,
+        ),
     ]
 
 
-def judged_studies(found: Validation) -> pd.DataFrame:
+def mostly_warned(rows: pd.DataFrame) -> pd.Series:
+    return rows["warned"] > 0.5
+
+
+def judged_studies(table: pd.DataFrame) -> pd.DataFrame:
     """Seeds redrawn on one trial describe that trial, and promise no coverage."""
-    rows = study_rows(found)
+    rows = rows_of(table, "studies")
     return rows[rows["study"].map(lambda name: STUDIES[name].kind != "one trial")]
+
+
+def _slopes_beside_naive(table: pd.DataFrame) -> pd.DataFrame:
+    slopes = judged_studies(table).drop(columns="ordinary")
+    cell = ["study", "preset", "value"]
+    naive = slopes[slopes["method"] == NAIVE.name].set_index(cell)["coverage"]
+    slopes = slopes.join(naive.rename("ordinary"), on=cell)
+    slopes["name"] = [
+        f"`{row.study}`, `{row.preset}` preset, {row.vary} {value_text(parse_value(row.value))}"
+        for row in slopes.itertuples()
+    ]
+    return slopes
+
+
+def _named_cases(table: pd.DataFrame, name: str) -> pd.DataFrame:
+    rows = rows_of(table, name)
+    return rows.assign(name=rows["study"] + ", " + rows["target"])

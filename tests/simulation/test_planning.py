@@ -15,8 +15,8 @@ from si_core.seeds import generator
 from si_core.settings.analysis import AnalysisSettings
 from si_core.simulation.engine import Engine
 from si_core.simulation.generate import bare_trial
-from si_core.simulation.participants import Described, Resampled
-from si_core.simulation.planning import Planted
+from si_core.simulation.participants import DescribedTrial, ResampledTrial
+from si_core.simulation.planning import PlantedModeratorStudy
 from si_core.simulation.plans import parse_counts
 from si_core.simulation.power_curve import locate, next_counts
 from si_core.simulation.summary import wilson
@@ -39,14 +39,14 @@ def pilot(effect=0.0):
 
 
 def runs(source, size, count, reps, heterogeneity=0):
-    return Planted(source, size, heterogeneity, reps, 0, Engine(1)).runs([count])
+    return PlantedModeratorStudy(source, size, heterogeneity, reps, 0, Engine(1)).runs([count])
 
 
 @pytest.mark.parametrize(("term", "spread"), [("mood", 1), ("place=in", (0.3 * 0.7) ** 0.5)])
 def test_for_a_term_fixed_in_advance_the_power_is_the_textbooks(term, spread):
     settings = AnalysisSettings(moderators=("mood", "place"), always=("mood", "place"), tau=100)
     size, reps = -0.2 / spread, 250
-    source = Resampled.of(pilot(), settings, term)
+    source = ResampledTrial.of(pilot(), settings, term)
     found = runs(source, size, 60, reps)
     error = 2 / (0.5 * spread * np.sqrt(60 * 30))
     expected = norm.cdf(-size / error - norm.ppf(0.95))
@@ -59,7 +59,7 @@ def test_a_plan_does_not_depend_on_who_was_treated_or_find_the_real_effect():
     trial, settings = pilot(effect=3.0), AnalysisSettings(moderators=("mood", "place"))
     flipped = replace(trial, treatment=1 - trial.treatment)
     one, other = (
-        runs(Resampled.of(each, settings, "mood"), 0, 40, 60) for each in (trial, flipped)
+        runs(ResampledTrial.of(each, settings, "mood"), 0, 40, 60) for each in (trial, flipped)
     )
     pd.testing.assert_frame_equal(one, other)
     assert one["power"].mean() < 0.15
@@ -67,7 +67,7 @@ def test_a_plan_does_not_depend_on_who_was_treated_or_find_the_real_effect():
 
 def test_more_participants_help_and_a_trait_is_harder_where_people_differ():
     def power(kind, count):
-        source = Described(decisions=30, candidates=3, kind=kind)
+        source = DescribedTrial(decisions=30, candidates=3, kind=kind)
         return runs(source, 0.3, count, 80, heterogeneity=0.4)["power"].mean()
 
     assert power("moment", 60) > max(power("moment", 15) + 0.25, power("person", 60) + 0.15)

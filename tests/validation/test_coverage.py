@@ -8,7 +8,7 @@ import pytest
 from si_core.simulation.engine import Engine
 from si_core.simulation.generate import draw
 from si_core.simulation.population import effect_between
-from si_core.validation.case import Case
+from si_core.validation.case import ValidationCase
 from si_core.validation.cases import DIFFERING, YES_NO
 from si_core.validation.coverage import run_cases
 from tests.support import assert_covers
@@ -17,7 +17,7 @@ SMALL = replace(DIFFERING, participants=30, decisions=12, moderators=6, active=2
 
 
 def run(reps, *questions, scenario=SMALL, **design):
-    case = Case("small", scenario, questions, **design)
+    case = ValidationCase("small", scenario, questions, **design)
     return run_cases([case], reps, 0, Engine(1)).set_index("target")
 
 

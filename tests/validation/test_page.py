@@ -1,4 +1,4 @@
-import io
+import shutil
 from dataclasses import replace
 from xml.etree import ElementTree
 
@@ -10,53 +10,62 @@ from si_core.resources import APP_ROOT
 from si_core.simulation.engine import Engine
 from si_core.simulation.simulate import run_protocols
 from si_core.simulation.studies import STUDIES
-from si_core.validation.cases import ANSWERS, DESIGNS, THIN
-from si_core.validation.page import validation_page
-from si_core.validation.paper import AGREES, DISAGREES, checks
-from si_core.validation.parts import run_validation
-from si_core.validation.tables import validation_csv
+from si_core.validation import cases, parts
+from si_core.validation.files import write_files
+from si_core.validation.page import page_with_tables
+from si_core.validation.paper import AGREES, DISAGREES, compare_with_paper
+from si_core.validation.tables import from_csv, rows_of, to_csv
 from si_core.validation.verdicts import verdicts
 
+DOCS = APP_ROOT / "docs"
+FILES = ("validation.md", "validation-figure.svg", "validation-tables.csv")
 EVERY = {
     "studies": [name for name in STUDIES if name != "custom"],
-    "answers": [case.name for case in ANSWERS],
-    "thin": [case.name for case in THIN],
-    "designs": [case.name for case in DESIGNS],
+    "answers": [case.name for case in cases.ANSWERS],
+    "thin": [case.name for case in cases.THIN],
+    "designs": [case.name for case in cases.DESIGNS],
 }
+QUICKLY = ["--reps", "2", "--n-jobs", "1"]
+
+
+def text_of(path):
+    return path.read_text(encoding="utf-8")
 
 
 def studies_in(table):
-    return {name: list(table["study"][table["table"] == name].unique()) for name in EVERY}
+    return {name: list(rows_of(table, name)["study"].unique()) for name in EVERY}
 
 
 @pytest.fixture(scope="module")
-def results():
-    return run_validation(2, 0, Engine(1))
+def studies():
+    return parts.run_studies(2, 0, Engine(1), lambda share: None)
 
 
-def with_figures(results, **figures):
-    """Copies whose summaries hold these figures in every row."""
-    copies = [replace(result) for result in results.studies]
-    for copy, result in zip(copies, results.studies, strict=True):
-        vars(copy).update(summary=result.summary.assign(**figures), terms=result.terms)
-    answers, thin = results.answers.assign(**figures), results.thin.assign(**figures)
-    designs = results.designs.assign(**figures)
-    return replace(results, studies=copies, answers=answers, thin=thin, designs=designs)
+@pytest.fixture(scope="module")
+def table(studies):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(parts, "run_studies", lambda *_: studies)
+        rows = parts.run_parts(list(parts.PARTS), 2, 0, Engine(1), lambda share: None)
+    return from_csv(to_csv(rows))
 
 
-def test_the_tables_have_every_study_and_each_is_what_it_gives_alone(results):
-    assert studies_in(pd.read_csv(io.StringIO(validation_csv(results)))) == EVERY
-    assert not any(result.summary["failed"].any() for result in results.studies)
-    shared = next(result for result in results.studies if result.protocol.study == "split_ratio")
+@pytest.fixture
+def manual():
+    return from_csv(text_of(DOCS / "validation-tables.csv"))
+
+
+def test_the_tables_have_every_study_and_each_is_what_it_gives_alone(studies, table):
+    assert studies_in(table) == EVERY
+    assert not any(result.summary["failed"].any() for result in studies)
+    shared = next(result for result in studies if result.protocol.study == "split_ratio")
     alone = run_protocols([shared.protocol], 2, 0, Engine(1))[0]
     pd.testing.assert_frame_equal(alone.intervals, shared.intervals, rtol=1e-9)
 
 
-def test_the_verdict_on_coverage_follows_the_numbers(results):
-    assert "no row is short or high" in validation_page(
-        with_figures(results, coverage=0.875, coverage_error=0.005)
-    )
-    page = validation_page(with_figures(results, coverage=0.86, coverage_error=0.005))
+def test_the_verdict_on_coverage_follows_the_numbers(table):
+    page = page_with_tables(table.assign(coverage=0.875, coverage_error=0.005))
+    assert "no row is short or high" in page
+    page = page_with_tables(table.assign(coverage=0.86, coverage_error=0.005))
     assert "Holds in all" not in page
     assert "- Confirmed, rule difference: 0.860 ± 0.010" in page
     assert "- `tuning`, `default` preset, signal 0: 0.860 ± 0.010" in page
@@ -65,38 +74,80 @@ def test_the_verdict_on_coverage_follows_the_numbers(results):
 @pytest.mark.parametrize(
     ("coverage", "wide", "verdict"), [(0.8, 0.17, AGREES), (0.95, 0.1, DISAGREES)]
 )
-def test_the_verdicts_on_the_paper_follow_the_numbers(results, coverage, wide, verdict):
-    changed = with_figures(
-        results,
-        coverage=coverage,
-        coverage_error=0.01,
-        extremely_wide=wide,
-        extremely_wide_error=0.01,
-    )
-    theirs = {r.protocol.study: r for r in changed.studies if r.protocol.preset == "paper"}
-    found = {check.says: check.verdict for check in checks(theirs) if check.study == "sample_size"}
+def test_the_verdicts_on_the_paper_follow_the_numbers(studies, coverage, wide, verdict):
+    theirs = {}
+    for result in studies:
+        if result.protocol.preset == "paper":
+            summary = result.summary.assign(
+                coverage=coverage,
+                coverage_error=0.01,
+                extremely_wide=wide,
+                extremely_wide_error=0.01,
+            )
+            copy = replace(result)
+            vars(copy).update(summary=summary, terms=result.terms)
+            theirs[result.protocol.study] = copy
+    compared = compare_with_paper(theirs)
+    found = {each.says: each.verdict for each in compared if each.study == "sample_size"}
     assert found["Naive intervals under-cover"] == verdict
     assert found["Share with an infinite polyhedral interval at participants 30: 0.172"] == verdict
 
 
-def test_the_command_writes_three_files_or_prints_one_page(results, tmp_path, monkeypatch, capsys):
-    monkeypatch.setattr("si_core.validation.parts.run_validation", lambda *_: results)
+def test_the_command_writes_three_files_or_prints_one_page(table, tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(parts, "run_parts", lambda *_: table)
     assert main(["validate", "--output", str(tmp_path / "my page.md")]) == 0
-    page = (tmp_path / "my page.md").read_text(encoding="utf-8")
+    page = text_of(tmp_path / "my page.md")
     assert "(my%20page-figure.svg)" in page
     assert "(my%20page-tables.csv)" in page
     marks = ElementTree.parse(tmp_path / "my page-figure.svg").findall("{*}circle")
-    assert len(marks) == 2 + sum(one.rows["coverage"].count() for one in verdicts(results))
+    assert len(marks) == 2 + sum(each.rows["coverage"].count() for each in verdicts(table))
 
     assert main(["validate"]) == 0
     printed = capsys.readouterr().out
-    assert (tmp_path / "my page-tables.csv").read_text(encoding="utf-8") in printed
+    assert text_of(tmp_path / "my page-tables.csv") in printed
     assert ".svg" not in printed
 
 
-def test_the_docs_have_every_study_at_500_replications_or_more_on_a_short_page():
-    table = pd.read_csv(APP_ROOT / "docs" / "validation-tables.csv")
-    assert studies_in(table) == EVERY
-    assert table["reps"].min() >= 500
-    page = (APP_ROOT / "docs" / "validation.md").read_text(encoding="utf-8")
-    assert len(page.replace("|", " ").split()) < 2000
+def test_one_part_is_run_again_and_the_others_keep_their_figures(table, manual, tmp_path):
+    shutil.copy(DOCS / "validation-tables.csv", tmp_path)
+    page = tmp_path / "validation.md"
+    assert main(["validate", "--only", "designs", *QUICKLY, "--output", str(page)]) == 0
+    written = from_csv(text_of(tmp_path / "validation-tables.csv"))
+    assert to_csv(written.query("part != 'designs'")) == to_csv(manual.query("part != 'designs'"))
+    assert to_csv(written.query("part == 'designs'")) == to_csv(table.query("part == 'designs'"))
+    assert "--reps 2 --seed 0 --output docs/validation.md --only designs\n" in text_of(page)
+
+
+def test_a_part_with_no_output_is_printed_as_its_rows(table, capsys):
+    assert main(["validate", "--only", "designs", *QUICKLY]) == 0
+    assert capsys.readouterr().out == to_csv(table.query("part == 'designs'"))
+
+
+def test_parts_that_cannot_make_a_page_are_refused_before_they_run(
+    manual, tmp_path, monkeypatch, capsys
+):
+    def refusal(only):
+        assert main(["validate", "--only", only, "--output", str(tmp_path / "page.md")]) == 2
+        return capsys.readouterr().err
+
+    monkeypatch.delattr(parts, "run_cases")
+    tables = tmp_path / "page-tables.csv"
+    assert "no part called 'lock'" in refusal("lock")
+    assert "needs at least one" in refusal(",")
+    assert "cannot be read" in refusal("designs")
+    tables.write_text("some,other\ntable,1\n", encoding="utf-8")
+    assert "cannot be read" in refusal("designs")
+    tables.write_text(to_csv(manual.query("part != 'thin'")), encoding="utf-8")
+    assert "no figures for thin" in refusal("designs")
+
+
+def test_the_docs_have_every_study_at_500_replications_or_more_on_a_short_page(manual):
+    assert studies_in(manual) == EVERY
+    assert manual["reps"].min() >= 500
+    assert len(text_of(DOCS / "validation.md").replace("|", " ").split()) < 2000
+
+
+def test_the_docs_are_what_the_command_makes_of_their_tables(manual, tmp_path):
+    write_files(tmp_path / "validation.md", manual)
+    for name in FILES:
+        assert text_of(tmp_path / name) == text_of(DOCS / name)

@@ -13,7 +13,7 @@ from si_core.simulation.published import (
     published_pooled,
 )
 from si_core.simulation.setting import PARAMETERS
-from si_core.simulation.studies import STUDIES, Protocol
+from si_core.simulation.studies import STUDIES, StudyProtocol
 from si_core.simulation.summary import Simulation, pooled_coverage
 
 _CLOSE = 0.03  # a larger gap from the promised coverage is never waved through as chance
@@ -25,7 +25,7 @@ def span(values: pd.Series, shape: str) -> str:
     return " to ".join(dict.fromkeys(format(end, shape) for end in (values.min(), values.max())))
 
 
-def changes(ran: Protocol) -> str:
+def changes(ran: StudyProtocol) -> str:
     """The parameters that differ from the paper's design, but for the one that varies."""
     return listing((f"{name} {value_text(value)}" for name, value in ran.parameters.items()), 30)
 
@@ -63,7 +63,7 @@ def study_sentences(result: Simulation) -> list[str]:
     return sentences or ["No replication gave an interval, so there is no coverage to report."]
 
 
-def authors_sentence(ran: Protocol) -> str:
+def authors_sentence(ran: StudyProtocol) -> str:
     """Which of the authors' figures are shown, or why there is none."""
     study = STUDIES[ran.study]
     if marks := published(ran):

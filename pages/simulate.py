@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from si_core.ui.inputs import kept_option
 from si_core.ui.simulate.planning import show_planning
 from si_core.ui.simulate.studies import show_studies
 
@@ -11,7 +12,10 @@ _PARTS = {"Test the method": show_studies, "Plan a trial": show_planning}
 with st.container(horizontal=True, vertical_alignment="center"):
     st.title("Simulate", anchor=False, width="content")
     part = st.segmented_control(
-        "What to do", list(_PARTS), default=next(iter(_PARTS)), required=True,
-        label_visibility="collapsed", key="simulate-part", persist_state="session",
-    )  # fmt: skip
+        "What to do",
+        list(_PARTS),
+        required=True,
+        label_visibility="collapsed",
+        **kept_option("simulate-part", _PARTS),
+    )
 _PARTS[part]()

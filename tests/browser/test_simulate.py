@@ -57,3 +57,18 @@ def test_a_simulated_trial_is_downloaded_and_opened_in_explore(visitor):
     heading = "simulated_trial.csv: 20 participants, 600 decision points analysed"
     expect(tab.get_by_text(heading)).to_contain_text("ynthetic")
     expect(tab.locator(".js-plotly-plot").first).to_be_visible()
+
+
+def test_a_reload_keeps_the_inputs_and_so_the_plan(visitor):
+    tab = visitor("data")
+    go_to(tab, "Simulate")
+    enter(tab, "Trials", "40")
+    tab.get_by_text("Plan a trial").click()
+    enter(tab, "Available (%)", "70")
+    enter(tab, "Effect fades by (%)", "50")
+    tab.reload()
+    expected = si.plan(target="overall", availability=0.7, fade=0.5)
+    expect(tab.get_by_text(expected.sentence).first).to_be_visible()
+    expect(tab.get_by_label("Available (%)", exact=True)).to_have_value("70")
+    tab.get_by_text("Test the method").click()
+    expect(tab.get_by_label("Trials", exact=True)).to_have_value("40")

@@ -59,7 +59,7 @@ def test_a_design_that_cannot_run_says_why(app):
 
 
 def test_a_plan_from_the_loaded_trial_is_never_shown_for_another(app):
-    app.session_state["simulate-part"] = "Plan a trial"
+    app.segmented_control(key="simulate-part").set_value("Plan a trial")
     app.run().radio(key="simulate-plan-aim").set_value("loaded").run()
     assert "The loaded trial is “demo”, which is made up" in words(app)
     app.text_input(key="simulate-plan-counts").set_value("10, 20")
@@ -76,7 +76,7 @@ def test_a_plan_from_the_loaded_trial_is_never_shown_for_another(app):
 
 
 def test_a_described_trial_is_planned(app):
-    app.session_state["simulate-part"] = "Plan a trial"
+    app.segmented_control(key="simulate-part").set_value("Plan a trial")
     app.run().radio(key="simulate-plan-aim").set_value("described").run()
     given = {"Its size": 0.5, "Candidate mod": 3, "Available dec": 10, "Trials for each": 30}
     for label, value in given.items():
@@ -88,7 +88,7 @@ def test_a_described_trial_is_planned(app):
 
 
 def test_the_overall_effect_is_planned_at_once_and_a_size_of_0_is_refused(app):
-    app.session_state["simulate-part"] = "Plan a trial"
+    app.segmented_control(key="simulate-part").set_value("Plan a trial")
     app.run().number_input(key="simulate-plan-free").set_value(70)
     app.number_input(key="simulate-plan-fade").set_value(50)
     app.text_input(key="simulate-plan-counts").set_value("500, 1,000").run()

@@ -16,8 +16,9 @@ from si_core.simulation.participants import Described
 from si_core.simulation.planning import CHANCE, HETEROGENEITY, PLAN_REPS, SIZE, plan
 from si_core.simulation.plans import Plan, parse_counts
 from si_core.ui import state
+from si_core.ui.inputs import kept_index, kept_value
 from si_core.ui.jobs import Job, background, explain
-from si_core.ui.simulate.controls import kept
+from si_core.ui.simulate.controls import widget_key
 from si_core.ui.simulate.running import PLAN, show_running
 from si_core.ui.text import say, show_notes
 from si_core.ui.widgets import chart, download
@@ -32,28 +33,40 @@ _LEFT_OVER = "The outcome's SD is what the controls leave of it."
 
 
 @dataclass(frozen=True)
-class _Asked:
+class _PlanRequest:
     keywords: dict[str, Any]  # of `plan`
     jobs: dict[str, Job] | None = None  # None for a formula, which is worked out at once
 
 
 def show_planning() -> None:
     aim = st.radio(
-        "How many participants are needed to find", list(_AIMS), horizontal=True,
-        format_func=_AIMS.__getitem__, **kept("plan-aim"),
-    )  # fmt: skip
+        "How many participants are needed to find",
+        format_func=lambda name: _AIMS[name],
+        horizontal=True,
+        **kept_index(_key("aim"), _AIMS),
+    )
     controls, results = st.columns([1, 2], gap="medium")
     try:
         with controls:
-            asked = {"overall": _overall, "described": _described, "loaded": _loaded}[aim]()
-            keywords = asked.keywords | _wanted(simulated=asked.jobs is not None)
+            if aim == "overall":
+                request = _ask_about_overall_effect()
+            elif aim == "described":
+                request = _ask_about_described_trial()
+            else:
+                request = _ask_about_loaded_trial()
+            keywords = request.keywords | _ask_about_power(simulated=request.jobs is not None)
         with results:
-            show_running(asked.jobs, PLAN)
-            if found := _work_out(keywords, asked.jobs):
-                _show(found)
+            show_running(request.jobs, PLAN)
+            result = _work_out(keywords, request.jobs)
+            if result is not None:
+                _show(result)
     except InputError as error:
         with results:
             say(explain(error), "error")
+
+
+def _key(*parts: str) -> str:
+    return widget_key("plan", *parts)
 
 
 def _work_out(keywords: dict[str, Any], jobs: dict[str, Job] | None) -> Plan | None:
@@ -65,100 +78,162 @@ def _work_out(keywords: dict[str, Any], jobs: dict[str, Job] | None) -> Plan | N
     )
 
 
-def _wanted(simulated: bool) -> dict[str, Any]:
+def _ask_about_power(simulated: bool) -> dict[str, Any]:
     target = "moderator" if simulated else "overall"
-    chance = st.slider(
-        "Power", 50, 95, round(100 * CHANCE), 5, "%d%%",
+    power = st.slider(
+        "Power",
+        min_value=50,
+        max_value=95,
+        step=5,
+        format="%d%%",
         help="The chance of finding it. A higher one takes more participants.",
-        **kept("plan-chance"),
-    )  # fmt: skip
-    asked = {"target": target, "chance": chance / 100}
+        **kept_value(_key("chance"), round(100 * CHANCE)),
+    )
+    keywords = {"target": target, "chance": power / 100}
     with st.expander("Advanced"):
-        asked["heterogeneity"] = st.number_input(
-            "Differences between people", 0.0, 10.0, HETEROGENEITY[target], 0.05,
+        keywords["heterogeneity"] = st.number_input(
+            "Differences between people",
+            min_value=0.0,
+            max_value=10.0,
+            step=0.05,
             help="The SD between people of their effect, and of any moderator's slope, as a share "
             "of the outcome's SD. More takes more participants.",
-            **kept("plan-spread", target),
-        )  # fmt: skip
-        text = st.text_input(
-            "Also show these numbers of participants", placeholder="50, 100",
+            **kept_value(_key("spread", target), HETEROGENEITY[target]),
+        )
+        counts = st.text_input(
+            "Also show these numbers of participants",
+            placeholder="50, 100",
             help="Separated by commas. The number needed is found without them.",
-            **kept("plan-counts"),
-        )  # fmt: skip
+            **kept_value(_key("counts"), ""),
+        )
         if simulated:
-            asked["reps"] = st.number_input(
-                "Trials for each number", 10, MOST_REPS, PLAN_REPS, 100,
-                help="Four times as many halve the error bars.", **kept("plan-reps"),
-            )  # fmt: skip
-    return asked | {"participants": parse_counts(text)}
+            keywords["reps"] = st.number_input(
+                "Trials for each number",
+                min_value=10,
+                max_value=MOST_REPS,
+                step=100,
+                help="Four times as many halve the error bars.",
+                **kept_value(_key("reps"), PLAN_REPS),
+            )
+    keywords["participants"] = parse_counts(counts)
+    return keywords
 
 
-def _percentage(label: str, start: float, low: int, high: int, words: str, name: str) -> float:
-    given = st.number_input(
-        f"{label} (%)", float(low), float(high), 100.0 * start, 5.0, "%g", help=words,
-        **kept("plan", name),
-    )  # fmt: skip
-    return given / 100
+def _ask_for_share(label: str, *, name: str, default: float, least: float, meaning: str) -> float:
+    """It is shown as a percentage, of at least `least`."""
+    percentage = st.number_input(
+        f"{label} (%)",
+        min_value=least,
+        max_value=100.0,
+        step=5.0,
+        format="%g",
+        help=meaning,
+        **kept_value(_key(name), 100.0 * default),
+    )
+    return percentage / 100
 
 
-def _schedule(label: str, words: str, usual: Described | Overall) -> dict[str, Any]:
-    name = type(usual).__name__.lower()
+def _ask_for_size(label: str, *, name: str, meaning: str) -> float:
+    return st.number_input(
+        label,
+        min_value=0.0,
+        max_value=10.0,
+        step=0.01,
+        format="%g",
+        help=f"{meaning} {_LEFT_OVER}",
+        **kept_value(_key(name), SIZE),
+    )
+
+
+def _ask_for_schedule(label: str, meaning: str, defaults: Described | Overall) -> dict[str, Any]:
+    aim = type(defaults).__name__.lower()
     left, right = st.columns(2, vertical_alignment="bottom")
     decisions = left.number_input(
-        label, 2, 5000, usual.decisions, 10, help=words, **kept("plan-decisions", name)
+        label,
+        min_value=2,
+        max_value=5000,
+        step=10,
+        help=meaning,
+        **kept_value(_key("decisions", aim), defaults.decisions),
     )
     probability = right.number_input(
-        "Chance of treatment", 0.02, 0.98, usual.probability, 0.05,
+        "Chance of treatment",
+        min_value=0.02,
+        max_value=0.98,
+        step=0.05,
         help="At each available decision point. One half needs the fewest participants.",
-        **kept("plan-probability", name),
-    )  # fmt: skip
+        **kept_value(_key("probability", aim), defaults.probability),
+    )
     return {"decisions": decisions, "probability": probability}
 
 
-def _overall() -> _Asked:
-    usual = Overall()
-    size = st.number_input(
-        "The effect at the start, in SDs of the outcome", 0.0, 10.0, SIZE, 0.01, "%g",
-        help=f"The smallest that would matter. {_LEFT_OVER}", **kept("plan-effect"),
-    )  # fmt: skip
-    asked = _schedule("Decision points", "For each person, whether available or not.", usual)
+def _ask_about_overall_effect() -> _PlanRequest:
+    defaults = Overall()
+    size = _ask_for_size(
+        "The effect at the start, in SDs of the outcome",
+        name="effect",
+        meaning="The smallest that would matter.",
+    )
+    keywords = _ask_for_schedule(
+        "Decision points", "For each person, whether available or not.", defaults
+    )
     left, right = st.columns(2, vertical_alignment="bottom")
     with left:
-        words = "The share of decision points at which a person can be treated."
-        asked["availability"] = _percentage("Available", usual.availability, 1, 100, words, "free")
+        keywords["availability"] = _ask_for_share(
+            "Available",
+            name="free",
+            default=defaults.availability,
+            least=1.0,
+            meaning="The share of decision points at which a person can be treated.",
+        )
     with right:
-        words = "How much of the effect is gone by the last decision point, in a straight line."
-        asked["fade"] = _percentage("Effect fades by", usual.fade, 0, 100, words, "fade")
+        keywords["fade"] = _ask_for_share(
+            "Effect fades by",
+            name="fade",
+            default=defaults.fade,
+            least=0.0,
+            meaning="How much of the effect is gone by the last decision point, in a straight "
+            "line.",
+        )
     alpha = st.selectbox(
-        "Significance level, two-sided", (0.01, 0.05, 0.1), 1, "{:.0%}".format,
-        help="A stricter one takes more participants.", **kept("plan-alpha"),
-    )  # fmt: skip
-    return _Asked(asked | {"size": size, "level": round(1 - alpha, 2)})
+        "Significance level, two-sided",
+        format_func="{:.0%}".format,
+        help="A stricter one takes more participants.",
+        **kept_index(_key("alpha"), (0.01, 0.05, 0.1), default=0.05),
+    )
+    return _PlanRequest(keywords | {"size": size, "level": round(1 - alpha, 2)})
 
 
-def _described() -> _Asked:
-    usual = Described()
-    size = st.number_input(
-        "Its size: SDs of the outcome, per SD of the moderator", 0.0, 10.0, SIZE, 0.01, "%g",
-        help=f"How much the effect changes as the moderator rises by one SD. {_LEFT_OVER}",
-        **kept("plan-size"),
-    )  # fmt: skip
-    asked = _schedule("Available decisions", "For each person: those that can be treated.", usual)
-    asked["kind"] = st.selectbox(
-        "The moderator", list(_KINDS), format_func=_KINDS.__getitem__,
-        help="A fixed one is harder to find where people differ.", **kept("plan-kind"),
-    )  # fmt: skip
-    asked["candidates"] = st.number_input(
-        "Candidate moderators", 1, 500, usual.candidates,
-        help="The more you search among, the harder each is to find.", **kept("plan-candidates"),
-    )  # fmt: skip
-    return _Asked(asked | {"size": size}, state.session_jobs())
+def _ask_about_described_trial() -> _PlanRequest:
+    defaults = Described()
+    size = _ask_for_size(
+        "Its size: SDs of the outcome, per SD of the moderator",
+        name="size",
+        meaning="How much the effect changes as the moderator rises by one SD.",
+    )
+    keywords = _ask_for_schedule(
+        "Available decisions", "For each person: those that can be treated.", defaults
+    )
+    keywords["kind"] = st.selectbox(
+        "The moderator",
+        format_func=lambda kind: _KINDS[kind],
+        help="A fixed one is harder to find where people differ.",
+        **kept_index(_key("kind"), _KINDS),
+    )
+    keywords["candidates"] = st.number_input(
+        "Candidate moderators",
+        min_value=1,
+        max_value=500,
+        help="The more you search among, the harder each is to find.",
+        **kept_value(_key("candidates"), defaults.candidates),
+    )
+    return _PlanRequest(keywords | {"size": size}, state.session_jobs())
 
 
-def _loaded() -> _Asked:
+def _ask_about_loaded_trial() -> _PlanRequest:
     space = state.workspace()
-    trial, analysis = space.trial, space.analysis
-    names = [term.name for term in lay_out(trial, analysis).terms]
+    trial = space.trial
+    names = [term.name for term in lay_out(trial, space.analysis).terms]
     if not names:
         raise InputError("The loaded trial has no moderators yet: choose some on the Data page.")
     if trial.settings.synthetic:
@@ -173,16 +248,20 @@ def _loaded() -> _Asked:
         "quiet",
     )
     term = st.selectbox(
-        "The moderator", names, help="The others stay in as candidates with no effect.",
-        **kept(space.key("plan-term")),
-    )  # fmt: skip
-    tenth = float(f"{trial.outcome.std() / 10:.1g}")
+        "The moderator",
+        help="The others stay in as candidates with no effect.",
+        **kept_index(space.key(_key("term")), names),
+    )
+    tenth_of_sd = float(f"{trial.outcome.std() / 10:.1g}")
     size = st.number_input(
-        "Its size: the outcome's units, per SD of the moderator", 0.0, None, tenth, tenth / 10,
-        "%g", help="How much the effect changes. For a moderator with two values, between them.",
-        **kept(space.key("plan-size")),
-    )  # fmt: skip
-    return _Asked({"trial": trial, "term": term, "size": size, **analysis}, space.jobs)
+        "Its size: the outcome's units, per SD of the moderator",
+        min_value=0.0,
+        step=tenth_of_sd / 10,
+        format="%g",
+        help="How much the effect changes. For a moderator with two values, between them.",
+        **kept_value(space.key(_key("size")), tenth_of_sd),
+    )
+    return _PlanRequest({"trial": trial, "term": term, "size": size, **space.analysis}, space.jobs)
 
 
 def _show(result: Plan) -> None:

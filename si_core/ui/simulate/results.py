@@ -18,6 +18,8 @@ from si_core.simulation.published import beside_published
 from si_core.simulation.setting import PARAMETERS
 from si_core.simulation.studies import STUDIES
 from si_core.simulation.summary import Simulation
+from si_core.ui.inputs import kept_index
+from si_core.ui.simulate.controls import widget_key
 from si_core.ui.text import paragraph, say, show_notes
 from si_core.ui.widgets import chart, download
 
@@ -25,31 +27,33 @@ _DRAWS_SHOWN = 100
 
 
 def show_result(result: Simulation) -> None:
-    ran = result.protocol
+    protocol = result.protocol
     lead, *rest = study_sentences(result)
     st.html(paragraph(lead, "lead") + "".join(map(paragraph, rest)))
     show_notes([*result.notes, *splitting_sentences(result)])
-    kind = STUDIES[ran.study].kind
-    if kind == "one trial" or ran.study == "conditional_coverage":
-        _by_term(result, kind)
+    kind = STUDIES[protocol.study].kind
+    if kind == "one trial" or protocol.study == "conditional_coverage":
+        _show_by_term(result, kind)
     if kind != "one trial":
         chart(figures.study_figure(result))
         say(_caption(result), "quiet")
-    say(authors_sentence(ran), "quiet")
+    say(authors_sentence(protocol), "quiet")
     # The grid's own width for this column cuts off the few cells that have a bracket.
     wide = {"Huge interval": st.column_config.Column(width=170)}
     st.dataframe(readable(result), hide_index=True, height="content", column_config=wide)
-    if kind == "planned" and ran.study != "conditional_coverage":
+    if kind == "planned" and protocol.study != "conditional_coverage":
         with st.expander("Each moderator"):
-            _by_term(result, kind)
+            _show_by_term(result, kind)
     with st.expander("Download, or run it again"):
         with st.container(horizontal=True):
             download(
-                "Summary (CSV)", f"{ran.study}.csv", lambda: table_csv(beside_published(result))
+                "Summary (CSV)",
+                f"{protocol.study}.csv",
+                lambda: table_csv(beside_published(result)),
             )
             download(
                 "Every interval (CSV)",
-                f"{ran.study}_intervals.csv",
+                f"{protocol.study}_intervals.csv",
                 lambda: table_csv(result.intervals),
             )
         st.code(command(result), None, wrap_lines=True)
@@ -68,29 +72,33 @@ def _caption(result: Simulation) -> str:
     return words
 
 
-def _by_term(result: Simulation, kind: str) -> None:
-    ran, key = result.protocol, f"simulate-{result.protocol.study}-term"
+def _show_by_term(result: Simulation, kind: str) -> None:
+    protocol = result.protocol
     with st.container(horizontal=True):
-        value = ran.values[0]
-        if len(ran.values) > 1:
+        value = protocol.values[0]
+        if len(protocol.values) > 1:
             value = st.selectbox(
-                PARAMETERS[ran.vary].label, ran.values, format_func=figures.value_text,
-                key=f"{key}-value", width=260,
-            )  # fmt: skip
-        setting = ran.settings[ran.values.index(value)]
+                PARAMETERS[protocol.vary].label,
+                format_func=figures.value_text,
+                width=260,
+                **kept_index(widget_key(protocol.study, "term-value"), protocol.values),
+            )
+        setting = protocol.settings[protocol.values.index(value)]
         method = st.selectbox(
-            "Method", setting.methods, format_func=lambda each: METHODS[each].label,
-            key=f"{key}-method", width=300,
-        )  # fmt: skip
+            "Method",
+            format_func=lambda name: METHODS[name].label,
+            width=300,
+            **kept_index(widget_key(protocol.study, "term-method"), setting.methods),
+        )
 
-    def own(table: pd.DataFrame) -> pd.DataFrame:
+    def chosen_rows(table: pd.DataFrame) -> pd.DataFrame:
         return table[(table["value"] == value) & (table["method"] == method)]
 
-    terms = own(result.terms)
+    terms = chosen_rows(result.terms)
     say(term_sentence(result, terms))
     if kind == "one trial":
         chart(figures.term_frequency_figure(terms))
-        runs = own(result.replications).head(_DRAWS_SHOWN)
+        runs = chosen_rows(result.replications).head(_DRAWS_SHOWN)
         chart(figures.draws_figure(runs, setting.scenario.real))
         say(
             f"The first {len(runs)} seeds. The dotted line is the number of real moderators.",

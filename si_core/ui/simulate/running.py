@@ -14,17 +14,22 @@ def study_slot(name: str) -> str:
     return f"simulate-{name}"
 
 
-def show_running(shown: dict[str, Job] | None, slot: str) -> None:
-    """Progress and a way to cancel, for all but the job at `shown[slot]`, which has its own."""
-    own = state.session_jobs()
-    titled = {study.title: own.get(study_slot(name)) for name, study in STUDIES.items()}
-    titled["Planning a described trial"] = own.get(PLAN)
-    for space in state.spaces().values():
-        titled[f"Planning from {as_label(space.source)}"] = space.jobs.get(PLAN)
-    here = (shown or {}).get(slot)
-    others = {
-        name: job.run for name, job in titled.items() if job and job is not here and job.run.busy
-    }
+def show_running(jobs_on_screen: dict[str, Job] | None, slot: str) -> None:
+    """Progress and a way to cancel, for all but the job in `slot`, which shows its own."""
+    on_screen = jobs_on_screen.get(slot) if jobs_on_screen else None
+    others = {}
+    for title, job in _jobs_by_title().items():
+        if job is not None and job is not on_screen and job.run.busy:
+            others[title] = job.run
     with st.container():  # always there, so that what follows keeps its place
         if others:
             watch(others, "Still running: {name} ({share:.0%})")
+
+
+def _jobs_by_title() -> dict[str, Job | None]:
+    session_jobs = state.session_jobs()
+    jobs = {study.title: session_jobs.get(study_slot(name)) for name, study in STUDIES.items()}
+    jobs["Planning a described trial"] = session_jobs.get(PLAN)
+    for space in state.spaces().values():
+        jobs[f"Planning from {as_label(space.source)}"] = space.jobs.get(PLAN)
+    return jobs

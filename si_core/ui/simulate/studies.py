@@ -15,9 +15,10 @@ from si_core.simulation.simulate import run_protocols
 from si_core.simulation.studies import STUDIES, Protocol
 from si_core.trial.read import read_trial
 from si_core.ui import state
-from si_core.ui.jobs import background
+from si_core.ui.inputs import kept_index, kept_value
+from si_core.ui.jobs import background, explain
 from si_core.ui.navigation import page
-from si_core.ui.simulate.controls import choose_protocol, kept
+from si_core.ui.simulate.controls import choose_protocol, widget_key
 from si_core.ui.simulate.results import show_result
 from si_core.ui.simulate.running import show_running, study_slot
 from si_core.ui.text import say
@@ -28,61 +29,78 @@ _FILE = "simulated_trial.csv"
 
 
 def _title(name: str) -> str:
-    return STUDIES[name].title + (" (from the paper)" if STUDIES[name].in_paper else "")
+    study = STUDIES[name]
+    if study.in_paper:
+        return f"{study.title} (from the paper)"
+    return study.title
 
 
 def show_studies() -> None:
     first, second, third, fourth = st.columns([4, 3, 1.6, 1.4])
     name = first.selectbox(
-        "Study", list(STUDIES), list(STUDIES).index("sample_size"), _title, **kept("study")
+        "Study", format_func=_title, **kept_index(widget_key("study"), STUDIES, "sample_size")
     )
     study = STUDIES[name]
     preset = second.selectbox(
-        "Analysis (preset)", study.presets, format_func=_PRESETS.__getitem__,
+        "Analysis (preset)",
+        format_func=lambda preset: _PRESETS[preset],
         help="The default uses every participant and stays calibrated in small trials.",
-        **kept(name, "preset"),
-    )  # fmt: skip
+        **kept_index(widget_key(name, "preset"), study.presets),
+    )
     reps = third.number_input(
-        "Trials", 10, MOST_REPS, 200, 100,
+        "Trials",
+        min_value=10,
+        max_value=MOST_REPS,
+        step=100,
         help="For each value. Four times as many halve the error bars; the paper ran 500.",
-        **kept("reps"),
-    )  # fmt: skip
+        **kept_value(widget_key("reps"), 200),
+    )
     seed = fourth.number_input(
-        "Seed", 0, LARGEST_SEED, 0, help="The same seed gives the same trials.", **kept("seed")
+        "Seed",
+        min_value=0,
+        max_value=LARGEST_SEED,
+        help="The same seed gives the same trials.",
+        **kept_value(widget_key("seed"), 0),
     )
     say(f"{study.question} The trials are synthetic, so the truth is known.")
     show_running(state.session_jobs(), study_slot(name))
     try:
-        wanted = choose_protocol(name, preset)
+        protocol = choose_protocol(name, preset)
     except InputError as error:
-        say(str(error), "error")
+        say(explain(error), "error")
         return
 
     result = background(
         state.session_jobs(),
         study_slot(name),
-        (wanted, reps, seed),
-        lambda progress: run_protocols([wanted], reps, seed, Engine(), progress)[0],
+        (protocol, reps, seed),
+        lambda progress: run_protocols([protocol], reps, seed, Engine(), progress)[0],
         "Run the study",
     )
     if result is not None:
         show_result(result)
     with st.expander("Take one simulated trial"):
-        _one_trial(wanted, seed)
+        _offer_one_trial(protocol, seed)
 
 
-def _one_trial(wanted: Protocol, seed: int) -> None:
-    value = st.selectbox(PARAMETERS[wanted.vary].label, wanted.values, format_func=value_text)
-    setting = wanted.settings[wanted.values.index(value)]
+def _offer_one_trial(protocol: Protocol, seed: int) -> None:
+    value = st.selectbox(
+        PARAMETERS[protocol.vary].label,
+        format_func=value_text,
+        **kept_index(widget_key(protocol.study, "one-trial"), protocol.values),
+    )
+    setting = protocol.settings[protocol.values.index(value)]
     scenario = setting.scenario
     analysis = replace(setting.analysis, moderators="baseline", methods=DEFAULTS.methods)
     settings = Settings(trial=trial_settings(scenario), analysis=analysis)
-    truth = f"the first {scenario.real} change" if scenario.real else "none changes"
+    if scenario.real:
+        truth = f"The first {scenario.real} change the effect."
+    else:
+        truth = "None changes the effect."
     say(
         f"The study's first trial: {scenario.participants:,} participants and "
-        f"{scenario.moderators} numeric moderators, of which {truth} the effect. Opening it "
-        "makes it the loaded trial. An open lock on another trial is kept, and Explore offers "
-        "the way back to it.",
+        f"{scenario.moderators} numeric moderators. {truth} Opening it makes it the loaded trial. "
+        "An open lock on another trial is kept, and Explore offers the way back to it.",
         "quiet",
     )
     with st.container(horizontal=True):

@@ -17,22 +17,32 @@ from si_core.simulation.generate import bare_trial
 from si_core.trial.model import Column
 
 _BOTH: dict[str, Any] = {"history": True, "people_differ": True}
-_PEOPLE, _ROWS_EACH, _TERMS = 20_000, 5, 94
+_PEOPLE = 20_000
+_ROWS_EACH = 5
+_TERMS = 94
 
 
 def _ratio_time(rows: int) -> float:
     """Of a first analysis of whether the demo's outcome is in its top three tenths."""
-    frame, outcome = enlarged(rows=rows), si.demo_trial().settings.roles.outcome
-    frame[outcome] = 1 * (frame[outcome] > frame[outcome].quantile(0.7))
+    frame = enlarged(rows=rows)
+    outcome = si.demo_trial().settings.roles.outcome
+    frame[outcome] = (frame[outcome] > frame[outcome].quantile(0.7)).astype(int)
     return first_time(si.read_trial(frame), "extended", 3, loss="relative_risk")
 
 
 def _lock_bytes() -> int:
     """The peak of a process that locks, explores and then confirms every term."""
-    rng, rows = np.random.default_rng(0), _PEOPLE * _ROWS_EACH
+    rng = np.random.default_rng(0)
+    rows = _PEOPLE * _ROWS_EACH
     columns = [Column(f"m{at}", rng.standard_normal(rows)) for at in range(_TERMS)]
-    roles = rng.standard_normal(rows), 1.0 * (rng.random(rows) < 0.5), np.full(rows, 0.5)
-    trial = bare_trial(np.arange(rows) // _ROWS_EACH, *roles, columns, "many participants")
+    trial = bare_trial(
+        participant=np.arange(rows) // _ROWS_EACH,
+        outcome=rng.standard_normal(rows),
+        treatment=(rng.random(rows) < 0.5).astype(float),
+        probability=np.full(rows, 0.5),
+        columns=columns,
+        identity="many participants",
+    )
     with threadpool_limits(1):
         locked = si.lock(trial, [column.name for column in columns], **_BOTH)
         locked.explore()
@@ -44,8 +54,10 @@ def _lock_bytes() -> int:
 def measure() -> list[Figure]:
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         peak = pool.submit(_lock_bytes).result()
-    trial, one = si.demo_trial(), unit()
-    first, redraw = first_time(trial, "extended", **_BOTH), redraw_time(trial, "extended", **_BOTH)
+    trial = si.demo_trial()
+    one = unit()
+    first = first_time(trial, "extended", **_BOTH)
+    redraw = redraw_time(trial, "extended", **_BOTH)
     growth = _ratio_time(10) / _ratio_time(1)
     lock = f"Lock, explore and confirm {_TERMS} terms on {_PEOPLE:,} participants: whole process"
     return [

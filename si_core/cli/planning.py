@@ -6,7 +6,7 @@ from typing import Any
 from si_core.cli import options
 from si_core.cli.output import print_notes, print_table, progress_bar
 from si_core.cli.parsing import flag, given
-from si_core.cli.reading import trial_flags
+from si_core.cli.reading import trial_flags, trial_from
 from si_core.errors import InputError
 from si_core.notes import listing
 from si_core.simulation.planning import plan
@@ -22,7 +22,10 @@ _FLAGS: dict[str, tuple[Any, str]] = {
     "reps": (int, "simulated trials for each number"),
     "n_jobs": (int, "local processes"),
     "term": (str, "with FILE: the moderator to plant"),
-    "decisions": (int, "without FILE: decision points for each person"),
+    "decisions": (
+        int,
+        "decision points for each person; with FILE, for overall only, analysed ones",
+    ),
     "candidates": (int, "without FILE: how many candidate moderators"),
     "kind": (str, "without FILE: moment, or person for a moderator that is fixed for each"),
     "fade": (float, "for overall: the share of the effect that is gone by the end (0)"),
@@ -35,28 +38,42 @@ def add_commands(commands: Any) -> None:
     parser = options.add_command(commands, "plan", meaning, _plan, file_needed=False)
     parser.epilog = (
         "Without FILE, --probability is a number. With --target overall, so is --availability: the "
-        "share of decision points that are available (1). --level is then 0.95 by default."
+        "share of decision points that are available (1). --level is then 0.95 by default. With "
+        "FILE, --size is in the outcome's units, and the overall effect is adjusted for --controls."
     )
     for name, (kind, words) in _FLAGS.items():
         parser.add_argument(flag(name), type=kind, metavar="X", help=words)
 
 
-def _plan(args: argparse.Namespace) -> None:
-    asked = given(args, _FLAGS)
-    if args.file:
-        trial, settings = options.inputs(args)
-        asked |= {"trial": trial, **settings}
-    else:
-        if idle := trial_flags(args, but=_DESCRIBING):
+def _keywords(args: argparse.Namespace) -> dict[str, Any]:
+    """Those of `plan`."""
+    keywords = given(args, _FLAGS)
+    if not args.file:
+        idle = trial_flags(args, but=_DESCRIBING)
+        if idle:
             flags = listing(map(flag, idle))
             raise InputError(f"There is no FILE to read: give one, or leave out {flags}.")
-        asked |= given(args, options.SETTINGS)
-        asked |= {name: parse_value(text) for name, text in given(args, _DESCRIBING).items()}
+        described = {name: parse_value(text) for name, text in given(args, _DESCRIBING).items()}
+        return keywords | given(args, options.SETTINGS) | described
+    if args.target == "overall":
+        # A settings file's analysis is a search for moderators, which has no part in this plan.
+        trial, _ = trial_from(args)
+        return keywords | given(args, options.SETTINGS) | {"trial": trial}
+    trial, settings = options.inputs(args)
+    return keywords | {"trial": trial, **settings}
+
+
+def _plan(args: argparse.Namespace) -> None:
+    keywords = _keywords(args)
     with progress_bar("Simulating") as progress:
-        found = plan(progress=progress, **asked)
-    print_notes([*found.notes, found.paragraph])
+        result = plan(progress=progress, **keywords)
+    print_notes([*result.notes, result.paragraph])
     print_table(
-        found.with_inputs() if args.format == "csv" else found.table, args.format,
-        needed=found.needed, limits=found.limits, chance=found.chance, inputs=dict(found.inputs),
-        paragraph=found.paragraph,
-    )  # fmt: skip
+        result.with_inputs() if args.format == "csv" else result.table,
+        args.format,
+        needed=result.needed,
+        limits=result.limits,
+        chance=result.chance,
+        inputs=dict(result.inputs),
+        paragraph=result.paragraph,
+    )

@@ -18,9 +18,15 @@ from si_core.simulation.workers import Finished, Task, on_joblib
 
 Result = TypeVar("Result")
 
-REPS, MOST_REPS = 500, 20_000
+REPS = 500
+MOST_REPS = 20_000
 _BATCH_SECONDS = 0.4  # long enough to be worth sending, short enough to cancel
+_FEWEST_BATCHES = 8
 _CONNECT_SECONDS = 10
+
+
+def ignore_progress(share: float) -> None:
+    """For a caller who does not follow it."""
 
 
 @dataclass(frozen=True)
@@ -42,12 +48,14 @@ class Engine:
         libraries: Sequence[str] = (),
     ) -> list[Result]:
         """`work(0)`, `work(1)` and so on. `libraries` are those it loads that have threads."""
-        task, report = partial(_batch, work, libraries), progress or (lambda share: None)
+        task = partial(_batch, work, libraries)
+        report = ignore_progress if progress is None else progress
         done = task(range(1))
         report(1 / reps)
         started = time.perf_counter()  # the first replication also warmed up, so time the second
         done |= task(range(1, min(2, reps)))
-        size = max(1, min(int(_BATCH_SECONDS / (time.perf_counter() - started)), reps // 8))
+        seconds_each = time.perf_counter() - started
+        size = max(1, min(int(_BATCH_SECONDS / seconds_each), reps // _FEWEST_BATCHES))
         batches = [range(first, min(first + size, reps)) for first in range(2, reps, size)]
         report(len(done) / reps)
         if self.scheduler is None:

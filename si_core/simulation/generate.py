@@ -32,11 +32,14 @@ class SimulatedTrial:
 
     def columns(self) -> list[Column]:
         scenario = self.scenario
-        names = moderator_names(scenario)
-        found = [Column(n, v.ravel()) for n, v in zip(names, self.moderators, strict=True)]
+        columns = []
+        for name, values in zip(moderator_names(scenario), self.moderators, strict=True):
+            columns.append(Column(name, values.ravel()))
         if scenario.levels:
-            found.append(Column(CATEGORY, self.category.ravel(), level_names(scenario)))
-        return found + [Column(n, v.ravel()) for n, v in zip(HISTORY, self.history, strict=True)]
+            columns.append(Column(CATEGORY, self.category.ravel(), level_names(scenario)))
+        for name, values in zip(HISTORY, self.history, strict=True):
+            columns.append(Column(name, values.ravel()))
+        return columns
 
     def trial(self, identity: str, stays: Ints | None = None) -> Trial:
         """As `read_trial` would give it. `identity` must differ for trials that differ.
@@ -47,7 +50,8 @@ class SimulatedTrial:
         participant, step = np.divmod(np.arange(self.outcome.size), scenario.decisions)
         rows = slice(None) if stays is None else step < stays[participant]
         known = self.probability.ravel()[rows] if scenario.probability == "known" else None
-        outcome, treatment = self.outcome.ravel()[rows], self.treatment.ravel()[rows]
+        outcome = self.outcome.ravel()[rows]
+        treatment = self.treatment.ravel()[rows]
         columns = [replace(column, values=column.values[rows]) for column in self.columns()]
         return bare_trial(participant[rows], outcome, treatment, known, columns, identity)
 
@@ -64,8 +68,10 @@ class SimulatedTrial:
         if self.scenario.probability != "known":
             del table["probability"]
         for column in self.columns():
-            values, levels = column.values, column.levels
-            table[column.name] = np.array(levels)[values.astype(int)] if levels else values
+            if column.levels is None:
+                table[column.name] = column.values
+            else:
+                table[column.name] = np.array(column.levels)[column.values.astype(int)]
         return pd.DataFrame(table)
 
 
@@ -80,7 +86,10 @@ def level_names(scenario: Scenario) -> tuple[str, ...]:
 
 def candidates(scenario: Scenario) -> tuple[str, ...]:
     """The columns that an analysis chooses among."""
-    return (*moderator_names(scenario), *[CATEGORY] * bool(scenario.levels))
+    names = moderator_names(scenario)
+    if scenario.levels:
+        names.append(CATEGORY)
+    return tuple(names)
 
 
 def trial_settings(scenario: Scenario) -> TrialSettings:
@@ -139,10 +148,12 @@ def persistent(innovations: Floats, persistence: float) -> Floats:
     return series
 
 
-def draw(scenario: Scenario, seed: int, number: int = 0, usual: float = 0.5) -> SimulatedTrial:
+def draw(
+    scenario: Scenario, seed: int, number: int = 0, base_probability: float = 0.5
+) -> SimulatedTrial:
     """Trial `number` of the study with this seed.
 
-    `usual` is the probability of treatment before the history and the state move it.
+    `base_probability` is that of treatment before the history and the state move it.
     """
     random = seeds.generator("simulated trial", seed, number)
     shape = (scenario.participants, scenario.decisions)
@@ -157,13 +168,18 @@ def draw(scenario: Scenario, seed: int, number: int = 0, usual: float = 0.5) -> 
     # M_t = rho M_(t-1) + e_t drives the treatment only through its mean over the moderators.
     rho = scenario.state_persistence
     state = persistent(moderators.mean(0), rho) / np.sqrt(1 - rho**2)
-    log_odds = scenario.with_state * state + scenario.confounding * standard[0] + logit(usual)
-    chance, (previous, probability, treatment) = random.random(shape), np.zeros((3, *shape))
+    log_odds = scenario.with_state * state + scenario.confounding * standard[0]
+    log_odds += logit(base_probability)
+    uniform = random.random(shape)
+    previous = np.zeros(shape)
+    probability = np.zeros(shape)
+    treatment = np.zeros(shape)
     for step in range(scenario.decisions):
-        previous[:, step] = treatment[:, step - 1]  # still 0 at the first step
+        if step > 0:
+            previous[:, step] = treatment[:, step - 1]
         carried = scenario.after_treatment * previous[:, step]
         probability[:, step] = expit(log_odds[:, step] + carried)
-        treatment[:, step] = chance[:, step] < probability[:, step]
+        treatment[:, step] = uniform[:, step] < probability[:, step]
 
     if scenario.outcome == "continuous":
         effect, outcome = _continuous(scenario, moderators, treatment - probability, random)
@@ -177,9 +193,11 @@ def draw(scenario: Scenario, seed: int, number: int = 0, usual: float = 0.5) -> 
 
 
 def _continuous(
-    scenario: Scenario, moderators: Floats, centred: Floats, random: np.random.Generator
+    scenario: Scenario, moderators: Floats, centred_treatment: Floats, random: np.random.Generator
 ) -> tuple[Floats, Floats]:
-    shape, real = centred.shape, moderators[: scenario.active]
+    """The true effect, and the outcome."""
+    shape = centred_treatment.shape
+    real = moderators[: scenario.active]
     if scenario.errors == "gaussian":
         shocks = random.standard_normal(shape)
     elif scenario.errors == "laplace":
@@ -195,13 +213,15 @@ def _continuous(
         outcome += scenario.nonlinearity * (first**2 - 1 + 2 * np.sin(3 * second) + np.sign(third))
 
     effect = scenario.main_effect + scenario.signal * real.sum(0)
-    own = scenario.heterogeneity * random.standard_normal((1 + len(real), shape[0], 1))
-    return effect, outcome + centred * (effect + own[0] + (own[1:] * real).sum(0))
+    departures = scenario.heterogeneity * random.standard_normal((1 + len(real), shape[0], 1))
+    persons_effect = effect + departures[0] + (departures[1:] * real).sum(0)
+    return effect, outcome + centred_treatment * persons_effect
 
 
 def _events(
     scenario: Scenario, moderators: Floats, treatment: Floats, random: np.random.Generator
 ) -> tuple[Floats, Floats]:
+    """The true effect, and the outcome."""
     untreated, treated = scenario.rates(moderators)
     rate = np.where(treatment > 0, treated, untreated)
     return treated - untreated, draw_events(scenario, rate, random)

@@ -2,26 +2,32 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.special import fdtri, ncfdtr
 
 from si_core.arrays import Floats, Ints
-from si_core.notes import Caution, Note
+from si_core.notes import Caution, Note, listing
 from si_core.settings.analysis import as_count, as_number
 from si_core.settings.planned import PlannedSettings
+from si_core.simulation.pilot import PilotTrial, origin_words, randomization_sentence
 from si_core.simulation.plans import Plan
 from si_core.simulation.power_curve import FEWEST, MOST, ParticipantsNeeded
 
 _CONTROLS = 3  # columns of the working model, as in the authors' calculator
 _CERTAIN = 1e4  # a non-centrality at which every test here rejects
 _SHOWN = (0.25, 0.5, 0.75, 1, 1.25, 1.5, 2)  # multiples of the number needed
+_APPROXIMATE = Caution(
+    "The formula is approximate with under 15 participants, or under 3 decision points a person in "
+    "either arm: plan for more than it says."
+)
 
 
 @dataclass(frozen=True)
 class OverallEffectDesign:
-    """A trial that has not run. What the controls leave of its outcome has an SD of 1."""
+    """A trial that has not run."""
 
     decisions: int = 100
     availability: float = 1.0
@@ -36,87 +42,177 @@ class OverallEffectDesign:
         as_number("fade", self.fade, 0, 1)
         as_number("level", self.level, 0.5, 0.999)
 
-    def power(self, counts: Ints, size: float, spread: float) -> dict[str, Floats]:
-        """Of the test of the average effect; if it fades, also of that and its slope together.
-
-        One participant adds `sum_t availability p (1 - p) d(t)^2` to the non-centrality, which
-        splits into a part for the mean of `d` and one for its slope. An effect of their own, with
-        SD `spread`, adds its variance to the mean's, and a little to each row's noise.
-        """
-        balance = self.probability * (1 - self.probability)
-        effects = size * (1 - self.fade * np.linspace(0, 1, self.decisions))
-        noise = 1 + spread**2 * (1 - (3 + self.availability) * balance)
-        variance = noise / (self.decisions * self.availability * balance)
-        mean, slope = effects.mean() ** 2 / (variance + spread**2), effects.var() / variance
-        found = {"power": rejection(counts, mean, 1, self.level)}
-        if self.fade:
-            found["power_with_slope"] = rejection(counts, mean + slope, 2, self.level)
-        return found
-
-
-def rejection(counts: Ints, each: float, tested: int, level: float) -> Floats:
-    """The chance that an F test of `tested` coefficients rejects, at a non-centrality of `each`
-    a participant."""
-    df = counts - tested - _CONTROLS
-    return 1 - ncfdtr(tested, df, np.minimum(counts * each, _CERTAIN), fdtri(tested, df, level))
-
 
 def plan_overall(
-    design: OverallEffectDesign, size: float, spread: float, chance: float, listed: Sequence[int]
+    design: OverallEffectDesign,
+    size: float,
+    heterogeneity: float,
+    chance: float,
+    listed: Sequence[int],
+    pilot: PilotTrial | None = None,
 ) -> Plan:
-    every = np.arange(FEWEST, MOST + 1)
-    curves = pd.DataFrame(design.power(every, size, spread), index=every)
-    needed, *with_slope = (
-        int(enough.idxmax()) if enough.any() else None for _, enough in (curves >= chance).items()
-    )
-    shown = np.clip(np.round(np.multiply(_SHOWN, needed or MOST)), FEWEST, MOST).astype(int)
-    table = curves.loc[sorted({*shown, *listed})].reset_index(names="participants")
-    effect = f"an overall effect of {size:g} SD of the outcome"
-    if design.fade:
-        effect = (
-            f"an effect that fades from {size:g} to {size * (1 - design.fade):zg} SD of the "
-            f"outcome, and averages {size * (1 - design.fade / 2):g}"
-        )
-    inputs = {"target": "overall", "size": size, "chance": chance, "heterogeneity": spread}
-    return Plan(
-        table=table,
-        crossing=ParticipantsNeeded(needed, needed or MOST + 1, needed),
-        inputs=inputs | asdict(design),
-        goal=f"detect {effect}",
-        basis=_basis(design, spread, with_slope),
-        notes=_cautions(design, needed),
-    )
+    """`size` is in the pilot's units. With none, it is in SDs of what the controls leave."""
+    counts = np.arange(FEWEST, MOST + 1)
+    curves = _power_curves(design, size, heterogeneity, counts, pilot)
+    needed = _fewest_enough(curves["power"], chance)
+    centre = MOST if needed is None else needed
+    shown = np.clip(np.round(np.multiply(_SHOWN, centre)), FEWEST, MOST).astype(int)
 
-
-def _basis(design: OverallEffectDesign, spread: float, with_slope: Sequence[int | None]) -> str:
-    words = (
-        f"Each participant has {design.decisions:,} decision points, is available at "
-        f"{100 * design.availability:g}% of them, and is then treated with probability "
-        f"{design.probability:g}. The average effect is tested at the two-sided "
-        f"{100 * (1 - design.level):.4g}% level, by weighted and centred least squares. The SD is "
-        "that of the outcome once the controls are allowed for. Power is from the formula of Liao, "
-        f"Klasnja, Tewari and Murphy (2016), with {_CONTROLS} control terms"
-    )
-    if spread:
-        words += f", extended to an effect that varies between participants with SD {spread:g}."
+    inputs = {"target": "overall", "size": size, "chance": chance, "heterogeneity": heterogeneity}
+    inputs |= asdict(design)
+    notes: list[Note] = []
+    if pilot is None:
+        goal = _goal_in_sds(size, design.fade)
+        sentences = _described_design(design)
     else:
-        words += "; it assumes that all participants have the same effect."
-    for count in with_slope:
-        words += " Testing the effect and its linear trend together, as those authors do, takes "
-        words += f"{count:,} participants." if count else f"over {MOST:,} participants."
-    return words
-
-
-def _cautions(design: OverallEffectDesign, needed: int | None) -> tuple[Note, ...]:
-    rarer = min(design.probability, 1 - design.probability)
-    rows = design.decisions * design.availability * rarer
-    if needed is None or (rows >= 3 and needed >= 15):
-        return ()
-    words = (
-        "The formula is approximate with under 15 participants, or under 3 decision points a "
-        "person in either arm: plan for more than it says."
+        inputs |= _pilot_inputs(pilot)
+        notes += pilot.notes
+        goal = _goal_in_units(size, design.fade, pilot.outcome_name)
+        sentences = _design_like_pilot(design, pilot)
+    sentences += _method(design.level, heterogeneity)
+    if design.fade:
+        sentences.append(_trend_sentence(_fewest_enough(curves["power_with_slope"], chance)))
+    if needed is not None and _is_small(design, needed):
+        notes.append(_APPROXIMATE)
+    return Plan(
+        table=curves.loc[sorted({*shown, *listed})].reset_index(names="participants"),
+        answer=ParticipantsNeeded(needed, MOST + 1 if needed is None else needed, needed),
+        inputs=inputs,
+        goal=goal,
+        basis=" ".join(sentences),
+        notes=tuple(notes),
     )
-    return (Caution(words),)
+
+
+def _power_curves(
+    design: OverallEffectDesign,
+    size: float,
+    heterogeneity: float,
+    counts: Ints,
+    pilot: PilotTrial | None,
+) -> pd.DataFrame:
+    """Of the test of the average effect; if it fades, also of that and its slope together.
+
+    One participant adds `sum_t availability p (1 - p) d(t)^2` to the non-centrality, which splits
+    into a part for the mean of `d` and one for its slope. An effect of their own, with SD
+    `heterogeneity`, adds its variance to the mean's, and a little to each row's noise.
+    """
+    balance = design.probability * (1 - design.probability)
+    row_variance = 1 / balance
+    between_people = heterogeneity**2
+    if pilot is not None:
+        size /= pilot.outcome_sd
+        row_variance = pilot.row_variance
+        between_people *= pilot.inequality
+    row_variance += heterogeneity**2 * (1 / balance - 3 - design.availability)
+    within_person = row_variance / (design.decisions * design.availability)
+
+    effects = size * (1 - design.fade * np.linspace(0, 1, design.decisions))
+    for_mean = effects.mean() ** 2 / (within_person + between_people)
+    curves = {"power": _rejection(counts, for_mean, 1, design.level)}
+    if design.fade:
+        for_slope = effects.var() / within_person
+        curves["power_with_slope"] = _rejection(counts, for_mean + for_slope, 2, design.level)
+    return pd.DataFrame(curves, index=counts)
+
+
+def _rejection(counts: Ints, per_participant: float, tested: int, level: float) -> Floats:
+    """The chance that an F test of `tested` coefficients rejects, at this non-centrality."""
+    df = counts - tested - _CONTROLS
+    non_centrality = np.minimum(counts * per_participant, _CERTAIN)
+    return 1 - ncfdtr(tested, df, non_centrality, fdtri(tested, df, level))
+
+
+def _fewest_enough(power: pd.Series, chance: float) -> int | None:
+    enough = power >= chance
+    return int(enough.idxmax()) if enough.any() else None
+
+
+def _is_small(design: OverallEffectDesign, participants: int) -> bool:
+    rarer_arm = min(design.probability, 1 - design.probability)
+    return participants < 15 or design.decisions * design.availability * rarer_arm < 3
+
+
+def _pilot_inputs(pilot: PilotTrial) -> dict[str, Any]:
+    return {
+        "outcome": pilot.outcome_name,
+        "outcome_sd": pilot.outcome_sd,
+        "controls": ", ".join(pilot.controls),
+        "synthetic": pilot.synthetic,
+        "data_hash": pilot.data_hash,
+    }
+
+
+def _goal_in_sds(size: float, fade: float) -> str:
+    if not fade:
+        return f"detect an average treatment effect of {size:g} standard deviations of the outcome"
+    return (
+        f"detect an average treatment effect of {size * (1 - fade / 2):g} standard deviations of "
+        f"the outcome, fading linearly from {size:g} at the first decision point to "
+        f"{size * (1 - fade):zg} at the last"
+    )
+
+
+def _goal_in_units(size: float, fade: float, outcome: str) -> str:
+    if not fade:
+        return f"detect an average treatment effect of {size:g} on {outcome}"
+    return (
+        f"detect an average treatment effect of {size * (1 - fade / 2):g} on {outcome}, fading "
+        f"linearly from {size:g} at the first decision point to {size * (1 - fade):zg} at the last"
+    )
+
+
+def _described_design(design: OverallEffectDesign) -> list[str]:
+    return [
+        f"Each participant will have {design.decisions:,} decision points, and is expected to be "
+        f"available at {100 * design.availability:g}% of them.",
+        randomization_sentence(design.probability, design.probability, design.probability),
+        "The standard deviation is that of the outcome after adjustment for the control variables.",
+    ]
+
+
+def _design_like_pilot(design: OverallEffectDesign, pilot: PilotTrial) -> list[str]:
+    origin = origin_words(pilot.synthetic, pilot.participants)
+    if pilot.controls:
+        spread = (
+            f"The calculation is based on {origin}, in which the outcome had a standard deviation "
+            f"of {pilot.outcome_sd:.3g} after adjustment for {listing(pilot.controls, 30)}."
+        )
+    else:
+        spread = (
+            f"The calculation is based on {origin}, in which the outcome had a standard deviation "
+            f"of {pilot.outcome_sd:.3g}."
+        )
+    probability = pilot.probability
+    return [
+        spread,
+        f"Each participant is expected to contribute an average of {design.decisions:,} decision "
+        "points at which they are available and the outcome is observed.",
+        randomization_sentence(probability.min(), probability.mean(), probability.max()),
+    ]
+
+
+def _method(level: float, heterogeneity: float) -> list[str]:
+    sentences = [
+        "The average effect will be estimated by weighted and centred least squares, and tested at "
+        f"the two-sided {100 * (1 - level):.4g}% significance level.",
+        "Power was calculated with the formula of Liao, Klasnja, Tewari and Murphy (2016), "
+        f"allowing for {_CONTROLS} control terms.",
+    ]
+    if heterogeneity:
+        sentences.append(
+            "The formula was extended to let the effect vary between participants, with a standard "
+            f"deviation {heterogeneity:g} times that of the outcome."
+        )
+    else:
+        sentences.append("The effect is assumed to be the same for all participants.")
+    return sentences
+
+
+def _trend_sentence(needed: int | None) -> str:
+    if needed is None:
+        return f"A joint test of the effect and its linear trend takes over {MOST:,} participants."
+    return f"A joint test of the effect and its linear trend takes {needed:,} participants."
 
 
 Overall = OverallEffectDesign  # as the Simulate page imports it

@@ -1,4 +1,4 @@
-"""Where a planned trial's participants come from: a description, or a real trial."""
+"""Where the participants of a plan for a moderator come from: a description, or a real trial."""
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
@@ -11,10 +11,12 @@ from si_core.arrays import Floats, Ints
 from si_core.design.layout import lay_out
 from si_core.design.matrix import TermMatrix, standardize
 from si_core.design.sample import complete_cases, describe
+from si_core.design.terms import Term
 from si_core.errors import InputError
 from si_core.notes import counted
 from si_core.settings.analysis import DEFAULTS, AnalysisSettings, as_count, as_number, one_of
 from si_core.simulation.generate import persistent
+from si_core.simulation.pilot import origin_words, randomization_sentence, treatment_probability
 from si_core.trial.model import Column, Trial
 
 KINDS = ("moment", "person")  # a moderator changes from decision to decision, or is a trait
@@ -55,40 +57,53 @@ class DescribedTrial:
         return self.decisions
 
     @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(f"m{number}" for number in range(1, self.candidates + 1))
+
+    @property
     def analysis(self) -> AnalysisSettings:
-        return AnalysisSettings(moderators=tuple(f"m{j + 1}" for j in range(self.candidates)))
+        return AnalysisSettings(moderators=self.names)
 
     @property
     def inputs(self) -> dict[str, Any]:
         return asdict(self) | {name: self.analysis[name] for name in ("tau", "lam", "level")}
 
     @property
-    def description(self) -> str:
-        kind = "is fixed for a person" if self.kind == "person" else "changes over time"
-        return (
-            f"Each participant has {self.decisions:,} available decision points, and is treated at "
-            f"each with probability {self.probability:g}. The moderator {kind}, and is sought "
-            f"among {counted(self.candidates, 'unrelated Gaussian candidate')}. Whatever changes "
-            f"over time has an autocorrelation of {_PERSISTENCE:g}. The outcome's SD is what the "
-            "controls leave of it."
-        )
+    def description(self) -> list[str]:
+        if self.kind == "person":
+            moderator = "The moderator is assumed to be a fixed characteristic of the participant."
+        else:
+            moderator = "The moderator is assumed to vary over time within each participant."
+        return [
+            f"Each participant will have {self.decisions:,} available decision points.",
+            randomization_sentence(self.probability, self.probability, self.probability),
+            moderator,
+            f"It will be sought among {counted(self.candidates, 'candidate')}, simulated as "
+            "independent and normally distributed.",
+            "The outcome and all time-varying candidates are assumed to have an autocorrelation of "
+            f"{_PERSISTENCE:g}, and the outcome's standard deviation is that after adjustment for "
+            "the control variables.",
+        ]
 
-    def subject(self, size: float) -> str:
+    def goal(self, size: float) -> str:
         return (
-            f"a moderator that changes the effect by {size:g} SD of the outcome per SD of the "
-            "moderator"
+            f"detect a change in the treatment effect of {size:g} standard deviations of the "
+            "outcome for each increase of one standard deviation in a moderator"
         )
 
     def recruit(self, count: int, random: np.random.Generator) -> UntreatedRows:
-        shape = (self.candidates + 1, count, self.decisions)
+        shape = (1 + self.candidates, count, self.decisions)  # the outcome, then the candidates
         series = persistent(random.standard_normal(shape), _PERSISTENCE)
         if self.kind == "person":
             series[1] = series[1, :, :1]
-        outcome, *values = series.reshape(len(series), -1)
-        columns = [Column(f"m{j + 1}", column) for j, column in enumerate(values)]
-        participant = np.arange(count).repeat(self.decisions)
-        chance = np.full(len(outcome), self.probability)
-        return UntreatedRows(participant, outcome, chance, columns, values[0])
+        outcome, *candidates = series.reshape(len(series), -1)
+        return UntreatedRows(
+            participant=np.arange(count).repeat(self.decisions),
+            outcome=outcome,
+            probability=np.full(len(outcome), self.probability),
+            columns=list(map(Column, self.names, candidates)),
+            moderator=candidates[0],
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,9 +115,10 @@ class ResampledTrial:
     """
 
     rows: UntreatedRows
-    term: str
+    planted: Term
+    two_valued: bool  # the size is then between the planted term's two values, and not per SD
+    spread: float  # the planted term's SD, or the gap between its two values
     analysis: AnalysisSettings
-    unit: str  # of the size: "per SD of it", or between its two values
     outcome_name: str
     synthetic: bool
     data_hash: str
@@ -114,15 +130,22 @@ class ResampledTrial:
         sample, _ = complete_cases(trial, layout.columns)
         terms = {each.name: each for each in layout.terms}
         planted = terms[one_of("candidate term", term, terms)]
-        if why := standardize(sample, layout.terms)[1].get(planted):
-            raise InputError(f"{term} cannot be found in any trial like this one: {why}.")
+        _, useless = standardize(sample, layout.terms)
+        if planted in useless:
+            raise InputError(
+                f"{term} cannot be found in any trial like this one: {useless[planted]}."
+            )
         values = TermMatrix.raw(sample, [planted], centred=True).dense()[1]
-        chance = sample.probability
-        if chance is None:
-            chance = np.full(len(sample), sample.treatment.mean())
-        columns = [replace(trial.columns[name], values=v) for name, v in sample.columns.items()]
-        moderator = (values - values.mean()) / describe(values).spread
-        unit = "between its two values" if len(np.unique(values)) == 2 else "per SD of it"
+        moderator = describe(values)
+        rows = UntreatedRows(
+            participant=sample.participant,
+            outcome=sample.outcome,
+            probability=treatment_probability(sample),
+            columns=[
+                replace(trial.columns[name], values=kept) for name, kept in sample.columns.items()
+            ],
+            moderator=(values - values.mean()) / moderator.spread,
+        )
         analysis = replace(
             settings,
             moderators=tuple(terms),
@@ -132,35 +155,20 @@ class ResampledTrial:
             loss=DEFAULTS.loss,
             learner="linear",
         )
-        rows = UntreatedRows(sample.participant, sample.outcome, chance, columns, moderator)
         return cls(
-            rows, planted.name, analysis, unit, trial.outcome_name,
-            trial.settings.synthetic, trial.data_hash,
-        )  # fmt: skip
-
-    @property
-    def inputs(self) -> dict[str, Any]:
-        settings = {
-            name: ", ".join(value) if isinstance(value, tuple) else value
-            for name, value in dict(self.analysis).items()
-            if name not in ("seed", "fold_seed", "methods")
-        }
-        own = {"term": self.term, "outcome": self.outcome_name, "synthetic": self.synthetic}
-        return own | {"data_hash": self.data_hash} | settings
-
-    @property
-    def description(self) -> str:
-        origin = "a synthetic (made-up) trial" if self.synthetic else "an earlier trial"
-        return (
-            f"Participants are drawn with replacement from the {self.rows.participant[-1] + 1:,} "
-            f"of {origin}, who have {self.rows_each:,.0f} analysed decision points on average. "
-            "Treatment is randomized anew, and the effect is planted as a difference and analysed "
-            "with a linear working model. The moderator is sought among "
-            f"{counted(len(self.analysis.moderators), 'candidate term')}."
+            rows=rows,
+            planted=planted,
+            two_valued=moderator.two_valued,
+            spread=moderator.spread,
+            analysis=analysis,
+            outcome_name=trial.outcome_name,
+            synthetic=trial.settings.synthetic,
+            data_hash=trial.data_hash,
         )
 
-    def subject(self, size: float) -> str:
-        return f"that {self.term} changes the effect on {self.outcome_name} by {size:g} {self.unit}"
+    @property
+    def term(self) -> str:
+        return self.planted.name
 
     @property
     def outcome_sd(self) -> float:
@@ -170,15 +178,64 @@ class ResampledTrial:
     def rows_each(self) -> float:
         return float(np.bincount(self.rows.participant).mean())
 
+    @property
+    def inputs(self) -> dict[str, Any]:
+        inputs: dict[str, Any] = {
+            "term": self.term,
+            "outcome": self.outcome_name,
+            "synthetic": self.synthetic,
+            "data_hash": self.data_hash,
+        }
+        for name, value in dict(self.analysis).items():
+            if name not in ("seed", "fold_seed", "methods"):
+                inputs[name] = ", ".join(value) if isinstance(value, tuple) else value
+        return inputs
+
+    @property
+    def description(self) -> list[str]:
+        origin = origin_words(self.synthetic, self.rows.participant[-1] + 1)
+        probability = self.rows.probability
+        return [
+            f"The calculation is based on {origin}, who contributed an average of "
+            f"{self.rows_each:,.0f} analysed decision points each.",
+            randomization_sentence(probability.min(), probability.mean(), probability.max()),
+            "Trials were simulated by resampling those participants with replacement, randomizing "
+            "treatment afresh and adding the assumed effect to their outcomes.",
+            "The moderator will be sought among "
+            f"{counted(len(self.analysis.moderators), 'candidate term')}, with a linear working "
+            "model for the outcome.",
+        ]
+
+    def goal(self, size: float) -> str:
+        outcome = self.outcome_name
+        first, *others = self.planted.factors
+        if not self.two_valued:
+            return (
+                f"detect a change of {size:g} in the treatment effect on {outcome} for each "
+                f"increase of one standard deviation ({self.spread:.3g}) in {self.term}"
+            )
+        if first.level is not None and not others:
+            return (
+                f"detect a difference of {size:g} in the treatment effect on {outcome} between "
+                f"decision points where {first.column} is {first.level} and all others"
+            )
+        return (
+            f"detect a difference of {size:g} in the treatment effect on {outcome} between the two "
+            f"values of {self.term}"
+        )
+
     def recruit(self, count: int, random: np.random.Generator) -> UntreatedRows:
-        rows, sizes = self.rows, np.bincount(self.rows.participant)
-        chosen = random.integers(len(sizes), size=count)
-        ends = sizes.cumsum()
-        kept = np.concatenate([np.arange(ends[who] - sizes[who], ends[who]) for who in chosen])
-        columns = [replace(column, values=column.values[kept]) for column in rows.columns]
-        participant = np.arange(count).repeat(sizes[chosen])
+        rows = self.rows
+        stays = np.bincount(rows.participant)
+        ends = stays.cumsum()
+        chosen = random.integers(len(stays), size=count)
+        kept = np.concatenate([np.arange(ends[who] - stays[who], ends[who]) for who in chosen])
         return UntreatedRows(
-            participant, rows.outcome[kept], rows.probability[kept], columns, rows.moderator[kept]
+            participant=np.arange(count).repeat(stays[chosen]),
+            outcome=rows.outcome[kept],
+            probability=rows.probability[kept],
+            columns=[replace(column, values=column.values[kept]) for column in rows.columns],
+            moderator=rows.moderator[kept],
         )
 
 

@@ -17,7 +17,7 @@ class Plan:
     """The chance of a finding, for each number of participants in `table`."""
 
     table: pd.DataFrame
-    crossing: ParticipantsNeeded
+    answer: ParticipantsNeeded
     inputs: Mapping[str, Any]  # all that the numbers depend on
     goal: str  # what the power is to do: "detect ..."
     basis: str  # the design, the analysis and the assumptions
@@ -30,35 +30,46 @@ class Plan:
     @property
     def needed(self) -> int | None:
         """The participants who give the chance wanted; None if the most in `table` do not."""
-        return self.crossing.needed
+        return self.answer.needed
 
     @property
     def limits(self) -> tuple[int, int | None]:
         """The fewest and the most that `needed` may really be. None stands for no upper limit."""
-        return self.crossing.fewest, self.crossing.most
+        return self.answer.fewest, self.answer.most
 
     @property
     def sentence(self) -> str:
-        needed, (fewest, most) = self.needed, self.limits
-        goal = f"{100 * self.chance:g}% power to {self.goal}"
+        needed, fewest, most = self.answer
+        power = f"{100 * self.chance:g}% power"
         if needed is None:
-            count, best = self.table["participants"].iloc[-1], self.table["power"].iloc[-1]
-            return f"Even {count:,} participants are too few for {goal}: they give {best:.0%}."
+            count = self.table["participants"].iloc[-1]
+            best = self.table["power"].iloc[-1]
+            return (
+                f"Even {count:,} participants are too few for {power} to {self.goal}: they give "
+                f"{best:.0%}."
+            )
         if most == FEWEST:
-            return f"Even {FEWEST} participants, the fewest that are planned for, give {goal}."
+            return f"A sample of only {FEWEST} participants gives at least {power} to {self.goal}."
         if "reps" not in self.inputs:
-            return f"{needed:,} participants give {goal}."
-        reach = f"{fewest:,} to {most:,}" if most else f"{fewest:,} or more"
-        return f"About {needed:,} participants ({reach}, given simulation error) give {goal}."
+            return f"A sample of {needed:,} participants gives {power} to {self.goal}."
+        if most is None:
+            return (
+                f"About {needed:,} participants ({fewest:,} or more, given simulation error) give "
+                f"{power} to {self.goal}."
+            )
+        return (
+            f"About {needed:,} participants ({fewest:,} to {most:,}, given simulation error) give "
+            f"{power} to {self.goal}."
+        )
 
     @property
     def paragraph(self) -> str:
         """For the sample-size section of a grant or a protocol."""
-        return f"{self.sentence} {self.basis} No allowance is made for participants who drop out."
+        return f"{self.sentence} {self.basis} The sample size includes no allowance for dropout."
 
     def with_inputs(self) -> pd.DataFrame:
         """The table, with the answer and every input repeated on each row."""
-        return self.table.assign(**self.crossing._asdict(), **self.inputs)
+        return self.table.assign(**self.answer._asdict(), **self.inputs)
 
     def __repr__(self) -> str:
         return f"{self.sentence}\n{self.table.to_string(index=False)}"
@@ -69,4 +80,6 @@ def parse_counts(text: str) -> list[Any]:
 
     No plan is for fewer than 8 and no number starts with 0, so the two cannot be confused.
     """
-    return parse_values(re.sub(r"(?<=\b[1-7]),(?=\d{3}\b)|(?<=\d),(?=0\d\d\b)", "", text))
+    text = re.sub(r"(?<=\b[1-7]),(?=\d{3}\b)", "", text)  # after a lone digit under 8
+    text = re.sub(r"(?<=\d),(?=0\d\d\b)", "", text)  # before three digits that start with 0
+    return parse_values(text)

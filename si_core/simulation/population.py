@@ -12,7 +12,8 @@ from si_core.design.presets import PRESETS
 from si_core.simulation.generate import CATEGORY, draw, level_names, moderator_names
 from si_core.simulation.scenario import Scenario
 
-_ROWS, _BATCHES = 12_000, 10
+_BATCH_ROWS = 12_000
+_BATCHES = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,15 +50,19 @@ def population(scenario: Scenario, preset: str, loss: str) -> Population:
     names = term_names(scenario)
     numeric = slice(1, scenario.moderators + 1)
     mean = np.full(1 + len(names), 1 / max(scenario.levels, 1))
-    mean[0], mean[numeric] = 1, 0
+    mean[0] = 1
+    mean[numeric] = 0
     gram = np.diag(mean)
-    gram[0], gram[:, 0], gram[numeric, numeric] = mean, mean, scenario.covariance
+    gram[0, :] = mean
+    gram[:, 0] = mean
+    gram[numeric, numeric] = scenario.covariance
     overall, slopes = _linear_part(scenario, LOSSES[loss].ratio)
     score = overall * mean
     score[numeric] = scenario.covariance @ slopes
     if not PRESETS[preset].common_reference:
         extra = _weighting(scenario)
-        gram, score = gram + extra[:-1, :-1], score + extra[:-1, -1]
+        gram += extra[:-1, :-1]
+        score += extra[:-1, -1]
     place = {name: row for row, name in enumerate(names, 1)}
     return Population(place, gram, score, PRESETS[preset].main_effect)
 
@@ -69,16 +74,21 @@ def effect_between(
 
     It is exact under the default preset, since any such sum is Gaussian.
     """
-    along = scenario.covariance @ weights
-    spread = float(weights @ along) ** 0.5
-    ends = np.array([low, high]) / spread
+    covariance_with_sum = scenario.covariance @ weights
+    spread = float(weights @ covariance_with_sum) ** 0.5
+    ends = np.array([low, high]) / spread  # of the sum, standardized
+    share = ndtr(ends[1]) - ndtr(ends[0])
     if scenario.outcome == "continuous":
         density = np.exp(-(ends**2) / 2) / np.sqrt(2 * np.pi)
-        mean = -np.diff(density)[0] / np.diff(ndtr(ends))[0]
-        return float(scenario.main_effect + scenario.slopes @ along / spread * mean)
-    means, slopes = np.exp(scenario.log_means(scenario.covariance)), scenario.log_rates()[1]
-    tilted = np.diff(ndtr(ends - (slopes @ along / spread)[:, None]))[:, 0]
-    untreated, treated = means * tilted / np.diff(ndtr(ends))[0]
+        mean_between = (density[0] - density[1]) / share
+        slope = scenario.slopes @ covariance_with_sum / spread
+        return float(scenario.main_effect + slope * mean_between)
+
+    # Weighting a Gaussian by an arm's log-linear rate shifts its mean.
+    _, slopes = scenario.log_rates()
+    shifts = slopes @ covariance_with_sum / spread
+    shares_of_events = ndtr(ends[1] - shifts) - ndtr(ends[0] - shifts)
+    untreated, treated = np.exp(scenario.log_means(scenario.covariance)) * shares_of_events / share
     return float(np.log(treated / untreated) if ratio else treated - untreated)
 
 
@@ -97,13 +107,14 @@ def _linear_part(scenario: Scenario, ratio: bool) -> tuple[float, Floats]:
 
 def _weighting(scenario: Scenario) -> Floats:
     """`E[(k / E[k] - 1) g g']`, for `g` = 1, the terms and the effect."""
-    batch = replace(scenario, participants=min(max(8, _ROWS // scenario.decisions), 5000))
-    total = np.zeros((len(term_names(scenario)) + 2,) * 2)
+    batch = replace(scenario, participants=min(max(8, _BATCH_ROWS // scenario.decisions), 5000))
+    width = len(term_names(scenario)) + 2
+    total = np.zeros((width, width))
     for number in range(_BATCHES):
         sample = draw(batch, 2**63, number)  # a seed that no study can have
         weight = (sample.probability * (1 - sample.probability)).ravel()
         indicators = [sample.category == level for level in range(1, scenario.levels)]
         parts = [np.ones_like(sample.effect), *sample.moderators, *indicators, sample.effect]
-        values = np.reshape(parts, (len(total), -1))
+        values = np.reshape(parts, (width, -1))
         total += (values * (weight / weight.mean() - 1)) @ values.T / len(weight)
     return total / _BATCHES

@@ -17,6 +17,10 @@ class PublishedFigure(NamedTuple):
     figure: float
     stated: bool  # in the text or a caption; or else read off a plot, to about 0.01
 
+    @property
+    def source(self) -> str:
+        return "stated" if self.stated else "read off a plot"
+
 
 # The share of replications with an infinite polyhedral interval, at each of the study's values.
 _INFINITE = {
@@ -54,15 +58,12 @@ def published(ran: StudyProtocol) -> list[PublishedFigure]:
     if not is_the_papers(ran):
         return []
     values = protocol(ran.study).values
-    figures = [
-        PublishedFigure(value, "polyhedral", "extremely_wide", figure, True)
-        for value, figure in zip(values, _INFINITE.get(ran.study, ()), strict=False)
-    ]
-    figures += [
-        PublishedFigure(value, "selective", measure, figure, False)
-        for measure, row in _READ_OFF.get(ran.study, {}).items()
-        for value, figure in zip(values, row, strict=True)
-    ]
+    figures = []
+    for value, figure in zip(values, _INFINITE.get(ran.study, ()), strict=False):
+        figures.append(PublishedFigure(value, "polyhedral", "extremely_wide", figure, stated=True))
+    for measure, row in _READ_OFF.get(ran.study, {}).items():
+        for value, figure in zip(values, row, strict=True):
+            figures.append(PublishedFigure(value, "selective", measure, figure, stated=False))
     return [each for each in figures if each.value in ran.values and each.method in ran.methods]
 
 
@@ -70,12 +71,12 @@ def published_pooled(ran: StudyProtocol) -> dict[tuple[float, str], float]:
     """The authors' coverage of all intervals together, by value and method."""
     if ran.study != "conditional_coverage" or not is_the_papers(ran):
         return {}
-    return {
-        (value, method): figure
-        for value in STUDIES[ran.study].values
-        for method, figure in POOLED_COVERAGE.items()
-        if value in ran.values and method in ran.methods
-    }
+    figures = {}
+    for value in STUDIES[ran.study].values:
+        for method, figure in POOLED_COVERAGE.items():
+            if value in ran.values and method in ran.methods:
+                figures[value, method] = figure
+    return figures
 
 
 def beside_published(result: Simulation) -> pd.DataFrame:
@@ -83,15 +84,22 @@ def beside_published(result: Simulation) -> pd.DataFrame:
 
     A study with none of their figures gets the source's column alone, which says so.
     """
-    summary, ran = result.summary, result.protocol
-    cells = list(zip(summary["value"], summary["method"], strict=True))
-    marks, columns = published(ran), {}
-    if pooled := published_pooled(ran):
+    table = result.summary.copy()
+    cells = list(zip(table["value"], table["method"], strict=True))
+    theirs = published(result.protocol)
+    pooled = published_pooled(result.protocol)
+    if pooled:
         terms = result.terms.groupby(["value", "method"])
-        columns["pooled_coverage"] = [pooled_coverage(terms.get_group(cell)) for cell in cells]
-        marks += [PublishedFigure(*cell, "pooled_coverage", pooled[cell], True) for cell in pooled]
-    for measure in dict.fromkeys(mark.measure for mark in marks):
-        own = {(mark.value, mark.method): mark.figure for mark in marks if mark.measure == measure}
-        columns[f"authors_{measure}"] = [own.get(cell, float("nan")) for cell in cells]
-    sources = {(m.value, m.method): "stated" if m.stated else "read off a plot" for m in marks}
-    return summary.assign(**columns, authors_source=[sources.get(cell, "none") for cell in cells])
+        table["pooled_coverage"] = [pooled_coverage(terms.get_group(cell)) for cell in cells]
+        for (value, method), figure in pooled.items():
+            theirs.append(PublishedFigure(value, method, "pooled_coverage", figure, stated=True))
+
+    figures: dict[str, dict[tuple[float, str], float]] = {}  # by measure, then by cell
+    sources = {}
+    for each in theirs:
+        figures.setdefault(each.measure, {})[each.value, each.method] = each.figure
+        sources[each.value, each.method] = each.source
+    for measure, by_cell in figures.items():
+        table[f"authors_{measure}"] = [by_cell.get(cell, float("nan")) for cell in cells]
+    table["authors_source"] = [sources.get(cell, "none") for cell in cells]
+    return table

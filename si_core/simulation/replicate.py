@@ -33,61 +33,65 @@ class SelectedTerm(NamedTuple):
 
 
 class MethodResult(NamedTuple):
-    """What one method gave in one replication of one setting."""
+    """What one method gave in one replication of one condition."""
 
-    setting: int
+    condition: int  # its place among those that were run
     replication: int
     method: str
-    size: int = 0  # of the selected set
-    found: int = 0  # real moderators in it
+    selected: int = 0  # terms
+    real_selected: int = 0
     intervals: Sequence[SelectedTerm] = ()
     failure: str = ""
 
 
 def seeded(analysis: AnalysisSettings, seed: int, number: int) -> AnalysisSettings:
     """The settings with a replication's own seeds."""
-    first, second = seeds.generator("analysis seeds", seed, number).integers(LARGEST_SEED, size=2)
-    return replace(analysis, seed=int(first), fold_seed=int(second))
+    random = seeds.generator("analysis seeds", seed, number)
+    noise_seed, fold_seed = random.integers(LARGEST_SEED, size=2).tolist()
+    return replace(analysis, seed=noise_seed, fold_seed=fold_seed)
 
 
-def reason(error: Exception) -> str:
+def failure_reason(error: Exception) -> str:
     if isinstance(error, ConvergenceError):
         return "The fit did not converge."
-    return str(error) if isinstance(error, InputError) else f"Unforeseen {type(error).__name__}."
+    if isinstance(error, InputError):
+        return str(error)
+    return f"Unforeseen {type(error).__name__}."
 
 
-def converged(method: Method, problem: Problem, analysis: AnalysisSettings) -> Intervals:
+def converged_intervals(method: Method, problem: Problem, analysis: AnalysisSettings) -> Intervals:
     """The method's intervals. A fit that did not converge fails the whole replication."""
-    found = method.run(problem, analysis, [analysis.seed])[0].intervals
-    if NOT_CONVERGED in found.status:
+    intervals = method.run(problem, analysis, [analysis.seed])[0].intervals
+    if NOT_CONVERGED in intervals.status:
         raise ConvergenceError
-    return found
+    return intervals
 
 
-def replicate(settings: Sequence[StudyCondition], seed: int, number: int) -> list[MethodResult]:
-    """Replication `number` of every setting. Each depends on `seed` and `number` alone."""
-    outcomes, shared = [], None
-    for at, setting in enumerate(settings):
-        trial_number = 0 if setting.kind == "one trial" else number
-        if shared is None or (shared.scenario, shared.number) != (setting.scenario, trial_number):
-            shared = _Shared(setting.scenario, seed, trial_number)
-        analysis = seeded(setting.analysis, seed, number)
+def replicate(conditions: Sequence[StudyCondition], seed: int, number: int) -> list[MethodResult]:
+    """Replication `number` of every condition. Each depends on `seed` and `number` alone."""
+    results = []
+    shared = None
+    for place, condition in enumerate(conditions):
+        trial_number = 0 if condition.kind == "one trial" else number
+        if shared is None or shared.scenario != condition.scenario or shared.number != trial_number:
+            shared = _SharedTrial(condition.scenario, seed, trial_number)
+        analysis = seeded(condition.analysis, seed, number)
         if trial_number != number:
             analysis = replace(analysis, fold_seed=seeded(analysis, seed, trial_number).fold_seed)
-        for method in setting.methods:
+        for method in condition.methods:
             try:
-                selected, judged = _analyse(shared, setting, analysis, method)
+                selected, judged = _analyse(shared, condition, analysis, method)
             except Exception as error:  # whatever it is, it is counted and shown to the user
-                outcomes.append(MethodResult(at, number, method, failure=reason(error)))
+                results.append(MethodResult(place, number, method, failure=failure_reason(error)))
             else:
-                found = sum(term.real for term in selected)
-                outcomes.append(MethodResult(at, number, method, len(selected), found, judged))
-    return outcomes
+                real = sum(term.real for term in selected)
+                results.append(MethodResult(place, number, method, len(selected), real, judged))
+    return results
 
 
 @dataclass
-class _Shared:
-    """The work that neighbouring settings with one scenario have in common."""
+class _SharedTrial:
+    """The work that neighbouring conditions with one scenario have in common."""
 
     scenario: Scenario
     seed: int
@@ -107,30 +111,28 @@ class _Shared:
 
 
 def _analyse(
-    shared: _Shared, setting: StudyCondition, analysis: AnalysisSettings, method: str
+    shared: _SharedTrial, condition: StudyCondition, analysis: AnalysisSettings, method: str
 ) -> tuple[list[SelectedTerm], list[SelectedTerm]]:
     """The selected terms, and those of them whose intervals are judged."""
-    if setting.kind == "tuned":
+    if condition.kind == "tuned":
         rows, striking = tuned(shared.trial, analysis, METHODS[method])
-        selected = _judge(setting, rows)
+        selected = _judge(condition, rows)
         return selected, [term for term in selected if term.term == striking]
 
     problem = shared.problem(analysis)
-    share = 1 - setting.inference_share
+    share = 1 - condition.inference_share
     if not math.isclose(share, problem.selecting_share):
         problem = replace(problem, selecting_share=share)
-    found = converged(METHODS[method], problem, analysis)
-    selected = _judge(setting, in_own_units(problem.candidates, method, found))
+    intervals = converged_intervals(METHODS[method], problem, analysis)
+    selected = _judge(condition, in_own_units(problem.candidates, method, intervals))
     return selected, selected
 
 
-def _judge(setting: StudyCondition, rows: Sequence[Interval]) -> list[SelectedTerm]:
-    real = setting.scenario.real
-    known = population(setting.scenario, setting.analysis.preset, setting.analysis.loss)
-    truths = known.slopes([row.term for row in rows]).tolist()
-    return [
-        SelectedTerm(
-            row.term, known.place[row.term] <= real, truth, row.lower, row.upper, row.status
-        )
-        for row, truth in zip(rows, truths, strict=True)
-    ]
+def _judge(condition: StudyCondition, rows: Sequence[Interval]) -> list[SelectedTerm]:
+    truth = population(condition.scenario, condition.analysis.preset, condition.analysis.loss)
+    slopes = truth.slopes([row.term for row in rows]).tolist()
+    terms = []
+    for row, slope in zip(rows, slopes, strict=True):
+        real = truth.place[row.term] <= condition.scenario.real
+        terms.append(SelectedTerm(row.term, real, slope, row.lower, row.upper, row.status))
+    return terms

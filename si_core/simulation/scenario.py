@@ -36,12 +36,13 @@ class Parameter:
 
 
 def _number(default: float, low: float, high: float, label: str, help: str) -> Any:
-    return field(default=default, metadata={"is": Parameter(label, help, default, low, high)})
+    parameter = Parameter(label, help, default, low, high)
+    return field(default=default, metadata={"parameter": parameter})
 
 
 def _choice(choices: tuple[str, ...], label: str, help: str) -> Any:
     parameter = Parameter(label, help, choices[0], choices=choices)
-    return field(default=choices[0], metadata={"is": parameter})
+    return field(default=choices[0], metadata={"parameter": parameter})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,9 +56,12 @@ class Scenario:
     )
     main_effect: float = _number(0.0, -10, 10, "Overall effect", "Where every moderator is 0.")
     heterogeneity: float = _number(
-        0.0, 0, 10, "Differences between people",
+        0.0,
+        0,
+        10,
+        "Differences between people",
         "SD of each person's own overall effect, and of their slope in each real moderator.",
-    )  # fmt: skip
+    )
     correlation: float = _number(
         0.0, -0.95, 0.95, "Correlation of moderators (r)", "Between neighbours; it falls as r^k."
     )
@@ -77,16 +81,22 @@ class Scenario:
         0.15, 0.001, 100, "Untreated rate", "Typical chance or count; not for a continuous outcome."
     )
     baseline: float = _number(
-        0.8, -10, 10, "Baseline slope (θ)",
+        0.8,
+        -10,
+        10,
+        "Baseline slope (θ)",
         "Of the outcome in the sum of the moderators; of a log rate, in their mean.",
-    )  # fmt: skip
+    )
     misspecification: float = _number(
         0.0, 0, 100, "Quadratic baseline (γ)", "Weight of the moderators' mean square."
     )
     nonlinearity: float = _number(
-        0.0, 0, 100, "Non-linear baseline",
+        0.0,
+        0,
+        100,
+        "Non-linear baseline",
         "Weight of a square, a wave and a step in the first three moderators.",
-    )  # fmt: skip
+    )
     errors: str = _choice(
         ("gaussian", "laplace", "exponential"), "Noise", "Of a continuous outcome; always centred."
     )
@@ -95,9 +105,12 @@ class Scenario:
         0.5, -0.99, 0.99, "Persistence of noise", "Its correlation from one decision to the next."
     )
     state_persistence: float = _number(
-        0.5, -0.99, 0.99, "Persistence of the state",
+        0.5,
+        -0.99,
+        0.99,
+        "Persistence of the state",
         "Autocorrelation of the state, whose innovations are the moderators.",
-    )  # fmt: skip
+    )
     after_treatment: float = _number(
         -0.8, -3, 3, "Treatment after treatment (η₁)", "Change in the log odds of treatment."
     )
@@ -113,7 +126,7 @@ class Scenario:
 
     def __post_init__(self) -> None:
         for name, parameter in TRIAL_PARAMETERS.items():
-            vars(self)[name] = parameter.checked(name, vars(self)[name])
+            object.__setattr__(self, name, parameter.checked(name, getattr(self, name)))
         if self.active > self.moderators:
             raise InputError(
                 f"active is {self.active}, but there are only {self.moderators} moderators: "
@@ -147,7 +160,7 @@ class Scenario:
     @property
     def slopes(self) -> Floats:
         """Of the effect, in each moderator."""
-        return self.signal * (np.arange(self.moderators) < self.active)
+        return np.where(np.arange(self.moderators) < self.active, self.signal, 0.0)
 
     def log_rates(self) -> tuple[Floats, Floats]:
         """The intercepts and the slopes of the log rate, untreated and treated."""
@@ -168,7 +181,7 @@ class Scenario:
     def _check_rates(self) -> None:
         """The truth is known only while each arm's rate is log-linear in the moderators."""
         for name in ("heterogeneity", "misspecification", "nonlinearity"):
-            if vars(self)[name]:
+            if getattr(self, name):
                 raise InputError(f"{name} is for a continuous outcome only: set it to 0.")
         intercepts, slopes = self.log_rates()
         spread = np.sqrt(np.vecdot(slopes @ self.covariance, slopes)) + 1e-12
@@ -186,4 +199,6 @@ class Scenario:
             )
 
 
-TRIAL_PARAMETERS: dict[str, Parameter] = {f.name: f.metadata["is"] for f in fields(Scenario)}
+TRIAL_PARAMETERS: dict[str, Parameter] = {
+    each.name: each.metadata["parameter"] for each in fields(Scenario)
+}

@@ -1,4 +1,4 @@
-"""One cell of a study: a scenario, and how its trials are analysed."""
+"""One condition of a study: a scenario, and how its trials are analysed."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -20,34 +20,50 @@ from si_core.simulation.scenario import TRIAL_PARAMETERS, Parameter, Scenario
 
 _NOT_FOR_TUNING = ("lam", "penalty", "randomizer", "inference_share")
 
-_SHARPENED = {"neither": (), **{name: (name,) for name in SHARPENINGS}, "both": SHARPENINGS}
+_SHARPENED: dict[str, tuple[str, ...]] = {
+    "neither": (),
+    "history": ("history",),
+    "people_differ": ("people_differ",),
+    "both": SHARPENINGS,
+}
 
 ANALYSIS_PARAMETERS = {
     "tau": Parameter(
-        "Added randomness (τ)", "More gives shorter intervals and a noisier pick.",
-        DEFAULTS.tau, *RANGES["tau"],
+        "Added randomness (τ)",
+        "More gives shorter intervals and a noisier pick.",
+        DEFAULTS.tau,
+        *RANGES["tau"],
     ),
     "lam": Parameter("Strictness (λ)", "More selects fewer terms.", DEFAULTS.lam, *RANGES["lam"]),
     "level": Parameter("Level", "The coverage that is promised.", DEFAULTS.level, *RANGES["level"]),
     "inference_share": Parameter(
-        "Share held out by splitting", "Of participants; the others pick the terms.",
-        round(1 - SELECTING_SHARE, 9), 0.05, 0.95,
+        "Share held out by splitting",
+        "Of participants; the others pick the terms.",
+        round(1 - SELECTING_SHARE, 9),
+        0.05,
+        0.95,
     ),
     "loss": Parameter("Loss", "How the effect is estimated.", DEFAULTS.loss, choices=tuple(LOSSES)),
     "penalty": Parameter("Penalty", "What picks.", DEFAULTS.penalty, choices=tuple(PENALTIES)),
     "learner": Parameter(
-        "Working model", "What predicts the outcome, to remove noise.",
-        DEFAULTS.learner, choices=tuple(LEARNERS),
+        "Working model",
+        "What predicts the outcome, to remove noise.",
+        DEFAULTS.learner,
+        choices=tuple(LEARNERS),
     ),
     "randomizer": Parameter(
-        "Shape of the added noise", "The same for every term, or like the terms' own covariance.",
-        DEFAULTS.randomizer, choices=tuple(RANDOMIZERS),
+        "Shape of the added noise",
+        "The same for every term, or like the terms' own covariance.",
+        DEFAULTS.randomizer,
+        choices=tuple(RANDOMIZERS),
     ),
     "sharpening": Parameter(
-        "Sharpenings", "Our two additions to the paper. They need the default preset.",
-        "neither", choices=tuple(_SHARPENED),
+        "Sharpenings",
+        "Our two additions to the paper. They need the default preset.",
+        "neither",
+        choices=tuple(_SHARPENED),
     ),
-}  # fmt: skip
+}
 PARAMETERS = TRIAL_PARAMETERS | ANALYSIS_PARAMETERS
 
 
@@ -80,12 +96,13 @@ class StudyCondition:
         given = {name: parameter.default for name, parameter in ANALYSIS_PARAMETERS.items()}
         for name, value in parameters.items():
             given[name] = PARAMETERS[one_of("parameter", name, PARAMETERS)].checked(name, value)
-        for name in _NOT_FOR_TUNING * (kind == "tuned"):
-            if given[name] != PARAMETERS[name].default:
-                raise InputError(f"{name} has no part in the tuning study: leave it as it is.")
+        if kind == "tuned":
+            _check_left_alone(given)
         scenario = Scenario(**{name: given.pop(name) for name in TRIAL_PARAMETERS if name in given})
-        share, terms = given.pop("inference_share"), candidates(scenario)
-        given |= dict.fromkeys(_SHARPENED[given.pop("sharpening")], True)
+        inference_share = given.pop("inference_share")
+        for sharpening in _SHARPENED[given.pop("sharpening")]:
+            given[sharpening] = True
+        terms = candidates(scenario)
         analysis = AnalysisSettings(
             moderators=terms,
             controls=None if scenario.probability == "known" else terms + HISTORY,
@@ -95,7 +112,8 @@ class StudyCondition:
         )
         check_names(analysis)
         defined = [name for name in methods if not METHODS[name].refuses(analysis)]
-        analysis = replace(analysis, methods=tuple(defined) or methods)
+        if defined:  # if none is, the next check says why
+            analysis = replace(analysis, methods=tuple(defined))
         check_options(analysis)
         loss = LOSSES[analysis.loss]
         if loss.ratio and scenario.outcome == "continuous":
@@ -103,8 +121,16 @@ class StudyCondition:
         example = draw(replace(scenario, participants=8), 0).trial("")
         loss.check(example, PRESETS[preset])
         check_sharpenings(example, analysis)
-        return cls(scenario, analysis, share, kind)
+        return cls(scenario, analysis, inference_share, kind)
 
     @property
     def methods(self) -> tuple[str, ...]:
-        return (CONFIRM.name, NAIVE.name) if self.kind == "tuned" else self.analysis.methods
+        if self.kind == "tuned":
+            return (CONFIRM.name, NAIVE.name)
+        return self.analysis.methods
+
+
+def _check_left_alone(given: Mapping[str, Any]) -> None:
+    for name in _NOT_FOR_TUNING:
+        if given[name] != PARAMETERS[name].default:
+            raise InputError(f"{name} has no part in the tuning study: leave it as it is.")

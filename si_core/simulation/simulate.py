@@ -39,11 +39,21 @@ def simulate(
         scheduler: the address of a Dask scheduler, to run there instead.
         methods: by default all four, where they are defined.
         vary: the parameter that takes each of `values`; by default, the study's own.
+        values: by default, the study's own.
         progress: called with the share of replications done.
         parameters: any of the trial's or the analysis's, such as `participants=40` or `tau=1`.
 
+    Returns:
+        The study's tables: `summary`, `terms`, `replications` and `intervals`.
+
     Raises:
         InputError: naming what cannot be used, and why.
+
+    Examples:
+        >>> import si_core as si
+        >>> result = si.simulate("sample_size", values=[30], reps=4, n_jobs=1)
+        >>> result.summary["method"].tolist()
+        ['selective', 'splitting', 'naive', 'polyhedral']
     """
     wanted = protocol(study, preset, methods, vary, values, parameters)
     return run_protocols([wanted], reps, seed, Engine(n_jobs, scheduler), progress)[0]
@@ -57,20 +67,23 @@ def run_protocols(
     progress: Progress | None = None,
 ) -> list[Simulation]:
     """Each result is what its protocol gives alone, but what several share is done once."""
-    reps, seed = as_count("reps", reps, 2, MOST_REPS), as_count("seed", seed, 0, LARGEST_SEED)
-    distinct = dict.fromkeys(setting for each in protocols for setting in each.settings)
-    settings = sorted(distinct, key=lambda setting: (repr(setting.scenario), setting.kind))
-    learned = any(
-        learner_of(setting.analysis.learner).make or setting.scenario.probability != "known"
-        for setting in settings
-    )
-    libraries = ["sklearn.ensemble"] if learned else []
-    outcomes: dict[StudyCondition, list[MethodResult]] = {setting: [] for setting in settings}
-    lists = list(outcomes.values())
-    for replication in engine.run(partial(replicate, settings, seed), reps, progress, libraries):
-        for outcome in replication:
-            lists[outcome.setting].append(outcome)
+    reps = as_count("reps", reps, 2, MOST_REPS)
+    seed = as_count("seed", seed, 0, LARGEST_SEED)
+    results: dict[StudyCondition, list[MethodResult]] = {}
+    for each in protocols:
+        results |= {condition: [] for condition in each.conditions}
+    # Neighbours with one scenario share their trial.
+    conditions = sorted(results, key=lambda condition: (repr(condition.scenario), condition.kind))
+    libraries = ["sklearn.ensemble"] if any(map(_needs_scikit_learn, conditions)) else []
+    for replication in engine.run(partial(replicate, conditions, seed), reps, progress, libraries):
+        for result in replication:
+            results[conditions[result.condition]].append(result)
     return [
-        Simulation.of(each, reps, seed, [outcomes[setting] for setting in each.settings])
+        Simulation.of(each, reps, seed, [results[condition] for condition in each.conditions])
         for each in protocols
     ]
+
+
+def _needs_scikit_learn(condition: StudyCondition) -> bool:
+    learned = learner_of(condition.analysis.learner).make is not None
+    return learned or condition.scenario.probability != "known"

@@ -27,136 +27,216 @@ class Study:
         return self.presets[0] == "paper"
 
 
-_SIZES, _SIGNALS = (30, 60, 90), (0.15, 0.2, 0.3)
-_BOTH, _DEFAULT = ("default", "paper"), ("default",)
+_SIZES = (30, 60, 90)
+_SIGNALS = (0.15, 0.2, 0.3)
+_BOTH = ("default", "paper")
+_DEFAULT = ("default",)
 _RATIO = {
-    "loss": "relative_risk", "decisions": 50, "moderators": 15, "active": 3, "signal": 0.15,
+    "loss": "relative_risk",
+    "decisions": 50,
+    "moderators": 15,
+    "active": 3,
+    "signal": 0.15,
     "main_effect": 0.2,
-}  # fmt: skip
+}
 
 STUDIES = {
     "randomization": Study(
-        "Added randomness", "What does more randomness cost in picking, and buy in precision?",
-        "tau", (0.5, 1.0, 2.0),
+        "Added randomness",
+        "What does more randomness cost in picking, and buy in precision?",
+        "tau",
+        (0.5, 1.0, 2.0),
     ),
     "signal": Study(
-        "Moderator strength", "Do the intervals hold when the real moderators are weak?",
-        "signal", _SIGNALS,
+        "Moderator strength",
+        "Do the intervals hold when the real moderators are weak?",
+        "signal",
+        _SIGNALS,
     ),
     "sample_size": Study(
         "Number of participants", "Do the intervals hold in a small trial?", "participants", _SIZES
     ),
     "correlation": Study(
-        "Correlated moderators", "Do the intervals hold when moderators stand in for each other?",
-        "correlation", (0.0, 0.5, 0.7),
+        "Correlated moderators",
+        "Do the intervals hold when moderators stand in for each other?",
+        "correlation",
+        (0.0, 0.5, 0.7),
     ),
     "misspecification": Study(
-        "A wrong working model", "Do the intervals hold when the baseline is not linear?",
-        "participants", _SIZES, {"misspecification": 1.0},
+        "A wrong working model",
+        "Do the intervals hold when the baseline is not linear?",
+        "participants",
+        _SIZES,
+        fixed={"misspecification": 1.0},
     ),
     "laplace": Study(
-        "Heavy-tailed noise", "Do the intervals hold under Laplace noise?",
-        "signal", _SIGNALS, {"errors": "laplace"},
+        "Heavy-tailed noise",
+        "Do the intervals hold under Laplace noise?",
+        "signal",
+        _SIGNALS,
+        fixed={"errors": "laplace"},
     ),
     "exponential": Study(
-        "Skewed noise", "Do the intervals hold under centred exponential noise?",
-        "signal", _SIGNALS, {"errors": "exponential"},
+        "Skewed noise",
+        "Do the intervals hold under centred exponential noise?",
+        "signal",
+        _SIGNALS,
+        fixed={"errors": "exponential"},
     ),
     "split_ratio": Study(
-        "The share that splitting holds out", "Does another split make data splitting do as well?",
-        "inference_share", (0.1, 0.3, 0.5, 0.7),
+        "The share that splitting holds out",
+        "Does another split make data splitting do as well?",
+        "inference_share",
+        (0.1, 0.3, 0.5, 0.7),
     ),
     "conditional_coverage": Study(
-        "Coverage of each moderator", "Is every moderator covered in the trials that select it?",
-        "participants", (60,),
+        "Coverage of each moderator",
+        "Is every moderator covered in the trials that select it?",
+        "participants",
+        (60,),
     ),
     "seed_stability": Study(
-        "One trial, many seeds", "How much does the result of one trial move with the seed?",
-        "tau", (0.5,), kind="one trial",
+        "One trial, many seeds",
+        "How much does the result of one trial move with the seed?",
+        "tau",
+        (0.5,),
+        kind="one trial",
     ),
     "heterogeneity": Study(
         "People who respond differently",
         "Do the intervals hold when each person has an effect and slopes of their own?",
-        "participants", (25, 40, 60), {"heterogeneity": 0.3}, _BOTH,
+        "participants",
+        (25, 40, 60),
+        fixed={"heterogeneity": 0.3},
+        presets=_BOTH,
     ),
     "doubly_robust": Study(
-        "Doubly robust loss", "Do the intervals hold under this loss, with a known probability?",
-        "participants", (30, 60), {"loss": "doubly_robust"}, _BOTH,
+        "Doubly robust loss",
+        "Do the intervals hold under this loss, with a known probability?",
+        "participants",
+        (30, 60),
+        fixed={"loss": "doubly_robust"},
+        presets=_BOTH,
     ),
     "estimated_probability": Study(
         "An estimated treatment probability",
         "Do the intervals hold when the outcome model is wrong and the probability model right?",
-        "participants", (40, 100),
-        {
-            "loss": "doubly_robust", "probability": "estimated", "moderators": 20,
-            "confounding": 0.5, "nonlinearity": 0.5,
+        "participants",
+        (40, 100),
+        fixed={
+            "loss": "doubly_robust",
+            "probability": "estimated",
+            "moderators": 20,
+            "confounding": 0.5,
+            "nonlinearity": 0.5,
         },
-        _DEFAULT,
+        presets=_DEFAULT,
     ),
     "relative_risk": Study(
-        "Relative risk of a yes/no outcome", "Do the intervals for log risk ratios hold?",
-        "participants", (40, 100), _RATIO | {"outcome": "binary"}, _DEFAULT,
+        "Relative risk of a yes/no outcome",
+        "Do the intervals for log risk ratios hold?",
+        "participants",
+        (40, 100),
+        fixed=_RATIO | {"outcome": "binary"},
+        presets=_DEFAULT,
     ),
     "relative_rate": Study(
-        "Relative risk of a count", "Do the intervals for log rate ratios hold?",
-        "participants", (40, 100), _RATIO | {"outcome": "count", "rate": 0.5}, _DEFAULT,
+        "Relative risk of a count",
+        "Do the intervals for log rate ratios hold?",
+        "participants",
+        (40, 100),
+        fixed=_RATIO | {"outcome": "count", "rate": 0.5},
+        presets=_DEFAULT,
     ),
     "penalty": Study(
-        "SCAD and MCP", "Do the intervals hold under penalties that shrink less than the lasso?",
-        "penalty", ("lasso", "scad", "mcp"), {}, _BOTH,
+        "SCAD and MCP",
+        "Do the intervals hold under penalties that shrink less than the lasso?",
+        "penalty",
+        ("lasso", "scad", "mcp"),
+        presets=_BOTH,
     ),
     "learner": Study(
         "Learned working models",
         "With a strongly non-linear baseline, how much does a flexible working model gain?",
-        "learner", ("linear", "forest", "boosting"),
-        {
-            "participants": 40, "moderators": 6, "active": 3, "signal": 0.3, "nonlinearity": 1.5,
-            "after_treatment": 0.0, "with_state": 0.0,
+        "learner",
+        ("linear", "forest", "boosting"),
+        fixed={
+            "participants": 40,
+            "moderators": 6,
+            "active": 3,
+            "signal": 0.3,
+            "nonlinearity": 1.5,
+            "after_treatment": 0.0,
+            "with_state": 0.0,
         },
-        _BOTH,
+        presets=_BOTH,
     ),
     "tuning": Study(
         "Tuning freely, then confirming",
         "After a dozen tries, does the interval for the most striking term still hold?",
-        "signal", (0.0, 0.1), {"moderators": 20, "levels": 4, "correlation": 0.5},
-        _DEFAULT, "tuned",
+        "signal",
+        (0.0, 0.1),
+        fixed={"moderators": 20, "levels": 4, "correlation": 0.5},
+        presets=_DEFAULT,
+        kind="tuned",
     ),
     "tuning_ratio": Study(
         "Tuning freely, then confirming a ratio",
         "After a dozen tries, does the interval for the most striking log ratio still hold?",
-        "signal", (0.15,), _RATIO | {"outcome": "binary"}, _DEFAULT, "tuned",
+        "signal",
+        (0.15,),
+        fixed=_RATIO | {"outcome": "binary"},
+        presets=_DEFAULT,
+        kind="tuned",
     ),
     "sharpenings": Study(
-        "Two sharpenings", "How much do our two additions gain on the paper's design?",
-        "sharpening", ("neither", "both"), {}, _DEFAULT,
+        "Two sharpenings",
+        "How much do our two additions gain on the paper's design?",
+        "sharpening",
+        ("neither", "both"),
+        presets=_DEFAULT,
     ),
     "idle_traits": Study(
         "Idle traits, where people respond differently",
         "Does allowing for that keep traits with no effect out of the pick?",
-        "sharpening", ("neither", "people_differ", "both"),
-        {"moderators": 20, "traits": 8, "active": 0, "heterogeneity": 0.7}, _DEFAULT,
+        "sharpening",
+        ("neither", "people_differ", "both"),
+        fixed={"moderators": 20, "traits": 8, "active": 0, "heterogeneity": 0.7},
+        presets=_DEFAULT,
     ),
     "custom": Study(
-        "Your own study", "Set any parameter, and vary any one.", "participants", (60,), {}, _BOTH
+        "Your own study",
+        "Set any parameter, and vary any one.",
+        "participants",
+        (60,),
+        presets=_BOTH,
     ),
-}  # fmt: skip
+}
 
 
 @dataclass(frozen=True)
 class StudyProtocol:
-    """A study with the user's changes, ready to run: one setting for each value."""
+    """A study with the user's changes, ready to run: one condition for each value."""
 
     study: str
     preset: str
     vary: str
     values: tuple[Any, ...]
     parameters: Mapping[str, Any]  # the others that differ from the paper's design
-    settings: tuple[StudyCondition, ...]
+    conditions: tuple[StudyCondition, ...]
 
     @property
     def methods(self) -> tuple[str, ...]:
-        """Those asked for, where at least one setting has them."""
-        return max((setting.analysis.methods for setting in self.settings), key=len)
+        """Those asked for, where at least one condition has them."""
+        return max((condition.analysis.methods for condition in self.conditions), key=len)
+
+    def condition_at(self, value: Any) -> StudyCondition:
+        return self.conditions[self.values.index(value)]
+
+    @property
+    def settings(self) -> tuple[StudyCondition, ...]:
+        """`conditions`, as the Simulate page asks for them."""
+        return self.conditions
 
 
 def protocol(
@@ -167,7 +247,8 @@ def protocol(
     values: Iterable[Any] | None = None,
     parameters: Mapping[str, Any] | None = None,
 ) -> StudyProtocol:
-    base, parameters = STUDIES[one_of("study", study, STUDIES)], dict(parameters or {})
+    base = STUDIES[one_of("study", study, STUDIES)]
+    parameters = {} if parameters is None else dict(parameters)
     preset = base.presets[0] if preset is None else preset
     if base.kind == "tuned" and (preset != "default" or methods is not None):
         raise InputError(
@@ -183,15 +264,22 @@ def protocol(
         if vary != base.vary:
             raise InputError(f"Give the values that {vary} should take.")
         values = base.values
-    values = tuple(dict.fromkeys(PARAMETERS[vary].checked(vary, v) for v in as_list(values)))
+    checked = [PARAMETERS[vary].checked(vary, value) for value in as_list(values)]
+    values = tuple(dict.fromkeys(checked))
     if not 1 <= len(values) <= _MOST_VALUES:
         raise InputError(f"Give from 1 to {_MOST_VALUES} values of {vary}, not {len(values)}.")
 
     names = choosable() if methods is None else as_names("methods", methods)
     given = {**base.fixed, **parameters}
-    settings = tuple(StudyCondition.of(given | {vary: v}, preset, names, base.kind) for v in values)
-    changed = {n: v for n, v in given.items() if n != vary and v != PARAMETERS[n].default}
-    return StudyProtocol(study, preset, vary, values, changed, settings)
+    conditions = tuple(
+        StudyCondition.of(given | {vary: value}, preset, names, base.kind) for value in values
+    )
+    changed = {
+        name: value
+        for name, value in given.items()
+        if name != vary and value != PARAMETERS[name].default
+    }
+    return StudyProtocol(study, preset, vary, values, changed, conditions)
 
 
 Protocol = StudyProtocol  # as the Simulate page imports it

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -22,6 +22,17 @@ _ONE_TRIAL = Caution(
 )
 
 
+class _Measures(NamedTuple):
+    """Of one method in one replication. They are NaN if it failed."""
+
+    selected: float = np.nan
+    recall: float = np.nan
+    coverage: float = np.nan
+    length: float = np.nan
+    extremely_wide: float = np.nan
+    no_interval: float = np.nan
+
+
 @dataclass(frozen=True, eq=False)
 class Simulation:
     """A finished study. In every table, `value` is that of the parameter named by `vary`."""
@@ -38,22 +49,23 @@ class Simulation:
         protocol: StudyProtocol,
         reps: int,
         seed: int,
-        outcomes: Sequence[Sequence[MethodResult]],
+        results: Sequence[Sequence[MethodResult]],
     ) -> "Simulation":
-        """`outcomes` has one list for each of the protocol's settings."""
-        runs, terms = [], []
-        for value, setting, own in zip(protocol.values, protocol.settings, outcomes, strict=True):
-            for outcome in own:
-                key = value, outcome.method, outcome.replication
-                runs.append((*key, *_measures(outcome, setting.scenario.real), outcome.failure))
-                terms += [(*key, *term) for term in outcome.intervals]
-        names = [*_CELL, "replication"]
-        measures = ["selected", "recall", "coverage", "length", "extremely_wide", "no_interval"]
-        return cls(
-            protocol, reps, seed,
-            pd.DataFrame(runs, columns=[*names, *measures, "failure"]),
-            pd.DataFrame(terms, columns=[*names, *SelectedTerm._fields]),
-        )  # fmt: skip
+        """`results` has one list for each of the protocol's conditions."""
+        runs = []
+        terms = []
+        for value, condition, of_condition in zip(
+            protocol.values, protocol.conditions, results, strict=True
+        ):
+            for result in of_condition:
+                key = (value, result.method, result.replication)
+                measures = _measure(result, condition.scenario.real)
+                runs.append((*key, *measures, result.failure))
+                terms += [(*key, *term) for term in result.intervals]
+        key_names = [*_CELL, "replication"]
+        replications = pd.DataFrame(runs, columns=[*key_names, *_Measures._fields, "failure"])
+        intervals = pd.DataFrame(terms, columns=[*key_names, *SelectedTerm._fields])
+        return cls(protocol, reps, seed, replications, intervals)
 
     @property
     def vary(self) -> str:
@@ -68,11 +80,14 @@ class Simulation:
             # One enormous polyhedral interval would swamp a mean, so the paper leaves those out.
             bounded = runs.assign(length=runs["length"].where(runs["extremely_wide"] == 0))
             for name in ("recall", "coverage", "length", "extremely_wide"):
-                row[name], row[f"{name}_error"] = bounded[name].mean(), bounded[name].sem()
-            row["median_length"], row["selected"] = runs["length"].median(), runs["selected"].mean()
+                row[name] = bounded[name].mean()
+                row[f"{name}_error"] = bounded[name].sem()
+            row["median_length"] = runs["length"].median()
+            row["selected"] = runs["selected"].mean()
             row["judged"] = runs["coverage"].count()
             row["no_interval"] = int(runs["no_interval"].sum())
-            rows.append(row | {"failed": (runs["failure"] != "").sum()})
+            row["failed"] = (runs["failure"] != "").sum()
+            rows.append(row)
         return pd.DataFrame(rows)
 
     @cached_property
@@ -88,33 +103,34 @@ class Simulation:
             length=("length", "mean"),
             length_sd=("length", "std"),
         )
-        every = pd.DataFrame(
-            [
-                (value, method, name, at < setting.scenario.real)
-                for value, setting in zip(self.protocol.values, self.protocol.settings, strict=True)
-                for method in setting.methods
-                for at, name in enumerate(term_names(setting.scenario))
-            ],
-            columns=[*_CELL, "term", "real"],
-        )
-        keys = pd.MultiIndex.from_frame(every[[*_CELL, "term"]])
-        found = counts.reindex(keys).reset_index(drop=True)
+        terms = self._every_term().join(counts, on=[*_CELL, "term"])
         tallies = ["selections", "intervals", "covered"]
-        found[tallies] = found[tallies].fillna(0).astype(int)
-        ran = self.replications.groupby(_CELL)["selected"].count()
-        given = found["intervals"].where(found["intervals"] > 0)
-        lower, upper = wilson(found["covered"], given)
-        return pd.concat([every, found], axis=1).assign(
-            frequency=found["selections"] / every.join(ran, on=_CELL)["selected"],
-            coverage=found["covered"] / given,
+        terms[tallies] = terms[tallies].fillna(0).astype(int)
+        finished = self.replications.groupby(_CELL)["selected"].count().rename("finished")
+        judged = terms["intervals"].where(terms["intervals"] > 0)
+        lower, upper = wilson(terms["covered"], judged)
+        return terms.assign(
+            frequency=terms["selections"] / terms.join(finished, on=_CELL)["finished"],
+            coverage=terms["covered"] / judged,
             coverage_lower=lower,
             coverage_upper=upper,
         )
 
+    def _every_term(self) -> pd.DataFrame:
+        """One row for each value, method and candidate, whether or not it was ever selected."""
+        rows = []
+        for value, condition in zip(self.protocol.values, self.protocol.conditions, strict=True):
+            for method in condition.methods:
+                for place, name in enumerate(term_names(condition.scenario)):
+                    rows.append((value, method, name, place < condition.scenario.real))
+        return pd.DataFrame(rows, columns=[*_CELL, "term", "real"])
+
     @cached_property
     def notes(self) -> tuple[Note, ...]:
         """Every failed replication and every selected term without an interval is counted here."""
-        notes: list[Note] = [_ONE_TRIAL] if STUDIES[self.protocol.study].kind == "one trial" else []
+        notes: list[Note] = []
+        if STUDIES[self.protocol.study].kind == "one trial":
+            notes.append(_ONE_TRIAL)
         failed = self.replications[self.replications["failure"] != ""]
         for (value, method), runs in failed.groupby(_CELL, sort=False):
             notes.append(
@@ -138,27 +154,31 @@ class Simulation:
         return self.summary.to_string()
 
 
-def _measures(outcome: MethodResult, real: int) -> tuple[float, ...]:
-    if outcome.failure:
-        return (np.nan,) * 6
-    given = [term for term in outcome.intervals if term.lower <= term.upper]
-    count = len(given) or np.nan
-    return (
-        outcome.size,
-        outcome.found / (real or np.nan),
-        sum(term.lower <= term.truth <= term.upper for term in given) / count,
-        sum(term.upper - term.lower for term in given) / count,
-        float(any(term.status == EXTREMELY_WIDE for term in given)),
-        len(outcome.intervals) - len(given),
+def _share(part: float, whole: float) -> float:
+    return float(part / whole) if whole else np.nan
+
+
+def _measure(result: MethodResult, real: int) -> _Measures:
+    if result.failure:
+        return _Measures()
+    judged = [term for term in result.intervals if term.lower <= term.upper]
+    covered = sum(term.lower <= term.truth <= term.upper for term in judged)
+    return _Measures(
+        selected=result.selected,
+        recall=_share(result.real_selected, real),
+        coverage=_share(covered, len(judged)),
+        length=_share(sum(term.upper - term.lower for term in judged), len(judged)),
+        extremely_wide=float(any(term.status == EXTREMELY_WIDE for term in judged)),
+        no_interval=len(result.intervals) - len(judged),
     )
 
 
 def pooled_coverage(terms: pd.DataFrame) -> float:
     """Over some rows of a study's `terms`, with each selected term counting once."""
-    return float(terms["covered"].sum() / (terms["intervals"].sum() or float("nan")))
+    return _share(terms["covered"].sum(), terms["intervals"].sum())
 
 
-def wilson(hits: Any, count: Any, z: float = 1.96) -> tuple[Any, Any]:
+def wilson(hits: Any, count: Any, z: float = MONTE_CARLO_Z) -> tuple[Any, Any]:
     """The limits of Wilson's score interval for a proportion."""
     centre = (hits + z**2 / 2) / (count + z**2)
     half = z * np.sqrt(hits * (count - hits) / count + z**2 / 4) / (count + z**2)

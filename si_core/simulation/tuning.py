@@ -1,6 +1,7 @@
 """A simulated user who tries a dozen settings and keeps the one with the most striking term."""
 
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,20 +17,27 @@ from si_core.trial.model import Trial
 
 Explore = Callable[[Sequence[str], float | str, str], pd.DataFrame]
 
+
+class _Try(NamedTuple):
+    among: slice  # of the candidates
+    lam: float | str
+    penalty: str
+
+
 _ALL = slice(None)
-_TRIES: tuple[tuple[slice, float | str, str], ...] = (
-    (_ALL, 1.0, "lasso"),
-    (_ALL, 0.7, "lasso"),
-    (_ALL, 0.4, "lasso"),
-    (_ALL, "cv", "lasso"),
-    (_ALL, 1.0, "group"),
-    (_ALL, 0.6, "group"),
-    (_ALL, 0.8, "scad"),
-    (_ALL, 0.8, "mcp"),
-    (slice(0, None, 2), 0.8, "lasso"),
-    (slice(1, None, 2), 0.8, "lasso"),
-    (slice(0, 8), 0.6, "mcp"),
-    (slice(-8, None), "cv", "group"),
+_TRIES = (
+    _Try(_ALL, 1.0, "lasso"),
+    _Try(_ALL, 0.7, "lasso"),
+    _Try(_ALL, 0.4, "lasso"),
+    _Try(_ALL, "cv", "lasso"),
+    _Try(_ALL, 1.0, "group"),
+    _Try(_ALL, 0.6, "group"),
+    _Try(_ALL, 0.8, "scad"),
+    _Try(_ALL, 0.8, "mcp"),
+    _Try(slice(0, None, 2), 0.8, "lasso"),
+    _Try(slice(1, None, 2), 0.8, "lasso"),
+    _Try(slice(0, 8), 0.6, "mcp"),
+    _Try(slice(-8, None), "cv", "group"),
 )
 
 
@@ -47,15 +55,15 @@ def tuned(
         terms, striking = _shop(locked.explore, problem)
         return locked.confirm(terms).rows, striking
     explorer = Explorer.of(problem.candidates, problem.objective.moments, settings.fold_seed)
-    names, free = problem.candidates.names, problem.candidates.free
+    names = problem.candidates.names
 
     def explore(terms: Sequence[str], lam: float | str, penalty: str) -> pd.DataFrame:
         return explorer.explore(np.isin(names, terms), lam, penalty)
 
     terms, striking = _shop(explore, problem)
-    fit = problem.refit(np.flatnonzero(np.isin(names, terms) | free))
-    found = ordinary_intervals(fit, settings.level)
-    return in_own_units(problem.candidates, method.name, found), striking
+    fit = problem.refit(np.flatnonzero(np.isin(names, terms) | problem.candidates.free))
+    intervals = ordinary_intervals(fit, settings.level)
+    return in_own_units(problem.candidates, method.name, intervals), striking
 
 
 def _shop(explore: Explore, problem: Problem) -> tuple[list[str], str]:
@@ -63,11 +71,15 @@ def _shop(explore: Explore, problem: Problem) -> tuple[list[str], str]:
     candidates = problem.candidates
     names = [term.name for term in candidates.terms]
     spread = dict(zip(candidates.names, candidates.scale, strict=True))
-    best: tuple[float, list[str], str] = (0.0, [], "")
-    for part, lam, penalty in _TRIES:
-        table = explore(names[part], lam, penalty)
-        terms = table["term"].tolist()
-        for term, estimate in zip(terms, table["estimate"], strict=True):
-            if (size := abs(estimate) * spread[term]) > best[0] * (1 + 1e-9):
-                best = size, terms, term
-    return best[1:]
+    largest = 0.0
+    kept: list[str] = []
+    striking = ""
+    for attempt in _TRIES:
+        table = explore(names[attempt.among], attempt.lam, attempt.penalty)
+        for term, estimate in zip(table["term"], table["estimate"], strict=True):
+            size = abs(estimate) * spread[term]
+            if size > largest * (1 + 1e-9):  # so that rounding never decides a tie
+                largest = size
+                kept = table["term"].tolist()
+                striking = term
+    return kept, striking

@@ -16,8 +16,8 @@ from si_core.settings.analysis import AnalysisSettings
 from si_core.simulation.engine import Engine
 from si_core.simulation.generate import bare_trial
 from si_core.simulation.participants import DescribedTrial, ResampledTrial
-from si_core.simulation.planning import PlantedModeratorStudy
 from si_core.simulation.plans import parse_counts
+from si_core.simulation.planted import PlantedModeratorStudy
 from si_core.simulation.power_curve import locate, next_counts
 from si_core.simulation.summary import wilson
 from si_core.trial.model import Column
@@ -52,7 +52,7 @@ def test_for_a_term_fixed_in_advance_the_power_is_the_textbooks(term, spread):
     expected = norm.cdf(-size / error - norm.ppf(0.95))
     assert found["selected"].all()
     assert found["power"].mean() == pytest.approx(expected, abs=3 * 0.5 / reps**0.5)
-    assert ("per SD" in source.subject(size)) == (term == "mood")
+    assert ("one standard deviation" in source.goal(size)) == (term == "mood")
 
 
 def test_a_plan_does_not_depend_on_who_was_treated_or_find_the_real_effect():
@@ -173,6 +173,95 @@ def test_the_planned_analysis_has_the_power_that_was_planned(fade, spread):
     assert detected / reps == pytest.approx(planned, abs=3 * (0.8 * 0.2 / reps) ** 0.5)
 
 
+def test_the_power_is_that_of_mrtsamplesize_in_r():
+    """Its figures for a constant effect of 0.1 over 42 days of 5 decision points."""
+    found = si.plan(target="overall", size=0.1, decisions=42 * 5, availability=0.7, probability=0.4)
+    assert found.needed == 25
+    assert found.table.set_index("participants")["power"][25] == pytest.approx(0.80833097, abs=1e-8)
+
+
+def uneven_trial(count, random, effect=0.0, between_people=0.0):
+    """Stays of 10 or 50 rows, and more noise where the probability of treatment is low."""
+    who = np.arange(count).repeat(np.where(np.arange(count) % 2, 10, 50))
+    mood, noise = random.standard_normal((2, len(who)))
+    probability = random.choice([0.15, 0.5], len(who))
+    sent = (random.random(len(who)) < probability).astype(float)
+    effects = effect + between_people * random.standard_normal(count)[who]
+    outcome = 3 * mood + np.where(probability < 0.5, 2.5, 1.5) * noise
+    outcome += (sent - probability) * effects
+    return bare_trial(who, outcome, sent, probability, [Column("mood", mood)], str(outcome[0]))
+
+
+@pytest.mark.parametrize(("size", "heterogeneity"), [(0.4, 0), (0.6, 0.5)])
+def test_trials_like_the_pilot_have_the_power_that_was_planned_from_it(size, heterogeneity):
+    random, reps = generator("test pilot"), 500
+    found = si.plan(
+        uneven_trial(2000, random),
+        target="overall",
+        size=size,
+        controls=["mood"],
+        heterogeneity=heterogeneity,
+    )
+    outcome_sd = np.sqrt((2.5**2 + 1.5**2) / 2)
+    assert found.inputs["outcome_sd"] == pytest.approx(outcome_sd, rel=0.02)
+    detected = 0
+    for _ in range(reps):
+        trial = uneven_trial(found.needed, random, size, heterogeneity * outcome_sd)
+        detected += si.estimate(trial, controls=["mood"]).overall.p_value < 0.05
+    planned = found.table.set_index("participants")["power"][found.needed]
+    assert detected / reps == pytest.approx(planned, abs=3 * (0.8 * 0.2 / reps) ** 0.5)
+
+
+def test_an_even_pilot_plans_as_its_description_does_whoever_was_treated():
+    trial = pilot(effect=3.0)
+    flipped = replace(trial, treatment=1 - trial.treatment)
+    described = si.plan(target="overall", size=0.4 / trial.outcome.std(), decisions=60, fade=0.5)
+    for each in (trial, flipped):
+        found = si.plan(each, target="overall", size=0.4, decisions=60, fade=0.5)
+        pd.testing.assert_frame_equal(found.table, described.table, rtol=1e-9)
+
+
+def test_a_control_that_holds_the_outcome_is_refused():
+    trial = pilot()
+    trial = replace(trial, columns={"copy": Column("copy", 2 * trial.outcome)})
+    with pytest.raises(si.InputError, match="predict outcome exactly"):
+        si.plan(trial, target="overall", controls=["copy"])
+
+
+def test_the_command_plans_the_overall_effect_from_a_file(capsys):
+    words = ["plan", "demo", "--target", "overall", "--size", "0.05", "--controls", "IsWeekend"]
+    assert main([*words, "--format", "json"]) == 0
+    expected = si.plan(si.demo_trial(), target="overall", size=0.05, controls=["IsWeekend"])
+    assert json.loads(capsys.readouterr().out)["paragraph"] == expected.paragraph
+    assert "synthetic" in expected.paragraph and "adjustment for IsWeekend" in expected.paragraph
+
+
+QUICK = {"size": 3, "reps": 2, "n_jobs": 1, "participants": [8]}
+PILOT = {"trial": pilot(), "moderators": ["mood", "place"], **QUICK}
+
+
+@pytest.mark.parametrize(
+    ("options", "probability", "effect"),
+    [
+        ({"target": "overall", "probability": 0.3}, "probability 0.3.", "0.1 standard deviations"),
+        ({"target": "overall", "trial": pilot()}, "probability 0.5.", "effect of 0.1 on outcome"),
+        (
+            {"target": "overall", "trial": uneven_trial(40, np.random.default_rng(0)), "fade": 1},
+            "probability between 0.15 and 0.5 (mean 0.3",
+            "from 0.1 at the first decision point to 0 at the last",
+        ),
+        ({"probability": 0.4, "decisions": 20, **QUICK}, "probability 0.4.", "in a moderator"),
+        ({"term": "mood", **PILOT}, "probability 0.5.", "one standard deviation ("),
+        ({"term": "place=in", **PILOT}, "probability 0.5.", "where place is in and all others"),
+    ],
+)
+def test_every_paragraph_gives_the_probability_and_the_effect(options, probability, effect):
+    paragraph = si.plan(**options).paragraph
+    assert probability in paragraph
+    assert effect in paragraph
+    assert "SD" not in paragraph
+
+
 def test_an_overall_effect_beyond_either_end_is_said_to_be():
     tiny, huge = (si.plan(target="overall", size=size) for size in (0.001, 9))
     assert tiny.needed is None and tiny.sentence.startswith("Even 5,000 participants are too few")
@@ -219,7 +308,10 @@ def test_a_comma_may_part_numbers_or_thousands(text, counts):
         ({"target": "overall", "size": 0}, "size of 0"),
         ({"target": "overall", "candidates": 3}, "overall effect called 'candidates'"),
         ({"target": "overall", "availability": 70}, "availability must be"),
-        ({"target": "overall", "trial": pilot()}, "leave out the trial"),
+        ({"target": "overall", "trial": pilot(), "term": "mood"}, "no term or moderators"),
+        ({"target": "overall", "trial": pilot(), "probability": 0.3}, "trial called 'probability'"),
+        ({"target": "overall", "trial": pilot(), "controls": ["age"]}, "age"),
+        ({"target": "overall", "trial": "trial.csv"}, "read_trial"),
         ({"trial": pilot(), "moderators": ["mood", "flat"], "term": "flat"}, "flat.*constant"),
     ],
 )

@@ -200,9 +200,14 @@ def test_every_figure_is_valid_and_holds_the_results():
 
 def test_the_command_that_a_result_shows_gives_that_result(capsys):
     result = small(
-        "laplace", vary="correlation", values=[-0.25, 0.5], errors="gaussian", participants=20,
-        methods=["selective", "naive"], seed=9,
-    )  # fmt: skip
+        "laplace",
+        vary="correlation",
+        values=[-0.25, 0.5],
+        errors="gaussian",
+        participants=20,
+        methods=["selective", "naive"],
+        seed=9,
+    )
     assert main([*shlex.split(command(result))[1:], "--n-jobs", "1", "--format", "json"]) == 0
     printed = capsys.readouterr()
     rows = pd.DataFrame(json.loads(printed.out)["summary"])

@@ -3,7 +3,13 @@
 from si_core.learn import curse, hard_edge, shopping, soft_edge, splitting, subgroup, trade, trial
 
 # A lesson's place here is its number in a URL, so a new one goes at the end.
-LESSONS = tuple(
-    module.LESSON
-    for module in (trial, curse, splitting, hard_edge, soft_edge, trade, shopping, subgroup)
+LESSONS = (
+    trial.LESSON,
+    curse.LESSON,
+    splitting.LESSON,
+    hard_edge.LESSON,
+    soft_edge.LESSON,
+    trade.LESSON,
+    shopping.LESSON,
+    subgroup.LESSON,
 )

@@ -9,7 +9,7 @@ from si_core.arrays import Floats, Ints
 from si_core.learn import ideal
 from si_core.learn.drawing import (
     RIGHT,
-    Part,
+    SliderFrame,
     draggable,
     hits_and_misses,
     key,
@@ -19,39 +19,43 @@ from si_core.learn.drawing import (
     xy,
 )
 from si_core.learn.ideal import holds
-from si_core.learn.lesson import IDEALISED, Control, Lesson, View
+from si_core.learn.lesson import IDEALISED, Control, Lesson, LessonView
 from si_core.learn.memory import shared
 from si_core.report.figures.style import GREY, marker
 
-TRIALS, SHOWN = 2000, 40
+TRIALS = 2000
+SHOWN = 40
 
 
 @dataclass(frozen=True, eq=False)
-class Contest:
+class TrialWinners:
     estimates: Floats  # the first SHOWN trials x moderators
     winners: Ints  # in each trial, the moderator furthest from zero
     intervals: Floats
 
 
 @shared
-def contest(tried: int) -> Contest:
+def contest(tried: int) -> TrialWinners:
     """Trying more moderators adds to the same trials, so the tally can only fall."""
     estimates = ideal.draws("curse", tried, TRIALS).T
     winners = np.abs(estimates).argmax(1)
     best = estimates[np.arange(TRIALS), winners]
-    return Contest(estimates[:SHOWN].copy(), winners, ideal.ordinary(best))
+    return TrialWinners(estimates[:SHOWN].copy(), winners, ideal.ordinary(best))
 
 
-def view(tried: int) -> View:
+def view(tried: int) -> LessonView:
     run = contest(tried)
     held = holds(run.intervals)
-    tally = f"holds the truth in {held.sum():,} of {TRIALS:,} trials: {held.mean():.1%}"
     if tried == 1:
-        sentence = f"With one moderator there is nothing to pick, and its 90% interval {tally}."
+        sentence = (
+            "With one moderator there is nothing to pick, and its 90% interval holds the truth in "
+            f"{held.sum():,} of {TRIALS:,} trials: {held.mean():.1%}."
+        )
     else:
         sentence = (
-            f"Pick the best of {tried} and its naive “90%” interval {tally}. The winner won by "
-            "luck, and the interval takes that luck for an effect."
+            f"Pick the best of {tried} and its naive “90%” interval holds the truth in "
+            f"{held.sum():,} of {TRIALS:,} trials: {held.mean():.1%}. The winner won by luck, and "
+            "the interval takes that luck for an effect."
         )
     frames = {str(count): _frame(run, count) for count in range(1, SHOWN + 1)}
     traces, headings = frames[str(SHOWN)]
@@ -64,11 +68,12 @@ def view(tried: int) -> View:
         scale(range=[-5.5, 5.5]),
     )
     built = panels(traces + keys, headings, axes, 0.42, shapes=[level(0), level(0, "2")])
-    return View(sentence, draggable(built, "Drag to run the trials: ", frames, str(SHOWN)))
+    return LessonView(sentence, draggable(built, "Drag to run the trials: ", frames, str(SHOWN)))
 
 
-def _frame(run: Contest, count: int) -> tuple[list[Part], tuple[str, str]]:
-    estimates, winner = run.estimates[count - 1], run.winners[count - 1]
+def _frame(run: TrialWinners, count: int) -> SliderFrame:
+    estimates = run.estimates[count - 1]
+    winner = run.winners[count - 1]
     so_far = run.intervals[:, :count]
     everyone = {"mode": "markers", "marker": {"color": GREY, "size": 7}}
     traces = [
@@ -76,10 +81,11 @@ def _frame(run: Contest, count: int) -> tuple[list[Part], tuple[str, str]]:
         xy([1 + winner], [estimates[winner]]) | {"mode": "markers", "marker": marker("naive", 18)},
         *(trace | RIGHT for trace in hits_and_misses(so_far, "naive")),
     ]
-    return traces, (
+    headings = (
         f"Trial {count}, and its winner",
         f"Winners’ intervals: {holds(so_far).sum()} of {count} hold the truth",
     )
+    return SliderFrame(traces, headings)
 
 
 LESSON = Lesson(

@@ -9,9 +9,9 @@ from si_core.analysis.methods import POLYHEDRAL
 from si_core.arrays import Floats
 from si_core.inference.polyhedral import truncated_probit
 from si_core.learn import ideal, landing
-from si_core.learn.drawing import RIGHT, curve, draggable, key, panels, scale, tint, xy
+from si_core.learn.drawing import RIGHT, SliderFrame, curve, draggable, key, panels, scale, tint, xy
 from si_core.learn.ideal import threshold
-from si_core.learn.lesson import Control, Lesson, View, number, span
+from si_core.learn.lesson import Control, Lesson, LessonView, number, span
 from si_core.report.figures.style import GREY, marker
 
 
@@ -31,7 +31,7 @@ class HardEdge:
 
     def chance(self, grid: Floats) -> Floats:
         """That an estimate of each size is picked, as a positive effect."""
-        return 1.0 * (grid >= threshold())
+        return (grid >= threshold()).astype(float)
 
     def density(self, grid: Floats, effect: float) -> Floats:
         """Of picked estimates, with its peak at 1."""
@@ -39,24 +39,27 @@ class HardEdge:
 
 
 BARELY = 0.2
-_EFFECTS = np.r_[-70:-20:5, -20:-4:1, -4:8.1:0.5]
+# The slider's steps, which are finest near the estimate.
+_EFFECTS = np.concatenate([np.arange(-70.0, -20, 5), np.arange(-20.0, -4), np.arange(-4, 8.1, 0.5)])
 
 
-def view(margin: float) -> View:
+def view(margin: float) -> LessonView:
     edge = HardEdge(threshold() + margin)
     interval = edge.interval()
-    ratio = (interval[2] - interval[1]) / (2 * ideal.QUANTILE)
-    if interval[1] < 0:
+    _, lowest, highest = interval
+    ratio = (highest - lowest) / (2 * ideal.QUANTILE)
+    if lowest < 0:
         reason = "Even a negative true effect, once picked, can land here."
+    elif ratio < 1.2:
+        reason = "This far from the edge, the pick changes little."
     else:
-        change = "little" if ratio < 1.2 else "much less"
-        reason = f"This far from the edge, the pick changes {change}."
+        reason = "This far from the edge, the pick changes much less."
     sentence = (
         f"Our estimate, {edge.estimate:.2f}, clears the threshold by {margin:g}. Its 90% interval "
         f"is {span(interval)}: that is {ratio:.1f} times the naive length. {reason}"
     )
 
-    floor = min(1.2 * interval[1], -16)
+    floor = min(1.2 * lowest, -16)
     grid = landing.grid_for(edge.estimate, 1, 7.5)
     effects = _EFFECTS[floor <= _EFFECTS]
     supposed = {"mode": "lines", "line": {"color": GREY, "width": 2, "dash": "dash"}}
@@ -64,7 +67,9 @@ def view(margin: float) -> View:
     for effect, above in zip(effects, edge.above(effects), strict=True):
         line = xy([0, 9], [effect, effect]) | supposed | RIGHT
         moving = [*landing.landing(edge, "polyhedral", grid, effect), line]
-        frames[number(effect)] = moving, (landing.heading(above), _verdict(effect, above))
+        frames[number(effect)] = SliderFrame(
+            moving, (landing.heading(above), _verdict(effect, above))
+        )
     traces, headings = frames[number(0)]
 
     estimates = threshold() + np.geomspace(0.0003, 4, 80)
@@ -89,12 +94,13 @@ def view(margin: float) -> View:
     lines, words = landing.landmarks(edge.estimate)
     traces = [*traces, *(trace | RIGHT for trace in fixed), landing.gate(edge, grid), *keys]
     built = panels(traces, headings, axes, notes=words, shapes=lines)
-    return View(sentence, draggable(built, landing.DRAG, frames, number(0)))
+    return LessonView(sentence, draggable(built, landing.DRAG, frames, number(0)))
 
 
 def _verdict(effect: float, above: float) -> str:
-    ruled_out = abs(above - 0.5) > ideal.LEVEL / 2
-    return f"So {number(effect)} is {'' if ruled_out else 'not '}ruled out"
+    if abs(above - 0.5) > ideal.LEVEL / 2:
+        return f"So {number(effect)} is ruled out"
+    return f"So {number(effect)} is not ruled out"
 
 
 LESSON = Lesson(

@@ -18,8 +18,10 @@ from si_core.inference.sandwich import Estimates
 from si_core.seeds import generator
 from si_core.selection.level import penalty_levels
 
-MODERATORS, REAL, EFFECT = 50, 5, 3.0
-EFFECTS = EFFECT * (np.arange(MODERATORS) < REAL)
+MODERATORS = 50
+REAL = 5
+EFFECT = 3.0
+EFFECTS = np.where(np.arange(MODERATORS) < REAL, EFFECT, 0.0)
 LEVEL = 0.9
 QUANTILE = float(ndtri((1 + LEVEL) / 2))
 
@@ -36,13 +38,26 @@ def draws(lesson: str, *shape: int) -> Floats:
 
 
 def holds(intervals: Floats, truth: Floats | float = 0.0) -> Flags:
-    return (intervals[1] <= truth) & (truth <= intervals[2])
+    _, lower, upper = intervals
+    return (lower <= truth) & (truth <= upper)
 
 
-def ordinary(estimates: Floats, variance: float = 1.0) -> Floats:
-    ones = np.ones(len(estimates))
-    fit = Estimates(np.arange(len(ones)), estimates, variance * ones, np.inf * ones, ones > 0)
-    return ordinary_intervals(fit, LEVEL).limits
+def lengths(intervals: Floats) -> Floats:
+    _, lower, upper = intervals
+    return upper - lower
+
+
+def ordinary(estimates: Floats, variance: float = 1.0, level: float = LEVEL) -> Floats:
+    count = len(estimates)
+    variances = np.full(count, variance)
+    df = np.full(count, np.inf)
+    fit = Estimates(np.arange(count), estimates, variances, df, np.ones(count, dtype=bool))
+    return ordinary_intervals(fit, level).limits
+
+
+def together(estimates: Floats, questions: int) -> Floats:
+    """Intervals that hold at once for this many questions, each taking its share of the 10%."""
+    return ordinary(estimates, level=1 - (1 - LEVEL) / questions)
 
 
 def left_over(estimates: Floats, omega: Floats, tau: float) -> Floats:
@@ -56,17 +71,25 @@ def left_over(estimates: Floats, omega: Floats, tau: float) -> Floats:
 
 def polyhedral(estimates: Floats) -> Floats:
     """For estimates above the threshold."""
-    ones = np.ones(len(estimates))
-    return estimates + truncated_limits(threshold() - estimates, np.inf * ones, QUANTILE * ones)
+    room_below = threshold() - estimates
+    room_above = np.full(len(estimates), np.inf)
+    return estimates + truncated_limits(room_below, room_above, np.full(len(estimates), QUANTILE))
 
 
 def law(estimates: Floats, omega: Floats, tau: float, penalty: Floats | float) -> Law:
     """The law of estimates that were picked because `|estimates + omega|` passed `penalty`."""
-    noised, ones = estimates + omega, np.ones(len(estimates))
+    noised = estimates + omega
     coefficients = noised - np.sign(noised) * penalty
     low = np.where(noised > 0, -coefficients, -np.inf)
     high = np.where(noised > 0, np.inf, -coefficients)
-    return Law(estimates, ones, ones / tau, 0 * ones, omega / tau, 0 * ones, low, high)
+    return law_between(estimates, omega, tau, low, high)
+
+
+def law_between(estimates: Floats, omega: Floats, tau: float, low: Floats, high: Floats) -> Law:
+    """Where the pick stays as it is while the noised estimate moves by `low` to `high`."""
+    ones = np.ones(len(estimates))
+    zeros = np.zeros(len(estimates))
+    return Law(estimates, ones, ones / tau, zeros, omega / tau, zeros, low, high)
 
 
 def selective(picked: Law) -> Floats:

@@ -5,7 +5,7 @@ from typing import Protocol
 import numpy as np
 
 from si_core.arrays import Floats
-from si_core.learn.drawing import Part, curve, label, scale, tint, xy
+from si_core.learn.drawing import PlotlyPart, curve, label, scale, tint, xy
 from si_core.learn.ideal import threshold
 from si_core.learn.lesson import THRESHOLD
 from si_core.report.figures.style import FAINT, rule
@@ -14,7 +14,9 @@ DRAG = "Drag to suppose a true effect of "
 FOOTNOTE = f"{THRESHOLD} Ours was picked as positive, so only such picks are shown."
 
 
-class Edge(Protocol):
+class SelectionEdge(Protocol):
+    """The boundary between the estimates that are picked and those that are not."""
+
     @property
     def estimate(self) -> float: ...
     def chance(self, grid: Floats) -> Floats: ...
@@ -27,38 +29,43 @@ def grid_for(estimate: float, low: float, high: float) -> Floats:
     return np.unique([*np.linspace(low, high, 110), *near, estimate])
 
 
-def landing(edge: Edge, method: str, grid: Floats, effect: float) -> list[Part]:
+def landing(edge: SelectionEdge, method: str, grid: Floats, effect: float) -> list[PlotlyPart]:
     """The density, and its shaded tail above the estimate."""
-    density, tail = edge.density(grid, effect), grid >= edge.estimate
+    density = edge.density(grid, effect)
+    tail = grid >= edge.estimate
     shade = {"mode": "none", "fill": "tozeroy", "fillcolor": tint(method, 0.4)}
     return [xy(grid, density) | curve(method), xy(grid[tail], density[tail]) | shade]
 
 
-def gate(edge: Edge, grid: Floats) -> Part:
+def gate(edge: SelectionEdge, grid: Floats) -> PlotlyPart:
     """The edge itself: a step, or a slope."""
     shade = {"mode": "none", "fill": "tozeroy", "fillcolor": FAINT}
     return xy(grid, edge.chance(grid)) | shade | {"name": "Chance of being picked"}
 
 
 def heading(above: float) -> str:
-    share = "Under 1%" if above < 0.01 else "Over 99%" if above > 0.99 else f"{above:.0%}"
-    return f"{share} of picks land above ours"
+    if above < 0.01:
+        return "Under 1% of picks land above ours"
+    if above > 0.99:
+        return "Over 99% of picks land above ours"
+    return f"{above:.0%} of picks land above ours"
 
 
-def landing_axes(grid: Floats) -> tuple[Part, Part]:
+def landing_axes(grid: Floats) -> tuple[PlotlyPart, PlotlyPart]:
     return (
         scale("Where picked estimates land (SE)", range=[grid[0], grid[-1]]),
         scale("How often", range=[0, 1.22], showticklabels=False),
     )
 
 
-def landmarks(estimate: float) -> tuple[list[Part], list[Part]]:
+def landmarks(estimate: float) -> tuple[list[PlotlyPart], list[PlotlyPart]]:
     """The lines, and the words, for the threshold and the estimate."""
     lines = [rule(x=threshold()), rule(x=estimate, dash="solid") | {"layer": "above"}]
-    return lines, [
+    words = [
         label("threshold", threshold(), 1.12, xanchor="right"),
         label("ours", estimate, 1.12, xanchor="left"),
     ]
+    return lines, words
 
 
 def peaked(log_density: Floats) -> Floats:

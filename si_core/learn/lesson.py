@@ -24,7 +24,7 @@ class Control:
     help: str
 
 
-class View(NamedTuple):
+class LessonView(NamedTuple):
     """A lesson at one setting of its control."""
 
     sentence: str
@@ -36,7 +36,7 @@ class Lesson:
     title: str
     setup: str
     control: Control
-    view: Callable[[Any], View]
+    view: Callable[[Any], LessonView]
     question: str
     answer: str
     footnote: str
@@ -49,4 +49,5 @@ def number(value: float, digits: int = 1) -> str:
 
 def span(interval: Any, digits: int = 1) -> str:
     """The limits of an (estimate, lower, upper) triple."""
-    return f"{number(interval[1], digits)} to {number(interval[2], digits)}"
+    _, lower, upper = interval
+    return f"{number(lower, digits)} to {number(upper, digits)}"

@@ -13,7 +13,8 @@ _caches: list[Any] = []
 
 def shared(compute: Callable[..., Value]) -> Callable[..., Value]:
     """Remember results. When twenty tabs open one link, one computes and the others wait."""
-    remembered, lock = lru_cache(_MOST)(compute), threading.Lock()
+    remembered = lru_cache(_MOST)(compute)
+    lock = threading.Lock()
     _caches.append(remembered)
 
     @wraps(compute)

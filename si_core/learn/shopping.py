@@ -8,19 +8,21 @@ from si_core.analysis.methods import CONFIRM
 from si_core.arrays import Floats
 from si_core.inference.pivot import Law, probit_at
 from si_core.learn import ideal
-from si_core.learn.drawing import RIGHT, Part, hits_and_misses, key, level, panels, scale, xy
+from si_core.learn.drawing import RIGHT, PlotlyPart, hits_and_misses, key, level, panels, scale, xy
 from si_core.learn.ideal import LEVEL, MODERATORS
-from si_core.learn.lesson import IDEALISED, Control, Lesson, View
+from si_core.learn.lesson import IDEALISED, Control, Lesson, LessonView
 from si_core.learn.memory import shared
 from si_core.report.figures.style import WARM
 from si_core.seeds import generator
 
-TRIALS, TRIES, TAU = 1000, 20, 0.5
+TRIALS = 1000
+TRIES = 20
+TAU = 0.5
 _SEARCHED = 5  # the moderators that each try under a lock looks at
 
 
 @dataclass(frozen=True, eq=False)
-class Shopping:
+class FalseFindingRates:
     """The share of trials that end in a false finding, after 1, 2, ... tries."""
 
     seeds: Floats
@@ -29,15 +31,16 @@ class Shopping:
 
 
 @shared
-def shopping() -> Shopping:
+def shopping() -> FalseFindingRates:
     estimates = ideal.draws("shopping", TRIALS, MODERATORS)
     noise = generator("lesson:seeds")
     laws = [best_of(estimates, noise.normal(0, TAU**0.5, estimates.shape)) for _ in range(TRIES)]
     at_zero = np.hstack([probit_at(law, np.zeros((TRIALS, 1))) for law in laws])
     fooled = np.logical_or.accumulate(np.abs(at_zero) > ideal.QUANTILE, axis=1)
     trial = (fooled[:, TRIES // 2 - 1] & ~fooled[:, 0]).argmax()
-    example = Law(*np.array([[entry[trial] for entry in law] for law in laws]).T)
-    return Shopping(fooled.mean(0), _confirmed(estimates), ideal.selective(example))
+    every_law = np.array(laws)  # tries x the fields of a law x trials
+    example = Law(*every_law[:, :, trial].T)
+    return FalseFindingRates(fooled.mean(0), _confirmed(estimates), ideal.selective(example))
 
 
 def best_of(estimates: Floats, omega: Floats) -> Law:
@@ -54,20 +57,23 @@ def best_of(estimates: Floats, omega: Floats) -> Law:
 
 def _confirmed(estimates: Floats) -> Floats:
     """Each try searches other moderators under one locked noise. The best so far is confirmed."""
-    rng, trials = generator("lesson:lock"), np.arange(TRIALS)
+    rng = generator("lesson:lock")
+    trials = np.arange(TRIALS)
     omega = rng.normal(0, TAU**0.5, estimates.shape)
     seen = rng.integers(MODERATORS, size=(TRIALS, TRIES * _SEARCHED))
     sizes = np.abs(estimates + omega)[trials[:, None], seen]
     shares = []
     for tries in range(1, TRIES + 1):
         best = trials, seen[trials, sizes[:, : tries * _SEARCHED].argmax(1)]
-        shares.append(1 - ideal.holds(ideal.left_over(estimates[best], omega[best], TAU)).mean())
+        intervals = ideal.left_over(estimates[best], omega[best], TAU)
+        shares.append(1 - ideal.holds(intervals).mean())
     return np.array(shares)
 
 
-def view(tries: int) -> View:
+def view(tries: int) -> LessonView:
     run = shopping()
-    shopped, confirmed = run.seeds[tries - 1], run.confirmed[tries - 1]
+    shopped = run.seeds[tries - 1]
+    confirmed = run.confirmed[tries - 1]
     if tries == 1:
         sentence = (
             f"With one seed, fixed in advance, {shopped:.0%} of trials end in a false finding: "
@@ -94,14 +100,17 @@ def view(tries: int) -> View:
         scale(range=[0, 0.9], tickformat=".0%"),
     )
     headings = ("One trial, seed by seed", "Trials with a false finding")
-    return View(sentence, panels(traces, headings, axes, shapes=[level(0), level(1 - LEVEL, "2")]))
+    return LessonView(
+        sentence, panels(traces, headings, axes, shapes=[level(0), level(1 - LEVEL, "2")])
+    )
 
 
-def _rate(shares: Floats, tries: int, colour: str, name: str) -> list[Part]:
+def _rate(shares: Floats, tries: int, colour: str, name: str) -> list[PlotlyPart]:
     """Drawn only as far as `tries`, so that a class can guess the rest."""
     line = {"mode": "lines", "line": {"color": colour, "width": 3}}
     dot = {"mode": "markers", "marker": {"color": colour, "size": 16}, "name": name}
-    so_far, latest = xy(1 + np.arange(tries), shares[:tries]), xy([tries], [shares[tries - 1]])
+    so_far = xy(1 + np.arange(tries), shares[:tries])
+    latest = xy([tries], [shares[tries - 1]])
     return [so_far | line | RIGHT, latest | dot | RIGHT]
 
 

@@ -9,10 +9,20 @@ from si_core.analysis.methods import POLYHEDRAL, SELECTIVE
 from si_core.arrays import Floats
 from si_core.inference.pivot import Law, Pivot, probit_at
 from si_core.learn import ideal, landing
-from si_core.learn.drawing import RIGHT, curve, draggable, label, level, panels, scale, xy
+from si_core.learn.drawing import (
+    RIGHT,
+    SliderFrame,
+    curve,
+    draggable,
+    label,
+    level,
+    panels,
+    scale,
+    xy,
+)
 from si_core.learn.hard_edge import BARELY, HardEdge
 from si_core.learn.ideal import threshold
-from si_core.learn.lesson import Control, Lesson, View, number, span
+from si_core.learn.lesson import Control, Lesson, LessonView, number, span
 from si_core.report.figures.style import marker
 
 
@@ -44,24 +54,27 @@ class SoftEdge:
 _EFFECTS = np.arange(-4, 6.1, 0.25)
 
 
-def view(tau: float) -> View:
+def view(tau: float) -> LessonView:
     estimate = threshold() + BARELY
-    hard, soft = HardEdge(estimate), SoftEdge(estimate, tau)
-    before, after = hard.interval(), soft.interval()
+    hard = HardEdge(estimate)
+    soft = SoftEdge(estimate, tau)
+    before = hard.interval()
+    after = soft.interval()
     sentence = (
         f"With τ = {tau:g}, the same barely picked estimate gets the 90% interval {span(after)}, "
         f"not {span(before)}. The edge is now a slope: the gentler it is, the better the data "
         "tell one true effect from another."
     )
 
-    grid, above = landing.grid_for(estimate, -4, 8), soft.above(_EFFECTS)
+    grid = landing.grid_for(estimate, -4, 8)
+    above = soft.above(_EFFECTS)
     ghost = curve("polyhedral", 2, dash="dash")
     dot = {"mode": "markers", "marker": marker("selective", 15), "cliponaxis": False} | RIGHT
     frames = {}
     for effect, share in zip(_EFFECTS, above, strict=True):
         moving = [*landing.landing(soft, "selective", grid, effect), xy([effect], [share]) | dot]
         headings = (landing.heading(share), "That share, for each true effect")
-        frames[number(effect, 2)] = moving, headings
+        frames[number(effect, 2)] = SliderFrame(moving, headings)
     traces, headings = frames[number(0, 2)]
 
     fine = np.linspace(-14, _EFFECTS[-1], 101)
@@ -82,7 +95,7 @@ def view(tau: float) -> View:
     words.append(label("intervals", 0, -0.15, "x2 domain", "y2", xanchor="right"))
     traces = [*traces, *(trace | RIGHT for trace in fixed), landing.gate(soft, grid)]
     built = panels(traces, headings, axes, notes=words, shapes=lines)
-    return View(sentence, draggable(built, landing.DRAG, frames, number(0, 2)))
+    return LessonView(sentence, draggable(built, landing.DRAG, frames, number(0, 2)))
 
 
 LESSON = Lesson(

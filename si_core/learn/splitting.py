@@ -1,36 +1,45 @@
 """Lesson 3: splitting is valid, and its price."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from si_core.analysis.methods import METHODS, SPLITTING
 from si_core.arrays import Flags, Floats
 from si_core.learn import ideal
-from si_core.learn.drawing import RIGHT, Part, hits_and_misses, key, level, panels, scale
+from si_core.learn.drawing import RIGHT, PlotlyPart, hits_and_misses, key, level, panels, scale
 from si_core.learn.ideal import EFFECT, MODERATORS, REAL
-from si_core.learn.lesson import THRESHOLD, Control, Lesson, View
+from si_core.learn.lesson import THRESHOLD, Control, Lesson, LessonView
 from si_core.learn.memory import shared
 
-TRIALS, SHOWN = 1000, 30
+TRIALS = 1000
+SHOWN = 30
 
 
 @dataclass(frozen=True, eq=False)
-class Tally:
+class MethodTally:
     coverage: float  # the share of all intervals that hold their true effect
     found: float  # the share of real moderators that were picked
     length: float  # the mean, in standard errors
     errors: Floats  # the first SHOWN intervals, less their true effects
 
     @classmethod
-    def of(cls, picked: Flags, intervals: Floats) -> "Tally":
+    def of(cls, picked: Flags, intervals: Floats) -> "MethodTally":
         errors = intervals - ideal.EFFECTS[picked.nonzero()[1]]
         return cls(
-            float(ideal.holds(errors).mean()),
-            float(picked[:, :REAL].mean()),
-            float((errors[2] - errors[1]).mean()),
-            errors[:, :SHOWN].copy(),
+            coverage=float(ideal.holds(errors).mean()),
+            found=float(picked[:, :REAL].mean()),
+            length=float(ideal.lengths(errors).mean()),
+            errors=errors[:, :SHOWN].copy(),
         )
+
+
+class _ThresholdPick(NamedTuple):
+    picked: Flags  # trials x moderators
+    estimates: Floats  # of those picked
+    omega: Floats  # their added noise
+    penalty: float
 
 
 @shared
@@ -40,35 +49,34 @@ def _trials() -> tuple[Floats, Floats]:
     return ideal.EFFECTS + errors, noise
 
 
-def _pick(tau: float) -> tuple[Flags, Floats, Floats, float]:
-    """What was picked, its estimates and noise, and the penalty.
-
-    The penalty grows with the noise, as splitting's does, so useless moderators pass equally often.
-    """
+def _pick(tau: float) -> _ThresholdPick:
+    """The penalty grows with the noise, as splitting's does, so useless ones pass equally often."""
     estimates, noise = _trials()
-    omega, penalty = tau**0.5 * noise, ideal.threshold() * (1 + tau) ** 0.5
+    omega = tau**0.5 * noise
+    penalty = ideal.threshold() * (1 + tau) ** 0.5
     picked = np.abs(estimates + omega) > penalty
-    return picked, estimates[picked], omega[picked], penalty
+    return _ThresholdPick(picked, estimates[picked], omega[picked], penalty)
 
 
 @shared
-def naive() -> Tally:
-    picked, estimates, _, _ = _pick(0.0)
-    return Tally.of(picked, ideal.ordinary(estimates))
+def naive() -> MethodTally:
+    pick = _pick(0.0)
+    return MethodTally.of(pick.picked, ideal.ordinary(pick.estimates))
 
 
 @shared
-def splitting(share: float) -> Tally:
+def splitting(share: float) -> MethodTally:
     """With `share` of the participants used for the pick."""
     tau = 1 / share - 1
-    picked, estimates, omega, _ = _pick(tau)
-    return Tally.of(picked, ideal.left_over(estimates, omega, tau))
+    pick = _pick(tau)
+    return MethodTally.of(pick.picked, ideal.left_over(pick.estimates, pick.omega, tau))
 
 
 @shared
-def selective(tau: float) -> Tally:
-    picked, estimates, omega, penalty = _pick(tau)
-    return Tally.of(picked, ideal.selective(ideal.law(estimates, omega, tau, penalty)))
+def selective(tau: float) -> MethodTally:
+    pick = _pick(tau)
+    law = ideal.law(pick.estimates, pick.omega, tau, pick.penalty)
+    return MethodTally.of(pick.picked, ideal.selective(law))
 
 
 def matching_share(tau: float) -> float:
@@ -83,8 +91,9 @@ TALLIED = (
 )
 
 
-def view(share: int) -> View:
-    plain, split = naive(), splitting(share / 100)
+def view(share: int) -> LessonView:
+    plain = naive()
+    split = splitting(share / 100)
     sentence = (
         f"Picking with {share}% of the people, {split.coverage:.0%} of intervals hold the truth "
         f"(naive: {plain.coverage:.0%}). The price: they are {split.length / plain.length:.2f} "
@@ -108,10 +117,10 @@ def view(share: int) -> View:
         scale(range=[0, 1.1], visible=False),
     )
     headings = (f"The first {SHOWN} intervals of each", f"All {TRIALS:,} trials")
-    return View(sentence, panels(traces, headings, axes, 0.6, shapes=[level(0)]))
+    return LessonView(sentence, panels(traces, headings, axes, 0.6, shapes=[level(0)]))
 
 
-def _bars(method: str, result: Tally) -> Part:
+def _bars(method: str, result: MethodTally) -> PlotlyPart:
     return RIGHT | {
         "type": "bar",
         "name": METHODS[method].label,

@@ -2,21 +2,22 @@
 
 from si_core.analysis.methods import METHODS, NAIVE
 from si_core.learn import splitting as tally
-from si_core.learn.drawing import RIGHT, Part, curve, panels, scale, xy
-from si_core.learn.lesson import Control, Lesson, View
+from si_core.learn.drawing import RIGHT, PlotlyPart, curve, panels, scale, xy
+from si_core.learn.lesson import Control, Lesson, LessonView
 from si_core.learn.splitting import TALLIED
 from si_core.report.figures.style import marker
 
 TAUS = (0.1, 0.25, 0.5, 1, 2, 4)
 
 
-def view(tau: float) -> View:
+def view(tau: float) -> LessonView:
     results = {
         "selective": [tally.selective(each) for each in TAUS],
         "splitting": [tally.splitting(tally.matching_share(each)) for each in TAUS],
     }
     at = TAUS.index(tau)
-    ours, split = results["selective"][at], results["splitting"][at]
+    ours = results["selective"][at]
+    split = results["splitting"][at]
     sentence = (
         f"With τ = {tau:g} we find {ours.found:.0%} of the real moderators, and "
         f"{ours.coverage:.0%} of intervals hold the truth. Splitting finds as many with "
@@ -46,10 +47,10 @@ def view(tau: float) -> View:
         f"Picking: {ours.found:.0%} found",
         f"Estimating: {ours.length:.1f} against {split.length:.1f}",
     )
-    return View(sentence, panels(traces, headings, axes))
+    return LessonView(sentence, panels(traces, headings, axes))
 
 
-def _path(method: str, values: list[float], at: int) -> Part:
+def _path(method: str, values: list[float], at: int) -> PlotlyPart:
     """A value at each τ, with the current one large."""
     sizes = [22 if place == at else 9 for place in range(len(values))]
     dots = {"mode": "lines+markers", "marker": marker(method, opacity=1) | {"size": sizes}}

@@ -147,7 +147,7 @@ def test_group_effects_match_the_analysis_and_the_planted_truth(by):
     planted = abs(found.planted[1] - found.planted[0]) > 0.05
     assert planted == (by in ("weekend", "time"))
     assert ("is a moderator" in LESSONS[0].view(by).sentence) == planted
-    assert 0 < found.diary.sent.mean() < 1
+    assert 0 < found.fortnight.sent.mean() < 1
 
 
 @pytest.mark.parametrize("tried", options(2))
@@ -218,15 +218,22 @@ def test_shopping_inflates_false_findings_and_confirm_does_not():
 
 
 @pytest.mark.parametrize("splits", options(8))
-def test_only_the_selective_interval_holds_for_the_best_subgroup(splits):
+def test_the_naive_interval_fails_and_both_cures_hold_for_the_best_subgroup(splits):
     """The winner's size is the greatest of `splits` noised ones, and shares 2/3 of its variance."""
     run, grid = subgroup.favoured(splits), np.linspace(0, 8, 4001)
     share = 1 / (1 + subgroup.TAU)
     centre, spread = share**0.5 * (grid[1:] + grid[:-1]) / 2, (2 - share) ** 0.5
-    reach = ideal.QUANTILE * 2**0.5
-    held = norm.cdf(reach, centre, spread) - norm.cdf(-reach, centre, spread)
-    naive = held @ np.diff((2 * norm.cdf(grid) - 1) ** splits)
-    assert near(ideal.holds(run.naive).mean(), naive, subgroup.TRIALS)
+
+    def coverage(quantile):
+        reach = quantile * 2**0.5
+        held = norm.cdf(reach, centre, spread) - norm.cdf(-reach, centre, spread)
+        return held @ np.diff((2 * norm.cdf(grid) - 1) ** splits)
+
+    together = coverage(norm.isf(0.1 / (2 * splits * 2)))
+    assert together > 0.9
+    assert near(ideal.holds(run.together).mean(), together, subgroup.TRIALS)
+    np.testing.assert_array_equal(run.together[0], run.naive[0])
+    assert near(ideal.holds(run.naive).mean(), coverage(ideal.QUANTILE), subgroup.TRIALS)
     assert near(ideal.holds(run.selective).mean(), 0.9, subgroup.TRIALS)
 
 

@@ -23,7 +23,8 @@ from si_core.ui.visits import VISITS
 _TICKET = "held-in-memory-"
 _FORM = '--x\r\nContent-Disposition: form-data; name="file"; filename="{}"\r\n\r\n\r\n--x--\r\n'
 # A page takes its files within seconds, unless it waits for a slower one of the same batch.
-_MOST_MINUTES, _MOST_BYTES = 15, 10**9
+_MOST_MINUTES = 15
+_MOST_BYTES = 10**9
 
 
 class Upload(NamedTuple):
@@ -31,10 +32,14 @@ class Upload(NamedTuple):
     data: bytes
 
 
+def _expiry(ticket: str, upload: Upload, now: float) -> float:
+    return now + 60 * min(VISITS.minutes, _MOST_MINUTES)
+
+
 _lock = threading.Lock()
 _held: TLRUCache[str, Upload, float] = TLRUCache(
     _MOST_BYTES,
-    lambda _ticket, _upload, now: now + 60 * min(VISITS.minutes, _MOST_MINUTES),
+    ttu=_expiry,
     timer=lambda: VISITS.clock(),
     getsizeof=lambda upload: len(upload.data),
 )
@@ -44,18 +49,20 @@ def in_memory(app: ASGIApp) -> ASGIApp:
     """Middleware. It reads a file only when asked, so after Streamlit has checked who sends it."""
 
     async def diverting(scope: Scope, receive: Receive, send: Send) -> None:
-        headers = MutableHeaders(scope={"headers": [], **scope})
-        kind = headers.get("content-type", "")
-        if not kind.lower().startswith("multipart/form-data"):
+        headers = MutableHeaders(raw=list(scope.get("headers", [])))
+        content_type = headers.get("content-type", "")
+        if not content_type.lower().startswith("multipart/form-data"):
             return await app(scope, receive, send)
-        headers["content-type"], unread = "multipart/form-data; boundary=x", True
+        headers["content-type"] = "multipart/form-data; boundary=x"
+        already_read = False
 
         async def ticket_instead() -> Message:
-            nonlocal unread
-            if not unread:
+            nonlocal already_read
+            if already_read:
                 return await receive()
-            unread, ticket = False, _TICKET + secrets.token_hex(16)
-            upload = await _read(Request(scope, receive), kind)
+            already_read = True
+            upload = await _read(Request(scope, receive), content_type)
+            ticket = _TICKET + secrets.token_hex(16)
             with _lock:
                 _held[ticket] = upload
             return {"type": "http.request", "body": _FORM.format(ticket).encode()}
@@ -65,22 +72,28 @@ def in_memory(app: ASGIApp) -> ASGIApp:
     return diverting
 
 
-async def _read(request: Request, kind: str) -> Upload:
+async def _read(request: Request, content_type: str) -> Upload:
     files: list[Any] = []
-    room = min(st.get_option("server.maxUploadSize") * 2**20, _MOST_BYTES)
+    bytes_left = min(st.get_option("server.maxUploadSize") * 2**20, _MOST_BYTES)
     try:
+        # By keyword: the place of `config` differs between versions of python-multipart.
         parser = create_form_parser(
-            {"Content-Type": kind.encode()}, None, files.append, {"MAX_MEMORY_FILE_SIZE": math.inf}
+            headers={"Content-Type": content_type.encode()},
+            on_field=None,
+            on_file=files.append,
+            config={"MAX_MEMORY_FILE_SIZE": math.inf},
         )
         async for chunk in request.stream():
-            if (room := room - len(chunk)) < 0:
+            bytes_left -= len(chunk)
+            if bytes_left < 0:
                 raise HTTPException(413, "File too large")
             parser.write(chunk)
     except FormParserError:
         files.clear()
     if len(files) != 1:
         raise HTTPException(400, "Expected one whole file")
-    return Upload(files[0].file_name.decode(errors="replace"), files[0].file_object.getvalue())
+    file = files[0]
+    return Upload(file.file_name.decode(errors="replace"), file.file_object.getvalue())
 
 
 def behind(file: Any) -> Upload:
@@ -88,8 +101,9 @@ def behind(file: Any) -> Upload:
     if not file.name.startswith(_TICKET):  # with no server, as under AppTest, it is the file itself
         return Upload(file.name, file.getvalue())
     with _lock:
-        if upload := _held.get(file.name):
-            return upload
+        upload = _held.get(file.name)
+    if upload is not None:
+        return upload
     raise InputError("An upload waited too long for the others, and was dropped: choose it again.")
 
 

@@ -12,11 +12,12 @@ import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import IO
+from typing import IO, TypeVar
 
 from si_core.errors import InputError
 
 Place = str | os.PathLike[str]
+Returned = TypeVar("Returned")
 
 LARGEST_BYTES = 10_000_000  # of one of our JSON files
 _SUFFIXES = {
@@ -25,6 +26,8 @@ _SUFFIXES = {
     "appendix": (".svg", ".csv"),
 }
 _PATIENCE = 20.0  # seconds; a writer holds its turn for milliseconds
+_REFUSAL_PATIENCE = 2.0  # seconds
+_PAUSE = 0.02  # seconds between two tries
 
 
 def expanded(path: Place) -> Path:
@@ -50,7 +53,10 @@ def check_outputs(outputs: Mapping[str, Place], inputs: Mapping[str, Place]) -> 
 def save(
     path: Place, content: str | bytes, kind: str, guard: Callable[[Path], None] | None = None
 ) -> None:
-    """Write through a temporary file and a rename, keeping a file's mode and the links to it.
+    """Write through a temporary file and a rename, keeping a file's mode and its owner.
+
+    A symbolic link is followed, and stays. Another hard link to the file keeps the old content,
+    as a copy would: only writing in place could reach it, and that can leave half a file.
 
     `guard` may look at what is there, and refuse. Guarded saves of one file take turns, even in
     different processes, so what it saw is what gets replaced.
@@ -74,15 +80,16 @@ def save(
                 file.write(data)
                 file.flush()
                 os.fsync(file.fileno())
-            draft.replace(target)
+            _despite_passing_refusals(lambda: draft.replace(target))
         except BaseException:
-            draft.unlink(missing_ok=True)
+            _despite_passing_refusals(lambda: draft.unlink(missing_ok=True))
             raise
+        _sync_folder(target.parent)
 
 
 def kind_of(path: Path) -> str | None:
     """What a file says that it is: one of our kinds, "" for other JSON, or else None."""
-    with path.open("rb") as file:
+    with _despite_passing_refusals(lambda: path.open("rb")) as file:
         return kind_in(file.read(LARGEST_BYTES))
 
 
@@ -107,7 +114,7 @@ def _explained(path: Place) -> Iterator[None]:
     except InputError:
         raise
     except (OSError, ValueError) as error:
-        reason = getattr(error, "strerror", None) or error
+        reason = error.strerror if isinstance(error, OSError) and error.strerror else error
         raise InputError(f"{path} cannot be written: {reason}.") from None
 
 
@@ -122,29 +129,40 @@ def _is_stream(path: Place) -> bool:
     return named or place.is_char_device() or place.is_fifo()
 
 
-def _same(one: Place, other: Place) -> bool:
+def _same(path: Place, other: Place) -> bool:
     try:
-        return expanded(one).samefile(expanded(other))
+        return expanded(path).samefile(expanded(other))
     except OSError:
         # Neither need exist yet, and on many disks names that differ in case are one file.
-        return str(_target(one)).casefold() == str(_target(other)).casefold()
+        return str(_target(path)).casefold() == str(_target(other)).casefold()
 
 
 def _check(path: Place, kind: str) -> None:
     target = _target(path)
-    if not target.parent.is_dir() or os.path.lexists(target) != target.is_file():
+    is_no_file = os.path.lexists(target) and not target.is_file()
+    if is_no_file or not target.parent.is_dir():
         raise InputError(f"{path} cannot be written: name a file in a folder that exists.")
     if not all(os.access(part, os.W_OK) for part in (target, target.parent) if part.exists()):
         raise InputError(f"{path} cannot be written: it or its folder is read-only.")
     if not target.exists() or target.stat().st_size == 0:
         return
-    found = kind_of(target)
-    alike = target.suffix.lower() in _SUFFIXES[kind] if kind in _SUFFIXES else found == ""
-    if found != kind and (found or not alike):
-        what = f"a {found} file" if found else f"not a {kind} file"
+
+    present_kind = kind_of(target)
+    if present_kind == kind:
+        return
+    if present_kind:
         raise InputError(
-            f"{path} exists and is {what}, so it was left as it is: choose another name for the "
-            f"{kind} file."
+            f"{path} exists and is a {present_kind} file, so it was left as it is: choose another "
+            f"name for the {kind} file."
+        )
+    if kind in _SUFFIXES:
+        looks_alike = target.suffix.lower() in _SUFFIXES[kind]
+    else:
+        looks_alike = present_kind == ""  # JSON that names no format
+    if not looks_alike:
+        raise InputError(
+            f"{path} exists and is not a {kind} file, so it was left as it is: choose another "
+            f"name for the {kind} file."
         )
 
 
@@ -152,14 +170,39 @@ def _created(draft: Path) -> IO[bytes]:
     deadline = time.monotonic() + _PATIENCE
     while True:
         try:
-            return draft.open("xb")
+            return _despite_passing_refusals(lambda: draft.open("xb"))
         except FileExistsError:
             if time.monotonic() > deadline:
                 raise InputError(
                     f"Another program is saving this file. If none is, one was stopped while it "
                     f"did: delete {draft} and try again."
                 ) from None
-            time.sleep(0.02)
+            time.sleep(_PAUSE)
+
+
+def _despite_passing_refusals(action: Callable[[], Returned]) -> Returned:
+    """Windows and its shared drives refuse a file while a virus scanner or a reader has it open."""
+    deadline = time.monotonic() + _REFUSAL_PATIENCE
+    while True:
+        try:
+            return action()
+        except PermissionError:
+            if time.monotonic() > deadline:
+                raise
+            time.sleep(_PAUSE)
+
+
+def _sync_folder(folder: Path) -> None:
+    """Until its folder is on the disk, a power cut could undo a rename and bring the old file back.
+
+    Windows and some network drives cannot do this, and the file is saved all the same.
+    """
+    with suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
 
 
 def _inherit(draft: Path, target: Path) -> None:
@@ -167,8 +210,11 @@ def _inherit(draft: Path, target: Path) -> None:
     if not target.exists():
         return
     old = target.stat()
-    for owner in ((-1, old.st_gid), (old.st_uid, -1)) if hasattr(os, "chown") else ():
+    if hasattr(os, "chown"):
+        # One at a time, since a user may be allowed to set the group and not the owner.
         with suppress(OSError):
-            os.chown(draft, *owner)
+            os.chown(draft, uid=-1, gid=old.st_gid)
+        with suppress(OSError):
+            os.chown(draft, uid=old.st_uid, gid=-1)
     if draft.stat().st_mode != old.st_mode:
         draft.chmod(stat.S_IMODE(old.st_mode))

@@ -139,3 +139,55 @@ def test_what_a_killed_writer_left_is_named(trial, monkeypatch):
     with pytest.raises(si.InputError, match=r"delete .*\.l\.json\.saving"):
         si.lock(trial, TERMS).save("l.json")
     assert names() == [".l.json.saving", "trial.csv"]
+
+
+def test_a_hard_link_keeps_the_old_content_as_a_copy_would(trial):
+    saving.save("page.md", "old", "page")
+    os.link("page.md", "backup.md")
+    saving.save("page.md", "new", "page")
+    assert (Path("page.md").read_text(), Path("backup.md").read_text()) == ("new", "old")
+
+
+def test_the_folder_is_synced_after_the_rename_where_that_is_possible(trial, monkeypatch):
+    synced = []
+
+    def fsync(descriptor):
+        is_folder = stat.S_ISDIR(os.fstat(descriptor).st_mode)
+        synced.append(("folder" if is_folder else "file", Path("page.md").exists()))
+        if is_folder:
+            raise OSError("as on some network drives")
+
+    monkeypatch.setattr(os, "fsync", fsync)
+    saving.save("page.md", "new", "page")
+    assert synced == [("file", False), ("folder", True)]
+
+
+def refuse(monkeypatch, method, times):
+    """Make a method of `Path` fail at first, as on Windows while a file is being scanned."""
+    working = getattr(Path, method)
+    refusals = [PermissionError(13, "Access is denied")] * times
+
+    def refusing(*arguments, **keywords):
+        if refusals:
+            raise refusals.pop()
+        return working(*arguments, **keywords)
+
+    monkeypatch.setattr(Path, method, refusing)
+
+
+@pytest.mark.parametrize("method", ["open", "replace"])
+@pytest.mark.parametrize("old", ["", "old"])
+def test_a_passing_refusal_is_waited_out(trial, monkeypatch, method, old):
+    Path("page.md").write_text(old)
+    refuse(monkeypatch, method, times=3)
+    saving.save("page.md", "new", "page")
+    assert (Path("page.md").read_text(), names()) == ("new", ["page.md", "trial.csv"])
+
+
+def test_a_lasting_refusal_is_named_and_loses_nothing(trial, monkeypatch):
+    Path("page.md").write_text("old")
+    monkeypatch.setattr(saving, "_REFUSAL_PATIENCE", 0.1)
+    refuse(monkeypatch, "replace", times=1000)
+    with pytest.raises(si.InputError, match="cannot be written: Access is denied"):
+        saving.save("page.md", "new", "page")
+    assert (Path("page.md").read_text(), names()) == ("old", ["page.md", "trial.csv"])

@@ -17,7 +17,6 @@ from starlette.routing import Route
 from starlette.status import WS_1008_POLICY_VIOLATION
 from starlette.types import ASGIApp, Receive, Scope, Send
 from starlette.websockets import WebSocketClose
-from streamlit.web import cli
 from threadpoolctl import threadpool_limits
 
 from si_core.resources import APP_ROOT
@@ -27,6 +26,7 @@ from si_core.ui.visits import VISITS
 
 PLOTLY = f"assets/plotly-{get_plotlyjs_version()}.js"  # served from here, so nothing is fetched
 _TIDY_SECONDS = 3
+_LOOPBACK_NAMES = ("127.0.0.1", "localhost", "::1")
 
 
 def _plotly(request: Request) -> Response:
@@ -34,7 +34,8 @@ def _plotly(request: Request) -> Response:
     return Response(get_plotlyjs(), headers=lasting, media_type="text/javascript")
 
 
-ROUTES = [Route(f"/{PLOTLY}", _plotly)]
+# Streamlit does not put its base path before our routes, so this one answers under any.
+ROUTES = [Route("/{base_path:path}" + PLOTLY, _plotly)]
 
 
 def _own_origin_only(app: ASGIApp) -> ASGIApp:
@@ -42,9 +43,10 @@ def _own_origin_only(app: ASGIApp) -> ASGIApp:
 
     async def guarded(scope: Scope, receive: Receive, send: Send) -> None:
         headers = Headers(raw=scope.get("headers", []))
-        origin, allowed = headers.get("origin"), st.get_option("server.corsAllowedOrigins")
-        own = [f"{scheme}://{headers.get('host')}" for scheme in ("http", "https")]
-        if origin is None or origin in (*own, *allowed):
+        origin = headers.get("origin")
+        host = headers.get("host")
+        allowed = [f"http://{host}", f"https://{host}", *st.get_option("server.corsAllowedOrigins")]
+        if origin is None or origin in allowed:
             await app(scope, receive, send)
         elif scope["type"] == "websocket":
             await WebSocketClose(WS_1008_POLICY_VIOLATION)(scope, receive, send)
@@ -60,40 +62,56 @@ MIDDLEWARE = [Middleware(_own_origin_only), Middleware(uploads.in_memory)]
 @contextmanager
 def _discreet_log() -> Iterator[None]:
     """An error's words may quote a file, so every logger gives only its kind and its place."""
-    usual = logging.getLogRecordFactory()
+    make_record = logging.getLogRecordFactory()
 
     def discreet(*parts: Any, **keywords: Any) -> logging.LogRecord:
-        record = usual(*parts, **keywords)
+        record = make_record(*parts, **keywords)
         if record.exc_info and record.exc_info[1]:
-            record.msg, record.args, record.exc_info = located(record.exc_info[1]), (), None
+            record.msg = located(record.exc_info[1])
+            record.args = ()
+            record.exc_info = None
         return record
 
     logging.setLogRecordFactory(discreet)
     try:
         yield
     finally:
-        logging.setLogRecordFactory(usual)
+        logging.setLogRecordFactory(make_record)
+
+
+@contextmanager
+def _logging_failure() -> Iterator[None]:
+    try:
+        yield
+    except Exception:
+        logging.getLogger("si_core").exception("Tidying failed")
 
 
 async def _tidy() -> None:
+    """Drop what has expired. Each step runs whatever became of the others."""
+    emptied_sessions = False
+    with _logging_failure():
+        uploads.release()
+    with _logging_failure():
+        emptied_sessions = sessions.close_departed()
+    with _logging_failure():
+        await asyncio.to_thread(VISITS.sweep, emptied_sessions)
+
+
+async def _keep_tidying() -> None:
     while True:
         await asyncio.sleep(_TIDY_SECONDS)
-        try:
-            uploads.release()
-            departed = sessions.close_departed()
-            await asyncio.to_thread(VISITS.sweep, departed)
-        except Exception:
-            logging.getLogger("si_core").exception("Tidying failed")
+        await _tidy()
 
 
 @asynccontextmanager
 async def lifespan(app: object) -> AsyncIterator[None]:
     """The settings of the process, for as long as it serves."""
-    names = {st.get_option("server.address"), *st.get_option("server.allowedHosts")}
-    VISITS.configure(shared=not names <= {"127.0.0.1", "localhost", "::1"})
+    hosts = [st.get_option("server.address"), *st.get_option("server.allowedHosts")]
+    VISITS.configure(shared=any(host not in _LOOPBACK_NAMES for host in hosts))
     # Arrow's own allocator would keep about 100 MB of a large upload after its visitor had gone.
     pa.set_memory_pool(pa.system_memory_pool())
-    tidying = asyncio.create_task(_tidy())
+    tidying = asyncio.create_task(_keep_tidying())
     try:
         # The matrices are small and visitors are many, so more threads would only contend.
         with threadpool_limits(1, "blas"), _discreet_log():
@@ -104,9 +122,14 @@ async def lifespan(app: object) -> AsyncIterator[None]:
 
 def serve(options: Mapping[str, Any]) -> None:
     """`streamlit run app.py`, with options that no configuration file of the user's overrides."""
-    flags = [
-        f"--{name}={str(entry).lower() if isinstance(entry, bool) else entry}"
-        for name, value in options.items()
-        for entry in (value if isinstance(value, list) else [value])
-    ]
+    from streamlit.web import cli
+
+    flags = []
+    for name, value in options.items():
+        if isinstance(value, list):
+            flags += [f"--{name}={entry}" for entry in value]
+        elif isinstance(value, bool):
+            flags.append(f"--{name}={str(value).lower()}")
+        else:
+            flags.append(f"--{name}={value}")
     cli.main(["run", str(APP_ROOT / "app.py"), *flags], standalone_mode=False)

@@ -35,7 +35,9 @@ def succeeds(*command: str | Path) -> bool:
 
 def install(for_tests: bool) -> None:
     stamp = VENV / "installed.txt"
-    wanted = {fingerprint(), *["tests"] * for_tests}
+    wanted = {fingerprint()}
+    if for_tests:
+        wanted.add("tests")
     if PYTHON.exists() and stamp.exists() and wanted <= set(stamp.read_text().split()):
         return
     print("Setting up .venv. The first time takes a few minutes.", file=sys.stderr)
@@ -43,29 +45,36 @@ def install(for_tests: bool) -> None:
     if not usable and not succeeds(sys.executable, "-m", "venv", "--clear", VENV):
         sys.exit("Could not make .venv. On Debian or Ubuntu, install python3-venv first.")
     project = f"{ROOT}[dev]" if for_tests else ROOT
-    # Python compiles what it imports, which is a small part of what pip would.
-    pip = ["pip", "install", "--quiet", *["--no-compile"] * (not sys.dont_write_bytecode)]
+    pip = ["pip", "install", "--quiet"]
+    if not sys.dont_write_bytecode:
+        # Python compiles what it imports, which is a small part of what pip would.
+        pip.append("--no-compile")
     if not succeeds(PYTHON, "-m", *pip, "--editable", project):
         sys.exit("The installation failed: see pip's message above, then run this again.")
     stamp.write_text(" ".join(sorted(wanted)))
+
+
+def command_for(words: list[str]) -> list[str]:
+    if words[:1] == ["test"]:
+        # In the files' own order, or the few slow browser tests would all be left until last.
+        spread = ["--maxprocesses", "4", "--dist", "loadfile", "--no-loadscope-reorder"]
+        return [str(PYTHON), "-m", "pytest", "-n", "auto", *spread, *words[1:]]
+    if words and words[0].endswith(".py"):
+        return [str(PYTHON), *words]
+    return [str(PYTHON), "-m", "si_core", *words]
 
 
 def main(words: list[str]) -> int:
     if sys.version_info < OLDEST:
         sys.exit(f"MRT Explorer needs Python 3.11 or newer, and this is {sys.version.split()[0]}.")
     testing = words[:1] == ["test"]
-    install(testing)
-    if testing:
-        os.chdir(ROOT)
-        # In the files' own order, or the few slow browser tests would all be left until last.
-        spread = ["--maxprocesses", "4", "--dist", "loadfile", "--no-loadscope-reorder"]
-        words = ["-n", "auto", *spread, *words[1:]]
-    command = [str(PYTHON), "-m", "pytest" if testing else "si_core", *words]
-    if not testing and words and words[0].endswith(".py"):
-        command = [str(PYTHON), *words]
-    if os.name != "nt":
-        os.execv(command[0], command)  # so that stopping this process stops the server
     try:
+        install(testing)
+        if testing:
+            os.chdir(ROOT)
+        command = command_for(words)
+        if os.name != "nt":
+            os.execv(command[0], command)  # so that stopping this process stops the server
         return subprocess.call(command)
     except KeyboardInterrupt:
         return 130

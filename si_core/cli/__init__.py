@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from contextlib import redirect_stderr, redirect_stdout, suppress
 from typing import Any, NoReturn
 
+from si_core import startup
 from si_core.cli import analysis, checks, dashboard, effects, locking, planning, simulate
 from si_core.cli.paths import check_paths
 from si_core.cli.streams import Watched
@@ -23,11 +24,13 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _refuse("Standard error is closed, so warnings would go unseen.", sys.stdout)
     if sys.stdout is None:
         return _refuse("Standard output is closed, so results would be lost.", sys.stderr)
-    out, err = Watched(sys.stdout, vital=True), Watched(sys.stderr)
+    words = list(sys.argv[1:] if argv is None else argv)
+    out = Watched(sys.stdout, vital=True)
+    err = Watched(sys.stderr)
     try:
         with redirect_stdout(out), redirect_stderr(err):
             try:
-                status = _run(list(sys.argv[1:] if argv is None else argv))
+                status = _run(words)
             finally:
                 out.flush()
                 err.flush()
@@ -45,6 +48,8 @@ def _run(words: list[str]) -> int:
     try:
         args = _parse(words)
         check_paths(args)
+        if args.command != "dashboard":  # which has more to import first
+            startup.finish()
         args.run(args)
     except InputError as error:
         return _refuse(str(error), sys.stderr)
@@ -52,10 +57,10 @@ def _run(words: list[str]) -> int:
         message = "There is not enough memory for this: use fewer terms, rows or draws."
         return _refuse(message, sys.stderr)
     except KeyboardInterrupt:
-        return 130
+        return startup.INTERRUPTED
     except RuntimeError as error:
         if isinstance(error.__cause__, KeyboardInterrupt):  # as the dashboard's server wraps it
-            return 130
+            return startup.INTERRUPTED
         raise
     return 0
 

@@ -9,9 +9,11 @@ import time
 import tomllib
 import webbrowser
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+from si_core import startup
 from si_core.cli.parsing import command
 from si_core.errors import InputError
 from si_core.resources import APP_ROOT, KEEP_MINUTES, MEMORY_MB, START_FILE
@@ -22,20 +24,31 @@ _PORTS = range(8501, 8601)
 
 
 def add_commands(commands: Any) -> None:
-    add = command(commands, "dashboard", "open the dashboard (the default)", _serve).add_argument
-    add("file", metavar="FILE", nargs="?", help="start the Data page on this file")
-    add("--port", type=int, metavar="N", help="the first free one from 8501")
-    add("--no-browser", action="store_true", help="only print the address")
-    words = "this machine's name or address, to serve others: there is no login or encryption"
-    add("--host", metavar="NAME", default=_LOOPBACK, help=words)
-    words = "how long work is kept after its tab is closed: 720, or 30 with --host"
-    add("--keep", type=float, metavar="MINUTES", help=words)
-    add("--memory", type=float, metavar="MB", help="the most that all visitors may hold: 4000")
+    parser = command(commands, "dashboard", "open the dashboard (the default)", _serve)
+    parser.add_argument("file", metavar="FILE", nargs="?", help="start the Data page on this file")
+    parser.add_argument("--port", type=int, metavar="N", help="the first free one from 8501")
+    parser.add_argument("--no-browser", action="store_true", help="only print the address")
+    parser.add_argument(
+        "--host",
+        metavar="NAME",
+        default=_LOOPBACK,
+        help="this machine's name or address, to serve others: there is no login or encryption",
+    )
+    parser.add_argument(
+        "--keep",
+        type=float,
+        metavar="MINUTES",
+        help="how long work is kept after its tab is closed: 720, or 30 with --host",
+    )
+    parser.add_argument(
+        "--memory", type=float, metavar="MB", help="the most that all visitors may hold: 4000"
+    )
 
 
 def _serve(args: argparse.Namespace) -> None:
     from si_core.ui.server import serve
 
+    startup.finish()
     if args.host in ("0.0.0.0", "::", ""):
         raise InputError("--host needs the one name or address that visitors will type.")
     shared = args.host not in (_LOOPBACK, "localhost")
@@ -51,17 +64,30 @@ def _serve(args: argparse.Namespace) -> None:
         os.environ[KEEP_MINUTES] = str(as_number("--keep", args.keep, 0.01, 1e9))
     if args.memory is not None:
         os.environ[MEMORY_MB] = str(as_number("--memory", args.memory, 0.01, 1e9))
+
     port = _free_port(args.host, args.port)
-    url = f"http://{args.host}:{port}{'/data' if args.file else ''}"
+    url = f"http://{args.host}:{port}"
+    if args.file:
+        url += "/data"
     if shared:
         print("Anyone who can reach this address can use it, unencrypted.", file=sys.stderr)
-    announce = (args.host, port, url, not args.no_browser)
-    threading.Thread(target=_announce, args=announce, daemon=True).start()
+    announce = partial(_announce, args.host, port, url, open_browser=not args.no_browser)
+    threading.Thread(target=announce, daemon=True).start()
+    serve(_streamlit_options(args.host, port))
 
-    config = tomllib.loads((APP_ROOT / ".streamlit" / "config.toml").read_text(encoding="utf-8"))
-    config["server"] |= {"address": args.host, "port": port}
-    config["server"]["allowedHosts"] += [args.host] * shared
-    serve(dict(_flattened(config)) | {"logger.hideWelcomeMessage": True})
+
+def _streamlit_options(host: str, port: int) -> dict[str, Any]:
+    """Those of the dashboard's own configuration file, for this host and port."""
+    text = (APP_ROOT / ".streamlit" / "config.toml").read_text(encoding="utf-8")
+    options = dict(_flattened(tomllib.loads(text)))
+    options["server.address"] = host
+    options["server.port"] = port
+    if host not in options["server.allowedHosts"]:
+        options["server.allowedHosts"].append(host)
+    # An empty list makes no flag, and would leave the user's own list in force.
+    options["server.corsAllowedOrigins"] = [f"http://{host}:{port}"]
+    options["logger.hideWelcomeMessage"] = True
+    return options
 
 
 def _flattened(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -73,7 +99,8 @@ def _flattened(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, A
 
 
 def _free_port(host: str, wanted: int | None) -> int:
-    for port in _PORTS if wanted is None else [as_count("--port", wanted, 1, 65_535)]:
+    ports = _PORTS if wanted is None else [as_count("--port", wanted, 1, 65_535)]
+    for port in ports:
         try:
             socket.create_server((host, port)).close()
         except OSError as error:
@@ -84,6 +111,7 @@ def _free_port(host: str, wanted: int | None) -> int:
 
 
 def _announce(host: str, port: int, url: str, open_browser: bool) -> None:
+    """Print the address once the server answers, which it should within a minute."""
     for _ in range(600):
         try:
             socket.create_connection((host, port), 1).close()

@@ -1,3 +1,4 @@
+import re
 import shutil
 import sys
 
@@ -51,3 +52,19 @@ def test_an_old_python_is_told_so(monkeypatch):
     monkeypatch.setattr(run, "OLDEST", (sys.version_info.major + 1, 0))
     with pytest.raises(SystemExit, match="or newer"):
         run.main([])
+
+
+def test_ctrl_c_during_the_installation_is_quiet_and_it_is_tried_again(calls, monkeypatch):
+    def interrupted(*command):
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch:
+        patch.setattr(run, "succeeds", interrupted)
+        assert run.main([]) == 130
+    run.install(False)
+    assert calls == [""]
+
+
+def test_every_requirement_has_a_lower_bound_for_ci_to_try():
+    for line in (run.ROOT / "requirements.txt").read_text().splitlines():
+        assert re.fullmatch(r"[\w-]+>=[\d.]+(,<[\d.]+)?", line)

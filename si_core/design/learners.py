@@ -105,22 +105,29 @@ def _regress(
 ) -> Iterator[Floats]:
     from sklearn import config_context
     from sklearn.base import clone
+    from threadpoolctl import ThreadpoolController
 
+    # OpenMP's threads spin while they wait for one another, thousands of times in one boosting fit.
+    # On a busy machine that makes it many times slower than one thread. A limit reaches only the
+    # libraries that are loaded and the thread that sets it, so it is set here, for each fit.
+    thread_pools = ThreadpoolController().select(user_api="openmp")
     # Trees break ties by the last digit, which a change of units would otherwise disturb.
     features = np.round(controls.dense()[1:].T, 9)
     if binned:
         features = np.column_stack([_ranked(column) for column in features.T])
     predicted = np.zeros(len(target))
     for number in range(fold.max() + 1):
-        train, test = (fold != number) & (weight > 0), fold == number
+        train = (fold != number) & (weight > 0)
+        test = fold == number
         fresh = clone(model)
         _seed(fresh, seed % 2**32)
         name = _weight_keyword(fresh) if varies(weight[train]) else None
         extra = {name: weight[train]} if name else {}
         try:
-            with config_context(enable_metadata_routing=False):  # which has keywords of its own
-                fresh.fit(features[train], target[train], **extra)
-            predicted[test] = np.ravel(fresh.predict(features[test]))
+            with thread_pools.limit(limits=1):
+                with config_context(enable_metadata_routing=False):  # it has keywords of its own
+                    fresh.fit(features[train], target[train], **extra)
+                predicted[test] = np.ravel(fresh.predict(features[test]))
         except ValueError as error:
             raise InputError(f"The working model could not be fitted: {error}") from error
         if not np.isfinite(predicted).all():

@@ -3,6 +3,7 @@
 joblib kills them all when a task raises or a caller walks away, so neither is allowed to happen.
 """
 
+import os
 import threading
 from collections.abc import Callable, Generator
 from contextlib import closing, suppress
@@ -10,6 +11,7 @@ from itertools import takewhile
 from typing import Any
 
 from si_core.errors import InputError
+from si_core.processes import end_with_parent
 
 Task = Callable[[range], dict[int, Any]]
 Finished = Generator[dict[int, Any], None, None]
@@ -52,8 +54,15 @@ def _outcomes(task: Task, batches: tuple[range, ...], n_jobs: int) -> Generator[
 
     stop = threading.Event()
     wanted = takewhile(lambda _: not stop.is_set(), batches)
-    # Without max_nbytes=None, joblib would pass large arrays, a user's trial too, through files.
-    pool = Parallel(n_jobs, "loky", "generator", batch_size=1, max_nbytes=None)
+    pool = Parallel(
+        n_jobs=n_jobs,
+        backend="loky",
+        return_as="generator",
+        batch_size=1,
+        max_nbytes=None,  # or joblib would pass large arrays, a user's trial too, through files
+        initializer=end_with_parent,
+        initargs=(os.getpid(),),
+    )
     try:
         results = pool(delayed(_caught)(task, numbers) for numbers in wanted)
         for outcome in results:  # noqa: UP028  (`yield from` would close `results` on a cancel)

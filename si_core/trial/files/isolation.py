@@ -15,12 +15,21 @@ from functools import cache
 from typing import Any
 
 from si_core.errors import InputError
+from si_core.processes import end_with_parent
 from si_core.settings.trial import Reading
 from si_core.trial.files.extract import Extract
 
 MOST_MEMORY = 6 * 2**30
 LEAST_SECONDS = 120  # to read a file; a large one gets longer
 IDLE_SECONDS = 30  # the process then ends, and what it read goes with it
+
+# The cap on memory counts what threads reserve and never use: about 40 MB each in OpenBLAS, of
+# which NumPy and SciPy each load a copy with a thread for every core. A reader needs none of them.
+_ONE_THREAD = {
+    "OPENBLAS_NUM_THREADS": "1",
+    "MKL_NUM_THREADS": "1",
+    "OMP_NUM_THREADS": "1",  # Arrow follows this one too
+}
 
 _one_at_a_time = threading.Lock()  # so that a crash fails only the file that caused it
 
@@ -43,7 +52,9 @@ def isolated(kind: str, reader: Reader, data: bytes, reading: Reading) -> Extrac
             result = None
     if isinstance(result, Extract):
         return result
-    raise result or InputError(
+    if isinstance(result, InputError):
+        raise result
+    raise InputError(
         f"This {kind} file cannot be read. If the program that made it still opens it, save it "
         "again or export it as CSV; if not, it is damaged."
     )
@@ -53,7 +64,13 @@ def isolated(kind: str, reader: Reader, data: bytes, reading: Reading) -> Extrac
 def _executor() -> Any:
     from joblib.externals.loky import ProcessPoolExecutor
 
-    return ProcessPoolExecutor(max_workers=1, timeout=IDLE_SECONDS, initializer=_confine)
+    return ProcessPoolExecutor(
+        max_workers=1,
+        timeout=IDLE_SECONDS,
+        initializer=_confine,
+        initargs=[os.getpid()],
+        env=_ONE_THREAD,
+    )
 
 
 @atexit.register
@@ -63,7 +80,8 @@ def _stop() -> None:
         _executor.cache_clear()
 
 
-def _confine() -> None:
+def _confine(parent_id: int) -> None:
+    end_with_parent(parent_id)
     # A reader's warnings and dying words may quote the data, and a core dump would hold them all.
     with open(os.devnull, "w") as nowhere:  # noqa: PTH123
         os.dup2(nowhere.fileno(), 2)
@@ -76,6 +94,7 @@ def _confine() -> None:
 
 
 def _attempt(reader: Reader, data: bytes, reading: Reading) -> Extract | InputError | None:
+    """What was read, or why it was refused, or None if the reader broke down."""
     try:
         return reader(data, reading)
     except InputError as error:

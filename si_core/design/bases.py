@@ -32,7 +32,7 @@ class Indicators:
         return len(self.groups)
 
     def block(self, rows: slice) -> Floats:
-        return 1.0 * (self.codes[rows] == self.groups[:, None])
+        return (self.codes[rows] == self.groups[:, None]).astype(float)
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,8 +46,10 @@ class Shape:
 
     @classmethod
     def of(cls, shape: str, name: str, values: Floats) -> "Shape":
-        centre, spread = float(values.mean()), float(values.std())
-        degree, knots = 1 + (shape == "quadratic"), np.empty(0)
+        centre = float(values.mean())
+        spread = float(values.std())
+        degree = 2 if shape == "quadratic" else 1
+        knots = np.empty(0)
         if shape == "spline":
             knots = np.unique(np.quantile(values, _KNOTS))
         distinct = len(np.unique(values))
@@ -61,7 +63,8 @@ class Shape:
     def at(self, values: Floats) -> Floats:
         x = (values - self.centre) / self.spread
         columns = [x**power for power in range(self.degree + 1)]
-        if len(knots := self.knots):
+        knots = self.knots
+        if len(knots):
             cubes = np.maximum(x - knots[:, None], 0) ** 3
             bends = (cubes[:-1] - cubes[-1]) / (knots[-1] - knots[:-1, None])
             columns += list(bends[:-1] - bends[-1])

@@ -12,7 +12,7 @@ def dependence(gram: Floats) -> tuple[Flags, Flags]:
     if not len(gram):
         return basis, basis
     _, order, rank, _ = dpstrf(gram, tol=1e-10 * gram.diagonal().max())
-    basis[order[:rank] - 1] = True
+    basis[order[:rank] - 1] = True  # LAPACK counts from 1
     tangled = ~basis
     if rank and tangled.any():
         weights = np.linalg.solve(gram[np.ix_(basis, basis)], gram[np.ix_(basis, ~basis)])

@@ -50,12 +50,14 @@ def lay_out(trial: Trial, settings: AnalysisSettings) -> Layout:
     terms = _usable(trial, asked)
 
     if settings.controls is None:
-        wanted = [term for name in columns_of(terms) for term in column_terms(trial.columns[name])]
+        asked_controls = []
+        for name in columns_of(terms):
+            asked_controls += column_terms(trial.columns[name])
     else:
-        wanted = parse_terms(trial, settings.controls)
-    controls = sorted(_usable(trial, wanted), key=lambda term: term.key)
+        asked_controls = parse_terms(trial, settings.controls)
+    controls = sorted(_usable(trial, asked_controls), key=lambda term: term.key)
 
-    for name in columns_of(asked + wanted):
+    for name in columns_of(asked + asked_controls):
         if name in trial.set_aside:
             notes.append(Caution(f"{name} was set aside: {trial.set_aside[name]}."))
         elif name in trial.suspect:

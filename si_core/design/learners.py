@@ -74,17 +74,20 @@ def predictions(
 
     A row of fold `k` is predicted from the rows of all other folds. Fold -1 only trains.
     """
-    own = learner_of(learner)
-    if own.make is None or not controls.terms:
+    chosen = learner_of(learner)
+    if chosen.make is None or not controls.terms:
         return _ridge(controls, target, weight, fold)
-    return _regress(own.make(), controls, target, weight, fold, seed, own.binned)
+    return _regress(chosen.make(), controls, target, weight, fold, seed, chosen.binned)
 
 
 def _ridge(controls: TermMatrix, target: Floats, weight: Floats, fold: Ints) -> Iterator[Floats]:
-    root, width = np.sqrt(weight), len(controls.scale)
+    root = np.sqrt(weight)
+    width = len(controls.scale)
     shape = (int(fold.max()) + 2, width)  # the last group is fold -1
     grams, scores = cross_products(controls.blocks(), root, root * target, fold, shape)
-    grams, scores = grams.sum(0) - grams[:-1], scores.sum(0) - scores[:-1]
+    # Each fold is fitted on the sums over all the others.
+    grams = grams.sum(0) - grams[:-1]
+    scores = scores.sum(0) - scores[:-1]
     slopes = np.arange(1, width)
     grams[:, slopes, slopes] += _RIDGE * grams[:, :1, 0]
     coefficients = np.linalg.solve(grams, scores[..., None])[..., 0]
@@ -121,12 +124,12 @@ def _regress(
         test = fold == number
         fresh = clone(model)
         _seed(fresh, seed % 2**32)
-        name = _weight_keyword(fresh) if varies(weight[train]) else None
-        extra = {name: weight[train]} if name else {}
+        keyword = _weight_keyword(fresh) if varies(weight[train]) else None
+        weighting = {keyword: weight[train]} if keyword else {}
         try:
             with thread_pools.limit(limits=1):
                 with config_context(enable_metadata_routing=False):  # it has keywords of its own
-                    fresh.fit(features[train], target[train], **extra)
+                    fresh.fit(features[train], target[train], **weighting)
                 predicted[test] = np.ravel(fresh.predict(features[test]))
         except ValueError as error:
             raise InputError(f"The working model could not be fitted: {error}") from error
@@ -152,27 +155,34 @@ def _weight_keyword(model: Any) -> str | None:
     if isinstance(model, Pipeline):
         name, last = model.steps[-1]
         inner = _weight_keyword(last)
-        return inner and f"{name}__{inner}"
+        return None if inner is None else f"{name}__{inner}"
     parts = model.get_params(deep=False)
     if members := _estimators(parts.get("estimators")):
         # A vote or a stack hands this one keyword to each of its members.
         members += _estimators(parts.get("final_estimator"))
-        return _WEIGHTS if all(_weight_keyword(one) == _WEIGHTS for one in members) else None
+        all_take_it = all(_weight_keyword(member) == _WEIGHTS for member in members)
+        return _WEIGHTS if all_take_it else None
     if has_fit_parameter(model, _WEIGHTS):
         return _WEIGHTS
     # A search or a transformed target hands on whatever it is given.
     wrapped = _estimators([parts.get("estimator"), parts.get("regressor")])
     tried = _estimators([parts.get("param_grid"), parts.get("param_distributions")])
-    passes_on = any(p.kind is p.VAR_KEYWORD for p in signature(model.fit).parameters.values())
-    if passes_on and all(has_fit_parameter(one, _WEIGHTS) for one in tried if is_regressor(one)):
-        return _weight_keyword(wrapped[0]) if wrapped else None
+    parameters = signature(model.fit).parameters.values()
+    passes_on = any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters)
+    all_take_it = all(
+        has_fit_parameter(option, _WEIGHTS) for option in tried if is_regressor(option)
+    )
+    if wrapped and passes_on and all_take_it:
+        return _weight_keyword(wrapped[0])
     return None
 
 
 def _leaves(value: Any) -> Iterator[Any]:
     """What a parameter holds, at any depth of lists and mappings."""
-    if isinstance(value, dict | list | tuple):
-        for member in value.values() if isinstance(value, dict) else value:
+    if isinstance(value, dict):
+        value = list(value.values())
+    if isinstance(value, list | tuple):
+        for member in value:
             yield from _leaves(member)
     elif not isinstance(value, type):
         yield value
@@ -196,16 +206,19 @@ def _seed(model: Any, seed: int) -> None:
 
 def _ranked(values: Floats) -> Floats:
     """Boosting bins each control anyway, and with weights its own way is five times slower."""
-    edges = np.unique(np.quantile(values, np.linspace(0, 1, _BINS + 1)[1:-1], method="lower"))
-    few = np.unique(values)
-    return np.searchsorted(few if len(few) <= _BINS else edges, values).astype(float)
+    edges = np.unique(values)
+    if len(edges) > _BINS:
+        shares = np.linspace(0, 1, _BINS + 1)[1:-1]
+        edges = np.unique(np.quantile(values, shares, method="lower"))
+    return np.searchsorted(edges, values).astype(float)
 
 
 def treatment_probabilities(controls: TermMatrix, treatment: Floats, fold: Ints) -> Floats:
     """Cross-fitted logistic regression on the controls, with a light ridge."""
     from sklearn.linear_model import LogisticRegression
 
-    features, predicted = controls.dense().T, np.empty(len(treatment))
+    features = controls.dense().T
+    predicted = np.empty(len(treatment))
     for number in range(fold.max() + 1):
         test = fold == number
         model = LogisticRegression(C=10.0, solver="newton-cholesky", tol=1e-8)

@@ -36,8 +36,8 @@ class TermMatrix:
         numeric = {part.column for term in terms for part in term.factors if part.level is None}
         variables = {name: sample.variable(name) for name in numeric}
         if from_zero:
-            variables = {name: replace(own, origin=0.0) for name, own in variables.items()}
-        width = len(terms) + centred
+            variables = {name: replace(variables[name], origin=0.0) for name in numeric}
+        width = len(terms) + 1 if centred else len(terms)
         matrix = cls(sample, terms, centred, variables, np.zeros(width), np.ones(width))
         if width * len(sample) > BLOCK_CELLS:
             return matrix
@@ -45,12 +45,18 @@ class TermMatrix:
         matrix._fill(held, slice(None))
         return replace(matrix, held=held)
 
+    @property
+    def first_term(self) -> int:
+        """Where the terms start: after the leading 1, if there is one."""
+        return 1 if self.centred else 0
+
     def blocks(self) -> Iterator[tuple[slice, Floats]]:
         """A block must not be changed, and lasts until the next is asked for."""
         if self.held is not None:
             yield slice(None), self.held
             return
-        shift, factor = self.shift[:, None], 1 / self.scale[:, None]
+        shift = self.shift[:, None]
+        factor = 1 / self.scale[:, None]
         plain = not shift.any() and (factor == 1).all()
         buffer = None
         for rows in row_ranges(len(self.sample), len(self.scale)):
@@ -72,18 +78,24 @@ class TermMatrix:
     def without(self, unwanted: Collection[Term]) -> "TermMatrix":
         if not unwanted:
             return self
-        kept = [True] * self.centred + [term not in unwanted for term in self.terms]
+        kept = [term not in unwanted for term in self.terms]
+        if self.centred:
+            kept.insert(0, True)
         terms = [term for term in self.terms if term not in unwanted]
         held = None if self.held is None else self.held[kept]
         return replace(self, terms=terms, shift=self.shift[kept], scale=self.scale[kept], held=held)
 
     def _fill(self, block: Floats, rows: slice) -> None:
         factors = {factor for term in self.terms for factor in term.factors}
-        made = {factor: self._values(factor, rows) for factor in factors}
-        block[: self.centred] = 1
-        for target, term in zip(block[self.centred :], self.terms, strict=True):
-            parts = [made[factor] for factor in term.factors]
-            np.multiply(parts[0], parts[1] if len(parts) > 1 else 1.0, out=target)
+        values = {factor: self._values(factor, rows) for factor in factors}
+        if self.centred:
+            block[0] = 1
+        for target, term in zip(block[self.first_term :], self.terms, strict=True):
+            parts = [values[factor] for factor in term.factors]
+            if len(parts) == 1:
+                target[:] = parts[0]
+            else:
+                np.multiply(parts[0], parts[1], out=target)
             for part in parts[2:]:
                 target *= part
 
@@ -102,36 +114,44 @@ def standardize(
     They get mean 0 and variance 1. With a `weight` they are not centred, and get a mean square of
     1 once the rows are multiplied by it.
     """
-    matrix = TermMatrix.raw(sample, terms, weight is None, from_zero)
-    count, width = len(matrix.sample), len(matrix.scale)
+    matrix = TermMatrix.raw(sample, terms, centred=weight is None, from_zero=from_zero)
+    count = len(matrix.sample)
+    width = len(matrix.scale)
     # Two terms that agree along two random directions are the same term.
     probes = np.ones((3, count))
     probes[1:] = seeds.uniforms("duplicates", 0, 2 * count).reshape(2, count) - 0.5
     if matrix.centred:
         probes[1:] -= probes[1:].mean(1, keepdims=True)
-    sums, squares, weighted = np.zeros((width, 3)), np.zeros(width), np.zeros(width)
+    sums = np.zeros((width, 3))  # plain, and then along each direction
+    squares = np.zeros(width)
+    weighted_squares = np.zeros(width)
     for rows, block in matrix.blocks():
         sums += block @ probes[:, rows].T
         squares += np.vecdot(block, block)
         if weight is not None:
-            weighted += block**2 @ weight[rows] ** 2
+            weighted_squares += block**2 @ weight[rows] ** 2
 
     mean = sums[:, 0] / count
     variance = squares / count - mean**2
     constant = variance <= 1e-12 * squares / count
     if matrix.centred:
-        mean[0] = 0
-    scale = np.sqrt(np.where(constant, 1, variance if matrix.centred else weighted / count))
-    shift, held = mean * matrix.centred, matrix.held
+        shift = mean
+        shift[0] = 0  # the leading 1 stays
+        mean_square = variance
+    else:
+        shift = np.zeros(width)
+        mean_square = weighted_squares / count
+    scale = np.sqrt(np.where(constant, 1, mean_square))
+    held = matrix.held
     if held is not None:
         held = held - shift[:, None]
         held *= 1 / scale[:, None]
     matrix = replace(matrix, shift=shift, scale=scale, held=held)
 
-    lead = int(matrix.centred)
-    signature = np.abs(sums[lead:, 1:]) / (scale[lead:, None] * np.sqrt(count))
-    useless = {matrix.terms[at]: "it is constant" for at in constant[lead:].nonzero()[0].tolist()}
-    useless |= _duplicates(matrix.terms, signature, (~constant[lead:]).nonzero()[0])
+    first = matrix.first_term
+    signature = np.abs(sums[first:, 1:]) / (scale[first:, None] * np.sqrt(count))
+    useless = {terms[at]: "it is constant" for at in np.flatnonzero(constant[first:]).tolist()}
+    useless |= _duplicates(terms, signature, np.flatnonzero(~constant[first:]))
     return matrix, useless
 
 
@@ -141,8 +161,10 @@ def _duplicates(terms: Sequence[Term], signature: Floats, among: Ints) -> dict[T
     apart = np.abs(np.diff(signature[order], axis=0)).max(1, initial=0) > 1e-9
     if apart.all():
         return {}
-    found: dict[Term, str] = {}
-    for run in np.split(order, apart.nonzero()[0] + 1):
-        first, *copies = sorted((terms[at] for at in run), key=lambda t: (len(t.factors), t.key))
-        found |= dict.fromkeys(copies, f"it duplicates {first.name}")
-    return found
+    reasons: dict[Term, str] = {}
+    for run in np.split(order, np.flatnonzero(apart) + 1):
+        alike = [terms[at] for at in run]
+        alike.sort(key=lambda term: (len(term.factors), term.key))
+        for copy in alike[1:]:
+            reasons[copy] = f"it duplicates {alike[0].name}"
+    return reasons

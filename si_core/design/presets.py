@@ -13,6 +13,18 @@ class Preset:
 
 
 PRESETS = {
-    "default": Preset(True, True, True, True, True),
-    "paper": Preset(False, False, False, False, False),
+    "default": Preset(
+        cross_fitted=True,
+        common_reference=True,
+        main_effect=True,
+        small_sample=True,
+        shrunk_coupling=True,
+    ),
+    "paper": Preset(
+        cross_fitted=False,
+        common_reference=False,
+        main_effect=False,
+        small_sample=False,
+        shrunk_coupling=False,
+    ),
 }

@@ -15,7 +15,9 @@ _SHORT_RUN = 100  # rows; shorter runs of one group are quicker brought together
 
 def blocks_of(dense: Floats, width: int = 0) -> Blocks:
     """A dense matrix's blocks, as `TermMatrix.blocks` would give them at that `width`."""
-    return ((rows, dense[:, rows]) for rows in row_ranges(dense.shape[1], width or len(dense)))
+    if width == 0:
+        width = len(dense)
+    return ((rows, dense[:, rows]) for rows in row_ranges(dense.shape[1], width))
 
 
 def row_ranges(count: int, width: int) -> Iterator[slice]:
@@ -35,21 +37,31 @@ def cross_products(
 
     `shape` is the number of groups and of terms. With `leading`, only that many rows of `X'X`.
     """
-    grams, scores = np.zeros((shape[0], leading or shape[1], shape[1])), np.zeros(shape)
+    groups, terms = shape
+    if not leading:
+        leading = terms
+    grams = np.zeros((groups, leading, terms))
+    scores = np.zeros((groups, terms))
     for rows, block in blocks:
-        block, labels, values = block * scale[rows], group[rows], response[rows]
+        block = block * scale[rows]
+        labels = group[rows]
+        values = response[rows]
         edges = _edges(labels)
         if len(labels) < _SHORT_RUN * len(edges) and (np.diff(labels) < 0).any():
             order = labels.argsort(kind="stable")
-            block, labels, values = block.take(order, 1), labels[order], values[order]
+            block = block.take(order, 1)
+            labels = labels[order]
+            values = values[order]
             edges = _edges(labels)
-        for label, (first, last) in zip(labels[edges[:-1]].tolist(), pairwise(edges), strict=True):
+        for first, last in pairwise(edges):
+            label = int(labels[first])
             part = block[:, first:last]
-            grams[label] += (part[:leading] if leading else part) @ part.T
+            grams[label] += part[:leading] @ part.T
             scores[label] += part @ values[first:last]
     return grams, scores
 
 
 def _edges(labels: Ints) -> list[int]:
     """Where each run of one label starts, and where the last one ends."""
-    return [0, *(np.flatnonzero(labels[1:] != labels[:-1]) + 1).tolist(), len(labels)]
+    changes = np.flatnonzero(labels[1:] != labels[:-1]) + 1
+    return [0, *changes.tolist(), len(labels)]

@@ -22,13 +22,14 @@ class Variable:
 
 
 def describe(values: Floats) -> Variable:
-    if len(set(values[:16].tolist())) <= 2:
+    if len(set(values[:16].tolist())) <= 2:  # a quick look, which rules out most columns
         low, high = float(values.min()), float(values.max())
         if np.all((values == low) | (values == high)):
-            return Variable(True, low, high - low)
+            return Variable(two_valued=True, origin=low, spread=high - low)
     mean = float(values.sum()) / len(values)
     centred = values - mean
-    return Variable(False, mean, float(centred @ centred / len(values)) ** 0.5)
+    deviation = float(centred @ centred / len(values)) ** 0.5
+    return Variable(two_valued=False, origin=mean, spread=deviation)
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,14 +80,24 @@ class Sample:
 def complete_cases(trial: Trial, names: Iterable[str]) -> tuple[Sample, dict[str, int]]:
     """The rows that have all of these columns, and how many rows each column lacks."""
     columns = {name: trial.columns[name].values for name in names}
-    complete, gaps = np.ones(trial.n_rows, dtype=bool), {}
+    complete = np.ones(trial.n_rows, dtype=bool)
+    gaps = {}
     for name, values in columns.items():
         missing = np.isnan(values)
-        if count := int(np.count_nonzero(missing)):
+        count = int(np.count_nonzero(missing))
+        if count > 0:
             complete &= ~missing
             gaps[name] = count
-    roles = (trial.participant, trial.outcome, trial.treatment, trial.probability)
-    whole = Sample(trial.ids, *roles, columns, np.arange(trial.n_rows), trial.row_weight)
+    whole = Sample(
+        ids=trial.ids,
+        participant=trial.participant,
+        outcome=trial.outcome,
+        treatment=trial.treatment,
+        probability=trial.probability,
+        columns=columns,
+        source=np.arange(trial.n_rows),
+        row_weight=trial.row_weight,
+    )
     sample = whole.take(complete)
     if gaps:
         _check(sample, gaps)
@@ -96,11 +107,22 @@ def complete_cases(trial: Trial, names: Iterable[str]) -> tuple[Sample, dict[str
 def gap_notes(trial: Trial, sample: Sample, gaps: Mapping[str, int]) -> list[Note]:
     if not gaps:
         return []
-    lost, people = trial.n_rows - len(sample), trial.n_participants - len(sample.ids)
-    whole = f", and with them {counted(people, 'participant')}" if people else ""
-    kind = Caution if lost > 0.1 * trial.n_rows or people else Note
-    rows = f"{lost:,} of {trial.n_rows:,} rows{whole}"
-    return [kind(f"Gaps in moderators or controls leave out {rows}: {_per_column(gaps)}.")]
+    lost_rows = trial.n_rows - len(sample)
+    lost_people = trial.n_participants - len(sample.ids)
+    if lost_people > 0:
+        return [
+            Caution(
+                f"Gaps in moderators or controls leave out {lost_rows:,} of {trial.n_rows:,} rows, "
+                f"and with them {counted(lost_people, 'participant')}: {_per_column(gaps)}."
+            )
+        ]
+    kind = Caution if lost_rows > 0.1 * trial.n_rows else Note
+    return [
+        kind(
+            f"Gaps in moderators or controls leave out {lost_rows:,} of {trial.n_rows:,} rows: "
+            f"{_per_column(gaps)}."
+        )
+    ]
 
 
 def _per_column(gaps: Mapping[str, int]) -> str:

@@ -11,7 +11,8 @@ def set_terms(trial: Trial, name: str) -> list[Term]:
     groups = trial.groups
     terms = parse_terms(trial, groups.baseline + groups.custom)
     if name != "baseline" and groups.phase is not None:
-        column = trial.columns[parse_terms(trial, [groups.phase])[0].columns[0]]
+        phase_term = parse_terms(trial, [groups.phase])[0]
+        column = trial.columns[phase_term.columns[0]]
         levels = enumerate(column.levels or ())
         phases = [Term((Factor(column.name, level, code),)) for code, level in levels]
         terms = _crossed(terms, phases, parse_terms(trial, groups.by_phase))

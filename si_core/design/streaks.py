@@ -16,15 +16,19 @@ def earlier(residuals: Floats, participant: Ints) -> Floats:
     `e_t`, `m_t = 0.8 m_(t-1) + 0.2 e_t` and `(e_0 + ... + e_t) / (t + 5)`.
     """
     sizes = np.bincount(participant)
-    step = np.arange(len(participant)) - (sizes.cumsum() - sizes)[participant]
+    first_rows = sizes.cumsum() - sizes
+    step = np.arange(len(participant)) - first_rows[participant]
     previous = np.where(step > 0, np.roll(residuals, 1), 0.0)
 
     def running(memory: float) -> Floats:
         """`x_t = memory x_(t-1) + e_t`, as one bidiagonal system that is cut between people."""
-        bands = np.array([np.ones(len(step)), -memory * np.roll(step > 0, -1)])
+        has_next_row = np.roll(step > 0, -1)
+        bands = np.array([np.ones(len(step)), np.where(has_next_row, -memory, 0.0)])
         return solve_banded((1, 0), bands, previous, check_finite=False)
 
-    return np.array([previous, (1 - _MEMORY) * running(_MEMORY), running(1) / (step + _PRIOR_ROWS)])
+    recent_mean = (1 - _MEMORY) * running(_MEMORY)
+    mean_so_far = running(1) / (step + _PRIOR_ROWS)
+    return np.array([previous, recent_mean, mean_so_far])
 
 
 def streak(residuals: Floats, past: Floats, weights: Floats) -> Floats:

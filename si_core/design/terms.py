@@ -62,22 +62,24 @@ def products(left: Iterable[Term], right: Iterable[Term]) -> Iterable[Term]:
 
 def distinct(terms: Iterable[Term]) -> list[Term]:
     """The terms without repeats. Too many are refused as soon as they are counted."""
-    found: dict[str, Term] = {}
+    by_key: dict[str, Term] = {}
     for term in terms:
-        found.setdefault(term.key, term)
-        if len(found) > MOST_TERMS:
+        by_key.setdefault(term.key, term)
+        if len(by_key) > MOST_TERMS:
             raise InputError(
                 f"These moderators make more than {MOST_TERMS:,} terms, which is the limit: "
                 "choose fewer variables or products, or pool rare levels."
             )
-    return list(found.values())
+    return list(by_key.values())
 
 
 def column_terms(column: Column) -> list[Term]:
     if column.levels is None:
         return [Term((Factor(column.name),))]
     levels = list(enumerate(column.levels))
-    return [Term((Factor(column.name, level, code),)) for code, level in levels[1:] or levels]
+    if len(levels) > 1:
+        del levels[0]  # the reference
+    return [Term((Factor(column.name, level, code),)) for code, level in levels]
 
 
 def column_named(trial: Trial, name: object) -> Column:
@@ -99,8 +101,8 @@ def _expand(trial: Trial, spec: str) -> list[Term]:
         raise InputError(f"A product may have at most {_MOST_FACTORS} parts.")
     terms: list[Term] = []
     for part in spec.split("*"):
-        own = _parse(trial, part)
-        terms = distinct(chain(terms, own, products(terms, own)))
+        added = _parse(trial, part)
+        terms = distinct(chain(terms, added, products(terms, added)))
     return terms
 
 
@@ -121,8 +123,13 @@ def _parse(trial: Trial, spec: str, depth: int = 1) -> list[Term]:
 def _single(trial: Trial, spec: str) -> list[Term]:
     if column := _column(trial, spec):
         return column_terms(column)
-    for cut in (at for at, mark in enumerate(spec) if mark == "="):
-        if (column := _column(trial, spec[:cut])) and (level := _level(column, spec[cut + 1 :])):
+    cuts = [at for at, mark in enumerate(spec) if mark == "="]
+    for cut in cuts:
+        column = _column(trial, spec[:cut])
+        if column is None:
+            continue
+        level = _level(column, spec[cut + 1 :])
+        if level is not None:
             return [Term((level,))]
     return []
 
@@ -132,7 +139,8 @@ def _column(trial: Trial, name: str) -> Column | None:
         return trial.columns[name]
     if refused := _match(name, trial.refused):
         raise InputError(f"{refused} cannot be a moderator or a control: {trial.refused[refused]}.")
-    return trial.columns.get(_match(name, trial.columns) or "")
+    match = _match(name, trial.columns)
+    return None if match is None else trial.columns[match]
 
 
 def _level(column: Column, text: str) -> Factor | None:
@@ -156,9 +164,15 @@ def _match(name: str, known: Collection[str]) -> str | None:
 
 def _why_not(trial: Trial, spec: str) -> str:
     name, _, level = spec.partition("=")
-    if level and (column := _column(trial, name)):
-        known = f": its levels are {listing(column.levels, 12)}" if column.levels else ""
-        return f"{column.name} never has the value {level.strip()!r}{known}."
+    column = _column(trial, name) if level else None
+    if column is not None and column.levels:
+        return (
+            f"{column.name} never has the value {level.strip()!r}: its levels are "
+            f"{listing(column.levels, 12)}."
+        )
+    if column is not None:
+        return f"{column.name} never has the value {level.strip()!r}."
     close = difflib.get_close_matches(name, list(trial.columns), 1)
-    hint = f"Did you mean {close[0]}?" if close else f"There are {listing(trial.columns, 12)}."
-    return f"There is no column called {name.strip()!r}. {hint}"
+    if close:
+        return f"There is no column called {name.strip()!r}. Did you mean {close[0]}?"
+    return f"There is no column called {name.strip()!r}. There are {listing(trial.columns, 12)}."

@@ -34,14 +34,17 @@ def thin_pick_notes(probability: Floats, terms: int, per_arm: bool) -> list[Thin
     share, arm = _rarer_arm(probability)
     rows = share * len(probability)
     if _under(rows, FEWEST_ROWS_PER_ARM_MODEL if per_arm else FEWEST_ROWS):
-        other = "With a known probability, the plain difference holds up better. " * per_arm
-        return [
-            Thin(
-                f"Few {arm} rows: the probabilities of treatment leave the worth of about "
-                f"{rows:,.0f}, so the intervals may be too narrow. {other}Read what is picked as a "
-                "hint, and report a planned analysis of moderators that were named in advance."
-            )
+        sentences = [
+            f"Few {arm} rows: the probabilities of treatment leave the worth of about "
+            f"{rows:,.0f}, so the intervals may be too narrow."
         ]
+        if per_arm:
+            sentences.append("With a known probability, the plain difference holds up better.")
+        sentences.append(
+            "Read what is picked as a hint, and report a planned analysis of moderators that were "
+            "named in advance."
+        )
+        return [Thin(" ".join(sentences))]
     if _under(rows, FEWEST_ROWS_A_TERM * terms):
         return [
             Thin(
@@ -80,14 +83,19 @@ def _under(value: float, limit: float) -> bool:
 
 def _rarer_arm(probability: Floats) -> tuple[float, str]:
     """Its share of the rows, as a harmonic mean: rows with extreme weights are worth less."""
-    treated, untreated = (1 / float(np.mean(1 / p)) for p in (probability, 1 - probability))
-    return (untreated, "untreated") if _under(untreated, treated) else (treated, "treated")
+    treated = 1 / float(np.mean(1 / probability))
+    untreated = 1 / float(np.mean(1 / (1 - probability)))
+    if _under(untreated, treated):
+        return untreated, "untreated"
+    return treated, "treated"
 
 
 def _few_events(sample: Sample, probability: Floats) -> Iterator[Thin]:
     """An event is a row off the outcome's floor or its ceiling, whichever most rows are on."""
     outcome = sample.outcome
-    events = min(int(np.count_nonzero(outcome != end)) for end in (outcome.min(), outcome.max()))
+    off_the_floor = int(np.count_nonzero(outcome != outcome.min()))
+    off_the_ceiling = int(np.count_nonzero(outcome != outcome.max()))
+    events = min(off_the_floor, off_the_ceiling)
     share, arm = _rarer_arm(probability)
     if 2 * events <= len(sample) and _under(events * share, FEWEST_EVENTS_EXPECTED):
         yield Thin(

@@ -66,7 +66,9 @@ class WorkingFit:
 def participant_folds(count: int, fold_seed: int, preset: Preset) -> Ints:
     """Each participant's fold. Those in fold -1 train the working model and are then left out."""
     rank = np.argsort(seeds.shuffled("folds", fold_seed, count))
-    return rank % FOLDS if preset.cross_fitted else np.where(rank < round(count / 3), -1, 0)
+    if preset.cross_fitted:
+        return rank % FOLDS
+    return np.where(rank < round(count / 3), -1, 0)
 
 
 def fit_working(
@@ -86,13 +88,13 @@ def fit_working(
     if probability is None:
         probability, notes = _overlap(treatment_probabilities(controls, sample.treatment, fold))
     reference = np.full(len(sample), probability.mean()) if preset.common_reference else probability
-    working = Working(
-        probability, reference, np.empty((1 + per_arm, len(sample))), sample.row_weight
-    )
+    models = 2 if per_arm else 1
+    working = Working(probability, reference, np.empty((models, len(sample))), sample.row_weight)
 
-    weights = (
-        [1 - sample.treatment, sample.treatment] if per_arm else [working.weights(sample.treatment)]
-    )
+    if per_arm:
+        weights = [1 - sample.treatment, sample.treatment]
+    else:
+        weights = [working.weights(sample.treatment)]
     for arm, weight in enumerate(weights):
         steps = predictions(learner, controls, sample.outcome, weight, fold, fold_seed)
         for step, predicted in enumerate(steps, 1):
@@ -101,33 +103,35 @@ def fit_working(
                 progress((arm + step / (fold.max() + 1)) / len(weights))
 
     analysed = fold >= 0
-    own = np.where(sample.treatment > 0, working.means[-1], working.means[0])
+    fitted = np.where(sample.treatment > 0, working.means[-1], working.means[0])
     if np.ptp(sample.outcome[analysed]) == 0:
         raise InputError("The outcome is constant once the working model's participants are out.")
-    left = np.mean((sample.outcome - own)[analysed] ** 2) / sample.outcome[analysed].var()
+    residuals = (sample.outcome - fitted)[analysed]
+    unexplained = float(np.mean(residuals**2) / sample.outcome[analysed].var())
     if controls.terms:
-        notes += _shortcomings(
-            float(left), learner, any(varies(weight[weight > 0]) for weight in weights)
-        )
-    return WorkingFit(analysed, working.take(analysed), float(1 - left), notes)
+        weighted = any(varies(weight[weight > 0]) for weight in weights)
+        notes += _shortcomings(unexplained, learner, weighted)
+    return WorkingFit(analysed, working.take(analysed), 1 - unexplained, notes)
 
 
-def _shortcomings(left: float, learner: Any, weighted: bool) -> tuple[Note, ...]:
-    """`left` is the working model's squared error, as a share of the outcome's variance."""
-    notes = []
-    if left > 1:
-        size = f"{left:,.0f} times" if left >= 10 else f"{left:.{2 if left > 1.01 else 4}f} times"
-        words = (
-            f"The working model adds noise: its squared error is {size} that of the outcome's "
-            "plain mean"
-        )
+def _shortcomings(unexplained: float, learner: Any, weighted: bool) -> tuple[Note, ...]:
+    """`unexplained` is the working model's squared error, as a share of the outcome's variance."""
+    notes: list[Note] = []
+    if unexplained > _MUCH_NOISE:
         notes.append(
             Caution(
-                f"{words}, so the estimates are less precise than with no controls, and may be "
-                "far off. Look for a wild value among the controls, or use fewer of them."
+                f"The working model adds noise: its squared error is {_times(unexplained)} times "
+                "that of the outcome's plain mean, so the estimates are less precise than with no "
+                "controls, and may be far off. Look for a wild value among the controls, or use "
+                "fewer of them."
             )
-            if left > _MUCH_NOISE
-            else Note(f"{words}, as its controls predict little.")
+        )
+    elif unexplained > 1:
+        notes.append(
+            Note(
+                f"The working model adds noise: its squared error is {_times(unexplained)} times "
+                "that of the outcome's plain mean, as its controls predict little."
+            )
         )
     if weighted and not takes_weights(learner):
         notes.append(
@@ -139,6 +143,15 @@ def _shortcomings(left: float, learner: Any, weighted: bool) -> tuple[Note, ...]
     return tuple(notes)
 
 
+def _times(ratio: float) -> str:
+    """With enough decimals to show that it is above 1."""
+    if ratio >= 10:
+        return f"{ratio:,.0f}"
+    if ratio > 1.01:
+        return f"{ratio:.2f}"
+    return f"{ratio:.4f}"
+
+
 def ignoring_treatment(working: Working) -> Working:
     """The same model with its arms averaged: a fair one for a treatment that was redrawn."""
     p = working.probability
@@ -148,8 +161,11 @@ def ignoring_treatment(working: Working) -> Working:
 
 def _check_arms(sample: Sample, fold: Ints) -> None:
     treated = np.bincount(fold + 1, sample.treatment)
-    for counts in (treated, np.bincount(fold + 1) - treated):
-        if (counts[1:] == counts.sum()).any() or not counts[1:].any():
+    untreated = np.bincount(fold + 1) - treated
+    for counts in (treated, untreated):
+        in_analysed_folds = counts[1:]
+        all_in_one_fold = (in_analysed_folds == counts.sum()).any()
+        if all_in_one_fold or not in_analysed_folds.any():
             raise InputError(
                 "Nearly all participants were always treated, or never treated, so the working "
                 "model cannot be fitted on some of them and used on the others."
@@ -164,14 +180,19 @@ def _overlap(estimated: Floats) -> tuple[Floats, tuple[Note, ...]]:
             "untreated rows cannot be compared there. Filter those rows out, or remove any control "
             "that was recorded after the decision."
         )
-    words = (
-        f"The probability of treatment, estimated from the controls by logistic regression, runs "
-        f"from {estimated.min():.2f} to {estimated.max():.2f}"
-    )
-    note = Note(f"{words}, and the intervals rest on that model and the outcome's.")
-    if extreme:
+    lowest, highest = estimated.min(), estimated.max()
+    note: Note
+    if extreme > 0:
         note = Caution(
-            f"{words}: the arms barely overlap on {extreme:.1%} of rows, where it was held within "
-            f"{CLIP} and {1 - CLIP}, so consider filtering those rows out."
+            "The probability of treatment, estimated from the controls by logistic regression, "
+            f"runs from {lowest:.2f} to {highest:.2f}: the arms barely overlap on {extreme:.1%} of "
+            f"rows, where it was held within {CLIP} and {1 - CLIP}, so consider filtering those "
+            "rows out."
+        )
+    else:
+        note = Note(
+            "The probability of treatment, estimated from the controls by logistic regression, "
+            f"runs from {lowest:.2f} to {highest:.2f}, and the intervals rest on that model and "
+            "the outcome's."
         )
     return estimated.clip(CLIP, 1 - CLIP), (note,)

@@ -12,6 +12,7 @@ def confirm_intervals(
     fit: Fit, coupling: Floats, whitener: Floats, omega: Floats, level: float
 ) -> Intervals:
     """`x - v c'W omega +- t sqrt(v + v^2 c'Wc)`, which is independent of `s + omega`."""
-    white, variance = coupling[fit.usable] @ whitener, fit.variance[fit.usable]
+    white = coupling[fit.usable] @ whitener
+    variance = fit.variance[fit.usable]
     centre = fit.estimate[fit.usable] - variance * (white @ (omega @ whitener))
     return symmetric_intervals(fit, centre, variance + variance**2 * np.vecdot(white, white), level)

@@ -17,14 +17,15 @@ def shrunk_coupling(fit: Fit, whitener: Floats) -> Floats:
     `Din_i = (infl_i - infl_ij g0) infl_ij`, and `Dout_i = R_i infl_ij`, where `R_i` is
     `U_i - G[:, E] infl_i`, centred.
     """
-    influence, count = fit.influence, len(fit.influence)
-    own = influence @ fit.contrasts.T
-    squares = own**2
+    influence = fit.influence
+    count = len(influence)
+    pulls = influence @ fit.contrasts.T  # each participant's, on each estimate
+    squares = pulls**2
     variance = np.where(fit.usable, fit.variance, np.inf)
     direction = fit.direction.T
 
     explained = influence @ fit.rows
-    inside = own.T @ influence - fit.variance[:, None] * direction
+    inside = pulls.T @ influence - fit.variance[:, None] * direction
     sizes = np.vecdot(influence, explained.take(fit.active, 1))
     inside_parts = sizes @ squares - np.vecdot(squares.T, squares.T) / fit.model_variance
     inside_total = np.vecdot(inside @ fit.rows.take(fit.active, 1), inside)
@@ -32,15 +33,16 @@ def shrunk_coupling(fit: Fit, whitener: Floats) -> Floats:
     rest = fit.scores - explained
     rest -= rest.sum(0) / count
     white = rest @ whitener
-    white_sum = own.T @ white
+    white_sum = pulls.T @ white
     outside_parts = np.vecdot(white, white) @ squares
     outside_total = np.vecdot(white_sum, white_sum)
 
-    parts, total = np.array([inside_parts, outside_parts]), np.array([inside_total, outside_total])
+    parts = np.array([inside_parts, outside_parts])
+    total = np.array([inside_total, outside_total])
     noise = (parts * count - total) / (count - 1)
     kept = (total - np.maximum(noise, 0)).clip(0) / np.maximum(total, 1e-300) / variance
     inside_kept, outside_kept = kept[:, :, None]
-    return (direction + inside_kept * inside) @ fit.rows + outside_kept * (own.T @ rest)
+    return (direction + inside_kept * inside) @ fit.rows + outside_kept * (pulls.T @ rest)
 
 
 def rowwise_coupling(fit: Fit, meat: Floats) -> Floats:

@@ -49,11 +49,12 @@ def hotelling_degrees(moments: Moments, contrasts: Floats) -> float:
     basis = np.linalg.qr(whiten @ contrasts.T)[0]
     leverage = whiten @ moments.grams @ whiten.T
     stretched, pushed = stretch(leverage, correction(leverage)[0], basis)
-    own, square = stretched.mT @ pushed, pushed.mT @ pushed
+    within = stretched.mT @ pushed  # N_i
+    square = pushed.mT @ pushed  # Z_i' Z_i
     size, count = basis.shape
     flat = pushed.reshape(len(pushed), -1)
     outer = (flat.T @ flat).reshape(size, count, size, count)
-    traces = np.trace(own, axis1=1, axis2=2)
-    total = (own * (own - 2 * square)).sum() + (outer * outer.swapaxes(1, 3)).sum()
+    traces = np.trace(within, axis1=1, axis2=2)
+    total = (within * (within - 2 * square)).sum() + (outer * outer.swapaxes(1, 3)).sum()
     total += traces @ (traces - 2 * np.trace(square, axis1=1, axis2=2)) + (outer**2).sum()
     return float(count * (count + 1) / total) if total > 0 else 0.0

@@ -16,11 +16,8 @@ def _factor(leverage: Floats) -> Floats:
 
 
 # Within 1e-12 of `_factor` on [0, _LIGHT]; four cubics in B, to be joined by powers of B^4.
-_CUBICS: Floats = (
-    (Chebyshev.interpolate(_factor, 15, domain=[0, _LIGHT]).convert(kind=Polynomial).coef)
-    .astype(float)
-    .reshape(4, 4)
-)
+_POLYNOMIAL = Chebyshev.interpolate(_factor, 15, domain=[0, _LIGHT]).convert(kind=Polynomial)
+_CUBICS: Floats = _POLYNOMIAL.coef.astype(float).reshape(4, 4)
 
 
 def correction(leverages: Floats) -> tuple[Floats, Floats]:
@@ -36,7 +33,8 @@ def correction(leverages: Floats) -> tuple[Floats, Floats]:
     np.matmul(powers[1], leverages, out=powers[2])
     fourth = powers[2] @ leverages
     cubics = (_CUBICS[:, 1:] @ powers.reshape(3, -1)).reshape(4, count, size, size)
-    cubics.reshape(4, count, -1)[..., :: size + 1] += _CUBICS[:, :1, None]
+    diagonals = cubics.reshape(4, count, -1)[..., :: size + 1]
+    diagonals += _CUBICS[:, :1, None]  # the constant terms
     result = cubics[3]
     for cubic in cubics[2::-1]:
         result = result @ fourth

@@ -71,12 +71,15 @@ class Pivot:
     """`F` for every entry of a law. Arrays have one row an entry."""
 
     def __init__(self, law: Law) -> None:
-        self._x, self._v, a, rho, g, self._h, lo, hi = (entry[:, None] for entry in law)
-        self._scale = (1 / self._v + rho) ** -0.5
-        root = np.sqrt(a)
+        columns = Law._make(entry[:, None] for entry in law)
+        self._x = columns.x
+        self._v = columns.v
+        self._h = columns.h
+        self._scale = (1 / columns.v + columns.rho) ** -0.5
+        root = np.sqrt(columns.a)
         self._steepness = self._scale * root
-        self._low = root * lo + g / root
-        self._high = np.maximum(root * hi + g / root, self._low + _NARROWEST)
+        self._low = root * columns.lo + columns.g / root
+        self._high = np.maximum(root * columns.hi + columns.g / root, self._low + _NARROWEST)
         self.sharpness = np.hypot(1, self._steepness)
         self._mass, mean = _window(self._low, self._high)
         self._pull = self._steepness * mean
@@ -112,7 +115,9 @@ class Pivot:
         """`Phi^-1(F)`, which is close to linear in the slope, and its derivative."""
         sums = np.exp(np.multiply.outer(-np.abs(slope), self._nodes)) @ self._weights
         left = slope >= 0  # the mode lies to the right, so integrate the left half
-        half, moment = np.where(left[..., None], sums[..., ::2], sums[..., 1::2]).transpose(2, 0, 1)
+        # `sums` has the mass of the left half and of the right, and then their first moments.
+        chosen = np.where(left[..., None], sums[..., ::2], sums[..., 1::2])
+        half, moment = chosen[..., 0], chosen[..., 1]
         tilt = slope - self._pull
         push = self._steepness * tilt
         mass, mean = _window(
@@ -150,7 +155,7 @@ def invert(law: Law, quantile: Floats) -> Floats:
         result = np.empty((4, count))
         order = np.argsort(pivot.sharpness[:, 0], kind="stable")
         for part in np.array_split(order, min(count, 2 + count // 200)):
-            result[:, part] = invert(Law(*(entry[part] for entry in law)), quantile[part])
+            result[:, part] = invert(Law._make(entry[part] for entry in law), quantile[part])
         return result
 
     target = quantile[:, None] * _TARGETS

@@ -4,6 +4,7 @@ Each takes the effect's columns `f` and the controls `g` as columns x rows. A co
 for each column of `f`.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -32,10 +33,17 @@ class Weighted:
     centred: Floats  # A - q
     weights: Floats
 
+    @property
+    def n_participants(self) -> int:
+        return int(self.participant[-1]) + 1
+
     def products(self, columns: Floats, response: Floats) -> Moments:
-        root, shape = np.sqrt(self.weights), (int(self.participant[-1]) + 1, len(columns))
-        sums = cross_products(blocks_of(columns), root, root * response, self.participant, shape)
-        return Moments.of(*sums, 1.0)
+        root = np.sqrt(self.weights)
+        shape = (self.n_participants, len(columns))
+        grams, scores = cross_products(
+            blocks_of(columns), root, root * response, self.participant, shape
+        )
+        return Moments.of(grams, scores, sigma=1.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +57,9 @@ class Difference:
         return cls(rows.products(np.vstack([rows.centred * f, g]), rows.outcome))
 
     def padded(self, contrasts: Floats) -> Floats:
-        return np.pad(contrasts, ((0, 0), (0, len(self.moments.score) - contrasts.shape[1])))
+        """With a zero for each control."""
+        controls = len(self.moments.score) - contrasts.shape[1]
+        return np.pad(contrasts, ((0, 0), (0, controls)))
 
     def estimates(self, contrasts: Floats) -> tuple[Estimates, Floats]:
         """With each participant's pull on each estimate."""
@@ -58,7 +68,8 @@ class Difference:
         return fit, fit.influence @ fit.contrasts.T
 
     def intervals(self, contrasts: Floats, level: float) -> Intervals:
-        return ordinary_intervals(self.estimates(contrasts)[0], level)
+        fit, _ = self.estimates(contrasts)
+        return ordinary_intervals(fit, level)
 
     def covariance(self, contrasts: Floats) -> Floats:
         fit, pulls = self.estimates(contrasts)
@@ -66,8 +77,9 @@ class Difference:
 
     def test(self, contrasts: Floats) -> JointTest:
         eta = hotelling_degrees(self.moments, self.padded(contrasts))
-        df, estimate = eta - len(contrasts) + 1, self.estimates(contrasts)[0].estimate
-        return f_test(estimate, self.covariance(contrasts), df, df / max(eta, 1))
+        df = eta - len(contrasts) + 1
+        fit, _ = self.estimates(contrasts)
+        return f_test(fit.estimate, self.covariance(contrasts), df, share=df / max(eta, 1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,59 +96,76 @@ class Ratio(Difference):
     @classmethod
     def solve(cls, linear: Difference, rows: Weighted, f: Floats, g: Floats, names: Any) -> "Ratio":
         """A failure to converge names the column, of `f` and then `g`, that ran furthest."""
-        width, root = len(f) + len(g), np.sqrt(rows.weights)
-        start = np.full(len(root), np.log(np.average(rows.outcome, weights=rows.weights)))
-        point = np.append(np.zeros(len(f)), np.linalg.solve(g @ g.T, g @ start))
-        shape = (len(linear.moments.grams), 2 * width)
+        log_mean = np.log(np.average(rows.outcome, weights=rows.weights))
+        flat_start = np.linalg.solve(g @ g.T, g @ np.full(len(rows.outcome), log_mean))
+        point = np.append(np.zeros(len(f)), flat_start)
 
-        def largest(b: Floats) -> float:
-            return max(np.abs(b[: len(f)] @ f).max(), np.abs(b[len(f) :] @ g).max())
+        def largest_log(coefficients: Floats) -> float:
+            """The largest log ratio or log mean that these give to any row."""
+            log_ratios = coefficients[: len(f)] @ f
+            log_means = coefficients[len(f) :] @ g
+            return max(np.abs(log_ratios).max(), np.abs(log_means).max())
 
         for _ in range(_STEPS):
-            untreated = np.exp(-rows.treatment * (point[: len(f)] @ f)) * rows.outcome
-            expected = np.exp(point[len(f) :] @ g)
-            centred, slope = rows.centred, untreated * rows.treatment
-            blocks = (
-                (
-                    at,
-                    np.vstack(
-                        [centred[at] * own, g[:, at], slope[at] * own, expected[at] * g[:, at]]
-                    ),
-                )
-                for at, own in blocks_of(f, 2 * width)
-            )
-            sums = cross_products(
-                blocks, root, root * (untreated - expected), rows.participant, shape, width
-            )
-            slopes, shares = sums[0][..., width:], sums[1][:, :width]
-            step = np.linalg.lstsq(slopes.sum(0), shares.sum(0), 1e-14)[0]
-            reach = largest(step)
-            if reach < 1e-9 and np.linalg.cond(slopes.sum(0)) < 1e12:
-                others = np.linalg.pinv(slopes.sum(0) - slopes, 1e-11)
-                return cls(linear.moments, point + step, (others @ shares[..., None])[..., 0])
+            shares, slopes = _ratio_equations(rows, f, g, point)
+            total_slope = slopes.sum(0)
+            step = np.linalg.lstsq(total_slope, shares.sum(0), rcond=1e-14)[0]
+            reach = largest_log(step)
+            if reach < 1e-9 and np.linalg.cond(total_slope) < 1e12:
+                without_each = np.linalg.pinv(total_slope - slopes, rcond=1e-11)
+                influence = (without_each @ shares[..., None])[..., 0]
+                return cls(linear.moments, point + step, influence)
             point = point + step / max(1, reach / 2)
-            if largest(point) > _LARGEST_LOG:
+            if largest_log(point) > _LARGEST_LOG:
                 break
         sizes = np.abs(point) * np.ptp(np.vstack([f, g]), axis=1)
         raise ConvergenceError(names[np.argmax(sizes >= 0.999 * sizes.max())])
 
     def estimates(self, contrasts: Floats) -> tuple[Estimates, Floats]:
-        linear, full = Difference(self.moments).estimates(contrasts)[0], self.padded(contrasts)
-        pulls, df = (
-            self.influence @ full.T,
-            np.full(len(full), 1.0 * np.subtract(*self.influence.shape)),
+        linear, _ = Difference(self.moments).estimates(contrasts)
+        padded = self.padded(contrasts)
+        pulls = self.influence @ padded.T
+        participants, columns = self.influence.shape
+        fit = Estimates(
+            active=linear.active,
+            estimate=padded @ self.coefficients,
+            variance=np.vecdot(pulls.T, pulls.T),
+            df=np.full(len(padded), float(participants - columns)),
+            usable=linear.usable,
         )
-        estimate, variance = full @ self.coefficients, np.vecdot(pulls.T, pulls.T)
-        return Estimates(linear.active, estimate, variance, df, linear.usable), pulls
+        return fit, pulls
 
     def intervals(self, contrasts: Floats, level: float) -> Intervals:
-        found = ordinary_intervals(self.estimates(contrasts)[0], level)
-        few = Difference(self.moments).estimates(contrasts)[0].df < FEW_DF
-        found.status[few & (found.status == OK)] = FEW_PARTICIPANTS
-        return found
+        intervals = super().intervals(contrasts, level)
+        linear, _ = Difference(self.moments).estimates(contrasts)
+        intervals.status[(linear.df < FEW_DF) & (intervals.status == OK)] = FEW_PARTICIPANTS
+        return intervals
 
     def test(self, contrasts: Floats) -> JointTest:
-        fit = self.estimates(contrasts)[0]
-        found = f_test(fit.estimate, self.covariance(contrasts), float(fit.df[0]))
-        few = found.status == OK and Difference(self.moments).test(contrasts).status != OK
-        return replace(found, status=FEW_PARTICIPANTS) if few else found
+        fit, _ = self.estimates(contrasts)
+        test = f_test(fit.estimate, self.covariance(contrasts), float(fit.df[0]))
+        if test.status == OK and Difference(self.moments).test(contrasts).status != OK:
+            return replace(test, status=FEW_PARTICIPANTS)
+        return test
+
+
+def _ratio_equations(rows: Weighted, f: Floats, g: Floats, point: Floats) -> tuple[Floats, Floats]:
+    """Each participant's share `U_i` of the ratio's equations, and `J_i`, minus its derivative."""
+    width = len(f) + len(g)
+    untreated = np.exp(-rows.treatment * (point[: len(f)] @ f)) * rows.outcome
+    expected = np.exp(point[len(f) :] @ g)
+    effect_slope = untreated * rows.treatment
+
+    def blocks() -> Iterator[tuple[slice, Floats]]:
+        """The columns `[(A - q) f, g]`, and under them minus the residual's derivatives."""
+        for at, effect in blocks_of(f, 2 * width):
+            columns = [rows.centred[at] * effect, g[:, at]]
+            derivatives = [effect_slope[at] * effect, expected[at] * g[:, at]]
+            yield at, np.vstack(columns + derivatives)
+
+    root = np.sqrt(rows.weights)
+    shape = (rows.n_participants, 2 * width)
+    grams, scores = cross_products(
+        blocks(), root, root * (untreated - expected), rows.participant, shape, leading=width
+    )
+    return scores[:, :width], grams[..., width:]

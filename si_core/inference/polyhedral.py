@@ -15,7 +15,8 @@ _NEAREST, _FARTHEST = 1e-12, 1e30
 
 def polyhedral_intervals(fit: Fit, selection: Selection, level: float) -> Intervals:
     """Each estimate is normal, truncated to the shifts that keep every selected sign."""
-    estimate, error = fit.estimate[fit.usable], np.sqrt(fit.variance[fit.usable])
+    estimate = fit.estimate[fit.usable]
+    error = np.sqrt(fit.variance[fit.usable])
     low, high = selection.room(fit.direction[:, fit.usable])
     means = truncated_limits(low / error, high / error, fit.quantile(level))
     at_zero = truncated_probit(low / error, high / error, -estimate / error)
@@ -37,16 +38,23 @@ def truncated_limits(low: Floats, high: Floats, quantile: Floats) -> Floats:
     target = np.outer([0, 1, -1], quantile)
     # Near an edge the law is exponential, with a rate that is the mean's distance from it.
     tail = -log_ndtr(-np.abs(target))
-    edge = (target <= 0) / np.maximum(high, _NEAREST) + (target >= 0) / np.minimum(low, -_NEAREST)
-    return solve_falling(evaluate, target, tail * edge - target)[0]
+    upper_edge = np.where(target <= 0, 1 / np.maximum(high, _NEAREST), 0)
+    lower_edge = np.where(target >= 0, 1 / np.minimum(low, -_NEAREST), 0)
+    means, _ = solve_falling(evaluate, target, start=tail * (upper_edge + lower_edge) - target)
+    return means
 
 
 def truncated_probit(low: Floats, high: Floats, mean: Floats) -> Floats:
     """`Phi^-1(P(D <= 0 | low <= D <= high))` for `D ~ N(mean, 1)`, accurate for any mean."""
-    low, high = np.clip(low, -_FARTHEST, -_NEAREST), np.clip(high, _NEAREST, _FARTHEST)
+    low = np.clip(low, -_FARTHEST, -_NEAREST)
+    high = np.clip(high, _NEAREST, _FARTHEST)
+    # A negative mean is worked as its mirror image.
     side = np.where(mean < 0, -1.0, 1.0)
-    low, high, mean = np.where(mean < 0, -high, low), np.where(mean < 0, -low, high), np.abs(mean)
-    under, over = _log_ratio(low, 0 * low, mean), _log_ratio(0 * high, high, mean)
+    low, high = np.where(mean < 0, -high, low), np.where(mean < 0, -low, high)
+    mean = np.abs(mean)
+    zero = np.zeros_like(low)
+    under = _log_ratio(low, zero, mean)
+    over = _log_ratio(zero, high, mean)
     odds = over + np.log(-np.expm1(under)) - np.log(-np.expm1(over))
     return -side * np.sign(odds) * ndtri_exp(-np.logaddexp(0, np.abs(odds)))
 
@@ -54,7 +62,8 @@ def truncated_probit(low: Floats, high: Floats, mean: Floats) -> Floats:
 def _log_ratio(left: Floats, right: Floats, mean: Floats) -> Floats:
     """`log Phi(left - mean) - log Phi(right - mean)`, without subtracting two huge numbers."""
     near = log_ndtr(left - mean) - log_ndtr(right - mean)
-    outer, inner = (erfcx(np.maximum(mean - end, 0) / 2**0.5) for end in (left, right))
+    outer = erfcx(np.maximum(mean - left, 0) / 2**0.5)
+    inner = erfcx(np.maximum(mean - right, 0) / 2**0.5)
     far = (left - right) * (mean - (left + right) / 2) + np.log(outer / inner)
     short = (left - right) * (2 / np.pi) ** 0.5 / erfcx((mean - (left + right) / 2) / 2**0.5)
     ratio = np.where(right - left < 1e-4, short, np.where(mean > right, far, near))

@@ -18,7 +18,8 @@ def solve_falling(
     An entry whose target is NaN stays at `start`, and is only evaluated. Newton nearly always
     finishes in a few steps; after that every step is kept inside a bracket.
     """
-    point, moving = start, target == target
+    point = start
+    moving = ~np.isnan(target)
     below: Floats | float = -np.inf
     above: Floats | float = np.inf
     for step in range(200):
@@ -29,7 +30,8 @@ def solve_falling(
         if not unfinished.any():
             return following, value
         if step >= _TRUSTED_STEPS:
-            below, above = np.where(gap > 0, point, below), np.where(gap < 0, point, above)
+            below = np.where(gap > 0, point, below)
+            above = np.where(gap < 0, point, above)
             closed = np.isfinite(below) & np.isfinite(above)
             stray = (following <= below) | (following >= above) | (step % 4 == 0)
             middle = (np.where(closed, below, 0) + np.where(closed, above, 0)) / 2

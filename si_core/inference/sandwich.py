@@ -37,7 +37,7 @@ class Estimates:
         df = self.df[self.usable]
         values = np.full((6, len(self.usable)), np.nan)
         error = np.sqrt(self.variance[self.usable])
-        values[:, self.usable] = *limits, intervals.two_sided(statistic, df), error, df
+        values[:, self.usable] = [*limits, intervals.two_sided(statistic, df), error, df]
         estimate, lower, upper, p_value, se, df = values
         status = np.array([intervals.OK] * len(self.usable), dtype=object)
         status[self.df < FEW_DF] = intervals.FEW_PARTICIPANTS
@@ -93,7 +93,8 @@ def refit(
     contrasts = np.eye(len(active)) if contrasts is None else contrasts
     targets = whiten @ contrasts.T
 
-    scores, scatter = [], Scatter()
+    scores = []
+    scatter = Scatter()
     lone = np.zeros(len(contrasts))
     for raw, slab in moments.slabs(active):
         block = slab.take(active, 2)
@@ -115,8 +116,18 @@ def refit(
     variance = np.vecdot(pulls, pulls)
     usable = (lone <= LONE * np.vecdot(targets.T, targets.T)) & (variance > 0)
     df = scatter.degrees() if small_sample else np.full(len(pulls), np.inf)
-    plain = contrasts @ estimate, variance, df, usable
-    return Fit(active, *plain, rows, inverse, all_scores, influence, contrasts)
+    return Fit(
+        active=active,
+        estimate=contrasts @ estimate,
+        variance=variance,
+        df=df,
+        usable=usable,
+        rows=rows,
+        inverse=inverse,
+        scores=all_scores,
+        influence=influence,
+        contrasts=contrasts,
+    )
 
 
 def stretch(leverage: Floats, adjustment: Floats, targets: Floats) -> tuple[Floats, Floats]:
@@ -134,16 +145,16 @@ class Scatter:
 
     def __init__(self) -> None:
         self._mean: Floats | float = 0.0
-        self._own: Floats | float = 0.0
+        self._within: Floats | float = 0.0
         self._waiting: list[Floats] = []  # each is estimates x terms x participants
         self._outer: Floats | None = None
 
-    def add(self, own: Floats, spread: Floats) -> None:
+    def add(self, within: Floats, spread: Floats) -> None:
         """`n_i` and `z_i`, with participants first and estimates last."""
         by_term = np.ascontiguousarray(spread.transpose(2, 1, 0))
         squares = np.einsum("jai,jai->ij", by_term, by_term)
-        self._mean += (own - squares).sum(0)
-        self._own += (own * (own - 2 * squares)).sum(0)
+        self._mean += (within - squares).sum(0)
+        self._within += (within * (within - 2 * squares)).sum(0)
         self._waiting.append(by_term)
         if sum(part.shape[2] for part in self._waiting) >= by_term.shape[1]:
             self._absorb()
@@ -156,11 +167,12 @@ class Scatter:
         else:
             outer = self._absorb() if self._waiting else self._outer
         outer = outer.reshape(len(outer), -1)
-        scatter = self._own + np.vecdot(outer, outer)
+        scatter = self._within + np.vecdot(outer, outer)
         return np.maximum(self._mean**2 / np.where(scatter > 0, scatter, np.inf), 1.0)
 
     def _absorb(self) -> Floats:
-        by_term, self._waiting = _joined(self._waiting, 2), []
+        by_term = _joined(self._waiting, 2)
+        self._waiting = []
         outer: Floats = by_term @ by_term.mT
         self._outer = outer if self._outer is None else outer + self._outer
         return self._outer

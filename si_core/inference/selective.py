@@ -28,22 +28,31 @@ def conditional_law(
     splits into `m = M d`, which the coefficients can absorb, and the rest `r`. Then `a = m'Wm`,
     `rho = r'Wr`, `g = m'W omega` and `h = r'W omega`.
     """
-    rows = (picked or fit).rows
+    rows = fit.rows if picked is None else picked.rows
     absorbing = rows @ whitener - selection.bend[:, None] * whitener[selection.active]
     white = coupling[fit.usable] @ whitener
     directions = _least_squares(absorbing.T, white.T)
     absorbed = directions.T @ absorbing
     rest = white - absorbed
     noise = omega @ whitener
-    variance, steepness = fit.variance[fit.usable], np.vecdot(absorbed, absorbed)
+    variance = fit.variance[fit.usable]
+    steepness = np.vecdot(absorbed, absorbed)
     low, high = selection.room(directions)
     flat = steepness * variance < _FLAT  # the estimate has no hold on the signs
     if flat.any():
-        steepness[flat], low[flat], high[flat] = _FLAT / variance[flat], -np.inf, np.inf
+        steepness[flat] = _FLAT / variance[flat]
+        low[flat] = -np.inf
+        high[flat] = np.inf
     return Law(
-        fit.estimate[fit.usable], variance, steepness, np.vecdot(rest, rest), absorbed @ noise,
-        rest @ noise, low, high,
-    )  # fmt: skip
+        x=fit.estimate[fit.usable],
+        v=variance,
+        a=steepness,
+        rho=np.vecdot(rest, rest),
+        g=absorbed @ noise,
+        h=rest @ noise,
+        lo=low,
+        hi=high,
+    )
 
 
 def _least_squares(matrix: Floats, targets: Floats) -> Floats:
@@ -61,10 +70,13 @@ def selective_intervals(draws: Sequence[tuple[Fit, Law]], level: float) -> list[
     if not draws:
         return []
     quantiles = [fit.quantile(level) for fit, _ in draws]
-    law = Law(*np.concatenate([law for _, law in draws], axis=1))
-    solved = invert(law, np.concatenate(quantiles))
-    results, end = [], 0
+    laws = [law for _, law in draws]
+    joined = Law._make(np.concatenate(laws, axis=1))
+    solved = invert(joined, np.concatenate(quantiles))
+    results = []
+    start = 0
     for (fit, _), quantile in zip(draws, quantiles, strict=True):
-        start, end = end, end + len(quantile)
+        end = start + len(quantile)
         results.append(fit.intervals(solved[:3, start:end], solved[3, start:end]))
+        start = end
     return results

@@ -30,7 +30,8 @@ def slopes_alone(terms: Ints, grams: Floats, scores: Floats) -> Estimates:
     adjustment = correction(leverage.reshape(-1, 2, 2))[0].reshape(leverage.shape)
     stretched, pushed = stretch(leverage, adjustment, targets)
     pulls = (stretched * (white - leverage @ fit)).sum((2, 3))
-    variance, size = np.vecdot(pulls, pulls), (targets**2).sum((1, 2, 3))
+    variance = np.vecdot(pulls, pulls)
+    size = (targets**2).sum((1, 2, 3))
     # What one participant alone determines is all that `(I - B)^1/2` cannot give back.
     back = stretched - pushed
     lone = (targets * (targets - back - leverage @ (adjustment @ back))).sum((2, 3)).max(1)
@@ -49,7 +50,8 @@ def largest_sizes(covariance: Floats, keys: seeds.Keys) -> Floats:
     for first in range(0, _DRAWS // 4, _WORDS):
         # Four draws from each 64-bit word, through a table: `ndtri` would take ten times as long.
         words = seeds.words("one at a time", keys[:, None], range(first, first + _WORDS))
-        draws = root @ _normal_table().take(words.astype("<u8", copy=False).view("<u2"))
+        quarters = words.astype("<u8", copy=False).view("<u2")
+        draws = root @ _normal_table().take(quarters)
         largest.append(np.abs(draws, out=draws).max(0))
     return np.sort(np.concatenate(largest)).astype(float)
 
@@ -64,13 +66,14 @@ def simultaneous(fit: Estimates, largest: Floats, level: float) -> tuple[Interva
 
     Both are kept between the unadjusted ones and Šidák's bound, which the truth lies between.
     """
-    count, error = np.count_nonzero(fit.usable), np.sqrt(fit.variance[fit.usable])
+    count = np.count_nonzero(fit.usable)
+    error = np.sqrt(fit.variance[fit.usable])
     centre = fit.estimate[fit.usable]
     tail = np.clip(2 * ndtr(-np.quantile(largest, level)), 1 - level ** (1 / count), 1 - level)
     reach = stdtrit(fit.df[fit.usable], 1 - tail / 2) * error
-    found = fit.intervals(np.array([centre, centre - reach, centre + reach]), centre / error)
-    beyond = np.interp(-ndtri(found.p_value / 2), largest, np.linspace(1, 0, len(largest)))
+    intervals = fit.intervals(np.array([centre, centre - reach, centre + reach]), centre / error)
+    beyond = np.interp(-ndtri(intervals.p_value / 2), largest, np.linspace(1, 0, len(largest)))
     with np.errstate(divide="ignore"):
-        bound = -np.expm1(count * np.log1p(-found.p_value))
+        bound = -np.expm1(count * np.log1p(-intervals.p_value))
     adjusted = np.minimum(np.maximum(beyond, _FEWEST_BEYOND / len(largest)), bound)
-    return found, np.maximum(adjusted, found.p_value)
+    return intervals, np.maximum(adjusted, intervals.p_value)

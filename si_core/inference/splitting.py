@@ -18,6 +18,6 @@ def splitting_intervals(
     basis, tangled = dependence(held_out.moments.gram[np.ix_(active, active)])
     if basis.any():
         kept = active[basis]
-        found = ordinary_intervals(refit(held_out.moments_at(kept), kept, small_sample), level)
-        result.fill(~tangled, found, ~tangled[basis])
+        intervals = ordinary_intervals(refit(held_out.moments_at(kept), kept, small_sample), level)
+        result.fill(~tangled, intervals, ~tangled[basis])
     return result

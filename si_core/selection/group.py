@@ -17,7 +17,8 @@ class GroupLasso:
     matter and a group of one is penalized as the lasso would. Free terms are partialled out.
     """
 
-    name, label = "group", "Group lasso (a category's levels together)"
+    name = "group"
+    label = "Group lasso (a category's levels together)"
 
     def __init__(self, gram: Floats, score: Floats, groups: Ints, free: Flags) -> None:
         inverse = np.linalg.pinv(gram[np.ix_(free, free)], hermitian=True)
@@ -34,7 +35,7 @@ class GroupLasso:
             if len(values) and values.max() > 1e-10 * gram.diagonal().max():
                 bases.append(members @ vectors * np.sqrt(block.diagonal().mean() / values))
         self._sizes = np.array([basis.shape[1] for basis in bases], dtype=np.intp)
-        self._basis = np.hstack([partial[:, :0], *bases])
+        self._basis = np.hstack(bases) if bases else np.empty((len(score), 0))
         self._gram = self._basis.T @ gram @ self._basis
         self._score = self._basis.T @ score
         self._steepest = np.linalg.eigvalsh(self._gram).max(initial=0)
@@ -57,5 +58,6 @@ class GroupLasso:
                 self._last = new
                 return self._offset + self._basis @ new
             momentum = 0 if (ahead - new) @ (new - point) > 0 else momentum + 1
-            ahead, point = new + momentum / (momentum + 3) * (new - point), new
+            ahead = new + momentum / (momentum + 3) * (new - point)
+            point = new
         raise ConvergenceError

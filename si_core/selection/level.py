@@ -28,8 +28,10 @@ def penalty_levels(gram: Floats, sigma: float, free: Flags) -> Floats:
     # Single precision is twice as quick, and enough to find the middle draws.
     normals = fixed_normals(len(root))
     draws = root.astype(np.float32) @ normals
-    middle = np.abs(draws, out=draws).max(0).argpartition(_MIDDLE)[_MIDDLE]
-    return ~free * (sigma * np.abs(root @ normals[:, middle]).max(0).mean())
+    largest = np.abs(draws, out=draws).max(0)
+    middle = largest.argpartition(_MIDDLE)[_MIDDLE]
+    median = np.abs(root @ normals[:, middle]).max(0).mean()
+    return np.where(free, 0.0, sigma * median)
 
 
 @lru_cache(maxsize=4)

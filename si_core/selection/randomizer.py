@@ -51,14 +51,17 @@ class Noise:
 
 def unit_noise(randomizer: str, gram: Floats, sigma: float) -> Noise:
     """The noise at `tau` = 1. It stays in the span of `gram`, which keeps the lasso bounded."""
-    # At full rank the isotropic noise needs no eigenvectors, and a Cholesky factor shows that.
-    identity: Floats = np.eye(len(gram))
-    if (
-        randomizer == "isotropic"
-        and len(gram)
-        and not dpotrf(gram - _NULL * gram.trace() * identity)[1]
-    ):
-        values, vectors = gram.diagonal(), identity
+    vectors: Floats
+    if randomizer == "isotropic" and _has_full_rank(gram):  # then it needs no eigenvectors
+        values, vectors = gram.diagonal(), np.eye(len(gram))
     else:
         values, vectors = spectrum(gram)
     return Noise.of(sigma**2 * RANDOMIZERS[randomizer](values, gram), vectors)
+
+
+def _has_full_rank(gram: Floats) -> bool:
+    """Shown by a Cholesky factor, which is far quicker than the eigenvalues."""
+    if len(gram) == 0:
+        return False
+    _, failed = dpotrf(gram - _NULL * gram.trace() * np.eye(len(gram)))
+    return not failed

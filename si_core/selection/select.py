@@ -36,20 +36,24 @@ def select(
 ) -> Selection:
     """Minimize `loss(b) - omega'b + penalty(b)`, by reweighting from the lasso's solution."""
     curvature = objective.moments.gram.diagonal()
-    slope, solution = lam, None
+    slope = lam
+    solution = None
     for _ in range(_REWEIGHTINGS):
         solution = _weighted_lasso(objective, slope, free, omega, solution)
-        previous, slope = slope, penalty.slope(np.abs(solution), lam, curvature)
+        previous = slope
+        slope = penalty.slope(np.abs(solution), lam, curvature)
         if slope is previous or np.all(np.abs(slope - previous) <= 1e-10 * lam):
             break
     else:
         raise ConvergenceError
 
     active = (free | (solution != 0)).nonzero()[0]
-    coefficients, unbounded = solution[active], free[active]
+    coefficients = solution[active]
+    unbounded = free[active]
     near, far, bend = penalty.piece(np.abs(coefficients), lam[active], curvature[active])
     lower, upper = np.where(coefficients > 0, (near, far), (-far, -near))
-    lower[unbounded], upper[unbounded] = -np.inf, np.inf
+    lower[unbounded] = -np.inf
+    upper[unbounded] = np.inf
     return Selection(active, coefficients, lower, upper, bend)
 
 

@@ -28,10 +28,12 @@ def solve_lasso(
 
     for _ in range(100 + 50 * len(target)):
         active = inside.nonzero()[0]
-        rows, held = gram.take(active, 0), signs[active]
-        goal = held
+        rows = gram.take(active, 0)
+        active_signs = signs[active]
+        goal = active_signs  # which is empty, if no term is active
         if len(active):
-            factor, goal, failed = dposv(rows.take(active, 1), target[active] - lam[active] * held)
+            shrunk_target = target[active] - lam[active] * active_signs
+            factor, goal, failed = dposv(rows.take(active, 1), shrunk_target)
             if batch is not None:
                 unexplained = factor.diagonal() ** 2 / size[active]
                 if failed or unexplained.min() < _SAFELY_INDEPENDENT:
@@ -43,7 +45,7 @@ def solve_lasso(
                 batch = None
             elif failed:
                 break
-            crossing = goal * held < 0
+            crossing = goal * active_signs < 0
             if crossing.any():
                 _advance(solution, inside, active, goal - solution[active], crossing)
                 continue
@@ -57,7 +59,8 @@ def solve_lasso(
             return solution
         # Several enter at once. Those that then point the wrong way leave again at no cost, and
         # at least one always stays, so the objective still falls at every round.
-        batch = violators[np.argsort(-excess[violators], kind="stable")[: 5 + len(active) // 2]]
+        worst_first = np.argsort(-excess[violators], kind="stable")
+        batch = violators[worst_first[: 5 + len(active) // 2]]
         inside[batch] = True
         signs[batch] = np.sign(residual[batch])
     raise ConvergenceError

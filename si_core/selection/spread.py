@@ -18,7 +18,8 @@ def response_spread(moments: Moments, noise: float) -> float:
 
     It is too noisy to be a finding, and serves only to set the penalty and the added noise.
     """
-    sizes, scores = moments.grams[moments.members, 0, 0], moments.scores[moments.members, 0]
+    sizes = moments.grams[moments.members, 0, 0]
+    scores = moments.scores[moments.members, 0]
     if len(sizes) < 2:
         return 0.0
     total = sizes.sum()
@@ -32,9 +33,11 @@ def inflation(moments: Moments, noise: float, free: Flags) -> Floats:
 
     `x_ij` is `G_i[0, j]` and `S` is `G`, both with the free terms partialled out.
     """
-    gram, leading = moments.gram, moments.grams[moments.members, 0]
+    gram = moments.gram
+    leading = moments.grams[moments.members, 0]
     on_free = np.linalg.solve(gram[np.ix_(free, free)], gram[free])
-    own = leading - leading[:, free] @ on_free
+    partialled = leading - leading[:, free] @ on_free
     left = gram.diagonal() - np.vecdot(gram[free].T, on_free.T)
     left[free | (left <= _NULL * gram.diagonal())] = np.inf
-    return np.sqrt(1 + response_spread(moments, noise) * np.vecdot(own.T, own.T) / (noise * left))
+    squares = np.vecdot(partialled.T, partialled.T)
+    return np.sqrt(1 + response_spread(moments, noise) * squares / (noise * left))

@@ -15,12 +15,14 @@ LOSSES: dict[str, type[Loss]] = {
 
 def loss_for(trial: Trial, wanted: str = "", ratio: bool = False) -> str:
     """The one that is wanted if the trial allows it, or else the first on that scale."""
-    allowed = [
-        name
-        for name, loss in LOSSES.items()
-        if loss.suits(trial) and not (loss.needs_probability and trial.probability is None)
-    ]
-    return wanted if wanted in allowed else next(n for n in allowed if LOSSES[n].ratio == ratio)
+    allowed = []
+    for name, loss in LOSSES.items():
+        lacks_probability = loss.needs_probability and trial.probability is None
+        if loss.suits(trial) and not lacks_probability:
+            allowed.append(name)
+    if wanted in allowed:
+        return wanted
+    return next(name for name in allowed if LOSSES[name].ratio == ratio)
 
 
 __all__ = ["LOSSES", "Loss", "loss_for", "suits_relative_risk"]

@@ -33,7 +33,8 @@ class Loss(ABC):
     needs_probability: ClassVar[bool] = False  # the true one, and not an estimate
 
     def __init__(self, sample: Sample, working: Working) -> None:
-        self.sample, self.working = sample, working
+        self.sample = sample
+        self.working = working
         self.scale, self.response = self.regression()
         self.sigma = float(np.sqrt(np.mean(self.response**2)))
 
@@ -57,9 +58,11 @@ class Loss(ABC):
 
     def moments(self, matrix: TermMatrix, response: Floats | None = None) -> Moments:
         response = self.response if response is None else response
-        shape, group = (len(self.sample.ids), len(matrix.scale)), self.sample.participant
-        products = cross_products(matrix.blocks(), self.scale, response, group, shape)
-        return Moments.of(*products, self.sigma)
+        shape = (len(self.sample.ids), len(matrix.scale))
+        grams, scores = cross_products(
+            matrix.blocks(), self.scale, response, self.sample.participant, shape
+        )
+        return Moments.of(grams, scores, self.sigma)
 
     def objective(self, matrix: TermMatrix) -> Objective:
         return Quadratic(self.moments(matrix))
@@ -72,7 +75,8 @@ class Loss(ABC):
         """Of `[Z, X]`, with only `Z`'s rows of each Gram matrix: all that a refit reads."""
         blocks = ((rows, np.vstack([basis.block(rows), block])) for rows, block in matrix.blocks())
         shape = (len(self.sample.ids), basis.width + len(matrix.scale))
-        products = cross_products(
-            blocks, *self.regression_on(basis), self.sample.participant, shape, basis.width
+        scale, response = self.regression_on(basis)
+        grams, scores = cross_products(
+            blocks, scale, response, self.sample.participant, shape, leading=basis.width
         )
-        return Moments.of(*products, self.sigma)
+        return Moments.of(grams, scores, self.sigma)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.linalg.blas import daxpy
 from scipy.special import expit
 
-from si_core.arrays import Floats, Ints
+from si_core.arrays import Flags, Floats, Ints
 from si_core.design.bases import Basis
 from si_core.design.losses.base import Loss
 from si_core.design.matrix import TermMatrix
@@ -71,7 +71,16 @@ class _Risks:
         """The least-squares problem that one step of Fisher scoring solves."""
         share = expit(eta)
         scale = np.sqrt(self.expected * share * expit(-eta))
-        return scale, scale * eta + (self.treated - self.both * share) / np.where(scale, scale, 1)
+        residual = self.treated - self.both * share
+        return scale, scale * eta + residual / np.where(scale != 0, scale, 1)
+
+    def only(self, kept: Flags) -> "_Risks":
+        """The same, with no weight on the other rows."""
+        return _Risks(
+            treated=np.where(kept, self.treated, 0),
+            both=np.where(kept, self.both, 0),
+            expected=np.where(kept, self.expected, 0),
+        )
 
 
 class RelativeRisk(Loss):
@@ -80,7 +89,10 @@ class RelativeRisk(Loss):
     per_arm = True
     ratio = True
     least_squares = False
-    suits = staticmethod(suits_relative_risk)  # type: ignore[assignment]
+
+    @classmethod
+    def suits(cls, trial: Trial) -> bool:
+        return suits_relative_risk(trial)
 
     @classmethod
     def check(cls, trial: Trial, preset: Preset) -> None:
@@ -102,25 +114,33 @@ class RelativeRisk(Loss):
                 "There are too few events for a relative risk: one arm's estimated rate is not "
                 "above zero. Use fewer controls, or a difference."
             )
-        self._rows = _Risks(arms[1], arms.sum(0), k * working.means.sum(0))
+        self._rows = _Risks(treated=arms[1], both=arms.sum(0), expected=k * working.means.sum(0))
         self._main = float(np.log(arms[1].sum() / arms[0].sum()))
         return self._rows.regression(np.full(len(outcome), self._main))
 
     def unusable(self, matrix: TermMatrix) -> dict[Term, str]:
         """An indicator separates the data if an arm has no event on one side of it."""
-        event, treated = self.sample.outcome > 0, self.sample.treatment > 0
-        low, high = np.full((2, 2, len(matrix.scale)), [[[np.inf]], [[-np.inf]]])
+        event = self.sample.outcome > 0
+        # Each term's range over the events of each arm: untreated, then treated.
+        low = np.full((2, len(matrix.scale)), np.inf)
+        high = np.full((2, len(matrix.scale)), -np.inf)
+        treated = self.sample.treatment > 0
         for rows, block in matrix.blocks():
-            for arm in (0, 1):
-                values = block[:, event[rows] & (treated[rows] == arm)]
+            for arm, in_arm in enumerate([~treated[rows], treated[rows]]):
+                values = block[:, event[rows] & in_arm]
                 low[arm] = np.minimum(low[arm], values.min(1, initial=np.inf))
                 high[arm] = np.maximum(high[arm], values.max(1, initial=-np.inf))
-        return {
-            term: f"all {'treated' if flat[1] else 'untreated'} events share one value of it "
-            "(separation), so it has no finite ratio; pool its levels, or use a difference"
-            for term, flat in zip(matrix.terms, (low == high).T[1:], strict=True)
-            if flat.any()
-        }
+
+        flat_if_untreated, flat_if_treated = low == high
+        reasons = {}
+        for at, term in enumerate(matrix.terms, matrix.first_term):
+            if flat_if_treated[at] or flat_if_untreated[at]:
+                arm_name = "treated" if flat_if_treated[at] else "untreated"
+                reasons[term] = (
+                    f"all {arm_name} events share one value of it (separation), so it has no "
+                    "finite ratio; pool its levels, or use a difference"
+                )
+        return reasons
 
     def regression_on(self, basis: Basis) -> tuple[Floats, Floats]:
         terms = basis.block(slice(None))
@@ -149,18 +169,22 @@ class _Scoring:
     origin: Floats
 
     def among(self, members: Ints) -> "_Scoring":
-        kept = np.isin(self.participant, members)
-        rows = _Risks(*(kept * values for values in vars(self.rows).values()))
+        rows = self.rows.only(np.isin(self.participant, members))
         return replace(self, moments=self.moments.among(members), rows=rows)
 
     def minimize(self, step: Step, extra: Extra, start: Floats | None) -> Floats:
-        point, proposal = self.origin if start is None else start, start
+        point = self.origin if start is None else start
+        proposal = start
         eta = point @ self.terms
-        value, share = self.rows.loss(eta) + extra(point), 1.0
-        everyone, drift = np.zeros_like(self.participant), np.inf
+        value = self.rows.loss(eta) + extra(point)
+        share = 1.0  # of a full step
+        drift = np.inf  # the most that a row's log ratio has moved since the curvature was taken
+        everyone = np.zeros_like(self.participant)
         for _ in range(_STEPS):
             if drift > _STALE:
-                gram, drift = self._products(eta, everyone, 1)[0][0], 0.0
+                grams, _ = self._products(eta, everyone, groups=1)
+                gram = grams[0]
+                drift = 0.0
             proposal = step(gram, gram @ point + self.rows.descent(eta, self.terms), proposal)
             way = proposal - point
             if np.abs(way).max() < 1e-9:
@@ -178,7 +202,9 @@ class _Scoring:
             taken = share
             if value - moved > 1e-9 * abs(value):  # near the optimum rounding hides an overshoot
                 share = min(1.0, 2 * share)
-            point, eta, value = point + taken * way, eta + taken * change, moved
+            point = point + taken * way
+            eta = eta + taken * change
+            value = moved
             drift += taken * max(change.max(), -change.min())
             if max(eta.max(), -eta.min()) > _LARGEST_LOG_RATIO:
                 break
@@ -194,12 +220,13 @@ class _Scoring:
 
     def moments_at(self, active: Ints) -> Moments:
         eta = replace(self, terms=self.terms[active], origin=self.origin[active]).fitted()
-        products = self._products(eta, self.participant, len(self.moments.grams))
-        return Moments.of(*products, self.moments.sigma).among(self.moments.members)
+        grams, scores = self._products(eta, self.participant, len(self.moments.grams))
+        return Moments.of(grams, scores, self.moments.sigma).among(self.moments.members)
 
     def _products(self, eta: Floats, group: Ints, groups: int) -> tuple[Floats, Floats]:
         shape = (groups, len(self.terms))
-        return cross_products(blocks_of(self.terms), *self.rows.regression(eta), group, shape)
+        scale, response = self.rows.regression(eta)
+        return cross_products(blocks_of(self.terms), scale, response, group, shape)
 
 
 def _zero(point: Floats) -> float:

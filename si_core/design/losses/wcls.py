@@ -27,7 +27,8 @@ class WeightedCentred(Loss):
             )
 
     def regression(self) -> tuple[Floats, Floats]:
-        treatment, working = self.sample.treatment, self.working
+        treatment = self.sample.treatment
+        working = self.working
         root = np.sqrt(working.weights(treatment))
         residual = self.sample.outcome - working.means[0]
         return root * (treatment - working.reference), root * residual

@@ -14,4 +14,4 @@ class MCP(Tapered):
     def __init__(self, gamma: float = 3.0) -> None:
         if gamma <= 1:
             raise InputError(f"MCP needs a gamma above 1, not {gamma:g}.")
-        super().__init__(0.0, gamma)
+        super().__init__(knee=0.0, gamma=gamma)

@@ -14,4 +14,4 @@ class SCAD(Tapered):
     def __init__(self, gamma: float = 3.7) -> None:
         if gamma <= 2:
             raise InputError(f"SCAD needs a gamma above 2, not {gamma:g}.")
-        super().__init__(1.0, gamma)
+        super().__init__(knee=1.0, gamma=gamma)

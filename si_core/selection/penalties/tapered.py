@@ -22,10 +22,12 @@ class Tapered:
         return np.clip((self.gamma * lam - curvature * size) / (self.gamma - self.knee), 0, lam)
 
     def piece(self, size: Floats, lam: Floats, curvature: Floats) -> tuple[Floats, Floats, Floats]:
-        knee, end = self.knee * lam / curvature, self.gamma * lam / curvature
+        knee = self.knee * lam / curvature
+        end = self.gamma * lam / curvature
         if self.gamma >= _STRAIGHT:
             knee = np.zeros(len(size))
-        level, flat = size < knee, size >= end
+        level = size < knee
+        flat = size >= end
         return (
             np.where(level, 0, np.where(flat, end, knee)),
             np.where(level, knee, np.where(flat, np.inf, end)),

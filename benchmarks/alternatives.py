@@ -13,7 +13,8 @@ def measure() -> list[Figure]:
     """Both are handed a finished design, and their intervals are naive."""
     result = si.analyze(si.demo_trial(), "extended")
     rows = regression_for(result.trial, result.settings)
-    design, response = (rows.matrix.dense() * rows.loss.scale).T, rows.loss.response
+    design = (rows.matrix.dense() * rows.loss.scale).T
+    response = rows.loss.response
     lasso = Lasso(result.problem.levels.max() / len(response), fit_intercept=False)
     selecting = best_time(lambda: lasso.fit(design, response))
     chosen = design[:, np.union1d([0], lasso.coef_.nonzero()[0])]

@@ -19,7 +19,8 @@ from si_core.report.text.words import Words
 from si_core.resources import KEEP_MINUTES
 from tests.browser.driver import QUIET, find_browser, serve
 
-_TABS, _SECONDS = 20, 120
+_TABS = 20
+_SECONDS = 120
 _PAUSE = (3, 7)  # seconds that a student looks at a result
 _RELOAD_EVERY = 8  # moves
 _KEEP = 0.5  # minutes
@@ -47,7 +48,9 @@ def _expected(seed: int, lam: float) -> str:
 
 async def _student(tab: Any, seed: int, end: float) -> list[float | None]:
     """Each has a seed and a log of their own, so anyone else's state shows as a wrong page."""
-    rng, times, move = np.random.default_rng(seed), [], 0
+    rng = np.random.default_rng(seed)
+    times = []
+    move = 0
     await asyncio.sleep(rng.uniform(0, _PAUSE[1]))
     while time.monotonic() < end:
         move += 1
@@ -55,7 +58,8 @@ async def _student(tab: Any, seed: int, end: float) -> list[float | None]:
             await tab.wait_for_timeout(500)
             await tab.reload(timeout=120_000)
             await tab.wait_for_selector(".js-plotly-plot", timeout=120_000)
-        lam, before = _LAMS[move % len(_LAMS)], _LAMS[(move - 1) % len(_LAMS)]
+        lam = _LAMS[move % len(_LAMS)]
+        before = _LAMS[(move - 1) % len(_LAMS)]
         await tab.evaluate(_WATCH, [_expected(seed, lam), f"Analysis {_LAMS.index(lam) + 1} o"])
         await tab.get_by_role("slider", name="Strictness").press(
             "ArrowRight" if lam > before else "ArrowLeft"
@@ -74,6 +78,11 @@ async def _upload(tab: Any, url: str) -> None:
     await tab.get_by_text(f"own.csv: {len(frame):,} rows").wait_for(timeout=120_000)
 
 
+def _processor_seconds(process: psutil.Process) -> float:
+    times = process.cpu_times()
+    return times.user + times.system
+
+
 async def _lesson(url: str, server: psutil.Process) -> list[Figure]:
     async with async_playwright() as playwright:
         browser = await playwright.chromium.launch(executable_path=find_browser(), args=QUIET)
@@ -81,17 +90,19 @@ async def _lesson(url: str, server: psutil.Process) -> list[Figure]:
         await first.goto(url)
         await first.wait_for_selector(".js-plotly-plot", timeout=120_000)
         await first.close()
-        tabs, memory = [], {"at the start": server.memory_info().rss}
+        tabs = []
+        memory = {"at the start": server.memory_info().rss}
         for seed in range(_TABS):
             tabs.append(await browser.new_page(viewport={"width": 1280, "height": 720}))
             await tabs[-1].goto(f"{url}/?seed={seed}")
             await tabs[-1].wait_for_selector(".js-plotly-plot", timeout=120_000)
-        end, busy = time.monotonic() + _SECONDS, sum(server.cpu_times()[:2])
+        end = time.monotonic() + _SECONDS
+        busy_before = _processor_seconds(server)
         students = asyncio.gather(*(_student(tab, seed, end) for seed, tab in enumerate(tabs)))
         await asyncio.sleep(_SECONDS)
         memory["at the end of the class"] = server.memory_info().rss
         answers = [answer for times in await students for answer in times]
-        busy = sum(server.cpu_times()[:2]) - busy
+        busy = _processor_seconds(server) - busy_before
         for tab in tabs:
             await tab.close()
         await _upload(await browser.new_page(), url)

@@ -38,19 +38,15 @@ def first_time(
 
 
 def measure() -> list[Figure]:
-    trial, one = si.demo_trial(), unit()
-    three = ["selective", "splitting", "naive"]
-    many = best_time(lambda: si.stability(trial, "extended", draws=1000, methods=three[:1]), 3)
+    trial = si.demo_trial()
+    unit_seconds = unit()
+    many = best_time(lambda: si.stability(trial, "extended", draws=1000, methods=["selective"]), 3)
+    first = first_time(trial, "extended")
+    redraw = redraw_time(trial, "extended")
+    redraw_three = redraw_time(trial, "extended", methods=["selective", "splitting", "naive"])
     return [
-        Figure(
-            "First analysis: three methods, caches empty",
-            first_time(trial, "extended") / one,
-            "units",
-            10,
-        ),
-        Figure("Redraw: selective intervals", redraw_time(trial, "extended") / one, "units", 0.35),
-        Figure(
-            "Redraw: three methods", redraw_time(trial, "extended", methods=three) / one, "units"
-        ),
-        Figure("1,000 draws with selective intervals", many / one, "units", 250),
+        Figure("First analysis: three methods, caches empty", first / unit_seconds, "units", 10),
+        Figure("Redraw: selective intervals", redraw / unit_seconds, "units", 0.35),
+        Figure("Redraw: three methods", redraw_three / unit_seconds, "units"),
+        Figure("1,000 draws with selective intervals", many / unit_seconds, "units", 250),
     ]

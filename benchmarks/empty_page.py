@@ -8,4 +8,7 @@ def page() -> None:
     st.plotly_chart({"data": [{"type": "scatter", "x": [0, value], "y": [0, 1]}]}, key="chart")
 
 
-(st.fragment(page) if "fragment" in st.query_params else page)()
+if "fragment" in st.query_params:
+    st.fragment(page)()
+else:
+    page()

@@ -8,7 +8,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -41,27 +41,35 @@ def _terms(people: int, rows: int, levels: int, **settings: Any) -> Callable[[],
 
 
 _LONG = b"1," + b"2" * 95 + b",1\n"
-_CASES: dict[str, tuple[Callable[[Path], Callable[[], object]], str]] = {
-    "a file over 200 MB": (lambda at: _file(at, "a.csv", open, _LONG, 2_100_000), "200 MB"),
-    "a gzip that unpacks past it": (
-        lambda at: _file(at, "a.gz", gzip.open, _LONG, 10**7),
-        "200 MB",
+
+
+class _Case(NamedTuple):
+    prepare: Callable[[Path], Callable[[], object]]  # from a folder to the attempt that is timed
+    refusal: str  # what the message must name
+
+
+_CASES = {
+    "a file over 200 MB": _Case(
+        lambda folder: _file(folder, "a.csv", open, _LONG, 2_100_000), "200 MB"
     ),
-    "over five million rows": (
-        lambda at: _file(at, "a.csv", open, b"1,2,1\n", 6 * 10**6),
-        "5,000,000",
+    "a gzip that unpacks past it": _Case(
+        lambda folder: _file(folder, "a.gz", gzip.open, _LONG, 10**7), "200 MB"
     ),
-    "over 1,000 terms": (lambda _: _terms(40, 20_000, 40), "1,000 terms"),
-    "too many participants for the terms": (lambda _: _terms(2000, 20_000, 11), "1.5 GB"),
-    "too many rows for a relative risk": (
-        lambda _: _terms(40, 300_000, 11, loss="relative_risk"),
-        "1.5 GB",
+    "over five million rows": _Case(
+        lambda folder: _file(folder, "a.csv", open, b"1,2,1\n", 6 * 10**6), "5,000,000"
+    ),
+    "over 1,000 terms": _Case(lambda _: _terms(people=40, rows=20_000, levels=40), "1,000 terms"),
+    "too many participants for the terms": _Case(
+        lambda _: _terms(people=2000, rows=20_000, levels=11), "1.5 GB"
+    ),
+    "too many rows for a relative risk": _Case(
+        lambda _: _terms(people=40, rows=300_000, levels=11, loss="relative_risk"), "1.5 GB"
     ),
 }
 
 
 def _refusal_time(case: str) -> float:
-    prepare, words = _CASES[case]
+    prepare, refusal = _CASES[case]
     with tempfile.TemporaryDirectory() as folder:
         attempt = prepare(Path(folder))
         cap = psutil.Process().memory_info().vms + _HEADROOM
@@ -70,7 +78,7 @@ def _refusal_time(case: str) -> float:
         try:
             attempt()
         except si.InputError as error:
-            if words in str(error):
+            if refusal in str(error):
                 return time.perf_counter() - start
             raise
     raise AssertionError(f"{case} was not refused")

@@ -1,6 +1,7 @@
 """Reading and auditing a trial, against a plain `pandas.read_csv` of the same file."""
 
 import io
+import math
 
 import pandas as pd
 
@@ -18,14 +19,12 @@ def _repeated(text: bytes, times: int) -> bytes:
 def measure() -> list[Figure]:
     demo = EXAMPLES["demo"].path.read_bytes()
     larger = _repeated(demo, 10)
-    jobs = (
-        lambda: pd.read_csv(io.BytesIO(demo)),
-        lambda: read_trial(io.BytesIO(demo)),
-        lambda: read_trial(io.BytesIO(larger)),
-    )
+    plain = once = tenfold = math.inf
     # In turns, so that a busy moment on the machine slows both sides of a ratio.
-    rounds = [[best_time(job, 2) for job in jobs] for _ in range(5)]
-    plain, once, tenfold = map(min, zip(*rounds, strict=True))
+    for _ in range(5):
+        plain = min(plain, best_time(lambda: pd.read_csv(io.BytesIO(demo)), 2))
+        once = min(once, best_time(lambda: read_trial(io.BytesIO(demo)), 2))
+        tenfold = min(tenfold, best_time(lambda: read_trial(io.BytesIO(larger)), 2))
     return [
         Figure("Read and audit the demo's CSV", once * 1000, "ms"),
         Figure("The same, against pandas.read_csv", once / plain, "times", 5),

@@ -25,13 +25,11 @@ def enlarged(rows: int = 1, people: int = 1) -> pd.DataFrame:
     copy = np.repeat(np.arange(rows * people), len(demo))
     frame = demo.iloc[np.tile(np.arange(len(demo)), rows * people)].reset_index(drop=True)
     rng = np.random.default_rng(0)
-    frame["ParticipantIdentifier"] = pd.factorize(frame["ParticipantIdentifier"])[0] + 62 * (
-        copy // rows
-    )
+    person, ids = pd.factorize(frame["ParticipantIdentifier"])
+    frame["ParticipantIdentifier"] = person + len(ids) * (copy // rows)
     frame["TimeEnrolled_days"] += copy % rows / 1000
-    frame["Notification_c"] = np.where(
-        copy, (rng.random(len(frame)) < 0.25) - 0.25, frame["Notification_c"]
-    )
+    redrawn = np.where(rng.random(len(frame)) < 0.25, 0.75, -0.25)  # centred, as the demo's is
+    frame["Notification_c"] = np.where(copy == 0, frame["Notification_c"], redrawn)
     return frame
 
 
@@ -63,26 +61,17 @@ def _wide() -> tuple[si.Trial, list[str]]:
 
 
 def measure() -> list[Figure]:
-    figures, base = [], si.read_trial(enlarged())
-    seconds, memory = (
-        first_time(base, "extended"),
-        peak_bytes(partial(si.analyze, base, "extended")),
-    )
+    figures = []
+    base = si.read_trial(enlarged())
+    base_seconds = first_time(base, "extended")
+    base_memory = peak_bytes(partial(si.analyze, base, "extended"))
     for noun, frame in (("rows", enlarged(rows=10)), ("participants", enlarged(people=10))):
-        trial, name = si.read_trial(frame), f"Ten times the {noun}"
-        figures.append(
-            Figure(
-                f"{name}: first analysis", first_time(trial, "extended", 3) / seconds, "times", 12
-            )
-        )
-        figures.append(
-            Figure(
-                f"{name}: peak memory",
-                peak_bytes(partial(si.analyze, trial, "extended")) / memory,
-                "times",
-                12,
-            )
-        )
+        trial = si.read_trial(frame)
+        name = f"Ten times the {noun}"
+        seconds = first_time(trial, "extended", 3)
+        memory = peak_bytes(partial(si.analyze, trial, "extended"))
+        figures.append(Figure(f"{name}: first analysis", seconds / base_seconds, "times", 12))
+        figures.append(Figure(f"{name}: peak memory", memory / base_memory, "times", 12))
         # The cost of a redraw follows the size of the pick, which this holds the same.
         same = {"always": si.analyze(base, "baseline").terms[:8], "lam": 100}
         ratio = redraw_time(trial, "extended", **same) / redraw_time(base, "extended", **same)

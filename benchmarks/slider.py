@@ -8,6 +8,7 @@ from benchmarks.timing import Figure
 from tests.browser.driver import chromium, serve, settle
 
 _MOVES = 30
+_WARM_UP = 2  # moves that are not counted
 _EMPTY = (sys.executable, "-m", "streamlit", "run", "benchmarks/empty_page.py")
 _UNTUNED = ("--runner.postScriptGC=true", "--server.port")
 
@@ -28,7 +29,8 @@ _WATCH = """() => {
 def release_time(tab: Any, move: int) -> float:
     """Drag the strictness between about 0.7 and 1.4, which changes the pick every time."""
     thumb = tab.get_by_test_id("stSlider").filter(has_text="Strictness")
-    track, handle = thumb.bounding_box(), thumb.get_by_test_id("stSliderThumbValue").bounding_box()
+    track = thumb.bounding_box()
+    handle = thumb.get_by_test_id("stSliderThumbValue").bounding_box()
     y = thumb.get_by_role("slider").bounding_box()["y"] + 4
     tab.mouse.move(handle["x"] + handle["width"] / 2, y)
     tab.mouse.down()
@@ -55,8 +57,11 @@ def measure() -> list[Figure]:
             tabs[-1].goto(url)
             tabs[-1].wait_for_selector(".js-plotly-plot", timeout=60_000)
             settle(tabs[-1])
-        times = [[release_time(tab, move) for tab in tabs] for move in range(_MOVES + 2)][2:]
-    ours, usual, best = (statistics.median(column) for column in zip(*times, strict=True))
+        times: list[list[float]] = [[] for _ in tabs]
+        for move in range(_WARM_UP + _MOVES):
+            for tab, tab_times in zip(tabs, times, strict=True):
+                tab_times.append(release_time(tab, move))
+    ours, usual, best = (statistics.median(tab_times[_WARM_UP:]) for tab_times in times)
     return [
         Figure("Slider to chart: Explore", ours, "ms"),
         Figure("Slider to chart: an empty page, as Streamlit comes", usual, "ms"),

@@ -9,4 +9,5 @@ APP_ROOT = _PACKAGE / "_app" if (_PACKAGE / "_app").is_dir() else _PACKAGE.paren
 DATA = APP_ROOT / "data"
 
 START_FILE = "MRT_EXPLORER_FILE"  # the environment variable behind `mrt-explorer FILE`
-KEEP_MINUTES, MEMORY_MB = "MRT_EXPLORER_KEEP_MINUTES", "MRT_EXPLORER_MEMORY_MB"  # --keep, --memory
+KEEP_MINUTES = "MRT_EXPLORER_KEEP_MINUTES"  # behind --keep
+MEMORY_MB = "MRT_EXPLORER_MEMORY_MB"  # behind --memory

@@ -14,7 +14,10 @@ SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 @pytest.fixture(scope="session", autouse=True)
 def one_blas_thread():
-    """Tests run in parallel processes, and more threads than cores would slow them all."""
+    """Tests run in parallel processes, and more threads than cores would slow them all.
+
+    This does not reach OpenMP, which is loaded later: the product limits that at each fit.
+    """
     with threadpool_limits(1):
         yield
 

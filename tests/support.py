@@ -8,9 +8,16 @@ import si_core as si
 ROLES = {"id": "id", "time": "t", "outcome": "y", "treatment": "a"}
 MODERATORS = ["x1", "x2", "x3", "flag", "place", "trait"]
 NINE = [
-    "day", "slot", "weekend", "log_steps_before", "location", "age", "gender", "self_efficacy",
+    "day",
+    "slot",
+    "weekend",
+    "log_steps_before",
+    "location",
+    "age",
+    "gender",
+    "self_efficacy",
     "conscientiousness",
-]  # fmt: skip
+]
 ALL_METHODS = ("selective", "splitting", "naive", "polyhedral")
 
 
@@ -47,9 +54,14 @@ def make_trial(**options):
 
 def read_heartsteps(path, probability=0.6):
     return si.read_trial(
-        path, id="participant", outcome="log_steps", treatment="sent", probability=probability,
-        time="decision", availability="available",
-    )  # fmt: skip
+        path,
+        id="participant",
+        outcome="log_steps",
+        treatment="sent",
+        probability=probability,
+        time="decision",
+        availability="available",
+    )
 
 
 def same_results(first, second, tolerance=1e-8):

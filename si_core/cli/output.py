@@ -39,12 +39,15 @@ def _plain(value: Any) -> Any:
         return {key: _plain(entry) for key, entry in value.items()}
     if isinstance(value, list | tuple):
         return [_plain(entry) for entry in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return value
 
 
 def print_notes(notes: Iterable[str]) -> None:
     for note in notes:
-        print(f"{'Warning' if isinstance(note, Caution) else 'Note'}: {note}", file=sys.stderr)
+        heading = "Warning" if isinstance(note, Caution) else "Note"
+        print(f"{heading}: {note}", file=sys.stderr)
 
 
 def with_warning(finding: Finding) -> str:

@@ -17,4 +17,5 @@ def flag(name: str) -> str:
 
 def given(args: argparse.Namespace, names: Iterable[str]) -> dict[str, Any]:
     """Those of these flags that the command has, and the user set."""
-    return {name: value for name in names if (value := getattr(args, name, None)) is not None}
+    values = {name: getattr(args, name, None) for name in names}
+    return {name: value for name, value in values.items() if value is not None}

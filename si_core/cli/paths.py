@@ -13,7 +13,9 @@ _WRITTEN = {"report": "report", "save_settings": "settings", "save_rule": "rule"
 
 def check_paths(args: argparse.Namespace) -> None:
     """Expand each `~`, which a shell leaves alone after `=`, and refuse what would lose a file."""
-    written = _WRITTEN | {"lock": "lock"} if _writes_lock(args) else _WRITTEN
+    written = dict(_WRITTEN)
+    if _writes_lock(args):
+        written["lock"] = "lock"
     named = given(args, _READ | written)
     for name, path in named.items():
         shown = "FILE" if name == "file" else flag(name)
@@ -22,8 +24,8 @@ def check_paths(args: argparse.Namespace) -> None:
         if str(path).startswith("~"):
             setattr(args, name, type(path)(expanded(path)))
     check_outputs(
-        {kind: named[name] for name, kind in written.items() if name in named},
-        {kind: named[name] for name, kind in _READ.items() if name in named},
+        outputs={kind: named[name] for name, kind in written.items() if name in named},
+        inputs={kind: named[name] for name, kind in _READ.items() if name in named},
     )
 
 

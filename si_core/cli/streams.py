@@ -12,7 +12,8 @@ class Watched:
     """A stream that remembers a failed write, since argparse and tqdm swallow some."""
 
     def __init__(self, stream: Any, vital: bool = False) -> None:
-        self._stream, self._vital = stream, vital
+        self._stream = stream
+        self._vital = vital  # whether a failure in any thread must end the program
         self.failure: OSError | None = None
         if hasattr(stream, "reconfigure"):
             # Windows gives a file or a pipe its code page, which lacks most letters.
@@ -33,7 +34,8 @@ class Watched:
         try:
             act(*words)
         except OSError as error:
-            self.failure = self.failure or error
+            if self.failure is None:
+                self.failure = error
             # Or Python would try what is left in the buffer again as it exits, and complain.
             with suppress(OSError), open(os.devnull, "wb") as nowhere:  # noqa: PTH123
                 os.dup2(nowhere.fileno(), self._stream.fileno())

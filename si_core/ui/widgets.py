@@ -43,9 +43,14 @@ def chart(
     keys, in `st.session_state[key].clicked`.
     """
     mount = st.components.v2.component("chart", isolate_styles=False, **_CHART)
-    content = to_json_plotly(figure | {"config": CONFIG | {"responsive": False}}, engine="json")
+    config = CONFIG | {"responsive": False}
+    content = to_json_plotly(figure | {"config": config}, engine="json")
     data = {"json": content, "library": PLOTLY, "choices": list(choices), "chosen": chosen}
-    mount(data=data, key=key, on_clicked_change=on_click or (lambda: None))
+    mount(data=data, key=key, on_clicked_change=_do_nothing if on_click is None else on_click)
+
+
+def _do_nothing() -> None:
+    """Streamlit reports a click only if there is a callback for it."""
 
 
 def show_blocks(blocks: Iterable[Block], key: str) -> None:
@@ -72,11 +77,12 @@ def download(
         data = content.encode() if isinstance(content, str) else content
         return BOM_UTF8 + data.removeprefix(BOM_UTF8)
 
+    extension = file_name.rpartition(".")[2]
     st.download_button(
         label,
-        marked if file_name.endswith(".csv") else make,
-        file_name,
-        _MIME[file_name.rpartition(".")[2]],
+        data=marked if extension == "csv" else make,
+        file_name=file_name,
+        mime=_MIME[extension],
         on_click="ignore",
         type="primary" if primary else "secondary",
         icon=":material/download:",

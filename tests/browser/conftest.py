@@ -32,7 +32,9 @@ def server(profile):
 @pytest.fixture
 def visitor(profile, server):
     """Opens a tab for a new visitor. A request to any other server fails the test."""
-    before, allowed, outside = profile.pages, {server, "data:", "blob:", "file:"}, []
+    before = profile.pages
+    allowed = {server, "data:", "blob:", "file:"}
+    outside = []
 
     def watch(request):
         if not request.url.startswith(tuple(allowed)):

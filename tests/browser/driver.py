@@ -19,7 +19,10 @@ expect.set_options(timeout=60_000)
 
 def find_browser():
     names = [os.environ.get("MRT_BROWSER"), "chromium", "chromium-browser", "google-chrome"]
-    return next(filter(None, (shutil.which(name) for name in names if name)), None)
+    for name in names:
+        if name and shutil.which(name):
+            return shutil.which(name)
+    return None
 
 
 @contextmanager

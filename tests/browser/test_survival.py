@@ -67,11 +67,16 @@ def test_a_reload_keeps_all_and_another_visitor_sees_none_of_it(visitor, tmp_pat
 
 
 def test_a_page_that_lost_its_session_never_keeps_old_numbers(visitor, server):
-    tab, sockets, online = visitor("learn"), [], [True]
+    tab = visitor("learn")
+    sockets = []
+    online = [True]
 
     def relay(route):
         sockets.append(route)
-        route.connect_to_server() if online[0] else route.close()
+        if online[0]:
+            route.connect_to_server()
+        else:
+            route.close()
 
     tab.route_web_socket("**/stream", relay)
     tab.goto(server)
@@ -157,10 +162,16 @@ def test_a_callbacks_error_puts_no_value_in_the_log(visitor, watched):
 def test_a_foreign_origin_is_refused_before_any_look_up(watched, origin, status):
     host = watched.url.removeprefix("http://")
     lines = [
-        "GET /_stcore/stream HTTP/1.1", f"Host: {host}", f"Origin: {origin or watched.url}",
-        "Connection: Upgrade", "Upgrade: websocket", "Sec-WebSocket-Version: 13",
-        f"Sec-WebSocket-Key: {'A' * 22}==", "", "",
-    ]  # fmt: skip
+        "GET /_stcore/stream HTTP/1.1",
+        f"Host: {host}",
+        f"Origin: {origin or watched.url}",
+        "Connection: Upgrade",
+        "Upgrade: websocket",
+        "Sec-WebSocket-Version: 13",
+        f"Sec-WebSocket-Key: {'A' * 22}==",
+        "",
+        "",
+    ]
     with socket.create_connection(("127.0.0.1", int(host.partition(":")[2])), 60) as link:
         link.sendall("\r\n".join(lines).encode())
         assert link.recv(100).split()[1] == status

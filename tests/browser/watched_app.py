@@ -19,7 +19,9 @@ from si_core.ui.data.uploaded_files import Desk
 from si_core.ui.uploads import Upload
 from si_core.ui.visits import VISITS, Visit
 
-LOOKUPS, TEMPORARY, CLOCK = [], [], [0.0]
+LOOKUPS = []
+TEMPORARY = []
+CLOCK = [0.0]
 VISITS.clock = lambda: CLOCK[0]
 tempfile.TemporaryFile = tempfile.NamedTemporaryFile = lambda **_: TEMPORARY.append(1)
 net_util.get_external_ip = net_util.get_internal_ip = lambda: LOOKUPS.append(1)

@@ -16,6 +16,10 @@ TERMS = ["x1", "flag", "place"]
 
 def shell(line, folder, **variables):
     return subprocess.run(
-        ["sh", "-c", line], cwd=folder, env=ENVIRONMENT | variables, capture_output=True,
-        encoding="utf-8", check=False,
-    )  # fmt: skip
+        ["sh", "-c", line],
+        cwd=folder,
+        env=ENVIRONMENT | variables,
+        capture_output=True,
+        encoding="utf-8",
+        check=False,
+    )

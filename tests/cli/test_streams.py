@@ -71,11 +71,27 @@ def test_no_result_is_shown_without_its_warnings(trial, tmp_path):
 @pytest.mark.parametrize(
     "flag",
     [
-        "moderators", "controls", "always", "methods", "id", "time", "probability", "filter", "log",
-        "missing", "encoding", "separator", "tau", "loss", "settings", "people", "report",
-        "save-settings", "no-such-flag",
+        "moderators",
+        "controls",
+        "always",
+        "methods",
+        "id",
+        "time",
+        "probability",
+        "filter",
+        "log",
+        "missing",
+        "encoding",
+        "separator",
+        "tau",
+        "loss",
+        "settings",
+        "people",
+        "report",
+        "save-settings",
+        "no-such-flag",
     ],
-)  # fmt: skip
+)
 def test_a_line_break_in_a_flag(trial, refused, flag):
     assert refused("analyze", *FILE, f"--{flag}", "x1\nx2").startswith("mrt-explorer: ")
 

@@ -17,7 +17,8 @@ def test_every_value_of_a_case_matches(name):
     problem, pick = result.problem, result.pick
     found = vars(intervals) | {"selected": intervals.terms, "variance": intervals.se**2}
     found["sigma"] = problem.objective.moments.sigma
-    if selection := pick.selection if pick else choose(problem, result.settings):
+    selection = pick.selection if pick else choose(problem, result.settings)
+    if selection:
         found["solution"] = np.zeros(len(problem.free))
         found["solution"][selection.active] = selection.coefficients
     if pick:

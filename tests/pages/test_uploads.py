@@ -24,7 +24,8 @@ def form(*files):
 
 def put(body, step=2**16):
     """The file as an uploader would give it to the page."""
-    chunks, got = [body[at : at + step] for at in range(0, len(body), step)], []
+    chunks = [body[at : at + step] for at in range(0, len(body), step)]
+    got = []
 
     async def receive():
         return {"type": "http.request", "body": chunks.pop(0), "more_body": bool(chunks)}

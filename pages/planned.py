@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from si_core.analysis.planned.tipping import tipping_points
 from si_core.project.report_numbers import joint_tests
 from si_core.report.tables import planned_table
 from si_core.report.text import effects, sentences
@@ -33,7 +34,9 @@ def show(space: Workspace) -> None:
         planned.description(result, words)
 
         show_notes(sentences.cautions(result))
-        overall, *rest = text.summary(result, words, joint_tests(result), result.tipping())
+        overall, *rest = text.summary(
+            result, words, joint_tests(result), tipping_points(result.model)
+        )
         show_findings([overall], "lead")
         if rest:
             show_findings(rest)

@@ -64,9 +64,26 @@ def analyze(
     Raises:
         InputError: naming what cannot be used, and why.
     """
-    given: dict[str, Any] = locals().copy()
-    del given["trial"], given["progress"]
-    return run_analysis(trial, AnalysisSettings(**given), progress)
+    settings = AnalysisSettings(
+        moderators=moderators,  # type: ignore[arg-type]
+        controls=controls,  # type: ignore[arg-type]
+        always=always,  # type: ignore[arg-type]
+        tau=tau,
+        lam=lam,
+        level=level,
+        seed=seed,
+        fold_seed=fold_seed,
+        methods=methods,  # type: ignore[arg-type]
+        preset=preset,
+        randomizer=randomizer,
+        penalty=penalty,
+        gamma=gamma,
+        loss=loss,
+        learner=learner,
+        history=history,
+        people_differ=people_differ,
+    )
+    return run_analysis(trial, settings, progress)
 
 
 def run_analysis(
@@ -74,6 +91,7 @@ def run_analysis(
 ) -> Analysis:
     check_options(settings)
     problem, settings = checked_problem(trial, settings, progress)
-    seeds = [settings.seed]
-    found = {name: METHODS[name].run(problem, settings, seeds)[0] for name in settings.methods}
-    return assemble(trial, settings, problem, found)
+    by_method = {}
+    for name in settings.methods:
+        (by_method[name],) = METHODS[name].run(problem, settings, [settings.seed])
+    return assemble(trial, settings, problem, by_method)

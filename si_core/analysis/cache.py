@@ -26,7 +26,10 @@ def lookup(key: Hashable) -> Any:
     """The value kept under `key`, or None."""
     with _lock:
         entry = _entries.get(key) or _oversized.get(key)
-    return entry and entry[0]
+    if entry is None:
+        return None
+    value, _ = entry
+    return value
 
 
 def remember(key: Hashable, make: Callable[[], Value]) -> Value:
@@ -34,11 +37,14 @@ def remember(key: Hashable, make: Callable[[], Value]) -> Value:
     value = lookup(key)
     if value is None:
         value = make()
-        size = _OVERHEAD + sum({id(part): part.nbytes for part in seal(value)}.values())
+        distinct_arrays = {id(array): array for array in seal(value)}
+        size = _OVERHEAD + sum(array.nbytes for array in distinct_arrays.values())
         with _lock:
             if size > MOST_BYTES:
                 _oversized.clear()
-            (_oversized if size > MOST_BYTES else _entries)[key] = value, size
+                _oversized[key] = value, size
+            else:
+                _entries[key] = value, size
     return value
 
 
@@ -51,7 +57,9 @@ def forget(fingerprints: Collection[str]) -> None:
     """Drop all that was worked out from these trials."""
 
     def theirs(key: Hashable) -> bool:
-        return any(map(theirs, key)) if isinstance(key, tuple) else key in fingerprints
+        if isinstance(key, tuple):
+            return any(theirs(part) for part in key)
+        return key in fingerprints
 
     with _lock:
         for kept in (_entries, _oversized):
@@ -75,5 +83,6 @@ def seal(value: Any) -> list[np.ndarray]:
     if isinstance(value, np.ndarray):
         value.flags.writeable = False
         return [value]
-    parts = vars(value).values() if is_dataclass(value) and not isinstance(value, type) else ()
-    return [array for part in parts for array in seal(part)]
+    if not is_dataclass(value) or isinstance(value, type):
+        return []
+    return [array for part in vars(value).values() for array in seal(part)]

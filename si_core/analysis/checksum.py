@@ -36,13 +36,19 @@ def checked_problem(
     if not settings.saveable:
         return problem, settings
     now = problem.reuse("provenance", lambda: _record(trial, settings, problem))
-    return warned(problem, trial.settings.provenance, now), settings.carrying((now,))
+    return warned(problem, trial.settings.provenance, now), replace(settings, provenance=(now,))
 
 
 def warned(problem: Problem, saved: Iterable[Provenance], now: Provenance) -> Problem:
     """The cached problem is shared with those who opened no such file, so this is a copy."""
-    found = [note for then in saved if (note := change(then, now)) and note not in problem.notes]
-    return replace(problem, notes=(*dict.fromkeys(found), *problem.notes)) if found else problem
+    warnings = []
+    for then in saved:
+        warning = change(then, now)
+        if warning and warning not in warnings and warning not in problem.notes:
+            warnings.append(warning)
+    if not warnings:
+        return problem
+    return replace(problem, notes=(*warnings, *problem.notes))
 
 
 def change(then: Provenance, now: Provenance) -> Caution | None:
@@ -55,24 +61,24 @@ def change(then: Provenance, now: Provenance) -> Caution | None:
         if now.versions.get(name, old) != old
     }
     if then.inputs and not _agree(then, now):
+        if moved:
+            libraries = listing(moved.values())
+            way_out = f"They were saved with {libraries}: install that to get them again."
+        else:
+            way_out = "The libraries' versions are the same: try the computer that saved them."
         return Caution(
             "The working model's fit is not the one that was saved with these settings, although "
             "the data are the same, so the numbers here may differ from those reported then. "
-            + (
-                f"They were saved with {listing(moved.values())}: install that to get them again."
-                if moved
-                else "The libraries' versions are the same: try the computer that saved them."
-            )
+            f"{way_out}"
         )
     if now.learner != "linear" and _TREES in moved:
+        if then.inputs:
+            meaning = "This fit agrees with the saved one, but checks that fit it again may not."
+        else:
+            meaning = "The numbers here may differ from those that they gave then."
         return Caution(
             f"These settings were saved with {moved[_TREES]}, and the {now.learner} working model "
-            "can change with its version. "
-            + (
-                "This fit agrees with the saved one, but checks that fit it again may not."
-                if then.inputs
-                else "The numbers here may differ from those that they gave then."
-            )
+            f"can change with its version. {meaning}"
         )
     return None
 
@@ -98,16 +104,27 @@ def _inputs(trial: Trial, settings: AnalysisSettings, problem: Problem) -> str:
     """Not the trial's fingerprint, which moves with a label and with each new kind of setting."""
 
     def stated(part: Any) -> dict[str, Any]:
-        told = {name: value for name, value in vars(part).items() if value}
-        return {name: value for name, value in told.items() if (name, value) != _ONE_OUTCOME}
+        return {
+            name: value
+            for name, value in vars(part).items()
+            if value and (name, value) != _ONE_OUTCOME
+        }
 
-    own = trial.settings
     shaping = [
-        trial.data_hash, stated(own.roles), stated(own.preparation), own.reading.date_order,
-        own.rules, sorted(problem.columns), sorted(settings.controls or ()),
+        trial.data_hash,
+        stated(trial.settings.roles),
+        stated(trial.settings.preparation),
+        trial.settings.reading.date_order,
+        trial.settings.rules,
+        sorted(problem.columns),
+        sorted(settings.controls or ()),
         {name: trial.columns[name].levels for name in problem.controls},
-        settings.preset, problem.loss.per_arm, settings.fold_seed, *["history"] * settings.history,
-    ]  # fmt: skip
+        settings.preset,
+        problem.loss.per_arm,
+        settings.fold_seed,
+    ]
+    if settings.history:
+        shaping.append("history")
     return hashlib.sha256(json.dumps(shaping, sort_keys=True).encode()).hexdigest()
 
 

@@ -1,10 +1,12 @@
 """One effect with its interval, the scale that it is on, and what each status means."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Any
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from si_core.inference import intervals
 from si_core.inference.intervals import Intervals
@@ -12,29 +14,63 @@ from si_core.notes import Caution, Note, listing
 from si_core.trial.model import Trial
 
 DIFFERENCE, LOG_RATIO, LOG_RATIO_OF_RATIOS = "difference", "log ratio", "log ratio of ratios"
-ADVICE = {
-    intervals.FEW_PARTICIPANTS: "a handful of participants carry it, so read it as a hint, or "
-    "pool rare levels",
-    intervals.ONE_PARTICIPANT: "one participant alone determines it, so it has no interval; pool "
-    "rare levels, or leave it out",
-    intervals.NOT_ESTIMABLE: "the participants kept back for the interval cannot tell it from the "
-    "other terms; use the selective interval",
-    intervals.EXTREMELY_WIDE: "the interval runs past 100 standard errors because a term was "
-    "barely selected; use the selective interval",
-    intervals.NOT_CONVERGED: "the fit found no optimum, as happens with separation or too few "
-    "events; raise lam, pool rare levels, or use a difference",
-    intervals.FEW_ROWS: "it has under 10 rows in an arm, so it has no interval; use wider groups",
-    intervals.FEW_EVENTS: "it has under 10 events in an arm, so it has no ratio; use wider groups",
-    intervals.OUTSIDE: "the trial has no rows like this, so it says nothing about the effect there",
-    intervals.NOT_IN_MODEL: "a variable given has no term in the model, which therefore says "
-    "nothing about it; leave it out, or ask for its groups",
-    intervals.MAYBE_LATE: "the variable may have been measured after the decision, and if so this "
-    "is biased; check when it was recorded",
-    intervals.MAYBE_WRONG: (
-        "the variable seems to hold a slip or a code for missing; check it, and declare it if so"
+_ROW_FIELDS = ("estimate", "lower", "upper", "p_value", "se", "df", "status", "scale")
+
+
+class Meaning(NamedTuple):
+    """Of a status. A manuscript gives the fact, and a page the advice too."""
+
+    fact: str
+    advice: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.fact}; {self.advice}" if self.advice else self.fact
+
+
+MEANINGS = {
+    intervals.FEW_PARTICIPANTS: Meaning(
+        "a handful of participants carry it", "read it as a hint, or pool rare levels"
     ),
-    intervals.EXPLORATORY: "it is not among what was cleanly confirmed, so it is exploratory and "
-    "does not carry the stated guarantee",
+    intervals.ONE_PARTICIPANT: Meaning(
+        "one participant alone determines it, so it has no interval",
+        "pool rare levels, or leave it out",
+    ),
+    intervals.NOT_ESTIMABLE: Meaning(
+        "the participants kept back for the interval cannot tell it from the other terms",
+        "use the selective interval",
+    ),
+    intervals.EXTREMELY_WIDE: Meaning(
+        "the interval runs past 100 standard errors because a term was barely selected",
+        "use the selective interval",
+    ),
+    intervals.NOT_CONVERGED: Meaning(
+        "the fit found no optimum, as happens with separation or too few events",
+        "raise lam, pool rare levels, or use a difference",
+    ),
+    intervals.FEW_ROWS: Meaning(
+        "it has under 10 rows in an arm, so it has no interval", "use wider groups"
+    ),
+    intervals.FEW_EVENTS: Meaning(
+        "it has under 10 events in an arm, so it has no ratio", "use wider groups"
+    ),
+    intervals.OUTSIDE: Meaning(
+        "the trial has no rows like this, so it says nothing about the effect there"
+    ),
+    intervals.NOT_IN_MODEL: Meaning(
+        "a variable given has no term in the model, which therefore says nothing about it",
+        "leave it out, or ask for its groups",
+    ),
+    intervals.MAYBE_LATE: Meaning(
+        "the variable may have been measured after the decision, and if so this is biased",
+        "check when it was recorded",
+    ),
+    intervals.MAYBE_WRONG: Meaning(
+        "the variable seems to hold a slip or a code for missing", "check it, and declare it if so"
+    ),
+    intervals.EXPLORATORY: Meaning(
+        "it is not among what was cleanly confirmed, so it is exploratory and does not carry the "
+        "stated guarantee"
+    ),
 }
 
 
@@ -50,56 +86,133 @@ class Effect:
     df: float
     status: str
     scale: str = DIFFERENCE
+    observed: float = math.nan  # the plain estimate, which no correction for a pick has moved
+    p_adjusted: float | None = None  # for an interval that holds together with others
+
+    @classmethod
+    def blank(cls, status: str, ratio: bool) -> "Effect":
+        nan = math.nan
+        return cls(nan, nan, nan, nan, nan, nan, status, LOG_RATIO if ratio else DIFFERENCE)
+
+    @property
+    def has_interval(self) -> bool:
+        return not math.isnan(self.lower)
 
     @property
     def clear(self) -> bool:
         """Whether the interval lies on one side of zero."""
         return self.lower > 0 or self.upper < 0
 
+    def adjusted_for(self, comparisons: int) -> "Effect":
+        """With Bonferroni's p-value for one of so many comparisons."""
+        return replace(self, p_adjusted=float(np.minimum(comparisons * self.p_value, 1.0)))
+
     def __str__(self) -> str:
         def spelled(*values: float) -> str:
             return "{:.4g} ({:.4g} to {:.4g})".format(*values)
 
         text = f"{spelled(self.estimate, self.lower, self.upper)} as a {self.scale}"
-        if own := ratios(vars(self), self.scale):
-            text += f", which is a ratio of {spelled(*own.values())}"
-        return text + f": {self.status}" * (self.status != intervals.OK)
+        if self.scale != DIFFERENCE:
+            text += f", which is a ratio of {spelled(*ratios(vars(self), self.scale).values())}"
+        if self.status != intervals.OK:
+            text += f": {self.status}"
+        return text
 
     def as_row(self) -> dict[str, Any]:
-        return vars(self) | ratios(vars(self), self.scale)
+        row = {name: getattr(self, name) for name in _ROW_FIELDS}
+        return row | ratios(row, self.scale)
+
+
+def status_note(subject: str, status: str) -> Caution:
+    return Caution(f"{subject}: {MEANINGS[status]}.")
 
 
 def status_notes(statuses: Iterable[tuple[str, str]], aside: str = "") -> list[Caution]:
     """From names and their statuses, a caution for each status that is not ok."""
-    names: dict[str, list[str]] = {}
+    names_by_status: dict[str, list[str]] = {}
     for name, status in statuses:
-        names.setdefault(status, []).append(name)
-    names.pop(intervals.OK, None)
-    return [Caution(f"{listing(own)}{aside}: {ADVICE[status]}.") for status, own in names.items()]
+        if status != intervals.OK:
+            names_by_status.setdefault(status, []).append(name)
+    return [
+        status_note(listing(names) + aside, status) for status, names in names_by_status.items()
+    ]
 
 
 def is_yes_no(trial: Trial) -> bool:
     outcome = trial.outcome
-    return set(outcome[:20].tolist()) <= {0, 1} and bool(((outcome == 0) | (outcome == 1)).all())
+    if not set(outcome[:20].tolist()) <= {0, 1}:  # which settles most outcomes at once
+        return False
+    return bool(((outcome == 0) | (outcome == 1)).all())
 
 
 def scale_notes(trial: Trial, ratio: bool, alternative: str) -> list[Note]:
     """A yes/no outcome can be analysed on two scales, and a reader must be told which this is."""
-    words = (
-        f"{trial.outcome_name} is yes/no and is analysed as a difference in its probability: "
-        f"0.05 is 5 percentage points. For a ratio, choose {alternative}."
-    )
-    return [Note(words)] if not ratio and is_yes_no(trial) else []
+    if ratio or not is_yes_no(trial):
+        return []
+    return [
+        Note(
+            f"{trial.outcome_name} is yes/no and is analysed as a difference in its probability: "
+            f"0.05 is 5 percentage points. For a ratio, choose {alternative}."
+        )
+    ]
 
 
 def effects_of(found: Intervals, ratio: bool) -> list[Effect]:
-    numbers = (found.estimate, found.lower, found.upper, found.p_value, found.se, found.df)
-    rows = zip(*(column.tolist() for column in numbers), found.status, strict=True)
-    return [Effect(*row, LOG_RATIO if ratio else DIFFERENCE) for row in rows]  # type: ignore[call-arg]
+    scale = LOG_RATIO if ratio else DIFFERENCE
+    observed = np.where(np.isnan(found.estimate), np.nan, found.refit)
+    columns = (
+        found.estimate,
+        found.lower,
+        found.upper,
+        found.p_value,
+        found.se,
+        found.df,
+        observed,
+    )
+    effects = []
+    for numbers, status in zip(np.array(columns).T.tolist(), found.status, strict=True):
+        estimate, lower, upper, p_value, se, df, plain = numbers
+        effects.append(Effect(estimate, lower, upper, p_value, se, df, status, scale, plain))
+    return effects
+
+
+def intervals_from(effects: Sequence[Effect]) -> Intervals:
+    """The reverse of `effects_of`."""
+    found = Intervals.missing(np.arange(len(effects)), "")
+    for name in ("estimate", "lower", "upper", "p_value", "se", "df", "status"):
+        getattr(found, name)[:] = [getattr(effect, name) for effect in effects]
+    found.refit[:] = [effect.observed for effect in effects]
+    return found
+
+
+def effects_table(
+    leading: Mapping[str, Any],
+    effects: Sequence[Effect],
+    fields: Sequence[str],
+    ratio: bool,
+    trailing: Sequence[str],
+) -> pd.DataFrame:
+    """The `leading` columns, the effects' `fields`, their scale and ratios, and more fields."""
+
+    def column(name: str) -> np.ndarray:
+        kind = object if name == "status" else float
+        return np.array([getattr(effect, name) for effect in effects], kind)
+
+    columns = dict(leading)
+    columns |= {name: column(name) for name in fields}
+    columns["scale"] = [effect.scale for effect in effects]
+    columns |= ratios(columns, LOG_RATIO if ratio else DIFFERENCE)
+    columns |= {name: column(name) for name in trailing}
+    return pd.DataFrame(columns)
 
 
 def ratios(columns: Any, scale: str) -> dict[str, Any]:
     """What goes beside a log ratio wherever it leaves the product."""
-    names = {"ratio": "estimate", "ratio_lower": "lower", "ratio_upper": "upper"}
+    if scale == DIFFERENCE:
+        return {}
     with np.errstate(over="ignore"):
-        return {new: np.exp(columns[old]) for new, old in names.items() if scale != DIFFERENCE}
+        return {
+            "ratio": np.exp(columns["estimate"]),
+            "ratio_lower": np.exp(columns["lower"]),
+            "ratio_upper": np.exp(columns["upper"]),
+        }

@@ -40,8 +40,9 @@ class Explorer:
     ) -> "Explorer":
         """With `row_noise`, of the same outcomes as `moments`, people may differ."""
         fold = participant_folds(len(moments.members), fold_seed, PRESETS["default"])
-        member = 1.0 * (fold == np.arange(FOLDS)[:, None])
-        grams, scores = np.tensordot(member, moments.grams, 1), member @ moments.scores
+        member = (fold == np.arange(FOLDS)[:, None]).astype(float)
+        grams = np.tensordot(member, moments.grams, 1)
+        scores = member @ moments.scores
         factors: Floats = np.ones(len(moments.score))
         if row_noise is not None:
             factors = inflation(moments, row_noise, candidates.free)
@@ -59,11 +60,14 @@ class Explorer:
                 one_of("rule for lam", lam, ["cv"])
                 lam = self._cross_validate(moments, kept, levels, penalty)
             lam = as_number("lam", lam, *RANGES["lam"])
-            solution = self._solver(moments, kept, levels, penalty)(lam) if lam else 1.0 * ~free
+            if lam == 0:
+                in_model = np.ones_like(free)
+            else:
+                in_model = free | (self._solver(moments, kept, levels, penalty)(lam) != 0)
         except ConvergenceError:
             raise InputError(f"The {penalty} penalty did not converge: raise lam.") from None
 
-        active = (free | (solution != 0)).nonzero()[0]
+        active = in_model.nonzero()[0]
         refit = np.linalg.lstsq(moments.gram[np.ix_(active, active)], moments.score[active], 1e-10)
         chosen = kept[active]
         order = self.candidates.place[chosen].argsort()[1:]
@@ -104,7 +108,8 @@ class Explorer:
                     errors[at:] = np.inf
                     break
                 errors[at] += fit @ (moments.grams[fold] @ fit - 2 * moments.scores[fold])
-        return float(_CV_GRID[np.argmax(errors <= errors.min() + 1e-9 * abs(errors.min()))])
+        as_good_as_the_best = errors <= errors.min() + 1e-9 * abs(errors.min())
+        return float(_CV_GRID[np.argmax(as_good_as_the_best)])
 
     def _groups(self) -> Ints:
         """Terms made of the same variables share a number."""

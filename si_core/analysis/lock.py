@@ -159,7 +159,7 @@ class Locked:
         (now,) = self.settings.provenance
         self._problem = warned(self._problem, saved, now)
         known = any(then.inputs == now.inputs and not change(then, now) for then in saved)
-        self.settings = self.settings.carrying((*saved, *[now] * (not known)))
+        self.settings = replace(self.settings, provenance=saved if known else (*saved, now))
 
     def _columns(self, specs: str | Sequence[str]) -> Flags:
         locked = {term.key: term.name for term in self.candidates.terms}

@@ -33,7 +33,8 @@ def check_options(settings: AnalysisSettings) -> None:
     check_names(settings)
     penalty_of(settings)
     for name in settings.methods:
-        if reason := METHODS[name].refuses(settings):
+        reason = METHODS[name].refuses(settings)
+        if reason:
             raise InputError(reason)
 
 

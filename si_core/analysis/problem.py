@@ -64,19 +64,28 @@ class Candidates:
 
     @classmethod
     def of(cls, rows: Regression) -> "Candidates":
-        matrix, lead = rows.matrix, int(rows.matrix.centred)
+        matrix = rows.matrix
         kept = {term.key for term in matrix.terms}
         terms = tuple(term for term in rows.layout.terms if term.key in kept)
-        place = {term.key: at for at, term in enumerate(terms)}
+        place_of = {term.key: at for at, term in enumerate(terms)}
+        names = [term.name for term in matrix.terms]
+        keys = [term.key for term in matrix.terms]
+        places = [place_of[key] for key in keys]
+        free = [key in rows.layout.always for key in keys]
+        if matrix.centred:
+            names.insert(0, MAIN)
+            keys.insert(0, "")
+            places.insert(0, -1)
+            free.insert(0, True)
         return cls(
-            terms,
-            np.array([MAIN] * lead + [term.name for term in matrix.terms], dtype=object),
-            np.array([-1] * lead + [place[term.key] for term in matrix.terms], dtype=np.intp),
-            matrix.scale,
-            matrix.shift,
-            np.array([True] * lead + [t.key in rows.layout.always for t in matrix.terms], bool),
-            seeds.name_keys([""] * lead + [term.key for term in matrix.terms]),
-            matrix.variables,
+            terms=terms,
+            names=np.array(names, dtype=object),
+            place=np.array(places, dtype=np.intp),
+            scale=matrix.scale,
+            shift=matrix.shift,
+            free=np.array(free, dtype=bool),
+            keys=seeds.name_keys(keys),
+            variables=matrix.variables,
         )
 
 
@@ -132,7 +141,7 @@ class Problem:
         return self.objective.moments.members
 
     @property
-    def whole(self) -> bool:
+    def has_everyone(self) -> bool:
         return len(self.members) == len(self.ids)
 
     def independent(self, columns: Flags, why: str) -> Flags:
@@ -140,9 +149,9 @@ class Problem:
 
         Among only some participants that is bad luck and not bad input: the redundant ones go.
         """
-        basis, tangled = dependence(self.objective.moments.gram[np.ix_(columns, columns)])
-        if tangled.any() and self.whole:
-            names = listing(self.candidates.names[columns][tangled], 12)
+        basis, collinear = dependence(self.objective.moments.gram[np.ix_(columns, columns)])
+        if collinear.any() and self.has_everyone:
+            names = listing(self.candidates.names[columns][collinear], 12)
             raise InputError(
                 f"{why}, but {names} are collinear: each can be worked out from the others. "
                 "Leave one of them out."
@@ -176,7 +185,9 @@ class Problem:
 
     def reuse(self, key: Hashable, make: Callable[[], Value]) -> Value:
         """Keep a few small things that the next redraw is likely to want again."""
-        value = self._recent.pop(key, None) or make()
+        value = self._recent.pop(key, None)
+        if value is None:
+            value = make()
         self._recent[key] = value
         for old in list(self._recent)[:-_RECENT]:
             self._recent.pop(old, None)
@@ -200,17 +211,22 @@ class Problem:
             return shrunk_coupling(fit, whitener)
         chosen = self.design[fit.active]
         errors = self.design[-1] - fit.estimate @ chosen
-        if not self.whole:
+        if not self.has_everyone:
             errors *= np.repeat(np.isin(np.arange(len(self.ids)), self.members), self.sizes)
         return rowwise_coupling(fit, (chosen * errors**2) @ self.design[:-1].T)
 
     def on_rows(self, trial: Trial) -> tuple[Loss, TermMatrix]:
         """Back to the rows, which are not kept, with the very working model that was used."""
         sample = complete_cases(trial, self.columns)[0].take(self.fitted.analysed)
-        own = self.candidates
-        terms = [own.terms[at] for at in own.place if at >= 0]
-        centred = self.preset.main_effect
-        matrix = TermMatrix(sample, terms, centred, own.variables, own.shift, own.scale)
+        candidates = self.candidates
+        matrix = TermMatrix(
+            sample=sample,
+            terms=[candidates.terms[place] for place in candidates.place if place >= 0],
+            centred=self.preset.main_effect,
+            variables=candidates.variables,
+            shift=candidates.shift,
+            scale=candidates.scale,
+        )
         return self.loss(sample, self.fitted.working), matrix
 
     def among(self, members: Ints) -> "Problem":
@@ -240,11 +256,19 @@ def check_trial(trial: object) -> None:
 def problem_key(trial: Trial, settings: AnalysisSettings) -> Hashable:
     check_trial(trial)
     return (
-        trial.fingerprint, trial.groups, trial.settings.groups is None, settings.moderators,
-        settings.controls, settings.always, settings.preset, settings.loss,
-        learner_key(settings.learner), settings.fold_seed, settings.history,
+        trial.fingerprint,
+        trial.groups,
+        trial.settings.groups is None,
+        settings.moderators,
+        settings.controls,
+        settings.always,
+        settings.preset,
+        settings.loss,
+        learner_key(settings.learner),
+        settings.fold_seed,
+        settings.history,
         settings.people_differ,
-    )  # fmt: skip
+    )
 
 
 def problem_for(

@@ -63,8 +63,10 @@ def regression_for(
 
     def fit() -> WorkingFit:
         controls, useless = standardized(layout.controls)
-        options = (kind.per_arm, settings.learner, settings.fold_seed, progress)
-        return fit_working(controls.without(useless), preset, *options)
+        usable = controls.without(useless)
+        return fit_working(
+            usable, preset, kind.per_arm, settings.learner, settings.fold_seed, progress
+        )
 
     key = (trial.fingerprint, frozenset(gaps), layout.controls, preset, kind.per_arm, learner)
     fitted = cache.remember((*key, settings.fold_seed), fit) if cached else fit()
@@ -76,9 +78,10 @@ def regression_for(
 
     loss = kind(sample.take(fitted.analysed), fitted.working)
     terms = tuple(sorted(layout.terms, key=lambda term: term.key))
-    matrix, useless = (
-        standardized(terms) if preset.main_effect else standardize(loss.sample, terms, loss.scale)
-    )
+    if preset.main_effect:
+        matrix, useless = standardized(terms)
+    else:
+        matrix, useless = standardize(loss.sample, terms, loss.scale)
     useless = loss.unusable(matrix) | useless
     notes += [
         Caution(f"{term.name} was set aside: {useless[term]}.")

@@ -55,7 +55,8 @@ def why_no_history(trial: Trial) -> str:
 
 def check_sharpenings(trial: Trial, settings: AnalysisSettings) -> None:
     for name in SHARPENINGS:
-        if settings[name] and (reason := why_not(name, trial, settings)):
+        reason = why_not(name, trial, settings) if settings[name] else ""
+        if reason:
             raise SharpeningError(name, reason)
 
 
@@ -64,7 +65,7 @@ def with_history(rows: Regression) -> Regression:
     sample, working = rows.loss.sample, rows.loss.working
     residuals = sample.outcome - np.where(sample.treatment > 0, working.means[-1], working.means[0])
     past = earlier(residuals, sample.participant)
-    errors = foresight(sample, working.probability, past[0])
+    errors = _errors_of_foresight(sample, working.probability, past[0])
     if errors > _MOST_ERRORS:
         raise SharpeningError(
             "history",
@@ -82,10 +83,11 @@ def with_history(rows: Regression) -> Regression:
     )
 
 
-def foresight(sample: Sample, probability: Floats, previous: Floats) -> float:
+def _errors_of_foresight(sample: Sample, probability: Floats, previous: Floats) -> float:
     """By how many standard errors `A - p` predicts the previous residual, as it never should."""
     surprise = sample.treatment - probability
-    ones, shape = blocks_of(np.ones((1, len(sample)))), (len(sample.ids), 1)
+    ones = blocks_of(np.ones((1, len(sample))))
+    shape = (len(sample.ids), 1)
     products = cross_products(ones, surprise, previous, sample.participant, shape)
     fit = refit(Moments.of(*products, 1.0), np.array([0]))
     return float(abs(fit.estimate[0]) / fit.variance[0] ** 0.5) if fit.usable[0] else 0.0

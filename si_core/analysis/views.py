@@ -16,7 +16,8 @@ _LAMS = np.round(np.geomspace(0.3, 4, 36), 3).tolist()
 def selection_path(result: Analysis) -> pd.DataFrame:
     """The pick's shrunken coefficients on this draw, in the terms' own units: `lam` by term."""
     problem, candidates = result.problem, result.problem.candidates
-    omega, path = result.pick.omega if result.pick else 0.0, {}
+    omega = result.pick.omega if result.pick else 0.0
+    path = {}
     lams = _LAMS if problem.loss.least_squares else _LAMS[::3]
     for lam in sorted({*lams, result.settings.lam} - {0.0}):
         try:
@@ -30,6 +31,6 @@ def selection_path(result: Analysis) -> pd.DataFrame:
 
 def overlap(result: Analysis) -> Floats:
     """Counts of rows in 40 equal bins of the probability: the untreated, then the treated."""
-    loss = result.problem.on_rows(result.trial)[0]
+    loss, _ = result.problem.on_rows(result.trial)
     rows = (loss.sample.treatment, loss.working.probability)
     return np.histogram2d(*rows, bins=(2, 40), range=((0, 1), (0, 1)))[0]

@@ -2,24 +2,24 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from si_core.analysis import cache
+from si_core.analysis.alone import fit_alone
 from si_core.analysis.checksum import checked_problem
 from si_core.analysis.effect import status_notes
 from si_core.analysis.options import check_names
 from si_core.analysis.problem import Problem
 from si_core.analysis.result import Analysis
 from si_core.analysis.tabulation import in_own_units, tabulate
-from si_core.arrays import Floats
 from si_core.checks.outcome import Repeats
 from si_core.design.working import Progress
-from si_core.errors import ConvergenceError, InputError
+from si_core.errors import InputError
 from si_core.inference.intervals import NOT_CONVERGED, ONE_PARTICIPANT, Intervals
-from si_core.inference.sandwich import Estimates
-from si_core.inference.simultaneous import largest_sizes, simultaneous, slopes_alone
+from si_core.inference.simultaneous import simultaneous
 from si_core.notes import Note
 from si_core.settings.analysis import AnalysisSettings, settings_from
 from si_core.trial.model import Trial
@@ -70,7 +70,10 @@ def singly(problem: Problem, chosen: AnalysisSettings, notes: Sequence[Note] = (
     candidates = problem.candidates
     if not candidates.terms:
         raise InputError("There is no usable candidate term to fit: name at least one moderator.")
-    fitted = cache.remember_under(problem.key, "one at a time", lambda: _Fitted.of(problem))
+    fit = partial(fit_alone, problem.objective, candidates.keys)
+    fitted = cache.remember_under(problem.key, "one at a time", fit)
+    if fitted is None:
+        raise InputError("No term's ratio converged: pool rare levels, or use a difference.")
     found = Intervals.missing(np.arange(len(candidates.names)), NOT_CONVERGED)
     found.status[fitted.slopes.active] = ONE_PARTICIPANT
     adjusted = np.full(len(found.terms), np.nan)
@@ -81,35 +84,7 @@ def singly(problem: Problem, chosen: AnalysisSettings, notes: Sequence[Note] = (
         found.fill(np.isin(found.terms, own.terms), own)
     rows = in_own_units(candidates, "", found)
     table = tabulate([rows], problem.loss.ratio)
-    del table["method"], table["refit"]
+    del table["method"], table["refit"], table["p_adjusted"]
     table.insert(5, "p_adjusted", adjusted[candidates.place.argsort(kind="stable")[1:]])
     flagged = status_notes((row.term, row.status) for row in rows)
     return OneAtATime(table, chosen, (*notes, *problem.notes, *flagged, ALONE))
-
-
-@dataclass(frozen=True, eq=False)
-class _Fitted:
-    slopes: Estimates  # of the terms whose fit converged
-    largest: Floats
-
-    @classmethod
-    def of(cls, problem: Problem) -> "_Fitted":
-        gram, people = problem.objective.moments.gram, len(problem.ids)
-        grams, scores = np.empty((len(gram), people, 2, 2)), np.empty((len(gram), people, 2))
-        terms = []
-        for term in range(1, len(gram)):
-            pair = np.array([0, term])
-            try:
-                moments = problem.objective.moments_at(pair)
-            except ConvergenceError:
-                continue
-            grams[term] = moments.grams[:, : term + 1 : term, : term + 1 : term]
-            scores[term] = moments.scores[:, : term + 1 : term]
-            terms.append(term)
-        if not terms:
-            raise InputError("No term's ratio converged: pool rare levels, or use a difference.")
-        slopes = slopes_alone(np.array(terms), grams[terms], scores[terms])
-        kept = slopes.active[slopes.usable]
-        partial = gram[np.ix_(kept, kept)] - np.outer(gram[0, kept], gram[0, kept]) / gram[0, 0]
-        keys = problem.candidates.keys[kept]
-        return cls(slopes, largest_sizes(partial, keys) if len(kept) else np.empty(0))

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from si_core.analysis.findings import findings_of
 from si_core.analysis.methods import SELECTIVE
 from si_core.analysis.result import Analysis
 from si_core.analysis.tabulation import Interval, direction
@@ -53,7 +54,7 @@ _REPEATS: dict[str, tuple[Callable[[Any, str], int], float]] = {
 def verdicts(result: Analysis, checks: Mapping[str, Any]) -> list[Verdict]:
     return [
         Verdict(row, tuple(filter(None, (_evidence(name, checks, row) for name in checks))))
-        for row in result.findings
+        for row in findings_of(result)
     ]
 
 

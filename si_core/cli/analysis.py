@@ -2,13 +2,13 @@
 
 import argparse
 import sys
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from si_core.analysis.analyze import run_analysis
 from si_core.analysis.answers.default_questions import over_time
-from si_core.analysis.result import Analysis
+from si_core.analysis.answers.questions import answer_to
+from si_core.analysis.result import Analysis, why_no_effects
 from si_core.cli import options
 from si_core.cli.output import comparison, print_notes, print_table, progress_bar, with_warning
 from si_core.project.log import Result
@@ -57,8 +57,8 @@ def show_result(result: Analysis, args: argparse.Namespace) -> None:
     print_notes([*result.notes, comparison(result.trial), *sentences.table_notes(result)])
     overall = sentences.overall_finding(result, words)
     if args.format == "table":
-        course = None if result.why_no_effects else over_time(result)
-        whom = sentences.for_whom(result, words, course and course.put(result))
+        course = None if why_no_effects(result) else over_time(result)
+        whom = sentences.for_whom(result, words, course and answer_to(result, course))
         print(with_warning(overall), whom, sep="\n")
         for finding in sentences.findings(result, words):
             print(with_warning(finding))
@@ -70,7 +70,7 @@ def show_result(result: Analysis, args: argparse.Namespace) -> None:
         args.format,
         overall=result.overall.as_row(),
         terms=result.terms,
-        settings=asdict(result.settings),
+        settings=dict(result.settings),
         notes=result.notes,
         data_hash=result.trial.data_hash,
     )

@@ -7,9 +7,10 @@ from typing import Any
 
 import pandas as pd
 
-from si_core.analysis.answers.rule import AIMS
 from si_core.analysis.planned.describe import describe
 from si_core.analysis.planned.estimate import estimate
+from si_core.analysis.planned.tipping import tipping_points
+from si_core.analysis.rules.rule import DIRECTIONS
 from si_core.cli import options
 from si_core.cli.analysis import add_report, analysed, write_report
 from si_core.cli.locking import resumed
@@ -40,7 +41,7 @@ def add_commands(commands: Any) -> None:
     one = _add_questions(parser)
     one.add_argument("--rule", action="store_true", help="a rule for when to send")
     parser.add_argument("--threshold", type=float, metavar="X", help="the least worthwhile effect")
-    parser.add_argument("--aim", choices=AIMS, help="which outcome is wanted")
+    parser.add_argument("--aim", choices=DIRECTIONS, help="which outcome is wanted")
     parser.add_argument("--save-rule", metavar="OUT.json", help="for a study's software")
 
     meaning = "the analysis that the protocol named"
@@ -145,7 +146,7 @@ def _estimate(args: argparse.Namespace) -> None:
     if args.format != "json":
         found = [planned.planned_overall(result, words), *planned.planned_findings(result, words)]
         found += [planned.test_finding(words, columns, test) for columns, test in tests.items()]
-        found += filter(None, [designs.tipping_finding(words, result.tipping())])
+        found += filter(None, [designs.tipping_finding(words, tipping_points(result.model))])
         stream = sys.stdout if args.format == "table" else sys.stderr
         print(*map(with_warning, found), sep="\n", file=stream)
     print_table(

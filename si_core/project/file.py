@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AwareDatetime, BaseModel, Field, JsonValue, ValidationError
 
-from si_core.analysis.answers.model import Question
+from si_core.analysis.answers.question import Question
 from si_core.analysis.lock import Locked, resume
 from si_core.analysis.options import check_names
 from si_core.analysis.result import Analysis
@@ -160,7 +160,10 @@ def _logged(entry: Entry, history: History) -> _Entry:
 
 def _entry(number: int, saved: _Entry, trial_for: Reader) -> Entry:
     settings = _settings(saved.settings)
-    trial, own = trial_for(settings), settings.analysis.carrying(settings.trial.provenance)
+    trial, own = (
+        trial_for(settings),
+        replace(settings.analysis, provenance=settings.trial.provenance),
+    )
     confirmed = _resumed(saved.confirmed, trial_for).result if saved.confirmed else None
     for name in saved.planned or ():
         one_of("setting of a planned analysis", name, PlannedSettings().keys())

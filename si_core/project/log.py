@@ -7,7 +7,8 @@ from functools import cached_property
 from typing import Any
 
 from si_core.analysis.analyze import run_analysis
-from si_core.analysis.answers.model import Question
+from si_core.analysis.answers.question import Question
+from si_core.analysis.findings import finding_terms, findings_of
 from si_core.analysis.lock import Locked
 from si_core.analysis.planned.estimate import Planned, estimate
 from si_core.analysis.result import Analysis
@@ -55,7 +56,8 @@ class Entry:
             findings = [(term, slope.lower > 0) for term, (_, slope) in pairs if slope.clear]
         else:
             findings = [
-                (t, row.lower > 0) for t, row in zip(result.found, result.findings, strict=True)
+                (t, row.lower > 0)
+                for t, row in zip(finding_terms(result), findings_of(result), strict=True)
             ]
             own = {
                 "methods": result.methods,

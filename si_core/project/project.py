@@ -7,7 +7,8 @@ from functools import partial
 from typing import Any
 
 from si_core.analysis.analyze import run_analysis
-from si_core.analysis.answers.model import Question
+from si_core.analysis.answers.question import Question
+from si_core.analysis.answers.questions import listen
 from si_core.analysis.lock import Locked, lock, resume
 from si_core.analysis.methods import SELECTIVE
 from si_core.analysis.planned.estimate import Planned, estimate
@@ -275,12 +276,12 @@ class Project:
         return result.identity if isinstance(result, Entry) else identity(result)
 
     def _asked(self, result: Result, question: Question) -> None:
-        self._history.questions.setdefault(identity(result), {})[question] = None
+        if question.kind != "missing_outcomes":
+            self._history.questions.setdefault(identity(result), {})[question] = None
 
     def _enter(self, result: Result) -> Entry:
         with _writing:
-            if self._asked not in result.witnesses:
-                result.witnesses.append(self._asked)
+            listen(result, self._asked)
             entry = self._history.find(identity(result), getattr(result, "methods", ()))
             if entry is None:
                 entry = Entry.of(len(self._history.entries) + 1, result)

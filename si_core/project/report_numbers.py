@@ -1,15 +1,18 @@
 """All the numbers that a report shows, worked out before anything is rendered."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from si_core.analysis.answers import default_questions
-from si_core.analysis.answers.model import Curve, Question
+from si_core.analysis.answers.curves import Curve
+from si_core.analysis.answers.question import Question
+from si_core.analysis.answers.questions import answer_to, ask, unheard
+from si_core.analysis.findings import finding_terms
 from si_core.analysis.planned.arms_and_lags import has_arms
 from si_core.analysis.planned.describe import Description, describe
 from si_core.analysis.planned.estimate import Planned
-from si_core.analysis.planned.tipping import Tipping, lacks_outcomes
-from si_core.analysis.result import Analysis
+from si_core.analysis.planned.tipping import Tipping, lacks_outcomes, tipping_points
+from si_core.analysis.result import Analysis, why_no_effects
 from si_core.analysis.views import overlap
 from si_core.arrays import Floats
 from si_core.checks import possible
@@ -76,10 +79,12 @@ def gather(subject: Project | Result, **files: str) -> ReportNumbers:
     planned = searched = None
     for own in results:
         # The report's own questions are no part of what its author looked at.
-        result = replace(own, witnesses=[])
+        result = unheard(own)
         if isinstance(result, Planned):
             tests = joint_tests(result)
-            planned = AsPromised(result, *_answers(project, result), tests, result.tipping())
+            planned = AsPromised(
+                result, *_answers(project, result), tests, tipping_points(result.model)
+            )
         else:
             searched = _searched(project, result)
     return ReportNumbers(project, subject is project, describe(results[0].trial), planned, searched)
@@ -110,11 +115,14 @@ def questions_for(project: Project, result: Result) -> list[Question]:
             for name in names
             if default_questions.is_clock(trial, name)
         ]
-    elif result.why_no_effects:
+    elif why_no_effects(result) or result.pick is None:
         return []
     else:
         names = default_questions.behind_findings(result)[:_MOST_UNPROMPTED]
-        curves = [default_questions.about(result, term) for term in result.found[:_MOST_UNPROMPTED]]
+        curves = [
+            default_questions.about(result, term)
+            for term in finding_terms(result)[:_MOST_UNPROMPTED]
+        ]
     groups = [default_questions.groups_of(trial, name) for name in names]
     return list(dict.fromkeys([*first, *groups, *curves, *project.questions(result)]))
 
@@ -133,13 +141,13 @@ def _answers(project: Project, result: Result) -> tuple[Answers, dict[Question, 
     answers, again = {}, {}
     for question in questions_for(project, result):
         try:
-            answers[question] = answer = question.put(result)
+            answers[question] = answer = answer_to(result, question)
         except InputError as error:
             answers[question] = str(error)
             continue
         if isinstance(answer, Curve):
             at = default_questions.round_values(answer.values[0], answer.values[-1])
-            again[question] = result.trace(**question.keywords, at=at)
+            again[question] = ask(result, "curve", **question.keywords, at=at)
     return answers, again
 
 

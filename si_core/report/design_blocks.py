@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from si_core.analysis.planned.arms_and_lags import Alongside
+from si_core.analysis.planned.arms_and_lags import OverallEffects
 from si_core.notes import SYNTHETIC, Caution
 from si_core.report.blocks import Block, Paragraph, Plot
 from si_core.report.check_blocks import said
@@ -14,7 +14,7 @@ from si_core.report.text.words import Words, capital
 from si_core.trial.wording import plain_words
 
 
-def alongside_blocks(answer: Alongside, words: Words, level: float) -> Iterator[Block]:
+def alongside_blocks(answer: OverallEffects, words: Words, level: float) -> Iterator[Block]:
     if answer.by == "arm":
         words = replace(words, any_arm=True)
         yield from map(said, designs.arms_findings(words, answer, level))
@@ -26,14 +26,14 @@ def alongside_blocks(answer: Alongside, words: Words, level: float) -> Iterator[
     notes = [note for note in answer.notes if note != SYNTHETIC]
     yield from (Paragraph(plain_words(n), "caution") for n in notes if isinstance(n, Caution))
     yield plot
-    width = narrowest(line.effect for line in answer.lines)
+    width = narrowest(line.effect for line in answer.rows)
     rows = [
         [
             capital(designs.line_label(words, line)),
             f"{line.n_rows:,} ({line.n_participants:,})",
             *interval_cells(words, line.effect, width=width),
         ]
-        for line in answer.lines
+        for line in answer.rows
     ]
     header = [first, "Rows (people)", words.effect_title, f"{numbers.percent(level)} interval", "p"]
     yield TextTable.of(header, rows, right=(1, 2, 3, 4))

@@ -6,8 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from si_core.analysis.answers.model import Curve, Subgroups
-from si_core.analysis.planned.arms_and_lags import Alongside
+from si_core.analysis.answers.curves import Curve
+from si_core.analysis.answers.groups import Subgroups
+from si_core.analysis.answers.questions import fresh_table
+from si_core.analysis.planned.arms_and_lags import OverallEffects
 from si_core.analysis.planned.estimate import Planned
 from si_core.analysis.planned.tipping import Tipping
 from si_core.checks import CHECKS
@@ -55,7 +57,7 @@ def tables_of(report: ReportNumbers) -> dict[str, pd.DataFrame]:
         if part is None:
             continue
         result, answers = part.result, part.answers
-        tables[name] = result.tabulate()
+        tables[name] = fresh_table(result)
         tables[f"{name}, overall"] = pd.DataFrame([result.overall.as_row()])
         if groups := [one.table() for one in answers.values() if isinstance(one, Subgroups)]:
             tables[f"{name}, groups"] = pd.concat(groups, ignore_index=True)
@@ -68,7 +70,7 @@ def tables_of(report: ReportNumbers) -> dict[str, pd.DataFrame]:
         for answer in answers.values():
             if isinstance(answer, Tipping) and answer.shifts:
                 tables[f"{name}, missing outcomes"] = answer.table()
-            elif isinstance(answer, Alongside):
+            elif isinstance(answer, OverallEffects):
                 title, own = f"{name}, by {answer.by}", answer.table()
                 tables[title] = max(own, tables.get(title, own), key=len)  # it holds the shorter
                 notes += answer.notes

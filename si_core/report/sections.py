@@ -6,13 +6,16 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Any
 
-from si_core.analysis.answers.cells import context_of
-from si_core.analysis.answers.model import Curve, Subgroups
-from si_core.analysis.answers.rule import IMMEDIATE, NOISED, Rule
-from si_core.analysis.effect import Effect
-from si_core.analysis.planned.arms_and_lags import Alongside
+from si_core.analysis.answers.context import ContextEffect
+from si_core.analysis.answers.curves import Curve
+from si_core.analysis.answers.groups import Subgroups
+from si_core.analysis.answers.questions import general_notes
+from si_core.analysis.planned.arms_and_lags import OverallEffects
 from si_core.analysis.planned.estimate import Planned
 from si_core.analysis.planned.tipping import Tipping
+from si_core.analysis.result import why_no_effects
+from si_core.analysis.rules.rule import IMMEDIATE, Rule
+from si_core.analysis.rules.scored import NOISED
 from si_core.checks import CHECKS
 from si_core.checks.verdict import RULE
 from si_core.notes import SYNTHETIC, Caution, counted
@@ -109,7 +112,7 @@ def _planned(report: ReportNumbers, part: AsPromised) -> Blocks:
     yield from map(said, planned.summary(result, words, part.tests, part.tipping))
     yield tables.planned_table(result, words)
     for question, answer in part.answers.items():
-        if isinstance(answer, Alongside):
+        if isinstance(answer, OverallEffects):
             yield Heading(capital(effects.question_words(words, question)), 3)
             yield from alongside_blocks(answer, words, result.settings.level)
     yield from _answers(part, words, "These have ordinary intervals, since nothing was picked.")
@@ -131,8 +134,8 @@ def _moderators(report: ReportNumbers, part: Searched) -> Blocks:
         caption = f"The vertical line marks no change. {sentences.how_to_read(result)}"
         yield Plot(forest_figure(result, words), caption)
         yield tables.results_table(result, words)
-    if result.why_no_effects:
-        yield Paragraph(result.why_no_effects, "small")
+    if why_no_effects(result):
+        yield Paragraph(why_no_effects(result), "small")
     yield from _answers(part, words, effects.CORRECTED)
     if part.overlap is not None:
         yield Heading("Overlap", 3)
@@ -149,7 +152,7 @@ def _answers(part: Part, words: Words, allowance: str) -> Blocks:
         yield tables.groups_table(groups, words, level)
         yield Paragraph(f"{effects.EACH_ALONE} {allowance}", "small")
     for question, answer in answers.items():
-        if isinstance(answer, Subgroups | Alongside | Tipping):
+        if isinstance(answer, Subgroups | OverallEffects | Tipping):
             continue
         yield Heading(capital(effects.question_words(words, question)), 3)
         if isinstance(answer, Curve):
@@ -163,9 +166,8 @@ def _answers(part: Part, words: Words, allowance: str) -> Blocks:
             yield Paragraph(" ".join([summary, *steps]))
             yield said(effects.rule_finding(words, answer))
             yield Paragraph(f"{NOISED} " * bool(steps) + IMMEDIATE, "small")
-        elif isinstance(answer, Effect):
-            context = context_of(result.trial, question.keywords["context"])
-            yield said(effects.context_finding(words, context, answer))
+        elif isinstance(answer, ContextEffect):
+            yield said(effects.context_finding(words, answer.context, answer.effect))
         else:
             yield Paragraph(answer, "caution")
 
@@ -224,7 +226,7 @@ def _notes(report: ReportNumbers) -> Blocks:
     """What has not been said above. Those on columns that no analysis uses come last."""
     results = report.results
     shown = {SYNTHETIC, *(note for result in results for note in sentences.cautions(result))}
-    notes = dict.fromkeys(n for one in results for n in (*one.trial.notes, *one.general_notes))
+    notes = dict.fromkeys(n for one in results for n in (*one.trial.notes, *general_notes(one)))
     used = {name for result in results for name in _variables(result)}
     unused = tuple(f"{name} " for name in {*report.trial.columns, *report.trial.refused} - used)
     rest = [n for n in notes if plain_words(n) not in shown and " rows are used, from " not in n]

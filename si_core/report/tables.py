@@ -9,7 +9,8 @@ from typing import Any
 
 import pandas as pd
 
-from si_core.analysis.answers.model import Curve, Subgroups
+from si_core.analysis.answers.curves import Curve
+from si_core.analysis.answers.groups import Subgroups
 from si_core.analysis.methods import METHODS
 from si_core.analysis.planned.describe import ALL
 from si_core.analysis.planned.estimate import Planned

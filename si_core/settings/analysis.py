@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from numbers import Integral, Real
 from typing import Any
 
@@ -24,10 +24,12 @@ class Keywords:
     @property
     def listed(self) -> tuple[str, ...]:
         """The moderators, where they are named one by one and not as a set."""
-        return () if isinstance(self["moderators"], str) else self["moderators"]
+        if isinstance(self["moderators"], str):
+            return ()
+        return self["moderators"]
 
     def keys(self) -> list[str]:
-        return list(vars(self))
+        return [name for name in vars(self) if name != "provenance"]
 
     def __getitem__(self, name: str) -> Any:
         return vars(self)[name]
@@ -36,8 +38,6 @@ class Keywords:
 @dataclass(frozen=True, kw_only=True)
 class AnalysisSettings(Keywords):
     """The arguments of `analyze`. It unpacks as they do: `analyze(trial, **result.settings)`."""
-
-    __slots__ = ("_provenance",)  # no setting, so it is kept out of the fields and of `vars`
 
     moderators: str | tuple[str, ...] = "baseline"
     controls: tuple[str, ...] | None = None
@@ -56,6 +56,8 @@ class AnalysisSettings(Keywords):
     learner: Any = "linear"
     history: bool = False
     people_differ: bool = False
+    # The fit that these settings gave, for a saved file to record. It shapes no result.
+    provenance: tuple[Provenance, ...] = field(default=(), compare=False, repr=False)
 
     def __post_init__(self) -> None:
         tidy = vars(self)
@@ -85,38 +87,22 @@ class AnalysisSettings(Keywords):
         """A file can name a learner, and cannot hold one of the user's own."""
         return isinstance(self.learner, str)
 
-    @property
-    def provenance(self) -> tuple[Provenance, ...]:
-        """Of the result that these came from. `==`, `**` and `replace` know nothing of it."""
-        return getattr(self, "_provenance", ())
-
-    def carrying(self, provenance: tuple[Provenance, ...]) -> "AnalysisSettings":
-        marked = object.__new__(type(self))
-        marked.__setstate__((vars(self), provenance))
-        return marked
-
-    # Copying and pickling would otherwise assign to the slot, which a frozen class refuses.
-    def __getstate__(self) -> tuple[dict[str, Any], tuple[Provenance, ...]]:
-        return vars(self), self.provenance
-
-    def __setstate__(self, state: tuple[dict[str, Any], tuple[Provenance, ...]]) -> None:
-        vars(self).update(state[0])
-        object.__setattr__(self, "_provenance", state[1])
-
 
 def as_list(given: Any) -> list[Any]:
     """One value or several."""
-    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    if isinstance(given, Iterable) and not isinstance(given, str):
+        return list(given)
+    return [given]
 
 
 def as_names(what: str, value: Any) -> tuple[str, ...]:
     """One name or several, as a tuple without repeats."""
     if isinstance(value, str):
         return (value,)
-    names = tuple(value) if isinstance(value, Iterable) else (None,)
+    names = as_list(value)
     if not all(isinstance(name, str) for name in names):
         raise InputError(f"{what} must be a list of names, not {value!r}.")
-    return tuple(dict.fromkeys(names))  # type: ignore[arg-type]
+    return tuple(dict.fromkeys(names))
 
 
 def as_number(what: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
@@ -146,5 +132,5 @@ DEFAULTS = AnalysisSettings()
 def settings_from(moderators: Any, options: dict[str, Any]) -> AnalysisSettings:
     """Settings from the `**settings` of a public function."""
     for name in options:
-        one_of("setting", name, AnalysisSettings.__dataclass_fields__)
+        one_of("setting", name, DEFAULTS.keys())
     return AnalysisSettings(moderators=moderators, **options)

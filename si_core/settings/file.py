@@ -39,9 +39,11 @@ class Settings:
             )
         content = {"format": FORMAT, "version": VERSION, **asdict(self)}
         del content["trial"]["provenance"]
+        del content["analysis"]["provenance"]
         unfitted = Provenance(versions=versions(), learner=self.analysis.learner)
         loaded = [one for one in self.trial.provenance if one.learner == unfitted.learner]
-        content["provenance"] = list(map(asdict, self.analysis.provenance or loaded or [unfitted]))
+        fitted = [one for one in self.analysis.provenance if one.learner == unfitted.learner]
+        content["provenance"] = list(map(asdict, fitted or loaded or [unfitted]))
         return json.loads(json.dumps(content))
 
     def to_json(self) -> str:

@@ -7,9 +7,11 @@ import streamlit as st
 
 from si_core.analysis.answers import default_questions
 from si_core.analysis.answers.cells import context_of
-from si_core.analysis.answers.model import Question
-from si_core.analysis.answers.rule import AIMS, IMMEDIATE, NOISED
-from si_core.analysis.result import Analysis
+from si_core.analysis.answers.question import Question
+from si_core.analysis.answers.questions import answer_to, ask
+from si_core.analysis.result import Analysis, why_no_effects
+from si_core.analysis.rules.rule import DIRECTIONS, HIGHER, IMMEDIATE
+from si_core.analysis.rules.scored import NOISED
 from si_core.design.bases import SHAPES
 from si_core.design.thin import Thin
 from si_core.errors import InputError
@@ -28,8 +30,8 @@ _SHAPES = dict(zip(SHAPES, ("A line", "A bend", "A free curve"), strict=True))
 
 
 def for_whom_and_when(space: Workspace, result: Analysis, words: Words, truth: Any) -> None:
-    if result.why_no_effects:
-        say(result.why_no_effects, "note")
+    if why_no_effects(result):
+        say(why_no_effects(result), "note")
         return
     questions(space, result, words, default_questions.behind_findings(result), "search", truth)
     say(f"{effects.EACH_ALONE} {effects.CORRECTED}", "quiet")
@@ -78,13 +80,13 @@ def _groups(result: Any, words: Words, names: list[str], truth: Any, kept: Any) 
             ) from None
         asked[more[-1]] = Question.of("effects", by=(more[-1],), cuts={more[-1]: edges})
     every = [*asked.values(), *[Question.of("effects", by=tuple(crossed))] * (len(crossed) == 2)]
-    found = [question.put(result) for question in every]
+    found = [answer_to(result, question) for question in every]
     with above:
         if not found:
             say("Choose any variable below to see the effect in its groups.", "note")
             return
         _cautions(found)
-        truths = [question.put(truth) for question in every] if truth else ()
+        truths = [answer_to(truth, question) for question in every] if truth else ()
         chart(groups_figure(found, words, result.overall, truths), kept("groups")["key"])
         show_findings(effects.groups_finding(words, answer) for answer in found)
 
@@ -123,11 +125,11 @@ def _curve(
         )
     if along:
         curve, behind = (
-            result.trace(along, shape),
-            default_questions.groups_of(trial, along).put(result),
+            ask(result, "curve", along=along, shape=shape),
+            answer_to(result, default_questions.groups_of(trial, along)),
         )
         show_findings([effects.curve_finding(words, curve)])
-        true = truth and truth.trace(along, shape)
+        true = truth and ask(truth, "curve", along=along, shape=shape)
         chart(curve_figure(curve, words, result.settings.level, behind, true), kept("curve")["key"])
 
 
@@ -160,13 +162,17 @@ def _context(result: Any, words: Words, truth: Any, kept: Any) -> None:
 
 
 def send_rule(space: Workspace, result: Analysis, words: Words, truth: Any) -> None:
-    if result.why_no_effects:
-        say(result.why_no_effects, "note")
+    if why_no_effects(result):
+        say(why_no_effects(result), "note")
         return
     keep: dict[str, Any] = {"persist_state": "session"}
     with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
         aim = st.radio(
-            "The aim is an outcome that is", AIMS, horizontal=True, key=space.key("aim"), **keep
+            "The aim is an outcome that is",
+            DIRECTIONS,
+            horizontal=True,
+            key=space.key("aim"),
+            **keep,
         )
         unit = "percentage points" if words.points else "the outcome's units"
         unit = "per cent" if words.ratio else unit
@@ -176,7 +182,7 @@ def send_rule(space: Workspace, result: Analysis, words: Words, truth: Any) -> N
             "%g", key=space.key(f"least-{unit}"), width=360, **keep,
             help="A higher bar saves more messages, and gives up the smaller effects.",
         )  # fmt: skip
-    sign = 1 if aim == AIMS[0] else -1
+    sign = 1 if aim == HIGHER else -1
     threshold = sign * math.log1p(sign * least / 100) if words.ratio else least / words.factor
     rule = result.rule(threshold + 0.0, aim)
     (summary, steps), finding = effects.rule_words(words, rule), effects.rule_finding(words, rule)
@@ -187,7 +193,7 @@ def send_rule(space: Workspace, result: Analysis, words: Words, truth: Any) -> N
         if steps:
             say(NOISED, "quiet")
     with right:
-        truths = [truth.rule(threshold, aim).sides] if truth else ()
+        truths = [truth.sides_of(rule)] if truth else ()
         chart(groups_figure([rule.sides], words, result.overall, truths, narrow=True), "rule")
         with st.container(horizontal=True):
             download("The rule (JSON)", "send_rule.json", rule.to_json, True)

@@ -4,6 +4,7 @@ from functools import partial
 
 import streamlit as st
 
+from si_core.analysis.answers.questions import ask
 from si_core.analysis.planned.arms_and_lags import LATER_POINTS, has_arms, why_no_later
 from si_core.analysis.planned.describe import describe
 from si_core.analysis.planned.estimate import Planned
@@ -85,7 +86,7 @@ def description(result: Planned, words: Words) -> None:
 def arms(result: Planned, words: Words) -> None:
     if has_arms(result.trial):
         st.subheader("Every arm side by side", anchor=False)
-        show_blocks(alongside_blocks(result.by_arm(), words, result.settings.level), "arms")
+        show_blocks(alongside_blocks(ask(result, "arms"), words, result.settings.level), "arms")
 
 
 def later(result: Planned, words: Words) -> None:
@@ -95,5 +96,5 @@ def later(result: Planned, words: Words) -> None:
         return
     steps = result.trial.settings.preparation
     reach = min(steps.outcome_lag + steps.outcome_window - 1, _FURTHEST)
-    answer = result.by_lag(max(LATER_POINTS, reach))
+    answer = ask(result, "later", points=max(LATER_POINTS, reach))
     show_blocks(alongside_blocks(answer, words, result.settings.level), "later")

@@ -7,6 +7,7 @@ from urllib.parse import urlsplit
 
 import streamlit as st
 
+from si_core.analysis.answers.questions import fresh_table
 from si_core.analysis.planned.estimate import Planned
 from si_core.checks import CHECKS
 from si_core.notes import counted, listing
@@ -85,7 +86,7 @@ def downloads(space: Workspace, results: list[Any]) -> None:
         )
         for result in results:
             label, name = _TABLES[isinstance(result, Planned)]
-            download(label, f"{stem}{name}.csv", partial(table_csv, result.tabulate()))
+            download(label, f"{stem}{name}.csv", partial(table_csv, fresh_table(result)))
         files = recipe.files()
         files.setdefault(reproduce.SETTINGS_FILE, reproduce.settings_of(results[-1]).to_json())
         for name, text in files.items():

@@ -6,8 +6,10 @@ from collections.abc import Callable
 import streamlit as st
 
 from si_core.analysis.answers import default_questions
-from si_core.analysis.answers.model import Curve
-from si_core.analysis.result import Analysis
+from si_core.analysis.answers.curves import Curve
+from si_core.analysis.answers.questions import answer_to, fresh_table
+from si_core.analysis.findings import findings_of, main_method, main_rows
+from si_core.analysis.result import Analysis, why_no_effects
 from si_core.analysis.truth import TrueAnswers, true_values
 from si_core.analysis.views import overlap, selection_path
 from si_core.design.losses import LOSSES
@@ -75,8 +77,8 @@ def show(space: Workspace, result: Analysis, preface: str = "") -> None:
 
 
 def _answer(result: Analysis, words: Words, preface: str) -> str:
-    course = None if result.why_no_effects else default_questions.over_time(result)
-    headline = sentences.headline(result, words, course and course.put(result))
+    course = None if why_no_effects(result) else default_questions.over_time(result)
+    headline = sentences.headline(result, words, course and answer_to(result, course))
     parts = [paragraph(note, "caution") for note in sentences.cautions(result)]
     parts.append(finding_html(headline, "answer"))
     return "".join([*parts, paragraph(preface, "quiet") * bool(preface)])
@@ -118,14 +120,12 @@ def _the_effect_itself(
     hint = '<br><span class="mrt-quiet">The effect itself. Click any term to see its own.</span>'
     title = f'<p class="mrt"><b>{html.escape(capital(words.label(name)))}</b>{hint}</p>'
     question = default_questions.about(result, words.terms[name])
-    if result.confirmed is None and all(row.term != name for row in result.leading):
+    if result.confirmed is None and all(row.term != name for row in main_rows(result)):
         # An interval conditional on this pick would not allow for another method's.
-        why = (
-            f"{result.lead.label} did not select this term. For its groups, see For whom and when."
-        )
+        why = f"{main_method(result).label} did not select this term."
         return title, None, paragraph(why, "quiet")
     try:
-        answer, true = question.put(result), question.put(truth) if truth else None
+        answer, true = answer_to(result, question), answer_to(truth, question) if truth else None
     except InputError as error:
         return title, None, paragraph(str(error), "note")
     if isinstance(answer, Curve):
@@ -134,7 +134,7 @@ def _the_effect_itself(
     else:
         figure = groups_figure([answer], words, result.overall, [true] if true else (), narrow=True)
         finding = effects.groups_finding(words, answer)
-    unclear = all(row.term != name for row in result.findings)
+    unclear = all(row.term != name for row in findings_of(result))
     caveat = " Whether the effect really differs in this way is unclear." * unclear
     return title, figure, finding_html(Finding(finding.text + caveat, finding.warning))
 
@@ -155,7 +155,7 @@ def _findings(result: Analysis, words: Words, truth: Truth | None) -> str:
 
 
 def _truth_words(result: Analysis, words: Words, truth: Truth) -> str:
-    planted, rows = EXAMPLES["demo"].truth()["moderators"], result.leading
+    planted, rows = EXAMPLES["demo"].truth()["moderators"], main_rows(result)
     covered = sum(row.lower <= truth[row.method, row.term] <= row.upper for row in rows)
     found = [row.term for row in rows if row.term in planted]
     missed = [words.label(name) for name in planted if name in words.terms and name not in found]
@@ -189,7 +189,7 @@ def _table(space: Workspace, result: Analysis, words: Words, truth: TrueAnswers 
         say("Treated and untreated rows can be compared only where both occur.", "quiet")
     st.subheader("Notes, and all the digits", anchor=False)
     show_notes([noise_note(result), *result.notes, "These are per single unit of each term."])
-    st.dataframe(result.tabulate(), hide_index=True)
+    st.dataframe(fresh_table(result), hide_index=True)
 
 
 def noise_note(result: Analysis) -> Note:

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 from scipy.special import stdtrit
 
-from si_core.analysis.answers.after_pick import AfterPick
-from si_core.analysis.answers.questions import Answering
-from si_core.analysis.answers.rule import rule_for
+from si_core.analysis.answers.questions import Answering, ask
+from si_core.analysis.answers.searched import AfterPick
+from si_core.analysis.findings import main_rows
 from si_core.analysis.methods import CONFIRM
 from si_core.analysis.result import Analysis
+from si_core.analysis.rules.scored import scored_rule
 from si_core.arrays import Floats
 from si_core.checks.one_at_a_time import singly
 from si_core.design.moments import Moments
@@ -47,7 +48,9 @@ class _OrdinaryAnswers(Answering):
     @property
     def model(self) -> _Uncorrected:
         model = self.result.model
-        return _Uncorrected(model.trial, model.problem, model.pick, model.level, model.spoiled)
+        return _Uncorrected(
+            model.trial, model.problem, model.level, model.overall, model.spoiled, model.pick
+        )
 
 
 def _ordinary(run: CaseReplication) -> _OrdinaryAnswers:
@@ -76,20 +79,22 @@ def overall(run: CaseReplication) -> Iterator[Judgement]:
 
 
 def slopes(run: CaseReplication) -> Iterator[Judgement]:
-    rows = run.result.leading
+    rows = main_rows(run.result)
     yield Judgement("slope", holds(rows, run.true_slopes([row.term for row in rows])))
 
 
 def groups(run: CaseReplication) -> Iterator[Judgement]:
     """The thirds of a selected variable, and the upper two against the lowest."""
     for name in _variables_asked(run):
-        thirds = run.result.subgroups(name)
+        thirds = ask(run.result, "effects", by=name)
         truths = true_in_groups(run, name, thirds.groups)
-        yield _compare("group", truths, thirds.effects, _ordinary(run).subgroups(name).effects)
+        yield _compare(
+            "group", truths, thirds.effects, ask(_ordinary(run), "effects", by=name).effects
+        )
 
         lowest = thirds.groups[0].label
-        ours = run.result.subgroups(name, against=lowest).effects
-        ordinary = _ordinary(run).subgroups(name, against=lowest).effects
+        ours = ask(run.result, "effects", by=name, against=lowest).effects
+        ordinary = ask(_ordinary(run), "effects", by=name, against=lowest).effects
         yield _compare("group difference", truths[1:] - truths[0], ours, ordinary)
 
 
@@ -114,7 +119,7 @@ def contexts(run: CaseReplication) -> Iterator[Judgement]:
     noised = fit.estimate + fit.inverse @ model.pick.omega[fit.active]
     yield _context_towards(run, "context", terms, noised[1:])
 
-    estimates = {row.term: row.estimate for row in run.result.leading}
+    estimates = {row.term: row.estimate for row in main_rows(run.result)}
     leaning = np.array([estimates[term] for term in terms])
     yield _context_towards(run, "context by estimates", terms, leaning)
 
@@ -135,9 +140,12 @@ def rule(run: CaseReplication) -> Iterator[Judgement]:
     ours = run.result.rule()
     if ours.difference is None:  # it always or never sends, and gives the overall effect
         return
-    ordinary = rule_for(_ordinary(run).model, run.result.overall, ours.threshold, ours.aim)
-    weights = {term.name: weight for term, weight in ours.weights.items()}
-    edge = sum(weight * ours.origins[name] for name, weight in weights.items()) - ours.intercept
+    ordinary = scored_rule(_ordinary(run).model, ours.threshold, ours.aim)
+    weights = {term.name: weight for term, weight in ours.score.weights.items()}
+    edge = (
+        sum(weight * ours.score.origins[name] for name, weight in weights.items())
+        - ours.score.intercept
+    )
     sent = run.true_between(weights, edge, np.inf)
     held_back = run.true_between(weights, -np.inf, edge)
     yield _compare("rule", [sent], [ours.sent], [ordinary.sent])
@@ -180,7 +188,7 @@ def planned_answers(run: CaseReplication) -> Iterator[Judgement]:
     """The first moderator's thirds, and the joint test of the others, whose true slopes are 0."""
     result = run.planned
     real, *idle = result.terms
-    thirds = result.subgroups(real)
+    thirds = ask(result, "effects", by=real)
     truths = true_in_groups(run, real, thirds.groups)
     yield Judgement("planned group", holds(thirds.effects, truths))
 

@@ -32,7 +32,7 @@ def test_the_table_and_the_planted_slopes():
     result = si.analyze(make_trial(people=60), MODERATORS, methods=ALL_METHODS)
     assert list(result.table) == [
         "method", "term", "estimate", "lower", "upper", "p_value", "status", "refit", "se", "df",
-        "fixed_in_advance", "scale",
+        "fixed_in_advance", "scale", "p_adjusted",
     ]  # fmt: skip
     assert result.terms == ["x1", "x2", "x3", "flag", "place=park", "place=work", "trait"]
     table = result.table.set_index(["term", "method"])

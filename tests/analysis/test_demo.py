@@ -104,6 +104,6 @@ def test_the_truth_shown_beside_an_answer_is_the_planted_effect_on_those_rows():
     line = np.polyfit(frame["TimeEnrolled_days"], effect, 1)
     curve = truth.curve("TimeEnrolled_days", at=[10, 150])
     assert curve["estimate"].tolist() == pytest.approx(np.polyval(line, [10, 150]).tolist())
-    sides, rule = effect.groupby(result.rule().apply(frame)).mean(), truth.rule(0.0, "higher")
-    assert [rule.not_sent.estimate, rule.sent.estimate] == pytest.approx(sides.tolist())
+    sides, rule = effect.groupby(result.rule().apply(frame)).mean(), truth.sides_of(result.rule())
+    assert [side.estimate for side in rule.effects[::-1]] == pytest.approx(sides.tolist())
     assert truth.effect_at({}).estimate == pytest.approx(0.15)

@@ -10,6 +10,7 @@ import pytest
 from playwright.sync_api import expect
 
 import si_core as si
+from si_core.analysis.findings import main_rows
 from si_core.report.text.words import Words
 from tests.browser.driver import ROOT, press, settle
 from tests.support import NINE
@@ -57,7 +58,7 @@ def forest_estimates(tab):
 def as_drawn(result):
     """The selective estimates, each over the step that the figure gives its term."""
     words = Words.of(result)
-    return sorted(row.estimate * words.step(row.term)[0] for row in result.leading)
+    return sorted(row.estimate * words.step(row.term)[0] for row in main_rows(result))
 
 
 @pytest.mark.journey

@@ -6,9 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import si_core as si
+from si_core.analysis.planned.tipping import tipping_points
 from si_core.report.text.designs import tipping_finding
 from si_core.report.text.words import Words
-from si_core.trial.later import Series
+from si_core.trial.later import OutcomeSeries
 from tests.designs.helpers import CHANCES, frame, in_pair, read
 from tests.trial.helpers import cautions
 
@@ -28,7 +29,7 @@ def ahead(table, lag, window=1):
 def test_a_window_never_crosses_into_another_participant(people, lag, window):
     people = [*people, [2] * 6]
     person = np.repeat(np.arange(len(people)), list(map(len, people)))
-    series = Series.of(np.concatenate(people).astype(float), person, np.arange(len(person)))
+    series = OutcomeSeries.of(np.concatenate(people).astype(float), person, np.arange(len(person)))
     expected = [
         sum(own[at + lag : at + lag + window]) if at + lag + window <= len(own) else np.nan
         for own in people
@@ -132,20 +133,20 @@ def test_missing_outcomes_at_the_tipping_point_bring_the_interval_to_no_effect(r
         moved = np.log(treated / untreated) if ratio else treated - untreated
         assert moved == pytest.approx(result.overall.estimate - result.overall.lower, abs=1e-8)
     assert len(result.missing_outcomes()) == 2
-    assert "would reach" in tipping_finding(Words.of(result), result.tipping()).text
+    assert "would reach" in tipping_finding(Words.of(result), tipping_points(result.model)).text
 
 
 def test_nothing_is_said_of_missing_outcomes_without_any_or_without_a_clear_effect():
     assert si.estimate(read(frame())).missing_outcomes().empty
     unclear = si.estimate(read(TABLE.assign(y=TABLE["y"].to_numpy()[::-1])), level=0.999)
     assert not unclear.overall.clear
-    assert tipping_finding(Words.of(unclear), unclear.tipping()) is None
+    assert tipping_finding(Words.of(unclear), tipping_points(unclear.model)) is None
 
 
 def test_a_tipping_point_that_no_chance_can_reach_is_not_given_as_a_number():
     table = TABLE.assign(y=(1.0 * (TABLE["y"] > 0.5)).mask(TABLE["y"].isna()))
     result = si.estimate(read(table))
-    text = tipping_finding(Words.of(result), result.tipping()).text
+    text = tipping_finding(Words.of(result), tipping_points(result.model)).text
     assert "No values" in text
     assert "would reach" not in text
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from si_core.analysis.answers.questions import ask
 from si_core.checks.one_at_a_time import singly
 from si_core.inference.joint import hotelling_degrees
 from tests.reference.worked import ANSWERS, FRAME, work
@@ -30,7 +31,9 @@ def test_a_group_and_a_difference(result):
 
 
 def test_a_curve(result):
-    assert_matches(result.trace("x1", "quadratic", [-1.5]).effects[0], "curve")
+    assert_matches(
+        ask(result, "curve", along="x1", shape="quadratic", at=[-1.5]).effects[0], "curve"
+    )
 
 
 def test_a_context(result):

@@ -5,6 +5,7 @@ import plotly.graph_objects as go
 import pytest
 
 import si_core as si
+from si_core.analysis.answers.questions import ask
 from si_core.analysis.views import overlap, selection_path
 from si_core.checks.influence import influence
 from si_core.checks.placebo import placebo
@@ -53,10 +54,12 @@ def test_plotly_accepts_every_figure(options):
         drawn.placebo_figure(placebo(trial, trials=2, **settings), 0.9),
     ]
     if "preset" not in options:
-        groups = result.subgroups("x1", [-9, 0])
+        groups = ask(result, "effects", by="x1", cuts=[-9, 0])
         figures += [
-            groups_figure([groups, result.subgroups(["flag", "place"])], words, result.overall),
-            curve_figure(result.trace("x1"), words, 0.9, groups),
+            groups_figure(
+                [groups, ask(result, "effects", by=["flag", "place"])], words, result.overall
+            ),
+            curve_figure(ask(result, "curve", along="x1"), words, 0.9, groups),
             drawn.alone_figure(strongest_alone(si.one_at_a_time(trial, TERMS, **options)), words),
         ]
     assert all(go.Figure(figure).data for figure in figures)

@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import si_core as si
+from si_core.analysis.answers.questions import ask
 from si_core.report.text import numbers
 from si_core.report.text.sentences import findings, for_whom, overall_finding
 from si_core.report.text.words import Words
@@ -130,7 +131,7 @@ def test_a_yes_no_outcome_as_a_difference_reads_in_percentage_points():
 
 def test_heartsteps_works_early_and_fades_by_the_fourth_week(real_file):
     result = si.analyze(read_heartsteps(real_file("heartsteps.csv")), NINE)
-    headline = for_whom(result, Words.of(result), result.trace("day"))
+    headline = for_whom(result, Words.of(result), ask(result, "curve", along="day"))
     assert re.search(r"works early.* fades by about day 2\d, in the fourth week", headline)
 
 

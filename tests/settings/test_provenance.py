@@ -2,7 +2,7 @@
 
 import json
 import pickle
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -127,7 +127,7 @@ def test_a_version_matters_to_a_forest_and_a_broken_tie_does_not(trial, upgrade)
     upgrade(0.002)
     assert "This fit agrees" in warnings(again(small))
     assert not warnings(again(small, learner="linear"))
-    si.Settings(result.trial.settings, replace(result.settings)).save("s.json")  # with no fit
+    si.Settings(result.trial.settings, replace(result.settings, provenance=())).save("s.json")
     assert "may differ" in warnings(again(small))
 
 
@@ -144,9 +144,8 @@ def test_a_file_without_a_record_opens_and_a_damaged_one_is_named(trial, upgrade
 
 def test_the_record_is_no_part_of_the_settings_identity(trial):
     marked, bare = again().settings, AnalysisSettings(moderators=tuple(TERMS))
-    assert (marked, hash(marked), {**marked}, vars(marked)) == (
-        bare, hash(bare), asdict(bare), asdict(bare),
-    )  # fmt: skip
+    assert (marked, hash(marked), {**marked}) == (bare, hash(bare), {**bare})
+    assert "provenance" not in {**marked}
     assert pickle.loads(pickle.dumps(marked)).provenance == marked.provenance != ()
     opened = again().trial
     assert (opened.settings, opened.fingerprint) == (trial.settings, trial.fingerprint)

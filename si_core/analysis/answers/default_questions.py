@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from si_core.analysis.answers.model import Question
+from si_core.analysis.answers.question import Question
+from si_core.analysis.findings import finding_terms, findings_of, main_rows
 from si_core.analysis.result import Analysis
 from si_core.design.layout import columns_of
 from si_core.design.terms import Term
@@ -68,12 +69,12 @@ def about(result: Analysis, term: Term) -> Question:
 def behind_findings(result: Analysis) -> list[str]:
     """The variables of the clear terms; with none, those of all that were selected."""
     named = result.problem.candidates.named
-    return columns_of(named[row.term] for row in result.findings or result.leading)
+    return columns_of(named[row.term] for row in findings_of(result) or main_rows(result))
 
 
 def over_time(result: Analysis) -> Question | None:
     """The effect's course, where time by itself is a finding."""
-    alone = (term.columns[0] for term in result.found if len(term.factors) == 1)
+    alone = (term.columns[0] for term in finding_terms(result) if len(term.factors) == 1)
     return next((line_along(name) for name in alone if is_clock(result.trial, name)), None)
 
 

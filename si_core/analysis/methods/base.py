@@ -29,12 +29,12 @@ class Pick:
     fit: Fit
 
 
-class Found(NamedTuple):
+class MethodResult(NamedTuple):
     intervals: Intervals
     pick: Pick | None = None
 
 
-def _only_in_a_lock(*_: object) -> list[Found]:
+def _only_in_a_lock(*_: object) -> list[MethodResult]:
     raise InputError("These intervals come only from a lock.")
 
 
@@ -47,7 +47,7 @@ class Method:
     valid: bool = True  # after selection
     unbounded: bool = False  # whether its intervals can be enormous
     needs_lock: bool = False
-    run: Callable[[Problem, AnalysisSettings, Sequence[int]], list[Found]] = _only_in_a_lock
+    run: Callable[[Problem, AnalysisSettings, Sequence[int]], list[MethodResult]] = _only_in_a_lock
     refuses: Callable[[AnalysisSettings], str] = lambda settings: ""  # why not, for these settings
     subject: str  # starts a sentence
     adjustment: str  # completes "The intervals ..."
@@ -81,7 +81,9 @@ def attempt(
     try:
         selection = selecting()
         terms = selection.active
-        return infer(selection) if len(terms) else Intervals.missing(terms, "")
+        if not len(terms):
+            return Intervals.missing(terms, "")
+        return infer(selection)
     except ConvergenceError:
         return Intervals.missing(terms, NOT_CONVERGED)
 
@@ -91,7 +93,7 @@ def unrandomized(
     problem: Problem,
     settings: AnalysisSettings,
     seeds: Sequence[int],
-) -> list[Found]:
+) -> list[MethodResult]:
     """A method whose pick has no noise, and so depends on neither the seed nor `tau`."""
     key = (settings.lam, settings.penalty, settings.gamma)
 
@@ -100,4 +102,4 @@ def unrandomized(
         return infer(fit, selection, settings.level)
 
     selecting = partial(problem.reuse, key, partial(choose, problem, settings))
-    return [Found(attempt(problem, selecting, fitted))] * len(seeds)
+    return [MethodResult(attempt(problem, selecting, fitted))] * len(seeds)

@@ -1,6 +1,6 @@
 """Intervals for terms that were chosen, in any way, on a lock's noised outcomes."""
 
-from si_core.analysis.methods.base import Found, Method, Pick
+from si_core.analysis.methods.base import Method, MethodResult, Pick
 from si_core.analysis.problem import Problem
 from si_core.arrays import Floats, Ints
 from si_core.inference.confirm import confirm_intervals
@@ -10,13 +10,13 @@ from si_core.settings.analysis import AnalysisSettings
 
 def confirm_terms(
     problem: Problem, settings: AnalysisSettings, active: Ints, omega: Floats
-) -> Found:
+) -> MethodResult:
     fit = problem.refit(active)
     moments = problem.objective.moments  # a lock's noise is on the rows, and is never inflated
     noise = unit_noise(settings.randomizer, moments.gram, moments.sigma)
     whitener = noise.scaled(settings.tau).whitener
     found = confirm_intervals(fit, problem.coupling(fit, whitener), whitener, omega, settings.level)
-    return Found(found, Pick(None, omega, whitener, fit))
+    return MethodResult(found, Pick(None, omega, whitener, fit))
 
 
 CONFIRM = Method(

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from si_core import seeds as streams
-from si_core.analysis.methods.base import Found, Method, Pick, attempt, choose
+from si_core.analysis.methods.base import Method, MethodResult, Pick, attempt, choose
 from si_core.analysis.problem import Problem
 from si_core.arrays import Floats
 from si_core.inference.intervals import Intervals
@@ -22,7 +22,7 @@ def draw_noise(problem: Problem, settings: AnalysisSettings, seed: int) -> Float
 
 def under_noise(
     problem: Problem, settings: AnalysisSettings, omegas: Sequence[Floats]
-) -> list[Found]:
+) -> list[MethodResult]:
     whitener = problem.noise(settings.randomizer).whitener * settings.tau**-0.5
 
     def law_of(omega: Floats, selection: Selection) -> tuple[Pick, Law]:
@@ -36,10 +36,17 @@ def under_noise(
     ]
     laws = [(draw[0].fit, draw[1]) for draw in draws if isinstance(draw, tuple)]
     solved = iter(selective_intervals(laws, settings.level))
-    return [Found(d) if isinstance(d, Intervals) else Found(next(solved), d[0]) for d in draws]
+    results = []
+    for draw in draws:
+        if isinstance(draw, Intervals):  # it picked nothing, or did not converge
+            results.append(MethodResult(draw))
+        else:
+            pick, _ = draw
+            results.append(MethodResult(next(solved), pick))
+    return results
 
 
-def _run(problem: Problem, settings: AnalysisSettings, seeds: Sequence[int]) -> list[Found]:
+def _run(problem: Problem, settings: AnalysisSettings, seeds: Sequence[int]) -> list[MethodResult]:
     return under_noise(problem, settings, [draw_noise(problem, settings, seed) for seed in seeds])
 
 

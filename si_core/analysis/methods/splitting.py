@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from si_core import seeds as streams
-from si_core.analysis.methods.base import Found, Method, attempt, choose
+from si_core.analysis.methods.base import Method, MethodResult, attempt, choose
 from si_core.analysis.problem import Problem
 from si_core.design.objective import Objective
 from si_core.inference.intervals import Intervals
@@ -15,7 +15,7 @@ from si_core.selection.select import Selection
 from si_core.settings.analysis import AnalysisSettings
 
 
-def _run(problem: Problem, settings: AnalysisSettings, seeds: Sequence[int]) -> list[Found]:
+def _run(problem: Problem, settings: AnalysisSettings, seeds: Sequence[int]) -> list[MethodResult]:
     def halves(seed: int) -> tuple[Problem, Objective]:
         order = problem.members[streams.shuffled("split", seed, len(problem.members))]
         cut = min(max(round(problem.selecting_share * len(order)), 1), len(order) - 1)
@@ -25,11 +25,14 @@ def _run(problem: Problem, settings: AnalysisSettings, seeds: Sequence[int]) -> 
         active = np.union1d(selection.active, problem.free.nonzero()[0])
         return splitting_intervals(held_out, active, settings.level, problem.preset.small_sample)
 
-    parts = (problem.reuse(("split", seed), partial(halves, seed)) for seed in seeds)
-    return [
-        Found(attempt(some, partial(choose, some, settings), partial(infer, others)))
-        for some, others in parts
-    ]
+    results = []
+    for seed in seeds:
+        selecting, held_out = problem.reuse(("split", seed), partial(halves, seed))
+        intervals = attempt(
+            selecting, partial(choose, selecting, settings), partial(infer, held_out)
+        )
+        results.append(MethodResult(intervals))
+    return results
 
 
 SPLITTING = Method(

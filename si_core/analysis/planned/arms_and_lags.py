@@ -2,30 +2,33 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from si_core.analysis import cache
-from si_core.analysis.effect import ADVICE, DIFFERENCE, LOG_RATIO, Effect, effects_of
-from si_core.analysis.planned.model import INTERCEPT, AsPlanned, Columns
-from si_core.design.layout import columns_of
+from si_core.analysis.answers.question import Question
+from si_core.analysis.effect import MEANINGS, Effect
+from si_core.analysis.planned.model import PlannedColumns, PlannedModel
+from si_core.arrays import Floats
 from si_core.errors import ConvergenceError, InputError
 from si_core.inference.intervals import MAYBE_LATE, NOT_CONVERGED, OK
 from si_core.notes import SYNTHETIC, Caution, Note, counted, listing
-from si_core.settings.planned import PlannedSettings
+from si_core.settings.analysis import as_count
 from si_core.trial.audit.arms import check_missing_outcomes
 from si_core.trial.audit.cells import suspected_codes, wild_cells
 from si_core.trial.model import Trial
 from si_core.trial.variants import variant
-from si_core.trial.wording import quoted, spell
+from si_core.trial.wording import plain_words, quoted, spell
 
 LATER_POINTS = 5
 NO_ESTIMATE = "no estimate"
+_MOST_LATER = 100
 
 
-class Line(NamedTuple):
+class OverallRow(NamedTuple):
     label: str | int  # an arm, or a lag
     n_rows: int
     n_participants: int
@@ -34,17 +37,24 @@ class Line(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Alongside:
+class OverallEffects:
+    question: Question
     by: str  # "arm" or "lag"
-    lines: tuple[Line, ...]
+    rows: tuple[OverallRow, ...]
     comparator: tuple[str, ...]
     notes: tuple[Note, ...]
 
     def table(self) -> pd.DataFrame:
-        against = {"comparator": " or ".join(self.comparator) or "untreated"}
+        comparator = " or ".join(self.comparator) or "untreated"
         table = pd.DataFrame(
-            {self.by: label, **against, "n_rows": rows, "n_participants": people, **effect.as_row()}
-            for label, rows, people, effect, _ in self.lines
+            {
+                self.by: row.label,
+                "comparator": comparator,
+                "n_rows": row.n_rows,
+                "n_participants": row.n_participants,
+                **row.effect.as_row(),
+            }
+            for row in self.rows
         )
         table.attrs["notes"] = self.notes
         return table
@@ -52,7 +62,9 @@ class Alongside:
 
 def has_arms(trial: Trial) -> bool:
     """Whether more than one arm can be set against the comparator."""
-    return bool(trial.panel and trial.panel.arms and len(trial.panel.arms.active) > 1)
+    if trial.panel is None or trial.panel.arms is None:
+        return False
+    return len(trial.panel.arms.active) > 1
 
 
 def why_no_later(trial: Trial) -> str:
@@ -63,109 +75,122 @@ def why_no_later(trial: Trial) -> str:
     if trial.panel.series is None:
         return (
             "Some filtered rows repeat a participant and time, so later decision points cannot be "
-            "counted: correct them, or leave repeated rows out (drop_repeats)."
+            "counted: correct them, or leave repeated rows out."
         )
     if trial.panel.series.longest < 2:
         return "No participant has a second decision point."
     return ""
 
 
-def by_arm(trial: Trial, settings: PlannedSettings, model: AsPlanned) -> Alongside:
-    if trial.panel is None or (arms := trial.panel.arms) is None:
+def effect_of_each_arm(model: PlannedModel) -> OverallEffects:
+    trial, panel = model.trial, model.trial.panel
+    if panel is None or panel.arms is None:
         raise InputError(
-            "This trial was not read by arm: give each arm's probability, and say which arm the "
-            "others are compared with (untreated)."
+            "This trial was not read by arm: give each arm's probability, and say which arm is "
+            "the untreated one that the others are compared with."
         )
-    lines, notes = [], [SYNTHETIC] * trial.settings.synthetic
+    arms = panel.arms
+    rows = []
+    notes = _synthetic_notes(trial)
     for arm in arms.active:
         name = arms.names[arm]
         if (arm,) == arms.treated:
-            lines.append(_line(name, model.columns, settings))
+            rows.append(_row(name, model.columns, model.level))
             continue
-        line, found = _refit(trial, settings, model, name, arm=arm)
-        found += check_missing_outcomes(
-            trial.settings.roles.outcome, trial.panel.outcome, arms.pair((arm,)).treatment
-        )
-        lines.append(line)
-        notes += [Caution(f"For {quoted([name])}: {note}") for note in found]
-    return Alongside("arm", tuple(lines), trial.comparator, tuple(notes))
+        row, refit_notes = _refit(model, name, arm=arm)
+        treatment = arms.pair((arm,)).treatment
+        missing = check_missing_outcomes(trial.settings.roles.outcome, panel.outcome, treatment)
+        rows.append(row)
+        notes += [Caution(f"For {quoted([name])}: {note}") for note in (*refit_notes, *missing)]
+    return OverallEffects(Question.of("arms"), "arm", tuple(rows), trial.comparator, tuple(notes))
 
 
-def by_lag(trial: Trial, settings: PlannedSettings, model: AsPlanned, points: int) -> Alongside:
-    if why := why_no_later(trial):
-        raise InputError(why)
-    panel, name = trial.panel, trial.settings.roles.outcome
+def effect_at_each_lag(model: PlannedModel, points: int = LATER_POINTS) -> OverallEffects:
+    points = as_count("points", points, 1, _MOST_LATER)
+    trial, panel = model.trial, model.trial.panel
+    reason = why_no_later(trial)
+    if reason:
+        raise InputError(reason)
     assert panel is not None and panel.series is not None
     preparation, series = trial.settings.preparation, panel.series
-    lines, notes = [], [*[SYNTHETIC] * trial.settings.synthetic, *series.notes()]
+    rows = []
+    notes = [*_synthetic_notes(trial), *series.notes()]
     for lag in range(min(points + 1, series.longest)):
-        if (lag, 1) == (preparation.outcome_lag, preparation.outcome_window):
-            lines.append(_line(lag, model.columns, settings))
+        if lag == preparation.outcome_lag and preparation.outcome_window == 1:
+            rows.append(_row(lag, model.columns, model.level))
             continue
-        line, found = _refit(trial, settings, model, lag, lag=lag)
-        found += check_missing_outcomes(name, series.ahead(lag)[panel.place], panel.pair.treatment)
-        lines.append(line)
-        notes += [Caution(f"{counted(lag, 'decision point')} later: {note}") for note in found]
+        row, refit_notes = _refit(model, lag, lag=lag)
+        outcome = series.ahead(lag)[panel.place]
+        missing = check_missing_outcomes(
+            trial.settings.roles.outcome, outcome, panel.pair.treatment
+        )
+        rows.append(row)
+        when = f"{counted(lag, 'decision point')} later"
+        notes += [Caution(f"{when}: {note}") for note in (*refit_notes, *missing)]
     notes += _odd_values(trial, series.values)
-    return Alongside("lag", tuple(lines), trial.comparator, tuple(notes))
+    question = Question.of("later", points=points)
+    return OverallEffects(question, "lag", tuple(rows), trial.comparator, tuple(notes))
 
 
-def overall_effect(columns: Columns, settings: PlannedSettings) -> Effect:
-    main = columns.fit(np.ones((1, len(columns.rows.outcome))), [INTERCEPT])
-    return effects_of(main.intervals(np.ones((1, 1)), settings.level), settings.ratio)[0]
+def _synthetic_notes(trial: Trial) -> list[Note]:
+    return [SYNTHETIC] if trial.settings.synthetic else []
 
 
-def _line(label: str | int, columns: Columns, settings: PlannedSettings) -> Line:
-    sample = columns.moderators.sample
-    untreated, treated = sample.arm_means(columns.rows.weights)[0].tolist()
-    effect = overall_effect(columns, settings)
-    return Line(label, len(sample), len(sample.ids), effect, (untreated, treated))
+def _row(label: str | int, columns: PlannedColumns, level: float) -> OverallRow:
+    sample = columns.sample
+    effect = columns.overall_effect(level)
+    return OverallRow(label, len(sample), len(sample.ids), effect, columns.means)
 
 
-def _refit(
-    trial: Trial, settings: PlannedSettings, model: AsPlanned, label: str | int, **change: int
-) -> tuple[Line, list[Note]]:
+def _refit(model: PlannedModel, label: str | int, **change: int) -> tuple[OverallRow, list[Note]]:
+    key = ("overall again", model.level, tuple(change.items()))
+    return cache.remember_under(model.key, key, partial(_fit_variant, model, label, change))
+
+
+def _fit_variant(
+    model: PlannedModel, label: str | int, change: dict[str, int]
+) -> tuple[OverallRow, list[Note]]:
     """With the same moderators and controls. What cannot be fitted gets a status and a note."""
-    names = columns_of([*model.columns.moderators.terms, *model.columns.controls.terms])
-
-    def blank(status: str, why: str) -> tuple[Line, list[Note]]:
-        scale, none = LOG_RATIO if settings.ratio else DIFFERENCE, math.nan
-        effect = Effect(none, none, none, none, none, none, status, scale)
-        return Line(label, 0, 0, effect, (none, none)), [Note(why)]
-
-    def fitted() -> tuple[Line, list[Note]]:
-        try:
-            other = variant(trial, names, **change)
-            line = _line(label, Columns.of(other, listed), settings)
-        except ConvergenceError:
-            return blank(NOT_CONVERGED, f"{ADVICE[NOT_CONVERGED]}.")
-        except InputError as error:
-            return blank(NO_ESTIMATE, f"there is no estimate. {error}")
-        if other.suspect and not math.isnan(line.effect.lower):
-            late = line._replace(effect=replace(line.effect, status=MAYBE_LATE))
-            return late, [Note(f"{listing(other.suspect)}: {ADVICE[MAYBE_LATE]}.")]
-        return line, [Note(f"{ADVICE[status]}.") for status in {line.effect.status} - {OK}]
-
-    listed = settings
+    settings = model.settings
     if isinstance(settings.moderators, str):  # a set, which the variant has too few columns for
-        listed = replace(settings, moderators=tuple(t.name for t in model.terms().terms))
-    key = ("alongside", settings.level, tuple(change.items()))
-    line, notes = cache.remember_under(model.key, key, fitted)
-    return line, list(notes)
+        settings = replace(settings, moderators=tuple(term.name for term in model.candidates))
+
+    def blank(status: str, why: str) -> tuple[OverallRow, list[Note]]:
+        effect = Effect.blank(status, settings.ratio)
+        return OverallRow(label, 0, 0, effect, (math.nan, math.nan)), [Note(why)]
+
+    try:
+        other = variant(model.trial, model.columns.names, **change)
+        row = _row(label, PlannedColumns.of(other, settings), settings.level)
+    except ConvergenceError:
+        return blank(NOT_CONVERGED, f"{MEANINGS[NOT_CONVERGED]}.")
+    except InputError as error:
+        return blank(NO_ESTIMATE, f"there is no estimate. {plain_words(error)}")
+    if other.suspect and row.effect.has_interval:
+        late = row._replace(effect=replace(row.effect, status=MAYBE_LATE))
+        return late, [Note(f"{listing(other.suspect)}: {MEANINGS[MAYBE_LATE]}.")]
+    if row.effect.status != OK:
+        return row, [Note(f"{MEANINGS[row.effect.status]}.")]
+    return row, []
 
 
-def _odd_values(trial: Trial, values: np.ndarray) -> list[Note]:
+def _odd_values(trial: Trial, values: Floats) -> list[Note]:
     """The audit saw only the analysed rows' outcomes, and later ones come from any row."""
-    name, values = trial.settings.roles.outcome, values[~np.isnan(values)]
+    name = trial.settings.roles.outcome
+    values = values[~np.isnan(values)]
     odd = list(suspected_codes(values))
-    if (offset := trial.settings.preparation.log.get(name)) is None:
+    offset = trial.settings.preparation.log.get(name)
+    if offset is None:
         odd += values[wild_cells(values)].tolist()
     else:
         values = values[values + offset > 0]
         odd += values[wild_cells(np.log(values + offset))].tolist()
-    words = (
-        f"Over all decision points, available or not, {name} holds "
-        f"{listing(map(spell, sorted(set(odd))))}, far from its other values, and these effects "
-        "take that as real: if it is a slip or a code for missing, declare it."
-    )
-    return [Caution(words)] * bool(odd)
+    if not odd:
+        return []
+    return [
+        Caution(
+            f"Over all decision points, available or not, {name} holds "
+            f"{listing(map(spell, sorted(set(odd))))}, far from its other values, and these "
+            "effects take that as real: if it is a slip or a code for missing, declare it."
+        )
+    ]

@@ -1,13 +1,13 @@
 """The trial described: its participants, its variables, and its outcome by arm and over time."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from si_core.analysis.problem import check_trial
-from si_core.arrays import Floats, Ints
+from si_core.arrays import Flags, Floats, Ints
 from si_core.notes import Note
 from si_core.trial.model import Column, Trial
 
@@ -38,7 +38,8 @@ def describe(trial: Trial) -> Description:
 
 
 def participants_of(trial: Trial) -> pd.DataFrame:
-    rows, treated = np.bincount(trial.participant), np.bincount(trial.participant, trial.treatment)
+    rows = np.bincount(trial.participant)
+    treated = np.bincount(trial.participant, trial.treatment)
     return pd.DataFrame(
         {
             "participant": trial.ids,
@@ -59,43 +60,70 @@ def variables_of(trial: Trial) -> pd.DataFrame:
 
 
 def _summary(column: Column, starts: Ints) -> list[dict[str, Any]]:
+    """A row for a number, or one for each level of a category."""
     values, unit = column.values, "decision point"
     highest = np.fmax.reduceat(values, starts)
-    if not (highest > np.fmin.reduceat(values, starts)).any():
+    lowest = np.fmin.reduceat(values, starts)
+    if not (highest > lowest).any():
         values, unit = highest, "participant"
     known = values[~np.isnan(values)]
     shared = {"variable": column.name, "unit": unit, "missing": len(values) - len(known)}
-    if column.levels is not None:
-        found = np.bincount(known.astype(np.intp), minlength=len(column.levels)).tolist()
-        counts = dict(zip(column.levels, found, strict=True))
-        return [
-            shared | {"level": level, "n": counts[level], "share": counts[level] / len(known)}
-            for level in column.display_order or ()
-        ]
-    spread = {"median": np.median(known), "min": known.min(), "max": known.max()}
-    return [shared | {"level": "", "n": len(known), **_moments(known), **spread}]
+    if column.levels is None:
+        spread = {"median": np.median(known), "min": known.min(), "max": known.max()}
+        return [shared | {"level": "", "n": len(known), **_moments(known), **spread}]
+    counts = np.bincount(known.astype(np.intp), minlength=len(column.levels)).tolist()
+    count_of = dict(zip(column.levels, counts, strict=True))
+    return [
+        shared | {"level": level, "n": count_of[level], "share": count_of[level] / len(known)}
+        for level in column.display_order or ()
+    ]
 
 
 def _moments(values: Floats) -> dict[str, float]:
     return {"mean": values.mean(), "sd": values.std(ddof=1) if len(values) > 1 else np.nan}
 
 
+class _Period(NamedTuple):
+    name: str
+    start: float
+    end: float
+    rows: Flags
+
+
+def _periods(trial: Trial) -> list[_Period]:
+    """All rows, and then equal stretches of time since a participant's first."""
+    periods = [_Period(ALL, np.nan, np.nan, np.ones(trial.n_rows, dtype=bool))]
+    elapsed = trial.elapsed
+    if elapsed is None or np.ptp(elapsed) == 0:
+        return periods
+    if (elapsed == np.round(elapsed)).all():
+        width = np.ceil((elapsed.max() + 1) / _PERIODS)
+    else:
+        width = elapsed.max() / _PERIODS
+    number = np.minimum(elapsed // width, _PERIODS - 1)
+    for at in np.unique(number).tolist():
+        rows = number == at
+        periods.append(_Period(f"{at + 1:.0f}", elapsed[rows].min(), elapsed[rows].max(), rows))
+    return periods
+
+
 def _outcome(trial: Trial) -> pd.DataFrame:
-    """Each arm over all rows, and then in equal stretches of time since a participant's first."""
-    periods: list[tuple[str, float, float, Any]] = [(ALL, np.nan, np.nan, True)]
-    if (elapsed := trial.elapsed) is not None and np.ptp(elapsed) > 0:
-        whole = bool((elapsed == np.round(elapsed)).all())
-        width = (elapsed.max() + whole) / _PERIODS
-        width = np.ceil(width) if whole else width
-        number = np.minimum(elapsed // width, _PERIODS - 1)
-        for at in np.unique(number).tolist():
-            inside = number == at
-            periods.append((f"{at + 1:.0f}", elapsed[inside].min(), elapsed[inside].max(), inside))
-    rows = [
-        {"period": name, "start": start, "end": end, "arm": arm, "n_rows": int(own.sum())}
-        | {"n_participants": len(np.unique(trial.participant[own])), **_moments(trial.outcome[own])}
-        for name, start, end, inside in periods
-        for treated, arm in enumerate(ARMS)
-        if (own := inside & (trial.treatment == treated)).any()
-    ]
-    return pd.DataFrame(rows).assign(scale=trial.outcome_name)
+    """Each arm in each period."""
+    summaries = []
+    for period in _periods(trial):
+        for treated, arm in enumerate(ARMS):
+            rows = period.rows & (trial.treatment == treated)
+            if not rows.any():
+                continue
+            summaries.append(
+                {
+                    "period": period.name,
+                    "start": period.start,
+                    "end": period.end,
+                    "arm": arm,
+                    "n_rows": int(rows.sum()),
+                    "n_participants": len(np.unique(trial.participant[rows])),
+                    **_moments(trial.outcome[rows]),
+                }
+            )
+    return pd.DataFrame(summaries).assign(scale=trial.outcome_name)

@@ -1,14 +1,15 @@
 """A planned analysis's columns, and the refusal of those that cannot be estimated."""
 
 from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from si_core.analysis.effect import Effect, effects_of
 from si_core.arrays import Floats
 from si_core.design.bases import Basis
 from si_core.design.collinearity import dependence
-from si_core.design.layout import check_size, columns_of, lay_out
+from si_core.design.layout import Layout, check_size, columns_of, lay_out
 from si_core.design.losses.relative_risk import check_counts, check_events
 from si_core.design.matrix import TermMatrix, standardize
 from si_core.design.sample import Sample, complete_cases, gap_notes
@@ -21,14 +22,15 @@ from si_core.inference.planned import Difference, Ratio, Weighted
 from si_core.notes import Note, listing
 from si_core.settings.analysis import AnalysisSettings
 from si_core.settings.planned import PlannedSettings
+from si_core.trial.audit.screen import DUPLICATE
 from si_core.trial.model import Trial
 
 INTERCEPT = "(intercept)"
 
 
 @dataclass(frozen=True, eq=False)
-class Columns:
-    """`f` and `g`, standardized for the arithmetic alone."""
+class PlannedColumns:
+    """The effect's columns `f` and the controls `g`, standardized for the arithmetic alone."""
 
     rows: Weighted
     moderators: TermMatrix
@@ -37,22 +39,15 @@ class Columns:
     notes: tuple[Note, ...]
 
     @classmethod
-    def of(cls, trial: Trial, settings: PlannedSettings) -> "Columns":
+    def of(cls, trial: Trial, settings: PlannedSettings) -> "PlannedColumns":
         if trial.probability is None:
             raise InputError(
                 "A planned analysis needs the true probability of treatment, and this trial's is "
                 "estimated: give the one from the design, or analyse with the doubly robust loss."
             )
-        for name in columns_of(parse_terms(trial, [*settings.listed, *settings.controls])):
-            if name in trial.set_aside:
-                raise InputError(
-                    f"{name} cannot be in a planned analysis: {trial.set_aside[name]}."
-                )
-        layout = lay_out(
-            trial, AnalysisSettings(moderators=settings.moderators, controls=settings.controls)
-        )
-        every = layout.terms + layout.controls
-        check_size(4 * trial.n_rows * (len(every) + 2), trial.n_rows, "rows", every)
+        layout = _layout(trial, settings)
+        every_term = layout.terms + layout.controls
+        check_size(4 * trial.n_rows * (len(every_term) + 2), trial.n_rows, "rows", every_term)
         sample, gaps = complete_cases(trial, layout.columns)
         if settings.ratio:
             check_counts(trial)
@@ -62,58 +57,100 @@ class Columns:
         working = Working(sample.probability, reference, reference, sample.row_weight)
         weights = working.weights(sample.treatment)
         centred = sample.treatment - reference
-        rows = Weighted(sample.participant, sample.outcome, sample.treatment, centred, weights)
-        moderators = _independent(sample, layout.terms, "moderator")
-        controls = _independent(sample, layout.controls, "control")
-        notes = *gap_notes(trial, sample, gaps), *thin_notes(sample, sample.probability)
-        return cls(rows, moderators, controls, settings.ratio, (*layout.notes, *notes))
+        return cls(
+            rows=Weighted(sample.participant, sample.outcome, sample.treatment, centred, weights),
+            moderators=_independent(sample, layout.terms, "moderator"),
+            controls=_independent(sample, layout.controls, "control"),
+            ratio=settings.ratio,
+            notes=(
+                *layout.notes,
+                *gap_notes(trial, sample, gaps),
+                *thin_notes(sample, sample.probability),
+            ),
+        )
 
     @property
     def names(self) -> list[str]:
         """Of the variables behind the controls and the moderators."""
         return columns_of([*self.controls.terms, *self.moderators.terms])
 
-    def fit(self, f: Floats, names: Sequence[str]) -> Difference:
-        """With the controls, the moderators and `f` itself in `g`, each column once."""
-        g = np.vstack([self.controls.dense(), self.moderators.dense()[1:], f])
+    @property
+    def sample(self) -> Sample:
+        return self.moderators.sample
+
+    @property
+    def means(self) -> tuple[float, float]:
+        """Of the outcome: untreated, then treated."""
+        untreated, treated = self.sample.arm_means(self.rows.weights)[0].tolist()
+        return untreated, treated
+
+    def fit(self, effect_columns: Floats, names: Sequence[str]) -> Difference:
+        """With the controls, the moderators and the effect's own columns in `g`, each once."""
+        controls = np.vstack([self.controls.dense(), self.moderators.dense()[1:], effect_columns])
         terms = (*self.controls.terms, *self.moderators.terms)
-        every = [INTERCEPT, *(term.name for term in terms), *names]
-        kept = _first_independent(g @ g.T)
-        g, labels = g[kept], np.array([*names, *np.array(every)[kept]])
-        people = len(self.moderators.sample.ids)
+        control_names = np.array([INTERCEPT, *(term.name for term in terms), *names])
+        kept = _first_independent(controls @ controls.T)
+        controls = controls[kept]
+        labels = np.array([*names, *control_names[kept]])
+        people = len(self.sample.ids)
         if len(labels) >= people:
             raise InputError(
-                f"This model has {len(labels)} columns ({len(f)} for the effect, {len(g)} for the "
-                f"controls), and {people} participants support at most {people - 1}: use fewer "
-                "moderators, controls or groups."
+                f"This model has {len(labels)} columns ({len(effect_columns)} for the effect, "
+                f"{len(controls)} for the controls), and {people} participants support at most "
+                f"{people - 1}: use fewer moderators, controls or groups."
             )
-        linear = Difference.of(self.rows, f, g)
-        if (tangled := dependence(linear.moments.gram)[1]).any():
-            culprits = [name for name in dict.fromkeys(labels[tangled]) if name != INTERCEPT]
+        linear = Difference.of(self.rows, effect_columns, controls)
+        _, collinear = dependence(linear.moments.gram)
+        if collinear.any():
+            culprits = [name for name in dict.fromkeys(labels[collinear]) if name != INTERCEPT]
             raise InputError(
                 f"The effect is collinear with {listing(culprits)}, as it is where all of a "
                 "level's rows are in one arm: pool that level, or leave the term out."
             )
-        return Ratio.solve(linear, self.rows, f, g, labels) if self.ratio else linear
+        if self.ratio:
+            return Ratio.solve(linear, self.rows, effect_columns, controls, labels)
+        return linear
+
+    def overall_effect(self, level: float) -> Effect:
+        fit = self.fit(np.ones((1, len(self.sample))), [INTERCEPT])
+        return effects_of(fit.intervals(np.ones((1, 1)), level), self.ratio)[0]
+
+
+def _layout(trial: Trial, settings: PlannedSettings) -> Layout:
+    """A protocol may name a column that duplicates another: only two in one model are collinear."""
+    set_aside = dict(trial.set_aside)
+    for name in columns_of(parse_terms(trial, [*settings.listed, *settings.controls])):
+        if name not in set_aside:
+            continue
+        reason = set_aside.pop(name)
+        if not reason.startswith(DUPLICATE):
+            raise InputError(f"{name} cannot be in a planned analysis: {reason}.")
+    named = AnalysisSettings(moderators=settings.moderators, controls=settings.controls)
+    return lay_out(replace(trial, set_aside=set_aside), named)
 
 
 def _independent(sample: Sample, terms: Sequence[Term], role: str) -> TermMatrix:
     matrix, useless = standardize(sample, terms, from_zero=True)
-    for term, why in useless.items():
+    if useless:
+        term, why = next(iter(useless.items()))
         raise InputError(
             f"The {role} {term.name} is collinear with the others, since {why}: leave it out."
         )
-    if (tangled := dependence(sum(block @ block.T for _, block in matrix.blocks()))[1][1:]).any():  # type: ignore[arg-type]
+    gram = np.sum([block @ block.T for _, block in matrix.blocks()], axis=0)
+    _, collinear = dependence(gram)
+    culprits = [term.name for term, tied in zip(terms, collinear[1:], strict=True) if tied]
+    if culprits:
         raise InputError(
-            f"The {role}s {listing(np.array([term.name for term in terms])[tangled], 12)} are "
-            "collinear: each can be worked out from the others. Leave one of them out."
+            f"The {role}s {listing(culprits, 12)} are collinear: each can be worked out from the "
+            "others. Leave one of them out."
         )
     return matrix
 
 
 def _first_independent(gram: Floats) -> list[int]:
     """The columns that those before them do not span."""
-    rest, kept = gram.copy(), []
+    rest = gram.copy()
+    kept = []
     for at in range(len(gram)):
         if rest[at, at] > 1e-9 * gram[at, at]:
             kept.append(at)
@@ -122,24 +159,43 @@ def _first_independent(gram: Floats) -> list[int]:
 
 
 @dataclass(frozen=True, eq=False)
-class AsPlanned:
+class PlannedModel:
     """Answers questions about the effect with ordinary intervals, since nothing was picked."""
 
-    columns: Columns
+    trial: Trial
+    settings: PlannedSettings
+    columns: PlannedColumns
     fit: Difference
-    level: float
-    key: Hashable
+    contrasts: Floats  # from the fit's coefficients to the table's
+    overall: Effect
+
+    @property
+    def level(self) -> float:
+        return self.settings.level
 
     @property
     def ratio(self) -> bool:
         return self.columns.ratio
 
     @property
+    def notes(self) -> Sequence[Note]:
+        return self.columns.notes
+
+    @property
+    def key(self) -> Hashable:
+        controls = tuple(self.columns.controls.terms)
+        return self.trial.fingerprint, tuple(self.candidates), controls, self.settings.scale
+
+    @property
+    def candidates(self) -> Sequence[Term]:
+        return self.columns.moderators.terms
+
+    @property
     def variables(self) -> list[str]:
-        return columns_of(self.columns.moderators.terms)
+        return columns_of(self.candidates)
 
     def weighted(self) -> tuple[Sample, Floats]:
-        return self.columns.moderators.sample, self.columns.rows.weights
+        return self.columns.sample, self.columns.rows.weights
 
     def terms(self) -> TermMatrix:
         return self.columns.moderators
@@ -149,7 +205,8 @@ class AsPlanned:
         return self.columns.fit(basis.block(slice(None)), names)
 
     def infer(self, regression: Difference | None, contrasts: Floats) -> Intervals:
-        return (regression or self.fit).intervals(contrasts, self.level)
+        fit = self.fit if regression is None else regression
+        return fit.intervals(contrasts, self.level)
 
     def exploratory(self, variables: Iterable[str]) -> bool:
         return False

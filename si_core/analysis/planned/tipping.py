@@ -7,9 +7,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from si_core.analysis.effect import DIFFERENCE, Effect
+from si_core.analysis.answers.question import Question
+from si_core.analysis.effect import DIFFERENCE, is_yes_no
 from si_core.analysis.planned.describe import ARMS
+from si_core.analysis.planned.model import PlannedModel
 from si_core.trial.model import Trial
+
+_UNTREATED, _TREATED = 0, 1
 
 
 class Shift(NamedTuple):
@@ -30,6 +34,10 @@ class Tipping:
     shifts: tuple[Shift, ...]
     ratio: bool
 
+    @property
+    def question(self) -> Question:
+        return Question.of("missing_outcomes")
+
     def table(self) -> pd.DataFrame:
         table = pd.DataFrame(self.shifts, columns=list(Shift._fields))
         table.attrs["notes"] = ()
@@ -37,31 +45,48 @@ class Tipping:
 
 
 def lacks_outcomes(trial: Trial) -> bool:
-    panel = trial.panel
-    return bool(panel and np.isnan(panel.outcome[~np.isnan(panel.pair.treatment)]).any())
+    if trial.panel is None:
+        return False
+    compared = ~np.isnan(trial.panel.pair.treatment)
+    return bool(np.isnan(trial.panel.outcome[compared]).any())
 
 
-def tipping_points(
-    trial: Trial, overall: Effect, means: tuple[float, float], yes_no: bool
-) -> Tipping:
+def tipping_points(model: PlannedModel) -> Tipping:
     """If a share `m` of an arm is missing and is `shift` higher, its mean is `m shift` higher.
 
     For a ratio, its mean is multiplied by `1 - m + m shift`.
     """
-    panel, ratio = trial.panel, overall.scale != DIFFERENCE
+    panel, overall = model.trial.panel, model.overall
     if panel is None or panel.pair.probability is None or not overall.clear:
-        return Tipping((), ratio)
-    treatment, _, either = panel.pair
-    limit, shifts = min(overall.lower, overall.upper, key=abs), []
-    for arm, move in ((1, -limit), (0, limit)):
-        own = treatment == arm
-        if not (missing := np.isnan(panel.outcome[own])).any():
+        return Tipping((), model.ratio)
+    treatment, probability, either_arm = panel.pair
+    assert probability is not None
+    nearer_limit = min(overall.lower, overall.upper, key=abs)
+    shifts = []
+    for arm, move in ((_TREATED, -nearer_limit), (_UNTREATED, nearer_limit)):
+        in_arm = treatment == arm
+        missing = np.isnan(panel.outcome[in_arm])
+        if not missing.any():
             continue
-        chance = panel.pair.probability[own] if arm else 1 - panel.pair.probability[own]
-        weights = 1 / chance / (1 if either is None else either[own])
-        share = float(np.average(missing, weights=weights))
-        shift = 1 + math.expm1(move) / share if ratio else move / share
-        needed = means[arm] * shift if ratio else means[arm] + shift
-        possible = 0 <= needed <= 1 if yes_no else needed >= 0 or not ratio
+        chance = probability[in_arm] if arm == _TREATED else 1 - probability[in_arm]
+        if either_arm is not None:
+            chance = chance * either_arm[in_arm]
+        share = float(np.average(missing, weights=1 / chance))
+        observed_mean = model.columns.means[arm]
+        if model.ratio:
+            shift = 1 + math.expm1(move) / share
+            needed_mean = observed_mean * shift
+        else:
+            shift = move / share
+            needed_mean = observed_mean + shift
+        possible = _is_possible(needed_mean, model)
         shifts.append(Shift(ARMS[arm], int(missing.sum()), len(missing), share, shift, possible))
-    return Tipping(tuple(shifts), ratio)
+    return Tipping(tuple(shifts), model.ratio)
+
+
+def _is_possible(mean: float, model: PlannedModel) -> bool:
+    if is_yes_no(model.trial):
+        return 0 <= mean <= 1
+    if model.ratio:
+        return mean >= 0
+    return True

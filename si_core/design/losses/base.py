@@ -11,7 +11,7 @@ from si_core.design.matrix import TermMatrix
 from si_core.design.moments import Moments
 from si_core.design.objective import Objective, Quadratic
 from si_core.design.presets import Preset
-from si_core.design.products import cross_products
+from si_core.design.products import cross_products, row_ranges
 from si_core.design.sample import Sample
 from si_core.design.terms import Term
 from si_core.design.working import Working
@@ -70,6 +70,15 @@ class Loss(ABC):
     def regression_on(self, basis: Basis) -> tuple[Floats, Floats]:
         """`scale` and `response` at the fit of the effect on a basis."""
         return self.scale, self.response
+
+    def basis_moments(self, basis: Basis) -> Moments:
+        """Of `Z` alone."""
+        rows = row_ranges(len(self.sample), basis.width)
+        blocks = ((some, basis.block(some)) for some in rows)
+        shape = (len(self.sample.ids), basis.width)
+        scale, response = self.regression_on(basis)
+        products = cross_products(blocks, scale, response, self.sample.participant, shape)
+        return Moments.of(*products, self.sigma)
 
     def side_moments(self, basis: Basis, matrix: TermMatrix) -> Moments:
         """Of `[Z, X]`, with only `Z`'s rows of each Gram matrix: all that a refit reads."""

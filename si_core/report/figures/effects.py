@@ -6,10 +6,11 @@ from typing import Any
 
 import pandas as pd
 
-from si_core.analysis.answers.model import Curve, Subgroups
+from si_core.analysis.answers.curves import Curve
+from si_core.analysis.answers.groups import Subgroups
 from si_core.analysis.effect import Effect
 from si_core.analysis.methods import SELECTIVE
-from si_core.analysis.planned.arms_and_lags import Alongside
+from si_core.analysis.planned.arms_and_lags import OverallEffects
 from si_core.analysis.planned.describe import ALL
 from si_core.inference.intervals import OK
 from si_core.report.figures import marks
@@ -162,21 +163,21 @@ def _groups_behind(answer: Subgroups, words: Words) -> marks.Trace:
     )
 
 
-def _lines(answer: Alongside, words: Words, along: str) -> marks.Trace:
-    effects = [line.effect for line in answer.lines]
+def _lines(answer: OverallEffects, words: Words, along: str) -> marks.Trace:
+    effects = [line.effect for line in answer.rows]
     hovers = [safe(_spelled(words, one) + words.suffix) for one in effects]
     return _points(words, effects, list(range(len(effects))), along, hovers)
 
 
-def arms_figure(answer: Alongside, words: Words) -> Figure:
-    labels = [capital(words.arm(str(line.label))) for line in answer.lines]
+def arms_figure(answer: OverallEffects, words: Words) -> Figure:
+    labels = [capital(words.arm(str(line.label))) for line in answer.rows]
     none = marks.reference("No effect", [words.shown(0)] * 2, [-0.5, len(labels) - 0.5])
     traces, upward = [none, _lines(answer, words, "x")], term_axis(labels) | _STILL
     return figure(traces, 110 + 40 * len(labels), xaxis=_effect_axis(words, 90), yaxis=upward)
 
 
-def later_figure(answer: Alongside, words: Words) -> Figure:
-    last = len(answer.lines) - 1
+def later_figure(answer: OverallEffects, words: Words) -> Figure:
+    last = len(answer.rows) - 1
     none = marks.reference("No effect", [-0.4, last + 0.4], [words.shown(0)] * 2)
     title = "Decision points after the treatment (0 is its own)"
     across = axis(title, dtick=1 + last // 20, showgrid=False, **_STILL)

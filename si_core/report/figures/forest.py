@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from si_core.analysis.findings import main_method
 from si_core.analysis.methods import METHODS
 from si_core.analysis.result import Analysis
 from si_core.arrays import Flags, Floats
@@ -92,7 +93,7 @@ class _Forest:
         self.values = self.scale * np.array([(r.estimate, r.lower, r.upper) for r in rows]).T
         self.gap = 1 / (len(self.methods) + 0.8)
         self.heights = np.array([self._height(row.term, row.method) for row in rows])
-        lead = result.lead.name
+        lead = main_method(result).name
         sound = np.array([row.status == OK and row.method == lead for row in rows])
         self.low, self.high = _range(self.values, sound)
         self.clipped = self.values.clip(self.low, self.high)

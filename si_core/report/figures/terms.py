@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from si_core.analysis.findings import main_rows
 from si_core.analysis.result import Analysis
 from si_core.arrays import Floats
 from si_core.report.figures import marks
@@ -18,7 +19,7 @@ _PATH_DASHES = ("solid", "dash", "dot")
 def path_figure(result: Analysis, words: Words, path: pd.DataFrame) -> Figure:
     """Each term's shrunken coefficient as the strictness moves, for this draw."""
     now = result.settings.lam
-    selected = [row.term for row in result.leading][:12]
+    selected = [row.term for row in main_rows(result)][:12]
     faint: dict[str, Any] = {"x": [], "y": [], "hovertext": []}
     traces = []
     for name in path.columns[path.any()]:

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Sequence
 from typing import Any
 
+from si_core.analysis.findings import findings_of
 from si_core.analysis.methods import METHODS, SELECTIVE
 from si_core.analysis.result import Analysis
 from si_core.analysis.tabulation import direction
@@ -167,7 +168,7 @@ def alone_sentences(singly: OneAtATime, result: Analysis, words: Words) -> list[
     """With the reason wherever this and the pick word one term differently."""
     rows = singly.rows
     clear = rows[direction(rows) != 0].sort_values("p_adjusted", kind="stable")["term"].tolist()
-    findings = [row.term for row in result.findings]
+    findings = [row.term for row in findings_of(result)]
     lines = [
         f"Does anything change the effect? With no pick and no added noise, and allowing for all "
         f"{counted(len(rows), 'term')}, {p_words(singly.p_value)}.",

@@ -2,7 +2,7 @@
 
 import math
 
-from si_core.analysis.planned.arms_and_lags import Alongside, Line
+from si_core.analysis.planned.arms_and_lags import OverallEffects, OverallRow
 from si_core.analysis.planned.tipping import Shift, Tipping
 from si_core.notes import counted, listing
 from si_core.report.text.effects import Finding, change
@@ -19,15 +19,15 @@ ONE_TREATMENT = (
 )
 
 
-def line_label(words: Words, line: Line) -> str:
+def line_label(words: Words, line: OverallRow) -> str:
     if isinstance(line.label, str):
         return words.arm(line.label)
     return f"{line.label} later" if line.label else "the same"
 
 
-def arms_findings(words: Words, answer: Alongside, level: float) -> list[Finding]:
+def arms_findings(words: Words, answer: OverallEffects, level: float) -> list[Finding]:
     found = []
-    for line in answer.lines:
+    for line in answer.rows:
         said = (
             "has no estimate"
             if math.isnan(line.effect.lower)
@@ -38,16 +38,16 @@ def arms_findings(words: Words, answer: Alongside, level: float) -> list[Finding
     return found
 
 
-def later_finding(words: Words, answer: Alongside) -> Finding:
+def later_finding(words: Words, answer: OverallEffects) -> Finding:
     """Where the direction is clear, and where it is not."""
 
-    def when(lines: list[Line]) -> str:
+    def when(lines: list[OverallRow]) -> str:
         lags = [int(line.label) for line in lines if line.label]
         later = f"{listing(lags, 12)} decision point{'s' * (lags != [1])} later"
         places = ["at the same decision point"] * (len(lags) < len(lines)) + [later] * bool(lags)
         return ", and ".join(places)
 
-    given = [line for line in answer.lines if not math.isnan(line.effect.lower)]
+    given = [line for line in answer.rows if not math.isnan(line.effect.lower)]
     if not given:
         return Finding("There is no estimate at any of these decision points.")
     moves = [

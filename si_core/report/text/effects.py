@@ -7,9 +7,11 @@ from itertools import groupby
 
 import numpy as np
 
-from si_core.analysis.answers.model import Curve, Question, Subgroups
-from si_core.analysis.answers.rule import AIMS, Rule
-from si_core.analysis.effect import ADVICE, Effect
+from si_core.analysis.answers.curves import Curve
+from si_core.analysis.answers.groups import Subgroups
+from si_core.analysis.answers.question import Question
+from si_core.analysis.effect import MEANINGS, Effect
+from si_core.analysis.rules.rule import HIGHER, Rule
 from si_core.inference.intervals import OK
 from si_core.notes import listing
 from si_core.report.text import numbers
@@ -36,7 +38,9 @@ class Finding:
 
 
 def warning_for(*statuses: str) -> str:
-    return " ".join(f"{capital(ADVICE[one])}." for one in dict.fromkeys(statuses) if one != OK)
+    return " ".join(
+        f"{capital(str(MEANINGS[one]))}." for one in dict.fromkeys(statuses) if one != OK
+    )
 
 
 def sized(
@@ -163,27 +167,27 @@ def context_finding(words: Words, context: Mapping[str, float], effect: Effect) 
 
 def rule_words(words: Words, rule: Rule) -> tuple[str, list[str]]:
     """The rule in one sentence; and the steps of its score, where it needs one."""
-    higher = rule.aim == AIMS[0]
+    higher = rule.aim == HIGHER
     if rule.sent is None or rule.not_sent is None:
         return f"The rule is to {'never' if rule.sent is None else 'always'} send.", []
-    cutoff, (term, *more) = rule.threshold if higher else -rule.threshold, rule.weights
+    cutoff, (term, *more) = rule.threshold if higher else -rule.threshold, rule.score.weights
     if not more and len(term.factors) == 1:
-        rising = (rule.weights[term] > 0) == higher
+        rising = (rule.score.weights[term] > 0) == higher
         if not words.continuous(term.name):
             send = "Send only" if rising else "Send always, except"
             return f"{send} {words.condition(term.name)}.", []
         (name,), side = term.columns, "above" if rising else "below"
-        edge = rule.origins[name] + (cutoff - rule.intercept) / rule.weights[term]
+        edge = rule.score.origins[name] + (cutoff - rule.score.intercept) / rule.score.weights[term]
         return f"Send while {words.column(name)} is {side} {edge:.4g}.", []
 
     def amount(value: float) -> str:
         return f"{words.factor * value:.2g}".replace("-", "−")
 
-    steps = [f"Start from {amount(rule.intercept)}."]
-    by_size = sorted(rule.weights.items(), key=lambda w: -abs(w[1]) * words.spread(w[0].name))
+    steps = [f"Start from {amount(rule.score.intercept)}."]
+    by_size = sorted(rule.score.weights.items(), key=lambda w: -abs(w[1]) * words.spread(w[0].name))
     for term, weight in by_size:
         per = [
-            f"for each {words.further(f.column)} above {rule.origins[f.column]:,.4g}"
+            f"for each {words.further(f.column)} above {rule.score.origins[f.column]:,.4g}"
             for f in words.continuous(term.name)
         ]
         size = amount(abs(weight) * words.step(term.name)[0])
@@ -191,7 +195,7 @@ def rule_words(words: Words, rule: Rule) -> tuple[str, list[str]]:
         steps.append(
             f"{'Add' if weight > 0 else 'Subtract'} {size} {', '.join(filter(None, parts))}."
         )
-    if any(words.continuous(term.name) for term in rule.weights):
+    if any(words.continuous(term.name) for term in rule.score.weights):
         steps.append("Below a stated value, its step counts the other way.")
     scale = " (a log ratio)" if words.ratio else " (in percentage points)" * words.points
     side = "above" if higher else "below"

@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
+from si_core.analysis.findings import main_method
 from si_core.analysis.methods import METHODS
 from si_core.analysis.planned.estimate import Planned
-from si_core.analysis.result import Analysis
+from si_core.analysis.result import Analysis, why_no_effects
 from si_core.design.learners import learner_of
 from si_core.design.working import FOLDS
 from si_core.notes import counted, listing
@@ -56,7 +57,7 @@ def settings_line(settings: AnalysisSettings | PlannedSettings, locked: bool = F
         f"seed {settings.seed}",
     ]
     stated = (*_ALWAYS_STATED, *("randomizer", "methods") * locked)
-    for name, value in vars(settings).items():
+    for name, value in dict(settings).items():
         if name not in stated and value != DEFAULTS[name]:
             shown = listing(value, 20) or "none" if isinstance(value, tuple) else value
             parts.append(f"{name.replace('_', ' ')} {'on' if value is True else shown}")
@@ -77,7 +78,7 @@ def methods_paragraph(result: Analysis | Planned, words: Words, standing: str = 
             _LOCKED_RATIO * (result.confirmed is not None and result.problem.loss.ratio),
             _variance(result.problem.preset.small_sample),
             "The overall effect came from a model with the main effect alone.",
-            _THE_EFFECT_ITSELF * (not result.why_no_effects),
+            _THE_EFFECT_ITSELF * (not why_no_effects(result)),
         ]
     return " ".join(filter(None, [*own, standing, f"Analyses used MRT Explorer {__version__}."]))
 
@@ -188,8 +189,8 @@ def _selection(result: Analysis, words: Words) -> str:
         "comparison": others,
         "chosen": counted(len(result.confirmed or ()), "term"),
     }
-    text = result.lead.procedure.format_map({**settings, **blanks})
-    if others and not result.lead.comparison:
+    text = main_method(result).procedure.format_map({**settings, **blanks})
+    if others and not main_method(result).comparison:
         text += f" For comparison we also report {others}."
     if result.exploratory:
         text += (

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from si_core.analysis.findings import main_rows
 from si_core.analysis.planned.estimate import Planned
 from si_core.analysis.planned.tipping import Tipping
 from si_core.analysis.result import Analysis
@@ -104,7 +105,7 @@ def reconciled(planned: Planned, searched: Analysis, words: Words) -> list[str]:
     pairs = [("the overall effect", planned.overall.clear, searched.overall.clear)]
     pairs += [
         (words.label(row.term), slopes[row.term].clear, row.clear)
-        for row in searched.leading
+        for row in main_rows(searched)
         if row.term in slopes
     ]
     its, these = (numbers.percent(one.settings.level) for one in (planned, searched))
@@ -113,7 +114,7 @@ def reconciled(planned: Planned, searched: Analysis, words: Words) -> list[str]:
     reasons += ["it analyses other rows"] * (planned.n_rows != searched.n_rows)
     reasons += ["it has its own controls", "it has no pick to allow for"]
     differing = [name for name, one, other in pairs if one != other]
-    passed_over = set(searched.terms) - {row.term for row in searched.leading}
+    passed_over = set(searched.terms) - {row.term for row in main_rows(searched)}
     absent = [name for name in planned.terms if slopes[name].clear and name in passed_over]
     lines = []
     if differing:

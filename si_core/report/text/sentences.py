@@ -3,7 +3,9 @@
 import math
 from collections.abc import Collection, Sequence
 
-from si_core.analysis.answers.model import Curve
+from si_core.analysis.answers.curves import Curve
+from si_core.analysis.answers.questions import general_notes
+from si_core.analysis.findings import findings_of, main_method, main_rows
 from si_core.analysis.methods import METHODS
 from si_core.analysis.planned.estimate import Planned
 from si_core.analysis.result import Analysis
@@ -24,7 +26,7 @@ _BORROWED = (
 
 def rows_by_term(result: Analysis) -> dict[str, list[Interval]]:
     """The table's rows for each term. The leading method's clearest terms come first."""
-    lead, rows = result.lead.name, result.rows
+    lead, rows = main_method(result).name, result.rows
     ranked = sorted(
         rows, key=lambda row: (row.method != lead, 2 if math.isnan(row.p_value) else row.p_value)
     )
@@ -51,11 +53,11 @@ def headline(result: Analysis, words: Words, over_time: Curve | None) -> Finding
 
 def for_whom(result: Analysis, words: Words, over_time: Curve | None = None) -> str:
     """One sentence on the sound findings. `over_time` is the curve of a clock among them."""
-    sound = [row for row in result.findings if row.status == OK and not row.borrowed]
-    if any(row.status == NOT_CONVERGED for row in result.leading):
+    sound = [row for row in findings_of(result) if row.status == OK and not row.made_by_noise]
+    if any(row.status == NOT_CONVERGED for row in main_rows(result)):
         return "The search for moderators did not converge."
     if not sound:
-        weak = len(result.findings)
+        weak = len(findings_of(result))
         hints = f", beyond {counted(weak, 'hint')} that should not be relied on" * bool(weak)
         return f"These data do not show clearly for whom or when it differs{hints}."
     # "Stronger" and "fades" need an effect with a direction.
@@ -81,7 +83,7 @@ def for_whom(result: Analysis, words: Words, over_time: Curve | None = None) -> 
     rest = len(sound) - _MOST_IN_HEADLINE
     parts += [f"has {counted(rest, 'more moderator')}"] * (rest > 0)
     joined = "; ".join(parts[:-1]) + "; and " * (len(parts) > 1) + parts[-1]
-    caveat = "" if result.lead.valid else " (not valid after selection)"
+    caveat = "" if main_method(result).valid else " (not valid after selection)"
     return f"{'It' if sign or joined.startswith('works') else 'The effect'} {joined}{caveat}."
 
 
@@ -114,15 +116,15 @@ def _places(places: Sequence[str]) -> str:
 
 def findings(result: Analysis, words: Words) -> list[Finding]:
     """One for each term with a clear direction, then the other terms in the model."""
-    rows = result.leading
+    rows = main_rows(result)
     if any(row.status == NOT_CONVERGED for row in rows):
         return [Finding("There are no intervals for the moderators.", warning_for(NOT_CONVERGED))]
     model, found = [row.term for row in rows], []
-    for row in result.findings:
+    for row in findings_of(result):
         text = slope_sentence(words, row.term, (row.estimate, row.lower, row.upper), model)
         if row.term in words.lopsided and words.continuous(row.term) and words.gates(row.term):
             text += " This includes any shift in the effect for that group as a whole."
-        warnings = [warning_for(row.status), _BORROWED * row.borrowed]
+        warnings = [warning_for(row.status), _BORROWED * row.made_by_noise]
         found.append(Finding(text, " ".join(filter(None, warnings)), clear=True))
     others: dict[tuple[bool, str], list[Interval]] = {}
     for row in (row for row in rows if not row.clear):
@@ -169,10 +171,10 @@ def slope_sentence(words: Words, name: str, values: Sequence[float], model: Coll
 
 def adjustment(result: Analysis, words: Words) -> str:
     """What the intervals are adjusted for, and what was not selected."""
-    rest = words.candidates - sum(not row.fixed_in_advance for row in result.leading)
+    rest = words.candidates - sum(not row.fixed_in_advance for row in main_rows(result))
     tail = f" Not selected: {rest} of {counted(words.candidates, 'candidate')}." * bool(rest)
     level = numbers.percent(result.settings.level)
-    allowance = result.lead.adjustment
+    allowance = main_method(result).adjustment
     if not words.candidates:
         allowance = f"are for terms that were all {FIXED}"
     elif words.fixed:
@@ -199,5 +201,5 @@ def cautions(result: Analysis | Planned) -> list[Note]:
     trial = result.trial
     columns = tuple(f"{name} " for name in (*trial.suspect, *trial.when_used))
     notes = [note for note in trial.notes if not note.startswith(columns)]
-    notes += result.general_notes
+    notes += general_notes(result)
     return [Caution(plain_words(note)) for note in notes if isinstance(note, Caution)]

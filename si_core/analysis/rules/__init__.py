@@ -1,0 +1,1 @@
+"""Rules for when to send: on one variable, or from a score over the picked terms."""

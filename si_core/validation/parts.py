@@ -68,12 +68,18 @@ def _cases(
     return case_rows(table, run_cases(chosen, multiple * reps, seed, engine, progress))
 
 
+def _locks(reps: int, seed: int, engine: Engine, progress: Progress) -> pd.DataFrame:
+    """With no `warned`, which would count a search's cautions and not the lock's."""
+    return _cases("locks", cases.LOCKS, 2, reps, seed, engine, progress).drop(columns="warned")
+
+
 # Most cases get twice the replications, since many of their targets come one to a trial.
 PARTS = {
     "studies": ValidationPart(_studies, work=50),
     "answers": ValidationPart(partial(_cases, "answers", cases.ANSWERS, 2), work=24),
     "thin": ValidationPart(partial(_cases, "thin", cases.THIN, 2), work=19),
     "designs": ValidationPart(partial(_cases, "designs", cases.DESIGNS, 1), work=4),
+    "locks": ValidationPart(_locks, work=12),
 }
 
 

@@ -62,6 +62,7 @@ def verdicts(table: pd.DataFrame) -> list[CoverageVerdict]:
         ),
         CoverageVerdict("Slopes, other studies", selective[~in_paper]),
         CoverageVerdict("Confirmed after free tuning", slopes[slopes["method"] == CONFIRM.name]),
+        CoverageVerdict("Locks, sharpened or of a ratio", _named_cases(table, "locks")),
         CoverageVerdict("Groups and their differences", answers_for("group", "group difference")),
         CoverageVerdict("Curves, point by point", answers_for("line", "spline")),
         CoverageVerdict("A context chosen from the pick", answers_for("context")),

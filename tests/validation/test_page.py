@@ -24,6 +24,7 @@ EVERY = {
     "answers": [case.name for case in cases.ANSWERS],
     "thin": [case.name for case in cases.THIN],
     "designs": [case.name for case in cases.DESIGNS],
+    "locks": [case.name for case in cases.LOCKS],
 }
 QUICKLY = ["--reps", "2", "--n-jobs", "1"]
 
@@ -134,11 +135,11 @@ def test_parts_that_cannot_make_a_page_are_refused_before_they_run(
     tables = tmp_path / "page-tables.csv"
     assert "no part called 'lock'" in refusal("lock")
     assert "needs at least one" in refusal(",")
-    assert "cannot be read" in refusal("designs")
+    assert "cannot be read" in refusal("locks")
     tables.write_text("some,other\ntable,1\n", encoding="utf-8")
-    assert "cannot be read" in refusal("designs")
+    assert "cannot be read" in refusal("locks")
     tables.write_text(to_csv(manual.query("part != 'thin'")), encoding="utf-8")
-    assert "no figures for thin" in refusal("designs")
+    assert "no figures for thin" in refusal("locks")
 
 
 def test_the_docs_have_every_study_at_500_replications_or_more_on_a_short_page(manual):
@@ -151,3 +152,9 @@ def test_the_docs_are_what_the_command_makes_of_their_tables(manual, tmp_path):
     write_files(tmp_path / "validation.md", manual)
     for name in FILES:
         assert text_of(tmp_path / name) == text_of(DOCS / name)
+
+
+def test_the_table_of_locks_in_the_manual_has_the_commands_figures(manual):
+    page = text_of(DOCS / "sharpenings.md")
+    for row in rows_of(manual, "locks").itertuples():
+        assert f"| {row.study} | {row.coverage:.3f} ± {row.coverage_error:.3f} |" in page

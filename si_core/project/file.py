@@ -22,7 +22,7 @@ from si_core.settings.lock_file import load_lock
 from si_core.settings.planned import PlannedSettings
 from si_core.trial.model import Trial
 
-FORMAT, VERSION = "mrt-explorer-project", 1
+FORMAT, VERSION = "mrt-explorer-project", 2
 
 Json = dict[str, JsonValue]
 Reader = Callable[[Settings], Trial]
@@ -65,6 +65,7 @@ class _Content(_Part):
     settings: Json
     log: list[_Entry]
     locks: list[_Lock]
+    looking_around: bool = False  # from version 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,6 +95,7 @@ class ProjectFile:
             return trial
 
         current, history = trial_for(self.settings), History()
+        history.looking_around = self.content.looking_around
         for saved in self.content.locks:
             history.locks.append(_resumed(saved, trial_for))
             history.dropped += history.locks[-1:] * saved.dropped
@@ -129,6 +131,7 @@ def project_json(trial: Trial, analysis: AnalysisSettings, history: History, **n
         settings=Settings(trial.settings, analysis).to_dict(),
         log=[_logged(entry, history) for entry in list(history.entries)],
         locks=[_lock(one.to_json(), one, one in history.dropped) for one in history.locks],
+        looking_around=history.looking_around,
         **names,
     )
     return content.model_dump_json(indent=1) + "\n"

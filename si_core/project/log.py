@@ -80,6 +80,7 @@ class History:
     questions: dict[Hashable, dict[Question, None]] = field(default_factory=dict)
     locks: list[Locked] = field(default_factory=list)  # every one that was made
     dropped: list[Locked] = field(default_factory=list)  # those that were given up
+    looking_around: bool = False
 
     def find(self, own: Hashable, methods: Iterable[str]) -> Entry | None:
         same = (entry for entry in self.entries if entry.identity == own)
@@ -110,6 +111,7 @@ class History:
             self.questions.setdefault(own, {}).update(questions)
         self.locks += other.locks
         self.dropped += other.dropped
+        self.looking_around = self.looking_around or other.looking_around
 
 
 def identity(result: Result) -> Hashable:

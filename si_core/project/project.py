@@ -101,6 +101,15 @@ class Project:
         self.trial = trial
 
     @property
+    def looking_around(self) -> bool:
+        """Whether its user chose to look around first, and so is asked before any result shows."""
+        return self._history.looking_around
+
+    @looking_around.setter
+    def looking_around(self, chosen: bool) -> None:
+        self._history.looking_around = bool(chosen)
+
+    @property
     def locked(self) -> Locked | None:
         """The latest lock on the data as they are prepared now, unless it was given up."""
         own = (one for one in reversed(self._history.locks) if one not in self._history.dropped)

@@ -51,9 +51,16 @@ def test_a_project_reopens_whole(worked, tmp_path):
 
 def test_the_file_is_versioned_and_holds_no_rows(worked):
     text = worked.to_json()
-    assert (json.loads(text)["format"], json.loads(text)["version"]) == ("mrt-explorer-project", 1)
+    assert (json.loads(text)["format"], json.loads(text)["version"]) == ("mrt-explorer-project", 2)
     assert "p007" not in text
     assert not any(f"{value:.6f}"[:-1] in text for value in FRAME["y"])
+
+
+def test_the_choice_to_look_around_first_is_saved():
+    project = si.Project(read(DATA))
+    assert not reopened(project).looking_around
+    project.looking_around = True
+    assert reopened(project).looking_around
 
 
 def test_a_lock_keeps_its_state_and_its_true_reason():
@@ -87,7 +94,7 @@ def test_other_data_and_a_newer_version_are_refused(worked):
         reopened(worked, FRAME[1:])
     with pytest.raises(si.InputError, match="give the data file itself"):
         reopened(worked, worked.trial)
-    newer = json.loads(worked.to_json()) | {"version": 2}
+    newer = json.loads(worked.to_json()) | {"version": 3}
     with pytest.raises(si.InputError, match="newer MRT Explorer"):
         si.Project.open(json.dumps(newer).encode(), DATA)
 

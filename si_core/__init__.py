@@ -4,6 +4,9 @@ The method is that of Bakshi, Dempsey and Panigrahi, "Selective Inference for Ti
 Moderated Effects" (arXiv:2411.15908). Only the names exported here are public.
 """
 
+from si_core import startup  # noqa: F401  (first, since the imports below take a while)
+
+# isort: split
 from si_core.analysis.analyze import analyze
 from si_core.analysis.lock import Locked, lock, resume
 from si_core.analysis.options import load_settings

@@ -71,7 +71,8 @@ def test_the_confirm_that_is_overtaken_shows_nothing(trial, refused, monkeypatch
     resumed = locking.resumed
 
     def overtaken(args):
-        mine, theirs = resumed(args), resumed(args)
+        mine = resumed(args)
+        theirs = resumed(args)
         theirs.confirm([terms])
         theirs.save("l.json")
         return mine

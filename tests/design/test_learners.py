@@ -81,7 +81,8 @@ def test_a_learner_that_takes_no_weights_is_said_to():
     ids=["splitter", "in a pipeline", "stack", "in a grid"],
 )
 def test_what_is_random_inside_a_learner_follows_the_seed(learner):
-    before, even = repr(learner), np.ones(len(WEIGHT))
+    before = repr(learner)
+    even = np.ones(len(WEIGHT))
     first, again, *others = (predicted(learner, even, seed) for seed in (1, 1, 2, 3))
     np.testing.assert_allclose(first, again, atol=1e-12)
     assert max(np.abs(first - other).max() for other in others) > 1e-6

@@ -52,7 +52,9 @@ def test_weighted_centred_least_squares(monkeypatch):
     for module in (matrix, products):  # so that a block ends inside a participant
         monkeypatch.setattr(module, "BLOCK_CELLS", 1)
     frame = make_frame(seed=11, varying=True, times=77)
-    a, p, q = frame["a"].to_numpy(), frame["p"].to_numpy(), frame["p"].mean()
+    a = frame["a"].to_numpy()
+    p = frame["p"].to_numpy()
+    q = frame["p"].mean()
     weight = np.where(a, q / p, (1 - q) / (1 - p))
     x = (weight**0.5 * (a - q))[:, None] * features(frame)
     y = weight**0.5 * (frame["y"].to_numpy() - cross_fit(frame, weight))

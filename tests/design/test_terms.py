@@ -46,7 +46,8 @@ def test_refusals(spec, words):
 
 @pytest.mark.parametrize("space", ["  ", "\u00a0", "\n"])
 def test_a_name_or_a_level_is_found_as_the_file_writes_it(space):
-    name, level = f"the{space}place", f"at{space}work"
+    name = f"the{space}place"
+    level = f"at{space}work"
     frame = FRAME.replace({"place": {"work": level}}).rename(columns={"place": name})
     assert [t.name for t in parse_terms(read(frame), [f"{name}={level}"])] == ["the place=at work"]
 

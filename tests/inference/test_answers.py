@@ -49,7 +49,8 @@ def test_a_rule(result):
 
 
 def test_one_at_a_time(result):
-    case, found = ANSWERS["one_at_a_time"], singly(result.problem, result.settings).table
+    case = ANSWERS["one_at_a_time"]
+    found = singly(result.problem, result.settings).table
     for key, mine in {
         "estimate": found["estimate"],
         "variance": found["se"] ** 2,

@@ -18,7 +18,8 @@ def scale(low, high):
 def laws(draw):
     """From a term that was barely selected to one far from zero, and from tiny to huge noise."""
     v = draw(scale(-6, 4))
-    a, rho = draw(scale(-3, 3)) / v, draw(st.just(0.0) | scale(-3, 1.5)) / v
+    a = draw(scale(-3, 3)) / v
+    rho = draw(st.just(0.0) | scale(-3, 1.5)) / v
     reach = st.just(np.inf) | scale(-7, 1.5)
     x, g, h = (draw(st.floats(-limit, limit)) for limit in (60, 5, 4))
     values = (
@@ -39,7 +40,8 @@ def plain_pivot(law, theta):
     x, v, a, rho, g, h, lo, hi = (entry.item() for entry in law)
 
     def density(d):
-        low, high = (lo - d + g / a) * a**0.5, (hi - d + g / a) * a**0.5
+        low = (lo - d + g / a) * a**0.5
+        high = (hi - d + g / a) * a**0.5
         inside = (
             stats.norm.sf(low) - stats.norm.sf(high)
             if low > 0
@@ -62,7 +64,9 @@ def test_limits_solve_the_formula_as_written(a):
 @given(laws(), st.sampled_from([0.7, 1.645, 2.6, 6.3, 63.7, 636.6]))
 def test_length_lies_within_its_bounds_and_the_p_value_agrees(law, t):
     estimate, lower, upper, at_zero = invert(law, np.array([t]))[:, 0]
-    v, rho, a = law.v.item(), law.rho.item(), law.a.item()
+    v = law.v.item()
+    rho = law.rho.item()
+    a = law.a.item()
     assert lower < estimate < upper
     assert 2 * t * (v * (1 + v * rho)) ** 0.5 <= (upper - lower) * (1 + 1e-6)
     assert upper - lower <= 2 * t * (v * (1 + v * (rho + a))) ** 0.5 * (1 + 1e-6)

@@ -14,7 +14,8 @@ from tests.reference.worked import CASES, FOLDER, work
 @pytest.mark.parametrize("name", CASES)
 def test_every_value_of_a_case_matches(name):
     case, intervals, result = work(name)
-    problem, pick = result.problem, result.pick
+    problem = result.problem
+    pick = result.pick
     found = vars(intervals) | {"selected": intervals.terms, "variance": intervals.se**2}
     found["sigma"] = problem.objective.moments.sigma
     selection = pick.selection if pick else choose(problem, result.settings)

@@ -55,7 +55,9 @@ def test_any_file_comes_through_whole_however_it_is_cut(name, parts, step):
 def test_a_large_file_stays_off_the_disk_and_goes_once_it_is_taken(monkeypatch):
     for maker in ("TemporaryFile", "NamedTemporaryFile"):
         monkeypatch.setattr(tempfile, maker, lambda **_: pytest.fail("written to disk"))
-    file, desk, taken = put(form(("trial.csv", b"1,2\n" * 10**6))), Desk(), []
+    file = put(form(("trial.csv", b"1,2\n" * 10**6)))
+    desk = Desk()
+    taken = []
     desk.take([file], taken.extend)
     assert (taken, desk.message) == ([("trial.csv", b"1,2\n" * 10**6)], None)
     desk.take([file], taken.extend)
@@ -63,7 +65,9 @@ def test_a_large_file_stays_off_the_disk_and_goes_once_it_is_taken(monkeypatch):
 
 
 def test_a_file_that_no_page_took_is_dropped_and_its_visitor_is_told(monkeypatch):
-    file, desk, now = put(form(("trial.csv", b"1,2"))), Desk(), VISITS.clock()
+    file = put(form(("trial.csv", b"1,2")))
+    desk = Desk()
+    now = VISITS.clock()
     uploader = desk.uploads
     monkeypatch.setattr(VISITS, "clock", lambda: now + 14 * 60)
     assert uploads.behind(file).data == b"1,2"

@@ -49,8 +49,10 @@ def work(name, **options):
     trial = si.read_trial(FRAME, id="id", time="t", outcome="y", treatment="a", probability=0.5)
     settings = AnalysisSettings(moderators=names, **OPTIONS.get(name, {}) | options)
     rows = regression_for(trial, settings, cached=False)
-    width, as_they_are = 1 + len(names), dict.fromkeys(names, Variable(False, 0.0, 1.0))
-    terms, sample = rows.matrix.terms, rows.loss.sample
+    width = 1 + len(names)
+    as_they_are = dict.fromkeys(names, Variable(False, 0.0, 1.0))
+    terms = rows.matrix.terms
+    sample = rows.loss.sample
     rows = replace(
         rows,
         loss=AsGiven(sample, rows.loss.working),
@@ -62,7 +64,8 @@ def work(name, **options):
         levels = case.get("lam")
         free = case["lam"] == 0 if "lam" in case else np.arange(width) == 0
 
-    problem, confirmed = Levelled.of(rows), None
+    problem = Levelled.of(rows)
+    confirmed = None
     if name == "confirm":
         active = case["selected"].astype(int)
         found = {CONFIRM.name: confirm_terms(problem, settings, active, case["omega"])}

@@ -67,7 +67,8 @@ def test_it_agrees_with_scikit_learn():
 @given(st.integers(0, 10**6), st.sampled_from(["mcp", "scad"]), st.integers(0, 6))
 def test_concave_penalties_end_stationary_and_inside_their_pieces(seed, name, sums):
     _, _, gram, target, free = problem(seed, 100, 12, sums)
-    lam, penalty = 12.0 * ~free, PENALTIES[name]()
+    lam = 12.0 * ~free
+    penalty = PENALTIES[name]()
     picked = select(Quadratic(Moments.of(gram[None], target[None], 1.0)), penalty, lam, free)
     solution = np.zeros(len(lam))
     solution[picked.active] = picked.coefficients
@@ -97,7 +98,9 @@ def test_a_free_term_is_partialled_out_of_the_penalty_level():
 def test_groups_of_one_give_the_lasso_and_larger_groups_enter_whole():
     x, y, _, _, _ = problem(3, 300, 12, 0)
     x = np.column_stack([np.ones(300), (x - x.mean(0)) / x.std(0)])
-    gram, score, free = x.T @ x, x.T @ y, np.arange(13) == 0
+    gram = x.T @ x
+    score = x.T @ y
+    free = np.arange(13) == 0
     lasso = solve_lasso(gram, score, 30.0 * ~free, free)
     single = GroupLasso(gram, score, np.arange(13), free).solve(30.0)
     np.testing.assert_allclose(single, lasso, atol=1e-4)

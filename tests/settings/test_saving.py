@@ -39,7 +39,8 @@ def names():
 
 
 def test_a_write_that_fails_leaves_the_old_file_and_no_other(trial):
-    locked, settings = si.lock(trial, TERMS), si.Settings(trial.settings)
+    locked = si.lock(trial, TERMS)
+    settings = si.Settings(trial.settings)
     locked.save("l.json")
     before = Path("l.json").read_bytes()
     locked.confirm(["x1"])
@@ -58,7 +59,8 @@ def test_a_write_that_fails_leaves_the_old_file_and_no_other(trial):
 
 def test_mode_links_and_home_are_respected(trial, tmp_path, monkeypatch):
     monkeypatch.setenv("HOME", str(tmp_path))
-    settings, real = si.Settings(trial.settings), Path("real.json")
+    settings = si.Settings(trial.settings)
+    real = Path("real.json")
     real.touch()
     real.chmod(0o640)
     Path("link.json").symlink_to(real)
@@ -79,7 +81,8 @@ def test_a_pipe_is_written_to_and_not_replaced(trial):
 
 
 def test_a_file_of_another_kind_is_never_replaced(trial):
-    locked, settings = si.lock(trial, TERMS), si.Settings(trial.settings)
+    locked = si.lock(trial, TERMS)
+    settings = si.Settings(trial.settings)
     locked.save("l.json")
     settings.save("s.json")
     Path("data.json").symlink_to("trial.csv")

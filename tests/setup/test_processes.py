@@ -117,6 +117,8 @@ def interrupted(folder, library, *words):
 @pytest.mark.parametrize(
     ("library", "words"),
     [
+        ("numpy", ["-m", "si_core", "estimate", "reminders"]),
+        ("pandas", ["mrt-explorer"]),
         ("streamlit", ["-m", "si_core", "--no-browser"]),
         ("uvicorn", ["-m", "si_core", "--no-browser"]),
     ],

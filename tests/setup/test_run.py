@@ -12,7 +12,8 @@ def calls(tmp_path, monkeypatch):
     """A checkout in which making the environment and installing are only recorded."""
     for name in ("requirements.txt", "pyproject.toml"):
         shutil.copy(run.ROOT / name, tmp_path)
-    python, made = tmp_path / ".venv" / "python", []
+    python = tmp_path / ".venv" / "python"
+    made = []
     for name, value in (("ROOT", tmp_path), ("VENV", python.parent), ("PYTHON", python)):
         monkeypatch.setattr(run, name, value)
 

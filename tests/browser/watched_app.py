@@ -4,6 +4,7 @@ import gc
 import logging
 import os
 import tempfile
+import threading
 
 import pyarrow as pa
 import streamlit as st
@@ -35,8 +36,26 @@ Desk.open_example = broken
 logging.getLogger("streamlit.error_util").addHandler(logging.FileHandler(os.environ["WATCHED_LOG"]))
 
 
+# A count refers to every object there is, so a sweep in the middle of one could free nothing.
+ONE_AT_A_TIME = threading.Lock()
+plain_sweep = VISITS.sweep
+
+
+def sweep_between_counts(*arguments):
+    with ONE_AT_A_TIME:
+        plain_sweep(*arguments)
+
+
+VISITS.sweep = sweep_between_counts
+
+
 def held(request):
-    CLOCK[0] += float(request.query_params["later"])
+    with ONE_AT_A_TIME:
+        CLOCK[0] += float(request.query_params["later"])
+        return count()
+
+
+def count():
     things = gc.get_objects()
     files = [one.data for one in things if type(one) in (UploadedFileRec, Upload)]
     return JSONResponse(

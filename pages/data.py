@@ -3,16 +3,19 @@
 import streamlit as st
 
 from si_core.errors import InputError
-from si_core.ui.data import audit, finish, moderators, preparation, roles, source
-from si_core.ui.data.uploaded_files import desk
+from si_core.ui.data import adoption, audit, finish, moderators, preparation, roles, source
+from si_core.ui.data.uploaded_files import uploaded_files
 
 
 def show() -> None:
     st.title("Data", anchor=False)
+    files = uploaded_files()
+    draft = files.draft
+    if draft is not None:
+        adoption.follow_other_pages(draft)
     with st.container():
-        source.show(desk())
-    draft = desk().draft
-    if draft is None or desk().unread is not None:
+        source.show(files)
+    if draft is None or files.unread is not None:
         return
     with st.container():
         roles.show(draft)
@@ -30,9 +33,9 @@ def show() -> None:
             audit.show(draft, trial)
     preparation.show(draft, trial)  # even after an error, since the way out may be here
     if trial is not None:
-        plan = moderators.show(draft, trial)
-        if plan is not None:
-            finish.show(draft, plan)
+        choices = moderators.show(draft)
+        if choices is not None:
+            finish.show(draft, choices)
 
 
 show()

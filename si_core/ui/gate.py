@@ -1,6 +1,6 @@
 """What a page checks before it shows a result, and how it gets one."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import streamlit as st
 
@@ -25,39 +25,74 @@ from si_core.ui.text import paragraph, say
 _QUICK_ROWS = 200_000
 
 
+class _Refusal(NamedTuple):
+    """A `SharpeningError` without its traceback, which holds the rows."""
+
+    name: str
+    reason: str
+
+
 def open_page(title: str) -> Workspace | None:
-    """The page's title and the trial's name; or the way on, if an upload awaits its choices."""
+    """The page's title and the trial's name; or the way on, if Data shows other work than this."""
     space = state.workspace()
     st.title(title, anchor=False)
-    if waiting := state.pending():
-        say(f"{waiting} is waiting on the Data page. Choose there how to analyse it.", "note")
-        with st.container(horizontal=True, vertical_alignment="center"):
-            link_to("data")
-            st.button("Keep working on the earlier trial", on_click=state.set_pending, args=(None,))
+    if show_waiting_changes(space):
         return None
-
     space.memo["heading"] = st.empty()
     count_rows(space, space.trial, "usable")
     with st.container(key="other-locks"):
-        for other in (o for o in state.spaces().values() if o is not space and o.has_open_lock):
-            with st.container(horizontal=True, vertical_alignment="center"):
-                say(f"Your lock on {_name(other)} is kept, and still has its turn.", "note")
-                st.button(
-                    "Go back to it", other.key("back"), on_click=state.return_to, args=[other]
-                )
+        for other in state.spaces().values():
+            if other is not space and other.has_open_lock:
+                _offer_way_back(other)
     return space
+
+
+def show_waiting_changes(space: Workspace) -> bool:
+    """Whether a file or a change awaits its user's choice on the Data page. If so, say it."""
+    draft = state.waiting_draft()
+    if draft is None:
+        return False
+    if draft.has_file_of(space.draft):
+        words = (
+            f"Your changes to {draft.name} are waiting on the Data page. Choose there how to go "
+            "on with them."
+        )
+        way_back = "Set the changes aside"
+    else:
+        words = f"{draft.name} is waiting on the Data page. Choose there how to analyse it."
+        way_back = "Keep working on the earlier trial"
+    say(words, "note")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        link_to("data")
+        st.button(
+            way_back,
+            help="Data then shows the earlier work too, and offers the way back to this.",
+            on_click=state.return_to,
+            args=[space],
+        )
+    return True
+
+
+def _offer_way_back(other: Workspace) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        say(f"Your lock on {_name(other)} is kept, and still has its turn.", "note")
+        st.button("Go back to it", other.key("back"), on_click=state.return_to, args=[other])
 
 
 def count_rows(space: Workspace, of: Any, kind: str = "analysed") -> None:
     """Put the counts of a trial, or of a result, under the page's title."""
-    size = f"{counted(of.n_participants, 'participant')}, {counted(of.n_rows, 'decision point')}"
-    text = f"{_name(space)}: {size} {kind}." + f" {SYNTHETIC}" * space.trial.settings.synthetic
-    space.memo["heading"].html(paragraph(text, "quiet"))
+    participants = counted(of.n_participants, "participant")
+    rows = counted(of.n_rows, "decision point")
+    sentences = [f"{_name(space)}: {participants}, {rows} {kind}."]
+    if space.trial.settings.synthetic:
+        sentences.append(SYNTHETIC)
+    space.memo["heading"].html(paragraph(" ".join(sentences), "quiet"))
 
 
 def _name(space: Workspace) -> str:
-    example = EXAMPLES.get(space.source) if space.trial.settings.synthetic else None
-    return example.title if example else space.source
+    if space.trial.settings.synthetic and space.source in EXAMPLES:
+        return EXAMPLES[space.source].title
+    return space.source
 
 
 def may_show_results(space: Workspace) -> bool:
@@ -80,21 +115,25 @@ def may_show_results(space: Workspace) -> bool:
 def prepared(space: Workspace, trial: Trial, settings: AnalysisSettings) -> bool:
     """Whether the working model is ready. A slow one is fitted in the background, with progress."""
     key = problem_key(trial, settings)
-    if cache.lookup(key) or (not learner_of(settings.learner).make and trial.n_rows <= _QUICK_ROWS):
+    is_quick = not learner_of(settings.learner).make and trial.n_rows <= _QUICK_ROWS
+    if is_quick or cache.lookup(key):
         return True
 
-    def fit(progress: Progress) -> bool | tuple[str, str]:
+    def fit(progress: Progress) -> bool | _Refusal:
         try:
-            return bool(problem_for(trial, settings, progress))
-        except SharpeningError as refusal:  # without its traceback, which holds the rows
-            return refusal.name, refusal.reason
+            problem_for(trial, settings, progress)
+        except SharpeningError as error:
+            return _Refusal(error.name, error.reason)
+        return True
 
-    done = background(space.jobs, "model", key, fit, "Fit the working model", automatic=True)
-    if isinstance(done, tuple):
-        raise SharpeningError(*done)
-    return bool(done)
+    outcome = background(space.jobs, "model", key, fit, "Fit the working model", automatic=True)
+    if isinstance(outcome, _Refusal):
+        raise SharpeningError(outcome.name, outcome.reason)
+    return outcome is not None
 
 
 def result_for(space: Workspace, trial: Trial, settings: AnalysisSettings) -> Analysis | None:
     check_options(settings)
-    return run_analysis(trial, settings) if prepared(space, trial, settings) else None
+    if not prepared(space, trial, settings):
+        return None
+    return run_analysis(trial, settings)

@@ -41,7 +41,7 @@ def part_of(progress: Progress, done: float, size: float, total: float) -> Progr
 
 
 @dataclass
-class Run:
+class JobRun:
     """All that the thread holds, so that a job whose visitor has left can be collected."""
 
     share: float = 0.0
@@ -76,11 +76,14 @@ class Job:
     def __init__(
         self, signature: object, work: Callable[[Progress], Any], earlier: "Job | None" = None
     ) -> None:
-        self.signature, self.run = signature, Run()
+        self.signature = signature
+        self.run = JobRun()
         # The last one in its place that finished, which stands until this one does.
-        self.earlier: Job | None = earlier if not earlier or earlier.finished else earlier.earlier
-        if self.earlier:
-            self.earlier.earlier = None
+        if earlier is not None and not earlier.finished:
+            earlier = earlier.earlier
+        if earlier is not None:
+            earlier.earlier = None
+        self.earlier: Job | None = earlier
         weakref.finalize(self, self.run.stop.set)
         threading.Thread(target=self.run.perform, args=(work,), daemon=True).start()
 
@@ -105,36 +108,48 @@ def background(
     `automatic` work starts unasked, and never returns an earlier result.
     """
     job = jobs.get(slot)
-    current = job is not None and job.signature == signature
-    idle = job is None or not job.run.busy
-    if automatic and not current:
-        job = jobs[slot] = Job(signature, work)
+    is_current = job is not None and job.signature == signature
+    is_busy = job is not None and job.run.busy
+    has_result = job is not None and is_current and job.run.result is not None
+    if automatic and not is_current:
+        job = Job(signature, work)
+        jobs[slot] = job
         job.run.done.wait(1.0)
-    elif idle and not (job and current and job.run.result is not None):
+    elif not is_busy and not has_result:
         place = st.empty()
         if place.button(button, type="primary", key=f"start-{slot}"):
             place.empty()
-            job = jobs[slot] = Job(signature, work, job)
+            job = Job(signature, work, earlier=job)
+            jobs[slot] = job
             job.run.done.wait(0.3)
     if job is None:
         return None
+    return _show_job(job, slot, signature)
 
+
+def _show_job(job: Job, slot: str, signature: object) -> Any:
+    """Say how the job stands, and give the latest finished result, unless it is still working."""
     run = job.run
     if run.stop.is_set() and run.result is None:
-        say("Cancelled." + " This is the last finished result." * bool(job.earlier), "quiet")
+        if job.earlier is None:
+            say("Cancelled.", "quiet")
+        else:
+            say("Cancelled. This is the last finished result.", "quiet")
     elif not run.done.is_set():
         watch({slot: run}, "Working: {share:.0%}. You may leave this page.")
         return None
     elif run.error:
         say(run.error, "error")
     shown = job if run.result is not None else job.earlier
-    if shown and shown.signature != signature and shown.run.result is not None:
+    if shown is None or shown.run.result is None:
+        return None
+    if shown.signature != signature:
         say("The settings have changed since this was run: it shows the earlier ones.", "caution")
-    return shown.run.result if shown else None
+    return shown.run.result
 
 
 @st.fragment(run_every=0.5)
-def watch(runs: dict[str, Run], words: str) -> None:
+def watch(runs: dict[str, JobRun], words: str) -> None:
     """Progress and a way to cancel, until one ends. `words` may hold a `{name}` and a `{share}`."""
     for name, run in runs.items():
         with st.container(horizontal=True, vertical_alignment="center"):

@@ -13,6 +13,7 @@ from si_core.ui.text import install_style, say
 
 HOME = "explore"
 PAGES = ("data", "planned", "explore", "stability", "confirm", "report", "learn", "simulate")
+_WITHOUT_DATA = ("Learn", "Simulate")
 _WAYS = {
     "Planned": "your protocol named it",
     "Explore": "the data pick, once",
@@ -45,41 +46,57 @@ def run() -> None:
     st.set_page_config(page_title="MRT Explorer", layout="wide")
     # Explore's address is "/". This makes "/explore" lead there too.
     alias = st.Page(_to_explore, title="Explore", url_path=HOME, visibility="hidden")
-    current = st.navigation([*map(page, PAGES), alias], position="top")
+    pages = [page(name) for name in PAGES]
+    current = st.navigation([*pages, alias], position="top")
     install_style()
     with calmly():
         if not tab.join():
             return
         if current is not alias:
-            state.follow_address(current.title == HOME.capitalize())
-        if START_FILE in os.environ and not state.kept().get(START_FILE):
-            from si_core.ui.data.uploaded_files import preload
-
-            state.kept()[START_FILE] = True
-            preload(os.environ[START_FILE])
+            state.follow_address(on_explore=current.title == HOME.capitalize())
+        _load_start_file()
         with st.container(key="notices"):
-            _expired()
+            _say_if_expired()
+            if _offers_earlier_work(current.title):
+                tab.offer_earlier_work()
         if current.title in _WAYS:
-            _ways(current.title)
+            _show_ways(current.title)
         current.run()
 
 
-def _ways(current: str) -> None:
+def _load_start_file() -> None:
+    """The file that the command was given, once for each visitor."""
+    if START_FILE in os.environ and not state.kept().get(START_FILE):
+        from si_core.ui.data.uploaded_files import preload
+
+        state.kept()[START_FILE] = True
+        preload(os.environ[START_FILE])
+
+
+def _offers_earlier_work(title: str) -> bool:
+    """Once this tab has data of its own, only Data mentions another's."""
+    if title == "Data":
+        return True
+    return title not in _WITHOUT_DATA and not state.holds_data()
+
+
+def _show_ways(current: str) -> None:
     """Which of the three ways to an answer is for whom, beside the menu."""
-    ways = "".join(
-        f"<span{' aria-current=page' * (name == current)}><b>{name}:</b> {meaning}</span>"
-        for name, meaning in _WAYS.items()
-    )
-    st.html(f'<p class="mrt mrt-ways">{ways}</p>')
+    spans = []
+    for name, meaning in _WAYS.items():
+        opening = "<span aria-current=page>" if name == current else "<span>"
+        spans.append(f"{opening}<b>{name}:</b> {meaning}</span>")
+    st.html(f'<p class="mrt mrt-ways">{"".join(spans)}</p>')
 
 
-def _expired() -> None:
+def _say_if_expired() -> None:
     if state.kept().get(state.EXPIRED) and not state.holds_data():
         with st.container(horizontal=True, vertical_alignment="center"):
             say(
                 f"Your data have expired: they are kept for {tab.kept_for()} after the last sign "
-                "of this tab, and never past a restart. Anything below is the demo. To go on, load "
-                "your data and your project file on the Data page.",
+                "of this tab, and never past a restart, or once you have had them forgotten. "
+                "Anything below is the demo. To go on, load your data and your project file on "
+                "the Data page.",
                 "caution",
             )
             st.button("Dismiss", on_click=lambda: state.kept().pop(state.EXPIRED, None))

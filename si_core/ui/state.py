@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from itertools import count
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import streamlit as st
 
@@ -16,15 +16,25 @@ from si_core.ui.address import read_address
 from si_core.ui.jobs import Job
 from si_core.ui.visits import VISITS
 
+if TYPE_CHECKING:  # the Data page builds on this module
+    from si_core.ui.data.draft import Draft
+    from si_core.ui.data.uploaded_files import UploadedFiles
+
 Route = Literal["open", "blind"]  # whether results may be shown before Confirm
 
+# Names in Streamlit's session.
 TOKEN = "token"
 PAGE_LOAD = "page-load"
 STALE = "stale"  # this session's old callbacks hold dropped data, so its tab must reload
-DESK = "data-desk"
+
+# Names in `kept()`.
+UPLOADED_FILES = "uploaded-files"
 EXPIRED = "expired"  # the tab had data that are no longer here
-ADDRESSED = "addressed"  # the page's address was typed or followed, and has not been read yet
-_WORKSPACE, _PENDING, _SPACES, _JOBS = "workspace", "pending", "spaces", "jobs"
+NEW_ADDRESS = "new-address"  # the page's address was typed or followed, and has not been read yet
+_WORKSPACE = "workspace"
+_SPACES = "spaces"
+_JOBS = "jobs"
+
 _serial = count()
 
 
@@ -41,6 +51,7 @@ class Workspace:
     jobs: dict[str, Job] = field(default_factory=dict)
     picks: dict[Locked, dict[str, Any]] = field(default_factory=dict)  # the choices on Confirm
     unvouched: bool = False  # a lock came from a file, and may have been confirmed since
+    draft: "Draft | None" = None  # the Data page's choices as they were adopted, if it made this
     serial: int = field(default_factory=lambda: next(_serial))
 
     def __post_init__(self) -> None:
@@ -89,42 +100,58 @@ def workspace() -> Workspace:
 
 def follow_address(on_explore: bool) -> None:
     """An address that was typed or followed opens the demo as it says. A reload changes nothing."""
-    if kept().pop(ADDRESSED, False) and (space := kept().get(_WORKSPACE)):
-        plain = EXAMPLES["demo"].settings().analysis
-        if on_explore and (read_address(plain) != plain or not space.chosen):
-            _open_demo()
+    is_new = kept().pop(NEW_ADDRESS, False)
+    space = kept().get(_WORKSPACE)
+    if not is_new or not on_explore or space is None:
+        return
+    defaults = EXAMPLES["demo"].settings().analysis
+    if not space.chosen:
+        _open_demo()
+    elif read_address(defaults) != defaults:
+        return_to(_open_demo())
 
 
-def _open_demo() -> None:
-    plain = EXAMPLES["demo"].settings().analysis
-    space = _new(EXAMPLES["demo"].trial(), "demo", read_address(plain), "open")
+def _open_demo() -> Workspace:
+    defaults = EXAMPLES["demo"].settings().analysis
+    space = _open(EXAMPLES["demo"].trial(), "demo", read_address(defaults), "open")
     space.chosen = False
     if not space.project.seen:
-        space.project.inherited = "the page's address" * (space.analysis != plain)
+        space.project.inherited = "" if space.analysis == defaults else "the page's address"
+    return space
 
 
-def adopt(trial: Trial, source: str, analysis: AnalysisSettings, route: Route) -> Workspace:
+def adopt(
+    trial: Trial,
+    source: str,
+    analysis: AnalysisSettings,
+    route: Route,
+    draft: "Draft | None" = None,
+) -> Workspace:
     """Make a trial the one that every page works on. Work on any other stays where it is."""
     VISITS.require_room(trial)
-    set_pending(None)
-    return _new(trial, source, analysis, route)
+    space = _open(trial, source, analysis, route)
+    space.draft = draft
+    return_to(space)
+    return space
 
 
-def _new(trial: Trial, source: str, analysis: AnalysisSettings, route: Route) -> Workspace:
+def _open(trial: Trial, source: str, analysis: AnalysisSettings, route: Route) -> Workspace:
     # A project belongs to the data, so neither new roles nor a new upload of them resets it.
     earlier = spaces().get(trial.data_hash)
     project = earlier.project if earlier else Project(trial)
-    guarded = earlier is not None and earlier.has_open_lock
+    had_open_lock = earlier is not None and earlier.has_open_lock
     project.use(trial)
     project.source = source
     space = Workspace(project, trial, analysis, route)
-    if earlier and earlier.trial.fingerprint == trial.fingerprint:
-        space.jobs, space.planned = earlier.jobs, earlier.planned
     if earlier:
-        space.picks, space.unvouched = earlier.picks, earlier.unvouched
-    if guarded or space.has_open_lock:
+        space.picks = earlier.picks
+        space.unvouched = earlier.unvouched
+        if earlier.trial.fingerprint == trial.fingerprint:
+            space.jobs = earlier.jobs
+            space.planned = earlier.planned
+    if had_open_lock or space.has_open_lock:
         space.route = "blind"  # so that the pages ask before they show a result
-    return_to(space)
+    _make_current(space)
     return space
 
 
@@ -133,35 +160,51 @@ def spaces() -> dict[str, Workspace]:
     return kept().setdefault(_SPACES, {})
 
 
+def _make_current(space: Workspace) -> None:
+    spaces().pop(space.trial.data_hash, None)  # so that it moves to the end
+    spaces()[space.trial.data_hash] = space
+    kept()[_WORKSPACE] = space
+
+
 def return_to(space: Workspace) -> None:
-    spaces().pop(space.trial.data_hash, None)
-    kept()[_WORKSPACE] = spaces()[space.trial.data_hash] = space
+    """Show this work on every page, Data included. What Data showed becomes an earlier file."""
+    _make_current(space)
+    files = kept().get(UPLOADED_FILES)
+    if files is not None:
+        files.return_to(space.draft)
 
 
 def start_afresh(space: Workspace) -> None:
     """Forget all that was seen of an example, whose results nobody will publish."""
     spaces().pop(space.trial.data_hash, None)
-    _new(space.trial, space.source, space.initial, "blind")
+    fresh = _open(space.trial, space.source, space.initial, "blind")
+    fresh.draft = space.draft
+
+
+def waiting_draft() -> "Draft | None":
+    """What the Data page shows, if that is not what the other pages work on."""
+    files = kept().get(UPLOADED_FILES)
+    if files is None or files.draft is None or files.draft.amounts_to(workspace().draft):
+        return None
+    return files.draft
+
+
+def files_of(visit_kept: Any) -> "UploadedFiles | None":
+    """The files in what some visit keeps, if any of them are its visitor's own."""
+    files = visit_kept.get(UPLOADED_FILES)
+    if files is not None and files.holds_data:
+        return files
+    return None
 
 
 def holds_data() -> bool:
     """Whether this visitor has brought anything of their own."""
-    desk = kept().get(DESK)
-    return bool(desk and desk.holds_data)
+    return files_of(kept()) is not None
 
 
 def forget() -> None:
     VISITS.forget(kept())
     st.session_state[STALE] = True
-
-
-def set_pending(file_name: str | None) -> None:
-    """Record that an upload awaits its user's choice on the Data page, or that none does."""
-    kept()[_PENDING] = file_name
-
-
-def pending() -> str | None:
-    return kept().get(_PENDING)
 
 
 def session_jobs() -> dict[str, Job]:

@@ -123,7 +123,8 @@ def test_after_an_error_the_trial_and_its_settings_are_still_there(visitor):
     visitor.set("Go back")
     assert visitor.widget("Which variables").value == ["heat", "place"]
     assert visitor.space is space
-    assert visitor.app.session_state["pending"] is None
+    visitor.go("explore")
+    assert "waiting" not in visitor.words
 
 
 def test_a_new_file_under_an_old_name_starts_afresh(visitor):

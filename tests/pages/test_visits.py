@@ -75,3 +75,14 @@ def test_the_time_is_shorter_when_serving_others_and_can_be_set(visits, monkeypa
     monkeypatch.setenv(KEEP_MINUTES, "long")
     with pytest.raises(si.InputError, match=KEEP_MINUTES):
         visits.configure(True)
+
+
+def test_another_tab_finds_a_visit_only_on_loopback_and_does_not_prolong_it(visits):
+    visit = visits.start("a")
+    visits.now = 29 * 60
+    assert visits.find_from_another_tab("a") is visit
+    visits.shared = True
+    assert visits.find_from_another_tab("a") is None
+    visits.shared = False
+    visits.now = 31 * 60
+    assert visits.find_from_another_tab("a") is None

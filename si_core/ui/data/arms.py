@@ -19,34 +19,38 @@ def names(draft: Draft) -> list[str]:
     if roles.other_arms:
         return [*roles.arm_columns, NO_ARM]
     cells = draft.table.columns.get(roles.treatment)
-    few = cells is not None and len(cells.distinct) <= MOST_ARMS and not draft.is_centred()
-    return cells.distinct if cells and few else []
+    if cells is None or len(cells.distinct) > MOST_ARMS or draft.is_centred():
+        return []
+    return cells.distinct
 
 
-def forgotten(draft: Draft) -> dict[str, Any]:
-    """The roles with nothing left of what was said about the arms."""
-    by_arm = isinstance(draft.settings.roles.probability, dict)
-    blank: dict[str, Any] = {"treated": (), "untreated": (), "other_arms": ()}
-    return blank | ({"probability": None} if by_arm else {})
+def cleared_roles(draft: Draft) -> dict[str, Any]:
+    """The changes to the roles that leave nothing of what was said about the arms."""
+    changes: dict[str, Any] = {"treated": (), "untreated": (), "other_arms": ()}
+    if isinstance(draft.settings.roles.probability, dict):
+        changes["probability"] = None
+    return changes
 
 
 def follow_treated(draft: Draft) -> None:
     """Asking by arm keeps the remaining arms from being pooled unless the user says so."""
     roles = draft.settings.roles
-    treated = list(map(spell, roles.treated))
+    treated = [spell(arm) for arm in roles.treated]
     draft.change("roles", untreated=[arm for arm in roles.untreated if spell(arm) not in treated])
-    rest = set(names(draft)) - set(treated)
-    if treated and len(rest) > 1 and not isinstance(roles.probability, dict):
+    remaining = set(names(draft)) - set(treated)
+    if treated and len(remaining) > 1 and not isinstance(roles.probability, dict):
         _ask_by_arm(draft)
 
 
 def choose(draft: Draft) -> None:
-    roles, arms = draft.settings.roles, names(draft)
+    roles = draft.settings.roles
+    arms = names(draft)
     if roles.other_arms or set(arms) == {"0", "1"}:
         _other_columns(draft)
     if len(arms) <= 2 and not roles.untreated:
         return
-    treated, untreated = (list(map(spell, side)) for side in (roles.treated, roles.untreated))
+    treated = [spell(arm) for arm in roles.treated]
+    untreated = [spell(arm) for arm in roles.untreated]
 
     def store_treated(new: list[str]) -> None:
         draft.change("roles", treated=new)
@@ -71,12 +75,14 @@ def choose(draft: Draft) -> None:
 
 def probabilities(draft: Draft) -> None:
     def given() -> dict[str, Any]:
-        own = draft.settings.roles.probability
-        return own if isinstance(own, dict) else {}
+        probability = draft.settings.roles.probability
+        return probability if isinstance(probability, dict) else {}
 
-    def store(arm: str, new: str) -> None:
-        every = given() | {arm: new.strip()}
-        draft.change("roles", probability={name: own for name, own in every.items() if own != ""})
+    def store(arm: str, text: str) -> None:
+        by_arm = given() | {arm: text.strip()}
+        if by_arm[arm] == "":
+            del by_arm[arm]
+        draft.change("roles", probability=by_arm)
 
     for arm in with_current(names(draft), given()):
         shown = spell(given().get(arm, ""))
@@ -90,14 +96,17 @@ def probabilities(draft: Draft) -> None:
 def _other_columns(draft: Draft) -> None:
     roles = draft.settings.roles
     taken = (roles.treatment, roles.outcome, roles.availability)
-    flags = [name for name in draft.table.columns if name not in taken and _excludes(draft, name)]
+    flags = [
+        name for name in draft.table.columns if name not in taken and _could_be_an_arm(draft, name)
+    ]
 
     def store(new: list[str]) -> None:
-        draft.change("roles", **forgotten(draft) | {"other_arms": new})
+        changes = cleared_roles(draft) | {"other_arms": new}
+        draft.change("roles", **changes)
         if new:
             draft.change("roles", treated=[roles.treatment], untreated=[NO_ARM])
             _ask_by_arm(draft)
-        draft.release(new)
+        draft.drop_moderators(new)
 
     if flags or roles.other_arms:
         st.multiselect(
@@ -110,9 +119,10 @@ def _other_columns(draft: Draft) -> None:
         )
 
 
-def _excludes(draft: Draft, name: str) -> bool:
+def _could_be_an_arm(draft: Draft, name: str) -> bool:
     """Whether a column is a flag that is seldom or never yes together with the treatment."""
-    cells, treatment = (draft.table.columns[own] for own in (name, draft.settings.roles.treatment))
+    cells = draft.table.columns[name]
+    treatment = draft.table.columns[draft.settings.roles.treatment]
     yes = cells.values == 1
     if cells.kind != "number" or not yes.any() or (cells.values > 1).any():
         return False

@@ -1,6 +1,6 @@
 """Step 3: what is in the data, and what to do about it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import partial
 
 import numpy as np
@@ -55,8 +55,8 @@ def show(draft: Draft, trial: Trial) -> None:
     say(
         f"{trial.n_rows:,} rows from {trial.n_participants:,} participants can be analysed.", "lead"
     )
-    apart = AboutCodes | AboutColumn | AboutOnce | AboutWild
-    notes = [type(n)(plain_words(n)) for n in trial.notes if not isinstance(n, apart)]
+    shown_apart = AboutCodes | AboutColumn | AboutOnce | AboutWild
+    notes = [note for note in trial.notes if not isinstance(note, shown_apart)]
     show_notes(note for note in notes if isinstance(note, Caution))
     _offer_codes(draft, trial)
     _offer_wild(draft, trial)
@@ -70,60 +70,72 @@ def show(draft: Draft, trial: Trial) -> None:
     _unusable(draft, trial)
 
 
-def _declare(draft: Draft, codes: Mapping[str, tuple[Value, ...]]) -> None:
+def _declare_missing(draft: Draft, codes: Mapping[str, tuple[Value, ...]]) -> None:
     missing = draft.settings.preparation.missing
-    added = {name: (*missing.get(name, ()), *found) for name, found in codes.items()}
+    added = {name: missing.get(name, ()) + values for name, values in codes.items()}
     draft.change("preparation", missing=missing | added)
 
 
 def _offer_codes(draft: Draft, trial: Trial) -> None:
     notes = [note for note in trial.notes if isinstance(note, AboutCodes)]
     if notes:
-        found = "; ".join(note.brief for note in notes)
-        words = "These stand apart from the other values, and look like codes for missing"
-        declare = partial(_declare, draft, trial.suspected_codes)
-        offer(f"{words}: {found}.", "caution", "Declare them missing", declare)
+        codes = "; ".join(note.brief for note in notes)
+        offer(
+            f"These stand apart from the other values, and look like codes for missing: {codes}.",
+            "caution",
+            "Declare them missing",
+            partial(_declare_missing, draft, trial.suspected_codes),
+        )
 
 
 def _offer_wild(draft: Draft, trial: Trial) -> None:
-    for note in (note for note in trial.notes if isinstance(note, AboutWild)):
-        if values := trial.wild.get(note.column):
-            declare = partial(_declare, draft, {note.column: values})
+    for note in trial.notes:
+        if not isinstance(note, AboutWild):
+            continue
+        values = trial.wild.get(note.column)
+        if values:
+            declare = partial(_declare_missing, draft, {note.column: values})
             offer(note, "caution", "Declare it missing", declare, note.column)
         else:
-            say(note, "caution")
+            say(plain_words(note), "caution")
 
 
 def _offer_per_person(draft: Draft, trial: Trial) -> None:
-    if names := trial.given_once:
-        every = (*draft.settings.preparation.per_person, *names)
+    if trial.given_once:
+        per_person = [*draft.settings.preparation.per_person, *trial.given_once]
         offer(
             f"Recorded once for each participant, and blank on their other rows: "
-            f"{listing(names, 20)}.",
+            f"{listing(trial.given_once, 20)}.",
             "caution",
             "Use it on all their rows",
-            lambda: draft.change("preparation", per_person=every),
+            lambda: draft.change("preparation", per_person=per_person),
         )
 
 
 def _offer_logs(draft: Draft, trial: Trial) -> None:
-    outcome, logged = trial.settings.roles.outcome, trial.settings.preparation.log
+    outcome = trial.settings.roles.outcome
+    logged = trial.settings.preparation.log
 
-    def take_logs(*names: str) -> Callable[[], None]:
-        return lambda: draft.change("preparation", log=logged | dict.fromkeys(names, LOG_OFFSET))
+    def take_logs(names: list[str]) -> None:
+        draft.change("preparation", log=logged | dict.fromkeys(names, LOG_OFFSET))
 
-    if outcome not in (*logged, *trial.wild) and _is_skewed(trial.outcome):
+    if outcome not in logged and outcome not in trial.wild and _is_skewed(trial.outcome):
         words = f"A few very large values would dominate in the outcome, {outcome}."
-        offer(words, "note", f"Use log(outcome + {LOG_OFFSET})", take_logs(outcome))
-    chosen = (draft.settings.groups or trial.groups).baseline
-    numbers = [n for n in chosen if n in trial.columns and not trial.columns[n].levels]
-    numbers = [n for n in numbers if n not in trial.wild]  # a log would only hide a slip
-    skewed = [
-        n for n in numbers if n in draft.table.columns and _is_skewed(trial.columns[n].values)
-    ]
+        offer(words, "note", f"Use log(outcome + {LOG_OFFSET})", partial(take_logs, [outcome]))
+    groups = trial.groups if draft.settings.groups is None else draft.settings.groups
+    skewed = [name for name in groups.baseline if _wants_a_log(name, draft, trial)]
     if skewed and not valentine.recognises(draft.table):  # whose sets are the paper's
         words = f"A few very large values would dominate in {listing(skewed, 20)}."
-        offer(words, "note", f"Use log(x + {LOG_OFFSET}) for these", take_logs(*skewed))
+        offer(words, "note", f"Use log(x + {LOG_OFFSET}) for these", partial(take_logs, skewed))
+
+
+def _wants_a_log(name: str, draft: Draft, trial: Trial) -> bool:
+    if name not in trial.columns or name not in draft.table.columns:
+        return False
+    if name in trial.wild:  # a log would only hide a slip
+        return False
+    column = trial.columns[name]
+    return not column.levels and _is_skewed(column.values)
 
 
 def _is_skewed(values: Floats) -> bool:
@@ -139,9 +151,10 @@ def _unusable(draft: Draft, trial: Trial) -> None:
     notes = [plain_words(note) for note in trial.notes if isinstance(note, AboutColumn)]
     if notes:
         st.subheader("Columns that cannot be moderators", anchor=False)
-        st.html("".join(map(paragraph, notes)))
+        st.html("".join(paragraph(note) for note in notes))
     doubtful = [name for name, why in trial.set_aside.items() if why not in (CONSTANT, EMPTY)]
-    if options := with_current(doubtful, trial.settings.preparation.keep):
+    options = with_current(doubtful, trial.settings.preparation.keep)
+    if options:
         st.multiselect(
             "Use some of them anyway",
             options,

@@ -3,20 +3,20 @@
 The draft alone remembers, so a choice outlives a change of page, a hidden step and an error.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import streamlit as st
 
 from si_core.errors import InputError
 from si_core.trial.wording import plain_words
-from si_core.ui.data.draft import Draft, Unread
-from si_core.ui.data.uploaded_files import desk
+from si_core.ui.data.draft import Draft, UnreadFile
+from si_core.ui.data.uploaded_files import UploadMessage, uploaded_files
 from si_core.ui.text import say
 
 
 def bound(
-    owner: Draft | Unread, name: str, value: Any, store: Callable[[Any], object]
+    owner: Draft | UnreadFile, name: str, value: Any, store: Callable[[Any], object]
 ) -> dict[str, Any]:
     """The `key` and `on_change` of a widget that shows `value` and hands a new one to `store`."""
     key = f"data-{name}-{owner.serial}"
@@ -25,11 +25,12 @@ def bound(
     st.session_state[key] = value
 
     def on_change() -> None:
-        desk().message = None
+        uploaded_files().message = None
         try:
             store(st.session_state[key])
         except InputError as error:
-            desk().message = f"That change was not made. {error}", "error"
+            words = f"That change was not made. {plain_words(error)}"
+            uploaded_files().message = UploadMessage(words, "error")
 
     return {"key": key, "on_change": on_change}
 
@@ -49,6 +50,7 @@ def offer(words: str, kind: str, label: str, action: Callable[[], None], key: st
     right.button(label, f"data-offer-{label}-{key}", on_click=action, width="stretch")
 
 
-def with_current(options: Any, current: Any) -> list[Any]:
+def with_current(options: Iterable[Any], current: Iterable[Any]) -> list[Any]:
     """`options`, and whatever is already chosen even if it is no longer among them."""
-    return list(dict.fromkeys([*options, *current]))
+    chosen = [value for value in current if value is not None]
+    return list(dict.fromkeys([*options, *chosen]))

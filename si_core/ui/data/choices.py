@@ -1,4 +1,4 @@
-"""The moderators and the analysis that a draft amounts to, given the trial as it now stands."""
+"""The moderators and the analysis that some settings amount to, given the trial as it stands."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -10,11 +10,11 @@ from si_core.design.sets import set_terms
 from si_core.design.terms import parse_terms
 from si_core.errors import InputError
 from si_core.settings.analysis import SETS, AnalysisSettings
-from si_core.settings.trial import TERM_GROUPS
+from si_core.settings.file import Settings
+from si_core.settings.trial import TERM_GROUPS, Groups
 from si_core.trial.groups import following_logs
 from si_core.trial.model import Trial
 from si_core.trial.wording import plain_words
-from si_core.ui.data.draft import Draft
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,11 @@ class Choices:
     trial: Trial  # with the groups as chosen
     analysis: AnalysisSettings
     dropped: dict[str, str]  # a choice that the trial no longer allows -> why
+
+    @property
+    def settings(self) -> Settings:
+        """All of it, as a settings file would hold it."""
+        return Settings(replace(self.trial.settings, groups=self.trial.groups), self.analysis)
 
     def sizes(self) -> dict[str, int | None]:
         """The number of terms in each set; None past the limit."""
@@ -35,36 +40,43 @@ class Choices:
 
     def columns(self) -> list[str]:
         """Every variable that some set, fixed term or control is made from."""
-        groups, analysis = self.trial.groups, self.analysis
-        entries = [entry for group in TERM_GROUPS for entry in getattr(groups, group)]
-        entries += [groups.phase] if groups.phase and groups.by_phase else []
-        entries += [*analysis.listed, *analysis.always, *(analysis.controls or ())]
-        terms = (term for entry in entries for term in parse_terms(self.trial, [entry]))
-        names = dict.fromkeys(name for term in terms for name in term.columns)
-        return [name for name in names if name not in self.trial.set_aside]
+        names: list[str] = []
+        for entry in named_terms(self.trial.groups, self.analysis):
+            for term in parse_terms(self.trial, [entry]):
+                names.extend(term.columns)
+        return [name for name in dict.fromkeys(names) if name not in self.trial.set_aside]
 
 
-def choices_of(draft: Draft, trial: Trial) -> Choices:
+def named_terms(groups: Groups, analysis: AnalysisSettings) -> list[str]:
+    """Every entry that the groups and the analysis name."""
+    entries = []
+    for group in TERM_GROUPS:
+        entries.extend(getattr(groups, group))
+    if groups.phase and groups.by_phase:
+        entries.append(groups.phase)
+    entries.extend(analysis.listed)
+    entries.extend(analysis.always)
+    if analysis.controls:
+        entries.extend(analysis.controls)
+    return entries
+
+
+def choices_for(trial: Trial, groups: Groups, analysis: AnalysisSettings) -> Choices:
+    """Without the entries that the trial no longer allows."""
     dropped = {}
 
     def allowed(entries: Iterable[str]) -> tuple[str, ...]:
         kept = []
         for entry in entries:
             entry = following_logs(entry, trial, undone=True)
-            try:
-                names = columns_of(parse_terms(trial, [entry]))
-            except InputError as error:
-                dropped[entry] = plain_words(error)
-                continue
-            if aside := next((name for name in names if name in trial.set_aside), None):
-                dropped[entry] = f"{aside} is set aside: {trial.set_aside[aside]}."
+            reason = _why_not_allowed(entry, trial)
+            if reason:
+                dropped[entry] = reason
             else:
                 kept.append(entry)
         return tuple(kept)
 
-    groups = draft.settings.groups or trial.groups
     entries = {group: allowed(getattr(groups, group)) for group in TERM_GROUPS}
-    analysis = draft.analysis
     analysis = replace(
         analysis,
         moderators=allowed(analysis.listed) if analysis.listed else analysis.moderators,
@@ -75,3 +87,14 @@ def choices_of(draft: Draft, trial: Trial) -> Choices:
     )
     groups = replace(groups, phase=trial.groups.phase, **entries)
     return Choices(replace(trial, groups=groups), analysis, dropped)
+
+
+def _why_not_allowed(entry: str, trial: Trial) -> str | None:
+    try:
+        names = columns_of(parse_terms(trial, [entry]))
+    except InputError as error:
+        return plain_words(error)
+    for name in names:
+        if name in trial.set_aside:
+            return f"{name} is set aside: {trial.set_aside[name]}."
+    return None

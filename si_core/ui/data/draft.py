@@ -1,13 +1,12 @@
-"""What a visitor has chosen for one file. The other pages see none of it until it is adopted."""
+"""What a visitor has chosen for one file. The other pages wait until it is adopted."""
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field, replace
 from itertools import count
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from si_core.design.sets import set_terms
 from si_core.design.terms import parse_terms
 from si_core.errors import InputError
 from si_core.settings.analysis import AnalysisSettings
@@ -22,10 +21,17 @@ from si_core.trial.model import Trial
 from si_core.trial.preparation.columns import PURPOSES
 from si_core.trial.preparation.people import join_people, load_people, without_people
 from si_core.trial.preparation.roles import is_centred
-from si_core.trial.wording import AmbiguityError, fold
+from si_core.trial.wording import AmbiguityError, fold, plain_words
+from si_core.ui.data.choices import Choices, choices_for, named_terms
 from si_core.ui.uploads import Upload
 
 _serial = count()
+
+
+class _BuiltTrial(NamedTuple):
+    table: Table
+    settings: TrialSettings
+    trial: Trial
 
 
 @dataclass(eq=False)
@@ -41,57 +47,80 @@ class Draft:
     roles_confirmed: bool = False
     probability_kind: str | None = None  # chosen before its number or column is
     measured_before: frozenset[str] = frozenset()  # the columns that the user vouches for
-    serial: int = field(default_factory=lambda: next(_serial))
+    serial: int = field(default_factory=lambda: next(_serial))  # in the keys of its widgets
     people: Upload | None = None
     people_problem: str | None = None  # why the last participants' file is not joined
     proposed: dict[str, str] = field(default_factory=dict)  # references that the file suggested
-    _built: tuple[Table, TrialSettings, Trial] | None = None
+    _built: _BuiltTrial | None = None
+
+    @property
+    def source(self) -> str:
+        """What a project calls it: an example's key, or the file's name."""
+        return self.name if self.example is None else self.example
+
+    def copy(self) -> "Draft":
+        """One that later changes to this one leave as it is."""
+        return replace(self, serial=next(_serial), proposed=dict(self.proposed))
 
     def change(self, part: str, **changes: Any) -> None:
         """Change the "roles" or the "preparation"."""
         changed = replace(getattr(self.settings, part), **changes)
         self.settings = replace(self.settings, **{part: changed})
 
-    def plan(self, **changes: Any) -> None:
+    def change_analysis(self, **changes: Any) -> None:
         self.analysis = replace(self.analysis, **changes)
 
-    def reread(self, reading: Reading) -> None:
+    def reread(self, reading: Reading) -> "Draft":
+        """This draft, read in another way; or a new one, if that gives other columns."""
         table = load_table(self.data, reading)
-        if list(table.columns) != list(without_people(self.table).columns):  # so start afresh
-            fresh = guessed(self.name, self.data, table, reading)
-            vars(self).update(vars(fresh), people=self.people)
-        self.table, self.settings = table, replace(self.settings, reading=reading)
-        self.measured_before = frozenset()
-        self.join(self.people)
+        if list(table.columns) == list(without_people(self.table).columns):
+            draft = self
+            draft.table = table
+            draft.settings = replace(self.settings, reading=reading)
+            draft.measured_before = frozenset()
+        else:
+            draft = draft_from_guesses(self.name, self.data, table, reading)
+            draft.people = self.people
+        draft.join(self.people)
+        return draft
 
     def join(self, people: Upload | None) -> None:
         """Join a participants' file, or none. If it does not fit, the table stays as it is."""
-        table, settings = without_people(self.table), self.settings
-        try:
-            table = _joined(table, people, settings) if people else table
-        except InputError as error:
-            self.people_problem = f"{people and people.name} was not joined. {error}"
-            return
+        table = without_people(self.table)
+        if people is not None:
+            try:
+                table = _joined(table, people, self.settings)
+            except InputError as error:
+                self.people_problem = f"{people.name} was not joined. {plain_words(error)}"
+                return
         added = [name for name in table.joined if name not in self.table.columns]
         gone = self.table.columns.keys() - table.columns.keys()
-        self.table, self.people, self.people_problem = table, people, None
-        self.settings = replace(settings, people=table.joined)
-        self.release(gone)
+        self.table = table
+        self.people = people
+        self.people_problem = None
+        self.settings = replace(self.settings, people=table.joined)
+        self.drop_moderators(gone)
         self.propose_references(added)
 
-    def forget(self, names: Collection[str | None], steps: Iterable[str]) -> None:
+    def undo_steps(self, names: Collection[str | None], steps: Iterable[str]) -> None:
         """Undo these steps of the preparation for these columns."""
-        kept = {}
+        changes: dict[str, Any] = {}
         for step in steps:
-            given = getattr(self.settings.preparation, step)
-            left = [name for name in given if name not in names]
-            kept[step] = {name: given[name] for name in left} if isinstance(given, dict) else left
-        self.change("preparation", **kept)
+            current = getattr(self.settings.preparation, step)
+            remaining = [name for name in current if name not in names]
+            if isinstance(current, dict):
+                changes[step] = {name: current[name] for name in remaining}
+            else:
+                changes[step] = remaining
+        self.change("preparation", **changes)
 
-    def release(self, names: Collection[str | None], steps: Iterable[str] = PURPOSES) -> None:
-        """`forget` columns that are no longer moderators. None of them stays the phase."""
-        self.forget(names, steps)
-        if (groups := self.settings.groups) and groups.phase and groups.phase in names:
+    def drop_moderators(
+        self, names: Collection[str | None], steps: Iterable[str] = PURPOSES
+    ) -> None:
+        """Undo the steps for columns that are no longer moderators. None stays the phase."""
+        self.undo_steps(names, steps)
+        groups = self.settings.groups
+        if groups is not None and groups.phase and groups.phase in names:
             self.settings = replace(self.settings, groups=replace(groups, phase=None))
 
     def propose_references(self, names: Iterable[str]) -> None:
@@ -99,11 +128,11 @@ class Draft:
         for name in names:
             cells = self.table.columns[name]
             present = {fold(word): word for word in cells.words}
-            first = next((present[key] for key in cells.order if key in present), None)
-            if first and first != cells.words[0] and not cells.strays:
-                self.proposed[name] = first
+            in_order = [present[level] for level in cells.order if level in present]
+            if in_order and in_order[0] != cells.words[0] and not cells.strays:
+                self.proposed[name] = in_order[0]
                 reference = self.settings.preparation.reference
-                self.change("preparation", reference={name: first} | reference)
+                self.change("preparation", reference={name: in_order[0]} | reference)
 
     def is_centred(self) -> bool:
         cells = self.table.columns.get(self.settings.roles.treatment)
@@ -124,35 +153,78 @@ class Draft:
         settings = self.settings
         if settings.groups is not None:
             settings = replace(settings, groups=Groups(phase=settings.groups.phase))
-        if self._built is None or self._built[:2] != (self.table, settings):
-            try:
-                self._built = self.table, settings, build_trial(self.table, settings)
-            except AmbiguityError as question:
-                # A proposal gives way once a filter or a code has taken its level.
-                name = question.choices[0] if question.topic == "reference" else ""
-                if self.proposed.pop(name, None) != settings.preparation.reference.get(name, ""):
-                    raise
-                self.forget([name], ["reference"])
+        built = self._built
+        if built is not None and built.table is self.table and built.settings == settings:
+            return built.trial
+        try:
+            trial = build_trial(self.table, settings)
+        except AmbiguityError as error:
+            if self._withdraw_proposal(error):
                 return self.trial()
-        return self._built[2]
+            raise
+        self._built = _BuiltTrial(self.table, settings, trial)
+        return trial
+
+    def _withdraw_proposal(self, error: AmbiguityError) -> bool:
+        """A proposed reference gives way once a filter or a code has taken its level."""
+        if error.topic != "reference":
+            return False
+        name = error.choices[0]
+        proposal = self.proposed.pop(name, None)
+        if proposal is None or proposal != self.settings.preparation.reference.get(name):
+            return False
+        self.undo_steps([name], ["reference"])
+        return True
+
+    def choices(self) -> Choices:
+        """What it amounts to. Raises InputError if it makes no trial yet."""
+        trial = self.trial()
+        groups = trial.groups if self.settings.groups is None else self.settings.groups
+        return choices_for(trial, groups, self.analysis)
+
+    def has_file_of(self, other: "Draft | None") -> bool:
+        return other is not None and self.name == other.name and self.data == other.data
+
+    def is_same_as(self, other: "Draft") -> bool:
+        """Whether the files and every choice are the same."""
+        return (
+            self.has_file_of(other)
+            and self.people == other.people
+            and self.settings == other.settings
+            and self.analysis == other.analysis
+        )
+
+    def amounts_to(self, other: "Draft | None") -> bool:
+        """Whether both give the same work, as after a change that was undone."""
+        if other is None or not self.has_file_of(other) or self.people != other.people:
+            return False
+        if self.is_same_as(other):
+            return True
+        if self.absent_roles():
+            return False
+        try:
+            return self.choices().settings == other.choices().settings
+        except InputError:
+            return False
 
     def describes_people_of(self, other: "Draft") -> bool:
         """Whether this is a participants' file: the other's ids, each once, and not its outcome."""
-        own, roles = {fold(name): c for name, c in self.table.columns.items()}, other.settings.roles
-        ids = own.get(fold(roles.id))
-        return (
-            ids is not None
-            and not own.keys() & {fold(roles.outcome), fold(roles.treatment)}
-            and len(np.unique(ids.values)) == len(self.table) < len(other.table)
-        )
+        columns = {fold(name): cells for name, cells in self.table.columns.items()}
+        roles = other.settings.roles
+        if fold(roles.id) not in columns:
+            return False
+        if fold(roles.outcome) in columns or fold(roles.treatment) in columns:
+            return False
+        n_ids = len(np.unique(columns[fold(roles.id)].values))
+        return n_ids == len(self.table) and len(self.table) < len(other.table)
 
     def with_settings(self, saved: Settings) -> "Draft":
-        """A new draft on the same file. Raises InputError if the settings do not fit it."""
-        return settled(self.name, self.data, saved, self.example, self.people)
+        """A new draft on the same files. Raises InputError if the settings do not fit them."""
+        return draft_from_settings(self.name, self.data, saved, self.example, self.people)
 
 
 @dataclass
-class Unread:
+class UnreadFile:
     """An upload that could not be read. A reading option may still open it."""
 
     name: str
@@ -162,34 +234,47 @@ class Unread:
     serial: int = field(default_factory=lambda: next(_serial))
 
 
-def guessed(name: str, data: bytes, table: Table, reading: Reading) -> Draft:
-    if known := valentine.recognises(table):
+def draft_from_guesses(name: str, data: bytes, table: Table, reading: Reading) -> Draft:
+    is_known = valentine.recognises(table)
+    if is_known:
         settings = valentine.settings_for(table)
     else:
         guesses: dict[str, Any] = {"id": "", "outcome": "", "treatment": ""} | guess_roles(table)
         settings = TrialSettings(roles=Roles(**guesses))
-    draft = Draft(name, data, table, replace(settings, reading=reading), roles_confirmed=known)
+    draft = Draft(name, data, table, replace(settings, reading=reading), roles_confirmed=is_known)
     draft.propose_references(table.columns)
     return draft
 
 
-def _joined(table: Table, people: Upload, settings: TrialSettings) -> Table:
-    id = settings.roles.id
-    return join_people(table, load_people(people.data, settings.reading, id), id)
-
-
-def settled(
-    name: str, data: bytes, saved: Settings, example: str | None, people: Upload | None = None
+def draft_from_settings(
+    name: str,
+    data: bytes,
+    saved: Settings,
+    example: str | None = None,
+    people: Upload | None = None,
 ) -> Draft:
+    """Raises InputError if the settings do not fit the files."""
     roles = saved.trial.roles
-    needed, rules = [roles.id, roles.outcome, roles.treatment], saved.trial.rules
-    table = load_table(data, saved.trial.reading, needed=needed, rules=rules)
-    table = _joined(table, people, saved.trial) if people else table
+    needed = [roles.id, roles.outcome, roles.treatment]
+    table = load_table(data, saved.trial.reading, needed=needed, rules=saved.trial.rules)
+    if people is not None:
+        table = _joined(table, people, saved.trial)
     # Only an example is synthetic, whatever a settings file says.
     trial = build_trial(table, replace(saved.trial, synthetic=example is not None))
-    set_terms(trial, "extended")
-    planned = saved.analysis
-    parse_terms(trial, [*planned.listed, *planned.always, *(planned.controls or ())])
+    for entry in named_terms(trial.groups, saved.analysis):
+        parse_terms(trial, [entry])  # which refuses one that the trial does not have
     return Draft(
-        name, data, table, trial.settings, planned, example, roles_confirmed=True, people=people
+        name,
+        data,
+        table,
+        trial.settings,
+        saved.analysis,
+        example,
+        roles_confirmed=True,
+        people=people,
     )
+
+
+def _joined(table: Table, people: Upload, settings: TrialSettings) -> Table:
+    id_column = settings.roles.id
+    return join_people(table, load_people(people.data, settings.reading, id_column), id_column)

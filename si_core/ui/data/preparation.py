@@ -12,9 +12,15 @@ from si_core.trial.wording import spell
 from si_core.ui.data.audit import LOG_OFFSET
 from si_core.ui.data.binding import bound, setting, with_current
 from si_core.ui.data.draft import Draft
+from si_core.ui.inputs import kept_index
 from si_core.ui.text import code_span, say
 
 _PART = "preparation"
+_MOST_STRAYS_OFFERED = 20
+_MOST_WORDS_OFFERED = 100
+
+# Gives the keywords that bind a widget, which is to show this value, to one column's setting.
+_Binder = Callable[[Any], dict[str, Any]]
 
 
 def show(draft: Draft, trial: Trial | None) -> None:
@@ -24,8 +30,8 @@ def show(draft: Draft, trial: Trial | None) -> None:
         "Categories": _categories,
         "Row filters": _filters,
         "History": _history,
-        "Timing of the outcome": _later,
-        "Names and units": _words,
+        "Timing of the outcome": _timing,
+        "Names and units": _names_and_units,
     }
     label = "Prepare the data: logs, missing values, categories, filters, history, timing, names"
     with st.expander(label):
@@ -34,7 +40,7 @@ def show(draft: Draft, trial: Trial | None) -> None:
                 step(draft, trial)
 
 
-def _candidates(draft: Draft, *kinds: str) -> list[str]:
+def _columns_without_role(draft: Draft, *kinds: str) -> list[str]:
     roles = draft.settings.roles
     taken = (roles.id, roles.outcome, *roles.arm_columns, roles.availability)
     columns = draft.table.columns
@@ -47,7 +53,7 @@ def _per_column(
     label: str,
     options: Iterable[str],
     initial: Callable[[str], Any],
-    widget: Callable[[str, Any, Callable[[Any], dict[str, Any]]], object],
+    widget: Callable[[str, Any, _Binder], object],
 ) -> None:
     """Choose columns for a step, then one value for each.
 
@@ -61,7 +67,7 @@ def _per_column(
         chosen = {name: current()[name] if name in current() else initial(name) for name in names}
         draft.change(_PART, **{step: chosen})
 
-    def binder(name: str) -> Callable[[Any], dict[str, Any]]:
+    def binder(name: str) -> _Binder:
         def store(new: Any) -> None:
             draft.change(_PART, **{step: current() | {name: new}})
 
@@ -70,32 +76,35 @@ def _per_column(
     choice = bound(draft, step, list(current()), choose)
     st.multiselect(label, with_current(options, current()), placeholder="None", **choice)
     places = st.columns(3) if current() else []
-    for count, (name, value) in enumerate(current().items()):
-        with places[count % 3]:
+    for position, (name, value) in enumerate(current().items()):
+        with places[position % 3]:
             widget(name, value, binder(name))
 
 
 def _logs(draft: Draft, trial: Trial | None) -> None:
-    def offset(name: str, value: float, bind: Callable[[Any], dict[str, Any]]) -> None:
+    def offset(name: str, value: float, bind: _Binder) -> None:
         label = f"c for {code_span(name)}"
-        st.number_input(label, -1e15, 1e15, step=0.5, format="%g", **bind(value))
+        st.number_input(
+            label, min_value=-1e15, max_value=1e15, step=0.5, format="%g", **bind(value)
+        )
 
     say(
         "A log tames a skewed count. Adding c keeps zeros in; with c = 0, effects are percentages.",
         "quiet",
     )
-    options = [draft.settings.roles.outcome, *_candidates(draft, "number")]
+    options = [draft.settings.roles.outcome, *_columns_without_role(draft, "number")]
     _per_column(draft, "log", "Take log(x + c) of", options, lambda _: LOG_OFFSET, offset)
 
 
 def _missing(draft: Draft, trial: Trial | None) -> None:
     def suspects(name: str) -> tuple[float | str, ...]:
         flagged = trial.suspected_codes.get(name, ()) if trial else ()
-        return (*flagged, *draft.table.columns[name].strays[:20])
+        return (*flagged, *draft.table.columns[name].strays[:_MOST_STRAYS_OFFERED])
 
-    def codes(name: str, value: Any, bind: Callable[[Any], dict[str, Any]]) -> None:
+    def codes(name: str, value: Any, bind: _Binder) -> None:
         chosen = [spell(code) for code in value]
-        known = [*map(spell, suspects(name)), *draft.table.columns[name].words[:100]]
+        known = [spell(code) for code in suspects(name)]
+        known.extend(draft.table.columns[name].words[:_MOST_WORDS_OFFERED])
         st.multiselect(
             f"Codes in {code_span(name)}",
             with_current(known, chosen),
@@ -108,7 +117,9 @@ def _missing(draft: Draft, trial: Trial | None) -> None:
     _per_column(draft, "missing", label, draft.table.columns, suspects, codes)
     st.multiselect(
         "Fill gaps with the participant's last known value",
-        with_current(_candidates(draft, "number", "text"), draft.settings.preparation.fill),
+        with_current(
+            _columns_without_role(draft, "number", "text"), draft.settings.preparation.fill
+        ),
         placeholder="None: rows with gaps are left out",
         help="It needs a time column, and adds a variable that marks the filled rows.",
         **setting(draft, _PART, "fill"),
@@ -116,7 +127,8 @@ def _missing(draft: Draft, trial: Trial | None) -> None:
     st.multiselect(
         "Columns that are given once for each participant",
         with_current(
-            _candidates(draft, "number", "text", "date"), draft.settings.preparation.per_person
+            _columns_without_role(draft, "number", "text", "date"),
+            draft.settings.preparation.per_person,
         ),
         placeholder="None",
         help="Such as age on an enrolment row. The value then counts on all their rows.",
@@ -126,22 +138,27 @@ def _missing(draft: Draft, trial: Trial | None) -> None:
 
 def _categories(draft: Draft, trial: Trial | None) -> None:
     preparation = draft.settings.preparation
-    orders = {name: c.display_order for name, c in trial.columns.items()} if trial else {}
-    levels = {name: own for name, own in orders.items() if own and name in draft.table.columns}
+    levels = {}
+    if trial is not None:
+        for name, column in trial.columns.items():
+            if column.display_order and name in draft.table.columns:
+                levels[name] = column.display_order
 
-    numbers = _candidates(draft, "number")
-    numbers += [name for name in _candidates(draft, "text") if draft.table.columns[name].strays]
+    numbers = _columns_without_role(draft, "number")
+    numbers += [
+        name for name in _columns_without_role(draft, "text") if draft.table.columns[name].strays
+    ]
 
     def store(names: list[str]) -> None:
         undone = set(draft.settings.preparation.categories) - set(names)
-        draft.forget(undone, ("reference", "pool"))
+        draft.undo_steps(undone, ("reference", "pool"))
         draft.change(_PART, categories=names)
 
-    def reference(name: str, value: Any, bind: Callable[[Any], dict[str, Any]]) -> None:
+    def reference(name: str, value: Any, bind: _Binder) -> None:
         options = with_current(levels.get(name, ()), [spell(value)])
         st.selectbox(f"Reference for {code_span(name)}", options, **bind(spell(value)))
 
-    def fewest(name: str, value: int, bind: Callable[[Any], dict[str, Any]]) -> None:
+    def fewest(name: str, value: int, bind: _Binder) -> None:
         st.number_input(f"Fewest rows for a level of {code_span(name)}", 1, 10**9, **bind(value))
 
     st.multiselect(
@@ -152,22 +169,24 @@ def _categories(draft: Draft, trial: Trial | None) -> None:
     )
     label = "Choose the level that the others are compared with, for"
     _per_column(draft, "reference", label, levels, lambda name: levels[name][0], reference)
-    options = with_current(_candidates(draft, "text"), levels)
+    options = with_current(_columns_without_role(draft, "text"), levels)
     _per_column(draft, "pool", "Pool rare levels as 'other', in", options, lambda _: 100, fewest)
 
 
 def _filters(draft: Draft, trial: Trial | None) -> None:
-    filters, key = draft.settings.preparation.filters, f"data-filter-{draft.serial}"
-    derived = ["time_in_study"] * draft.settings.preparation.time_in_study
-    names = with_current(draft.table.columns, derived)
+    filters = draft.settings.preparation.filters
+    key = f"data-filter-{draft.serial}"
+    names = list(draft.table.columns)
+    if draft.settings.preparation.time_in_study:
+        names = with_current(names, ["time_in_study"])
     first, second, third, last = st.columns([3, 1, 3, 2], vertical_alignment="bottom")
-    name = first.selectbox("Keep rows where", names, None, key=f"{key}-column")
+    name = first.selectbox("Keep rows where", names, index=None, key=f"{key}-column")
     relation = second.selectbox("is", RELATIONS, key=f"{key}-relation")
-    cells = draft.table.columns.get(name or "")
+    values = draft.table.columns[name].distinct if name in draft.table.columns else []
     value = third.selectbox(
         "this value",
-        cells.distinct if cells else [],
-        None,
+        values,
+        index=None,
         placeholder="Choose or type",
         accept_new_options=True,
         key=f"{key}-value-{name}",
@@ -206,7 +225,7 @@ def _history(draft: Draft, trial: Trial | None) -> None:
     _count(draft, "recent_treatments", label, width=480)
 
 
-def _later(draft: Draft, trial: Trial | None) -> None:
+def _timing(draft: Draft, trial: Trial | None) -> None:
     say(
         "Ask what a treatment does further on. It needs a time column, and a row for every "
         "decision point, available or not. Moderators stay as they were at the decision.",
@@ -226,20 +245,26 @@ def _later(draft: Draft, trial: Trial | None) -> None:
         say(f"The outcome is {trial.outcome_name}.")
 
 
-def _words(draft: Draft, trial: Trial | None) -> None:
+def _names_and_units(draft: Draft, trial: Trial | None) -> None:
     say("Results are written in these words. They change no number.", "quiet")
     roles = draft.settings.roles
-    names = [roles.outcome, *roles.arm_columns, *_candidates(draft, "number", "text", "date")]
-    first, *places = st.columns(3)
-    name = first.selectbox("Column", names, key=f"data-named-{draft.serial}")
+    names = [
+        roles.outcome,
+        *roles.arm_columns,
+        *_columns_without_role(draft, "number", "text", "date"),
+    ]
+    first, second, third = st.columns(3)
+    name = first.selectbox("Column", **kept_index(f"data-named-{draft.serial}", names))
 
     def binding(part: str) -> dict[str, Any]:
-        def store(new: str) -> None:
-            words = getattr(draft.settings, part) | {name: new.strip()}
-            filled: dict[str, Any] = {part: {key: word for key, word in words.items() if word}}
-            draft.settings = replace(draft.settings, **filled)
+        def store(text: str) -> None:
+            words = getattr(draft.settings, part) | {name: text.strip()}
+            if words[name] == "":
+                del words[name]
+            draft.settings = replace(draft.settings, **{part: words})
 
-        return bound(draft, f"{part}-of-{name}", getattr(draft.settings, part).get(name, ""), store)
+        current = getattr(draft.settings, part).get(name, "")
+        return bound(draft, f"{part}-of-{name}", current, store)
 
-    places[0].text_input("Call it", placeholder="such as: steps, a message", **binding("labels"))
-    places[1].text_input("One unit of it", placeholder="such as: day", **binding("units"))
+    second.text_input("Call it", placeholder="such as: steps, a message", **binding("labels"))
+    third.text_input("One unit of it", placeholder="such as: day", **binding("units"))

@@ -1,7 +1,7 @@
 """Taking up a lock file or a project file, once its data are here."""
 
-from dataclasses import replace
-from typing import NamedTuple
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 from si_core.analysis.lock import resume
 from si_core.project.file import ProjectFile
@@ -13,47 +13,76 @@ from si_core.settings.planned import PlannedSettings
 from si_core.trial.build import build_trial
 from si_core.trial.examples import EXAMPLES
 from si_core.trial.model import Trial
-from si_core.ui import state
+from si_core.ui.data import adoption
 from si_core.ui.data.draft import Draft
 from si_core.ui.uploads import Upload
 
 
-class Saved(NamedTuple):
+@dataclass(eq=False)
+class SavedWork:
+    """A lock file or a project file."""
+
     upload: Upload
     record: LockFile | ProjectFile
+    misfit_reported: bool = False  # the visitor has been told that it does not fit some data
+
+    def example(self) -> str | None:
+        """The key of the example that it was made on, whose data need no file."""
+        if self.record.settings.trial.synthetic:
+            for key, example in EXAMPLES.items():
+                if example.trial().data_hash == self.record.data_hash:
+                    return key
+        return None
 
 
-def example_for(saved: Saved) -> str | None:
-    """The example that it was made on, whose data need no file."""
-    known = EXAMPLES.items() if saved.record.settings.trial.synthetic else ()
-    return next((k for k, one in known if one.trial().data_hash == saved.record.data_hash), None)
+@dataclass(frozen=True)
+class ReopenedWork:
+    """Saved work that has been found to fit its data, and that no page shows yet."""
+
+    draft: Draft
+    trial: Trial
+    history: History
+    inherited: str
+
+    @property
+    def has_begun(self) -> bool:
+        """False if it was saved before its user chose how to go on, which is then still to do."""
+        return bool(self.history.entries or self.history.locks or self.inherited)
 
 
-def take_up(saved: Saved, data: Draft) -> Draft:
-    """Make it every page's work, and give the draft that shows it. An error changes nothing."""
+def reopen(saved: SavedWork, draft_for: Callable[[Settings], Draft]) -> ReopenedWork:
+    """This changes nothing. Raises InputError unless the files behind `draft_for` are its data."""
 
     def read(settings: Settings) -> Trial:
-        own = data.with_settings(settings)
-        return build_trial(own.table, replace(settings.trial, synthetic=own.settings.synthetic))
+        draft = draft_for(settings)
+        return build_trial(draft.table, replace(settings.trial, synthetic=draft.settings.synthetic))
 
-    record, analysis = saved.record, saved.record.settings.analysis
+    record = saved.record
+    analysis = record.settings.analysis
     if isinstance(record, ProjectFile):
-        (trial, history), inherited = record.reopen(read), record.content.inherited
+        trial, history = record.reopen(read)
+        inherited = record.content.inherited
     else:
-        locked, inherited = resume(saved.upload.data, read(record.settings)), ""
-        trial, history = locked.trial, History(locks=[locked])
-    if analysis in (one.settings for one in history.locks) or isinstance(record, LockFile):
+        locked = resume(saved.upload.data, read(record.settings))
+        trial = locked.trial
+        history = History(locks=[locked])
+        inherited = ""
+    if isinstance(record, LockFile) or any(analysis == lock.settings for lock in history.locks):
         # These two belong to a lock's own workings, and its user never chose them.
         analysis = replace(analysis, randomizer=DEFAULTS.randomizer, methods=DEFAULTS.methods)
-    draft = data.with_settings(Settings(record.settings.trial, analysis))
-    space = state.adopt(trial, draft.example or draft.name, analysis, "blind")
-    space.project.take_up(history, inherited)
-    if draft.people:
-        space.project.people = draft.people.name
-    space.unvouched = any(one.result is None and not one.exploratory for one in history.locks)
+    draft = draft_for(Settings(record.settings.trial, analysis))
+    return ReopenedWork(draft, trial, history, inherited)
+
+
+def take_up(work: ReopenedWork) -> None:
+    """Make it every page's work."""
+    space = adoption.adopt(work.draft, "blind", work.trial)
+    space.project.take_up(work.history, work.inherited)
+    space.unvouched = any(
+        lock.result is None and not lock.exploratory for lock in work.history.locks
+    )
     if not space.project.locked:
         space.route = "open"
-    planned = space.project.reported(True)
-    if planned and isinstance(planned.settings, PlannedSettings) and planned.trial is trial:
+    planned = space.project.reported(planned=True)
+    if planned and isinstance(planned.settings, PlannedSettings) and planned.trial is work.trial:
         space.planned = planned.settings
-    return draft

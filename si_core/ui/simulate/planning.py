@@ -16,6 +16,7 @@ from si_core.simulation.participants import Described
 from si_core.simulation.planning import CHANCE, HETEROGENEITY, PLAN_REPS, SIZE, plan
 from si_core.simulation.plans import Plan, parse_counts
 from si_core.ui import state
+from si_core.ui.gate import show_waiting_changes
 from si_core.ui.inputs import kept_index, kept_value
 from si_core.ui.jobs import Job, background, explain
 from si_core.ui.simulate.controls import widget_key
@@ -45,6 +46,8 @@ def show_planning() -> None:
         horizontal=True,
         **kept_index(_key("aim"), _AIMS),
     )
+    if aim == "loaded" and show_waiting_changes(state.workspace()):
+        return
     controls, results = st.columns([1, 2], gap="medium")
     try:
         with controls:

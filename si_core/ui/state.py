@@ -1,6 +1,5 @@
 """What one visitor has loaded, chosen and seen."""
 
-from dataclasses import dataclass, field
 from itertools import count
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -38,25 +37,34 @@ _JOBS = "jobs"
 _serial = count()
 
 
-@dataclass
 class Workspace:
     """The trial that the pages work on."""
 
-    project: Project
-    trial: Trial
-    analysis: AnalysisSettings
-    route: Route
-    chosen: bool = True  # false for the demo that every visitor starts with
-    planned: PlannedSettings | None = None  # the one last run on the Planned page
-    jobs: dict[str, Job] = field(default_factory=dict)
-    picks: dict[Locked, dict[str, Any]] = field(default_factory=dict)  # the choices on Confirm
-    unvouched: bool = False  # a lock came from a file, and may have been confirmed since
-    draft: "Draft | None" = None  # the Data page's choices as they were adopted, if it made this
-    serial: int = field(default_factory=lambda: next(_serial))
-
-    def __post_init__(self) -> None:
-        self.initial = self.analysis  # as it was loaded
+    def __init__(
+        self, project: Project, trial: Trial, analysis: AnalysisSettings, route: Route
+    ) -> None:
+        self.project = project
+        self.trial = trial
+        self.analysis = analysis
+        self.initial = analysis  # as it was loaded
+        self.route = route
+        self.chosen = True  # false for the demo that every visitor starts with
+        self.draft: Draft | None = None  # the Data page's choices as adopted, if it made this
+        self.planned: PlannedSettings | None = None  # the one last run on the Planned page
+        self.jobs: dict[str, Job] = {}
+        self.picks: dict[Locked, dict[str, Any]] = {}  # the choices on Confirm
+        self.unvouched = False  # a lock came from a file, and may have been confirmed since
         self.memo: dict[str, Any] = {}
+        self.serial = next(_serial)
+
+    @property
+    def route(self) -> Route:
+        """The project holds it, so that its file does too."""
+        return "blind" if self.project.looking_around else "open"
+
+    @route.setter
+    def route(self, route: Route) -> None:
+        self.project.looking_around = route == "blind"
 
     @property
     def source(self) -> str:

@@ -110,6 +110,19 @@ def test_a_project_saved_before_the_choice_reopens_before_it(project_file, visit
     assert "trial.csv is waiting" in other.words
 
 
+def test_a_reopened_project_still_looks_around_first(project_file, visitor):
+    visitor.load()
+    visitor.finish(CONFIRM)
+    saved = project_file()
+
+    other = Visitor()
+    other.upload(TEXT)
+    other.upload(saved, "project.json")
+    other.go("explore")
+    assert "You chose to look around first" in other.words
+    assert not other.space.project.seen
+
+
 def test_data_shows_and_saves_what_was_set_on_explore(project_file, visitor):
     see_a_result(visitor)
     visitor.go("explore")

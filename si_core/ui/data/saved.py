@@ -13,6 +13,7 @@ from si_core.settings.planned import PlannedSettings
 from si_core.trial.build import build_trial
 from si_core.trial.examples import EXAMPLES
 from si_core.trial.model import Trial
+from si_core.ui import state
 from si_core.ui.data import adoption
 from si_core.ui.data.draft import Draft
 from si_core.ui.uploads import Upload
@@ -47,7 +48,8 @@ class ReopenedWork:
     @property
     def has_begun(self) -> bool:
         """False if it was saved before its user chose how to go on, which is then still to do."""
-        return bool(self.history.entries or self.history.locks or self.inherited)
+        history = self.history
+        return bool(history.entries or history.locks or history.looking_around or self.inherited)
 
 
 def reopen(saved: SavedWork, draft_for: Callable[[Settings], Draft]) -> ReopenedWork:
@@ -76,13 +78,16 @@ def reopen(saved: SavedWork, draft_for: Callable[[Settings], Draft]) -> Reopened
 
 def take_up(work: ReopenedWork) -> None:
     """Make it every page's work."""
-    space = adoption.adopt(work.draft, "blind", work.trial)
+    # A file adds to what was chosen for these data here: it never ends a look around.
+    earlier = state.spaces().get(work.trial.data_hash)
+    route = "open" if earlier is None else earlier.route
+    space = adoption.adopt(work.draft, route, work.trial)
     space.project.take_up(work.history, work.inherited)
     space.unvouched = any(
         lock.result is None and not lock.exploratory for lock in work.history.locks
     )
-    if not space.project.locked:
-        space.route = "open"
+    if space.project.locked:
+        space.route = "blind"
     planned = space.project.reported(planned=True)
     if planned and isinstance(planned.settings, PlannedSettings) and planned.trial is work.trial:
         space.planned = planned.settings

@@ -16,7 +16,7 @@ from streamlit.runtime.uploaded_file_manager import UploadedFileRec
 from si_core.trial.cells.table import Table
 from si_core.trial.model import Trial
 from si_core.ui import navigation, server
-from si_core.ui.data.uploaded_files import Desk
+from si_core.ui.data.uploaded_files import UploadedFiles
 from si_core.ui.uploads import Upload
 from si_core.ui.visits import VISITS, Visit
 
@@ -32,7 +32,7 @@ def broken(self, key):
     raise KeyError("patient " + str(4711))
 
 
-Desk.open_example = broken
+UploadedFiles.open_example = broken
 logging.getLogger("streamlit.error_util").addHandler(logging.FileHandler(os.environ["WATCHED_LOG"]))
 
 

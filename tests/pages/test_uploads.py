@@ -12,7 +12,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import Request
 
 from si_core.ui import uploads
-from si_core.ui.data.uploaded_files import Desk
+from si_core.ui.data.uploaded_files import UploadedFiles
 from si_core.ui.visits import VISITS
 
 
@@ -56,25 +56,25 @@ def test_a_large_file_stays_off_the_disk_and_goes_once_it_is_taken(monkeypatch):
     for maker in ("TemporaryFile", "NamedTemporaryFile"):
         monkeypatch.setattr(tempfile, maker, lambda **_: pytest.fail("written to disk"))
     file = put(form(("trial.csv", b"1,2\n" * 10**6)))
-    desk = Desk()
+    files = UploadedFiles()
     taken = []
-    desk.take([file], taken.extend)
-    assert (taken, desk.message) == ([("trial.csv", b"1,2\n" * 10**6)], None)
-    desk.take([file], taken.extend)
+    files.take([file], taken.extend)
+    assert (taken, files.message) == ([("trial.csv", b"1,2\n" * 10**6)], None)
+    files.take([file], taken.extend)
     assert len(taken) == 1
 
 
 def test_a_file_that_no_page_took_is_dropped_and_its_visitor_is_told(monkeypatch):
     file = put(form(("trial.csv", b"1,2")))
-    desk = Desk()
+    files = UploadedFiles()
     now = VISITS.clock()
-    uploader = desk.uploads
+    uploader = files.uploads
     monkeypatch.setattr(VISITS, "clock", lambda: now + 14 * 60)
     assert uploads.behind(file).data == b"1,2"
     monkeypatch.setattr(VISITS, "clock", lambda: now + 16 * 60)
-    desk.take([file], pytest.fail)
-    assert "choose it again" in desk.message[0]
-    assert desk.uploads != uploader
+    files.take([file], pytest.fail)
+    assert "choose it again" in files.message[0]
+    assert files.uploads != uploader
 
 
 @pytest.mark.parametrize(

@@ -292,6 +292,3 @@ def _misfit(words: str, error: InputError) -> UploadMessage:
         advice = "Add it here, and the settings are applied then."
         return UploadMessage(f"{plain_words(error)} {advice}", "note")
     return UploadMessage(f"{words} {plain_words(error)}", "error")
-
-
-Desk = UploadedFiles  # its former name, which two tests still import

@@ -1,17 +1,15 @@
 """The Stability page: one verdict for each finding, and then each check behind it."""
 
-import streamlit as st
-
 from si_core.checks import possible
-from si_core.checks.verdict import RULE
-from si_core.report.text import checks as text
-from si_core.report.text.methods import settings_line
+from si_core.checks.verdict import verdicts
+from si_core.report.check_blocks import evidence_blocks
+from si_core.report.text.checks import NO_FINDING, verdict_finding
 from si_core.report.text.words import Words
 from si_core.ui import checks, sharpening
 from si_core.ui.gate import count_rows, may_show_results, open_page, result_for
-from si_core.ui.navigation import calmly
 from si_core.ui.state import Workspace
-from si_core.ui.text import say, show_findings, show_table
+from si_core.ui.text import say, show_findings
+from si_core.ui.widgets import show_blocks
 
 
 def show(space: Workspace) -> None:
@@ -20,29 +18,27 @@ def show(space: Workspace) -> None:
     )
     if result is None or not checks.caught_up(space, result):
         return
-    project, words = space.project, Words.of(result)
-    number, verdicts = project.record(result).number, project.verdicts(result)
+    number = space.project.record(result).number
     count_rows(space, result)
     say(
-        f"These checks start from analysis {number}, as on Explore "
-        f"({settings_line(space.analysis)}). "
-        "They describe how sensitive it is; none of them replaces it. " + left_off,
+        f"These checks start from analysis {number}, the one on Explore "
+        f"({checks.draw_settings(result.settings)}). They describe how sensitive it is; none of "
+        f"them replaces it. {left_off}",
         "quiet",
     )
-    if verdicts:
-        show_findings(text.verdict_finding(verdict, words) for verdict in verdicts)
-    else:
-        say(text.NO_FINDING)
-    checks.run(space, result, possible(result), "Run all the checks")
-    if any(verdict.evidence for verdict in verdicts):
-        show_table(text.verdict_table(verdicts, words))
-        say(RULE, "quiet")
+    checks.run_button(space, result, possible(result), "Run all the checks")
 
-    tabs = st.tabs(list(checks.TABS), key="check", on_change="rerun")
-    for tab, title in zip(tabs, checks.TABS, strict=True):
-        if tab.open:
-            with tab, calmly():
-                checks.tab(space, result, title)
+    words = Words.of(result)
+    checks_so_far = space.project.checks(result)
+    all_verdicts = verdicts(result, checks_so_far)
+    if all_verdicts:
+        show_findings(verdict_finding(verdict, words) for verdict in all_verdicts)
+    else:
+        say(NO_FINDING)
+    show_blocks(evidence_blocks(all_verdicts, words), "evidence")
+
+    checks.show_tabs(space, result)
+    checks.follow_running_checks(space, result, checks_so_far)
 
 
 space = open_page("Does the finding hold up?")

@@ -13,11 +13,13 @@ from si_core.analysis.options import load_settings
 from si_core.analysis.planned.describe import describe
 from si_core.analysis.planned.estimate import estimate
 from si_core.analysis.result import Analysis
-from si_core.checks.influence import influence
-from si_core.checks.one_at_a_time import one_at_a_time
-from si_core.checks.placebo import placebo
-from si_core.checks.stability import stability
-from si_core.checks.sweep import sweep
+from si_core.checks.influence import Influence, influence
+from si_core.checks.one_at_a_time import OneAtATime, one_at_a_time
+from si_core.checks.placebo import Placebo, placebo
+from si_core.checks.sets import SetComparison, compare_sets
+from si_core.checks.stability import Stability, stability
+from si_core.checks.sweep import Sweep, sweep
+from si_core.checks.verdict import Verdict
 from si_core.errors import InputError
 from si_core.project.project import Project
 from si_core.settings.file import Settings
@@ -32,15 +34,23 @@ from si_core.version import __version__
 __all__ = [
     "Analysis",
     "Groups",
+    "Influence",
     "InputError",
     "Locked",
+    "OneAtATime",
+    "Placebo",
     "Preparation",
     "Project",
     "Reading",
+    "SetComparison",
     "Settings",
+    "Stability",
+    "Sweep",
     "Trial",
+    "Verdict",
     "__version__",
     "analyze",
+    "compare_sets",
     "demo_trial",
     "describe",
     "estimate",

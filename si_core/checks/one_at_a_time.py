@@ -1,11 +1,12 @@
 """Each candidate by itself: an answer with no pick and no added noise."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from si_core.analysis import cache
 from si_core.analysis.alone import fit_alone
@@ -15,12 +16,14 @@ from si_core.analysis.options import check_names
 from si_core.analysis.problem import Problem
 from si_core.analysis.result import Analysis
 from si_core.analysis.tabulation import in_own_units, tabulate
-from si_core.checks.outcome import Repeats
+from si_core.checks.check import Check
+from si_core.checks.evidence import Hypothesis, Tally, needs_all
+from si_core.checks.result import CheckedAnalysis, CheckWithIntervals
 from si_core.design.working import Progress
 from si_core.errors import InputError
 from si_core.inference.intervals import NOT_CONVERGED, ONE_PARTICIPANT, Intervals
 from si_core.inference.simultaneous import simultaneous
-from si_core.notes import Note
+from si_core.notes import Note, counted
 from si_core.settings.analysis import AnalysisSettings, settings_from
 from si_core.trial.model import Trial
 
@@ -30,15 +33,51 @@ ALONE = Note(
 )
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class OneAtATime(Repeats):
-    def __repr__(self) -> str:
-        return f"{self.rows.to_string()}\nDoes anything change the effect? p = {self.p_value:.3g}"
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class OneAtATime(CheckWithIntervals):
+    """Each candidate's slope by itself, as `one_at_a_time` returns it.
+
+    Attributes:
+        table: a row for each term, with `p_adjusted` beside its `p_value`.
+        p_value: for whether anything changes the effect.
+        notes: all that bears on it, of which `cautions` are the serious ones.
+
+    Example:
+        >>> import si_core as si
+        >>> si.one_at_a_time(si.demo_trial(), "baseline").p_value < 0.05
+        True
+    """
+
+    check_name = "one_at_a_time"
+
+    @property
+    def repeats(self) -> int:
+        return 1
+
+    @property
+    def methods(self) -> tuple[str, ...]:
+        """None, since nothing is picked."""
+        return ()
 
     @property
     def p_value(self) -> float:
         """For "does anything change the effect?": the least of the adjusted ones."""
-        return float(self.rows["p_adjusted"].min())
+        return float(self._rows["p_adjusted"].min())
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        flagged = status_notes(zip(self._rows["term"], self._rows["status"], strict=True))
+        return (*self.analysis.notes, *flagged, ALONE)
+
+    def _heading(self) -> str:
+        return (
+            f"{counted(len(self._rows), 'term')} fitted one at a time, with intervals that all "
+            f"hold together. Does anything change the effect? p = {self.p_value:.3g}"
+        )
+
+    def _overview(self) -> pd.DataFrame:
+        strongest_first = self._rows.sort_values("p_value", kind="stable")
+        return strongest_first[["term", "estimate", "lower", "upper", "p_adjusted", "scale"]]
 
 
 def one_at_a_time(
@@ -50,21 +89,33 @@ def one_at_a_time(
 ) -> OneAtATime:
     """Fit each term beside the main effect alone, with intervals that all hold at once.
 
-    The keywords are those of `analyze`. `tau`, `lam` and `seed` play no part.
+    Args:
+        trial: from `read_trial`.
+        moderators: as for `analyze`.
+        progress: called with the share of the working model that has been fitted.
+        **settings: any other keyword of `analyze`. `tau`, `lam` and `seed` play no part.
+
+    Returns:
+        Each term's slope, and a p-value for whether any of them changes the effect.
+
+    Example:
+        >>> import si_core as si
+        >>> slopes = si.one_at_a_time(si.demo_trial(), ["IsWeekend", "IsSnow"])
+        >>> slopes.table["term"].tolist()
+        ['IsWeekend', 'IsSnow']
     """
     chosen = settings_from(moderators, settings)
     check_names(chosen)
-    return singly(checked_problem(trial, chosen, progress)[0], chosen, trial.notes)
+    problem, _ = checked_problem(trial, chosen, progress)
+    rows = single_term_table(problem, chosen)
+    return OneAtATime(analysis=CheckedAnalysis.of(trial, chosen, problem), _rows=rows)
 
 
-def suits(result: Analysis) -> bool:
-    return result.problem.preset.main_effect and bool(result.terms)
-
-
-def singly(problem: Problem, chosen: AnalysisSettings, notes: Sequence[Note] = ()) -> OneAtATime:
+def single_term_table(problem: Problem, settings: AnalysisSettings) -> pd.DataFrame:
+    """The table of `one_at_a_time`, for a problem that is already built."""
     if not problem.preset.main_effect:
         raise InputError(
-            f"The {chosen.preset} preset has no main effect to fit each term beside: choose the "
+            f"The {settings.preset} preset has no main effect to fit each term beside: choose the "
             "default preset."
         )
     candidates = problem.candidates
@@ -74,17 +125,38 @@ def singly(problem: Problem, chosen: AnalysisSettings, notes: Sequence[Note] = (
     fitted = cache.remember_under(problem.key, "one at a time", fit)
     if fitted is None:
         raise InputError("No term's ratio converged: pool rare levels, or use a difference.")
-    found = Intervals.missing(np.arange(len(candidates.names)), NOT_CONVERGED)
-    found.status[fitted.slopes.active] = ONE_PARTICIPANT
-    adjusted = np.full(len(found.terms), np.nan)
+
+    intervals = Intervals.missing(np.arange(len(candidates.names)), NOT_CONVERGED)
+    intervals.status[fitted.slopes.active] = ONE_PARTICIPANT
+    p_adjusted = np.full(len(intervals.terms), np.nan)
     if fitted.slopes.usable.any():
-        own, adjusted[fitted.slopes.active] = simultaneous(
-            fitted.slopes, fitted.largest, chosen.level
-        )
-        found.fill(np.isin(found.terms, own.terms), own)
-    rows = in_own_units(candidates, "", found)
-    table = tabulate([rows], problem.loss.ratio)
-    del table["method"], table["refit"], table["p_adjusted"]
-    table.insert(5, "p_adjusted", adjusted[candidates.place.argsort(kind="stable")[1:]])
-    flagged = status_notes((row.term, row.status) for row in rows)
-    return OneAtATime(table, chosen, (*notes, *problem.notes, *flagged, ALONE))
+        estimated, adjusted = simultaneous(fitted.slopes, fitted.largest, settings.level)
+        p_adjusted[fitted.slopes.active] = adjusted
+        intervals.fill(np.isin(intervals.terms, estimated.terms), estimated)
+
+    table = tabulate([in_own_units(candidates, "", intervals)], problem.loss.ratio)
+    table = table.drop(columns=["method", "refit", "p_adjusted"])
+    in_users_order = candidates.place.argsort(kind="stable")[1:]  # less the main effect
+    table.insert(list(table).index("p_value") + 1, "p_adjusted", p_adjusted[in_users_order])
+    return table
+
+
+def _suits(result: Analysis) -> bool:
+    return result.problem.preset.main_effect and len(result.terms) > 0
+
+
+def _tally(slopes: OneAtATime, hypothesis: Hypothesis, _: Mapping[str, Any]) -> Tally:
+    is_clear = len(hypothesis.rows_in_favour(slopes.rows)) > 0
+    return needs_all(int(is_clear), 1)
+
+
+ONE_AT_A_TIME = Check(
+    name="one_at_a_time",
+    title="One at a time",
+    run=one_at_a_time,
+    tally=_tally,
+    rule="It passes one at a time if it holds when its term is fitted by itself.",
+    any_method=False,
+    suits=_suits,
+    size_in_every_report=lambda result: {},  # it answers a referee with no seed at all
+)

@@ -1,6 +1,7 @@
 """The placebo check: the user's own data with the treatment redrawn, so no moderator is real."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -9,47 +10,93 @@ import numpy as np
 import pandas as pd
 
 from si_core import seeds
-from si_core.analysis.methods import SELECTIVE
+from si_core.analysis.methods import NAIVE, SELECTIVE, SPLITTING
+from si_core.analysis.methods.base import choose
+from si_core.analysis.methods.selective import draw_noise
 from si_core.analysis.options import check_options
-from si_core.analysis.problem import Problem, rows_for
-from si_core.analysis.tabulation import direction, tabulate
-from si_core.checks.outcome import intervals_by_seed
-from si_core.design.working import Progress, ignoring_treatment
+from si_core.analysis.problem import Problem, problem_for, rows_for
+from si_core.analysis.tabulation import Interval, direction, tabulate
+from si_core.checks.check import Check
+from si_core.checks.evidence import Hypothesis, Tally
+from si_core.checks.redrawn import RedrawnTreatments
+from si_core.checks.result import CheckedAnalysis, CheckResult, intervals_by_seed
+from si_core.checks.stability import SEEDS
+from si_core.design.working import Progress
 from si_core.errors import ConvergenceError, InputError
 from si_core.inference.intervals import NOT_CONVERGED
-from si_core.notes import Caution, Note
-from si_core.settings.analysis import as_count, settings_from
+from si_core.notes import Caution
+from si_core.settings.analysis import AnalysisSettings, as_count, settings_from
 from si_core.trial.model import Trial
 
 TRIALS = 300
-SHOPPED = 10  # the draws that an impatient user might try
+_MOST_TRIALS = 100_000
 _DRAWS = 20  # for each placebo trial's selection frequencies
+_SHOPPED = 10  # the first of those, which an impatient user might try
+_BATCH = 3  # shopped draws whose pivots are inverted together
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Placebo:
-    """Every true coefficient is 0, so an interval covers when it holds 0."""
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Placebo(CheckResult):
+    """Analyses of treatments drawn at random, as `placebo` returns them.
 
-    coverage: pd.DataFrame  # method, coverage, mc_error, intervals, false_finding
-    notes: tuple[Note, ...]
+    Every true coefficient is 0, so an interval covers when it holds 0.
+
+    Attributes:
+        summary: each method's `coverage`, its `mc_error`, the number of `intervals`, and the
+            share of trials with a `false_finding`.
+        trials: how many were analysed.
+        failed: how many could not be.
+        best_of_ten: the share of trials in which any of ten seeds shows a false moderator.
+        chance_frequency: the selection frequency that some term reaches in one trial in ten.
+        top_frequency: in each trial, the highest selection frequency of any term.
+        notes: all that bears on it, of which `cautions` are the serious ones.
+
+    Example:
+        >>> import si_core as si
+        >>> chance = si.placebo(si.demo_trial(), "baseline", trials=5)
+        >>> chance.trials, chance.failed
+        (5, 0)
+    """
+
+    check_name = "placebo"
+
+    _coverage: pd.DataFrame
     trials: int
-    failed: int  # trials that could not be analysed
-    top_frequency: np.ndarray  # in each trial, the highest selection frequency of any term
-    best_of_ten: float  # the share of trials in which any of ten draws shows a false moderator
+    failed: int
+    top_frequency: tuple[float, ...]
+    best_of_ten: float
 
-    def __repr__(self) -> str:
-        shares = f"best of ten {self.best_of_ten:.3g}, chance frequency {self.chance_frequency:.3g}"
-        return f"{self.coverage.to_string()}\n{self.trials} trials: {shares}"
+    @property
+    def repeats(self) -> int:
+        return self.trials + self.failed
 
     @cached_property
     def summary(self) -> pd.DataFrame:
-        """`coverage`, as your own copy."""
-        return self.coverage.copy()
+        """Each method's coverage: your own copy, which nothing reads."""
+        return self.export_table()
 
     @property
     def chance_frequency(self) -> float:
-        """The selection frequency that some term reaches in one placebo trial in ten."""
         return float(np.quantile(self.top_frequency, 0.9))
+
+    def export_table(self) -> pd.DataFrame:
+        return self._coverage.copy()
+
+    def _heading(self) -> str:
+        return (
+            f"{self.trials:,} placebo trials: best of ten {self.best_of_ten:.3g}, chance frequency "
+            f"{self.chance_frequency:.3g}."
+        )
+
+    def _overview(self) -> pd.DataFrame:
+        return self._coverage
+
+
+@dataclass(frozen=True)
+class _PlaceboTrial:
+    rows: list[Interval]  # of its first draw, with every method
+    top_frequency: float
+    fooled_by_shopping: bool
 
 
 def placebo(
@@ -58,53 +105,149 @@ def placebo(
     *,
     trials: int = TRIALS,
     progress: Progress | None = None,
-    **options: Any,
+    **settings: Any,
 ) -> Placebo:
-    """Analyse the trial again and again with its treatment redrawn. Keywords are `analyze`'s.
+    """Analyse the trial again and again with its treatment redrawn, so that no moderator is real.
 
-    The working model is kept: it knows nothing of the redrawn treatment, so it stays valid.
+    Args:
+        trial: from `read_trial`.
+        moderators: as for `analyze`.
+        trials: how many times to redraw the treatment.
+        progress: called with the share of the trials that are done.
+        **settings: any other keyword of `analyze`.
+
+    Returns:
+        How often each method's intervals cover the truth, and what chance alone selects.
+
+    Example:
+        >>> import si_core as si
+        >>> chance = si.placebo(si.demo_trial(), "baseline", trials=10)
+        >>> chance.summary["method"].tolist()
+        ['selective', 'splitting', 'naive']
     """
-    trials, settings = as_count("trials", trials, 2, 100_000), settings_from(moderators, options)
-    check_options(settings)
-    rows, randomized = rows_for(trial, settings), replace(settings, methods=(SELECTIVE.name,))
-    sample, working = rows.loss.sample, ignoring_treatment(rows.loss.working)
-    tables, tops, shopped = [], [], []
+    trials = as_count("trials", trials, 2, _MOST_TRIALS)
+    chosen = settings_from(moderators, settings)
+    check_options(chosen)
+    real_problem = problem_for(trial, chosen)
+    redrawn = RedrawnTreatments(rows_for(trial, chosen), real_problem, chosen.people_differ)
+
+    analysed = []
     for number in range(trials):
-        draw = seeds.uniforms(f"placebo:{settings.seed}", number, len(sample))
-        fake = replace(sample, treatment=1.0 * (draw < working.probability))
-        first = settings.seed + number * _DRAWS
+        if progress:
+            progress(number / trials)
+        uniforms = seeds.uniforms(f"placebo:{chosen.seed}", number, len(redrawn.probability))
+        treatment = (uniforms < redrawn.probability).astype(float)
         try:
-            problem = Problem.of(
-                replace(rows, loss=type(rows.loss)(fake, working)), None, settings.people_differ
-            )
+            problem = redrawn.problem(treatment)
         except (InputError, ConvergenceError):  # too few events fell in one arm
             continue
-        tables.append(intervals_by_seed(problem, settings, range(first, first + 1))[0])
-        redraws = intervals_by_seed(problem, randomized, range(first, first + _DRAWS))
-        again = tabulate(redraws, draw=range(_DRAWS))
-        fixed = problem.candidates.names[problem.candidates.free]
-        again = again[(again["status"] != NOT_CONVERGED) & ~again["term"].isin(fixed)]
-        tops.append(again["term"].value_counts().to_numpy().max(initial=0) / _DRAWS)
-        shopped.append(direction(again[again["draw"] < SHOPPED]).any())
-        if progress:
-            progress((number + 1) / trials)
-    if len(tables) < 2:
+        analysed.append(_analyse(problem, chosen, chosen.seed + number * _DRAWS))
+    if progress:
+        progress(1.0)
+    if len(analysed) < 2:
         raise InputError("There are too few events to analyse a placebo treatment.")
-    done = len(tables)
-    summary = _summarize(tabulate(tables, trial=range(done)), settings.methods, done)
-    lost = Caution(f"{trials - done} of {trials} placebo trials had too few events to analyse.")
-    notes = (*trial.notes, *rows.notes, *[lost] * (done < trials))
-    return Placebo(summary, notes, done, trials - done, np.array(tops), float(np.mean(shopped)))
 
-
-def _summarize(table: pd.DataFrame, methods: tuple[str, ...], trials: int) -> pd.DataFrame:
-    """Coverage is the share of intervals that hold 0, averaged over the trials that give any."""
-    given = table.assign(covers=direction(table) == 0).dropna(subset="lower")
-    lines = []
-    for method in methods:
-        own = given[given["method"] == method]
-        shares = own.groupby("trial")["covers"].mean()
-        lines.append((method, shares.mean(), shares.sem(), len(own), (shares < 1).sum() / trials))
-    return pd.DataFrame(
-        lines, columns=["method", "coverage", "mc_error", "intervals", "false_finding"]
+    failed = trials - len(analysed)
+    failures = []
+    if failed:
+        failures.append(
+            Caution(f"{failed} of {trials} placebo trials had too few events to analyse.")
+        )
+    return Placebo(
+        analysis=CheckedAnalysis.of(trial, chosen, real_problem),
+        failures=tuple(failures),
+        _coverage=_coverage(analysed, chosen.methods),
+        trials=len(analysed),
+        failed=failed,
+        top_frequency=tuple(each.top_frequency for each in analysed),
+        best_of_ten=float(np.mean([each.fooled_by_shopping for each in analysed])),
     )
+
+
+def _analyse(problem: Problem, settings: AnalysisSettings, first_seed: int) -> _PlaceboTrial:
+    """Intervals are most of a draw's cost, so they stop at the first that shows a moderator."""
+    (rows,) = intervals_by_seed(problem, settings, range(first_seed, first_seed + 1))
+    selective = replace(settings, methods=(SELECTIVE.name,))
+    draws = []
+    if SELECTIVE.name in settings.methods:
+        draws.append([row for row in rows if row.method == SELECTIVE.name])
+    while len(draws) < _SHOPPED and not _shows_a_moderator(draws):
+        end = min(len(draws) + _BATCH, _SHOPPED)
+        next_seeds = range(first_seed + len(draws), first_seed + end)
+        draws += intervals_by_seed(problem, selective, next_seeds)
+
+    times_selected: Counter[str] = Counter()
+    for draw in draws:
+        times_selected.update(row.term for row in _picked(draw))
+    for seed in range(first_seed + len(draws), first_seed + _DRAWS):
+        times_selected.update(_selected_terms(problem, settings, seed))
+    top_frequency = max(times_selected.values(), default=0) / _DRAWS
+    return _PlaceboTrial(rows, top_frequency, _shows_a_moderator(draws))
+
+
+def _picked(rows: Sequence[Interval]) -> list[Interval]:
+    return [row for row in rows if row.status != NOT_CONVERGED and not row.fixed_in_advance]
+
+
+def _shows_a_moderator(draws: Sequence[Sequence[Interval]]) -> bool:
+    return any(row.clear for rows in draws for row in _picked(rows))
+
+
+def _selected_terms(problem: Problem, settings: AnalysisSettings, seed: int) -> list[str]:
+    """One draw's pick, with no intervals. It counts only if its refit converges."""
+    try:
+        active = choose(problem, settings, draw_noise(problem, settings, seed)).active
+        picked = active[~problem.candidates.free[active]]
+        if len(picked):
+            problem.objective.moments_at(active)
+    except ConvergenceError:
+        return []
+    return problem.candidates.names[picked].tolist()
+
+
+def _coverage(trials: Sequence[_PlaceboTrial], methods: Sequence[str]) -> pd.DataFrame:
+    """Coverage is the share of intervals that hold 0, averaged over the trials that give any."""
+    table = tabulate([trial.rows for trial in trials], trial=range(len(trials)))
+    table = table.assign(covers=direction(table) == 0).dropna(subset="lower")
+    summaries = []
+    for method in methods:
+        rows = table[table["method"] == method]
+        shares = rows.groupby("trial")["covers"].mean()
+        summaries.append(
+            {
+                "method": method,
+                "coverage": shares.mean(),
+                "mc_error": shares.sem(),
+                "intervals": len(rows),
+                "false_finding": (shares < 1).sum() / len(trials),
+            }
+        )
+    return pd.DataFrame(summaries)
+
+
+def _tally(chance: Placebo, hypothesis: Hypothesis, checks: Mapping[str, Any]) -> Tally | None:
+    """It counts the seeds that select one term, since that is what chance was measured for."""
+    runs = checks.get(SEEDS.name)
+    if runs is None or hypothesis.fixed_in_advance or hypothesis.method != SELECTIVE.name:
+        return None
+    rows = runs.selected_by(SELECTIVE.name)
+    is_finding = rows["term"] == hypothesis.term
+    points_its_way = np.sign(rows["estimate"]) == hypothesis.direction
+    stands_in = rows["term"].isin(hypothesis.terms) & points_its_way & ~rows["fixed_in_advance"]
+    times_selected = max(Counter(rows.loc[is_finding | stands_in, "term"]).values(), default=0)
+    passed = times_selected / runs.draws > chance.chance_frequency
+    return Tally(passed, times_selected, runs.draws)
+
+
+PLACEBO = Check(
+    name="placebo",
+    title="A placebo treatment",
+    run=placebo,
+    tally=_tally,
+    rule="It passes the placebo if a larger share of seeds select it than select the luckiest term "
+    "in nine of ten placebo trials.",
+    size="trials",
+    overrides={"methods": (SELECTIVE.name, SPLITTING.name, NAIVE.name)},
+    any_method=False,  # chance is measured for the randomized pick
+    slow=True,
+)

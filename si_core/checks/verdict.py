@@ -1,82 +1,123 @@
 """One verdict for each finding, across all the checks that were run."""
 
-from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
-
-import pandas as pd
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from si_core.analysis.findings import findings_of
-from si_core.analysis.methods import SELECTIVE
 from si_core.analysis.result import Analysis
-from si_core.analysis.tabulation import Interval, direction
-from si_core.checks.influence import EVERYONE
-from si_core.checks.stability import OFTEN
+from si_core.analysis.tabulation import Interval
+from si_core.checks import CHECKS
+from si_core.checks.evidence import Hypothesis
+from si_core.checks.result import CheckResult
+from si_core.design.terms import Term, parse_terms
+from si_core.trial.model import Trial
 
-HELD, MIXED, FAILED, UNCHECKED = "held up", "mixed", "did not hold up", "not checked"
-RULE = (
-    "A finding holds in a repeat if its interval lies on the same side of zero. It passes seeds, "
-    f"folds, and τ and λ if it holds in at least {OFTEN:.0%} of repeats; it passes the sets, "
-    "single participants and one at a time if it holds in all. It passes the placebo if more seeds "
-    "select it than select the luckiest term in nine of ten placebo trials."
-)
+HELD = "held up"
+MIXED = "mixed"
+FAILED = "did not hold up"
+UNCHECKED = "not checked"
 
 
 class Evidence(NamedTuple):
+    """What one check says of one finding."""
+
     check: str
     passed: bool
     held: int  # repeats in which the finding held; for the placebo, seeds that select it
     repeats: int
 
 
-class Verdict(NamedTuple):
+@dataclass(frozen=True)
+class Verdict:
+    """How one finding fared, as `Project.verdicts` lists them.
+
+    Another repeat may select a variable's terms within phases in place of the variable itself, or
+    the other way round. The term is then lost and its variable is not, so both are judged.
+
+    Attributes:
+        finding: its row of the result's table.
+        outcome: "held up", "mixed", "did not hold up" or "not checked".
+        evidence: from each check that applies to it.
+        variable: the finding's term, less any phase.
+        variable_outcome: as `outcome`, if that variable counts by itself or within any phase.
+        variable_evidence: what lies behind that.
+
+    Example:
+        >>> import si_core as si
+        >>> project = si.Project(si.demo_trial())
+        >>> result = project.analyze("baseline")
+        >>> runs = project.check("seeds", draws=10)
+        >>> project.verdicts()[0].outcome
+        'held up'
+    """
+
     finding: Interval
     evidence: tuple[Evidence, ...]
+    variable: Term
+    variable_evidence: tuple[Evidence, ...]
 
     @property
     def outcome(self) -> str:
-        passed = {one.passed for one in self.evidence}
-        if len(passed) != 1:
-            return MIXED if passed else UNCHECKED
-        return HELD if True in passed else FAILED
+        return _outcome(self.evidence)
+
+    @property
+    def variable_outcome(self) -> str:
+        return _outcome(self.variable_evidence)
 
 
-# For each check of repeats: how many could have shown a term, and the share of them that must.
-_REPEATS: dict[str, tuple[Callable[[Any, str], int], float]] = {
-    "seeds": (lambda runs, _: runs.draws, OFTEN),
-    "folds": (lambda runs, _: runs.draws, OFTEN),
-    "sweep": (lambda grid, _: len(grid.tau) * len(grid.lam), OFTEN),
-    "sets": (lambda sets, name: sets.holding(name), 1),
-    "influence": (lambda left_out, _: len(left_out.ids), 1),
-    "one_at_a_time": (lambda *_: 1, 1),
-}
+def _outcome(evidence: Sequence[Evidence]) -> str:
+    if not evidence:
+        return UNCHECKED
+    if all(each.passed for each in evidence):
+        return HELD
+    if any(each.passed for each in evidence):
+        return MIXED
+    return FAILED
 
 
-def verdicts(result: Analysis, checks: Mapping[str, Any]) -> list[Verdict]:
-    return [
-        Verdict(row, tuple(filter(None, (_evidence(name, checks, row) for name in checks))))
-        for row in findings_of(result)
-    ]
+def verdicts(result: Analysis, checks: Mapping[str, CheckResult]) -> list[Verdict]:
+    """Each finding is judged by the repeats of the method that found it."""
+    terms = dict(result.problem.candidates.named)
+    for checked in checks.values():
+        terms |= checked.named_terms
+    phase = _phase_column(result.trial)
+    variables = {name: _without_phase(term, phase) for name, term in terms.items()}
+
+    judged = []
+    for finding in findings_of(result):
+        variable = variables[finding.term]
+        same_variable = [name for name in terms if variables[name].key == variable.key]
+        of_term = Hypothesis(
+            term=finding.term,
+            terms=frozenset([finding.term]),
+            direction=1 if finding.lower > 0 else -1,
+            method=finding.method,
+            fixed_in_advance=finding.fixed_in_advance,
+        )
+        of_variable = replace(of_term, terms=frozenset(same_variable))
+        evidence = _evidence(of_term, checks)
+        variable_evidence = evidence if of_variable == of_term else _evidence(of_variable, checks)
+        judged.append(Verdict(finding, evidence, variable, variable_evidence))
+    return judged
 
 
-def _evidence(name: str, checks: Mapping[str, Any], finding: Interval) -> Evidence | None:
-    if name not in _REPEATS:
-        seeds = checks.get("seeds")
-        if seeds is None or finding.fixed_in_advance:
-            return None
-        share = float(seeds.frequency[finding.term])
-        passed = share > checks[name].chance_frequency
-        return Evidence(name, passed, round(share * seeds.draws), seeds.draws)
-    possible, needed = _REPEATS[name]
-    rows = _own(checks[name].rows, finding.term)
-    count = int((direction(rows) * finding.estimate > 0).sum())
-    repeats = possible(checks[name], finding.term)
-    return Evidence(name, count >= needed * repeats - 1e-9, count, repeats) if repeats else None
+def _evidence(hypothesis: Hypothesis, checks: Mapping[str, CheckResult]) -> tuple[Evidence, ...]:
+    evidence = []
+    for name, checked in checks.items():
+        tally = CHECKS[name].tally(checked, hypothesis, checks)
+        if tally is not None:
+            evidence.append(Evidence(name, tally.passed, tally.held, tally.repeats))
+    return tuple(evidence)
 
 
-def _own(rows: pd.DataFrame, term: str) -> pd.DataFrame:
-    wanted = rows["term"] == term
-    if "method" in rows:
-        wanted &= rows["method"] == SELECTIVE.name
-    if "without" in rows:
-        wanted &= rows["without"] != EVERYONE
-    return rows[wanted]
+def _phase_column(trial: Trial) -> str | None:
+    if trial.groups.phase is None:
+        return None
+    return parse_terms(trial, [trial.groups.phase])[0].columns[0]
+
+
+def _without_phase(term: Term, phase: str | None) -> Term:
+    """A phase by itself stays as it is."""
+    others = tuple(factor for factor in term.factors if factor.column != phase)
+    return Term(others) if others else term

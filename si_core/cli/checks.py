@@ -1,76 +1,67 @@
-"""The commands `stability`, `sweep`, `influence`, `placebo` and `one-at-a-time`."""
+"""A command for each check whose display names one."""
 
 import argparse
+from functools import partial
 from typing import Any
 
-from si_core.checks.influence import influence
-from si_core.checks.one_at_a_time import one_at_a_time
-from si_core.checks.placebo import TRIALS, placebo
-from si_core.checks.stability import DRAWS, stability
-from si_core.checks.sweep import LAMS, TAUS, sweep
+from si_core.checks import CHECKS
+from si_core.checks.check import Check
 from si_core.cli.options import add_command, inputs, numbers
 from si_core.cli.output import comparison, print_notes, print_table, progress_bar
+from si_core.cli.parsing import flag
+from si_core.report.checks import DISPLAYS
+from si_core.report.checks.display import CheckCommand, CommandOption
 
 
 def add_commands(commands: Any) -> None:
-    count: dict[str, Any] = {"type": int, "metavar": "N", "help": "how many (%(default)s)"}
-    meaning = "repeat an analysis over seeds or folds"
-    parser = add_command(commands, "stability", meaning, _stability)
-    parser.add_argument("--draws", default=DRAWS, **count)
-    parser.add_argument("--vary", choices=("seed", "folds"), default="seed")
-    parser.add_argument("--each-draw", action="store_true", help="print every draw's intervals")
+    for name, check in CHECKS.items():
+        command = DISPLAYS[name].command
+        if command is not None:
+            _add_command(commands, check, command)
 
-    grid = {"tau": TAUS, "lam": LAMS}
-    parser = add_command(commands, "sweep", "repeat an analysis over tau and lam", _sweep, grid)
-    for name, values in grid.items():
+
+def _add_command(commands: Any, check: Check, command: CheckCommand) -> None:
+    replaced_settings = [*command.fixed, *(option.keyword for option in command.options)]
+    run = partial(_run, check, command)
+    parser = add_command(commands, command.name, command.meaning, run, replaced_settings)
+    parser.set_defaults(**command.fixed)
+    for option in command.options:
         parser.add_argument(
-            f"--{name}", dest=f"{name}s", type=numbers, default=values, metavar="X,Y",
-            help="%(default)s",
-        )  # fmt: skip
+            flag(option.keyword),
+            dest=_destination(option),
+            default=option.default,
+            help=f"{option.meaning} (%(default)s)",
+            **_parsing(option),
+        )
+    for keyword, meaning in command.switches.items():
+        parser.add_argument(flag(keyword), action="store_true", help=meaning)
 
-    add_command(commands, "influence", "leave out each participant in turn", _influence)
-    parser = add_command(commands, "placebo", "analyse treatments drawn at random", _placebo)
-    parser.add_argument("--trials", default=TRIALS, **count)
-    meaning = "fit each candidate by itself, with intervals that all hold at once"
-    add_command(commands, "one-at-a-time", meaning, _one_at_a_time)
+
+def _destination(option: CommandOption) -> str:
+    """Kept apart from the analysis's settings, since a list of `tau` is not one."""
+    return f"check_{option.keyword}"
 
 
-def _run(check: Any, args: argparse.Namespace, **options: Any) -> Any:
+def _parsing(option: CommandOption) -> dict[str, Any]:
+    if isinstance(option.default, int):
+        return {"type": int, "metavar": "N"}
+    if isinstance(option.default, tuple):
+        return {"type": numbers, "metavar": "X,Y"}
+    return {"choices": option.choices}
+
+
+def _run(check: Check, command: CheckCommand, args: argparse.Namespace) -> None:
     trial, settings = inputs(args)
+    keywords = dict(settings)
+    for option in command.options:
+        keywords[option.keyword] = getattr(args, _destination(option))
     with progress_bar("Checking") as progress:
-        outcome = check(trial, progress=progress, **{**settings, **options})
-    print_notes(outcome.notes)
-    if check is not placebo:  # whose treatments are made up
+        checked = check.run(trial, progress=progress, **keywords)
+
+    switches = {keyword: getattr(args, keyword) for keyword in command.switches}
+    printout = command.printout(checked, args.format, **switches)
+    print_notes(checked.notes)
+    if command.real_treatment:
         print_notes([comparison(trial)])
-    return outcome
-
-
-def _stability(args: argparse.Namespace) -> None:
-    runs = _run(stability, args, draws=args.draws, vary=args.vary)
-    if args.each_draw:
-        print_table(runs.table, args.format, draws=runs.draws)
-    else:
-        summary = runs.summary
-        shown = summary[summary["frequency"] > 0] if args.format == "table" else summary
-        print_table(shown, args.format, "summary", draws=runs.draws)
-
-
-def _sweep(args: argparse.Namespace) -> None:
-    print_table(_run(sweep, args, tau=args.taus, lam=args.lams).table, args.format)
-
-
-def _influence(args: argparse.Namespace) -> None:
-    found = _run(influence, args)
-    print_table(found.table, args.format, changes=found.changes().to_dict("records"))
-
-
-def _placebo(args: argparse.Namespace) -> None:
-    found = _run(placebo, args, trials=args.trials)
-    beside = ("trials", "failed", "best_of_ten", "chance_frequency")
-    print_table(found.summary, args.format, "summary", **{n: getattr(found, n) for n in beside})
-
-
-def _one_at_a_time(args: argparse.Namespace) -> None:
-    found = _run(one_at_a_time, args)
-    print_notes([f"Does anything change the effect? p = {found.p_value:.3g}."])
-    print_table(found.table, args.format, p_value=found.p_value)
+    print_notes(printout.notes)
+    print_table(printout.table, args.format, printout.key, **printout.beside)

@@ -105,9 +105,7 @@ class ProjectFile:
             if logged.primary:
                 history.chosen[entry.planned] = number
             for name, size in logged.checks.items():
-                check = CHECKS[one_of("check", name, CHECKS)]
-                for keyword in size:
-                    one_of(f"option of the {name} check", keyword, [check.size])
+                CHECKS[one_of("check", name, CHECKS)].validate_size(size)
                 history.keep(entry.identity, name, size, None)
             asked = (Question.of(one.kind, **_frozen(one.keywords)) for one in logged.questions)
             history.questions.setdefault(entry.identity, {}).update(dict.fromkeys(asked))

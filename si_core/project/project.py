@@ -10,7 +10,6 @@ from si_core.analysis.analyze import run_analysis
 from si_core.analysis.answers.question import Question
 from si_core.analysis.answers.questions import listen
 from si_core.analysis.lock import Locked, lock, resume
-from si_core.analysis.methods import SELECTIVE
 from si_core.analysis.planned.estimate import Planned, estimate
 from si_core.analysis.problem import check_trial
 from si_core.analysis.result import Analysis
@@ -197,15 +196,10 @@ class Project:
             raise InputError(
                 "The checks repeat a pick, and a planned or confirmed result has none."
             )
-        for keyword in size:
-            one_of(f"option of the {name} check", keyword, [check.size])
+        check.validate_size(size)
         self.record(result)
-        settings = {**result.settings, "methods": (SELECTIVE.name,), **check.overrides, **size}
-        outcome = check.run(result.trial, progress=progress, **settings)
-        done = sum(getattr(outcome, count, 0) for count in (check.size, "failed"))
-        self._history.keep(
-            identity(result), name, {check.size: done} if check.size else {}, outcome
-        )
+        outcome = check.perform(result, progress, **size)
+        self._history.keep(identity(result), name, check.size_of(outcome), outcome)
         return outcome
 
     def checked(self, result: Result | Entry | None = None) -> dict[str, dict[str, int]]:

@@ -15,8 +15,7 @@ from si_core.analysis.planned.tipping import Tipping, lacks_outcomes, tipping_po
 from si_core.analysis.result import Analysis, why_no_effects
 from si_core.analysis.views import overlap
 from si_core.arrays import Floats
-from si_core.checks import possible
-from si_core.checks.stability import DRAWS
+from si_core.checks import for_every_report
 from si_core.checks.verdict import Verdict
 from si_core.errors import InputError
 from si_core.inference.joint import JointTest
@@ -25,7 +24,6 @@ from si_core.project.project import Project
 from si_core.trial.model import Trial
 
 _MOST_UNPROMPTED = 6
-_SLOW_DRAWS = 50  # under a loss that goes back to the rows
 
 Answers = dict[Question, Any]  # an answer, or the words of its refusal
 
@@ -128,13 +126,9 @@ def questions_for(project: Project, result: Result) -> list[Question]:
 
 
 def checks_for(project: Project, result: Analysis) -> dict[str, dict[str, int]]:
-    """The checks that a report adds to those that were run, with their sizes.
-
-    Other seeds are a referee's first question, and one at a time answers it with no seed at all.
-    """
-    draws = DRAWS if result.problem.loss.least_squares else _SLOW_DRAWS
-    wanted, done = {"seeds": {"draws": draws}, "one_at_a_time": {}}, project.checked(result)
-    return {n: size for n, size in wanted.items() if n not in done and n in possible(result)}
+    """The checks that a report adds to those that were run, with their sizes."""
+    done = project.checked(result)
+    return {name: size for name, size in for_every_report(result).items() if name not in done}
 
 
 def _answers(project: Project, result: Result) -> tuple[Answers, dict[Question, Curve]]:

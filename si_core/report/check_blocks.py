@@ -1,64 +1,87 @@
-"""Each check's sentences and figure, for the Stability page and the report alike."""
+"""The verdicts and each check as blocks, for the Stability page and the report alike."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
+from si_core.analysis.findings import main_method
+from si_core.analysis.methods import METHODS, SELECTIVE
 from si_core.analysis.result import Analysis
-from si_core.checks.one_at_a_time import ALONE
-from si_core.notes import Caution
-from si_core.report.blocks import Block, Paragraph, Plot
-from si_core.report.figures import checks as figures
+from si_core.checks import CHECKS
+from si_core.checks.result import CheckResult
+from si_core.checks.verdict import Verdict
+from si_core.report.blocks import Block, Heading, Paragraph
+from si_core.report.checks import DISPLAYS, guests_of
+from si_core.report.checks.display import CheckContext
 from si_core.report.text import checks as text
 from si_core.report.text.effects import Finding
 from si_core.report.text.words import Words
+
+_OTHER_METHOD = (
+    "This check concerns the selective method, which did not give these findings, so it does not "
+    "judge them."
+)
 
 
 def said(finding: Finding) -> Paragraph:
     return Paragraph(finding.text, "lead" if finding.clear else "plain", finding.warning)
 
 
-def check_blocks(
-    name: str, result: Analysis, words: Words, checks: Mapping[str, Any]
+def checks_section(
+    result: Analysis, checks: Mapping[str, CheckResult], verdicts: Sequence[Verdict]
 ) -> Iterator[Block]:
-    """The folds have nothing of their own where they can be shown with the seeds."""
-    outcome, level = checks[name], result.settings.level
-    if name == "folds" and "seeds" in checks:
+    """All that a report says of the checks, under its own heading for them."""
+    words = Words.of(result)
+    for verdict in verdicts:
+        yield said(text.verdict_finding(verdict, words))
+    if not verdicts:
+        yield Paragraph(text.NO_FINDING)
+    yield from evidence_blocks(verdicts, words)
+    not_run = text.checks_not_run(checks)
+    if not_run:
+        yield Paragraph(not_run, "small")
+    for name in checks:
+        blocks = list(check_blocks(name, result, words, checks))
+        if blocks:
+            yield Heading(_heading(name, checks), 3)
+            yield from blocks
+
+
+def evidence_blocks(verdicts: Sequence[Verdict], words: Words) -> Iterator[Block]:
+    """The table of verdicts and its note, once any check has judged a finding."""
+    if any(verdict.evidence for verdict in verdicts):
+        yield text.verdict_table(verdicts, words)
+        yield Paragraph(text.rules_of_evidence(verdicts, words), "small")
+
+
+def check_blocks(
+    name: str, result: Analysis, words: Words, checks: Mapping[str, CheckResult]
+) -> Iterator[Block]:
+    """One check's sentences, figures and tables; nothing if another one shows it."""
+    if DISPLAYS[name].shown_with in checks:
         return
-    for note in outcome.notes:
-        if isinstance(note, Caution) and note not in result.notes:
-            yield Paragraph(note, "caution")
-    if name in ("seeds", "folds"):
-        series = figures.series_of(checks)
-        yield Paragraph(text.draws_sentence(series[0], words))
-        if figures.leading_terms(series):
-            chance = checks["placebo"].chance_frequency if "placebo" in checks else None
-            caption = f"Whiskers are Monte Carlo errors. {text.NOT_EVIDENCE}"
-            yield Plot(figures.frequency_figure(series, words, chance), caption)
-            yield text.frequency_table(series, words)
-    elif name == "sweep":
-        yield Paragraph(text.sweep_sentence(outcome, words))
-        if len(outcome.rows):
-            yield Plot(figures.sweep_map(outcome, words))
-    elif name == "sets":
-        every = {term.name: term for terms in outcome.terms.values() for term in terms}
-        words = replace(words, terms=every | dict(words.terms))
-        yield from map(Paragraph, text.sets_sentences(outcome, words))
-        if len(outcome.rows):
-            caption = "A cell is blank where the term is not in that set."
-            yield Plot(figures.sets_map(outcome, words), caption)
-    elif name == "influence":
-        yield from map(Paragraph, text.influence_sentences(outcome, words))
-        if len(outcome.rows):
-            caption = "This is no reason to drop anyone: it shows how much a finding leans on them."
-            yield Plot(figures.influence_map(outcome, words), caption)
-    elif name == "placebo":
-        yield from map(Paragraph, text.placebo_sentences(outcome, level))
-        if outcome.coverage["intervals"].any():
-            yield Plot(
-                figures.placebo_figure(outcome, level), "Bars are 95% Monte Carlo intervals."
-            )
-    else:
-        yield from map(Paragraph, text.alone_sentences(outcome, result, words))
-        yield Plot(figures.alone_figure(text.strongest_alone(outcome), words), ALONE)
-        yield text.alone_table(outcome, words)
+    checked = checks[name]
+    for shown in _shown_together(name, checks):
+        for failure in checks[shown].failures:
+            yield Paragraph(failure, "caution")
+
+    method = main_method(result).name
+    if method != SELECTIVE.name and checked.methods:
+        if CHECKS[name].any_method and method in checked.methods:
+            label = METHODS[method].label
+            yield Paragraph(f"The method of the findings, and of this summary: {label}.", "small")
+        else:
+            method = SELECTIVE.name
+            yield Paragraph(_OTHER_METHOD, "small")
+    words = replace(words, terms={**checked.named_terms, **words.terms})
+    yield from DISPLAYS[name].blocks(checked, CheckContext(result, checks, words, method))
+
+
+def _shown_together(name: str, checks: Mapping[str, CheckResult]) -> list[str]:
+    return [name, *(guest for guest in guests_of(name) if guest in checks)]
+
+
+def _heading(name: str, checks: Mapping[str, CheckResult]) -> str:
+    tab = DISPLAYS[name].tab
+    if tab is not None and len(_shown_together(name, checks)) > 1:
+        return tab.title
+    return CHECKS[name].title

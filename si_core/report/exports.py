@@ -79,8 +79,7 @@ def tables_of(report: ReportNumbers) -> dict[str, pd.DataFrame]:
     if report.searched:
         notes += table_notes(report.searched.result)
         for name, outcome in report.searched.checks.items():
-            table = outcome.summary if hasattr(outcome, "summary") else outcome.rows
-            tables[CHECKS[name].title] = table
+            tables[CHECKS[name].title] = outcome.export_table()
     for name in ("participants", "variables", "outcome"):
         tables[name.capitalize()] = getattr(report.description, name)
     return tables | {"Notes": pd.DataFrame({"note": list(dict.fromkeys(notes))}, dtype=str)}

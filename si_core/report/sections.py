@@ -16,19 +16,17 @@ from si_core.analysis.planned.tipping import Tipping
 from si_core.analysis.result import why_no_effects
 from si_core.analysis.rules.rule import IMMEDIATE, Rule
 from si_core.analysis.rules.scored import NOISED
-from si_core.checks import CHECKS
-from si_core.checks.verdict import RULE
 from si_core.notes import SYNTHETIC, Caution, counted
 from si_core.project.report_numbers import AsPromised, Part, ReportNumbers, Searched
 from si_core.report import reproduce, tables
 from si_core.report.blocks import Block, Heading, Paragraph, Plot
-from si_core.report.check_blocks import check_blocks, said
+from si_core.report.check_blocks import checks_section, said
 from si_core.report.design_blocks import alongside_blocks
 from si_core.report.figures.effects import curve_figure, groups_figure
 from si_core.report.figures.forest import forest_figure
 from si_core.report.figures.terms import overlap_figure
 from si_core.report.tables import TextTable
-from si_core.report.text import checks, effects, planned, sentences
+from si_core.report.text import effects, planned, sentences
 from si_core.report.text.log import log_table, standing
 from si_core.report.text.methods import CITATION, methods_paragraph, preparation_words
 from si_core.report.text.words import Words, capital
@@ -175,19 +173,8 @@ def _answers(part: Part, words: Words, allowance: str) -> Blocks:
 def _checks(part: Searched) -> Blocks:
     if not part.checks:
         return
-    result, words = part.result, Words.of(part.result)
     yield Heading("Do the findings hold up?")
-    yield from (said(checks.verdict_finding(verdict, words)) for verdict in part.verdicts)
-    if part.verdicts:
-        yield checks.verdict_table(part.verdicts, words)
-    else:
-        yield Paragraph(checks.NO_FINDING)
-    yield Paragraph(RULE * bool(part.verdicts) + checks.not_run(part.checks), "small")
-    for name in part.checks:
-        if own := list(check_blocks(name, result, words, part.checks)):
-            both = name == "seeds" and "folds" in part.checks
-            yield Heading("Other seeds and folds" if both else CHECKS[name].title, 3)
-            yield from own
+    yield from checks_section(part.result, part.checks, part.verdicts)
 
 
 def _methods(report: ReportNumbers) -> Blocks:

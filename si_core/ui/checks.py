@@ -1,5 +1,6 @@
 """Running checks in the background, and showing them. The project keeps what they find."""
 
+from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
@@ -7,130 +8,157 @@ import streamlit as st
 
 from si_core.analysis.result import Analysis
 from si_core.checks import CHECKS
-from si_core.checks.placebo import TRIALS
-from si_core.checks.stability import DRAWS, FOLD_DRAWS
+from si_core.checks.stability import Stability
 from si_core.design.working import Progress
-from si_core.project.log import identity
+from si_core.project.log import Entry, identity
 from si_core.project.project import Project
 from si_core.report.check_blocks import check_blocks
-from si_core.report.text.log import entry_line
+from si_core.report.checks import DISPLAYS, guests_of
+from si_core.report.checks.display import CheckTab, SizeChoice
 from si_core.report.text.words import Words
-from si_core.settings.analysis import DEFAULTS
+from si_core.settings.analysis import AnalysisSettings
 from si_core.ui.draws import draw_by_draw
+from si_core.ui.inputs import kept_index, kept_option, last_set
 from si_core.ui.jobs import background, part_of
+from si_core.ui.navigation import calmly
 from si_core.ui.state import Workspace
 from si_core.ui.text import say
 from si_core.ui.visits import VISITS
 from si_core.ui.widgets import show_blocks
 
-# Each tab's check, its button, and what it does.
-TABS = {
-    "Seeds and folds": (
-        "seeds",
-        "Run the draws",
-        "Would the same moderators come out with another seed, or with the noise model fitted on "
-        "other groups of participants?",
-    ),
-    "τ and λ": (
-        "sweep",
-        "Run the grid",
-        "The same seed, with more or less added randomness and strictness.",
-    ),
-    "Moderator sets": (
-        "sets",
-        "Compare the sets",
-        "The same seed and settings, with each of the three sets of candidates.",
-    ),
-    "Single participants": (
-        "influence",
-        "Leave each one out",
-        "The pick and its intervals again, without each participant in turn.",
-    ),
-    "Placebo": (
-        "placebo",
-        "Run the placebo check",
-        "Your own data with the treatment drawn again at random, so that no moderator is real. A "
-        "method that can be trusted here covers zero as often as its level says.",
-    ),
-    "One at a time": (
-        "one_at_a_time",
-        "Fit each by itself",
-        "Each candidate by itself, with no pick and no added noise, and intervals that all hold "
-        "at once.",
-    ),
-}
-_SIZES = {
-    "seeds": ("New seeds", (50, DRAWS, 500, 1000)),
-    "folds": ("New folds", (0, FOLD_DRAWS, 50, 200)),
-    "placebo": ("Placebo trials", (100, TRIALS, 1000)),
-}
+Sizes = dict[str, dict[str, int]]  # the checks to run, each with its keyword for how many repeats
+
+_JOB = "check-"  # starts the name of each job that a button here begins
+_SLOW_WEIGHT = 10  # a slow check's share of the progress bar, where another's is 1
 
 
-def _size(space: Workspace, name: str) -> int:
-    slow = name == "folds" and space.analysis.learner != DEFAULTS.learner
-    return st.session_state.get(space.key(f"size-{name}"), _SIZES[name][1][not slow])
+def draw_settings(settings: AnalysisSettings) -> str:
+    """Those that tell one draw from another."""
+    return f"τ {settings.tau:g}, λ {settings.lam:g}, seed {settings.seed}"
 
 
-def run(space: Workspace, result: Analysis, names: list[str], button: str) -> None:
+def run_button(space: Workspace, result: Analysis, names: list[str], label: str) -> None:
     """A button that runs those of the checks that are missing, or smaller than is now asked for."""
-    project, sizes = space.project, dict[str, Any]()
-    for name in names:
-        wanted = _size(space, name) if name in _SIZES else 1
-        done = project.checked(result).get(name)
-        if (0 if done is None else sum(done.values()) or 1) < wanted:
-            sizes[name] = {CHECKS[name].size: wanted} if name in _SIZES else {}
-
+    sizes = _still_to_run(space, result, names)
+    slot = _JOB + label
     if sizes:
-        work = partial(_perform, project, result, sizes)
-        background(space.jobs, f"check-{button}", identity(result), work, button)
-        if (job := space.jobs.get(f"check-{button}")) and job.finished:
-            del space.jobs[f"check-{button}"]
-            st.rerun()  # the verdicts above were drawn before it ended
+        work = partial(_perform, space.project, result, sizes)
+        background(space.jobs, slot, identity(result), work, label)
+    if slot in space.jobs and space.jobs[slot].finished:
+        del space.jobs[slot]
+        st.rerun()  # the verdicts may have been drawn before it ended
 
 
-def _perform(project: Project, result: Analysis, sizes: dict[str, Any], progress: Progress) -> None:
-    VISITS.require_room()
-    for done, (name, size) in enumerate(sizes.items()):
-        project.check(name, result, progress=part_of(progress, done, 1, len(sizes)), **size)
+def follow_running_checks(space: Workspace, result: Analysis, shown: Mapping[str, Any]) -> None:
+    """Draw the page again whenever a check arrives that is not among those `shown`."""
+    running = any(slot.startswith(_JOB) and job.run.busy for slot, job in space.jobs.items())
+    if running:
+        _await_next_check(space.project, result, shown)
+
+
+@st.fragment(run_every=0.5)
+def _await_next_check(project: Project, result: Analysis, shown: Mapping[str, Any]) -> None:
+    if project.checks(result) != shown:
+        st.rerun()
 
 
 def caught_up(space: Workspace, result: Analysis) -> bool:
     """A project file holds its checks' settings alone, so they run again before any is shown."""
     project = space.project
-    if sizes := {name: project.checked(result)[name] for name in project.owed(result)}:
+    sizes = {name: project.checked(result)[name] for name in project.owed(result)}
+    if sizes:
         say("The checks in your project file are being run again.", "quiet")
         work = partial(_perform, project, result, sizes)
         background(space.jobs, "owed", identity(result), work, "Run them", automatic=True)
     return not project.owed(result)
 
 
-def tab(space: Workspace, result: Analysis, title: str) -> None:
-    name, button, meaning = TABS[title]
-    names = [name, *["folds"] * (name == "seeds")]
-    say(meaning, "quiet")
+def show_tabs(space: Workspace, result: Analysis) -> None:
+    """A tab for each check. Only the open one is drawn."""
+    tabs = {name: display.tab for name, display in DISPLAYS.items() if display.tab is not None}
+    titles = [tab.title for tab in tabs.values()]
+    containers = st.tabs(titles, **kept_option("check", titles))
+    for container, (name, tab) in zip(containers, tabs.items(), strict=True):
+        if container.open:
+            with container, calmly():
+                _show_controls(space, result, name, tab)
+                _show_check(space, result, name)
+
+
+def _show_controls(space: Workspace, result: Analysis, name: str, tab: CheckTab) -> None:
+    names = [name, *guests_of(name)]
+    say(tab.purpose, "quiet")
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        for own in filter(_SIZES.__contains__, names):
-            label, options = _SIZES[own]
-            st.selectbox(
-                label, options, options.index(_size(space, own)), width=150,
-                key=space.key(f"size-{own}"), persist_state="session",
-            )  # fmt: skip
-        run(space, result, names, button)
+        for check in names:
+            choice = DISPLAYS[check].size
+            if choice is not None:
+                usual = choice.default(space.analysis)
+                kept = kept_index(_size_key(space, check), choice.options, usual)
+                st.selectbox(choice.label, width=150, **kept)
+        run_button(space, result, names, tab.button)
+
+
+def _show_check(space: Workspace, result: Analysis, name: str) -> None:
+    """If this result has no such check yet, that of the latest analysis that has."""
     project = space.project
-    if name not in project.checks(result):
-        earlier = next((one for one in reversed(project.log) if name in project.checked(one)), None)
+    if name not in project.checked(result):
+        earlier = _latest_with_check(project, name)
         if earlier is None:
             return
-        line = entry_line(project, earlier)
+        result = project.result(earlier.number)
         say(
-            f"This check belongs to analysis {earlier.number} ({line}), not to the present "
-            "settings.",
+            f"This check belongs to analysis {earlier.number} ({draw_settings(result.settings)}), "
+            "not to the present settings. The log on Report says how they differ.",
             "caution",
         )
-        result = project.result(earlier.number)
         if not caught_up(space, result):
             return
     words = Words.of(result)
-    show_blocks(check_blocks(name, result, words, project.checks(result)), f"check-{name}")
-    if name == "seeds":
-        draw_by_draw(space, result, words)
+    checks = project.checks(result)
+    show_blocks(check_blocks(name, result, words, checks), f"check-{name}")
+    if isinstance(checks[name], Stability):
+        draw_by_draw(space, result, words, checks[name])
+
+
+def _latest_with_check(project: Project, name: str) -> Entry | None:
+    for entry in reversed(project.log):
+        if name in project.checked(entry):
+            return entry
+    return None
+
+
+def _size_key(space: Workspace, name: str) -> str:
+    return space.key(f"size-{name}")
+
+
+def _chosen_size(space: Workspace, name: str, choice: SizeChoice) -> int:
+    return last_set(_size_key(space, name), choice.default(space.analysis))
+
+
+def _still_to_run(space: Workspace, result: Analysis, names: list[str]) -> Sizes:
+    done = space.project.checks(result)
+    sizes: Sizes = {}
+    for name in names:
+        check = CHECKS[name]
+        choice = DISPLAYS[name].size
+        missing = name not in done or check.lacks_method_of(result, done[name])
+        if choice is None:
+            if missing:
+                sizes[name] = {}
+            continue
+        wanted = _chosen_size(space, name, choice)
+        repeats = done[name].repeats if name in done else 0
+        if wanted > repeats or (missing and repeats > 0):
+            sizes[name] = {check.size: max(wanted, repeats)}  # a shorter run would not be kept
+    return sizes
+
+
+def _perform(project: Project, result: Analysis, sizes: Sizes, progress: Progress) -> None:
+    """The quick checks go first, so that their verdicts can be read while the slow ones run."""
+    VISITS.require_room()
+    weights = {name: _SLOW_WEIGHT if CHECKS[name].slow else 1 for name in sizes}
+    done = 0
+    for name in sorted(sizes, key=lambda name: weights[name]):
+        its_progress = part_of(progress, done, weights[name], sum(weights.values()))
+        project.check(name, result, progress=its_progress, **sizes[name])
+        done += weights[name]

@@ -16,7 +16,7 @@ from si_core.project.project import Project
 from si_core.project.report_numbers import checks_for, gather, questions_for
 from si_core.report import reproduce
 from si_core.report.exports import table_csv, tables_of, workbook
-from si_core.report.text.checks import not_run
+from si_core.report.text.checks import checks_not_run
 from si_core.report.text.effects import question_words
 from si_core.report.text.log import entry_line
 from si_core.report.text.words import Words
@@ -63,7 +63,7 @@ def contents(project: Project, results: list[Any]) -> None:
         if not planned and result.confirmed is None:
             held = {*project.checked(result), *checks_for(project, result)}
             named = listing((check.phrase for name, check in CHECKS.items() if name in held), 9)
-            items.append(f"Checks: {named}.{not_run(held)}")
+            items.append(f"Checks: {named}. {checks_not_run(held)}".rstrip())
     items.append(f"The methods, and the log, which has {counted(len(project.log), 'line')}.")
     st.html(item_list(map(paragraph, items), "ol"))
     if not isinstance(results[0], Planned):

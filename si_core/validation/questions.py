@@ -14,7 +14,7 @@ from si_core.analysis.methods import CONFIRM
 from si_core.analysis.result import Analysis
 from si_core.analysis.rules.scored import scored_rule
 from si_core.arrays import Floats
-from si_core.checks.one_at_a_time import singly
+from si_core.checks.one_at_a_time import single_term_table
 from si_core.design.moments import Moments
 from si_core.inference.intervals import Intervals
 from si_core.inference.ordinary import ordinary_intervals
@@ -155,8 +155,7 @@ def rule(run: CaseReplication) -> Iterator[Judgement]:
 def one_at_a_time(run: CaseReplication) -> Iterator[Judgement]:
     """Where nothing changes the effect, holding means that the test does not reject."""
     level = run.settings.level
-    check = singly(run.result.problem, run.settings)
-    table = check.table.dropna(subset="lower")
+    table = single_term_table(run.result.problem, run.settings).dropna(subset="lower")
     truths = np.array([run.true_slopes([term])[0] for term in table["term"]])
     ordinary_reach = stdtrit(table["df"], (1 + level) / 2) * table["se"]
     ordinary_held = ((table["estimate"] - truths).abs() <= ordinary_reach).all()
@@ -164,7 +163,7 @@ def one_at_a_time(run: CaseReplication) -> Iterator[Judgement]:
         all_held = all(holds(table.itertuples(), truths))
         yield Judgement("together", [float(all_held)], [float(ordinary_held)])
     else:
-        null_kept = check.p_value > 1 - level
+        null_kept = table["p_adjusted"].min() > 1 - level
         yield Judgement("placebo", [float(null_kept)], [float(ordinary_held)])
 
 

@@ -26,4 +26,7 @@ def test_one_failed_check_is_enough_to_withhold_the_word():
     assert [one.passed for one in verdict.evidence] == [True, False]
     assert verdict.outcome == "mixed"
     clear = (folds["lower"] > 0).sum()
-    assert f"clear in only {clear} of 20 folds" in verdict_finding(verdict, Words.of(result)).text
+    assert (
+        f"held in {clear} of 20 draws of the folds"
+        in verdict_finding(verdict, Words.of(result)).text
+    )

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from si_core.analysis.answers.questions import ask
-from si_core.checks.one_at_a_time import singly
+from si_core.checks.one_at_a_time import single_term_table
 from si_core.inference.joint import hotelling_degrees
 from tests.reference.worked import ANSWERS, FRAME, work
 
@@ -50,7 +50,7 @@ def test_a_rule(result):
 
 def test_one_at_a_time(result):
     case = ANSWERS["one_at_a_time"]
-    found = singly(result.problem, result.settings).table
+    found = single_term_table(result.problem, result.settings)
     for key, mine in {
         "estimate": found["estimate"],
         "variance": found["se"] ** 2,

@@ -7,15 +7,11 @@ import pytest
 import si_core as si
 from si_core.analysis.answers.questions import ask
 from si_core.analysis.views import overlap, selection_path
-from si_core.checks.influence import influence
-from si_core.checks.placebo import placebo
-from si_core.checks.sets import compare_sets
-from si_core.report.figures import checks as drawn
+from si_core.report.figures import draws as drawn
 from si_core.report.figures.effects import curve_figure, groups_figure, outcome_figure
 from si_core.report.figures.forest import forest_figure
 from si_core.report.figures.style import safe
 from si_core.report.figures.terms import noised_figure, overlap_figure, path_figure
-from si_core.report.text.checks import strongest_alone
 from si_core.report.text.words import Words
 from tests.support import ALL_METHODS, MODERATORS, make_frame, make_trial, read
 
@@ -31,11 +27,11 @@ def test_plotly_accepts_every_figure(options):
     trial = make_trial(binary="loss" in options, times=80)
     result = si.analyze(trial, TERMS, lam=0.02, methods=ALL_METHODS, **options)
     words, settings = Words.of(result), {**result.settings, "lam": 1}
-    series = drawn.series_of(
-        {
-            "seeds": si.stability(trial, draws=5, **settings),
-            "folds": si.stability(trial, draws=2, vary="folds", **settings),
-        }
+    series = drawn.draws_by_method(
+        [
+            si.stability(trial, draws=5, **settings),
+            si.stability(trial, draws=2, vary="folds", **settings),
+        ]
     )
     figures = [
         forest_figure(result, words, truth={row[:2]: row.refit for row in result.rows}),
@@ -48,10 +44,6 @@ def test_plotly_accepts_every_figure(options):
         drawn.term_draws_figure(series[0], words, "x1", [-1, 1]),
         drawn.size_figure(series),
         drawn.length_figure(series, words, "x1"),
-        drawn.sweep_map(si.sweep(trial, **settings), words),
-        drawn.sets_map(compare_sets(trial, **settings | {"methods": ["selective"]}), words),
-        drawn.influence_map(influence(trial, **result.settings), words),
-        drawn.placebo_figure(placebo(trial, trials=2, **settings), 0.9),
     ]
     if "preset" not in options:
         groups = ask(result, "effects", by="x1", cuts=[-9, 0])
@@ -60,7 +52,6 @@ def test_plotly_accepts_every_figure(options):
                 [groups, ask(result, "effects", by=["flag", "place"])], words, result.overall
             ),
             curve_figure(ask(result, "curve", along="x1"), words, 0.9, groups),
-            drawn.alone_figure(strongest_alone(si.one_at_a_time(trial, TERMS, **options)), words),
         ]
     assert all(go.Figure(figure).data for figure in figures)
 

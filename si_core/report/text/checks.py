@@ -1,205 +1,130 @@
-"""What the checks found, in sentences and tables."""
+"""The verdicts, in sentences and in a table."""
 
 from collections.abc import Collection, Sequence
-from typing import Any
+from dataclasses import dataclass
 
-from si_core.analysis.findings import findings_of
-from si_core.analysis.methods import METHODS, SELECTIVE
-from si_core.analysis.result import Analysis
-from si_core.analysis.tabulation import direction
 from si_core.checks import CHECKS
-from si_core.checks.influence import Influence
-from si_core.checks.one_at_a_time import OneAtATime
-from si_core.checks.placebo import Placebo
-from si_core.checks.sets import Sets
-from si_core.checks.sweep import Sweep
-from si_core.checks.verdict import HELD, UNCHECKED, Evidence, Verdict
-from si_core.notes import counted, listing
-from si_core.report.figures.checks import Series, leading_terms
-from si_core.report.tables import TextTable, interval_cells
-from si_core.report.text import numbers
+from si_core.checks.verdict import FAILED, HELD, UNCHECKED, Evidence, Verdict
+from si_core.report.checks import DISPLAYS
+from si_core.report.figures.checks import no_change
+from si_core.report.tables import TextTable
 from si_core.report.text.effects import Finding
-from si_core.report.text.planned import p_words
-from si_core.report.text.words import SET_TITLES, Words, capital
+from si_core.report.text.words import Words, capital, label_of
 
-NOT_EVIDENCE = (
-    "How often a term is selected measures its dependence on the seed, not the evidence for it: "
-    "all draws share one data set."
-)
 NO_FINDING = "This analysis has no finding with a clear direction, so there is none to check."
-_MOST_ALONE = 15
-_REPEATS = {"seeds": "seeds", "folds": "folds", "sweep": "settings of τ and λ", "sets": "sets"}
+_NOT_APPLICABLE = "–"
 
 
-def not_run(held: Collection[str]) -> str:
-    absent = listing(check.phrase for name, check in CHECKS.items() if name not in held)
-    return f" Not run: {absent}." * bool(absent)
+@dataclass(frozen=True)
+class VerdictClaim:
+    """How a term, or its variable, fared in the checks that apply to it."""
+
+    outcome: str
+    passed: int
+    checks: int
+
+    @classmethod
+    def of(cls, outcome: str, evidence: Sequence[Evidence]) -> "VerdictClaim":
+        return cls(outcome, sum(each.passed for each in evidence), len(evidence))
 
 
 def verdict_finding(verdict: Verdict, words: Words) -> Finding:
-    label, outcome = capital(words.label(verdict.finding.term)), verdict.outcome
-    if outcome == UNCHECKED:
-        return Finding(f"{label}: not checked yet.")
-    failed, count = [one for one in verdict.evidence if not one.passed], len(verdict.evidence)
-    if outcome == HELD:
-        every = f"all {count} checks" if count > 1 else "the one check"
-        return Finding(f"{label}: held up in {every} run.", clear=True)
-    return Finding(
-        f"{label}: {outcome}. It passed {count - len(failed)} of {counted(count, 'check')}, but "
-        f"was {listing(map(_shortfall, failed), 9)}."
+    """The term's verdict, why it fell short, and its variable's if that passed more checks."""
+    of_term = VerdictClaim.of(verdict.outcome, verdict.evidence)
+    sentences = [_term_sentence(of_term, capital(words.label(verdict.finding.term)))]
+    for evidence in verdict.evidence:
+        if not evidence.passed:
+            sentences.append(DISPLAYS[evidence.check].shortfall(evidence))
+    of_variable = VerdictClaim.of(verdict.variable_outcome, verdict.variable_evidence)
+    if of_variable.passed > of_term.passed:
+        sentences.append(_variable_sentence(of_variable, label_of(words.trial, verdict.variable)))
+    return Finding(" ".join(sentences), clear=verdict.outcome == HELD)
+
+
+def _term_sentence(claim: VerdictClaim, term: str) -> str:
+    if claim.outcome == UNCHECKED:
+        return f"{term}: not checked."
+    if claim.outcome == HELD and claim.checks == 1:
+        return f"{term}: held up in its one check."
+    if claim.outcome == HELD:
+        return f"{term}: held up in each of its {claim.checks} checks."
+    if claim.outcome == FAILED and claim.checks == 1:
+        return f"{term}: did not hold up in its one check."
+    if claim.outcome == FAILED:
+        return f"{term}: did not hold up in any of its {claim.checks} checks."
+    return f"{term}: mixed, passing {claim.passed} of its {claim.checks} checks."
+
+
+def _variable_sentence(claim: VerdictClaim, variable: str) -> str:
+    if claim.checks == 1:
+        return f"Counted overall or within any phase, {variable} passed the check."
+    return (
+        f"Counted overall or within any phase, {variable} passed {claim.passed} of "
+        f"{claim.checks} checks."
     )
 
 
-def _shortfall(one: Evidence) -> str:
-    if one.check in _REPEATS:
-        return f"clear in only {one.held} of {one.repeats} {_REPEATS[one.check]}"
-    if one.check == "influence":
-        return f"lost without any one of {counted(one.repeats - one.held, 'participant')}"
-    if one.check == "placebo":
-        return "selected no more often than a placebo's luckiest term"
-    return "not clear one at a time"
-
-
 def verdict_table(verdicts: Sequence[Verdict], words: Words) -> TextTable:
-    run = {one.check for verdict in verdicts for one in verdict.evidence}
-    names, rows = [name for name in CHECKS if name in run], []
+    """A row for each finding, and under it one for its variable, where that fared otherwise."""
+    names = _checks_behind(verdicts)
+    groups = []
     for verdict in verdicts:
-        cells = {
-            one.check: ("✓" if one.passed else "✗")
-            + f"\u00a0{one.held}/{one.repeats}" * (one.repeats > 1)
-            for one in verdict.evidence
-        }
-        label = words.label(verdict.finding.term)
-        rows.append([label, verdict.outcome, *(cells.get(name, "–") for name in names)])
+        term = words.label(verdict.finding.term)
+        rows = [[term, verdict.outcome, *_cells(verdict.evidence, names)]]
+        if _has_variable_row(verdict):
+            variable = f"{label_of(words.trial, verdict.variable)}, overall or within any phase"
+            cells = _cells(verdict.variable_evidence, names)
+            rows.append([variable, verdict.variable_outcome, *cells])
+        groups.append(("", rows))
     header = ["Finding", "Verdict", *(CHECKS[name].title for name in names)]
-    return TextTable.of(header, rows, right=range(2, len(header)))
+    return TextTable(header, groups, right=range(2, len(header)))
 
 
-def draws_sentence(series: Series, words: Words) -> str:
-    draws, noun = series.runs.draws, series.runs.vary.removesuffix("s")
-    summary = series.summary.sort_values("frequency", ascending=False, kind="stable")
-    often = summary[(summary["frequency"] > 0) & ~summary["fixed_in_advance"]]["frequency"].head(6)
-    if often.empty:
-        return f"No candidate was selected with any of {counted(draws, noun)}."
-    shares = "; ".join(f"{words.label(name)} in {share:.0%}" for name, share in often.items())
-    return f"Over {counted(draws, noun)}, the terms selected most often were {shares}."
+def _has_variable_row(verdict: Verdict) -> bool:
+    passed_as_term = {each.check: each.passed for each in verdict.evidence}
+    passed_as_variable = {each.check: each.passed for each in verdict.variable_evidence}
+    return passed_as_variable != passed_as_term
 
 
-def frequency_table(series: list[Series], words: Words) -> TextTable:
-    names = leading_terms(series)
-    summaries = [one.summary.reindex(names).fillna(0) for one in series]
-
-    def cell(row: Any) -> str:
-        return f"{row.frequency:.0%} ± {100 * row.mc_error:.0f} ({row.excludes_zero:.0%})"
-
-    rows = [[words.label(name), *(cell(one.loc[name]) for one in summaries)] for name in names]
-    header = ["Selected ± Monte Carlo error (and excluding zero)", *(one.name for one in series)]
-    return TextTable.of(header, rows, right=range(1, len(header)))
+def _checks_behind(verdicts: Sequence[Verdict]) -> list[str]:
+    names: set[str] = set()
+    for verdict in verdicts:
+        names.update(each.check for each in (*verdict.evidence, *verdict.variable_evidence))
+    return [name for name in CHECKS if name in names]
 
 
-def sweep_sentence(sweep: Sweep, words: Words) -> str:
-    table, cells = sweep.rows, len(sweep.tau) * len(sweep.lam)
-    if table.empty:
-        return f"No term was selected at any of these {cells} settings."
-    clear = table[direction(table) != 0]
-    counts = clear.groupby(["term", direction(clear)]).size().groupby("term").max()
-    parts = [f"{words.label(name)} in {count}" for name, count in counts.nlargest(8).items()]
-    if not parts:
-        return f"No interval excludes zero at any of these {cells} settings."
-    return f"Of {cells} settings, the interval lies on one side of zero for {'; '.join(parts)}."
+def _cells(evidence: Sequence[Evidence], names: Sequence[str]) -> list[str]:
+    cells = dict.fromkeys(names, _NOT_APPLICABLE)
+    for each in evidence:
+        mark = "✓" if each.passed else "✗"
+        if each.repeats == 1:
+            cells[each.check] = mark
+        else:
+            cells[each.check] = f"{mark}\u00a0{each.held}/{each.repeats}"
+    return list(cells.values())
 
 
-def sets_sentences(sets: Sets, words: Words) -> list[str]:
-    lines = []
-    for name, terms in sets.terms.items():
-        rows = sets.rows[sets.rows["set"] == name]
-        clear = [
-            f"{words.label(row.term)} ({'+' if row.lower > 0 else '−'})"
-            for row in rows[direction(rows) != 0].itertuples()
-        ]
-        none = "no term has a clear direction" if len(rows) else "no term was selected"
-        found = f"clear for {listing(clear, 8)}" if clear else none
-        lines.append(f"{SET_TITLES[name]} ({counted(len(terms), 'term')}): {found}.")
-    return lines
-
-
-def influence_sentences(influence: Influence, words: Words) -> list[str]:
-    total = len(influence.ids)
-    if influence.rows.empty:
-        return [
-            f"No term was selected, with everyone or without any one of the {total} participants."
-        ]
-    changes, sentences = influence.changes().sort_values("lost", ascending=False, kind="stable"), []
-    for (lost, term), rows in changes.groupby(["lost", "term"], sort=False):
-        who = listing(sorted(rows["without"], key=influence.ids.index), 8)
-        who = f"any one of participants {who}" if len(rows) > 1 else f"participant {who}"
-        outcome = "The finding for {} is lost" if lost else "A finding for {} appears"
-        sentences.append(f"{outcome.format(words.label(term))} when {who} is left out.")
-    return sentences or [
-        f"No finding appears or disappears without any one of the {total} participants."
+def rules_of_evidence(verdicts: Sequence[Verdict], words: Words) -> str:
+    """The note under the table of verdicts."""
+    names = _checks_behind(verdicts)
+    sentences = [
+        "A finding holds in a repeat if its interval lies wholly on the same side of "
+        f"{no_change(words)}."
     ]
-
-
-def placebo_sentences(placebo: Placebo, level: float) -> list[str]:
-    summary = placebo.coverage.set_index("method")
-    shares = [
-        f"{METHODS[str(method)].subject.lower()} {row.coverage:.0%} of the time "
-        f"(± {1.96 * row.mc_error:.0%})"
-        for method, row in summary[summary["intervals"] > 1].iterrows()
-    ]
-
-    if not shares:
-        return [
-            f"Next to nothing was selected in {placebo.trials} placebo trials, so there is no "
-            f"coverage to judge."
-        ]
-    fooled = summary.loc[SELECTIVE.name, "false_finding"]
-    return [
-        f"In {placebo.trials} placebo trials, where {numbers.percent(level)} is right, zero was "
-        f"covered by {listing(shares)}.",
-        f"One draw showed a false moderator in {fooled:.0%} of them; trying ten seeds turned one "
-        f"up in {placebo.best_of_ten:.0%}.",
-        f"By chance alone, some term was selected in at least {placebo.chance_frequency:.0%} of "
-        "draws in one placebo trial in ten.",
-    ]
-
-
-def alone_sentences(singly: OneAtATime, result: Analysis, words: Words) -> list[str]:
-    """With the reason wherever this and the pick word one term differently."""
-    rows = singly.rows
-    clear = rows[direction(rows) != 0].sort_values("p_adjusted", kind="stable")["term"].tolist()
-    findings = [row.term for row in findings_of(result)]
-    lines = [
-        f"Does anything change the effect? With no pick and no added noise, and allowing for all "
-        f"{counted(len(rows), 'term')}, {p_words(singly.p_value)}.",
-        f"Clear by itself: {listing(map(words.label, clear), 8) or 'no term'}.",
-    ]
-    if lost := [name for name in findings if name not in clear]:
-        lines.append(
-            f"Clear after the pick, and not here: {listing(map(words.label, lost), 8)}. These "
-            "intervals are wider, since they hold all at once, and they do not hold other terms "
-            "fixed."
+    sentences += [CHECKS[name].rule for name in names]
+    if any(len(verdict.evidence) < len(names) for verdict in verdicts):
+        sentences.append("A dash marks a check that does not apply.")
+    if any(_has_variable_row(verdict) for verdict in verdicts):
+        sentences.append(
+            "A repeat may select a variable within one phase in place of the variable overall, or "
+            "the reverse; the row under a finding counts any such term that points the same way."
         )
-    if gained := [name for name in clear if name not in findings]:
-        lines.append(
-            f"Clear here, and not after the pick: {listing(map(words.label, gained), 8)}. By "
-            "itself a term takes the credit for any moderator that it goes with, and pays nothing "
-            "for a pick."
-        )
-    return lines
+    return " ".join(sentences)
 
 
-def strongest_alone(singly: OneAtATime) -> list:
-    rows = singly.rows.sort_values("p_value", kind="stable")
-    return list(rows.head(_MOST_ALONE).itertuples())
-
-
-def alone_table(singly: OneAtATime, words: Words) -> TextTable:
-    rows = []
-    for row in strongest_alone(singly):
-        cells = interval_cells(words, row, words.step(row.term)[0])
-        rows.append([words.stepped(row.term), *cells, numbers.p_value(row.p_adjusted)])
-    some = f" (the {len(rows)} strongest of {len(singly.rows)})" * (len(rows) < len(singly.rows))
-    interval = f"{numbers.percent(singly.settings.level)} interval, all at once"
-    header = [f"Term{some}", words.slope_title, interval, "p", "Adjusted p"]
-    return TextTable.of(header, rows, right=(1, 2, 3, 4))
+def checks_not_run(run: Collection[str]) -> str:
+    """A sentence that names them, or "" if there are none."""
+    absent = [check.phrase for name, check in CHECKS.items() if name not in run]
+    if not absent:
+        return ""
+    return f"Not run: {'; '.join(absent)}."

@@ -1,0 +1,220 @@
+"""What the results of all checks have in common.
+
+A project shares a check's result with whoever asks for it, so every table that one hands out is
+a copy, and editing it changes no verdict, figure or export.
+"""
+
+import html
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, ClassVar
+
+import pandas as pd
+
+from si_core.analysis.methods import METHODS, SELECTIVE
+from si_core.analysis.problem import Candidates, Problem
+from si_core.analysis.tabulation import Interval, direction, in_own_units
+from si_core.design.terms import Term
+from si_core.inference.intervals import NOT_CONVERGED
+from si_core.notes import SYNTHETIC, Caution, Note, counted, listing
+from si_core.settings.analysis import AnalysisSettings
+from si_core.trial.model import Trial
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
+_MOST_PRINTED_ROWS = 12
+_THREE_DIGITS = "{:.3g}".format
+
+
+@dataclass(frozen=True, eq=False)
+class CheckedAnalysis:
+    """The analysis that a check started from, without its sums."""
+
+    trial: Trial
+    settings: AnalysisSettings
+    candidates: Candidates
+    ratio: bool
+    n_rows: int
+    n_participants: int
+    notes: tuple[Note, ...]
+
+    @classmethod
+    def of(cls, trial: Trial, settings: AnalysisSettings, problem: Problem) -> "CheckedAnalysis":
+        return cls(
+            trial=trial,
+            settings=settings,
+            candidates=problem.candidates,
+            ratio=problem.loss.ratio,
+            n_rows=int(problem.sizes.sum()),
+            n_participants=len(problem.ids),
+            notes=(*trial.notes, *problem.notes),
+        )
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class CheckResult(ABC):
+    check_name: ClassVar[str]  # of the check whose figure shows it
+
+    analysis: CheckedAnalysis
+    failures: tuple[Caution, ...] = ()  # about repeats that could not be analysed
+
+    @property
+    @abstractmethod
+    def repeats(self) -> int:
+        """How many repeats were asked for."""
+
+    @abstractmethod
+    def export_table(self) -> pd.DataFrame:
+        """A new copy of the table that stands for this check in a file."""
+
+    @abstractmethod
+    def _heading(self) -> str:
+        """What was done, in a line."""
+
+    @abstractmethod
+    def _overview(self) -> pd.DataFrame:
+        """A narrow table to print, with the rows that matter most first."""
+
+    @property
+    def settings(self) -> AnalysisSettings:
+        return self.analysis.settings
+
+    @property
+    def methods(self) -> tuple[str, ...]:
+        """The names of the interval methods that were repeated."""
+        return self.settings.methods
+
+    @property
+    def main_method(self) -> str:
+        """The selective method if it was repeated, and otherwise the first."""
+        if SELECTIVE.name in self.methods or not self.methods:
+            return SELECTIVE.name
+        return self.methods[0]
+
+    @property
+    def named_terms(self) -> Mapping[str, Term]:
+        """Every term that a repeat could have selected."""
+        return dict(self.analysis.candidates.named)
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        """What was done to the trial, and all that bears on this check."""
+        return (*self.analysis.notes, *self.failures)
+
+    @property
+    def cautions(self) -> tuple[Caution, ...]:
+        """Those of its notes that may change how far it can be trusted."""
+        return tuple(note for note in self.notes if isinstance(note, Caution))
+
+    def plot(self) -> "Figure":
+        """Draw the check as the Stability page does.
+
+        Returns:
+            A Plotly figure, of the selective method's repeats if there are any.
+
+        Example:
+            >>> import si_core as si
+            >>> figure = si.sweep(si.demo_trial(), "baseline", tau=0.5).plot()
+            >>> figure.data[0].type
+            'heatmap'
+        """
+        from si_core.report.checks import plotly_figure
+
+        return plotly_figure(self)
+
+    def __repr__(self) -> str:
+        overview = self._overview()
+        lines = self._lines_above()
+        if len(overview):
+            shown = overview.head(_MOST_PRINTED_ROWS)
+            lines.append(shown.to_string(index=False, float_format=_THREE_DIGITS, na_rep="-"))
+        return "\n".join([*lines, *self._lines_below(len(overview))])
+
+    def _repr_html_(self) -> str:
+        overview = self._overview()
+        parts = [f"<p>{html.escape(line)}</p>" for line in self._lines_above()]
+        if len(overview):
+            shown = overview.head(_MOST_PRINTED_ROWS)
+            parts.append(shown.to_html(index=False, float_format=_THREE_DIGITS, na_rep="-"))
+        parts += [f"<p>{html.escape(line)}</p>" for line in self._lines_below(len(overview))]
+        return "\n".join(parts)
+
+    def _lines_above(self) -> list[str]:
+        lines = []
+        if self.analysis.trial.settings.synthetic:
+            lines.append(str(SYNTHETIC))
+        lines.append(self._heading())
+        rows = counted(self.analysis.n_rows, "row")
+        participants = counted(self.analysis.n_participants, "participant")
+        lines.append(f"{100 * self.settings.level:.4g}% intervals, on {rows} from {participants}.")
+        return lines
+
+    def _lines_below(self, overview_rows: int) -> list[str]:
+        lines = []
+        if overview_rows == 0:
+            lines.append("No term was selected.")
+        if overview_rows > _MOST_PRINTED_ROWS:
+            lines.append(f"These are the first {_MOST_PRINTED_ROWS} of {overview_rows:,} rows.")
+        not_valid = [name for name in self.methods if not METHODS[name].valid]
+        if not_valid:
+            lines.append(f"Not valid after selection: {listing(not_valid)}.")
+        lines += [f"Warning: {caution}" for caution in self.cautions]
+        return lines
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class CheckWithIntervals(CheckResult):
+    """A check that keeps each repeat's intervals. Repeats select other terms: never pool them."""
+
+    _rows: pd.DataFrame
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """Each repeat's own table: your own copy, which nothing reads."""
+        return self.rows
+
+    @property
+    def rows(self) -> pd.DataFrame:
+        """The same, as a new copy each time."""
+        return self._rows.copy()
+
+    def export_table(self) -> pd.DataFrame:
+        return self.rows
+
+    def selected_by(self, method: str) -> pd.DataFrame:
+        """One method's rows, less the fits that did not converge, each with its `direction`."""
+        rows = self._rows
+        rows = rows[(rows["method"] == method) & (rows["status"] != NOT_CONVERGED)]
+        return rows.assign(direction=direction(rows))
+
+    def _overview(self) -> pd.DataFrame:
+        return count_repeats(self._rows)
+
+
+def count_repeats(rows: pd.DataFrame) -> pd.DataFrame:
+    """For each method and term: the repeats that select it, and those on each side of no change."""
+    rows = rows[rows["status"] != NOT_CONVERGED]
+    sides = direction(rows)
+    marks = rows[["method", "term"]].assign(selected=1, above=sides > 0, below=sides < 0)
+    counts = marks.groupby(["method", "term"], sort=False).sum().reset_index()
+    return counts.sort_values("selected", ascending=False, kind="stable")
+
+
+def intervals_by_seed(
+    problem: Problem, settings: AnalysisSettings, seeds: range
+) -> list[list[Interval]]:
+    """For each seed, the rows of all the settings' methods."""
+    tables: list[list[Interval]] = [[] for _ in seeds]
+    for name in settings.methods:
+        results = METHODS[name].run(problem, settings, seeds)
+        for table, result in zip(tables, results, strict=True):
+            table.extend(in_own_units(problem.candidates, name, result.intervals))
+    return tables
+
+
+def intervals_of(problem: Problem, settings: AnalysisSettings) -> list[Interval]:
+    """The same for the settings' own seed."""
+    return intervals_by_seed(problem, settings, range(settings.seed, settings.seed + 1))[0]

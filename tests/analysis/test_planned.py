@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import si_core as si
+from tests.reference.plain_planned import PlainDifference, PlainRatio, Rows
 from tests.reference.worked import ANSWERS
 from tests.support import make_frame, make_trial, read, read_heartsteps
 
@@ -54,6 +55,48 @@ def test_the_table_the_covariance_and_the_answers_tell_one_story():
     assert there.se**2 == pytest.approx(contrast @ covariance @ contrast)
     assert result.test("flag").p_value == pytest.approx(table["p_value"]["flag"])
     assert result.test().n_terms == 3
+
+
+@pytest.mark.parametrize("scale", ["difference", "ratio"])
+def test_the_controls_coefficients_are_the_plain_implementations(scale):
+    frame = make_frame(people=20, times=30, varying=True, binary=scale == "ratio")
+    result = si.estimate(read(frame), ["x1", "flag"], controls=["trait", "x1"], scale=scale)
+    rows = Rows(*(frame[name].to_numpy() for name in ("id", "y", "a", "p")))
+    frame["one"] = 1.0
+    plain = (PlainRatio if scale == "ratio" else PlainDifference)(
+        rows,
+        frame[["one", "x1", "flag"]].to_numpy(),
+        frame[["one", "trait", "x1", "flag"]].to_numpy(),
+    )
+    table = result.control_table
+    assert table["term"].tolist() == ["(intercept)", "trait", "x1", "flag"]
+    np.testing.assert_allclose(table["estimate"], plain.coefficients[3:], rtol=1e-6)
+    np.testing.assert_allclose(table["se"] ** 2, np.diag(plain.covariance)[3:], rtol=1e-6)
+    assert table["df"][1] == pytest.approx(plain.degrees_of_freedom([4]))
+    assert "not causal" in table.attrs["notes"][0]
+
+
+def test_a_control_may_duplicate_a_column_outside_the_model():
+    frame = FRAME.assign(day=FRAME["t"] // 4, part_of_study=(FRAME["t"] // 4 + 1) / 10)
+    trial = read(frame)
+    assert {"day", "part_of_study"} & set(trial.set_aside)
+    by_day, rescaled = (si.estimate(trial, controls=[name]) for name in ("day", "part_of_study"))
+    assert rescaled.overall.estimate == pytest.approx(by_day.overall.estimate)
+    slopes = [result.control_table["estimate"][1] for result in (by_day, rescaled)]
+    assert slopes[1] == pytest.approx(10 * slopes[0])
+    with pytest.raises(si.InputError, match="collinear"):
+        si.estimate(trial, controls=["day", "part_of_study"])
+
+
+def test_a_context_may_be_the_least_value_rounded_and_no_further_out():
+    frame = FRAME.assign(dose=np.log(FRAME["t"] % 7 + 0.5))  # its least is -0.693147...
+    result = si.estimate(read(frame), ["dose"])
+    at_the_least = result.effect_at({"dose": frame["dose"].min()})
+    for typed in (-0.7, -0.69315):
+        assert result.effect_at({"dose": typed}) == at_the_least
+    for beyond in (-0.71, -1):
+        with pytest.raises(si.InputError, match=r"runs from -0\.6931"):
+            result.effect_at({"dose": beyond})
 
 
 @given(st.floats(0.01, 100), st.floats(-100, 100), st.integers(0, 99))

@@ -136,11 +136,22 @@ def test_missing_outcomes_at_the_tipping_point_bring_the_interval_to_no_effect(r
     assert "would reach" in tipping_finding(Words.of(result), tipping_points(result.model)).text
 
 
-def test_nothing_is_said_of_missing_outcomes_without_any_or_without_a_clear_effect():
-    assert si.estimate(read(frame())).missing_outcomes().empty
+def test_nothing_is_said_of_missing_outcomes_without_any():
+    complete = si.estimate(read(frame()))
+    assert complete.missing_outcomes().empty
+    assert tipping_finding(Words.of(complete), tipping_points(complete.model)) is None
+
+
+def test_an_unclear_effect_is_given_as_the_reason_for_having_no_tipping_point():
     unclear = si.estimate(read(TABLE.assign(y=TABLE["y"].to_numpy()[::-1])), level=0.999)
     assert not unclear.overall.clear
-    assert tipping_finding(Words.of(unclear), tipping_points(unclear.model)) is None
+    table = unclear.missing_outcomes()
+    (reason,) = table.attrs["notes"]
+    assert table.empty
+    assert "already includes no effect" in reason
+    text = tipping_finding(Words.of(unclear), tipping_points(unclear.model)).text
+    assert text.startswith("The outcome is missing on")
+    assert text.endswith(reason)
 
 
 def test_a_tipping_point_that_no_chance_can_reach_is_not_given_as_a_number():

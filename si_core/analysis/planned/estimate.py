@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, ClassVar
 
-import numpy as np
 import pandas as pd
 
 from si_core.analysis.answers.questions import ANSWERERS, Answering, ask
@@ -22,7 +21,7 @@ from si_core.analysis.planned.arms_and_lags import (
     effect_at_each_lag,
     effect_of_each_arm,
 )
-from si_core.analysis.planned.model import INTERCEPT, PlannedColumns, PlannedModel
+from si_core.analysis.planned.model import INTERCEPT, PlannedColumns, PlannedModel, to_own_units
 from si_core.analysis.planned.tipping import tipping_points
 from si_core.analysis.problem import check_trial
 from si_core.design.terms import parse_terms
@@ -34,6 +33,10 @@ from si_core.settings.planned import PlannedSettings
 from si_core.trial.model import Trial
 
 _USUAL = PlannedSettings()
+NOT_CAUSAL = Note(
+    "The controls' coefficients are not causal effects. The controls were not randomized, and "
+    "serve only to remove noise from the outcome."
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -85,6 +88,22 @@ class Planned(Answering):
         return self._tabulate()
 
     @property
+    def control_rows(self) -> list[tuple[str, Effect]]:
+        """Each name in `control_table`, with its coefficient."""
+        return self.model.control_rows()
+
+    @property
+    def control_table(self) -> pd.DataFrame:
+        """The coefficients of the controls, with the columns of `table`. They are not causal.
+
+        The moderators are among them, being controls too. For a ratio they are of the log of the
+        untreated mean.
+        """
+        table = _table_of(self.control_rows)
+        table.attrs["notes"] = (NOT_CAUSAL,)
+        return table
+
+    @property
     def covariance(self) -> pd.DataFrame:
         """Of the table's estimates."""
         names = [name for name, _ in self.rows]
@@ -126,7 +145,8 @@ class Planned(Answering):
     def missing_outcomes(self) -> pd.DataFrame:
         """For each arm, the `shift` in its missing outcomes at which `overall` becomes unclear.
 
-        It has no rows where no outcome is missing, or the direction is unclear already.
+        It has no rows where no outcome is missing, or where the direction is unclear already, as
+        its `attrs["notes"]` then says.
         """
         return ask(self, "missing_outcomes").table()
 
@@ -144,12 +164,16 @@ class Planned(Answering):
         return "\n".join(lines)
 
     def _tabulate(self) -> pd.DataFrame:
-        return pd.DataFrame([{"term": name, **effect.as_row()} for name, effect in self.rows])
+        return _table_of(self.rows)
 
     @property
     def _general_notes(self) -> tuple[Note, ...]:
         scale = scale_notes(self.trial, self.settings.ratio, "the ratio scale")
         return (*self.model.notes, *scale)
+
+
+def _table_of(rows: Sequence[tuple[str, Effect]]) -> pd.DataFrame:
+    return pd.DataFrame([{"term": name, **effect.as_row()} for name, effect in rows])
 
 
 def estimate(
@@ -176,8 +200,7 @@ def estimate(
     columns = PlannedColumns.of(trial, settings)
     matrix = columns.moderators
     names = [INTERCEPT, *(term.name for term in matrix.terms)]
-    contrasts = np.diag(1 / matrix.scale)
-    contrasts[0, 1:] = -matrix.shift[1:] / matrix.scale[1:]
+    contrasts = to_own_units(matrix.shift, matrix.scale)
     try:
         fit = columns.fit(matrix.dense(), names)
         intercept, *slopes = effects_of(fit.intervals(contrasts, settings.level), settings.ratio)

@@ -84,13 +84,19 @@ class PlannedColumns:
         untreated, treated = self.sample.arm_means(self.rows.weights)[0].tolist()
         return untreated, treated
 
+    def working_columns(self, effect_columns: Floats) -> tuple[Floats, list[int]]:
+        """`g`: 1, the controls, the moderators and the effect's own columns, each once.
+
+        With it come the places that its columns have in that list.
+        """
+        every = np.vstack([self.controls.dense(), self.moderators.dense()[1:], effect_columns])
+        kept = _first_independent(every @ every.T)
+        return every[kept], kept
+
     def fit(self, effect_columns: Floats, names: Sequence[str]) -> Difference:
-        """With the controls, the moderators and the effect's own columns in `g`, each once."""
-        controls = np.vstack([self.controls.dense(), self.moderators.dense()[1:], effect_columns])
+        controls, kept = self.working_columns(effect_columns)
         terms = (*self.controls.terms, *self.moderators.terms)
         control_names = np.array([INTERCEPT, *(term.name for term in terms), *names])
-        kept = _first_independent(controls @ controls.T)
-        controls = controls[kept]
         labels = np.array([*names, *control_names[kept]])
         people = len(self.sample.ids)
         if len(labels) >= people:
@@ -114,6 +120,13 @@ class PlannedColumns:
     def overall_effect(self, level: float) -> Effect:
         fit = self.fit(np.ones((1, len(self.sample))), [INTERCEPT])
         return effects_of(fit.intervals(np.ones((1, 1)), level), self.ratio)[0]
+
+
+def to_own_units(shift: Floats, scale: Floats) -> Floats:
+    """The contrasts that undo a standardization, for columns that are led by a 1."""
+    contrasts = np.diag(1 / scale)
+    contrasts[0, 1:] = -shift[1:] / scale[1:]
+    return contrasts
 
 
 def _layout(trial: Trial, settings: PlannedSettings) -> Layout:
@@ -193,6 +206,18 @@ class PlannedModel:
     @property
     def variables(self) -> list[str]:
         return columns_of(self.candidates)
+
+    def control_rows(self) -> list[tuple[str, Effect]]:
+        """The coefficients of `g` in their own units, led by its intercept."""
+        controls, moderators = self.columns.controls, self.columns.moderators
+        _, kept = self.columns.working_columns(np.empty((0, len(self.columns.sample))))
+        names = [INTERCEPT, *(term.name for term in (*controls.terms, *moderators.terms))]
+        shift = np.append(controls.shift, moderators.shift[1:])[kept]
+        scale = np.append(controls.scale, moderators.scale[1:])[kept]
+        after_the_effect = ((0, 0), (len(moderators.scale), 0))
+        contrasts = np.pad(to_own_units(shift, scale), after_the_effect)
+        effects = effects_of(self.fit.intervals(contrasts, self.level), self.ratio)
+        return [(names[place], effect) for place, effect in zip(kept, effects, strict=True)]
 
     def weighted(self) -> tuple[Sample, Floats]:
         return self.columns.sample, self.columns.rows.weights

@@ -11,9 +11,15 @@ from si_core.analysis.answers.question import Question
 from si_core.analysis.effect import DIFFERENCE, is_yes_no
 from si_core.analysis.planned.describe import ARMS
 from si_core.analysis.planned.model import PlannedModel
-from si_core.trial.model import Trial
+from si_core.notes import Note
+from si_core.trial.model import Panel, Trial
 
 _UNTREATED, _TREATED = 0, 1
+_ALREADY_UNCLEAR = (
+    "There is no tipping point, because the overall effect's interval already includes no effect. "
+    "The missing outcomes could still hide an effect in either direction."
+)
+_NO_INTERVAL = "There is no tipping point, because the overall effect has no interval."
 
 
 class Shift(NamedTuple):
@@ -27,12 +33,22 @@ class Shift(NamedTuple):
     possible: bool  # false where that takes a count below 0, or a chance outside 0 to 1
 
 
+class Gap(NamedTuple):
+    """How many of one arm's outcomes are missing."""
+
+    arm: str
+    n_missing: int
+    n_rows: int
+
+
 @dataclass(frozen=True, eq=False)
 class Tipping:
     """It has no shift where no outcome is missing, or the interval already includes no effect."""
 
     shifts: tuple[Shift, ...]
     ratio: bool
+    gaps: tuple[Gap, ...] = ()
+    why_none: str = ""  # a sentence, where outcomes are missing and there is no shift
 
     @property
     def question(self) -> Question:
@@ -40,7 +56,7 @@ class Tipping:
 
     def table(self) -> pd.DataFrame:
         table = pd.DataFrame(self.shifts, columns=list(Shift._fields))
-        table.attrs["notes"] = ()
+        table.attrs["notes"] = (Note(self.why_none),) if self.why_none else ()
         return table.assign(scale="ratio" if self.ratio else DIFFERENCE)
 
 
@@ -56,22 +72,24 @@ def tipping_points(model: PlannedModel) -> Tipping:
 
     For a ratio, its mean is multiplied by `1 - m + m shift`.
     """
-    panel, overall = model.trial.panel, model.overall
-    if panel is None or panel.pair.probability is None or not overall.clear:
+    panel = model.trial.panel
+    overall = model.overall
+    if panel is None or not lacks_outcomes(model.trial):
         return Tipping((), model.ratio)
-    treatment, probability, either_arm = panel.pair
-    assert probability is not None
+    gaps = {}
+    for arm in (_TREATED, _UNTREATED):
+        missing = np.isnan(panel.outcome[panel.pair.treatment == arm])
+        if missing.any():
+            gaps[arm] = Gap(ARMS[arm], int(missing.sum()), len(missing))
+    if not overall.clear:
+        reason = _ALREADY_UNCLEAR if overall.has_interval else _NO_INTERVAL
+        return Tipping((), model.ratio, tuple(gaps.values()), reason)
+
     nearer_limit = min(overall.lower, overall.upper, key=abs)
     shifts = []
-    for arm, move in ((_TREATED, -nearer_limit), (_UNTREATED, nearer_limit)):
-        in_arm = treatment == arm
-        missing = np.isnan(panel.outcome[in_arm])
-        if not missing.any():
-            continue
-        chance = probability[in_arm] if arm == _TREATED else 1 - probability[in_arm]
-        if either_arm is not None:
-            chance = chance * either_arm[in_arm]
-        share = float(np.average(missing, weights=1 / chance))
+    for arm, gap in gaps.items():
+        move = -nearer_limit if arm == _TREATED else nearer_limit
+        share = _share_missing(panel, arm)
         observed_mean = model.columns.means[arm]
         if model.ratio:
             shift = 1 + math.expm1(move) / share
@@ -79,9 +97,19 @@ def tipping_points(model: PlannedModel) -> Tipping:
         else:
             shift = move / share
             needed_mean = observed_mean + shift
-        possible = _is_possible(needed_mean, model)
-        shifts.append(Shift(ARMS[arm], int(missing.sum()), len(missing), share, shift, possible))
-    return Tipping(tuple(shifts), model.ratio)
+        shifts.append(Shift(*gap, share, shift, _is_possible(needed_mean, model)))
+    return Tipping(tuple(shifts), model.ratio, tuple(gaps.values()))
+
+
+def _share_missing(panel: Panel, arm: int) -> float:
+    """Of the arm's rows, each weighted as it would be in the estimate if none were missing."""
+    treatment, probability, either_arm = panel.pair
+    assert probability is not None
+    in_arm = treatment == arm
+    chance = probability[in_arm] if arm == _TREATED else 1 - probability[in_arm]
+    if either_arm is not None:
+        chance = chance * either_arm[in_arm]
+    return float(np.average(np.isnan(panel.outcome[in_arm]), weights=1 / chance))
 
 
 def _is_possible(mean: float, model: PlannedModel) -> bool:

@@ -4,25 +4,51 @@ from dataclasses import dataclass
 
 from si_core.report.figures.style import Figure
 from si_core.report.tables import TextTable
+from si_core.report.text.effects import Finding
 
 
 @dataclass(frozen=True)
 class Heading:
     text: str
-    level: int = 2
+    level: int = 2  # 2 is a section; 1 begins the supplement
 
 
 @dataclass(frozen=True)
 class Paragraph:
     text: str
-    kind: str = "plain"  # or "lead", "small", "caution" or "code"
+    kind: str = "plain"  # or "lead", "small", "caution", "code" or "reference"
     warning: str = ""
+    see: tuple[str, ...] = ()  # the keys of the tables and figures that it points to
+
+
+@dataclass(frozen=True)
+class Table:
+    """The document gives it its number. The caption stands above it, and the note below."""
+
+    content: TextTable
+    caption: str
+    note: str = ""
+    key: str = ""
 
 
 @dataclass(frozen=True)
 class Plot:
     figure: Figure
     caption: str = ""
+    key: str = ""
+
+    @property
+    def plotly(self) -> Figure:
+        return self.figure
+
+    @property
+    def printable(self) -> bool:
+        """Only such a figure is in the Word file too, and has a number."""
+        return False
 
 
-Block = Heading | Paragraph | Plot | TextTable
+Block = Heading | Paragraph | Plot | Table | TextTable
+
+
+def said(finding: Finding, see: tuple[str, ...] = ()) -> Paragraph:
+    return Paragraph(finding.text, "lead" if finding.clear else "plain", finding.warning, see)

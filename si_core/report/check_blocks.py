@@ -9,21 +9,16 @@ from si_core.analysis.result import Analysis
 from si_core.checks import CHECKS
 from si_core.checks.result import CheckResult
 from si_core.checks.verdict import Verdict
-from si_core.report.blocks import Block, Heading, Paragraph
+from si_core.report.blocks import Block, Heading, Paragraph, said
 from si_core.report.checks import DISPLAYS, guests_of
 from si_core.report.checks.display import CheckContext
 from si_core.report.text import checks as text
-from si_core.report.text.effects import Finding
 from si_core.report.text.words import Words
 
 _OTHER_METHOD = (
     "This check concerns the selective method, which did not give these findings, so it does not "
     "judge them."
 )
-
-
-def said(finding: Finding) -> Paragraph:
-    return Paragraph(finding.text, "lead" if finding.clear else "plain", finding.warning)
 
 
 def checks_section(

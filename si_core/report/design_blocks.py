@@ -5,8 +5,7 @@ from dataclasses import replace
 
 from si_core.analysis.planned.arms_and_lags import OverallEffects
 from si_core.notes import SYNTHETIC, Caution
-from si_core.report.blocks import Block, Paragraph, Plot
-from si_core.report.check_blocks import said
+from si_core.report.blocks import Block, Paragraph, Plot, said
 from si_core.report.figures.effects import arms_figure, later_figure
 from si_core.report.tables import TextTable, interval_cells, narrowest
 from si_core.report.text import designs, numbers

@@ -17,43 +17,59 @@ from si_core.analysis.result import why_no_effects
 from si_core.analysis.rules.rule import IMMEDIATE, Rule
 from si_core.analysis.rules.scored import NOISED
 from si_core.notes import SYNTHETIC, Caution, counted
-from si_core.project.report_numbers import AsPromised, Part, ReportNumbers, Searched
+from si_core.project.report_numbers import Part, ReportNumbers
 from si_core.report import reproduce, tables
-from si_core.report.blocks import Block, Heading, Paragraph, Plot
-from si_core.report.check_blocks import checks_section, said
+from si_core.report.blocks import Block, Heading, Paragraph, Plot, Table, said
+from si_core.report.check_blocks import checks_section
 from si_core.report.design_blocks import alongside_blocks
 from si_core.report.figures.effects import curve_figure, groups_figure
 from si_core.report.figures.forest import forest_figure
 from si_core.report.figures.terms import overlap_figure
+from si_core.report.manuscript import Manuscript
 from si_core.report.tables import TextTable
-from si_core.report.text import effects, planned, sentences
+from si_core.report.text import effects, planned, references, sentences
 from si_core.report.text.log import log_table, standing
-from si_core.report.text.methods import CITATION, methods_paragraph, preparation_words
+from si_core.report.text.methods import methods_paragraph, preparation_words
 from si_core.report.text.words import Words, capital
 from si_core.settings.provenance import versions
 from si_core.trial.audit.findings import AboutColumn
 from si_core.trial.wording import plain_words
-from si_core.version import __version__
 
 Blocks = Iterator[Block]
 
 
-def blocks_of(report: ReportNumbers) -> list[Block]:
+def manuscript_of(report: ReportNumbers) -> Manuscript:
+    main = [block for section in _MAIN for block in section(report)]
+    supplement: list[Block] = [Heading("Supplement", 1)]
+    supplement += [block for section in _SUPPLEMENT for block in section(report)]
+    main += _references([*main, *supplement])
+    return Manuscript(_document_title(report), datetime.now(UTC), main, supplement)
+
+
+def _document_title(report: ReportNumbers) -> str:
     words = Words.of(report.results[0])
-    made = f"Made {datetime.now(UTC):%Y-%m-%d %H:%M} UTC with MRT Explorer {__version__}."
-    return [
-        Heading(f"The effect of {words.treatment} on {words.outcome}: for whom, and when", 1),
-        Paragraph(made, "small"),
-        *[Paragraph(SYNTHETIC, "caution")] * report.trial.settings.synthetic,
-        *_flow(report),
-        *_described(report, words),
-        *(_planned(report, report.planned) if report.planned else ()),
-        *(_moderators(report, report.searched) if report.searched else ()),
-        *(_checks(report.searched) if report.searched else ()),
-        *_methods(report),
-        *_log(report),
-        *_notes(report),
-    ]
+    return f"The effect of {words.treatment} on {words.outcome}: for whom, and when"
+
+
+def _synthetic(report: ReportNumbers) -> Blocks:
+    if report.trial.settings.synthetic:
+        yield Paragraph(SYNTHETIC, "caution")
+
+
+def _references(blocks: list[Block]) -> Blocks:
+    texts = []
+    for block in blocks:
+        if isinstance(block, Paragraph):
+            texts.append(block.text)
+        elif isinstance(block, Table):
+            texts += [block.caption, block.note]
+        elif isinstance(block, Plot):
+            texts.append(block.caption)
+    works = references.cited_in(" ".join(texts))
+    if works:
+        yield Heading("References")
+    for work in works:
+        yield Paragraph(work.entry, "reference")
 
 
 def _title(result: Any) -> str:
@@ -82,7 +98,8 @@ def _variables(result: Any) -> list[str]:
     return result.model.columns.names if isinstance(result, Planned) else [*result.problem.columns]
 
 
-def _described(report: ReportNumbers, words: Words) -> Blocks:
+def _described(report: ReportNumbers) -> Blocks:
+    words = Words.of(report.results[0])
     yield Heading("The trial")
     yield Paragraph(planned.trial_sentence(report.trial))
     if names := [name for result in report.results for name in _variables(result)]:
@@ -103,7 +120,10 @@ def _cautions(report: ReportNumbers, result: Any) -> Blocks:
     return (Paragraph(note, "caution") for note in notes if isinstance(note, Caution))
 
 
-def _planned(report: ReportNumbers, part: AsPromised) -> Blocks:
+def _planned(report: ReportNumbers) -> Blocks:
+    part = report.planned
+    if part is None:
+        return
     result, words = part.result, Words.of(part.result)
     yield Heading("The planned analysis")
     yield from _cautions(report, result)
@@ -116,7 +136,10 @@ def _planned(report: ReportNumbers, part: AsPromised) -> Blocks:
     yield from _answers(part, words, "These have ordinary intervals, since nothing was picked.")
 
 
-def _moderators(report: ReportNumbers, part: Searched) -> Blocks:
+def _moderators(report: ReportNumbers) -> Blocks:
+    part = report.searched
+    if part is None:
+        return
     result, words = part.result, Words.of(part.result)
     confirmed = result.confirmed is not None
     yield Heading("Confirmed moderators" if confirmed else "Moderators found in the data")
@@ -170,8 +193,9 @@ def _answers(part: Part, words: Words, allowance: str) -> Blocks:
             yield Paragraph(answer, "caution")
 
 
-def _checks(part: Searched) -> Blocks:
-    if not part.checks:
+def _checks(report: ReportNumbers) -> Blocks:
+    part = report.searched
+    if part is None or not part.checks:
         return
     yield Heading("Do the findings hold up?")
     yield from checks_section(part.result, part.checks, part.verdicts)
@@ -189,7 +213,6 @@ def _methods(report: ReportNumbers) -> Blocks:
         yield Paragraph(
             f"Candidate terms: {', '.join(report.searched.result.terms) or 'none'}.", "small"
         )
-        yield Paragraph(CITATION, "small")
 
 
 def _log(report: ReportNumbers) -> Blocks:
@@ -220,3 +243,25 @@ def _notes(report: ReportNumbers) -> Blocks:
     yield Heading("Notes on the data")
     for note in sorted(rest, key=lambda n: isinstance(n, AboutColumn) or n.startswith(unused)):
         yield Paragraph(plain_words(note), "small")
+
+
+_MAIN = (
+    _synthetic,
+    _flow,
+    _described,
+    _planned,
+    # The search
+    _moderators,
+    # Its checks
+    _checks,
+    # How it was done
+    _methods,
+)
+_SUPPLEMENT = (
+    # The aims
+    # The search
+    # Its checks
+    # How it was done
+    _log,
+    _notes,
+)

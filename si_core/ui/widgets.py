@@ -7,7 +7,7 @@ from pathlib import Path
 import streamlit as st
 from plotly.io.json import to_json_plotly
 
-from si_core.report.blocks import Block, Paragraph, Plot
+from si_core.report.blocks import Block, Paragraph, Plot, Table
 from si_core.report.figures.style import CONFIG, Figure
 from si_core.report.tables import TextTable
 from si_core.report.text.effects import Finding
@@ -57,8 +57,12 @@ def show_blocks(blocks: Iterable[Block], key: str) -> None:
     """A part of the report, on a page."""
     for at, block in enumerate(blocks):
         if isinstance(block, Plot):
-            chart(block.figure, f"{key}-{at}")
+            chart(block.plotly, f"{key}-{at}")
             say(block.caption, "quiet")
+        elif isinstance(block, Table):
+            show_table(block.content, block.caption)
+            if block.note:
+                say(block.note, "quiet")
         elif isinstance(block, TextTable):
             show_table(block)
         elif isinstance(block, Paragraph):

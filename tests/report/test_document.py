@@ -43,7 +43,7 @@ def test_the_report_holds_every_part_in_a_papers_order():
     text = body(project.to_html())
     assert re.findall("<h2>(.*?)</h2>", text) == [
         "Participants and rows", "The trial", "The planned analysis",
-        "Moderators found in the data", "Do the findings hold up?", "Methods",
+        "Moderators found in the data", "Do the findings hold up?", "Methods", "References",
         "Every analysis in this project's log", "Reproducing this", "Notes on the data",
     ]  # fmt: skip
     for fact in (

@@ -18,11 +18,6 @@ from si_core.settings.planned import PlannedSettings
 from si_core.trial.model import Trial
 from si_core.version import __version__
 
-CITATION = (
-    "Bakshi S, Dempsey W, Panigrahi S. Selective Inference for Time-Varying Moderated Effects. "
-    "arXiv:2411.15908."
-)
-
 _THE_EFFECT_ITSELF = (
     "Effects in groups and along curves came from side regressions, with pointwise intervals that "
     "carry the same conditioning; this is MRT Explorer's extension of the authors' method."

@@ -1,0 +1,157 @@
+"""The numbers of a table, with the same decimals all the way down each column."""
+
+import math
+import statistics
+from collections.abc import Iterable, Sequence
+from typing import Protocol
+
+from si_core.inference.intervals import OK
+from si_core.report.text import numbers
+from si_core.report.text.words import Words
+
+NO_NUMBER = "–"
+_MOST_EXTRA_DECIMALS = 1  # to keep a limit from looking like zero
+_LARGEST_LOG_AS_PERCENT = 5
+
+
+class Estimated(Protocol):
+    """An effect or a slope, on the model's scale."""
+
+    @property
+    def estimate(self) -> float: ...
+    @property
+    def lower(self) -> float: ...
+    @property
+    def upper(self) -> float: ...
+    @property
+    def p_value(self) -> float: ...
+    @property
+    def status(self) -> str: ...
+
+
+def effect_header(words: Words, level: float, slopes: bool = False) -> list[str]:
+    """The headings over `effect_cells`."""
+    title = words.slope_title if slopes else words.effect_title
+    interval = f"{numbers.percent(level)} interval"
+    if has_percent(words):
+        return [title, interval, "As a percentage", "p"]
+    return [title, interval, "p"]
+
+
+def effect_cells(
+    words: Words, effects: Sequence[Estimated], steps: Sequence[float] | None = None
+) -> list[list[str]]:
+    """For each effect: its estimate, its interval, its percentage if the outcome is a log, and p.
+
+    `steps` holds the amount of its variable that each slope is given for.
+    """
+    triples = _triples(effects, steps)
+    rows = []
+    for effect, triple, digits in zip(effects, triples, _digits(words, triples), strict=True):
+        estimate, lower, upper = digits
+        interval = f"{lower} to {upper}" if effect.lower < effect.upper else ""
+        row = [estimate, f"{interval} {flag(effect.status)}".strip()]
+        if has_percent(words):
+            row.append(percent_cell(*triple))
+        p_adjusted = getattr(effect, "p_adjusted", None)
+        row.append(numbers.p_value(effect.p_value if p_adjusted is None else p_adjusted))
+        rows.append(row)
+    return rows
+
+
+def bracketed(
+    words: Words, effects: Sequence[Estimated], steps: Sequence[float] | None = None
+) -> list[str]:
+    """Each as in "0.31 (0.22 to 0.40)", with the digits of `effect_cells`; "" with no interval."""
+    every = zip(effects, _digits(words, _triples(effects, steps)), strict=True)
+    return [
+        f"{estimate} ({lower} to {upper})" if effect.lower < effect.upper else ""
+        for effect, (estimate, lower, upper) in every
+    ]
+
+
+def flag(status: str) -> str:
+    return "" if status == OK else f"⚠ {status}"
+
+
+def has_percent(words: Words) -> bool:
+    """Whether the outcome is a log, so that a difference in it is a percentage."""
+    return bool(_before_log(words)) and not words.ratio
+
+
+def percent_cell(estimate: float, lower: float, upper: float) -> str:
+    """A difference of logs with its limits, in per cent."""
+    if not lower < upper or max(abs(lower), abs(upper)) > _LARGEST_LOG_AS_PERCENT:
+        return NO_NUMBER
+    size, low, high = (numbers.number(100 * math.expm1(x), 1) for x in (estimate, lower, upper))
+    return f"{size} ({low} to {high})"
+
+
+def percent_note(words: Words, slopes: bool = False) -> str:
+    """What the column of percentages holds; "" if there is none."""
+    if not has_percent(words):
+        return ""
+    if slopes:
+        return (
+            "A percentage is the change in the ratio, treated over untreated, of the geometric "
+            f"means of {_before_log(words)}."
+        )
+    return f"A percentage is the change in the geometric mean of {_before_log(words)}."
+
+
+def shared_decimals(intervals: Iterable[tuple[float, float]]) -> int:
+    """For a column of intervals: two digits of the narrowest one's half width.
+
+    There is one more if a limit would otherwise look like zero.
+    """
+    known = [(lower, upper) for lower, upper in intervals if 0 < upper - lower < math.inf]
+    if not known:
+        return 2
+    decimals = _decimals_to_show(min(upper - lower for lower, upper in known) / 20)
+    limits = [limit for interval in known for limit in interval if limit != 0]
+    if any(round(limit, decimals) == 0 for limit in limits):
+        return decimals + _MOST_EXTRA_DECIMALS
+    return decimals
+
+
+def fixed(values: Sequence[float], digits: int = 3) -> list[str]:
+    """A column of plain numbers, with the decimals that give a typical one so many digits."""
+    sizes = [abs(value) for value in values if 0 < abs(value) < math.inf]
+    if not sizes or all(size == round(size) for size in sizes):
+        return [numbers.number(value, 0) for value in values]
+    typical = statistics.median_low(sizes)
+    decimals = _decimals_to_show(typical / 10 ** (digits - 1))
+    return [numbers.number(value, decimals) for value in values]
+
+
+def _before_log(words: Words) -> str:
+    settings = words.trial.settings
+    offset = settings.preparation.log.get(settings.roles.outcome)
+    if offset is None:
+        return ""
+    name = words.column(settings.roles.outcome)
+    return f"{name} + {offset:g}" if offset else name
+
+
+def _decimals_to_show(size: float) -> int:
+    return max(0, -math.floor(math.log10(size)))
+
+
+def _triples(
+    effects: Sequence[Estimated], steps: Sequence[float] | None
+) -> list[tuple[float, float, float]]:
+    if steps is None:
+        steps = [1.0] * len(effects)
+    return [
+        (step * effect.estimate, step * effect.lower, step * effect.upper)
+        for effect, step in zip(effects, steps, strict=True)
+    ]
+
+
+def _digits(words: Words, triples: Sequence[tuple[float, float, float]]) -> list[list[str]]:
+    shown = [[words.shown(value) for value in triple] for triple in triples]
+    no_effect = words.shown(0)
+    decimals = shared_decimals((low - no_effect, high - no_effect) for _, low, high in shown)
+    if words.ratio:
+        decimals = max(2, decimals)
+    return [[numbers.number(value, decimals) for value in triple] for triple in shown]

@@ -1,0 +1,94 @@
+"""A manuscript's blocks, written one after another into a Word file."""
+
+import io
+
+import docx
+from docx.document import Document
+from docx.text.paragraph import Paragraph as WordParagraph
+
+from si_core.report.blocks import Heading, Paragraph, Table
+from si_core.report.manuscript import Label, Manuscript, around_pointer
+from si_core.report.tables import TextTable
+from si_core.report.word.markup import add_field, bookmark, storable
+from si_core.report.word.styles import PARAGRAPH_STYLES, define_styles, set_up_page
+from si_core.report.word.tables import add_table
+from si_core.version import __version__
+
+_LONGEST_PROPERTY = 255  # Word's own limit
+
+
+def word_file(manuscript: Manuscript) -> bytes:
+    document = docx.Document()
+    _set_properties(document, manuscript)
+    set_up_page(document)
+    define_styles(document)
+
+    document.add_paragraph(storable(manuscript.title), "Title")
+    document.add_paragraph(manuscript.date, "Note")
+    for place, (block, label) in enumerate(manuscript.labelled):
+        if isinstance(block, Heading):
+            _add_heading(document, block)
+        elif isinstance(block, Paragraph):
+            _add_paragraph(document, block, manuscript.pointed_to(block))
+        elif isinstance(block, Table) and label:
+            caption = _add_caption(document, label, block.caption, place)
+            caption.paragraph_format.keep_with_next = True
+            add_table(document, block.content)
+            document.add_paragraph(storable(block.note), "Note")
+        elif isinstance(block, TextTable):
+            add_table(document, block)
+            document.add_paragraph("", "Note")
+
+    buffer = io.BytesIO()
+    document.save(buffer)
+    return buffer.getvalue()
+
+
+def _set_properties(document: Document, manuscript: Manuscript) -> None:
+    """The template's own are those of its author, in 2013."""
+    properties = document.core_properties
+    properties.title = storable(manuscript.title)[:_LONGEST_PROPERTY]
+    properties.author = properties.last_modified_by = f"MRT Explorer {__version__}"
+    properties.created = properties.modified = manuscript.made
+    properties.comments = ""
+    properties.language = "en-GB"
+
+
+def _add_heading(document: Document, heading: Heading) -> None:
+    if heading.level == 1:
+        title = document.add_paragraph(storable(heading.text), "Title")
+        title.paragraph_format.page_break_before = True
+    else:
+        document.add_heading(storable(heading.text), heading.level - 1)
+
+
+def _add_paragraph(document: Document, block: Paragraph, pointed_to: list[Label]) -> None:
+    paragraph = document.add_paragraph(style=PARAGRAPH_STYLES.get(block.kind))
+    if pointed_to:
+        before, after = around_pointer(block.text)
+        paragraph.add_run(f"{storable(before)} (")
+        for at, label in enumerate(pointed_to):
+            if at > 0:
+                paragraph.add_run("; ")
+            add_field(paragraph, rf"REF {_bookmark_name(label)} \h \* CHARFORMAT", str(label))
+        paragraph.add_run(f"){after}")
+    else:
+        paragraph.add_run(storable(block.text))
+    if block.warning:
+        paragraph.add_run(f" {storable(block.warning)}").italic = True
+
+
+def _add_caption(document: Document, label: Label, text: str, place: int) -> WordParagraph:
+    """Its number is a field, so Word renumbers it wherever it is pasted."""
+    paragraph = document.add_paragraph(style="Caption")
+    with bookmark(paragraph, _bookmark_name(label), place):
+        paragraph.add_run(f"{label.noun} {label.series}").bold = True
+        counter = rf"SEQ {label.noun}{label.series} \* ARABIC"
+        add_field(paragraph, counter, str(label.number), bold=True)
+    paragraph.add_run(". ").bold = True
+    paragraph.add_run(storable(text))
+    return paragraph
+
+
+def _bookmark_name(label: Label) -> str:
+    return f"_Ref{label.noun}{label.series}{label.number}"

@@ -21,6 +21,7 @@ from si_core.checks.stability import Stability, stability
 from si_core.checks.sweep import Sweep, sweep
 from si_core.checks.verdict import Verdict
 from si_core.errors import InputError
+from si_core.notes import Caution
 from si_core.project.project import Project
 from si_core.settings.file import Settings
 from si_core.settings.trial import Groups, Preparation, Reading
@@ -33,6 +34,7 @@ from si_core.version import __version__
 
 __all__ = [
     "Analysis",
+    "Caution",
     "Groups",
     "Influence",
     "InputError",

@@ -1,14 +1,133 @@
 """Plain sentences that travel with a trial or a result."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from enum import IntEnum, StrEnum, auto
+from typing import Any, Self
+
+
+class Severity(IntEnum):
+    """How far what a note or an error describes can change the answer. Higher is more serious."""
+
+    NONE = 0  # it says what was done
+    IF_USED = 1  # it can change an analysis that uses one of the note's columns
+    ANY_RESULT = 2  # it can change any result
+    LIKELY_WRONG = 3  # results are probably wrong until it is settled
+    NO_RESULT = 4  # an error
+
+
+class NoteKind(StrEnum):
+    """What a note is about, so that nothing has to read its words to find out."""
+
+    OTHER = auto()
+    # How the file was read
+    MISSING_WORDS = auto()
+    DECLARED_MISSING = auto()
+    MISSING_BY_FILE = auto()
+    PARTLY_LABELLED = auto()
+    UNNAMED_COLUMN = auto()
+    READ_AS = auto()
+    EARLIER_READING = auto()
+    PEOPLE_FILE = auto()
+    # Rows
+    ROWS_USED = auto()
+    ROWS_LEFT_OUT = auto()
+    # Columns
+    UNUSABLE = auto()
+    SET_ASIDE = auto()
+    SUSPECT = auto()
+    KEPT = auto()
+    NOT_GUESSED = auto()
+    GAPS = auto()
+    RARE_LEVELS = auto()
+    POOLED_LEVELS = auto()
+    MISSING_CODES = auto()
+    WILD_CELLS = auto()
+    GIVEN_ONCE = auto()
+    FEW_WHOLE_NUMBERS = auto()
+    # The design
+    RANDOMIZATION = auto()
+    FEW_UNITS = auto()
+    CLUSTERS = auto()
+    WEIGHTS = auto()
+    MISSING_OUTCOMES = auto()
+    ZERO_OUTCOMES = auto()
+    REPEATED_OUTCOMES = auto()
+    ABSENT_ROWS = auto()
+    PLACEHOLDERS = auto()
+    NUMERIC_DATES = auto()
+    MISTYPED = auto()
+
+
+@dataclass(frozen=True)
+class Remedy:
+    """One way to settle a note or an error: a button's label, and a change to the settings.
+
+    Each mapping holds fields of that part of a `TrialSettings`, whose `remedied` applies them.
+    """
+
+    label: str
+    roles: Mapping[str, Any] = field(default_factory=dict)
+    reading: Mapping[str, Any] = field(default_factory=dict)
+    preparation: Mapping[str, Any] = field(default_factory=dict)
+
+
+def with_argument(words: str, argument: str) -> str:
+    """The words as the library shows them, closing with the argument that does what they advise."""
+    if not argument:
+        return words
+    if words.endswith("."):
+        return f"{words[:-1]} ({argument})."
+    return f"{words} ({argument})"
 
 
 class Note(str):
-    """One plain sentence about what was done. It may hold names from a file: show it as text."""
+    """One plain sentence about what was done. It may hold names from a file: show it as text.
+
+    As a string it is `words`, which anyone can follow, and then the library's `argument`.
+    """
+
+    words: str
+    argument: str  # that does what the words advise, such as 'cluster="team"'
+    kind: NoteKind
+    columns: tuple[str, ...]  # that it is about
+    severity: Severity = Severity.NONE
+    remedies: tuple[Remedy, ...]
+    brief: str  # what stands for it in a list of notes of its kind
+    parts: tuple["Note", ...]  # the notes that it sums up, if any
+
+    def __new__(
+        cls,
+        words: str,
+        *,
+        argument: str = "",
+        kind: NoteKind = NoteKind.OTHER,
+        columns: Iterable[str] = (),
+        severity: Severity | None = None,
+        remedies: Iterable[Remedy] = (),
+        brief: str = "",
+        parts: Iterable["Note"] = (),
+    ) -> Self:
+        note = super().__new__(cls, with_argument(words, argument))
+        note.words = str(words)
+        note.argument = argument
+        note.kind = kind
+        note.columns = tuple(columns)
+        note.severity = cls.severity if severity is None else severity
+        note.remedies = tuple(remedies)
+        note.brief = brief
+        note.parts = tuple(parts)
+        return note
+
+    def reworded(self, words: str, **changes: Any) -> Self:
+        """The same note in other words, such as its own after a few that give their context."""
+        return type(self)(**{**vars(self), "words": words, **changes})
 
 
 class Caution(Note):
     """A note that may change how far a result can be trusted."""
+
+    severity = Severity.ANY_RESULT
 
 
 SYNTHETIC = Note(
@@ -21,9 +140,13 @@ def listing(names: Iterable[object], most: int = 6) -> str:
     words = [str(name) for name in names]
     if len(words) > most:
         words = [*words[:most], f"{len(words) - most:,} more"]
-    return " and ".join([", ".join(words[:-1]), words[-1]]) if len(words) > 1 else "".join(words)
+    if len(words) <= 1:
+        return "".join(words)
+    return f"{', '.join(words[:-1])} and {words[-1]}"
 
 
 def counted(count: int, noun: str) -> str:
     """A count with its noun: "1 row", "1,204 rows"."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+    if count == 1:
+        return f"1 {noun}"
+    return f"{count:,} {noun}s"

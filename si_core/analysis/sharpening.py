@@ -28,11 +28,11 @@ class SharpeningError(InputError):
     """A sharpening cannot be used here, and the analysis can go on without it."""
 
     def __init__(self, name: str, reason: str) -> None:
-        super().__init__(name, reason)
+        super().__init__(f"{name} cannot be used, because {reason}: leave it off.")
         self.name, self.reason = name, reason
 
-    def __str__(self) -> str:
-        return f"{self.name} cannot be used, because {self.reason}: leave it off."
+    def __reduce__(self) -> tuple[type, tuple[str, str]]:
+        return type(self), (self.name, self.reason)
 
 
 def why_not(name: str, trial: Trial, settings: AnalysisSettings) -> str:

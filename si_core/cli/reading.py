@@ -22,6 +22,8 @@ _ROLES = {
     "treatment": "the column of treatments, or a yes/no column for each arm: A,B",
     "time": "the column that orders a participant's decision points, or two: DATE,CLOCK",
     "availability": "the column that says whether the participant could be treated",
+    "cluster": "the column that names each participant's team, household or site",
+    "weight": "the column of each row's weight",
 }
 
 
@@ -59,11 +61,20 @@ def add_trial_arguments(parser: argparse.ArgumentParser, file_needed: bool = Tru
         ("--filter", "CONDITION", "keep only these rows, as in 'day <= 41'"),
         ("--keep", "COLUMN", "use a column that would be set aside"),
         ("--per-person", "COLUMN", "it is given once, on any of a participant's rows"),
+        ("--weight-missing", "COLUMN", "weight rows for missing outcomes, given this variable"),
+        ("--date", "COLUMN", "read numbers as dates, such as seconds since 1970"),
+        ("--correct", "COLUMN=SLIP=MEANT", "read a mistyped value as the one that was meant"),
     ):
         add(flag, metavar=form, action="append", default=[], help=meaning)
     add("--drop-repeats", action="store_true", help="leave out rows with the same id and time")
     words = "the probability's column is the chance of the arm that each row received"
     add("--arm-received", action="store_true", help=words)
+
+    add = parser.add_argument_group("names in results", "Each may be repeated.").add_argument
+    words = "a plain name for a column, as in sent='a suggestion'"
+    add("--label", metavar="COLUMN=WORDS", action="append", default=[], help=words)
+    words = "one unit of a column, as in age=year"
+    add("--unit", metavar="COLUMN=UNIT", action="append", default=[], help=words)
 
     add = parser.add_argument_group("a later outcome").add_argument
     add("--outcome-lag", metavar="K", type=int, help="use the outcome K decision points on")
@@ -72,15 +83,17 @@ def add_trial_arguments(parser: argparse.ArgumentParser, file_needed: bool = Tru
 
 def example_named(file: str) -> Example | None:
     """The example that FILE stands for, unless a file has that name."""
-    return None if os.path.isfile(file) else EXAMPLES.get(file)  # noqa: PTH113  (never raises)
+    if os.path.isfile(file):  # noqa: PTH113  (never raises)
+        return None
+    return EXAMPLES.get(file)
 
 
 def trial_flags(args: argparse.Namespace, but: Container[str]) -> list[str]:
     """Those given that say how to read or prepare the data."""
     bare = argparse.ArgumentParser()
     add_trial_arguments(bare, file_needed=False)
-    usual = vars(bare.parse_args([]))
-    return [name for name in usual if name not in but and getattr(args, name) != usual[name]]
+    defaults = vars(bare.parse_args([]))
+    return [name for name in defaults if name not in but and getattr(args, name) != defaults[name]]
 
 
 def trial_from(args: argparse.Namespace) -> tuple[Trial, AnalysisSettings]:
@@ -97,6 +110,8 @@ def trial_from(args: argparse.Namespace) -> tuple[Trial, AnalysisSettings]:
         settings=settings,
         reading=replace(reading, **given(args, vars(reading))),
         preparation=_prepared(settings.trial.preparation if settings else Preparation(), args),
+        labels=_words_by_column("--label", args.label),
+        units=_words_by_column("--unit", args.unit),
         **given(args, [*_ROLES, "probability", "treated", "untreated", "available", "people"]),
     )
     analysis = settings.analysis if settings else AnalysisSettings()
@@ -106,10 +121,29 @@ def trial_from(args: argparse.Namespace) -> tuple[Trial, AnalysisSettings]:
     return trial, analysis
 
 
+def _words_by_column(flag: str, entries: list[str]) -> dict[str, str]:
+    words_by_column = {}
+    for entry in entries:
+        name, _, words = entry.partition("=")
+        if not name or not words:
+            raise InputError(f"{flag} needs a column, '=' and some words: {entry}")
+        words_by_column[name] = words
+    return words_by_column
+
+
 def _prepared(saved: Preparation, args: argparse.Namespace) -> Preparation:
-    log, missing = dict(saved.log), dict(saved.missing)
+    log = dict(saved.log)
+    missing = dict(saved.missing)
+    correct = dict(saved.correct)
+    for entry in args.correct:
+        if entry.count("=") < 2:
+            raise InputError(
+                f"--correct needs a column, a slip and what was meant, as in sent=l=1: {entry}"
+            )
+        name, slip, meant = entry.rsplit("=", 2)
+        correct[name] = {**correct.get(name, {}), slip: meant}
     for entry in args.log:
-        name, _, offset = entry.rpartition("=") if "=" in entry else (entry, "", "0")
+        name, offset = entry.rsplit("=", 1) if "=" in entry else (entry, "0")
         try:
             log[name] = float(offset)
         except ValueError:
@@ -123,6 +157,9 @@ def _prepared(saved: Preparation, args: argparse.Namespace) -> Preparation:
         saved,
         log=log,
         missing=missing,
+        correct=correct,
+        weight_missing=(*saved.weight_missing, *args.weight_missing),
+        dates=(*saved.dates, *args.date),
         categories=(*saved.categories, *args.category),
         filters=(*saved.filters, *args.filter),
         keep=(*saved.keep, *args.keep),

@@ -16,7 +16,7 @@ from si_core.settings.trial import TrialSettings
 from si_core.settings.versions import OMITTED, completed
 
 FORMAT = "mrt-explorer-settings"
-VERSION = 2
+VERSION = 3
 
 Source = str | os.PathLike[str] | bytes | IO[bytes] | IO[str]
 
@@ -106,7 +106,7 @@ def read_bytes(source: Source, most: int, what: str) -> bytes:
         elif isinstance(source, bytes):
             data = source
         elif hasattr(source, "read"):
-            if getattr(source, "seekable", bool)():
+            if hasattr(source, "seekable") and source.seekable():
                 source.seek(0)  # so that the same file object can be read twice
             data = source.read(most + 1)
         else:
@@ -150,8 +150,9 @@ def _validator() -> Any:
 
 
 def _in_words(fault: Mapping[str, Any]) -> str:
-    # Past the third step, a location names the members of a union, not keys in the file.
-    place = ".".join(str(step) for step in fault["loc"][: 2 if "analysis" in fault["loc"] else 3])
+    # Past the name of a setting, a location names the members of a union, not keys in the file.
+    depth = 2 if "analysis" in fault["loc"] else 3
+    place = ".".join(str(step) for step in fault["loc"][:depth])
     if fault["loc"][:2] == ("trial", "provenance"):
         return "their provenance is damaged, and can be deleted from the file"
     if fault["type"] in ("unexpected_keyword_argument", "extra_forbidden"):

@@ -14,7 +14,7 @@ class PlannedSettings(Keywords):
     moderators: str | tuple[str, ...] = ()
     controls: tuple[str, ...] = ()
     level: float = 0.95
-    scale: str = SCALES[0]
+    scale: str = "difference"
 
     def __post_init__(self) -> None:
         tidy = vars(self)
@@ -27,4 +27,4 @@ class PlannedSettings(Keywords):
 
     @property
     def ratio(self) -> bool:
-        return self.scale == SCALES[1]
+        return self.scale == "ratio"

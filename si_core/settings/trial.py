@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Real
 from typing import Any
 
 from si_core.errors import InputError
+from si_core.notes import Remedy
 from si_core.settings.analysis import as_count, as_list, as_names, as_number, one_of
 from si_core.settings.provenance import Provenance
 
@@ -34,6 +35,8 @@ class Roles:
     available: tuple[Value, ...] = ()  # the same for availability
     untreated: tuple[Value, ...] = ()  # the comparator; rows of any further arm are left out
     other_arms: tuple[str, ...] = ()  # where each arm has a yes/no column, those after `treatment`
+    cluster: str | None = None  # a team, household or site, which holds whole participants
+    weight: str | None = None  # each row's weight, taken as known
 
     def __post_init__(self) -> None:
         tidy = vars(self)
@@ -41,12 +44,7 @@ class Roles:
             tidy[name] = _as_values(name, tidy[name])
         tidy["other_arms"] = as_names("other_arms", self.other_arms)
         if isinstance(self.probability, Mapping):
-            tidy["probability"] = {
-                _as_arm(arm): own
-                if isinstance(own, str)
-                else as_number(f"The probability of {arm}", own)
-                for arm, own in self.probability.items()
-            }
+            tidy["probability"] = _as_probabilities(self.probability)
         elif not isinstance(self.probability, str | None):
             tidy["probability"] = as_number("probability", self.probability)
         if not isinstance(self.time, str | None):
@@ -59,7 +57,11 @@ class Roles:
 
     @property
     def time_columns(self) -> tuple[str, ...]:
-        return (self.time,) if isinstance(self.time, str) else self.time or ()
+        if self.time is None:
+            return ()
+        if isinstance(self.time, str):
+            return (self.time,)
+        return self.time
 
     @property
     def arm_columns(self) -> tuple[str, ...]:
@@ -69,15 +71,18 @@ class Roles:
     def probability_columns(self) -> tuple[str, ...]:
         given = self.probability
         if isinstance(given, dict):
-            return tuple(dict.fromkeys(own for own in given.values() if isinstance(own, str)))
-        return (given,) if isinstance(given, str) and given != ESTIMATE else ()
+            columns = [source for source in given.values() if isinstance(source, str)]
+            return tuple(dict.fromkeys(columns))
+        if isinstance(given, str) and given != ESTIMATE:
+            return (given,)
+        return ()
 
     @property
     def columns(self) -> tuple[str, ...]:
         """Every column that has a role."""
-        chance = self.probability_columns
-        named = (self.id, self.outcome, *self.arm_columns, self.availability, *chance)
-        return (*(name for name in named if isinstance(name, str)), *self.time_columns)
+        names = [self.id, self.outcome, *self.arm_columns, self.availability]
+        names += [*self.probability_columns, *self.time_columns, self.cluster, self.weight]
+        return tuple(name for name in names if isinstance(name, str))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -93,7 +98,8 @@ class Reading:
 
     def __post_init__(self) -> None:
         for name in ("sheet", "encoding", "separator"):
-            if not isinstance(value := vars(self)[name], str | None):
+            value = getattr(self, name)
+            if not isinstance(value, str | None):
                 raise InputError(f"{name} must be text, not {value!r}.")
         mark = self.separator
         if mark is not None and (len(mark) != 1 or not mark.isascii() or mark in '\0\r\n"'):
@@ -127,12 +133,17 @@ class Preparation:
     arm_received: bool = False  # the probability's column is the chance of the arm received
     outcome_lag: int = 0  # the outcome is that of the decision point so many later
     outcome_window: int = 1  # summed over so many decision points, from that one on
+    weight_missing: tuple[str, ...] = ()  # rows are weighted for missing outcomes, given these
+    dates: tuple[str, ...] = ()  # numbers to read as dates, such as seconds since 1970
+    correct: dict[str, dict[str, Value]] = field(default_factory=dict)  # a slip -> what was meant
 
     def __post_init__(self) -> None:
         tidy = vars(self)
-        for name in ("categories", "fill", "filters", "keep", "per_person"):
+        lists = ("categories", "fill", "filters", "keep", "per_person", "weight_missing", "dates")
+        for name in lists:
             tidy[name] = as_names(name, tidy[name])
         checks: dict[str, Callable[[str, Any], Any]] = {
+            "correct": _as_corrections,
             "missing": _as_values,
             "log": lambda what, value: as_number(what, value, -1e15, 1e15),
             "reference": _as_value,
@@ -155,6 +166,11 @@ class Preparation:
     def later_outcome(self) -> bool:
         """Whether the outcome reaches past the next decision."""
         return self.outcome_lag > 0 or self.outcome_window > 1
+
+    @property
+    def outcome_reach(self) -> int:
+        """How many decision points after its own a row's outcome ends."""
+        return self.outcome_lag + self.outcome_window - 1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -200,6 +216,29 @@ class TrialSettings:
     def __post_init__(self) -> None:
         as_count("rules", self.rules, 1, RULES)
 
+    def remedied(self, remedy: Remedy) -> "TrialSettings":
+        """With the remedy's roles and reading options set, and its steps added to those here."""
+        steps = {
+            step: extended_step(getattr(self.preparation, step), addition)
+            for step, addition in remedy.preparation.items()
+        }
+        return replace(
+            self,
+            roles=replace(self.roles, **remedy.roles),
+            reading=replace(self.reading, **remedy.reading),
+            preparation=replace(self.preparation, **steps),
+        )
+
+
+def extended_step(step: Any, addition: Any) -> Any:
+    """A step of the preparation with more in it. Lists and mappings grow; a value is replaced."""
+    if isinstance(step, Mapping):
+        added = {name: extended_step(step.get(name), addition[name]) for name in addition}
+        return {**step, **added}
+    if isinstance(step, tuple):
+        return tuple(dict.fromkeys([*step, *addition]))
+    return addition
+
 
 def _as_value(what: str, value: Any) -> Value:
     if isinstance(value, str):
@@ -209,10 +248,26 @@ def _as_value(what: str, value: Any) -> Value:
     raise InputError(f"{what} must be a number or text, not {value!r}.")
 
 
-def _as_arm(arm: Any) -> str:
+def _as_key(what: str, given: Any) -> str:
     """JSON's keys are text."""
-    value = _as_value("An arm", arm)
+    value = _as_value(what, given)
     return value if isinstance(value, str) else f"{value:.15g}"
+
+
+def _as_probabilities(by_arm: Mapping[Any, Any]) -> dict[str, Value]:
+    """Each arm's number, or the name of its column."""
+    probabilities = {}
+    for arm, source in by_arm.items():
+        if not isinstance(source, str):
+            source = as_number(f"The probability of {arm}", source)
+        probabilities[_as_key("An arm", arm)] = source
+    return probabilities
+
+
+def _as_corrections(what: str, given: Any) -> dict[str, Value]:
+    if not isinstance(given, Mapping):
+        raise InputError(f"{what} must map each slip to what was meant, not {given!r}.")
+    return {_as_key(what, slip): _as_value(what, meant) for slip, meant in given.items()}
 
 
 def _as_values(what: str, given: Any) -> tuple[Value, ...]:

@@ -7,45 +7,50 @@ from dataclasses import asdict, replace
 
 import numpy as np
 
-from si_core.arrays import Floats
+from si_core.arrays import Floats, Ints
 from si_core.errors import InputError
-from si_core.notes import SYNTHETIC, listing
-from si_core.settings.trial import Groups, Preparation, TrialSettings
+from si_core.notes import SYNTHETIC, Note, NoteKind, Severity, listing
+from si_core.settings.trial import Groups, Preparation, Roles, TrialSettings
 from si_core.trial import candidates, groups, valentine, version_1
-from si_core.trial.audit.cell_warnings import with_oddities
+from si_core.trial.audit.cell_warnings import with_cell_warnings
 from si_core.trial.audit.findings import AboutColumn, audit
 from si_core.trial.cells.table import Table
 from si_core.trial.later import later_name
+from si_core.trial.merging import merged
 from si_core.trial.model import Column, Panel, Trial
 from si_core.trial.preparation.columns import (
-    Unusable,
+    UnusableColumn,
     declare_missing,
     log_name,
     make_column,
     match_preparation,
 )
+from si_core.trial.preparation.corrections import correct_slips, read_as_dates
 from si_core.trial.preparation.left_out_rows import beyond, carried_over
 from si_core.trial.preparation.people import is_given_once
-from si_core.trial.preparation.roles import match_roles
+from si_core.trial.preparation.roles import SINGLE_ROLES, match_roles
 from si_core.trial.preparation.rows import Analysed, choose_rows
 from si_core.trial.preparation.variables import Variables
+from si_core.trial.weights import weighting
 from si_core.trial.wording import AmbiguityError, find_column, fold
 
 
 def build_trial(source: Table, settings: TrialSettings, *, use_up: bool = False) -> Trial:
     """With `use_up` the table is emptied as the trial fills, so that both are never held."""
-    data_hash, content, is_valentine = source.digest, source.content, valentine.recognises(source)
+    data_hash = source.digest
+    content_hash = source.content
+    is_valentine = valentine.recognises(source)
     settings = _with_people(settings, source)
     roles = match_roles(settings.roles, source)
-    preparation = match_preparation(settings.preparation, source.columns, "missing")
+    preparation = match_preparation(
+        settings.preparation, source.columns, "missing", "correct", "dates"
+    )
     table = version_1.as_first_read(source, settings) if settings.rules == 1 else source
+    table = correct_slips(table, preparation.correct)
     table, missing_notes = declare_missing(table, preparation.missing)
-    refused = {
-        name: f"it is the {role}"
-        for role in ("id", "outcome", "treatment", "availability")
-        if (name := getattr(roles, role))
-    }
-    refused |= dict.fromkeys(roles.other_arms, "it is the treatment")
+    table = read_as_dates(table, preparation.dates)
+
+    refused = _refused_for_role(roles)
     others = sorted(table.columns.keys() - refused, key=fold)
     variables = Variables({name: table.columns[name] for name in others}, refused)
     preparation = match_preparation(preparation, [*others, roles.outcome], "log", "per_person")
@@ -54,39 +59,40 @@ def build_trial(source: Table, settings: TrialSettings, *, use_up: bool = False)
         table.usable(name, "prepared")
     chosen_phase = settings.groups.phase if settings.groups else None
     analysed = choose_rows(table, roles, preparation, variables, chosen_phase)
-    steps = ("categories", "reference", "pool", "keep")
+    steps = ("categories", "reference", "pool", "keep", "weight_missing")
     preparation = match_preparation(preparation, [*variables.cells, *refused], *steps)
     settings = replace(settings, roles=roles, preparation=preparation)
     phase = _phase(table, settings, variables)
     categories = {*preparation.categories, phase}
-    categories |= valentine.categories(table) if is_valentine else set()
+    if is_valentine:
+        categories |= valentine.categories(table)
 
-    settled = (*roles.columns, *preparation.fill, *preparation.per_person)
-    given_once = tuple(
-        name
-        for name in others
-        if name not in settled and is_given_once(table.columns[name].values, analysed.everyone)
-    )
-    outcome = table.columns[roles.outcome].values
-    if roles.outcome not in preparation.per_person and is_given_once(outcome, analysed.everyone):
-        given_once += (roles.outcome,)
-    # What the audit needs of the file's own cells, beyond the trial's.
+    # What is needed of the file's own cells is taken now, before they are let go.
+    given_once = _given_once(table, settings, others, analysed.everyone)
     as_read = {name: cells for name, cells in variables.cells.items() if cells.kind == "date"}
     as_read |= variables.unlogged
-    first_rules = settings.rules == 1
-    newly_read = version_1.once_gappy(source, analysed.rows) if first_rules else {}
-    unfit = newly_read if first_rules else candidates.bookkeeping(table, others)
+    if settings.rules == 1:
+        newly_read = version_1.once_gappy(source, analysed.rows)
+        unfit = newly_read
+    else:
+        newly_read = {}
+        unfit = candidates.bookkeeping(table, others)
     table.columns.clear()  # a copy of the source's, as `variables` has all that is still needed
     if use_up:
         source.columns.clear()
-    columns, wide = _make_columns(table, preparation, variables, analysed, categories)
+
+    columns, panel_columns = _make_columns(table, preparation, variables, analysed, categories)
     if phase is not None and phase not in columns and settings.groups is not None:
         raise InputError(f"{phase} cannot be the phase: {variables.refused[phase]}.")
     if phase not in columns:
         phase = _add_thirds(columns, variables, analysed.elapsed)
         if phase and analysed.elapsed is not None:
-            wide[phase] = carried_over(columns[phase], analysed.elapsed, analysed.spare_elapsed)
+            panel_columns[phase] = carried_over(
+                columns[phase], analysed.elapsed, analysed.left_out_elapsed
+            )
 
+    notes = [SYNTHETIC] if settings.synthetic else []
+    notes += [*table.notes, *analysed.flow.notes, *missing_notes, *variables.notes]
     trial = Trial(
         ids=analysed.ids,
         participant=analysed.participant,
@@ -98,13 +104,7 @@ def build_trial(source: Table, settings: TrialSettings, *, use_up: bool = False)
         refused=variables.refused,
         groups=Groups(),
         settings=_with_words(settings, variables, [*columns, *refused], analysed.panel),
-        notes=(
-            *[SYNTHETIC] * settings.synthetic,
-            *table.notes,
-            *analysed.flow.notes,
-            *missing_notes,
-            *variables.notes,
-        ),
+        notes=tuple(notes),
         data_hash=data_hash,
         fingerprint="",
         outcome_name=_outcome_name(roles.outcome, settings, analysed.panel),
@@ -115,31 +115,82 @@ def build_trial(source: Table, settings: TrialSettings, *, use_up: bool = False)
         given_once=given_once,
         logged={name: log for name, log in variables.logged.items() if name not in columns},
         distal=analysed.distal,
-        row_weight=analysed.pair.weight,
         treated=analysed.treated,
         comparator=analysed.comparator,
-        panel=replace(analysed.panel, columns=wide),
+        panel=replace(analysed.panel, columns=panel_columns),
     )
-    preferred = {phase, *(valentine.own_columns(columns) if is_valentine else ())}
+    if analysed.panel.clusters is not None:
+        trial = trial.clustered(analysed.panel.clusters.take(np.arange(trial.n_rows)))
+    preferred = {phase}
+    if is_valentine:
+        preferred.update(valentine.own_columns(columns))
     trial, heirs = audit(trial, analysed, variables, preferred, newly_read)
-    trial = with_oddities(trial, analysed, variables, as_read)
+    trial = _weighted(trial, analysed)
+    trial = with_cell_warnings(trial, analysed, variables, as_read)
+
+    valentine_groups = valentine.groups_for(trial.columns) if is_valentine else None
     if trial.settings.groups is not None:
         trial = replace(trial, groups=groups.confirmed(trial, phase))
-    elif is_valentine and (known := valentine.groups_for(trial.columns)):
-        trial = replace(trial, groups=known)
+    elif valentine_groups:
+        trial = replace(trial, groups=valentine_groups)
     else:
-        suspect = trial.suspect.keys() - (heirs if first_rules else set())
+        suspect = set(trial.suspect)
+        if settings.rules == 1:
+            suspect -= heirs
         left_out = unfit | dict.fromkeys(suspect)
         trial = candidates.with_guess(trial, left_out, phase, variables, analysed)
-    return replace(trial, fingerprint=_fingerprint(trial, content))
+    fingerprint = _fingerprint(trial, content_hash)
+    return replace(trial, notes=tuple(merged(trial.notes)), fingerprint=fingerprint)
+
+
+def _refused_for_role(roles: Roles) -> dict[str, str]:
+    """The columns whose role keeps them from being variables, each with that reason."""
+    refused = {}
+    for role in SINGLE_ROLES:
+        name = getattr(roles, role)
+        if name:
+            refused[name] = f"it is the {role}"
+    return refused | dict.fromkeys(roles.other_arms, "it is the treatment")
+
+
+def _given_once(
+    table: Table, settings: TrialSettings, others: list[str], participant: Ints
+) -> tuple[str, ...]:
+    """The columns that seem to be given once for each participant, and are not prepared so."""
+    roles, preparation = settings.roles, settings.preparation
+    settled = (*roles.columns, *preparation.fill, *preparation.per_person)
+    names = [name for name in others if name not in settled]
+    if roles.outcome not in preparation.per_person:
+        names.append(roles.outcome)
+    return tuple(name for name in names if is_given_once(table.columns[name].values, participant))
+
+
+def _weighted(trial: Trial, analysed: Analysed) -> Trial:
+    preparation = trial.settings.preparation
+    for name in preparation.weight_missing:
+        name = trial.logged.get(name, name)
+        if name not in trial.columns:
+            raise InputError(f"{name} cannot explain missing outcomes: {trial.refused[name]}.")
+    weights = weighting(
+        trial,
+        rows=np.arange(trial.n_rows),
+        treatment=analysed.panel.pair.treatment,
+        outcome=analysed.panel.outcome,
+        reach=preparation.outcome_reach,
+        arms=analysed.pair.weight,
+    )
+    notes = (*trial.notes, *weights.notes)
+    return replace(trial, row_weight=weights.row_weight, weight_kinds=weights.kinds, notes=notes)
 
 
 def _with_people(settings: TrialSettings, table: Table) -> TrialSettings:
-    if lacking := [name for name in settings.people if fold(name) not in map(fold, table.columns)]:
+    lacking = [name for name in settings.people if fold(name) not in map(fold, table.columns)]
+    if lacking:
         raise AmbiguityError(
             f"These settings were made with a participants' file, which gave {listing(lacking)}: "
-            "give that file too (people).",
+            "give that file too.",
             "people",
+            argument="people",
         )
     return replace(settings, people=table.joined)
 
@@ -161,34 +212,51 @@ def _make_columns(
     categories: set[str | None],
 ) -> tuple[dict[str, Column], dict[str, Column]]:
     """The trial's columns, and its panel's."""
-    columns, wide = {}, {}
-    rows, every = analysed.rows, np.append(analysed.rows, analysed.spare)
+    columns = {}
+    panel_columns = {}
+    rows = analysed.rows
+    panel_rows = np.append(rows, analysed.left_out)
     for name in list(variables.cells):
-        cells, is_category = variables.cells.pop(name), name in categories
+        cells = variables.cells.pop(name)
+        is_category = name in categories
         try:
             columns[name], notes = make_column(table, name, cells, rows, preparation, is_category)
-        except Unusable as reason:
-            variables.refused[name] = str(reason)
-            notes = [AboutColumn(f"{name} cannot be a moderator: {reason}.")]
+        except UnusableColumn as reason:
+            variables.refused[name] = reason.words
+            notes = [_describe_unusable(name, reason)]
         else:
-            with suppress(Unusable, InputError):  # said only if those rows are ever asked for
+            with suppress(InputError):  # said only if those rows are ever asked for
                 whole = columns[name]
-                if len(analysed.spare):
-                    whole = make_column(table, name, cells, every, preparation, is_category)[0]
-                wide[name] = beyond(columns[name], whole)
+                if len(analysed.left_out):
+                    whole, _ = make_column(table, name, cells, panel_rows, preparation, is_category)
+                panel_columns[name] = beyond(columns[name], whole)
         variables.notes += notes
         if cells.kind == "date" and not is_category:
             variables.units[name] = "day"
-    return columns, wide
+    return columns, panel_columns
+
+
+def _describe_unusable(name: str, reason: UnusableColumn) -> Note:
+    return AboutColumn(
+        f"{name} cannot be a moderator: {reason.words}.",
+        argument=reason.argument,
+        kind=NoteKind.UNUSABLE,
+        columns=[name],
+        severity=Severity.IF_USED if reason.remedies else Severity.NONE,
+        remedies=reason.remedies,
+        brief=f"{name} ({reason.words})",
+    )
 
 
 def _add_thirds(
     columns: dict[str, Column], variables: Variables, elapsed: Floats | None
 ) -> str | None:
     name = variables.free_name(groups.THIRDS, columns)
-    if elapsed is None or (column := groups.thirds(name, elapsed)) is None:
+    column = None if elapsed is None else groups.thirds(name, elapsed)
+    if column is None:
         return None
-    columns[name], variables.labels[name] = column, "third of the study"
+    columns[name] = column
+    variables.labels[name] = "third of the study"
     variables.sources[name] = tuple(variables.clocks[:1])
     variables.clocks.insert(0, name)
     return name
@@ -207,17 +275,20 @@ def _with_words(
     settings: TrialSettings, variables: Variables, names: list[str], panel: Panel
 ) -> TrialSettings:
     """Labels and units under each column's own spelling, with those of derived columns added."""
-    own = {fold(name): name for name in names}
+    spelling = {fold(name): name for name in names}
 
     def matched(given: dict[str, str]) -> dict[str, str]:
-        return {own[fold(name)]: given[name] for name in given if fold(name) in own}
+        return {spelling[fold(name)]: given[name] for name in given if fold(name) in spelling}
 
-    labels = matched(settings.labels) | variables.labels
+    labels = variables.labels | matched(settings.labels)
     for name, offset in settings.preparation.log.items():
+        if name in variables.logged:  # a saved label may name another constant
+            labels[variables.logged[name]] = variables.labels[variables.logged[name]]
         if name in labels:
             logged = variables.logged.get(name, log_name(name, offset))
             labels[logged] = log_name(labels[name], offset)
-    if (outcome := settings.roles.outcome) in labels:
+    outcome = settings.roles.outcome
+    if outcome in labels:
         prepared = _outcome_name(outcome, settings, panel)
         labels[prepared] = _outcome_name(labels[outcome], settings, panel)
     return replace(settings, labels=labels, units=variables.units | matched(settings.units))
@@ -230,5 +301,8 @@ def _fingerprint(trial: Trial, content: str) -> str:
     digest = hashlib.sha256(json.dumps(shaping, sort_keys=True).encode())
     # The data's hash ignores what spelling alone decides: who is who, and what levels are called.
     digest.update(np.bincount(trial.participant).astype("<i8").tobytes())
-    digest.update(json.dumps({name: c.levels for name, c in trial.columns.items()}).encode())
+    levels = {name: column.levels for name, column in trial.columns.items()}
+    digest.update(json.dumps(levels).encode())
+    if trial.cluster is not None:
+        digest.update(json.dumps([trial.cluster_ids, trial.cluster.tolist()]).encode())
     return digest.hexdigest()

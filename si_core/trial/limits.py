@@ -1,6 +1,9 @@
-"""How large a file may be. Each limit is checked before the memory is taken."""
+"""How small a trial and how large a file may be. Sizes are checked before the memory is taken."""
 
 from si_core.errors import InputError
+
+FEWEST_PARTICIPANTS = 8  # or clusters, where there are some
+FEW_PARTICIPANTS = 30
 
 MOST_BYTES = 200_000_000  # also after decompression
 MOST_ROWS = 5_000_000

@@ -1,13 +1,26 @@
 """A checked trial: what every later step starts from."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from enum import StrEnum, auto
+
+import numpy as np
 
 from si_core.arrays import Floats, Ints
-from si_core.notes import Note
+from si_core.errors import InputError
+from si_core.notes import Caution, Note, Severity
 from si_core.settings.trial import Groups, TrialSettings, Value
 from si_core.trial.arms import Arms, Pair
+from si_core.trial.clusters import Clusters
 from si_core.trial.later import OutcomeSeries
+
+
+class WeightKind(StrEnum):
+    """Why rows are weighted."""
+
+    ARMS = auto()  # 1 / (p1 + p0), where other arms' rows are left out and that sum varies
+    GIVEN = auto()  # the column that `settings.roles.weight` names
+    MISSING_OUTCOMES = auto()  # given the variables in `settings.preparation.weight_missing`
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +49,8 @@ class Panel:
     arms: Arms | None
     series: OutcomeSeries | None  # None where the rows have no one order in time
     place: Ints | None  # each row's, in `series`
+    weight: Floats | None = None  # the user's, as read
+    clusters: Clusters | None = None
     # Where the trial's own rows would only be repeated, a column has just those after them.
     columns: Mapping[str, Column] = field(default_factory=dict)
 
@@ -71,15 +86,23 @@ class Trial:
     # column -> what an analysis that uses it must say, about its cells or those it is made from
     when_used: Mapping[str, tuple[Note, ...]] = field(default_factory=dict)
     distal: bool = False  # the outcome is one value a participant
-    # 1 / (p1 + p0) with a mean of 1, where other arms' rows are left out and that sum varies
+    # The product of the weights that `weight_kinds` names, with a mean of 1; None without any.
     row_weight: Floats | None = None
     treated: tuple[str, ...] = ()  # the treated arms, where a comparator was named
     comparator: tuple[str, ...] = ()  # the values that count as untreated, unless it is a flag
     panel: Panel | None = None  # None for a trial that was generated, and not read
+    weight_kinds: tuple[WeightKind, ...] = ()
+    cluster: Ints | None = None  # each participant's position in `cluster_ids`
+    cluster_ids: tuple[str, ...] = ()  # sorted
+    # Where clusters share their treatment: which draw each row got, counted from 0.
+    # A cluster's rows at one time have the same.
+    shared_draw: Ints | None = None
+    outcome_repeats: bool = False  # one outcome stands on several decision points in a row
 
     def __post_init__(self) -> None:
         roles = (self.participant, self.outcome, self.treatment, self.probability, self.row_weight)
-        for values in (*roles, *(column.values for column in self.columns.values())):
+        variables = [column.values for column in self.columns.values()]
+        for values in (*roles, self.cluster, self.shared_draw, *variables):
             if values is not None:
                 values.flags.writeable = False
 
@@ -92,9 +115,50 @@ class Trial:
         return len(self.outcome)
 
     @property
+    def clusters_share_treatment(self) -> bool:
+        """Whether each cluster was randomized as one, so that the effect is of treating it all."""
+        return self.shared_draw is not None
+
+    @property
+    def cautions(self) -> tuple[Caution, ...]:
+        """The notes that may change how far a result can be trusted."""
+        return tuple(note for note in self.notes if isinstance(note, Caution))
+
+    @property
+    def decisions(self) -> tuple[Note, ...]:
+        """The notes on whatever could change an answer, the most serious first."""
+        serious = [note for note in self.notes if note.severity > Severity.NONE]
+        return tuple(sorted(serious, key=lambda note: -note.severity))
+
+    @property
     def usable(self) -> dict[str, Column]:
         """The columns that are not set aside."""
-        return {name: own for name, own in self.columns.items() if name not in self.set_aside}
+        return {name: self.columns[name] for name in self.columns if name not in self.set_aside}
+
+    def clustered(self, clusters: Clusters) -> "Trial":
+        """The trial with its rows in these clusters."""
+        return replace(
+            self,
+            cluster=clusters.of_participants(self.participant),
+            cluster_ids=clusters.ids,
+            shared_draw=clusters.shared_draws(self.treatment),
+        )
+
+    def panel_column(self, name: str, rows: Ints) -> Column:
+        """A column on these rows of the panel, with only the levels that they hold."""
+        assert self.panel is not None
+        column = self.panel.columns.get(name)
+        if column is None:
+            raise InputError(f"{name} cannot be read on some of these rows.")
+        if len(column.values) == len(self.panel.outcome):
+            values = column.values[rows]
+        else:
+            values = np.append(self.columns[name].values, column.values)[rows]
+        if column.levels is None:
+            return Column(name, values)
+        known = ~np.isnan(values)
+        codes, values[known] = np.unique(values[known], return_inverse=True)
+        return Column(name, values, tuple(column.levels[int(code)] for code in codes))
 
     def __repr__(self) -> str:
         return f"<Trial: {self.n_participants:,} participants, {self.n_rows:,} rows>"

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from si_core.arrays import Floats, Ints
-from si_core.notes import Caution, Note
+from si_core.notes import Caution, Note, Severity
 from si_core.settings.trial import TrialSettings
 from si_core.trial.cells.table import Table
 from si_core.trial.cells.typed import Cells
@@ -32,8 +32,10 @@ def as_first_read(table: Table, settings: TrialSettings) -> Table:
                 Caution(
                     f"The dates in {name} are probably wrong, and with them whatever depends on "
                     "them: a spreadsheet seems to have swapped day and month in some, and these "
-                    "settings do not say whether they were written day first or month first "
-                    "(date_order)."
+                    "settings do not say whether they were written day first or month first.",
+                    argument="date_order",
+                    columns=[name],
+                    severity=Severity.LIKELY_WRONG,
                 )
             )
         elif fold(name) not in roles and (plain.kind == "text" or fold(name) in categories):

@@ -2,7 +2,6 @@
 
 import difflib
 import json
-import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 
@@ -10,32 +9,38 @@ import numpy as np
 
 from si_core.arrays import Ints
 from si_core.errors import InputError
-from si_core.notes import listing
-
-# A message names the library's keyword in brackets, after the words that every user can follow.
-_KEYWORD = re.compile(
-    r" \((?:sheet|header_row|decimal|date_order|treated|untreated|available|drop_repeats|people"
-    r"|(?:time|per_person|probability|arm_received)="
-    r'(?:"(?:[^"\\]|\\.)*"|[^"()])*)\)'
-)
+from si_core.notes import Note, Remedy, listing
 
 
 class AmbiguityError(InputError):
     """Only the user knows. `topic` is the setting that answers it, so that a page can ask."""
 
-    def __init__(self, message: str, topic: str = "", choices: Sequence[str] = ()) -> None:
-        super().__init__(message)
-        self.topic, self.choices = topic, tuple(choices)
+    def __init__(
+        self,
+        words: str,
+        topic: str = "",
+        choices: Sequence[str] = (),
+        *,
+        argument: str = "",
+        remedies: Iterable[Remedy] = (),
+    ) -> None:
+        super().__init__(words, argument=argument, remedies=remedies)
+        self.topic = topic
+        self.choices = tuple(choices)
 
 
 def keyword(name: str, value: object) -> str:
-    """The argument that does what a message advises, to follow its words."""
-    return f" ({name}={value if value is True else json.dumps(value, ensure_ascii=False)})"
+    """An argument as it is written in Python, for a note's or an error's `argument`."""
+    if isinstance(value, bool):
+        return f"{name}={value}"
+    return f"{name}={json.dumps(value, ensure_ascii=False)}"
 
 
 def plain_words(message: str | Exception) -> str:
     """The message for a page, whose user passes no arguments."""
-    return _KEYWORD.sub("", str(message))
+    if isinstance(message, Note | InputError):
+        return message.words
+    return str(message)
 
 
 def tidy(text: str) -> str:
@@ -60,15 +65,21 @@ def spell(value: float | str) -> str:
 
 def quoted(values: Iterable[float | str], most: int = 6) -> str:
     """Values as prose, with long ones cut short."""
-    words = (spell(value) for value in values)
-    return listing((f"'{word[:37]}...'" if len(word) > 40 else f"'{word}'" for word in words), most)
+    words = []
+    for value in values:
+        word = spell(value)
+        words.append(f"'{word[:37]}...'" if len(word) > 40 else f"'{word}'")
+    return listing(words, most)
 
 
 def name_rows(numbers: Ints) -> str:
     """Row numbers as prose: "row 7", or "rows 7, 9, 12 and 40 more"."""
-    first = [str(number) for number in np.sort(numbers)[:5]]
-    rest = [f"{len(numbers) - 5:,} more"] if len(numbers) > 5 else []
-    return f"row{'s' * (len(numbers) > 1)} {listing(first + rest)}"
+    shown = [str(number) for number in np.sort(numbers)[:5]]
+    if len(numbers) > 5:
+        shown.append(f"{len(numbers) - 5:,} more")
+    if len(numbers) > 1:
+        return f"rows {listing(shown)}"
+    return f"row {listing(shown)}"
 
 
 def find_column(name: object, names: Iterable[str], purpose: str) -> str:
@@ -84,3 +95,8 @@ def find_column(name: object, names: Iterable[str], purpose: str) -> str:
         f"The data have no column called '{name}' ({purpose}). "
         f"{hint}The columns are {listing(known.values(), 30)}."
     )
+
+
+def declaring_missing(name: str, values: Iterable[float | str]) -> Remedy:
+    """The remedy for values of a column that are no real answers."""
+    return Remedy("Declare it missing", preparation={"missing": {name: tuple(values)}})

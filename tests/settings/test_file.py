@@ -119,7 +119,7 @@ def test_a_column_that_is_gone_is_named(name):
         (b"[" * 100_000, "not valid JSON"),
         (b"[1]", "not an MRT Explorer settings file"),
         (edited("format", to="mrt-explorer-lock"), "its format is 'mrt-explorer-lock'"),
-        (edited("version", to=3), "newer MRT Explorer.*version 3"),
+        (edited("version", to=4), "newer MRT Explorer.*version 4"),
         (edited("version", to="1"), "version must be a whole number"),
         (edited("analysis", "taw", to=1), "no setting called analysis.taw"),
         (edited("trial", "preparation", "logs", to={}), "no setting called trial.preparation.logs"),

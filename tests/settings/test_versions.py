@@ -26,7 +26,7 @@ def test_a_released_lock_opens_with_its_terms_also_once_saved_again(name):
     locked = resumed(name)
     assert locked.terms == LOCKS[name]["terms"]
     saved = json.loads(locked.to_json())
-    assert (saved["version"], saved["settings"]["version"]) == (2, 2)
+    assert (saved["version"], saved["settings"]["version"]) == (2, 3)
     assert si.resume(json.dumps(saved).encode(), source).terms == LOCKS[name]["terms"]
     afresh = si.read_trial(source, **roles, reading=si.Reading(date_order="day-first"))
     assert afresh.data_hash == LOCKS[name]["data_hash"]

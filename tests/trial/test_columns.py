@@ -102,7 +102,7 @@ def test_a_column_that_the_treatment_predicts_is_flagged_and_not_guessed():
         "longer": "it seems to contain the outcome",
         "steps": "it seems to contain the outcome",  # as it does: the outcome is its remainder
     }
-    assert "later may have been measured after the decision" in cautions(trial)
+    assert "measured after the decision: later (the treatment predicts it)" in cautions(trial)
     assert not {"later", "longer"} & {*trial.groups.baseline, *trial.set_aside}
 
 

@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import struct
 import zipfile
 from concurrent.futures import Future
@@ -18,7 +19,6 @@ from si_core.cli import main
 from si_core.trial.files import isolation
 from si_core.trial.files.load import load_table
 from si_core.trial.guess import guess_roles
-from si_core.trial.wording import plain_words
 from tests.settings.version_1_cases import FILES, INPUTS, ROLES
 from tests.support import same_results
 from tests.trial import helpers
@@ -225,7 +225,9 @@ def test_the_two_columns_are_offered_and_a_bad_time_is_named():
     table = load_table(INPUTS / "date_and_clock.xlsx", si.Reading())
     assert guess_roles(table)["time"] == ["when", "clock"]
     assert read("date_and_clock.xlsx", time=["when", "clock"]).n_rows == 600
-    assert plain_words(refusal("date_and_clock.xlsx")).endswith("as the time of day.")
+    with pytest.raises(si.InputError) as caught:
+        read("date_and_clock.xlsx")
+    assert caught.value.words.endswith("as the time of day.")
     slip = CLEAN.assign(clock=np.where(CLEAN.index == 4, "25:70", "9:00"))
     assert "'25:70' in row 5" in refusal(slip, time=["when", "clock"])
 
@@ -406,7 +408,7 @@ def test_unusual_columns_from_r():
 
     hard = read(FILES / "hard_workspace.RData", **roles)
     assert "matrix" in hard.refused["basis"]
-    assert "nested cannot be a moderator" in said(hard)
+    assert re.search("cannot be moderators: .*nested", said(hard))
     shown = {name: hard.columns[name].display_order for name in ("gaps", "site", "answer", "latin")}
     assert shown == {
         "gaps": ("low", "high"),

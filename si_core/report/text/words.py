@@ -17,7 +17,7 @@ from si_core.design.terms import Factor, Term
 from si_core.notes import listing
 from si_core.report.text import numbers
 from si_core.settings.analysis import SETS
-from si_core.trial.model import Trial
+from si_core.trial.model import Trial, WeightKind
 from si_core.trial.preparation.columns import log_name
 from si_core.trial.wording import fold, spell
 
@@ -129,7 +129,7 @@ class Words:
                 f"their probabilities, were {listing(chances, 12)}; rows in any other arm were "
                 "left out after history variables had been derived."
             )
-        if trial.row_weight is not None:
+        if WeightKind.ARMS in trial.weight_kinds:
             parts.append(
                 "Rows were weighted by the inverse of the compared arms' total probability."
             )

@@ -8,7 +8,7 @@ import numpy as np
 
 from si_core.arrays import Floats, Ints
 from si_core.errors import InputError
-from si_core.notes import Caution, Note, counted, listing
+from si_core.notes import Caution, Note, NoteKind, Severity, counted, listing
 from si_core.trial.audit import flags
 from si_core.trial.audit.arms import check_other_arm, check_share
 from si_core.trial.audit.screen import (
@@ -20,10 +20,11 @@ from si_core.trial.audit.screen import (
     BetweenCheck,
     Check,
     OutcomeCheck,
+    Reason,
     TreatmentCheck,
     screen,
 )
-from si_core.trial.limits import LARGEST_NUMBER
+from si_core.trial.limits import FEW_PARTICIPANTS, FEWEST_PARTICIPANTS, LARGEST_NUMBER
 from si_core.trial.model import Column, Trial
 from si_core.trial.preparation.received import describe_received, is_arm_received
 from si_core.trial.preparation.roles import check_both_arms
@@ -31,8 +32,7 @@ from si_core.trial.preparation.rows import Analysed
 from si_core.trial.preparation.variables import Variables
 from si_core.trial.wording import name_rows, spell
 
-FEWEST_PARTICIPANTS = 8
-FEW_PARTICIPANTS = 30
+__all__ = ["FEWEST_PARTICIPANTS", "FEW_PARTICIPANTS", "AboutColumn", "audit", "count_gaps"]
 
 
 class AboutColumn(Note):
@@ -51,11 +51,13 @@ def audit(
     With it come the columns that are suspect only for what they were made from. Those `apart`
     displace no duplicate of theirs, and those `preferred` are never displaced.
     """
-    roles, keep = trial.settings.roles, trial.settings.preparation.keep
-    notes = list(_check_participants(trial.n_participants))
+    roles = trial.settings.roles
+    keep = trial.settings.preparation.keep
+    notes = list(_check_units(trial))
     check_both_arms(roles.treatment, trial.treatment)
     _check_outcome(roles.outcome, analysed.outcome_as_read, analysed.flow.table.rows[analysed.rows])
-    chance, is_logged = trial.probability, roles.probability in roles.columns
+    chance = trial.probability
+    is_logged = roles.probability in roles.columns
     if chance is not None and is_logged and is_arm_received(chance, trial.treatment):
         notes.append(describe_received(str(roles.probability), chance, trial.treatment))
     elif analysed.panel.arms is None:  # or else every arm's share has been checked
@@ -80,7 +82,8 @@ def audit(
     for name, (parent, flag) in made.items():
         # What a version-1 file analysed stays in its analysis, with a warning.
         stays = flag not in DECISIVE or parent in keep or trial.settings.rules == 1
-        (suspect if stays else set_aside).setdefault(name, flags.reason(name, parent, flag))
+        doubted = suspect if stays else set_aside
+        doubted.setdefault(name, flags.reason(name, parent, flag))
     for rows in analysed.filters:
         notes += flags.check_filter(rows, suspect.get(rows.column.name))
 
@@ -90,7 +93,15 @@ def audit(
         if name in set_aside and set_aside[name] not in (EMPTY, CONSTANT)
     }
     for name, reason in overruled.items():
-        notes.append(Caution(f"{name} is kept at your request, although {reason}."))
+        notes.append(
+            Caution(
+                f"{name} is kept at your request, although {reason}.",
+                kind=NoteKind.KEPT,
+                columns=[name],
+                severity=Severity.IF_USED,
+                brief=f"{name} ({reason})",
+            )
+        )
     usable = {name: column for name, column in trial.columns.items() if name not in set_aside}
     suspect = {name: reason for name, reason in suspect.items() if name in usable}
     notes += _describe_columns(set_aside, suspect, count_gaps(usable))
@@ -105,7 +116,8 @@ def count_gaps(columns: Mapping[str, Column]) -> dict[str, int]:
 
 
 def _check_outcome(name: str, values: Floats, rows: Ints) -> None:
-    if (endless := np.abs(values) > LARGEST_NUMBER).any():
+    endless = np.abs(values) > LARGEST_NUMBER
+    if endless.any():
         raise InputError(
             f"The outcome {name} holds absurdly large values, in {name_rows(rows[endless])}: "
             "correct them."
@@ -117,33 +129,60 @@ def _check_outcome(name: str, values: Floats, rows: Ints) -> None:
         )
 
 
-def _check_participants(count: int) -> Iterator[Note]:
+def _check_units(trial: Trial) -> Iterator[Note]:
+    count = trial.n_participants
     if count < FEWEST_PARTICIPANTS:
         raise InputError(
             f"The usable rows come from {counted(count, 'participant')}, and at least "
             f"{FEWEST_PARTICIPANTS} are needed: check the id column, and any filter."
         )
+    units = "participants"
+    if trial.cluster is not None:
+        yield _describe_clusters(trial)
+        count = len(trial.cluster_ids)
+        units = "clusters"
     if count < FEW_PARTICIPANTS:
         yield Caution(
-            f"There are only {count} participants: with fewer than {FEW_PARTICIPANTS}, "
-            "intervals are wide and their coverage is less certain."
+            f"There are only {count} {units}: with fewer than {FEW_PARTICIPANTS}, "
+            "intervals are wide and their coverage is less certain.",
+            kind=NoteKind.FEW_UNITS,
         )
 
 
+def _describe_clusters(trial: Trial) -> Note:
+    words = (
+        f"The participants are in {len(trial.cluster_ids):,} clusters, by "
+        f"{trial.settings.roles.cluster}, and those are taken as the independent units."
+    )
+    if trial.clusters_share_treatment:
+        words += " Each was randomized as one, so an effect is that of treating a whole cluster."
+    return Note(words, kind=NoteKind.CLUSTERS)
+
+
 def _describe_columns(
-    set_aside: Mapping[str, str], suspect: Mapping[str, str], gaps: Mapping[str, int]
+    set_aside: Mapping[str, Reason], suspect: Mapping[str, Reason], gaps: Mapping[str, int]
 ) -> Iterator[Note]:
     by_reason = defaultdict(list)
     for name, reason in set_aside.items():
         by_reason[reason].append(name)
     for reason, names in by_reason.items():
-        why = reason.replace("it", "each", 1) if len(names) > 1 else reason
-        yield AboutColumn(f"Set aside {listing(names, 20)}: {why}.")
+        why = reason.of_each if len(names) > 1 else reason
+        yield AboutColumn(
+            f"Set aside {listing(names, 20)}: {why}.",
+            kind=NoteKind.SET_ASIDE,
+            columns=names,
+            brief=f"{listing(names, 20)} ({why})",
+        )
     for name, reason in suspect.items():
         yield Caution(
             f"{name} may have been measured after the decision, since {reason}: "
-            "if so, it cannot be a moderator or a control."
+            "if so, it cannot be a moderator or a control.",
+            kind=NoteKind.SUSPECT,
+            columns=[name],
+            severity=Severity.IF_USED,
+            brief=f"{name} ({reason})",
         )
     if gaps:
         losses = listing((f"{name} ({counted(gaps[name], 'row')})" for name in gaps), 10)
-        yield Note(f"An analysis leaves out the gaps in the variables it uses: {losses}.")
+        words = f"An analysis leaves out the gaps in the variables it uses: {losses}."
+        yield Note(words, kind=NoteKind.GAPS, columns=gaps)

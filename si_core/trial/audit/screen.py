@@ -1,6 +1,7 @@
 """Finding the columns that cannot be moderators, or that look as if they came too late."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -10,17 +11,36 @@ from si_core.seeds import uniforms
 from si_core.trial.model import Column
 from si_core.trial.wording import fold
 
-CONSTANT = "it has the same value on every row"
-EMPTY = "it is missing on every row"
-DUPLICATE = "it duplicates"
-GIVEAWAY = "it gives the treatment away"
-OUTCOME_AGAIN = "it is the outcome again"
-PREDICTED = "the treatment predicts it"
-CONTAINS_OUTCOME = "it seems to contain the outcome"
-BETWEEN = "it is the outcome at this or a later decision point"
+
+class Reason(str):
+    """Why a column is doubted, as a clause about "it". Other subjects have their own wording."""
+
+    of_each: str  # about several columns
+    of_source: str  # about the column that this one was made from
+
+    def __new__(cls, words: str, of_each: str = "", of_source: str = "") -> Self:
+        reason = super().__new__(cls, words)
+        reason.of_each = of_each
+        reason.of_source = of_source
+        return reason
+
+    @classmethod
+    def about(cls, template: str) -> Self:
+        """From a clause with {} in the place of the column."""
+        return cls(template.format("it"), template.format("each"), template.format("that"))
+
+
+CONSTANT = Reason.about("{} has the same value on every row")
+EMPTY = Reason.about("{} is missing on every row")
+DUPLICATE = Reason.about("{} duplicates")
+GIVEAWAY = Reason.about("{} gives the treatment away")
+OUTCOME_AGAIN = Reason.about("{} is the outcome again")
+PREDICTED = Reason.about("the treatment predicts {}")
+CONTAINS_OUTCOME = Reason.about("{} seems to contain the outcome")
+BETWEEN = Reason.about("{} is the outcome at this or a later decision point")
 DECISIVE = (GIVEAWAY, OUTCOME_AGAIN, BETWEEN)
 
-Check = Callable[[Column], str | None]
+Check = Callable[[Column], Reason | None]
 
 # By Bernstein's inequality, chance passes this less than once in a million comparisons.
 _BEYOND_CHANCE = 30.0
@@ -31,18 +51,22 @@ class TreatmentCheck:
     """Given its probability, the treatment is independent of all that was measured before it."""
 
     def __init__(self, treatment: Floats, probability: Floats | None) -> None:
-        self.treated, self.known = treatment.astype(np.uint8), probability is not None
-        self.share, self.expected = treatment.mean(), None
+        self.treated = treatment.astype(np.uint8)
+        self.known = probability is not None
+        self.share = treatment.mean()
+        self.expected = None
         # A misstated probability has its own warning, and must not cast doubt on every column.
         if probability is not None and probability.min() < probability.max():
             self.expected = np.clip(probability + (self.share - probability.mean()), 1e-6, 1 - 1e-6)
 
-    def __call__(self, column: Column) -> str | None:
+    def __call__(self, column: Column) -> Reason | None:
         bins = _bins(column)
         arms = np.bincount(2 * bins + self.treated, minlength=2 * int(bins.max()) + 2)
-        size, treated = arms[::2] + arms[1::2], arms[1::2]
+        treated = arms[1::2]
+        size = arms[::2] + treated
         if self.expected is None:
-            surprise, variance = treated - size * self.share, size * self.share * (1 - self.share)
+            surprise = treated - size * self.share
+            variance = size * self.share * (1 - self.share)
         else:
             surprise = treated - np.bincount(bins, self.expected)
             variance = np.bincount(bins, self.expected * (1 - self.expected))
@@ -64,11 +88,12 @@ def _beyond_chance(surprise: np.ndarray, variance: np.ndarray) -> np.ndarray:
 
 def _bins(column: Column) -> np.ndarray:
     """0 where missing; else the level, or the tenth, with a value that many rows share alone."""
-    values, missing = column.values, np.isnan(column.values)
+    values = column.values
+    missing = np.isnan(values)
     if column.levels is not None:
         return np.where(missing, 0, values + 1).astype(np.intp)
     known = values[~missing] if missing.any() else values
-    sample = np.sort(known[:: len(known) // 2000 | 1])
+    sample = np.sort(known[:: odd_stride(len(known), 2000)])
     tenths = sample[np.arange(11) * (len(sample) - 1) // 10]
     edges, repeats = np.unique(tenths, return_counts=True)
     bins = np.ones(len(values), dtype=np.uint8)
@@ -76,14 +101,20 @@ def _bins(column: Column) -> np.ndarray:
         bins += (values > edge).view(np.uint8)
         if count > 1:
             bins += (values >= edge).view(np.uint8)
-    return bins * ~missing
+    bins[missing] = 0
+    return bins
+
+
+def odd_stride(length: int, wanted: int) -> int:
+    """A step that samples about so many rows. Being odd, it keeps out of step with most cycles."""
+    return (length // wanted) | 1
 
 
 class OutcomeCheck:
     """A real predictor, however strong, never puts the rows in exactly the outcome's order."""
 
     def __init__(self, outcome: Floats) -> None:
-        step = len(outcome) // 50_000 | 1
+        step = odd_stride(len(outcome), 50_000)
         self.rows = np.argsort(outcome[::step], kind="stable") * step
         self.outcome = outcome[self.rows]
 
@@ -97,7 +128,7 @@ class OutcomeCheck:
         crosses = (excess > 0).any() and (excess < 0).any()
         return bool(crosses or np.count_nonzero(values[self.rows] == self.outcome) < _MATCHES)
 
-    def __call__(self, column: Column) -> str | None:
+    def __call__(self, column: Column) -> Reason | None:
         if column.levels is None and self._is_plainly_unrelated(column.values):
             return None
         values = column.values[self.rows]
@@ -130,7 +161,7 @@ class BetweenCheck:
         self.known = ~np.isnan(outcome)
         self.check = OutcomeCheck(outcome[self.known])
 
-    def __call__(self, column: Column) -> str | None:
+    def __call__(self, column: Column) -> Reason | None:
         reason = self.check(Column(column.name, column.values[self.known], column.levels))
         return BETWEEN if reason == OUTCOME_AGAIN else reason
 
@@ -140,7 +171,8 @@ def find_duplicates(
 ) -> dict[str, str]:
     """Each column that repeats another in other units or labels, and the one that it repeats."""
     originals: list[tuple[float, str]] = []
-    copies, probe = {}, None
+    copies = {}
+    probe = None
     for name in sorted(columns, key=lambda name: (name not in preferred, len(name), fold(name))):
         shape = _shape(columns[name])
         if probe is None:
@@ -163,7 +195,8 @@ def _shape(column: Column) -> Floats:
     if column.levels is not None and len(column.levels) > 2:
         order = pd.factorize(values)[0]
         values = np.where(order < 0, np.nan, order)
-    if np.isnan(centre := values.mean()):
+    centre = values.mean()
+    if np.isnan(centre):
         centred = values - np.nanmean(values)
         return centred / (np.linalg.norm(np.nan_to_num(centred)) or 1.0)
     centred = values - centre
@@ -177,12 +210,15 @@ def _same(one: Floats, other: Floats) -> bool:
     )
 
 
-def verdict(column: Column, checks: Sequence[Check]) -> str | None:
+def verdict(column: Column, checks: Sequence[Check]) -> Reason | None:
     """The gravest reason to think that a column came too late."""
     if np.isnan(column.values[0]) and np.isnan(column.values).all():
         return None
-    reasons = [reason for check in checks if (reason := check(column))]
-    return max(reversed(reasons), key=lambda reason: reason in DECISIVE, default=None)
+    reasons = [reason for reason in (check(column) for check in checks) if reason]
+    decisive = [reason for reason in reasons if reason in DECISIVE]
+    if decisive:
+        return decisive[-1]
+    return reasons[-1] if reasons else None
 
 
 def screen(
@@ -190,13 +226,14 @@ def screen(
     checks: Sequence[Check],
     clocks: Collection[str],
     preferred: Collection[str | None],
-) -> tuple[dict[str, str], dict[str, str]]:
+) -> tuple[dict[str, Reason], dict[str, Reason]]:
     """The columns to set aside, and those that are only suspect, each with its reason.
 
     `clocks` are time itself and what is derived from it: they displace no moderator. Of two
     duplicates, one in `preferred` stays, or else the one with the shorter name.
     """
-    set_aside, suspect = {}, {}
+    set_aside = {}
+    suspect = {}
     for name, column in columns.items():
         low, high = np.fmin.reduce(column.values), np.fmax.reduce(column.values)
         if np.isnan(low):
@@ -211,5 +248,5 @@ def screen(
             suspect[name] = reason
     rest = {name: columns[name] for name in columns if name not in (*set_aside, *clocks)}
     for name, original in find_duplicates(rest, preferred).items():
-        set_aside[name] = f"{DUPLICATE} {original}"
+        set_aside[name] = Reason(f"{DUPLICATE} {original}", f"{DUPLICATE.of_each} {original}")
     return set_aside, suspect

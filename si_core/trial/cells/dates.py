@@ -1,6 +1,7 @@
 """Dates and timestamps, as days since 1970."""
 
 import re
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -24,6 +25,15 @@ _FORMS = [
         rf"{_WEEKDAY}{_NAME} (?P<day>\d\d?),? (?P<year>\d{{4}})",
     )
 ]
+_SINCE_1970 = {
+    1: "seconds since 1970",
+    10**3: "milliseconds since 1970",
+    10**6: "microseconds since 1970",
+    10**9: "nanoseconds since 1970",
+}
+_DIGIT_FORMS = {0: "%Y%m%d", 2: "%Y%m%d%H", 4: "%Y%m%d%H%M", 6: "%Y%m%d%H%M%S"}
+SPREADSHEET_DAYS = "a spreadsheet's day numbers"
+_SPREADSHEET_1970 = 25_569
 _ALL_SHORT = re.compile(r"\d\d[-/.]\d\d?[-/.]\d\d(?!\d)")
 _OFFSET = re.compile(r":\d\d[^-+/]*([-+])(\d\d):?(\d\d)?$")
 
@@ -91,6 +101,30 @@ def run_together(values: Floats) -> bool:
     if not ((values > 19_000_000) & (values < 21_000_000)).all():
         return False
     return bool(((values % 100 <= 31) & (values % 10_000 <= 1231)).all())
+
+
+class NumericDates(NamedTuple):
+    days: Floats
+    form: str  # how they were written
+
+
+def numbers_as_dates(values: Floats) -> NumericDates | None:
+    """The dates that these numbers stand for, if all of them can be dates in one form."""
+    known = values[~np.isnan(values)]
+    if not len(known):
+        return None
+    if ((known > 30_000) & (known < 60_000)).all():
+        return NumericDates(values - _SPREADSHEET_1970, SPREADSHEET_DAYS)
+    for clock_digits, pattern in _DIGIT_FORMS.items():
+        if run_together(known // 10**clock_digits) and (known % 1 == 0).all():
+            digits = pd.Series(values).astype("Int64").astype("string")
+            days = as_days(pd.to_datetime(digits, format=pattern, errors="coerce"))
+            if np.count_nonzero(~np.isnan(days)) == len(known):
+                return NumericDates(days, "digits that begin with the year, month and day")
+    for per_second, form in _SINCE_1970.items():
+        if ((known > 1e9 * per_second) & (known < 3e9 * per_second)).all():  # 2001 to 2065
+            return NumericDates(values / (86_400.0 * per_second), form)
+    return None
 
 
 def unswapped(words: list[str], days: Floats) -> Floats | None:

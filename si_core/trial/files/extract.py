@@ -46,8 +46,8 @@ def choose_sheet(
         message = f"The file has no {noun} called '{wanted}': choose from {quoted(sizes, 20)}."
         raise AmbiguityError(message, "sheet", list(sizes))
     if (largest := dwarfing(sizes)) is None:
-        message = f"The file holds {quoted(sizes, 20)}: say which {noun} is the trial (sheet)."
-        raise AmbiguityError(message, "sheet", list(sizes))
+        message = f"The file holds {quoted(sizes, 20)}: say which {noun} is the trial."
+        raise AmbiguityError(message, "sheet", list(sizes), argument="sheet")
     note = Note(f"Read the {noun} '{largest}', by far the largest in the file.")
     return largest, (note,) if len(sizes) > 1 else ()
 

@@ -98,7 +98,8 @@ def _find_header(head: list[list[str]]) -> int:
             return place
     raise InputError(
         "No row of column names was found at the top of the file: add one, "
-        "or say which row is the header (header_row)."
+        "or say which row is the header.",
+        argument="header_row",
     )
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from si_core.arrays import Flags, Floats
 from si_core.errors import InputError
-from si_core.notes import Caution, Note, listing
+from si_core.notes import Caution, Note, NoteKind, listing
 from si_core.settings.trial import Roles, Value
 from si_core.trial.arms import NO_ARM, Arms, Pair
 from si_core.trial.audit.arms import check_arm_shares
@@ -123,9 +123,10 @@ def _sides(
     untreated = _spelled(cells, name, roles.untreated)
     if not treated:
         raise AmbiguityError(
-            f"{name} holds {quoted(found, MOST_ARMS)}: say which of them mean treated (treated).",
+            f"{name} holds {quoted(found, MOST_ARMS)}: say which of them mean treated.",
             "treated",
             found,
+            argument="treated",
         )
     if both := [arm for arm in treated if arm in untreated]:
         raise InputError(f"{quoted(both)} cannot be both treated and what that is compared with.")
@@ -134,10 +135,11 @@ def _sides(
         return treated, (NO_ARM,)
     if not untreated and len(rest) > 1:
         raise AmbiguityError(
-            f"Say what {_pool(treated)} is compared with, among {quoted(rest, MOST_ARMS)} "
-            "(untreated). The rows of any other arm are then left out.",
+            f"Say what {_pool(treated)} is compared with, among {quoted(rest, MOST_ARMS)}. "
+            "The rows of any other arm are then left out.",
             "untreated",
             rest,
+            argument="untreated",
         )
     if not (untreated or rest):
         raise InputError(f"Every available row has {_pool(treated)}: nothing is left to compare.")
@@ -228,8 +230,10 @@ def _describe(table: Table, roles: Roles, others: tuple[str, ...]) -> Iterator[N
     if len(others) > 1:
         yield Caution(
             f"The arms {quoted(others, MOST_ARMS)} are pooled as untreated, so every effect is "
-            "against that mixture. If one of them is an active treatment, say which arm to "
-            "compare with (untreated), and give each arm's probability."
+            "against that mixture. If one of them is an active treatment, give each arm's "
+            "probability, and say which arm to compare with.",
+            argument="untreated",
+            kind=NoteKind.RANDOMIZATION,
         )
 
 

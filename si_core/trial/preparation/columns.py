@@ -2,12 +2,13 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from si_core.arrays import Flags, Floats, Ints
 from si_core.errors import InputError
-from si_core.notes import Caution, Note, counted, listing
+from si_core.notes import Caution, Note, NoteKind, Remedy, Severity, counted, listing
 from si_core.settings.trial import Preparation, Value
 from si_core.trial.cells.interpret import blanked
 from si_core.trial.cells.table import Table
@@ -15,7 +16,15 @@ from si_core.trial.cells.typed import Cells
 from si_core.trial.limits import LARGEST_NUMBER, MOST_LEVELS
 from si_core.trial.model import Column
 from si_core.trial.preparation.roles import why_not_numbers
-from si_core.trial.wording import AmbiguityError, find_column, fold, name_rows, quoted, spell
+from si_core.trial.wording import (
+    AmbiguityError,
+    declaring_missing,
+    find_column,
+    fold,
+    name_rows,
+    quoted,
+    spell,
+)
 
 POOLED = "other"
 FEW_ROWS = 5
@@ -29,27 +38,34 @@ PURPOSES = {
     "fill": "to fill gaps in",
     "keep": "to use anyway",
     "per_person": "to take once for each participant",
+    "weight_missing": "to weight for missing outcomes by",
+    "dates": "to read as dates",
+    "correct": "to correct a value in",
 }
 
 
-class Unusable(InputError):
+class UnusableColumn(InputError):
     """A column cannot be a moderator. The message is a clause that says why."""
 
 
 def match_preparation(preparation: Preparation, names: Iterable[str], *steps: str) -> Preparation:
     """The preparation, with the columns of `steps` under their own spelling."""
-    names, matched = list(names), {}
+    names = list(names)
+    matched: dict[str, Any] = {}
     for step in steps:
         given = getattr(preparation, step)
-        found = [find_column(name, names, PURPOSES[step]) for name in given]
-        is_mapping = isinstance(given, dict)
-        matched[step] = dict(zip(found, given.values(), strict=True)) if is_mapping else found
-    return replace(preparation, **matched)  # type: ignore[arg-type]
+        columns = [find_column(name, names, PURPOSES[step]) for name in given]
+        if isinstance(given, dict):
+            matched[step] = dict(zip(columns, given.values(), strict=True))
+        else:
+            matched[step] = columns
+    return replace(preparation, **matched)
 
 
 def declare_missing(table: Table, codes: dict[str, tuple[Value, ...]]) -> tuple[Table, list[Note]]:
     """The table with those codes missing, and a note on all that was read as missing."""
-    columns, notes = dict(table.columns), []
+    columns = dict(table.columns)
+    notes = []
     for name, values in codes.items():
         count = 0
         table.usable(name, "given codes for missing")
@@ -57,7 +73,14 @@ def declare_missing(table: Table, codes: dict[str, tuple[Value, ...]]) -> tuple[
             rows = columns[name].holds(values)
             columns[name] = blanked(columns[name], rows, table.conventions)
             count += int(rows.sum())
-        notes.append(Note(f"In {name}, {quoted(values)} means missing ({counted(count, 'row')})."))
+        notes.append(
+            Note(
+                f"In {name}, {quoted(values)} means missing ({counted(count, 'row')}).",
+                kind=NoteKind.DECLARED_MISSING,
+                columns=[name],
+                brief=f"{quoted(values)} in {name} ({counted(count, 'row')})",
+            )
+        )
     for name in sorted(columns, key=fold):
         notes += _describe_missing(name, table.columns[name], columns[name], codes.get(name, ()))
     return replace(table, columns=columns), notes
@@ -67,15 +90,24 @@ def _describe_missing(
     name: str, before: Cells, after: Cells, codes: Iterable[Value]
 ) -> Iterator[Note]:
     """The words that were read as missing `before` any `codes` were declared."""
-    if not (words := before.missing_words):
+    words = before.missing_words
+    if not words:
         return
     rows = counted(int(np.isnan(before.values).sum()), "row")
-    yield Note(f"In {name}, {quoted(words)} was read as missing ({rows}, with any blanks).")
-    said = after.kind == "number" and "none" in map(fold, after.missing_words)
-    if said and np.fmin.reduce(after.values) == 1 and "none" not in map(fold, map(spell, codes)):
+    yield Note(
+        f"In {name}, {quoted(words)} was read as missing ({rows}, with any blanks).",
+        kind=NoteKind.MISSING_WORDS,
+        columns=[name],
+        brief=f"{name} ({quoted(words)}, {rows})",
+    )
+    none_is_missing = after.kind == "number" and "none" in map(fold, after.missing_words)
+    none_is_declared = any(fold(spell(code)) == "none" for code in codes)
+    if none_is_missing and not none_is_declared and np.fmin.reduce(after.values) == 1:
         yield Caution(
             f"In {name}, the numbers start at 1, so 'None' may mean 0: if it does, "
-            "write 0 in the file, and if not, declare it a missing-value code."
+            "write 0 in the file, and if not, declare it a missing-value code.",
+            columns=[name],
+            remedies=[declaring_missing(name, ["None"])],
         )
 
 
@@ -86,7 +118,8 @@ def log_name(name: str, offset: float) -> str:
 
 def take_log(table: Table, name: str, values: Floats, offset: float, needed: Flags) -> Floats:
     shifted = values + offset
-    if (impossible := needed & (shifted <= 0)).any():
+    impossible = needed & (shifted <= 0)
+    if impossible.any():
         raise InputError(
             f"{log_name(name, offset)} does not exist in {name_rows(table.rows[impossible])}, "
             f"where {name} is as low as {spell(values[impossible].min())}: add a larger constant, "
@@ -100,19 +133,26 @@ def make_column(
 ) -> tuple[Column, list[Note]]:
     """One variable on the analysed rows."""
     if cells.fault:
-        raise Unusable(cells.fault)
+        raise UnusableColumn(cells.fault)
     if cells.doubt or (cells.strays and not category):
         unused = np.ones(len(table), dtype=bool)
         unused[rows] = False
         if not cells.doubt:
             cells = blanked(cells, unused & cells.holds(cells.strays), table.conventions)
         if cells.kind == "text":
-            other_way = ", or treat the column as a category" * bool(cells.strays)
-            raise Unusable(why_not_numbers(table, cells) + other_way)
+            why = why_not_numbers(table, cells, name)
+            if not cells.strays:
+                raise UnusableColumn(why.words, argument=why.argument, remedies=why.remedies)
+            as_category = Remedy("Treat it as a category", preparation={"categories": (name,)})
+            raise UnusableColumn(
+                f"{why.words}, or treat the column as a category",
+                remedies=[*why.remedies, as_category],
+            )
     values = cells.values[rows]
-    if (endless := np.abs(values) > LARGEST_NUMBER).any():
+    endless = np.abs(values) > LARGEST_NUMBER
+    if endless.any():
         where = name_rows(table.rows[rows[endless]])
-        raise Unusable(f"it is infinite or absurdly large in {where}")
+        raise UnusableColumn(f"it is infinite or absurdly large in {where}")
     if cells.kind == "text" or category:
         return _category(name, replace(cells, values=values), preparation)
     for step in ("reference", "pool"):
@@ -126,47 +166,75 @@ def make_column(
 def _category(name: str, cells: Cells, preparation: Preparation) -> tuple[Column, list[Note]]:
     known = ~np.isnan(cells.values)
     if cells.kind == "text":
-        found, codes = np.arange(len(cells.words)), cells.values[known].astype(np.intp)
+        distinct = np.arange(len(cells.words))
+        codes = cells.values[known].astype(np.intp)
     else:
-        found, codes = np.unique(cells.values[known], return_inverse=True)
-    counts = np.bincount(codes, minlength=len(found))
+        distinct, codes = np.unique(cells.values[known], return_inverse=True)
+    counts = np.bincount(codes, minlength=len(distinct))
     rare = (counts > 0) & (counts < preparation.pool.get(name, 0))
     common = (counts > 0) & ~rare
     if common.sum() > MOST_LEVELS or (common.sum() > 20 and common.sum() * 2 > len(codes)):
-        raise Unusable(
+        raise UnusableColumn(
             f"it has {common.sum():,} different values, like free text or a code, "
             "which is too many for a category: pool its rare levels"
         )
-    words = {place: cells.show(found[place]) for place in np.flatnonzero(common)}
+    words = {place: cells.show(distinct[place]) for place in np.flatnonzero(common)}
     notes = []
     if rare.any():
         other = next((word for word in words.values() if fold(word) == POOLED), POOLED)
-        pooled = [cells.show(value) for value in found[rare]]
         words |= dict.fromkeys(np.flatnonzero(rare), other)
-        notes.append(Note(f"In {name}, '{other}' pools the rare levels {quoted(pooled, 4)}."))
-    if scarce := [words[place] for place in np.flatnonzero(common & (counts < FEW_ROWS))]:
-        few = f"fewer than {FEW_ROWS} rows have {quoted(scarce, 4)}"
-        notes.append(Note(f"In {name}, {few}: check the spelling, or pool rare levels."))
+        notes.append(_describe_pooled(name, other, [cells.show(value) for value in distinct[rare]]))
+    scarce = [words[place] for place in np.flatnonzero(common & (counts < FEW_ROWS))]
+    if scarce:
+        notes.append(_describe_scarce(name, scarce))
+
     levels = list(dict.fromkeys(words.values()))
     if cells.kind == "text":
         levels.sort(key=fold)
     declared = {word: place for place, word in enumerate(cells.order)}
     order = sorted(levels, key=lambda level: declared.get(fold(level), len(declared)))
     if name in preparation.reference:
-        wanted = preparation.reference[name]
-        place = cells.locate(wanted)
-        target = fold(spell(wanted) if np.isnan(place) else cells.show(place))
-        if target not in map(fold, levels):
-            raise AmbiguityError(
-                f"{name} has no level {quoted([wanted])} to be its reference: "
-                f"its levels are {listing(levels, 12)}.",
-                "reference",
-                [name],
-            )
-        levels.sort(key=lambda level: fold(level) != target)
+        reference = _find_reference(name, cells, levels, preparation.reference[name])
+        levels.remove(reference)
+        levels.insert(0, reference)
     position = {level: place for place, level in enumerate(levels)}
-    recoded = np.zeros(len(found))
+    recoded = np.zeros(len(distinct))
     recoded[list(words)] = [position[word] for word in words.values()]
     values = np.full(len(known), np.nan)
     values[known] = recoded[codes]
     return Column(name, values, tuple(levels), tuple(order)), notes
+
+
+def _find_reference(name: str, cells: Cells, levels: list[str], wanted: Value) -> str:
+    place = cells.locate(wanted)
+    spelling = spell(wanted) if np.isnan(place) else cells.show(place)
+    for level in levels:
+        if fold(level) == fold(spelling):
+            return level
+    raise AmbiguityError(
+        f"{name} has no level {quoted([wanted])} to be its reference: "
+        f"its levels are {listing(levels, 12)}.",
+        "reference",
+        [name],
+    )
+
+
+def _describe_pooled(name: str, other: str, pooled: list[str]) -> Note:
+    return Note(
+        f"In {name}, '{other}' pools the rare levels {quoted(pooled, 4)}.",
+        kind=NoteKind.POOLED_LEVELS,
+        columns=[name],
+        brief=f"{name} ({quoted(pooled, 4)} as '{other}')",
+    )
+
+
+def _describe_scarce(name: str, levels: list[str]) -> Note:
+    return Note(
+        f"In {name}, fewer than {FEW_ROWS} rows have {quoted(levels, 4)}: check the spelling, or "
+        "pool rare levels.",
+        kind=NoteKind.RARE_LEVELS,
+        columns=[name],
+        severity=Severity.IF_USED,
+        remedies=[Remedy("Pool rare levels", preparation={"pool": {name: FEW_ROWS}})],
+        brief=f"{name} ({quoted(levels, 4)})",
+    )

@@ -6,7 +6,7 @@ import numpy as np
 
 from si_core.arrays import Flags, Floats, Ints
 from si_core.errors import InputError
-from si_core.notes import Caution, Note, counted, listing
+from si_core.notes import Caution, Note, NoteKind, Remedy, counted, listing
 from si_core.settings.trial import Roles
 from si_core.trial.cells.table import Table
 from si_core.trial.preparation.filters import Filter
@@ -25,16 +25,22 @@ class Flow:
     notes: list[Note] = field(default_factory=list)
     filters: list[Filter] = field(default_factory=list)
 
-    def drop(self, rows: Flags, why: str, kind: type[Note] = Note, named: bool = True) -> None:
-        """Leave rows out. `why` completes "rows where ..."."""
+    def drop(self, rows: Flags, why: str, note: type[Note] = Note, named: bool = True) -> None:
+        """Leave rows out. `why` completes "rows where ...", and `named` gives their numbers."""
         lost = rows & self.kept
-        if count := int(lost.sum()):
-            self.kept = self.kept & ~lost
-            self.losses.append((why, count))
-            which = f" ({name_rows(self.table.rows[lost])})" if named else ""
-            self.notes.append(kind(f"Left out {counted(count, 'row')} where {why}{which}."))
-            if not self.kept.any():
-                raise InputError(f"No rows are left after leaving out those where {why}.")
+        count = int(lost.sum())
+        if not count:
+            return
+        self.kept = self.kept & ~lost
+        if not self.kept.any():
+            raise InputError(f"No rows are left after leaving out those where {why}.")
+        self.losses.append((why, count))
+        if named:
+            which = name_rows(self.table.rows[lost])
+            words = f"Left out {counted(count, 'row')} where {why} ({which})."
+        else:
+            words = f"Left out {counted(count, 'row')} where {why}."
+        self.notes.append(note(words, kind=NoteKind.ROWS_LEFT_OUT))
 
     def drop_blank(self, name: str, values: Floats) -> None:
         blank = np.isnan(values)
@@ -48,28 +54,41 @@ class Flow:
         repeated = repeats(ordered, participant, time)
         if not repeated.any():
             return ordered
-        names = listing([roles.id, *roles.time_columns])
         if not drop:
-            involved = ordered[repeated | np.append(repeated[1:], False)]
-            first = involved[:2] if len(involved) > 5 else involved
-            more = f", and {len(involved) - 2:,} more rows are like them" * (len(involved) > 5)
-            where = f"The same {names} occur twice in {name_rows(self.table.rows[first])}{more}"
-            day = roles.time
-            if isinstance(day, str) and (
-                clock := find_time_of_day(self.table, day, participant, ordered)
-            ):
-                raise AmbiguityError(
-                    f"{where}, but {clock} tells them apart: use it as the time of day"
-                    f"{keyword('time', [day, clock])}.",
-                    "time",
-                    [day, clock],
-                )
-            raise AmbiguityError(
-                f"{where}: choose a time column that differs at every decision point, or none, "
-                "or leave repeated rows out (drop_repeats).",
-                "drop_repeats",
-            )
+            raise self._question_on_repeats(ordered, repeated, participant, roles)
+        names = listing([roles.id, *roles.time_columns])
         gone = np.zeros(len(self.kept), dtype=bool)
         gone[needless_repeats(self.table, ordered, repeated)] = True
         self.drop(gone, f"the same {names} occur twice", Caution)
         return ordered[~gone[ordered]]
+
+    def _question_on_repeats(
+        self, ordered: Ints, repeated: Flags, participant: Ints, roles: Roles
+    ) -> AmbiguityError:
+        names = listing([roles.id, *roles.time_columns])
+        involved = self.table.rows[ordered[repeated | np.append(repeated[1:], False)]]
+        if len(involved) > 5:
+            finding = (
+                f"The same {names} occur twice in {name_rows(involved[:2])}, and "
+                f"{len(involved) - 2:,} more rows are like them"
+            )
+        else:
+            finding = f"The same {names} occur twice in {name_rows(involved)}"
+        if isinstance(roles.time, str):
+            clock = find_time_of_day(self.table, roles.time, participant, ordered)
+            if clock:
+                time = [roles.time, clock]
+                return AmbiguityError(
+                    f"{finding}, but {clock} tells them apart: use it as the time of day.",
+                    "time",
+                    time,
+                    argument=keyword("time", time),
+                    remedies=[Remedy("Use it as the time of day", roles={"time": time})],
+                )
+        return AmbiguityError(
+            f"{finding}: choose a time column that differs at every decision point, or none, "
+            "or leave repeated rows out.",
+            "drop_repeats",
+            argument="drop_repeats",
+            remedies=[Remedy("Leave the repeated rows out", preparation={"drop_repeats": True})],
+        )

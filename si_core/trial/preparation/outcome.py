@@ -55,7 +55,7 @@ class Later:
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class OutcomeColumn:
     """Over all the table's rows. With no lag or window, a row's own outcome is the one analysed."""
 
     as_read: Floats
@@ -72,7 +72,7 @@ def read_outcome(
     preparation: Preparation,
     treatment: Floats,
     clock: tuple[Ints, Ints, Floats] | None,
-) -> Outcome:
+) -> OutcomeColumn:
     """Rows that lack it are left out. `clock` is the rows in order, who each is, and the time."""
     table = flow.table
     own = as_read = read_numbers(table, name, "outcome", flow.kept).values
@@ -90,7 +90,7 @@ def read_outcome(
         prepared = own_prepared = take_log(table, name, as_read, offset, flow.kept)
         if preparation.later_outcome:
             own_prepared = take_log(table, name, own, offset, np.zeros_like(flow.kept))
-    return Outcome(as_read, prepared, own, own_prepared, later, notes)
+    return OutcomeColumn(as_read, prepared, own, own_prepared, later, notes)
 
 
 def finite(values: Floats) -> Floats:

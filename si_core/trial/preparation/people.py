@@ -9,7 +9,7 @@ import pandas as pd
 
 from si_core.arrays import Floats, Ints
 from si_core.errors import InputError
-from si_core.notes import Caution, Note, listing
+from si_core.notes import Caution, Note, NoteKind, listing
 from si_core.settings.file import Source, read_bytes
 from si_core.settings.trial import Reading
 from si_core.trial.cells.table import Table
@@ -17,6 +17,7 @@ from si_core.trial.cells.typed import MISSING, Cells
 from si_core.trial.files.encodings import READ_AS_WINDOWS
 from si_core.trial.files.load import load_table
 from si_core.trial.limits import MOST_BYTES, check_shape
+from si_core.trial.merging import merged
 from si_core.trial.preparation.ids import id_words
 from si_core.trial.wording import AmbiguityError, find_column, fold, name_rows, quoted
 
@@ -34,7 +35,7 @@ def load_people(source: Source | pd.DataFrame, reading: Reading, id: str) -> Tab
     except AmbiguityError as question:
         sheets = question.choices
     except InputError as error:
-        raise InputError(f"{_FILE} was not read. {error}") from None
+        raise InputError(f"{_FILE} was not read. {error.words}", argument=error.argument) from None
     suited = list(_one_row_each(data, shared, sheets, id))
     if len(suited) != 1:
         raise InputError(
@@ -96,7 +97,7 @@ def join_people(table: Table, people: Table, id: str) -> Table:
             f"{_FILE} has none of the trial's ids: it has {quoted(row_of, 3)}, where the trial has "
             f"{quoted(absent, 3)}. Ids are text, so 007 is not 7."
         )
-    notes = [type(note)(f"{_FILE}: {note}") for note in people.notes]
+    notes = [note.reworded(f"{_FILE}: {note.words}") for note in merged(people.notes)]
     added: dict[str, Cells] = {}
     for name in sorted(people.columns.keys() - {theirs}, key=fold):
         free = name
@@ -117,6 +118,7 @@ def join_people(table: Table, people: Table, id: str) -> Table:
         their_words = {fold(word): word for word in id_words(people.columns[theirs])[0]}
         names = quoted(map(their_words.__getitem__, unused), 20)
         notes.append(Note(f"{_FILE} also has {names}, with no rows in the trial."))
+    notes = [note.reworded(note.words, kind=NoteKind.PEOPLE_FILE) for note in notes]
     columns = table.columns | added
     return replace(table, columns=columns, notes=(*table.notes, *notes), joined=tuple(added))
 
@@ -126,7 +128,7 @@ def without_people(table: Table) -> Table:
     if not table.joined:
         return table
     columns = {name: cells for name, cells in table.columns.items() if name not in table.joined}
-    notes = tuple(note for note in table.notes if not note.startswith(_FILE))
+    notes = tuple(note for note in table.notes if note.kind != NoteKind.PEOPLE_FILE)
     return replace(table, columns=columns, notes=notes, joined=())
 
 

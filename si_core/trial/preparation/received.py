@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import chdtri
 
 from si_core.arrays import Floats
-from si_core.notes import Caution
+from si_core.notes import Caution, NoteKind, Remedy, Severity
 from si_core.trial.wording import keyword, spell
 
 
@@ -42,13 +42,23 @@ def one_probability(received: Floats, treatment: Floats) -> float | None:
 
 
 def describe_received(name: str, received: Floats, treatment: Floats) -> Caution:
-    if (number := one_probability(received, treatment)) is None:
-        way = f"use {name} on treated rows and 1 - {name} on the others"
-        way += keyword("arm_received", True)
+    number = one_probability(received, treatment)
+    if number is None:
+        advice = f"use {name} on treated rows and 1 - {name} on the others"
+        argument = keyword("arm_received", True)
+        remedy = Remedy(
+            "Read it as the chance of the arm received", preparation={"arm_received": True}
+        )
     else:
-        way = f"it implies a probability of {spell(number)}, so use that"
-        way += keyword("probability", number)
+        advice = f"it implies a probability of {spell(number)}, so use that"
+        argument = keyword("probability", number)
+        remedy = Remedy(f"Use a probability of {spell(number)}", roles={"probability": number})
     return Caution(
         f"The column {name} looks like the chance of the arm received, and not the probability of "
-        f"treatment, which would make every result wrong: {way}."
+        f"treatment, which would make every result wrong: {advice}.",
+        argument=argument,
+        kind=NoteKind.RANDOMIZATION,
+        columns=[name],
+        severity=Severity.LIKELY_WRONG,
+        remedies=[remedy],
     )

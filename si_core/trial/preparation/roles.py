@@ -2,13 +2,14 @@
 
 import re
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from si_core.arrays import Flags, Floats
 from si_core.errors import InputError
-from si_core.notes import Caution, Note
-from si_core.settings.trial import DATE_ORDERS, ESTIMATE, Roles, Value
+from si_core.notes import Caution, Note, Remedy
+from si_core.settings.trial import ESTIMATE, Roles, Value
 from si_core.trial.cells.interpret import blanked
 from si_core.trial.cells.numerals import FLAG_WORDS
 from si_core.trial.cells.table import Table
@@ -16,6 +17,7 @@ from si_core.trial.cells.typed import Cells
 from si_core.trial.preparation.received import implied_probability
 from si_core.trial.wording import (
     AmbiguityError,
+    declaring_missing,
     find_column,
     fold,
     keyword,
@@ -27,53 +29,67 @@ from si_core.trial.wording import (
 _NO_ANSWER = re.compile(
     r"missing|unknown|refus|declin|skip|n.t know|not (know|asked|appl|answer|sure)|no (answer|resp)"
 )
-_TIMES = ("time", "time of day")
+_ANSWERS = {  # a reading option -> each of its values, with a button's label
+    "decimal": {".": "Decimal point", ",": "Decimal comma"},
+    "date_order": {"day-first": "Day first", "month-first": "Month first"},
+}
+SINGLE_ROLES = ("id", "outcome", "treatment", "availability", "cluster", "weight")
 
 
 def match_roles(roles: Roles, table: Table) -> Roles:
     """The roles under the table's own spelling of each name."""
+    roles = _split_lists(roles, table)
+    role_of: dict[str, str] = {}
+
+    def matched(name: str, role: str) -> str:
+        column = find_column(name, table.columns, f"for the {role}")
+        table.usable(column, f"the {role}")
+        if column in role_of:
+            raise InputError(f"{column} cannot be both the {role_of[column]} and the {role}.")
+        role_of[column] = role
+        return column
+
+    changes: dict[str, Any] = {}
+    for role in SINGLE_ROLES:
+        if getattr(roles, role) is not None:
+            changes[role] = matched(getattr(roles, role), role)
+    changes["other_arms"] = [
+        matched(name, f"arm {number}") for number, name in enumerate(roles.other_arms, start=2)
+    ]
+    if roles.time_columns:
+        changes["time"] = list(map(matched, roles.time_columns, ("time", "time of day")))
+    probability = roles.probability
+    if isinstance(probability, dict):
+        changes["probability"] = {
+            arm: _number_or_column(source, table) for arm, source in probability.items()
+        }
+    elif isinstance(probability, str) and probability != ESTIMATE:
+        changes["probability"] = _number_or_column(probability, table)
+    roles = replace(roles, **changes)
+    for name in roles.probability_columns:
+        matched(name, f"probability in {name}" if isinstance(probability, dict) else "probability")
+    return roles
+
+
+def _split_lists(roles: Roles, table: Table) -> Roles:
+    """A command line gives two times, a column for each arm or the arms' probabilities as one."""
     known = set(map(fold, table.columns))
-    times = roles.time_columns
-    if len(times) == 1 and isinstance(times[0], str) and fold(times[0]) not in known:
-        pair = tuple(times[0].split(","))  # as a command line gives two
-        times = pair if len(pair) == 2 else times
-    if isinstance(roles.treatment, str) and fold(roles.treatment) not in known:
-        first, *rest = roles.treatment.split(",")  # and one for each arm
+    time, treatment, probability = roles.time, roles.treatment, roles.probability
+    if isinstance(time, str) and fold(time) not in known and time.count(",") == 1:
+        roles = replace(roles, time=tuple(time.split(",")))
+    if isinstance(treatment, str) and fold(treatment) not in known:
+        first, *rest = treatment.split(",")
         if rest and fold(first) in known:
             roles = replace(roles, treatment=first, other_arms=tuple(rest))
-    given = {role: getattr(roles, role) for role in ("id", "outcome", "treatment", "availability")}
-    further = {f"arm {number}": name for number, name in enumerate(roles.other_arms, 2)}
-    given |= further
-    named = {
-        role: find_column(name, table.columns, f"for the {role}")
-        for role, name in (given | dict(zip(_TIMES, times, strict=False))).items()
-        if name is not None
-    }
-    probability = roles.probability
     if isinstance(probability, str) and "=" in probability and fold(probability) not in known:
-        probability = _by_arm(probability)
-    if isinstance(probability, dict):
-        probability = {arm: _number_or_column(own, table) for arm, own in probability.items()}
-        columns = replace(roles, probability=probability).probability_columns  # arms may share one
-        named |= {f"probability in {name}": name for name in columns}
-    elif isinstance(probability, str) and probability != ESTIMATE:
-        probability = _number_or_column(probability, table)
-        named |= {"probability": probability} if isinstance(probability, str) else {}
-    taken: dict[str, str] = {}
-    for role, name in named.items():
-        table.usable(name, f"the {role}")
-        if taken.setdefault(name, role) != role:
-            raise InputError(f"{name} cannot be both the {taken[name]} and the {role}.")
-    time = tuple(named.pop(role) for role in _TIMES if role in named) or None
-    single = {role: named[role] for role in given.keys() & named.keys() - further.keys()}
-    arms = tuple(named[role] for role in further)
-    return replace(roles, **single, probability=probability, time=time, other_arms=arms)  # type: ignore[arg-type]
+        roles = replace(roles, probability=_by_arm(probability))
+    return roles
 
 
 def _by_arm(text: str) -> dict[str, Value]:
     """As a command line gives them: "walking=0.3,standing=0.3,none=0.4"."""
     pairs = [part.rpartition("=") for part in text.split(",")]
-    given: dict[str, Value] = {arm.strip(): own.strip() for arm, _, own in pairs}
+    given: dict[str, Value] = {arm.strip(): source.strip() for arm, _, source in pairs}
     if "" in given or len(given) < len(pairs):
         raise InputError(f"Give each arm one probability, as in a=0.3,b=0.3,none=0.4, not {text}.")
     return given
@@ -88,51 +104,81 @@ def _number_or_column(given: Value, table: Table) -> Value:
     return find_column(given, table.columns, "for the probability")
 
 
-def why_not_numbers(table: Table, cells: Cells) -> str:
+def why_not_numbers(table: Table, cells: Cells, name: str = "") -> Note:
     """A clause on what keeps a column of text from being numbers or dates, and the way out."""
     if cells.doubt:
-        telling = [word for word in cells.words if not re.match(r"\d+$|\d{4}-", word)]
-        where = f"{quoted(telling[:1])} in {name_rows(table.rows[cells.holds(telling[:1])][:1])}"
-        if cells.doubt == "decimal":
-            return f"{where} may have a decimal mark or a thousands mark: say which (decimal)"
-        if cells.plain is not None and cells.plain.kind == "date":
-            return (
-                f"some dates are text, such as {where}, and a spreadsheet seems to have "
-                "swapped day and month in the others: say whether they were written day first or "
-                "month first (date_order)"
-            )
-        return f"dates such as {where} can be read day first or month first: say which (date_order)"
+        return _describe_doubt(table, cells, cells.doubt)
     words = cells.strays or cells.words
     rows = name_rows(table.rows[cells.holds(words)])
     if cells.strays:
-        return (
+        return Note(
             f"it holds {quoted(words, 3)} among its numbers or dates, in {rows}: "
-            "correct that or declare it a missing-value code"
+            "correct that or declare it a missing-value code",
+            argument=keyword("missing", {name: words}) if name and len(words) <= 3 else "",
+            remedies=[declaring_missing(name, words)],
         )
-    return f"it holds words such as {quoted(words[:3])}, where numbers are needed ({rows})"
+    return Note(f"it holds words such as {quoted(words[:3])}, where numbers are needed ({rows})")
+
+
+def _describe_doubt(table: Table, cells: Cells, doubt: str) -> Note:
+    telling = [word for word in cells.words if not re.match(r"\d+$|\d{4}-", word)][:1]
+    where = f"{quoted(telling)} in {name_rows(table.rows[cells.holds(telling)][:1])}"
+    if doubt == "decimal":
+        words = f"{where} may have a decimal mark or a thousands mark: say which"
+    elif cells.plain is not None and cells.plain.kind == "date":
+        words = (
+            f"some dates are text, such as {where}, and a spreadsheet seems to have swapped day "
+            "and month in the others: say whether they were written day first or month first"
+        )
+    else:
+        words = f"dates such as {where} can be read day first or month first: say which"
+    remedies = [Remedy(label, reading={doubt: answer}) for answer, label in _ANSWERS[doubt].items()]
+    return Note(words, argument=doubt, remedies=remedies)
 
 
 def read_numbers(table: Table, name: str, role: str, needed: Flags) -> Cells:
     """A column that must hold numbers on the `needed` rows. Anything goes on the others."""
     cells = table.columns[name].numbered()
     if cells.kind == "text" and not cells.doubt:
-        strays = cells.holds(cells.strays) & ~needed
-        cells = blanked(cells, strays if cells.strays else ~needed, table.conventions)
+        ignored = ~needed
+        if cells.strays:
+            ignored &= cells.holds(cells.strays)
+        cells = blanked(cells, ignored, table.conventions)
     if cells.kind == "text":
-        message = f"{name} cannot be the {role}: {why_not_numbers(table, cells)}."
+        why = why_not_numbers(table, cells, name)
+        words = f"{name} cannot be the {role}: {why.words}."
         if cells.doubt:
+            answers = list(_ANSWERS[cells.doubt])
             raise AmbiguityError(
-                message, cells.doubt, ".," if cells.doubt == "decimal" else DATE_ORDERS
+                words, cells.doubt, answers, argument=why.argument, remedies=why.remedies
             )
-        raise InputError(message)
+        raise InputError(words, argument=why.argument, remedies=why.remedies)
     if cells.kind == "date" and role != "time":
         raise InputError(f"{name} cannot be the {role}: it holds dates.")
-    if (endless := np.isinf(cells.values) & needed).any():
+    endless = np.isinf(cells.values) & needed
+    if endless.any():
         raise InputError(
             f"{name} is infinite in {name_rows(table.rows[endless])}. If it is a logarithm of "
             "zero, use the original values and take log(x + c) in the preparation."
         )
     return cells
+
+
+def read_weight(table: Table, name: str, needed: Flags) -> Floats:
+    weight = read_numbers(table, name, "weight", needed).values
+    blank = needed & np.isnan(weight)
+    if blank.any():
+        raise InputError(
+            f"The weight {name} is missing in {name_rows(table.rows[blank])}: every row that is "
+            "analysed needs one, so fill it in or filter those rows out."
+        )
+    impossible = needed & (weight <= 0)
+    if impossible.any():
+        raise InputError(
+            f"A weight must be positive, but {name} is {quoted(np.unique(weight[impossible]), 3)} "
+            f"in {name_rows(table.rows[impossible])}: correct that, or filter those rows out."
+        )
+    return weight
 
 
 def read_flag(
@@ -158,9 +204,10 @@ def read_flag(
             )
         raise AmbiguityError(
             f"{start} holds {quoted(found, 12)}{_rarest(table, cells, needed)}, not just two "
-            f"values that say yes and no: say which of them mean {meaning} ({meaning}).",
+            f"values that say yes and no: say which of them mean {meaning}.",
             meaning,
             found,
+            argument=meaning,
         )
     return cells.indicator(chosen)
 
@@ -239,8 +286,8 @@ def read_treatment(
         check_both_arms(roles.treatment, treatment[needed])
         raise InputError(
             "The probability of treatment is needed: give the number or the column from the "
-            "trial's design or, if it was not logged, have it estimated"
-            f"{keyword('probability', ESTIMATE)}."
+            "trial's design or, if it was not logged, have it estimated.",
+            argument=keyword("probability", ESTIMATE),
         )
     if (impossible := needed & ((probability <= 0) | (probability >= 1))).any():
         found = np.unique(probability[impossible])
@@ -253,7 +300,8 @@ def read_treatment(
         raise InputError(
             f"{roles.treatment} is centred at a probability of {implied[differ][0]:g}, not the "
             f"stated {probability[differ][0]:g}, in {name_rows(table.rows[differ])}: leave the "
-            "probability out, or say which values mean treated (treated)."
+            "probability out, or say which values mean treated.",
+            argument="treated",
         )
     return treatment, probability
 

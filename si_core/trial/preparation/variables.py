@@ -11,10 +11,10 @@ from si_core.notes import Note, counted
 from si_core.settings.trial import Preparation
 from si_core.trial.cells.table import Table
 from si_core.trial.cells.typed import Cells
-from si_core.trial.preparation.columns import log_name, take_log
+from si_core.trial.preparation.columns import PURPOSES, log_name, take_log
 from si_core.trial.preparation.history import Timeline
 from si_core.trial.preparation.roles import why_not_numbers
-from si_core.trial.wording import fold
+from si_core.trial.wording import find_column, fold
 
 
 @dataclass
@@ -94,13 +94,27 @@ class Variables:
             name,
         )
 
+    def for_weights(self, name: str) -> tuple[str, Floats]:
+        """The variable that `name` means, following it into its log, and its values."""
+        name = find_column(name, [*self.cells, *self.refused], PURPOSES["weight_missing"])
+        name = self.logged.get(name, name)
+        if name not in self.cells:
+            raise InputError(f"{name} cannot explain missing outcomes: {self.refused[name]}.")
+        return name, self.cells[name].values
+
     def take_log(self, name: str, offset: float, table: Table, kept: Flags, stays: bool) -> None:
         """The log replaces the column, unless that `stays` for another purpose."""
         cells = self.unlogged[name] = self.cells[name].numbered()
         self.originals.setdefault(name, cells)
         if cells.kind != "number":
-            why = why_not_numbers(table, cells) if cells.kind == "text" else "it holds dates"
-            raise InputError(f"{name} has no logarithm: {why}.")
+            why = Note("it holds dates")
+            if cells.kind == "text":
+                why = why_not_numbers(table, cells, name)
+            raise InputError(
+                f"{name} has no logarithm: {why.words}.",
+                argument=why.argument,
+                remedies=why.remedies,
+            )
         values, words = take_log(table, name, cells.values, offset, kept), log_name(name, offset)
         self.logged[name] = self.add(f"log_{name}", values, words, words, name)
         if not stays:

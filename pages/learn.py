@@ -7,7 +7,7 @@ from urllib.parse import urlencode
 import streamlit as st
 
 from si_core.learn import LESSONS
-from si_core.learn.lesson import Control
+from si_core.learn.lesson import LessonControl
 from si_core.ui import state
 from si_core.ui.address import run_script
 from si_core.ui.text import say
@@ -121,7 +121,7 @@ def _step(by: int) -> None:
         _choices()[_LESSON] = str(number)
 
 
-def _show_control(control: Control, number: int) -> object:
+def _show_control(control: LessonControl, number: int) -> object:
     value = _chosen(control.name, control.options, control.default)
     key = f"learn-control-{number}"
     keywords: dict[str, Any] = {

@@ -19,7 +19,7 @@ from si_core.learn.drawing import (
     xy,
 )
 from si_core.learn.ideal import holds
-from si_core.learn.lesson import IDEALISED, Control, Lesson, LessonView
+from si_core.learn.lesson import IDEALISED, Lesson, LessonControl, LessonView
 from si_core.learn.memory import shared
 from si_core.report.figures.style import GREY, marker
 
@@ -93,7 +93,7 @@ LESSON = Lesson(
     setup="Here every moderator is useless: its true effect is 0. In each trial we pick the one "
     "whose estimate is furthest from 0, and give it the usual 90% interval as if we had planned "
     "to. That is the naive interval. Sizes are in standard errors (SE).",
-    control=Control(
+    control=LessonControl(
         "tried",
         "Useless moderators tried",
         (1, 2, 5, 10, 20, 50),

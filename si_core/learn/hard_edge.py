@@ -11,7 +11,7 @@ from si_core.inference.polyhedral import truncated_probit
 from si_core.learn import ideal, landing
 from si_core.learn.drawing import RIGHT, SliderFrame, curve, draggable, key, panels, scale, tint, xy
 from si_core.learn.ideal import threshold
-from si_core.learn.lesson import Control, Lesson, LessonView, number, span
+from si_core.learn.lesson import Lesson, LessonControl, LessonView, number, span
 from si_core.report.figures.style import GREY, marker
 
 
@@ -108,7 +108,7 @@ LESSON = Lesson(
     setup="Use everyone, but allow for the pick. Suppose a true effect, and see where its "
     "estimates land when they are picked. If under 5% or over 95% land above ours, rule it out. "
     "The effects that are left make the polyhedral interval.",
-    control=Control(
+    control=LessonControl(
         "margin",
         "Margin over the threshold (SE)",
         (0.05, 0.1, BARELY, 0.5, 1, 2, 3),

@@ -14,7 +14,7 @@ THRESHOLD = f"{IDEALISED} The lasso, which does the picking on Explore, is then 
 
 
 @dataclass(frozen=True)
-class Control:
+class LessonControl:
     """`name` and the options are the words of a URL, so none may be changed or taken away."""
 
     name: str
@@ -35,7 +35,7 @@ class LessonView(NamedTuple):
 class Lesson:
     title: str
     setup: str
-    control: Control
+    control: LessonControl
     view: Callable[[Any], LessonView]
     question: str
     answer: str

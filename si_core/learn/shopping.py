@@ -10,7 +10,7 @@ from si_core.inference.pivot import Law, probit_at
 from si_core.learn import ideal
 from si_core.learn.drawing import RIGHT, PlotlyPart, hits_and_misses, key, level, panels, scale, xy
 from si_core.learn.ideal import LEVEL, MODERATORS
-from si_core.learn.lesson import IDEALISED, Control, Lesson, LessonView
+from si_core.learn.lesson import IDEALISED, Lesson, LessonControl, LessonView
 from si_core.learn.memory import shared
 from si_core.report.figures.style import WARM
 from si_core.seeds import generator
@@ -119,7 +119,7 @@ LESSON = Lesson(
     setup=f"All {MODERATORS} moderators are useless again. Each redraw of the noise (a new "
     "“seed”) gives a winner and a valid interval, so why not redraw until one excludes 0? Confirm "
     "instead locks the noise, lets you tune on the noisy copy only, and gives intervals once.",
-    control=Control(
+    control=LessonControl(
         "tries",
         "Tries",
         tuple(range(1, TRIES + 1)),

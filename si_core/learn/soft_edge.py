@@ -22,7 +22,7 @@ from si_core.learn.drawing import (
 )
 from si_core.learn.hard_edge import BARELY, HardEdge
 from si_core.learn.ideal import threshold
-from si_core.learn.lesson import Control, Lesson, LessonView, number, span
+from si_core.learn.lesson import Lesson, LessonControl, LessonView, number, span
 from si_core.report.figures.style import marker
 
 
@@ -103,7 +103,7 @@ LESSON = Lesson(
     setup="Add random noise to each estimate before the pick, and then use the clean estimate for "
     "the interval. Now an estimate below the threshold is sometimes picked, and one above it is "
     "sometimes not. Lesson 4’s rule then gives the selective interval.",
-    control=Control(
+    control=LessonControl(
         "noise",
         "Added randomness (τ)",
         (0.01, 0.05, 0.1, 0.25, 0.5, 1, 2, 4),

@@ -10,7 +10,7 @@ from si_core.arrays import Flags, Floats
 from si_core.learn import ideal
 from si_core.learn.drawing import RIGHT, PlotlyPart, hits_and_misses, key, level, panels, scale
 from si_core.learn.ideal import EFFECT, MODERATORS, REAL
-from si_core.learn.lesson import THRESHOLD, Control, Lesson, LessonView
+from si_core.learn.lesson import THRESHOLD, Lesson, LessonControl, LessonView
 from si_core.learn.memory import shared
 
 TRIALS = 1000
@@ -137,7 +137,7 @@ LESSON = Lesson(
     setup=f"Now {REAL} of the {MODERATORS} moderators are real, and we pick every one whose "
     "estimate is far enough from 0: past a threshold. A simple cure for the curse: pick with some "
     "of the people, and compute the intervals from the others, whose luck is fresh.",
-    control=Control(
+    control=LessonControl(
         "share",
         "People used to pick (%)",
         (10, 20, 30, 40, 50, 60, 70, 80, 90),

@@ -11,7 +11,7 @@ from si_core.inference.pivot import Law
 from si_core.learn import ideal
 from si_core.learn.drawing import RIGHT, PlotlyPart, intervals_about_zero, key, level, panels, scale
 from si_core.learn.ideal import holds
-from si_core.learn.lesson import IDEALISED, Control, Lesson, LessonView
+from si_core.learn.lesson import IDEALISED, Lesson, LessonControl, LessonView
 from si_core.learn.memory import shared
 from si_core.report.figures.style import marker
 
@@ -130,7 +130,7 @@ LESSON = Lesson(
     setup="Here the message does nothing. We split the moments in two in several ways, pick the "
     "split whose halves differ most, and report its better half: “it works at weekends”. We can "
     "correct for that pick, or keep the estimate and widen all intervals until they hold together.",
-    control=Control(
+    control=LessonControl(
         "splits",
         "Ways of splitting tried",
         (1, 2, 5, 10, 20, 50),

@@ -3,7 +3,7 @@
 from si_core.analysis.methods import METHODS, NAIVE
 from si_core.learn import splitting as tally
 from si_core.learn.drawing import RIGHT, PlotlyPart, curve, panels, scale, xy
-from si_core.learn.lesson import Control, Lesson, LessonView
+from si_core.learn.lesson import Lesson, LessonControl, LessonView
 from si_core.learn.splitting import TALLIED
 from si_core.report.figures.style import marker
 
@@ -62,7 +62,7 @@ LESSON = Lesson(
     setup="Back to lesson 3’s trials. Noise blurs the pick, just as setting people aside does, so "
     "τ trades finding moderators against measuring them. At each τ we compare with the split that "
     "picks exactly as well.",
-    control=Control(
+    control=LessonControl(
         "noise",
         "Added randomness (τ)",
         TAUS,

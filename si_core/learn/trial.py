@@ -13,7 +13,7 @@ from si_core.inference.ordinary import ordinary_intervals
 from si_core.inference.sandwich import refit
 from si_core.learn.drawing import RIGHT, PlotlyPart, key, level, panels, scale, xy
 from si_core.learn.ideal import LEVEL, holds
-from si_core.learn.lesson import Control, Lesson, LessonView, number, span
+from si_core.learn.lesson import Lesson, LessonControl, LessonView, number, span
 from si_core.learn.memory import shared
 from si_core.report.figures.style import GREY, WARM
 from si_core.trial.examples import EXAMPLES
@@ -163,7 +163,7 @@ LESSON = Lesson(
     setup="In a micro-randomized trial, a weighted coin decides several times a day whether each "
     "person gets a message to walk. A moderator is anything, known before the flip, that changes "
     "how well the message works.",
-    control=Control(
+    control=LessonControl(
         "by",
         "Split the moments by",
         tuple(SPLITS),

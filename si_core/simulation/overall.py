@@ -213,6 +213,3 @@ def _trend_sentence(needed: int | None) -> str:
     if needed is None:
         return f"A joint test of the effect and its linear trend takes over {MOST:,} participants."
     return f"A joint test of the effect and its linear trend takes {needed:,} participants."
-
-
-Overall = OverallEffectDesign  # as the Simulate page imports it

@@ -240,4 +240,3 @@ class ResampledTrial:
 
 
 ParticipantSource = DescribedTrial | ResampledTrial
-Described = DescribedTrial  # as the Simulate page imports it

@@ -233,11 +233,6 @@ class StudyProtocol:
     def condition_at(self, value: Any) -> StudyCondition:
         return self.conditions[self.values.index(value)]
 
-    @property
-    def settings(self) -> tuple[StudyCondition, ...]:
-        """`conditions`, as the Simulate page asks for them."""
-        return self.conditions
-
 
 def protocol(
     study: str,
@@ -280,6 +275,3 @@ def protocol(
         if name != vary and value != PARAMETERS[name].default
     }
     return StudyProtocol(study, preset, vary, values, changed, conditions)
-
-
-Protocol = StudyProtocol  # as the Simulate page imports it

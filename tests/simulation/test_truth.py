@@ -93,7 +93,7 @@ def test_with_events_it_is_what_the_loss_estimates_in_a_huge_trial(outcome, rate
 @pytest.mark.parametrize("study", ["correlation", "estimated_probability", "relative_risk"])
 def test_a_downloaded_trial_gives_the_studys_own_intervals(study):
     wanted = protocol(study)
-    setting, value = wanted.settings[1], wanted.values[1]
+    setting, value = wanted.conditions[1], wanted.values[1]
     frame = draw(setting.scenario, 5, 1).frame()
     trial = si.read_trial(frame, settings=trial_settings(setting.scenario))
     table = si.analyze(trial, **seeded(setting.analysis, 5, 1)).table
@@ -112,7 +112,7 @@ def test_a_downloaded_trial_gives_the_studys_own_intervals(study):
 def test_the_estimated_probability_study_would_catch_a_wrong_probability_model():
     setting = protocol(
         "estimated_probability", values=[1500], parameters={"moderators": 5}
-    ).settings[0]
+    ).conditions[0]
     trial = draw(setting.scenario, 1).trial("confounded")
     unaware = replace(
         trial, probability=np.full(trial.n_rows, trial.treatment.mean()), fingerprint="unaware"

@@ -10,7 +10,7 @@ from si_core.errors import InputError
 from si_core.report.figures.simulation import value_text
 from si_core.simulation.scenario import TRIAL_PARAMETERS, Parameter
 from si_core.simulation.setting import ANALYSIS_PARAMETERS, PARAMETERS, parse_values
-from si_core.simulation.studies import STUDIES, Protocol, protocol
+from si_core.simulation.studies import STUDIES, StudyProtocol, protocol
 from si_core.ui.inputs import kept_index, kept_options, kept_value
 
 _WIDGETS_IN_A_ROW = 3
@@ -20,7 +20,7 @@ def widget_key(*parts: str) -> str:
     return "-".join(("simulate", *parts))
 
 
-def choose_protocol(study_name: str, preset: str) -> Protocol:
+def choose_protocol(study_name: str, preset: str) -> StudyProtocol:
     """Each study keeps its own changes."""
     study = STUDIES[study_name]
     with st.expander("Change the design", expanded=study_name == "custom"):

@@ -11,8 +11,8 @@ from si_core.report.exports import table_csv
 from si_core.report.figures.simulation import plan_figure
 from si_core.report.text.simulation import readable_plan
 from si_core.simulation.engine import MOST_REPS
-from si_core.simulation.overall import Overall
-from si_core.simulation.participants import Described
+from si_core.simulation.overall import OverallEffectDesign
+from si_core.simulation.participants import DescribedTrial
 from si_core.simulation.planning import CHANCE, HETEROGENEITY, PLAN_REPS, SIZE, plan
 from si_core.simulation.plans import Plan, parse_counts
 from si_core.ui import state
@@ -148,7 +148,9 @@ def _ask_for_size(label: str, *, name: str, meaning: str) -> float:
     )
 
 
-def _ask_for_schedule(label: str, meaning: str, defaults: Described | Overall) -> dict[str, Any]:
+def _ask_for_schedule(
+    label: str, meaning: str, defaults: DescribedTrial | OverallEffectDesign
+) -> dict[str, Any]:
     aim = type(defaults).__name__.lower()
     left, right = st.columns(2, vertical_alignment="bottom")
     decisions = left.number_input(
@@ -171,7 +173,7 @@ def _ask_for_schedule(label: str, meaning: str, defaults: Described | Overall) -
 
 
 def _ask_about_overall_effect() -> _PlanRequest:
-    defaults = Overall()
+    defaults = OverallEffectDesign()
     size = _ask_for_size(
         "The effect at the start, in SDs of the outcome",
         name="effect",
@@ -208,7 +210,7 @@ def _ask_about_overall_effect() -> _PlanRequest:
 
 
 def _ask_about_described_trial() -> _PlanRequest:
-    defaults = Described()
+    defaults = DescribedTrial()
     size = _ask_for_size(
         "Its size: SDs of the outcome, per SD of the moderator",
         name="size",

@@ -83,12 +83,12 @@ def _show_by_term(result: Simulation, kind: str) -> None:
                 width=260,
                 **kept_index(widget_key(protocol.study, "term-value"), protocol.values),
             )
-        setting = protocol.settings[protocol.values.index(value)]
+        condition = protocol.condition_at(value)
         method = st.selectbox(
             "Method",
             format_func=lambda name: METHODS[name].label,
             width=300,
-            **kept_index(widget_key(protocol.study, "term-method"), setting.methods),
+            **kept_index(widget_key(protocol.study, "term-method"), condition.methods),
         )
 
     def chosen_rows(table: pd.DataFrame) -> pd.DataFrame:
@@ -99,11 +99,11 @@ def _show_by_term(result: Simulation, kind: str) -> None:
     if kind == "one trial":
         chart(figures.term_frequency_figure(terms))
         runs = chosen_rows(result.replications).head(_DRAWS_SHOWN)
-        chart(figures.draws_figure(runs, setting.scenario.real))
+        chart(figures.draws_figure(runs, condition.scenario.real))
         say(
             f"The first {len(runs)} seeds. The dotted line is the number of real moderators.",
             "quiet",
         )
     else:
-        chart(figures.term_coverage_figure(terms, setting.analysis.level))
+        chart(figures.term_coverage_figure(terms, condition.analysis.level))
         say("Bars are 95% Wilson intervals. A larger marker was selected more often.", "quiet")

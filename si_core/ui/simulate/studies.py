@@ -12,7 +12,7 @@ from si_core.simulation.engine import MOST_REPS, Engine
 from si_core.simulation.generate import draw, trial_settings
 from si_core.simulation.setting import PARAMETERS
 from si_core.simulation.simulate import run_protocols
-from si_core.simulation.studies import STUDIES, Protocol
+from si_core.simulation.studies import STUDIES, StudyProtocol
 from si_core.trial.read import read_trial
 from si_core.ui import state
 from si_core.ui.inputs import kept_index, kept_value
@@ -83,15 +83,15 @@ def show_studies() -> None:
         _offer_one_trial(protocol, seed)
 
 
-def _offer_one_trial(protocol: Protocol, seed: int) -> None:
+def _offer_one_trial(protocol: StudyProtocol, seed: int) -> None:
     value = st.selectbox(
         PARAMETERS[protocol.vary].label,
         format_func=value_text,
         **kept_index(widget_key(protocol.study, "one-trial"), protocol.values),
     )
-    setting = protocol.settings[protocol.values.index(value)]
-    scenario = setting.scenario
-    analysis = replace(setting.analysis, moderators="baseline", methods=DEFAULTS.methods)
+    condition = protocol.condition_at(value)
+    scenario = condition.scenario
+    analysis = replace(condition.analysis, moderators="baseline", methods=DEFAULTS.methods)
     settings = Settings(trial=trial_settings(scenario), analysis=analysis)
     if scenario.real:
         truth = f"The first {scenario.real} change the effect."

@@ -300,6 +300,7 @@ def test_dragging_rules_out_exactly_the_effects_outside_the_interval(margin):
         (7, 1, " 9% of trials"),
         (7, 10, "51%"),
         (8, 20, "68% of trials"),
+        (8, 20, "in 97%"),
     ],
 )
 def test_the_guide_quotes_what_the_class_will_see(lesson, value, words):

@@ -12,7 +12,12 @@ from si_core.arrays import Floats, Ints
 from si_core.notes import Caution, Note, listing
 from si_core.settings.analysis import as_count, as_number
 from si_core.settings.planned import PlannedSettings
-from si_core.simulation.pilot import PilotTrial, origin_words, randomization_sentence
+from si_core.simulation.pilot import (
+    PilotTrial,
+    origin_words,
+    randomization_sentence,
+    standard_deviations,
+)
 from si_core.simulation.plans import Plan
 from si_core.simulation.power_curve import FEWEST, MOST, ParticipantsNeeded
 
@@ -67,7 +72,7 @@ def plan_overall(
     else:
         inputs |= _pilot_inputs(pilot)
         notes += pilot.notes
-        goal = _goal_in_units(size, design.fade, pilot.outcome_name)
+        goal = _goal_in_units(size, design.fade, pilot.label(pilot.outcome_name))
         sentences = _design_like_pilot(design, pilot)
     sentences += _method(design.level, heterogeneity)
     if design.fade:
@@ -145,9 +150,9 @@ def _pilot_inputs(pilot: PilotTrial) -> dict[str, Any]:
 
 def _goal_in_sds(size: float, fade: float) -> str:
     if not fade:
-        return f"detect an average treatment effect of {size:g} standard deviations of the outcome"
+        return f"detect an average treatment effect of {standard_deviations(size)} of the outcome"
     return (
-        f"detect an average treatment effect of {size * (1 - fade / 2):g} standard deviations of "
+        f"detect an average treatment effect of {standard_deviations(size * (1 - fade / 2))} of "
         f"the outcome, fading linearly from {size:g} at the first decision point to "
         f"{size * (1 - fade):zg} at the last"
     )
@@ -174,9 +179,10 @@ def _described_design(design: OverallEffectDesign) -> list[str]:
 def _design_like_pilot(design: OverallEffectDesign, pilot: PilotTrial) -> list[str]:
     origin = origin_words(pilot.synthetic, pilot.participants)
     if pilot.controls:
+        controls = listing(map(pilot.label, pilot.controls), 30)
         spread = (
             f"The calculation is based on {origin}, in which the outcome had a standard deviation "
-            f"of {pilot.outcome_sd:.3g} after adjustment for {listing(pilot.controls, 30)}."
+            f"of {pilot.outcome_sd:.3g} after adjustment for {controls}."
         )
     else:
         spread = (
@@ -211,5 +217,8 @@ def _method(level: float, heterogeneity: float) -> list[str]:
 
 def _trend_sentence(needed: int | None) -> str:
     if needed is None:
-        return f"A joint test of the effect and its linear trend takes over {MOST:,} participants."
-    return f"A joint test of the effect and its linear trend takes {needed:,} participants."
+        return (
+            "A joint test of the effect and its linear trend would require more than "
+            f"{MOST:,} participants."
+        )
+    return f"A joint test of the effect and its linear trend would require {needed:,} participants."

@@ -1,6 +1,6 @@
 """Where the participants of a plan for a moderator come from: a description, or a real trial."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
@@ -16,11 +16,25 @@ from si_core.errors import InputError
 from si_core.notes import counted
 from si_core.settings.analysis import DEFAULTS, AnalysisSettings, as_count, as_number, one_of
 from si_core.simulation.generate import persistent
-from si_core.simulation.pilot import origin_words, randomization_sentence, treatment_probability
+from si_core.simulation.pilot import (
+    origin_words,
+    randomization_sentence,
+    standard_deviations,
+    treatment_probability,
+)
 from si_core.trial.model import Column, Trial
 
 KINDS = ("moment", "person")  # a moderator changes from decision to decision, or is a trait
 _PERSISTENCE = 0.5  # of a described trial's noise and moderators
+
+
+def term_label(term: Term, labels: Mapping[str, str]) -> str:
+    """As in "age × location (home)"."""
+    parts = []
+    for factor in term.factors:
+        label = labels.get(factor.column, factor.column)
+        parts.append(label if factor.level is None else f"{label} ({factor.level})")
+    return " × ".join(parts)
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +101,7 @@ class DescribedTrial:
 
     def goal(self, size: float) -> str:
         return (
-            f"detect a change in the treatment effect of {size:g} standard deviations of the "
+            f"detect a change in the treatment effect of {standard_deviations(size)} of the "
             "outcome for each increase of one standard deviation in a moderator"
         )
 
@@ -120,6 +134,7 @@ class ResampledTrial:
     spread: float  # the planted term's SD, or the gap between its two values
     analysis: AnalysisSettings
     outcome_name: str
+    labels: Mapping[str, str]  # the plain names that the trial's columns were given
     synthetic: bool
     data_hash: str
 
@@ -162,6 +177,7 @@ class ResampledTrial:
             spread=moderator.spread,
             analysis=analysis,
             outcome_name=trial.outcome_name,
+            labels=trial.settings.labels,
             synthetic=trial.settings.synthetic,
             data_hash=trial.data_hash,
         )
@@ -207,22 +223,26 @@ class ResampledTrial:
         ]
 
     def goal(self, size: float) -> str:
-        outcome = self.outcome_name
+        outcome = self._label(self.outcome_name)
+        moderator = term_label(self.planted, self.labels)
         first, *others = self.planted.factors
         if not self.two_valued:
             return (
                 f"detect a change of {size:g} in the treatment effect on {outcome} for each "
-                f"increase of one standard deviation ({self.spread:.3g}) in {self.term}"
+                f"increase of one standard deviation ({self.spread:.3g}) in {moderator}"
             )
         if first.level is not None and not others:
             return (
                 f"detect a difference of {size:g} in the treatment effect on {outcome} between "
-                f"decision points where {first.column} is {first.level} and all others"
+                f"decision points where {self._label(first.column)} is {first.level} and all others"
             )
         return (
             f"detect a difference of {size:g} in the treatment effect on {outcome} between the two "
-            f"values of {self.term}"
+            f"values of {moderator}"
         )
+
+    def _label(self, column: str) -> str:
+        return self.labels.get(column, column)
 
     def recruit(self, count: int, random: np.random.Generator) -> UntreatedRows:
         rows = self.rows

@@ -1,6 +1,6 @@
 """What a plan takes from an earlier trial. Who was treated in it is never used."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -36,6 +36,12 @@ def randomization_sentence(lowest: float, mean: float, highest: float) -> str:
     )
 
 
+def standard_deviations(size: float) -> str:
+    if abs(size) == 1:
+        return f"{size:g} standard deviation"
+    return f"{size:g} standard deviations"
+
+
 def origin_words(synthetic: bool, participants: int) -> str:
     if synthetic:
         return f"a synthetic (made-up) trial of {participants:,} participants"
@@ -47,6 +53,7 @@ class PilotTrial:
     """All that the formula for the overall effect needs of an earlier trial."""
 
     outcome_name: str
+    labels: Mapping[str, str]  # the plain names that its columns were given
     synthetic: bool
     data_hash: str
     participants: int
@@ -59,6 +66,9 @@ class PilotTrial:
     # mean(rows^2) / mean(rows)^2, by which unequal stays inflate the variance between people.
     inequality: float
     notes: tuple[Note, ...]
+
+    def label(self, column: str) -> str:
+        return self.labels.get(column, column)
 
     @classmethod
     def of(cls, trial: Trial, controls: Sequence[str]) -> "PilotTrial":
@@ -87,6 +97,7 @@ class PilotTrial:
             notes.insert(0, SYNTHETIC)
         return cls(
             outcome_name=trial.outcome_name,
+            labels=trial.settings.labels,
             synthetic=trial.settings.synthetic,
             data_hash=trial.data_hash,
             participants=len(stays),

@@ -60,7 +60,8 @@ def test_a_design_that_cannot_run_says_why(app):
 
 def test_a_plan_from_the_loaded_trial_is_never_shown_for_another(app):
     app.segmented_control(key="simulate-part").set_value("Plan a trial")
-    app.run().radio(key="simulate-plan-aim").set_value("loaded").run()
+    app.run().radio(key="simulate-plan-target").set_value("moderator")
+    app.radio(key="simulate-plan-source").set_value("loaded").run()
     assert "The loaded trial is “demo”, which is made up" in words(app)
     app.text_input(key="simulate-plan-counts").set_value("10, 20")
     app.number_input(key="simulate-plan-reps").set_value(10).run()
@@ -77,7 +78,7 @@ def test_a_plan_from_the_loaded_trial_is_never_shown_for_another(app):
 
 def test_a_described_trial_is_planned(app):
     app.segmented_control(key="simulate-part").set_value("Plan a trial")
-    app.run().radio(key="simulate-plan-aim").set_value("described").run()
+    app.run().radio(key="simulate-plan-target").set_value("moderator").run()
     given = {"Its size": 0.5, "Candidate mod": 3, "Available dec": 10, "Trials for each": 30}
     for label, value in given.items():
         next(box for box in app.number_input if box.label.startswith(label)).set_value(value)
@@ -98,6 +99,22 @@ def test_the_overall_effect_is_planned_at_once_and_a_size_of_0_is_refused(app):
 
     app.number_input(key="simulate-plan-effect").set_value(0).run()
     assert "A size of 0 leaves nothing to find" in words(app) and not app.code
+
+
+def test_the_overall_effect_is_planned_from_the_loaded_trial_and_shows_no_result(app):
+    app.segmented_control(key="simulate-part").set_value("Plan a trial")
+    app.run().radio(key="simulate-plan-source").set_value("loaded").run()
+    space = app.session_state["workspace"]
+    assert app.code[0].value == si.plan(space.trial, target="overall", size=0.1).paragraph
+
+    app.number_input(key=space.key("simulate-plan-effect")).set_value(0.05)
+    app.number_input(key=space.key("simulate-plan-decisions")).set_value(200)
+    app.multiselect(key=space.key("simulate-plan-controls")).set_value(["Value_30min_before_tran"])
+    app.number_input(key="simulate-plan-fade").set_value(50).run()
+    changes = {"size": 0.05, "decisions": 200, "controls": ["Value_30min_before_tran"], "fade": 0.5}
+    assert app.code[0].value == si.plan(space.trial, target="overall", **changes).paragraph
+    assert "which is made up" in words(app)
+    assert not space.project.seen
 
 
 def test_the_authors_figures_stand_in_their_own_cells_and_splitting_is_explained():

@@ -152,7 +152,7 @@ def test_the_overall_effect_follows_liao_and_others(fade, availability, probabil
     if fade:
         every, both = np.arange(8, 500), (line, np.array([0.12, -0.12 * fade / 209]))
         np.testing.assert_allclose(found.table["power_with_slope"], power(counts, *both), rtol=1e-6)
-        assert f"takes {every[power(every, *both) >= 0.8][0]} participants" in found.paragraph
+        assert f"require {every[power(every, *both) >= 0.8][0]} participants" in found.paragraph
     assert go.Figure(plan_figure(found)).layout.shapes[1].x0 == found.needed
 
 
@@ -233,7 +233,8 @@ def test_the_command_plans_the_overall_effect_from_a_file(capsys):
     assert main([*words, "--format", "json"]) == 0
     expected = si.plan(si.demo_trial(), target="overall", size=0.05, controls=["IsWeekend"])
     assert json.loads(capsys.readouterr().out)["paragraph"] == expected.paragraph
-    assert "synthetic" in expected.paragraph and "adjustment for IsWeekend" in expected.paragraph
+    assert "synthetic" in expected.paragraph and "adjustment for weekend" in expected.paragraph
+    assert "effect of 0.05 on log steps" in expected.paragraph
 
 
 QUICK = {"size": 3, "reps": 2, "n_jobs": 1, "participants": [8]}

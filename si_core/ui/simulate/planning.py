@@ -3,33 +3,33 @@
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import streamlit as st
 
 from si_core.design.layout import lay_out
 from si_core.errors import InputError
+from si_core.notes import SYNTHETIC
 from si_core.report.exports import table_csv
 from si_core.report.figures.simulation import plan_figure
 from si_core.report.text.simulation import readable_plan
 from si_core.simulation.engine import MOST_REPS
 from si_core.simulation.overall import OverallEffectDesign
-from si_core.simulation.participants import DescribedTrial
+from si_core.simulation.participants import DescribedTrial, term_label
 from si_core.simulation.planning import CHANCE, HETEROGENEITY, PLAN_REPS, SIZE, plan
 from si_core.simulation.plans import Plan, parse_counts
 from si_core.ui import state
 from si_core.ui.gate import show_waiting_changes
-from si_core.ui.inputs import kept_index, kept_value
+from si_core.ui.inputs import kept_index, kept_options, kept_value
 from si_core.ui.jobs import Job, background, explain
 from si_core.ui.simulate.controls import widget_key
 from si_core.ui.simulate.running import PLAN, show_running
-from si_core.ui.text import say, show_notes
+from si_core.ui.text import as_label, say, show_notes
 from si_core.ui.widgets import chart, download
 
-_AIMS = {
-    "overall": "The overall effect",
-    "described": "A moderator, in a trial that I describe",
-    "loaded": "A moderator, in a trial like the loaded one",
-}
+_TARGETS = {"overall": "The overall effect", "moderator": "A moderator"}
+_SOURCES = {"described": "That I describe", "loaded": "Like the loaded one"}
 _KINDS = {"moment": "Changes over time, like mood", "person": "Fixed for a person, like age"}
+_NOTHING_SHOWN = "Who was really treated is not used, so no result is given away."
 _LEFT_OVER = "The outcome's SD is what the controls leave of it."
 
 
@@ -37,29 +37,34 @@ _LEFT_OVER = "The outcome's SD is what the controls leave of it."
 class _PlanRequest:
     keywords: dict[str, Any]  # of `plan`
     jobs: dict[str, Job] | None = None  # None for a formula, which is worked out at once
+    origin: str = ""  # what is taken from the loaded trial
 
 
 def show_planning() -> None:
-    aim = st.radio(
-        "How many participants are needed to find",
-        format_func=lambda name: _AIMS[name],
-        horizontal=True,
-        **kept_index(_key("aim"), _AIMS),
-    )
-    if aim == "loaded" and show_waiting_changes(state.workspace()):
+    with st.container(horizontal=True, gap="large"):
+        target = st.radio(
+            "How many participants are needed to find",
+            format_func=lambda name: _TARGETS[name],
+            horizontal=True,
+            **kept_index(_key("target"), _TARGETS),
+        )
+        source = st.radio(
+            "In a trial",
+            format_func=lambda name: _SOURCES[name],
+            horizontal=True,
+            **kept_index(_key("source"), _SOURCES),
+        )
+    if source == "loaded" and show_waiting_changes(state.workspace()):
         return
     controls, results = st.columns([1, 2], gap="medium")
     try:
         with controls:
-            if aim == "overall":
-                request = _ask_about_overall_effect()
-            elif aim == "described":
-                request = _ask_about_described_trial()
-            else:
-                request = _ask_about_loaded_trial()
-            keywords = request.keywords | _ask_about_power(simulated=request.jobs is not None)
+            request = _FORMS[target, source]()
+            keywords = request.keywords | _ask_about_power(target)
         with results:
             show_running(request.jobs, PLAN)
+            if source == "loaded":
+                _show_origin(request.origin)
             result = _work_out(keywords, request.jobs)
             if result is not None:
                 _show(result)
@@ -81,8 +86,7 @@ def _work_out(keywords: dict[str, Any], jobs: dict[str, Job] | None) -> Plan | N
     )
 
 
-def _ask_about_power(simulated: bool) -> dict[str, Any]:
-    target = "moderator" if simulated else "overall"
+def _ask_about_power(target: str) -> dict[str, Any]:
     power = st.slider(
         "Power",
         min_value=50,
@@ -109,7 +113,7 @@ def _ask_about_power(simulated: bool) -> dict[str, Any]:
             help="Separated by commas. The number needed is found without them.",
             **kept_value(_key("counts"), ""),
         )
-        if simulated:
+        if target == "moderator":
             keywords["reps"] = st.number_input(
                 "Trials for each number",
                 min_value=10,
@@ -148,10 +152,23 @@ def _ask_for_size(label: str, *, name: str, meaning: str) -> float:
     )
 
 
+def _ask_for_size_in_units(space: state.Workspace, label: str, *, name: str, meaning: str) -> float:
+    trial = space.trial
+    outcome = trial.settings.labels.get(trial.outcome_name, trial.outcome_name)
+    tenth_of_sd = float(f"{np.nanstd(trial.outcome) / 10:.1g}")
+    return st.number_input(
+        label,
+        min_value=0.0,
+        step=tenth_of_sd / 10,
+        format="%g",
+        help=f"{meaning} It is a difference in {as_label(outcome)}, and never a ratio.",
+        **kept_value(space.key(_key(name)), tenth_of_sd),
+    )
+
+
 def _ask_for_schedule(
-    label: str, meaning: str, defaults: DescribedTrial | OverallEffectDesign
+    label: str, *, name: str, meaning: str, defaults: DescribedTrial | OverallEffectDesign
 ) -> dict[str, Any]:
-    aim = type(defaults).__name__.lower()
     left, right = st.columns(2, vertical_alignment="bottom")
     decisions = left.number_input(
         label,
@@ -159,7 +176,7 @@ def _ask_for_schedule(
         max_value=5000,
         step=10,
         help=meaning,
-        **kept_value(_key("decisions", aim), defaults.decisions),
+        **kept_value(_key("decisions", name), defaults.decisions),
     )
     probability = right.number_input(
         "Chance of treatment",
@@ -167,12 +184,32 @@ def _ask_for_schedule(
         max_value=0.98,
         step=0.05,
         help="At each available decision point. One half needs the fewest participants.",
-        **kept_value(_key("probability", aim), defaults.probability),
+        **kept_value(_key("probability", name), defaults.probability),
     )
     return {"decisions": decisions, "probability": probability}
 
 
-def _ask_about_overall_effect() -> _PlanRequest:
+def _ask_for_fade() -> float:
+    return _ask_for_share(
+        "Effect fades by",
+        name="fade",
+        default=OverallEffectDesign().fade,
+        least=0.0,
+        meaning="How much of the effect is gone by the last decision point, in a straight line.",
+    )
+
+
+def _ask_for_level() -> float:
+    alpha = st.selectbox(
+        "Significance level, two-sided",
+        format_func="{:.0%}".format,
+        help="A stricter one takes more participants.",
+        **kept_index(_key("alpha"), (0.01, 0.05, 0.1), default=0.05),
+    )
+    return round(1 - alpha, 2)
+
+
+def _ask_about_overall_effect_in_described_trial() -> _PlanRequest:
     defaults = OverallEffectDesign()
     size = _ask_for_size(
         "The effect at the start, in SDs of the outcome",
@@ -180,7 +217,10 @@ def _ask_about_overall_effect() -> _PlanRequest:
         meaning="The smallest that would matter.",
     )
     keywords = _ask_for_schedule(
-        "Decision points", "For each person, whether available or not.", defaults
+        "Decision points",
+        name="overall",
+        meaning="For each person, whether available or not.",
+        defaults=defaults,
     )
     left, right = st.columns(2, vertical_alignment="bottom")
     with left:
@@ -192,24 +232,53 @@ def _ask_about_overall_effect() -> _PlanRequest:
             meaning="The share of decision points at which a person can be treated.",
         )
     with right:
-        keywords["fade"] = _ask_for_share(
-            "Effect fades by",
-            name="fade",
-            default=defaults.fade,
-            least=0.0,
-            meaning="How much of the effect is gone by the last decision point, in a straight "
-            "line.",
-        )
-    alpha = st.selectbox(
-        "Significance level, two-sided",
-        format_func="{:.0%}".format,
-        help="A stricter one takes more participants.",
-        **kept_index(_key("alpha"), (0.01, 0.05, 0.1), default=0.05),
+        keywords["fade"] = _ask_for_fade()
+    return _PlanRequest(keywords | {"size": size, "level": _ask_for_level()})
+
+
+def _ask_about_overall_effect_in_loaded_trial() -> _PlanRequest:
+    space = state.workspace()
+    trial = space.trial
+    size = _ask_for_size_in_units(
+        space,
+        "The effect at the start, in the outcome's units",
+        name="effect",
+        meaning="The smallest that would matter.",
     )
-    return _PlanRequest(keywords | {"size": size, "level": round(1 - alpha, 2)})
+    chosen = space.analysis.controls or ()
+    names = dict.fromkeys([*trial.usable, *chosen])
+    controls = st.multiselect(
+        "Controls",
+        format_func=lambda name: trial.settings.labels.get(name, name),
+        placeholder="None",
+        help="What the analysis will adjust for. They predict the outcome, so fewer participants "
+        "are needed.",
+        **kept_options(space.key(_key("controls")), names, chosen),
+    )
+    keywords: dict[str, Any] = {"trial": trial, "size": size, "controls": controls}
+    left, right = st.columns(2, vertical_alignment="bottom")
+    decisions = left.number_input(
+        "Decision points",
+        min_value=2,
+        max_value=5000,
+        step=10,
+        placeholder="As loaded",
+        help="For the average person: those at which they are available and have an outcome.",
+        **kept_value(space.key(_key("decisions")), None),
+    )
+    if decisions is not None:
+        keywords["decisions"] = decisions
+    with right:
+        keywords["fade"] = _ask_for_fade()
+    keywords["level"] = _ask_for_level()
+    return _PlanRequest(
+        keywords,
+        origin=f"The outcome's SD, the decision points and the chance of treatment are those of "
+        f"“{space.source}”. {_NOTHING_SHOWN}",
+    )
 
 
-def _ask_about_described_trial() -> _PlanRequest:
+def _ask_about_moderator_in_described_trial() -> _PlanRequest:
     defaults = DescribedTrial()
     size = _ask_for_size(
         "Its size: SDs of the outcome, per SD of the moderator",
@@ -217,7 +286,10 @@ def _ask_about_described_trial() -> _PlanRequest:
         meaning="How much the effect changes as the moderator rises by one SD.",
     )
     keywords = _ask_for_schedule(
-        "Available decisions", "For each person: those that can be treated.", defaults
+        "Available decisions",
+        name="moderator",
+        meaning="For each person: those that can be treated.",
+        defaults=defaults,
     )
     keywords["kind"] = st.selectbox(
         "The moderator",
@@ -235,43 +307,54 @@ def _ask_about_described_trial() -> _PlanRequest:
     return _PlanRequest(keywords | {"size": size}, state.session_jobs())
 
 
-def _ask_about_loaded_trial() -> _PlanRequest:
+def _ask_about_moderator_in_loaded_trial() -> _PlanRequest:
     space = state.workspace()
     trial = space.trial
-    names = [term.name for term in lay_out(trial, space.analysis).terms]
-    if not names:
+    terms = {term.name: term for term in lay_out(trial, space.analysis).terms}
+    if not terms:
         raise InputError("The loaded trial has no moderators yet: choose some on the Data page.")
-    if trial.settings.synthetic:
+    term = st.selectbox(
+        "The moderator",
+        format_func=lambda name: term_label(terms[name], trial.settings.labels),
+        help="The others stay in as candidates with no effect.",
+        **kept_index(space.key(_key("term")), terms),
+    )
+    size = _ask_for_size_in_units(
+        space,
+        "Its size: the outcome's units, per SD of the moderator",
+        name="size",
+        meaning="How much the effect changes. For a moderator with two values, between them.",
+    )
+    return _PlanRequest(
+        {"trial": trial, "term": term, "size": size, **space.analysis},
+        space.jobs,
+        origin=f"Participants are drawn again from “{space.source}”, with a new random treatment "
+        f"and one planted moderator. {_NOTHING_SHOWN}",
+    )
+
+
+_FORMS = {
+    ("overall", "described"): _ask_about_overall_effect_in_described_trial,
+    ("overall", "loaded"): _ask_about_overall_effect_in_loaded_trial,
+    ("moderator", "described"): _ask_about_moderator_in_described_trial,
+    ("moderator", "loaded"): _ask_about_moderator_in_loaded_trial,
+}
+
+
+def _show_origin(origin: str) -> None:
+    space = state.workspace()
+    if space.trial.settings.synthetic:
         say(
             f"The loaded trial is “{space.source}”, which is made up. To plan from your own pilot, "
             "load it on the Data page.",
             "caution",
         )
-    say(
-        f"Participants are drawn again from “{space.source}”, with a new random treatment and one "
-        "planted moderator. Who was really treated is not used, so no result is given away.",
-        "quiet",
-    )
-    term = st.selectbox(
-        "The moderator",
-        help="The others stay in as candidates with no effect.",
-        **kept_index(space.key(_key("term")), names),
-    )
-    tenth_of_sd = float(f"{trial.outcome.std() / 10:.1g}")
-    size = st.number_input(
-        "Its size: the outcome's units, per SD of the moderator",
-        min_value=0.0,
-        step=tenth_of_sd / 10,
-        format="%g",
-        help="How much the effect changes. For a moderator with two values, between them.",
-        **kept_value(space.key(_key("size")), tenth_of_sd),
-    )
-    return _PlanRequest({"trial": trial, "term": term, "size": size, **space.analysis}, space.jobs)
+    say(origin, "quiet")
 
 
 def _show(result: Plan) -> None:
     say(result.sentence, "lead")
-    show_notes(result.notes)
+    show_notes(note for note in result.notes if note != SYNTHETIC)  # `_show_origin` says that
     chart(plan_figure(result), "plan-figure")
     st.subheader("For a grant or a protocol", anchor=False)
     st.code(result.paragraph, None, wrap_lines=True)

@@ -3,28 +3,46 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from si_core.notes import Note
+from si_core.notes import Caution, Note
 from si_core.simulation.power_curve import FEWEST, ParticipantsNeeded
+from si_core.simulation.printout import Printout
 from si_core.simulation.setting import parse_values
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Plan:
-    """The chance of a finding, for each number of participants in `table`."""
+    """The participants that a trial needs, as `plan` gives them.
+
+    Attributes:
+        table: the `power` at each number of `participants`. A simulated plan also has its 95%
+            Monte Carlo limits `lower` and `upper`, and how often the moderator was `selected`.
+        inputs: all that the numbers depend on.
+        notes: what was done to the earlier trial, and any cautions.
+
+    Examples:
+        >>> import si_core as si
+        >>> found = si.plan(target="overall", size=0.2)
+        >>> found.needed, found.chance
+        (11, 0.8)
+    """
 
     table: pd.DataFrame
     answer: ParticipantsNeeded
-    inputs: Mapping[str, Any]  # all that the numbers depend on
+    inputs: Mapping[str, Any]
     goal: str  # what the power is to do: "detect ..."
     basis: str  # the design, the analysis and the assumptions
     notes: tuple[Note, ...] = ()
 
     @property
     def chance(self) -> float:
+        """The power that was asked for."""
         return float(self.inputs["chance"])
 
     @property
@@ -38,7 +56,13 @@ class Plan:
         return self.answer.fewest, self.answer.most
 
     @property
+    def cautions(self) -> tuple[Caution, ...]:
+        """Those of its notes that may change how far it can be trusted."""
+        return tuple(note for note in self.notes if isinstance(note, Caution))
+
+    @property
     def sentence(self) -> str:
+        """The answer, and what it is the answer to."""
         needed, fewest, most = self.answer
         power = f"{100 * self.chance:g}% power"
         if needed is None:
@@ -68,11 +92,43 @@ class Plan:
         return f"{self.sentence} {self.basis} The sample size includes no allowance for dropout."
 
     def with_inputs(self) -> pd.DataFrame:
-        """The table, with the answer and every input repeated on each row."""
+        """The table for a file, which then needs nothing beside it.
+
+        Returns:
+            A new copy of `table`, with the answer and every input repeated on each row.
+
+        Examples:
+            >>> import si_core as si
+            >>> si.plan(target="overall").with_inputs()["probability"].unique().tolist()
+            [0.5]
+        """
         return self.table.assign(**self.answer._asdict(), **self.inputs)
 
+    def plot(self) -> "Figure":
+        """Power against the number of participants, with the number needed marked.
+
+        Returns:
+            A Plotly figure.
+
+        Examples:
+            >>> import si_core as si
+            >>> si.plan(target="overall").plot().layout.yaxis.title.text
+            'Power'
+        """
+        from plotly.graph_objects import Figure
+
+        from si_core.report.figures.simulation import plan_figure
+
+        return Figure(plan_figure(self))
+
     def __repr__(self) -> str:
-        return f"{self.sentence}\n{self.table.to_string(index=False)}"
+        return self._printout().text()
+
+    def _repr_html_(self) -> str:
+        return self._printout().html()
+
+    def _printout(self) -> Printout:
+        return Printout([self.sentence], self.table, self.cautions)
 
 
 def parse_counts(text: str) -> list[Any]:

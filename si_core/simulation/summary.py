@@ -3,19 +3,24 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from si_core.inference.intervals import EXTREMELY_WIDE
-from si_core.notes import Caution, Note, counted
+from si_core.notes import Caution, Note, counted, listing
 from si_core.simulation.population import term_names
+from si_core.simulation.printout import Printout
 from si_core.simulation.replicate import MethodResult, SelectedTerm
 from si_core.simulation.studies import STUDIES, StudyProtocol
 
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
 MONTE_CARLO_Z = 1.96  # standard errors either side, for a 95% Monte Carlo interval
 _CELL = ["value", "method"]
+_PRINTED = [*_CELL, "recall", "coverage", "coverage_error", "length"]
 _ONE_TRIAL = Caution(
     "Every replication redraws the seed on one and the same trial, so coverage here describes "
     "that trial and need not be near the level."
@@ -31,17 +36,34 @@ class _Measures(NamedTuple):
     length: float = np.nan
     extremely_wide: float = np.nan
     no_interval: float = np.nan
+    false_picks: float = np.nan
 
 
 @dataclass(frozen=True, eq=False)
 class Simulation:
-    """A finished study. In every table, `value` is that of the parameter named by `vary`."""
+    """A finished study, as `simulate` gives it.
+
+    In every table, `value` is that of the parameter named by `vary`.
+
+    Attributes:
+        protocol: the study, its preset, and the parameters that were changed.
+        reps: the trials for each value.
+        seed: of the whole study.
+        replications: one row for each value, method and replication.
+        intervals: one row for each selected term of each of those, with its `truth`.
+
+    Examples:
+        >>> import si_core as si
+        >>> result = si.simulate("sample_size", values=[30], reps=4, n_jobs=1)
+        >>> result.vary, len(result.summary), len(result.replications)
+        ('participants', 4, 16)
+    """
 
     protocol: StudyProtocol
     reps: int
     seed: int
-    replications: pd.DataFrame  # one row for each value, method and replication
-    intervals: pd.DataFrame  # one row for each selected term of each of those
+    replications: pd.DataFrame
+    intervals: pd.DataFrame
 
     @classmethod
     def of(
@@ -69,6 +91,7 @@ class Simulation:
 
     @property
     def vary(self) -> str:
+        """The name of the parameter that takes each `value`."""
         return self.protocol.vary
 
     @cached_property
@@ -87,6 +110,8 @@ class Simulation:
             row["judged"] = runs["coverage"].count()
             row["no_interval"] = int(runs["no_interval"].sum())
             row["failed"] = (runs["failure"] != "").sum()
+            row["false_picks"] = runs["false_picks"].mean()
+            row["false_picks_error"] = runs["false_picks"].sem()
             rows.append(row)
         return pd.DataFrame(rows)
 
@@ -150,8 +175,48 @@ class Simulation:
             )
         return tuple(notes)
 
+    @property
+    def cautions(self) -> tuple[Caution, ...]:
+        """Those of its notes that may change how far it can be trusted."""
+        return tuple(note for note in self.notes if isinstance(note, Caution))
+
+    def plot(self) -> "Figure":
+        """Each method's coverage, recall and length, beside any figures that the authors give.
+
+        For seeds redrawn on one trial, it is how often the first method selects each term, at the
+        first value.
+
+        Returns:
+            A Plotly figure, whose bars are 95% Monte Carlo intervals.
+
+        Examples:
+            >>> import si_core as si
+            >>> result = si.simulate("sample_size", values=[30], reps=4, n_jobs=1)
+            >>> result.plot().layout.annotations[0].text
+            'Intervals that hold the truth'
+        """
+        from plotly.graph_objects import Figure
+
+        from si_core.report.figures.simulation import main_figure
+
+        return Figure(main_figure(self))
+
     def __repr__(self) -> str:
-        return self.summary.to_string()
+        return self._printout().text()
+
+    def _repr_html_(self) -> str:
+        return self._printout().html()
+
+    def _printout(self) -> Printout:
+        protocol = self.protocol
+        levels = dict.fromkeys(condition.analysis.level for condition in protocol.conditions)
+        promised = listing(f"{100 * level:.4g}%" for level in levels)
+        above = [
+            f"Study {protocol.study}, with the {protocol.preset} preset and seed {self.seed}.",
+            f"{promised} intervals, in {self.reps:,} simulated replications for each value.",
+        ]
+        table = self.summary[_PRINTED].rename(columns={"value": self.vary})
+        return Printout(above, table.astype({self.vary: str}), self.notes)
 
 
 def _share(part: float, whole: float) -> float:
@@ -170,6 +235,7 @@ def _measure(result: MethodResult, real: int) -> _Measures:
         length=_share(sum(term.upper - term.lower for term in judged), len(judged)),
         extremely_wide=float(any(term.status == EXTREMELY_WIDE for term in judged)),
         no_interval=len(result.intervals) - len(judged),
+        false_picks=result.selected - result.real_selected,
     )
 
 

@@ -11,6 +11,7 @@ from si_core.report.figures.style import FAINT, GREY, WARM, Figure, axis, figure
 from si_core.simulation.plans import Plan
 from si_core.simulation.published import PublishedFigure, published
 from si_core.simulation.setting import PARAMETERS
+from si_core.simulation.studies import STUDIES
 from si_core.simulation.summary import MONTE_CARLO_Z, Simulation
 
 _PANELS = {
@@ -24,6 +25,17 @@ _BAR = 1.5  # pixels
 _STEP = 0.17  # between the methods at one value
 _GAP = 0.06  # between panels, as a share of the figure's width
 _BESIDE_POWER = {"selected": "Selected", "power_with_slope": "With the trend tested too"}
+
+
+def main_figure(result: Simulation) -> Figure:
+    """Seeds redrawn on one trial promise no coverage, so their figure is of what they select."""
+    if STUDIES[result.protocol.study].kind != "one trial":
+        return study_figure(result)
+    terms = result.terms
+    first = terms.iloc[0]
+    return term_frequency_figure(
+        terms[(terms["value"] == first["value"]) & (terms["method"] == first["method"])]
+    )
 
 
 def study_figure(result: Simulation) -> Figure:

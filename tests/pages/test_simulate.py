@@ -108,10 +108,11 @@ def test_the_overall_effect_is_planned_from_the_loaded_trial_and_shows_no_result
     assert app.code[0].value == si.plan(space.trial, target="overall", size=0.1).paragraph
 
     app.number_input(key=space.key("simulate-plan-effect")).set_value(0.05)
-    app.number_input(key=space.key("simulate-plan-decisions")).set_value(200)
+    app.number_input(key=space.key("simulate-plan-length")).set_value(50)
     app.multiselect(key=space.key("simulate-plan-controls")).set_value(["Value_30min_before_tran"])
     app.number_input(key="simulate-plan-fade").set_value(50).run()
-    changes = {"size": 0.05, "decisions": 200, "controls": ["Value_30min_before_tran"], "fade": 0.5}
+    changes = {"size": 0.05, "controls": ["Value_30min_before_tran"], "fade": 0.5}
+    changes["decisions"] = round(space.trial.n_rows / space.trial.n_participants / 2)
     assert app.code[0].value == si.plan(space.trial, target="overall", **changes).paragraph
     assert "which is made up" in words(app)
     assert not space.project.seen

@@ -15,6 +15,7 @@ from si_core.report.text.simulation import readable_plan
 from si_core.simulation.engine import MOST_REPS
 from si_core.simulation.overall import OverallEffectDesign
 from si_core.simulation.participants import DescribedTrial, term_label
+from si_core.simulation.pilot import PilotTrial
 from si_core.simulation.planning import CHANCE, HETEROGENEITY, PLAN_REPS, SIZE, plan
 from si_core.simulation.plans import Plan, parse_counts
 from si_core.ui import state
@@ -257,23 +258,23 @@ def _ask_about_overall_effect_in_loaded_trial() -> _PlanRequest:
     )
     keywords: dict[str, Any] = {"trial": trial, "size": size, "controls": controls}
     left, right = st.columns(2, vertical_alignment="bottom")
-    decisions = left.number_input(
-        "Decision points",
-        min_value=2,
-        max_value=5000,
+    length = left.number_input(
+        "Length (%)",
+        min_value=10,
+        max_value=1000,
         step=10,
-        placeholder="As loaded",
-        help="For the average person: those at which they are available and have an outcome.",
-        **kept_value(space.key(_key("decisions")), None),
+        help="The decision points for each person, as a share of the loaded trial's. At 200, the "
+        "new trial runs twice as long.",
+        **kept_value(space.key(_key("length")), 100),
     )
-    if decisions is not None:
-        keywords["decisions"] = decisions
+    if length != 100:
+        keywords["decisions"] = round(PilotTrial.of(trial, controls).decisions * length / 100)
     with right:
         keywords["fade"] = _ask_for_fade()
     keywords["level"] = _ask_for_level()
     return _PlanRequest(
         keywords,
-        origin=f"The outcome's SD, the decision points and the chance of treatment are those of "
+        origin=f"The outcome's SD, the decision points and the chance of treatment come from "
         f"“{space.source}”. {_NOTHING_SHOWN}",
     )
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -37,6 +37,13 @@ _AS_SAVED = (
 )
 
 
+class _Watcher(NamedTuple):
+    """A project, which may know of a reason against the guarantee, and logs the result."""
+
+    before_confirming: Callable[[], object]
+    on_confirmed: Callable[[Analysis], object]
+
+
 class Locked:
     """The data, the candidate terms, `tau` and the seed, fixed before any result is seen.
 
@@ -51,7 +58,7 @@ class Locked:
         check_names(settings)
         self.result: Analysis | None = None  # once confirmed
         self.why_exploratory = ""  # a project knows, and so does a lock file
-        self.witness: Callable[[Locked], object] | None = None  # a project, told of the turn
+        self._watcher: _Watcher | None = None
         self.trial = trial
         self._problem, self.settings = checked_problem(trial, settings, progress)
         self._problem.free  # noqa: B018  (refuses collinear fixed terms now, not when confirming)
@@ -69,7 +76,7 @@ class Locked:
         noised = replace(true, scores=scores, score=scores.sum(0))
         self._omega = noised.score - true.score
         noise = row_noise(loss.scale, response) if settings.people_differ else None
-        self._explorer = Explorer.of(self.candidates, noised, settings.fold_seed, noise)
+        self._explorer = Explorer.of(self._problem.candidates, noised, settings.fold_seed, noise)
 
     @property
     def exploratory(self) -> bool:
@@ -77,12 +84,7 @@ class Locked:
 
     @property
     def terms(self) -> list[str]:
-        return list(self.candidates.named)
-
-    @property
-    def candidates(self) -> Candidates:
-        """Internal: the terms' descriptions, which owe nothing to the outcomes."""
-        return self._problem.candidates
+        return list(self._problem.candidates.named)
 
     @property
     def notes(self) -> tuple[Note, ...]:
@@ -126,33 +128,24 @@ class Locked:
             ) from None
         chosen = set(problem.candidates.names[columns])
         names = tuple(name for name in self.terms if name in chosen)
+        if self._watcher:
+            self._watcher.before_confirming()
         self.result = assemble(
             self.trial, settings, problem, {CONFIRM.name: found}, names, self.why_exploratory
         )
         if settings.saveable:
             self.result = replace(self.result, lock_file=self.to_json())
-        if self.witness:
-            self.witness(self)
+        if self._watcher:
+            self._watcher.on_confirmed(self.result)
         return self.result
-
-    @property
-    def file(self) -> LockFile:
-        """Internal: what the lock file holds."""
-        return LockFile(
-            data_hash=self.trial.data_hash,
-            settings=Settings(trial=self.trial.settings, analysis=self.settings),
-            terms=tuple(self.terms),
-            confirmed=None if self.result is None else self.result.confirmed,
-            exploratory=self.exploratory,
-        )
 
     def to_json(self) -> str:
         """The lock file's text: the data's hash and the settings, and no rows or results."""
-        return self.file.to_json()
+        return lock_file_of(self).to_json()
 
     def save(self, path: Place) -> None:
         """Write the lock file. A confirmed one is replaced only by the same confirmation."""
-        self.file.save(path)
+        lock_file_of(self).save(path)
 
     def _recall(self, saved: tuple[Provenance, ...]) -> None:
         """Keep every fit that this lock has had, so that saving it again hides no change."""
@@ -162,7 +155,7 @@ class Locked:
         self.settings = replace(self.settings, provenance=saved if known else (*saved, now))
 
     def _columns(self, specs: str | Sequence[str]) -> Flags:
-        locked = {term.key: term.name for term in self.candidates.terms}
+        locked = {term.key: term.name for term in self._problem.candidates.terms}
         names, wanted, unknown = set(locked.values()), set(), []
         if isinstance(specs, str) and specs in SETS:
             wanted = {locked.get(term.key) for term in set_terms(self.trial, specs)}
@@ -180,7 +173,30 @@ class Locked:
             raise InputError(
                 f"Only locked terms can be used, and these are not: {listing(unknown)}."
             )
-        return np.array([name in wanted for name in self.candidates.names])
+        return np.array([name in wanted for name in self._problem.candidates.names])
+
+
+def candidates_of(locked: Locked) -> Candidates:
+    """The terms' descriptions, which owe nothing to the outcomes."""
+    return locked._problem.candidates
+
+
+def lock_file_of(locked: Locked) -> LockFile:
+    return LockFile(
+        data_hash=locked.trial.data_hash,
+        settings=Settings(trial=locked.trial.settings, analysis=locked.settings),
+        terms=tuple(locked.terms),
+        confirmed=None if locked.result is None else locked.result.confirmed,
+        exploratory=locked.exploratory,
+    )
+
+
+def watch(
+    locked: Locked,
+    before_confirming: Callable[[], object],
+    on_confirmed: Callable[[Analysis], object],
+) -> None:
+    locked._watcher = _Watcher(before_confirming, on_confirmed)
 
 
 def lock(
@@ -238,7 +254,13 @@ def resume(lock_file: Any, data: Any, *, people: Any = None) -> Locked:
     """Take up a saved lock on the same data: a trial, or anything that `read_trial` reads."""
     saved = load_lock(lock_file)
     check_names(saved.settings.analysis)
-    trial, settings = locked_trial(saved, data, people), saved.settings.analysis
+    return resume_from(saved, locked_trial(saved, data, people))
+
+
+def resume_from(saved: LockFile, trial: Trial, why_exploratory: str = "") -> Locked:
+    """A lock file says only whether it is exploratory. A project may also know why."""
+    locked_trial(saved, trial)
+    settings = saved.settings.analysis
     if trial.settings.rules != saved.settings.trial.rules:  # a set may be guessed otherwise now
         settings = replace(settings, moderators=saved.terms)
     locked = lock_with(trial, settings)
@@ -246,7 +268,10 @@ def resume(lock_file: Any, data: Any, *, people: Any = None) -> Locked:
         differing = listing(sorted(set(locked.terms) ^ set(saved.terms)))
         raise InputError(f"The lock's terms and this trial's differ in {differing}.")
     locked._recall(saved.settings.trial.provenance)
-    locked.why_exploratory = _AS_SAVED * saved.exploratory
+    if why_exploratory:
+        locked.why_exploratory = why_exploratory
+    elif saved.exploratory:
+        locked.why_exploratory = _AS_SAVED
     if saved.confirmed is not None:
         locked.confirm(saved.confirmed)
     return locked

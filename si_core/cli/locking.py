@@ -4,7 +4,7 @@ import argparse
 from typing import Any
 
 from si_core.analysis.explorer import EXPLORING_PENALTIES
-from si_core.analysis.lock import LOCKED_SETTINGS, Locked, lock_with, locked_trial
+from si_core.analysis.lock import LOCKED_SETTINGS, Locked, lock_file_of, lock_with, locked_trial
 from si_core.cli.analysis import add_report, show_result
 from si_core.cli.options import add_settings, inputs, moderators, names
 from si_core.cli.output import add_format, comparison, print_notes, print_table, progress_bar
@@ -52,7 +52,7 @@ def _lock(args: argparse.Namespace) -> None:
     trial, settings = inputs(args)
     with progress_bar("Working model") as progress:
         locked = lock_with(trial, settings, progress)
-    locked.file.save(args.lock, first=True)
+    lock_file_of(locked).save(args.lock, first=True)
     print_notes([*trial.notes, *locked.notes])
     print(f"Locked {counted(len(locked.terms), 'term')} on the data with hash {trial.data_hash}.")
 
@@ -82,7 +82,7 @@ def _confirm(args: argparse.Namespace) -> None:
             raise InputError(f"This lock has already been confirmed, and has one turn: {again}")
         locked.confirm(args.terms)
         # Before anything is shown, so that no turn goes unrecorded and a loser sees nothing.
-        locked.file.save(args.lock, first=True)
+        lock_file_of(locked).save(args.lock, first=True)
     if locked.result is None:
         raise InputError("This lock has not been confirmed yet: name the terms with --terms a,b.")
     try:

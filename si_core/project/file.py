@@ -1,212 +1,212 @@
-"""The project file: all that a project remembers, as versioned JSON with no rows."""
+"""Opening a project file on its data."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC
-from typing import Annotated, Any, Literal
+from typing import Any
 
-from pydantic import AwareDatetime, BaseModel, Field, JsonValue, ValidationError
-
-from si_core.analysis.answers.question import Question
-from si_core.analysis.lock import Locked, resume
+from si_core.analysis.lock import Locked, resume_from
+from si_core.analysis.methods import CONFIRM, choosable
 from si_core.analysis.options import check_names
-from si_core.analysis.result import Analysis
+from si_core.analysis.sharpening import SharpeningError, check_sharpenings
 from si_core.checks import CHECKS
 from si_core.design.terms import parse_terms
 from si_core.errors import InputError
-from si_core.project.log import Entry, History
-from si_core.settings.analysis import DEFAULTS, AnalysisSettings, one_of
-from si_core.settings.file import Settings, Source, read_versioned
+from si_core.project.locks import LockRecord, UnrepeatableLock
+from si_core.project.log import ClearTerms, Entry, UnsavedLearner
+from si_core.project.logbook import CheckRun, Logbook, Viewed
+from si_core.project.saved_questions import question_from
+from si_core.project.schema import (
+    Json,
+    SavedEntry,
+    SavedLearner,
+    SavedLock,
+    SavedProject,
+    damaged,
+    read_saved_project,
+)
+from si_core.settings.analysis import AnalysisSettings, one_of
+from si_core.settings.file import Settings, Source
 from si_core.settings.lock_file import load_lock
 from si_core.settings.planned import PlannedSettings
+from si_core.settings.trial import TrialSettings
 from si_core.trial.model import Trial
 
-FORMAT, VERSION = "mrt-explorer-project", 2
-
-Json = dict[str, JsonValue]
 Reader = Callable[[Settings], Trial]
 
-
-class _Part(BaseModel, extra="forbid"):
-    pass
-
-
-class _Lock(_Part):
-    file: Json
-    why_exploratory: str
-    dropped: bool = False
-
-
-class _Question(_Part):
-    kind: Literal["effects", "curve", "effect_at", "rule", "arms", "later"]
-    keywords: Json
-
-
-class _Entry(_Part):
-    when: AwareDatetime
-    settings: Json  # as in a settings file
-    planned: Json | None  # these take the place of its analysis
-    confirmed: _Lock | None
-    terms: tuple[str, ...]
-    findings: dict[str, Literal["+", "-"]]
-    primary: bool
-    checks: dict[str, dict[str, Annotated[int, Field(ge=1)]]]
-    questions: list[_Question]
-
-
-class _Content(_Part):
-    format: str = FORMAT
-    version: int = VERSION
-    data_hash: str
-    source: str
-    people: str
-    inherited: str
-    settings: Json
-    log: list[_Entry]
-    locks: list[_Lock]
-    looking_around: bool = False  # from version 2
+_OWN_LEARNER = "its working model was a learner of its user's own, which a file cannot hold"
 
 
 @dataclass(frozen=True, eq=False)
 class ProjectFile:
-    content: _Content
+    """A project file that has been read, and awaits its data."""
+
+    content: SavedProject
     settings: Settings  # those in use when it was saved
 
     @property
     def data_hash(self) -> str:
         return self.content.data_hash
 
-    def reopen(self, read: Reader) -> tuple[Trial, History]:
-        """The trial in use, and the history. `read` gives the data under some settings."""
-        trials: list[tuple[Settings, Trial]] = []
-
-        def trial_for(settings: Settings) -> Trial:
-            for known, trial in trials:
-                if known.trial == settings.trial:
-                    return trial
-            if (trial := read(settings)).data_hash != self.data_hash:
-                raise InputError(
-                    f"This project was made for other data ({self.content.source}, hash "
-                    f"{self.data_hash[:12]}, where these have {trial.data_hash[:12]}): load that "
-                    "file, unchanged."
-                )
-            trials.append((settings, trial))
-            return trial
-
-        current, history = trial_for(self.settings), History()
-        history.looking_around = self.content.looking_around
-        for saved in self.content.locks:
-            history.locks.append(_resumed(saved, trial_for))
-            history.dropped += history.locks[-1:] * saved.dropped
-        for number, logged in enumerate(self.content.log, 1):
-            entry = _entry(number, logged, trial_for)
-            history.entries.append(entry)
-            if logged.primary:
-                history.chosen[entry.planned] = number
-            for name, size in logged.checks.items():
-                CHECKS[one_of("check", name, CHECKS)].validate_size(size)
-                history.keep(entry.identity, name, size, None)
-            asked = (Question.of(one.kind, **_frozen(one.keywords)) for one in logged.questions)
-            history.questions.setdefault(entry.identity, {}).update(dict.fromkeys(asked))
-        return current, history
+    def reopen(self, read: Reader) -> tuple[Trial, Logbook]:
+        """The trial in use, and the logbook. `read` gives the data under some settings."""
+        content = self.content
+        trial_for = _Trials(content, read)
+        current = trial_for(self.settings)
+        logbook = Logbook(looking_around=content.looking_around, inherited=content.inherited)
+        for lock in content.locks:
+            when = lock.when.astimezone(UTC) if lock.when else None
+            logbook.locks.append(
+                LockRecord(_lock(lock, trial_for), when, lock.from_lock_file, lock.dropped)
+            )
+        for number, saved in enumerate(content.log, 1):
+            entry = logbook.append(_entry(number, saved, content, trial_for))
+            logbook.viewed(entry).absorb(_viewed(saved, entry))
+            if saved.primary:
+                logbook.chosen[entry.planned] = number
+        return current, logbook
 
 
 def load_project(source: Source) -> ProjectFile:
-    try:
-        content = _Content.model_validate(read_versioned(source, FORMAT, VERSION))
-    except ValidationError as error:
-        place = ".".join(map(str, error.errors()[0]["loc"]))
-        raise InputError(
-            f"The project file is damaged: its {place} is missing or of the wrong kind."
-        ) from None
+    content = read_saved_project(source)
     return ProjectFile(content, _settings(content.settings))
 
 
-def project_json(trial: Trial, analysis: AnalysisSettings, history: History, **names: Any) -> str:
-    content = _Content(
-        data_hash=trial.data_hash,
-        settings=Settings(trial.settings, analysis).to_dict(),
-        log=[_logged(entry, history) for entry in list(history.entries)],
-        locks=[_lock(one.to_json(), one, one in history.dropped) for one in history.locks],
-        looking_around=history.looking_around,
-        **names,
-    )
-    return content.model_dump_json(indent=1) + "\n"
+class _Trials:
+    """The data under each of the project's preparations, each read once."""
+
+    def __init__(self, content: SavedProject, read: Reader) -> None:
+        self._content = content
+        self._read = read
+        self._known: list[tuple[TrialSettings, Trial]] = []
+
+    def __call__(self, settings: Settings) -> Trial:
+        for known, trial in self._known:
+            if known == settings.trial:
+                return trial
+        trial = self._read(settings)
+        if trial.data_hash != self._content.data_hash:
+            raise InputError(
+                f"This project was made for other data ({self._content.source}, hash "
+                f"{self._content.data_hash[:12]}, where these have {trial.data_hash[:12]}): load "
+                "that file, unchanged."
+            )
+        self._known.append((settings.trial, trial))
+        return trial
 
 
-def _lock(text: str, of: Locked | Analysis, dropped: bool = False) -> _Lock:
-    return _Lock(file=json.loads(text), why_exploratory=of.why_exploratory, dropped=dropped)
-
-
-def _logged(entry: Entry, history: History) -> _Entry:
-    own, result = entry.settings, entry.confirmed
-    analysis, planned = (DEFAULTS, dict(own)) if isinstance(own, PlannedSettings) else (own, None)
-    questions = list(history.questions.get(entry.identity, ()))
-    return _Entry(
-        when=entry.when,
-        settings=Settings(entry.trial.settings, analysis).to_dict(),
-        planned=_plain(planned),
-        confirmed=_lock(result.lock_file or "", result) if result else None,
-        terms=entry.terms,
-        findings={term.name: "+" if rising else "-" for term, rising in entry.findings},
-        primary=history.chosen.get(entry.planned) == entry.number,
-        checks={n: size for n, (size, _) in dict(history.checks.get(entry.identity, {})).items()},
-        questions=[
-            _Question.model_validate({"kind": one.kind, "keywords": _plain(one.keywords)})
-            for one in questions
-        ],
-    )
-
-
-def _entry(number: int, saved: _Entry, trial_for: Reader) -> Entry:
-    settings = _settings(saved.settings)
-    trial, own = (
-        trial_for(settings),
-        replace(settings.analysis, provenance=settings.trial.provenance),
-    )
-    confirmed = _resumed(saved.confirmed, trial_for).result if saved.confirmed else None
-    for name in saved.planned or ():
-        one_of("setting of a planned analysis", name, PlannedSettings().keys())
-    return Entry(
+def _entry(number: int, saved: SavedEntry, content: SavedProject, trial_for: Reader) -> Entry:
+    preparation = _shared(saved.settings.get("trial"), content.preparations, "preparations")
+    settings = _settings(saved.settings | {"trial": preparation})
+    analysis = replace(settings.analysis, provenance=settings.trial.provenance)
+    analysis = _with_learner(analysis, saved.own_learner)
+    trial = trial_for(settings)
+    entry = Entry(
         number=number,
-        trial=trial,
-        settings=own if saved.planned is None else PlannedSettings(**_frozen(saved.planned)),
-        findings=tuple(
-            (term, sign == "+")
-            for name, sign in saved.findings.items()
-            for term in parse_terms(trial, [name])
-        ),
-        terms=saved.terms,
-        methods=confirmed.methods if confirmed else own.methods * (saved.planned is None),
-        confirmed=confirmed,
         when=saved.when.astimezone(UTC),
+        trial=trial,
+        settings=analysis,
+        findings=_clear_terms(saved, trial),
+        terms=_shared(saved.terms, content.term_lists, "term_lists"),
+    )
+    if saved.planned is not None:
+        return replace(entry, settings=_planned_settings(saved.planned))
+    if saved.confirmed is not None:
+        return _with_confirmation(entry, _lock(saved.confirmed, trial_for))
+    reason = _why_unrepeatable(trial, analysis)
+    return replace(entry, methods=analysis.methods, why_unrepeatable=reason)
+
+
+def _shared(value: Any, shared: Sequence[Any], name: str) -> Any:
+    """A value that is written out, or is given as a position in one of the file's lists."""
+    if not isinstance(value, int):
+        return value
+    if not 0 <= value < len(shared):
+        raise damaged(f"its log refers to item {value} of its {name}, and there is none")
+    return shared[value]
+
+
+def _clear_terms(saved: SavedEntry, trial: Trial) -> ClearTerms:
+    return tuple(
+        (term, sign == "+")
+        for name, sign in saved.findings.items()
+        for term in parse_terms(trial, [name])
     )
 
 
-def _resumed(saved: _Lock, trial_for: Reader) -> Locked:
-    """A lock file says only whether it is exploratory, so the reason goes in before its turn."""
-    content = json.dumps(saved.file).encode()
-    record = load_lock(content)
-    locked = resume(replace(record, confirmed=None).to_json().encode(), trial_for(record.settings))
-    locked.why_exploratory = saved.why_exploratory or locked.why_exploratory
-    if record.confirmed is not None:
-        locked.confirm(record.confirmed)
-    return locked
+def _planned_settings(saved: Json) -> PlannedSettings:
+    for name in saved:
+        one_of("setting of a planned analysis", name, PlannedSettings().keys())
+    keywords: dict[str, Any] = saved
+    return PlannedSettings(**keywords)
+
+
+def _with_confirmation(entry: Entry, lock: Locked | UnrepeatableLock) -> Entry:
+    entry = replace(entry, methods=(CONFIRM.name,), why_exploratory=lock.why_exploratory)
+    if isinstance(lock, Locked) and lock.result is not None:
+        return replace(entry, confirmed=lock.result, confirmed_terms=lock.result.confirmed)
+    if isinstance(lock, UnrepeatableLock) and lock.file.confirmed is not None:
+        return replace(
+            entry, confirmed_terms=lock.file.confirmed, why_unrepeatable=lock.why_unrepeatable
+        )
+    raise damaged(f"analysis {entry.number} is a confirmation, and names no confirmed terms")
+
+
+def _viewed(saved: SavedEntry, entry: Entry) -> Viewed:
+    if saved.checks and (entry.planned or entry.confirmed_terms is not None):
+        raise damaged(f"analysis {entry.number} has checks, and no pick for them to repeat")
+    viewed = Viewed()
+    for name, size in saved.checks.items():
+        CHECKS[one_of("check", name, CHECKS)].validate_size(size)
+        viewed.add_check(name, CheckRun(size, None))
+    for question in saved.questions:
+        viewed.add_question(question_from(question, entry))
+    for name in saved.further_methods:
+        viewed.add_method(one_of("method", name, choosable()))
+    return viewed
+
+
+def _lock(saved: SavedLock, trial_for: Reader) -> Locked | UnrepeatableLock:
+    file = load_lock(json.dumps(saved.file).encode())
+    check_names(file.settings.analysis)
+    trial = trial_for(file.settings)
+    analysis = _with_learner(file.settings.analysis, saved.own_learner)
+    reason = _why_unrepeatable(trial, analysis)
+    if not reason:
+        try:
+            return resume_from(file, trial, saved.why_exploratory)
+        except SharpeningError as error:  # some are found only in fitting
+            reason = _refused(error)
+    return UnrepeatableLock(
+        trial=trial,
+        file=replace(file, settings=replace(file.settings, analysis=analysis)),
+        why_exploratory=saved.why_exploratory,
+        why_unrepeatable=reason,
+    )
+
+
+def _with_learner(settings: AnalysisSettings, own: SavedLearner | None) -> AnalysisSettings:
+    if own is None:
+        return settings
+    return replace(settings, learner=UnsavedLearner(own.description, own.key))
+
+
+def _why_unrepeatable(trial: Trial, settings: AnalysisSettings) -> str:
+    if isinstance(settings.learner, UnsavedLearner):
+        return _OWN_LEARNER
+    try:
+        check_sharpenings(trial, settings)
+    except SharpeningError as error:
+        return _refused(error)
+    return ""
+
+
+def _refused(error: SharpeningError) -> str:
+    return f"it used the option {error.name}, which is now refused where {error.reason}"
 
 
 def _settings(content: Json) -> Settings:
     settings = Settings.from_dict(content)
     check_names(settings.analysis)
     return settings
-
-
-def _plain(value: Any) -> Any:
-    return json.loads(json.dumps(value))
-
-
-def _frozen(value: Any) -> Any:
-    """With tuples for lists, at every depth."""
-    if isinstance(value, dict):
-        return {name: _frozen(part) for name, part in value.items()}
-    return tuple(map(_frozen, value)) if isinstance(value, list) else value

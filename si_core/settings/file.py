@@ -11,7 +11,7 @@ from si_core.errors import InputError
 from si_core.notes import listing
 from si_core.settings.analysis import AnalysisSettings
 from si_core.settings.provenance import Provenance, versions
-from si_core.settings.saving import LARGEST_BYTES, Place, expanded, save
+from si_core.settings.saving import Place, expanded, largest_bytes, save
 from si_core.settings.trial import TrialSettings
 from si_core.settings.versions import OMITTED, completed
 
@@ -79,7 +79,7 @@ def load_settings(source: Source) -> Settings:
 def read_versioned(source: Source, format_name: str, newest_version: int) -> dict[str, Any]:
     """The content of one of our JSON files, once its format and version are known to be right."""
     kind = _kind(format_name)
-    data = read_bytes(source, LARGEST_BYTES, f"The {kind} file")
+    data = read_bytes(source, largest_bytes(kind), f"The {kind} file")
     try:
         content = json.loads(data)
     except json.JSONDecodeError as error:

@@ -19,7 +19,9 @@ from si_core.errors import InputError
 Place = str | os.PathLike[str]
 Returned = TypeVar("Returned")
 
-LARGEST_BYTES = 10_000_000  # of one of our JSON files
+# Of our JSON files. A project grows with its log, by about 1,500 bytes for each analysis.
+_LARGEST_BYTES = {"settings": 10_000_000, "lock": 10_000_000, "project": 200_000_000}
+_BYTES_THAT_SAY_THE_KIND = 10_000_000
 _SUFFIXES = {
     "report": (".html", ".htm", ".docx"),
     "page": (".md", ".markdown"),
@@ -35,6 +37,36 @@ def expanded(path: Place) -> Path:
     return Path(os.path.expanduser(path))  # noqa: PTH111
 
 
+def real_path(path: Place) -> Path:
+    """Absolute, and with every symbolic link followed."""
+    return Path(os.path.realpath(expanded(path)))
+
+
+def is_same_file(path: Place, other: Place) -> bool:
+    try:
+        return expanded(path).samefile(expanded(other))
+    except OSError:
+        # Neither need exist yet, and on many disks names that differ in case are one file.
+        return str(real_path(path)).casefold() == str(real_path(other)).casefold()
+
+
+def largest_bytes(kind: str) -> int:
+    """The most that is read, and so the most that is written, of one of our JSON files."""
+    return _LARGEST_BYTES[kind]
+
+
+def check_size(content: str | bytes, kind: str) -> None:
+    """Refuse to write what could not be read again."""
+    if kind not in _LARGEST_BYTES:
+        return
+    size = len(content.encode() if isinstance(content, str) else content)
+    if size > largest_bytes(kind):
+        raise InputError(
+            f"The {kind} file would take {size / 10**6:,.1f} MB, and one of more than "
+            f"{largest_bytes(kind) / 10**6:,g} MB cannot be opened, so nothing was written."
+        )
+
+
 def check_outputs(outputs: Mapping[str, Place], inputs: Mapping[str, Place]) -> None:
     """Refuse, before any work, what could not be saved or would destroy a file. Keys are kinds."""
     for kind, path in outputs.items():
@@ -42,7 +74,7 @@ def check_outputs(outputs: Mapping[str, Place], inputs: Mapping[str, Place]) -> 
             if _is_stream(path):
                 continue
             for other, taken in (*inputs.items(), *outputs.items()):
-                if other != kind and _same(path, taken):
+                if other != kind and is_same_file(path, taken):
                     raise InputError(
                         f"{path} is also the {other} file, which would be lost: choose another "
                         f"name for the {kind} file."
@@ -63,11 +95,12 @@ def save(
     """
     with _explained(path):
         data = content.encode() if isinstance(content, str) else content
+        check_size(data, kind)
         if _is_stream(path):
             expanded(path).write_bytes(data)
             return
         _check(path, kind)
-        target = _target(path)
+        target = real_path(path)
         # Only one writer at a time can create a name that they all share, on any system.
         mark = "saving" if guard else secrets.token_hex(6)
         draft = target.with_name(f".{target.name[:50]}.{mark}")
@@ -90,11 +123,11 @@ def save(
 def kind_of(path: Path) -> str | None:
     """What a file says that it is: one of our kinds, "" for other JSON, or else None."""
     with _despite_passing_refusals(lambda: path.open("rb")) as file:
-        return kind_in(file.read(LARGEST_BYTES))
+        return kind_in(file.read(_BYTES_THAT_SAY_THE_KIND))
 
 
 def kind_in(content: bytes) -> str | None:
-    text = content[:LARGEST_BYTES].decode("utf-8-sig", errors="replace").lstrip()
+    text = content[:_BYTES_THAT_SAY_THE_KIND].decode("utf-8-sig", errors="replace").lstrip()
     if text[:14].lower() == "<!doctype html":
         return "report"
     if not re.match(r'\{\s*("|\}|$)', text):
@@ -118,10 +151,6 @@ def _explained(path: Place) -> Iterator[None]:
         raise InputError(f"{path} cannot be written: {reason}.") from None
 
 
-def _target(path: Place) -> Path:
-    return Path(os.path.realpath(expanded(path)))
-
-
 def _is_stream(path: Place) -> bool:
     """A device or a pipe has no content to lose, and a rename would put a file in its place."""
     place = expanded(path)
@@ -129,16 +158,8 @@ def _is_stream(path: Place) -> bool:
     return named or place.is_char_device() or place.is_fifo()
 
 
-def _same(path: Place, other: Place) -> bool:
-    try:
-        return expanded(path).samefile(expanded(other))
-    except OSError:
-        # Neither need exist yet, and on many disks names that differ in case are one file.
-        return str(_target(path)).casefold() == str(_target(other)).casefold()
-
-
 def _check(path: Place, kind: str) -> None:
-    target = _target(path)
+    target = real_path(path)
     is_no_file = os.path.lexists(target) and not target.is_file()
     if is_no_file or not target.parent.is_dir():
         raise InputError(f"{path} cannot be written: name a file in a folder that exists.")

@@ -11,7 +11,7 @@ from si_core.checks import CHECKS
 from si_core.checks.stability import Stability
 from si_core.design.working import Progress
 from si_core.project.log import Entry, identity
-from si_core.project.project import Project
+from si_core.project.project import Project, logbook_of
 from si_core.report.check_blocks import check_blocks
 from si_core.report.checks import DISPLAYS, guests_of
 from si_core.report.checks.display import CheckTab, SizeChoice
@@ -65,12 +65,12 @@ def _await_next_check(project: Project, result: Analysis, shown: Mapping[str, An
 def caught_up(space: Workspace, result: Analysis) -> bool:
     """A project file holds its checks' settings alone, so they run again before any is shown."""
     project = space.project
-    sizes = {name: project.checked(result)[name] for name in project.owed(result)}
+    sizes = logbook_of(project).checks_to_rerun(result)
     if sizes:
         say("The checks in your project file are being run again.", "quiet")
         work = partial(_perform, project, result, sizes)
         background(space.jobs, "owed", identity(result), work, "Run them", automatic=True)
-    return not project.owed(result)
+    return not logbook_of(project).checks_to_rerun(result)
 
 
 def show_tabs(space: Workspace, result: Analysis) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from si_core.analysis.explorer import EXPLORING_PENALTIES
-from si_core.analysis.lock import Locked
+from si_core.analysis.lock import Locked, candidates_of
 from si_core.analysis.result import Analysis
 from si_core.analysis.sharpening import SharpeningError
 from si_core.design.losses import LOSSES
@@ -119,7 +119,9 @@ def lock_summary(space: Workspace, locked: Locked) -> None:
 
 
 def explore_step(space: Workspace, locked: Locked) -> list[str]:
-    words = Words.for_candidates(space.trial, locked.candidates, LOSSES[locked.settings.loss].ratio)
+    words = Words.for_candidates(
+        space.trial, candidates_of(locked), LOSSES[locked.settings.loss].ratio
+    )
     usual = {"subset": [], "penalty": DEFAULTS.penalty, "cv": False, "lam": DEFAULTS.lam}
     kept: dict[str, Any] = space.picks.setdefault(locked, usual | {"by hand": {}})
     prefix = space.key(f"explore-{list(space.picks).index(locked)}")

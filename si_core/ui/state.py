@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import streamlit as st
 
 from si_core.analysis.lock import Locked
-from si_core.project.project import Project
+from si_core.project.project import Project, logbook_of
 from si_core.settings.analysis import AnalysisSettings
 from si_core.settings.planned import PlannedSettings
 from si_core.trial.examples import EXAMPLES
@@ -124,7 +124,9 @@ def _open_demo() -> Workspace:
     space = _open(EXAMPLES["demo"].trial(), "demo", read_address(defaults), "open")
     space.chosen = False
     if not space.project.seen:
-        space.project.inherited = "" if space.analysis == defaults else "the page's address"
+        logbook_of(space.project).inherited = (
+            "" if space.analysis == defaults else "the page's address"
+        )
     return space
 
 

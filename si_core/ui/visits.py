@@ -16,7 +16,7 @@ import pyarrow as pa
 
 from si_core.analysis import cache
 from si_core.errors import InputError
-from si_core.project.project import Project
+from si_core.project.project import Project, logbook_of
 from si_core.resources import KEEP_MINUTES, MEMORY_MB
 from si_core.settings.analysis import as_number
 from si_core.trial.examples import example_of
@@ -108,7 +108,7 @@ class Visits:
                 part.run.stop.set()
                 departure.jobs_done.append(part.run.done)
             elif isinstance(part, Project) and not example_of(part.trial):
-                departure.fingerprints.update(part.fingerprints)
+                departure.fingerprints.update(logbook_of(part).fingerprints)
         kept.clear()
         cache.forget(departure.fingerprints)
         with self._lock:

@@ -9,6 +9,7 @@ import si_core as si
 from si_core import seeds
 from si_core.analysis import cache
 from si_core.analysis.explorer import Explorer
+from si_core.analysis.lock import candidates_of
 from tests.support import MODERATORS, make_frame, make_trial, read, same_results
 
 TRIES = [
@@ -25,11 +26,11 @@ def test_exploring_depends_on_the_outcomes_only_through_the_noised_ones():
     loss, matrix = si.analyze(first.trial, MODERATORS).problem.on_rows(first.trial)
     noised = loss.response + 0.5**0.5 * loss.sigma * seeds.normals("lock", 1, len(frame))
     # An explorer that was never given anything but the noised outcomes.
-    blind = Explorer.of(first.candidates, loss.moments(matrix, noised), 0)
+    blind = Explorer.of(candidates_of(first), loss.moments(matrix, noised), 0)
     for tried in TRIES:
         asked = si.analyze(first.trial, tried["moderators"] or MODERATORS).terms
         expected = blind.explore(
-            np.isin(first.candidates.names, asked), tried["lam"], tried["penalty"]
+            np.isin(candidates_of(first).names, asked), tried["lam"], tried["penalty"]
         )
         pd.testing.assert_frame_equal(first.explore(**tried), expected, rtol=1e-9)
     rough, confirmed = first.explore(["x1"], lam=0), first.confirm(["x1"])

@@ -3,7 +3,7 @@
 from si_core.checks import CHECKS
 from si_core.notes import Caution, Note, counted, listing
 from si_core.project.log import Entry
-from si_core.project.project import Project
+from si_core.project.project import Project, logbook_of
 from si_core.report.tables import TextTable
 from si_core.report.text.effects import question_words
 from si_core.report.text.methods import preparation_words, settings_line
@@ -34,10 +34,10 @@ def standing(project: Project, entry: Entry) -> Note:
             "It was run after a search for moderators had been seen, so it counts as planned "
             "only if the protocol names it."
         )
-    if project.inherited and not entry.planned:
+    if logbook_of(project).inherited and not entry.planned:
         doubts.append(
-            f"The first settings came from {project.inherited}, and may have been chosen after "
-            "results were seen."
+            f"The first settings came from {logbook_of(project).inherited}, and may have been "
+            "chosen after results were seen."
         )
     further = sum(len(project.checked(other)) for other in _distinct(project))
     checks = [f"The log also holds {counted(further, 'check')}, each showing further results."]

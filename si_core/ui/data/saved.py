@@ -4,8 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from si_core.analysis.lock import resume
+from si_core.project import project
 from si_core.project.file import ProjectFile
-from si_core.project.log import History
+from si_core.project.logbook import Logbook
 from si_core.settings.analysis import DEFAULTS
 from si_core.settings.file import Settings
 from si_core.settings.lock_file import LockFile
@@ -42,14 +43,13 @@ class ReopenedWork:
 
     draft: Draft
     trial: Trial
-    history: History
-    inherited: str
+    logbook: Logbook
 
     @property
     def has_begun(self) -> bool:
         """False if it was saved before its user chose how to go on, which is then still to do."""
-        history = self.history
-        return bool(history.entries or history.locks or history.looking_around or self.inherited)
+        logbook = self.logbook
+        return bool(logbook.entries or logbook.locks or logbook.looking_around or logbook.inherited)
 
 
 def reopen(saved: SavedWork, draft_for: Callable[[Settings], Draft]) -> ReopenedWork:
@@ -62,18 +62,17 @@ def reopen(saved: SavedWork, draft_for: Callable[[Settings], Draft]) -> Reopened
     record = saved.record
     analysis = record.settings.analysis
     if isinstance(record, ProjectFile):
-        trial, history = record.reopen(read)
-        inherited = record.content.inherited
+        trial, logbook = record.reopen(read)
     else:
         locked = resume(saved.upload.data, read(record.settings))
         trial = locked.trial
-        history = History(locks=[locked])
-        inherited = ""
-    if isinstance(record, LockFile) or any(analysis == lock.settings for lock in history.locks):
+        logbook = Logbook()
+        logbook.add_lock(locked, from_lock_file=True)
+    if isinstance(record, LockFile) or any(analysis == lock.settings for lock in logbook.locks):
         # These two belong to a lock's own workings, and its user never chose them.
         analysis = replace(analysis, randomizer=DEFAULTS.randomizer, methods=DEFAULTS.methods)
     draft = draft_for(Settings(record.settings.trial, analysis))
-    return ReopenedWork(draft, trial, history, inherited)
+    return ReopenedWork(draft, trial, logbook)
 
 
 def take_up(work: ReopenedWork) -> None:
@@ -82,10 +81,8 @@ def take_up(work: ReopenedWork) -> None:
     earlier = state.spaces().get(work.trial.data_hash)
     route = "open" if earlier is None else earlier.route
     space = adoption.adopt(work.draft, route, work.trial)
-    space.project.take_up(work.history, work.inherited)
-    space.unvouched = any(
-        lock.result is None and not lock.exploratory for lock in work.history.locks
-    )
+    project.take_up(space.project, work.logbook)
+    space.unvouched = any(record.awaits_clean_turn for record in work.logbook.locks)
     if space.project.locked:
         space.route = "blind"
     planned = space.project.reported(planned=True)

@@ -8,7 +8,7 @@ from si_core.analysis.options import check_options
 from si_core.analysis.problem import check_trial
 from si_core.design.working import Progress
 from si_core.errors import InputError
-from si_core.notes import SYNTHETIC
+from si_core.notes import SYNTHETIC, Caution
 from si_core.settings.analysis import (
     DEFAULTS,
     LARGEST_SEED,
@@ -34,6 +34,10 @@ PLAN_REPS = 200
 HETEROGENEITY = {"moderator": 0.05, "overall": 0.0}  # by target, unless it is given
 _FIRST_COUNTS = (20, 40)  # where the search starts, unless numbers are listed
 _PILOT_OPTIONS = ("controls", "decisions", "fade", "level")
+_UNWEIGHTED = Caution(
+    "This trial's rows are weighted, and the simulated trials' are not. An analysis with uneven "
+    "weights needs more participants than this."
+)
 
 
 def plan(
@@ -103,6 +107,7 @@ def plan(
     names_moderators = term is not None or moderators != DEFAULTS.moderators
     if trial is not None:
         check_trial(trial)
+        _refuse_clusters(trial)
     elif names_moderators:
         raise InputError("A term or moderators can be named only with a trial that has them.")
 
@@ -120,6 +125,8 @@ def plan(
     seed = as_count("seed", seed, 0, LARGEST_SEED)
     study = PlantedModeratorStudy(source, size, heterogeneity, reps, seed, Engine(n_jobs))
     table, notes = study.search(counts or _FIRST_COUNTS, chance, progress or ignore_progress)
+    if trial is not None and trial.row_weight is not None:
+        notes = (_UNWEIGHTED, *notes)
     if trial is not None and trial.settings.synthetic:
         notes = (SYNTHETIC, *notes)
     asked = {"target": target, "size": size, "chance": chance, "heterogeneity": heterogeneity}
@@ -131,6 +138,15 @@ def plan(
         basis=study.basis,
         notes=notes,
     )
+
+
+def _refuse_clusters(trial: Trial) -> None:
+    if trial.cluster is not None:
+        raise InputError(
+            "This trial's participants are in clusters. A plan counts participants as independent, "
+            "so it would promise more power than a trial of clusters has. To plan a trial of "
+            "separate participants, read it again with no cluster."
+        )
 
 
 def _overall_design(

@@ -263,6 +263,20 @@ def test_every_paragraph_gives_the_probability_and_the_effect(options, probabili
     assert "SD" not in paragraph
 
 
+def test_a_plan_does_not_pass_over_clusters_or_weights():
+    trial = pilot()
+    teams = replace(trial, cluster=np.arange(trial.n_participants) // 2)
+    for options in ({"target": "overall"}, {"moderators": ["mood"], "term": "mood"}):
+        with pytest.raises(si.InputError, match="in clusters"):
+            si.plan(teams, **options)
+
+    weighted = replace(trial, row_weight=np.resize([0.2, 1.8], trial.n_rows))
+    plain, uneven = (si.plan(each, target="overall", size=0.1) for each in (trial, weighted))
+    mean_squared_weight = (0.2**2 + 1.8**2) / 2
+    assert uneven.needed / plain.needed == pytest.approx(mean_squared_weight, rel=0.1)
+    assert "weighted" in si.plan(weighted, ["mood"], term="mood", **QUICK).cautions[0]
+
+
 def test_an_overall_effect_beyond_either_end_is_said_to_be():
     tiny, huge = (si.plan(target="overall", size=size) for size in (0.001, 9))
     assert tiny.needed is None and tiny.sentence.startswith("Even 5,000 participants are too few")

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from si_core.notes import Caution, Note
+from si_core.simulation.brief import BriefView
 from si_core.simulation.power_curve import FEWEST, ParticipantsNeeded
-from si_core.simulation.printout import Printout
 from si_core.simulation.setting import parse_values
 
 if TYPE_CHECKING:
@@ -122,13 +122,13 @@ class Plan:
         return Figure(plan_figure(self))
 
     def __repr__(self) -> str:
-        return self._printout().text()
+        return self._brief().text()
 
     def _repr_html_(self) -> str:
-        return self._printout().html()
+        return self._brief().html()
 
-    def _printout(self) -> Printout:
-        return Printout([self.sentence], self.table, self.cautions)
+    def _brief(self) -> BriefView:
+        return BriefView([self.sentence], self.table, self.cautions)
 
 
 def parse_counts(text: str) -> list[Any]:

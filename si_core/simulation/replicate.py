@@ -32,7 +32,7 @@ class SelectedTerm(NamedTuple):
     status: str
 
 
-class MethodResult(NamedTuple):
+class ReplicationResult(NamedTuple):
     """What one method gave in one replication of one condition."""
 
     condition: int  # its place among those that were run
@@ -67,7 +67,9 @@ def converged_intervals(method: Method, problem: Problem, analysis: AnalysisSett
     return intervals
 
 
-def replicate(conditions: Sequence[StudyCondition], seed: int, number: int) -> list[MethodResult]:
+def replicate(
+    conditions: Sequence[StudyCondition], seed: int, number: int
+) -> list[ReplicationResult]:
     """Replication `number` of every condition. Each depends on `seed` and `number` alone."""
     results = []
     shared = None
@@ -82,10 +84,14 @@ def replicate(conditions: Sequence[StudyCondition], seed: int, number: int) -> l
             try:
                 selected, judged = _analyse(shared, condition, analysis, method)
             except Exception as error:  # whatever it is, it is counted and shown to the user
-                results.append(MethodResult(place, number, method, failure=failure_reason(error)))
+                results.append(
+                    ReplicationResult(place, number, method, failure=failure_reason(error))
+                )
             else:
                 real = sum(term.real for term in selected)
-                results.append(MethodResult(place, number, method, len(selected), real, judged))
+                results.append(
+                    ReplicationResult(place, number, method, len(selected), real, judged)
+                )
     return results
 
 

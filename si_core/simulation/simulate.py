@@ -8,7 +8,7 @@ from si_core.design.learners import learner_of
 from si_core.design.working import Progress
 from si_core.settings.analysis import LARGEST_SEED, as_count
 from si_core.simulation.engine import MOST_REPS, REPS, Engine
-from si_core.simulation.replicate import MethodResult, replicate
+from si_core.simulation.replicate import ReplicationResult, replicate
 from si_core.simulation.setting import StudyCondition
 from si_core.simulation.studies import StudyProtocol, protocol
 from si_core.simulation.summary import Simulation
@@ -69,7 +69,7 @@ def run_protocols(
     """Each result is what its protocol gives alone, but what several share is done once."""
     reps = as_count("reps", reps, 2, MOST_REPS)
     seed = as_count("seed", seed, 0, LARGEST_SEED)
-    results: dict[StudyCondition, list[MethodResult]] = {}
+    results: dict[StudyCondition, list[ReplicationResult]] = {}
     for each in protocols:
         results |= {condition: [] for condition in each.conditions}
     # Neighbours with one scenario share their trial.

@@ -10,9 +10,9 @@ import pandas as pd
 
 from si_core.inference.intervals import EXTREMELY_WIDE
 from si_core.notes import Caution, Note, counted, listing
+from si_core.simulation.brief import BriefView
 from si_core.simulation.population import term_names
-from si_core.simulation.printout import Printout
-from si_core.simulation.replicate import MethodResult, SelectedTerm
+from si_core.simulation.replicate import ReplicationResult, SelectedTerm
 from si_core.simulation.studies import STUDIES, StudyProtocol
 
 if TYPE_CHECKING:
@@ -71,7 +71,7 @@ class Simulation:
         protocol: StudyProtocol,
         reps: int,
         seed: int,
-        results: Sequence[Sequence[MethodResult]],
+        results: Sequence[Sequence[ReplicationResult]],
     ) -> "Simulation":
         """`results` has one list for each of the protocol's conditions."""
         runs = []
@@ -202,12 +202,12 @@ class Simulation:
         return Figure(main_figure(self))
 
     def __repr__(self) -> str:
-        return self._printout().text()
+        return self._brief().text()
 
     def _repr_html_(self) -> str:
-        return self._printout().html()
+        return self._brief().html()
 
-    def _printout(self) -> Printout:
+    def _brief(self) -> BriefView:
         protocol = self.protocol
         levels = dict.fromkeys(condition.analysis.level for condition in protocol.conditions)
         promised = listing(f"{100 * level:.4g}%" for level in levels)
@@ -216,14 +216,14 @@ class Simulation:
             f"{promised} intervals, in {self.reps:,} simulated replications for each value.",
         ]
         table = self.summary[_PRINTED].rename(columns={"value": self.vary})
-        return Printout(above, table.astype({self.vary: str}), self.notes)
+        return BriefView(above, table.astype({self.vary: str}), self.notes)
 
 
 def _share(part: float, whole: float) -> float:
     return float(part / whole) if whole else np.nan
 
 
-def _measure(result: MethodResult, real: int) -> _Measures:
+def _measure(result: ReplicationResult, real: int) -> _Measures:
     if result.failure:
         return _Measures()
     judged = [term for term in result.intervals if term.lower <= term.upper]

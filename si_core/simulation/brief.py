@@ -9,7 +9,7 @@ import pandas as pd
 _THREE_DECIMALS = "{:.3f}".format
 
 
-class Printout(NamedTuple):
+class BriefView(NamedTuple):
     above: Sequence[str]
     table: pd.DataFrame
     below: Sequence[str]

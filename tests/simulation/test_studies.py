@@ -16,7 +16,7 @@ from si_core.report.figures import simulation as figures
 from si_core.report.text.simulation import command, readable, study_sentences, term_sentence
 from si_core.simulation import replicate
 from si_core.simulation.published import published
-from si_core.simulation.replicate import MethodResult, SelectedTerm
+from si_core.simulation.replicate import ReplicationResult, SelectedTerm
 from si_core.simulation.setting import PARAMETERS
 from si_core.simulation.studies import protocol
 from si_core.simulation.summary import Simulation, wilson
@@ -39,10 +39,10 @@ def test_the_summary_of_replications_made_by_hand():
     huge = SelectedTerm("m02", True, 0.2, -99, 1, "extremely wide")
     absent = SelectedTerm("m03", True, 0.2, np.nan, np.nan, "cannot be estimated")
     result = by_hand(
-        MethodResult(0, 0, "polyhedral", 2, 1, [hit, miss]),
-        MethodResult(0, 1, "polyhedral", 2, 2, [huge, absent]),
-        MethodResult(0, 2, "polyhedral"),
-        MethodResult(0, 3, "polyhedral", failure="No luck."),
+        ReplicationResult(0, 0, "polyhedral", 2, 1, [hit, miss]),
+        ReplicationResult(0, 1, "polyhedral", 2, 2, [huge, absent]),
+        ReplicationResult(0, 2, "polyhedral"),
+        ReplicationResult(0, 3, "polyhedral", failure="No luck."),
     )
     (row,) = result.summary.itertuples()
     assert (row.recall, row.coverage, row.coverage_error) == pytest.approx((0.2, 0.75, 0.25))
@@ -68,7 +68,7 @@ def test_the_summary_of_replications_made_by_hand():
 def test_the_sentence_follows_the_numbers(hits, trials, words):
     terms = [SelectedTerm("m01", True, 0.5 if n < hits else 2, 0, 1, "ok") for n in range(trials)]
     result = by_hand(
-        *(MethodResult(0, n, "polyhedral", 1, 1, [term]) for n, term in enumerate(terms))
+        *(ReplicationResult(0, n, "polyhedral", 1, 1, [term]) for n, term in enumerate(terms))
     )
     (sentence,) = study_sentences(result)
     assert words in sentence and f"{hits / trials:.1%}" in sentence

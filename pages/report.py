@@ -4,6 +4,7 @@ import streamlit as st
 
 from si_core.notes import Caution
 from si_core.report.text import planned, sentences
+from si_core.report.text.headline import overall_finding
 from si_core.report.text.log import log_table, standing
 from si_core.report.text.methods import methods_paragraph
 from si_core.report.text.words import Words
@@ -48,7 +49,7 @@ def show(space: Workspace) -> None:
             overall = planned.planned_overall(result, words)
             show_findings([overall, *planned.planned_findings(result, words)])
         else:
-            overall = sentences.overall_finding(result, words)
+            overall = overall_finding(result, words)
             show_findings([overall, *sentences.findings(result, words)])
             for line in planned.reconciled(results[0], result, words) if len(results) > 1 else ():
                 say(line, "note")

@@ -2,19 +2,20 @@
 
 import argparse
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from si_core.analysis.analyze import run_analysis
-from si_core.analysis.answers.default_questions import over_time
-from si_core.analysis.answers.questions import answer_to
-from si_core.analysis.result import Analysis, why_no_effects
+from si_core.analysis.answers.question import Question
+from si_core.analysis.result import Analysis
 from si_core.cli import options
 from si_core.cli.output import comparison, print_notes, print_table, progress_bar, with_warning
 from si_core.project.log import Result
 from si_core.report.document import html_of, word_of
 from si_core.report.reproduce import settings_of
 from si_core.report.text import sentences
+from si_core.report.text.headline import headline, overall_finding
 from si_core.report.text.words import Words
 from si_core.settings.saving import save
 
@@ -30,12 +31,12 @@ def add_report(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--report", metavar="OUT.html", help="write the report too; or OUT.docx")
 
 
-def write_report(result: Result, args: argparse.Namespace) -> None:
+def write_report(result: Result, args: argparse.Namespace, asked: Sequence[Question] = ()) -> None:
     if args.report:
         write = word_of if args.report.lower().endswith(".docx") else html_of
         paths = {"source": args.file, "people": args.people}
         files = {kind: Path(path).name for kind, path in paths.items() if path}
-        save(args.report, write(result, **files), "report")
+        save(args.report, write(result, asked=asked, **files), "report")
 
 
 def analysed(args: argparse.Namespace) -> Analysis:
@@ -55,16 +56,14 @@ def show_result(result: Analysis, args: argparse.Namespace) -> None:
     words = Words.of(result)
     write_report(result, args)
     print_notes([*result.notes, comparison(result.trial), *sentences.table_notes(result)])
-    overall = sentences.overall_finding(result, words)
     if args.format == "table":
-        course = None if why_no_effects(result) else over_time(result)
-        whom = sentences.for_whom(result, words, course and answer_to(result, course))
-        print(with_warning(overall), whom, sep="\n")
+        print(with_warning(headline(result, words)), end="\n\n")
+        print(sentences.draw_sentence(result, words))
         for finding in sentences.findings(result, words):
             print(with_warning(finding))
         print(sentences.adjustment(result, words), end="\n\n")
     elif args.format == "csv":
-        print(with_warning(overall), file=sys.stderr)
+        print(with_warning(overall_finding(result, words)), file=sys.stderr)
     print_table(
         result.table,
         args.format,

@@ -1,13 +1,22 @@
 """All the numbers that a report shows, worked out before anything is rendered."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from si_core.analysis.answers import default_questions
+from si_core.analysis.answers.cells import RANGE
 from si_core.analysis.answers.curves import Curve
+from si_core.analysis.answers.groups import Subgroups
 from si_core.analysis.answers.question import Question
-from si_core.analysis.answers.questions import answer_to, ask, unheard
-from si_core.analysis.findings import finding_terms
+from si_core.analysis.answers.questions import ask, tell_listeners, unheard
+from si_core.analysis.overview import (
+    Overview,
+    groups_behind,
+    groups_of_all,
+    overview_of,
+    unprompted,
+)
 from si_core.analysis.planned.arms_and_lags import has_arms
 from si_core.analysis.planned.describe import Description, describe
 from si_core.analysis.planned.estimate import Planned
@@ -24,6 +33,8 @@ from si_core.project.project import Project
 from si_core.trial.model import Trial
 
 _MOST_UNPROMPTED = 6
+_CLEAREST = 3  # variables whose groups a paper shows where none matters
+_OF_THE_DRAW = ("seed", "tau", "lam", "methods", "penalty", "gamma", "randomizer")
 
 Answers = dict[Question, Any]  # an answer, or the words of its refusal
 
@@ -33,6 +44,7 @@ class Part:
     result: Any
     answers: Answers
     at_round_values: dict[Question, Curve]  # each curve again, for its table
+    groups_behind: dict[Question, Subgroups | None]  # each curve's
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +57,9 @@ class AsPromised(Part):
 @dataclass(frozen=True, eq=False)
 class Searched(Part):
     result: Analysis
+    overview: Overview | None  # unless its preset gives no effects
+    leading: list[Question]  # those that belong in the paper itself
+    other_candidates: list[Question]  # the groups of the other candidate variables
     checks: dict[str, Any]
     verdicts: list[Verdict]
     overlap: Floats | None
@@ -67,9 +82,11 @@ class ReportNumbers:
         return self.results[0].trial
 
 
-def gather(subject: Project | Result, **files: str) -> ReportNumbers:
-    """`files` name a lone result's, as for a `Project`."""
-    project = subject if isinstance(subject, Project) else Project(subject.trial, **files)
+def gather(
+    subject: Project | Result, asked: Sequence[Question] = (), **files: str
+) -> ReportNumbers:
+    """For a lone result, `asked` are the questions put to it, and `files` name its files."""
+    project = subject if isinstance(subject, Project) else _project_of(subject, asked, files)
     results: list[Any] = [subject]
     if isinstance(subject, Project):
         subject.entry()
@@ -88,6 +105,16 @@ def gather(subject: Project | Result, **files: str) -> ReportNumbers:
     return ReportNumbers(project, subject is project, describe(results[0].trial), planned, searched)
 
 
+def _project_of(result: Result, asked: Sequence[Question], files: dict[str, str]) -> Project:
+    project = Project(result.trial, **files)
+    if asked:
+        twin = unheard(result)  # so that the user's result gains no listener
+        project.record(twin)
+        for question in asked:
+            tell_listeners(twin, question)
+    return project
+
+
 def tested(result: Planned) -> dict[tuple[str, ...], list[str]]:
     """The terms of each variable or product that has several; then all terms, keyed by ()."""
     families: dict[tuple[str, ...], list[str]] = {}
@@ -103,26 +130,59 @@ def joint_tests(result: Planned) -> dict[tuple[str, ...], JointTest]:
 
 def questions_for(project: Project, result: Result) -> list[Question]:
     """The usual ones, and every one that was asked."""
-    trial, curves, first = result.trial, [], []
     if isinstance(result, Planned):
-        first += [Question.of("missing_outcomes")] * lacks_outcomes(trial)
-        first += [Question.of("arms")] * has_arms(trial)
-        names = result.model.variables[:_MOST_UNPROMPTED]
-        curves = [
-            default_questions.line_along(name)
-            for name in names
-            if default_questions.is_clock(trial, name)
-        ]
-    elif why_no_effects(result) or result.pick is None:
-        return []
+        questions = [*_usual_for_planned(result), *project.questions(result)]
+    elif why_no_effects(result):
+        questions = []
     else:
-        names = default_questions.behind_findings(result)[:_MOST_UNPROMPTED]
-        curves = [
-            default_questions.about(result, term)
-            for term in finding_terms(result)[:_MOST_UNPROMPTED]
-        ]
-    groups = [default_questions.groups_of(trial, name) for name in names]
-    return list(dict.fromkeys([*first, *groups, *curves, *project.questions(result)]))
+        asked = _asked_of_search(project, result)
+        every_variable = [answer.question for answer in groups_of_all(result)]
+        questions = [*_leading(result, asked), *every_variable, *asked]
+    return list(dict.fromkeys(questions))
+
+
+def _usual_for_planned(result: Planned) -> list[Question]:
+    trial, questions = result.trial, []
+    if lacks_outcomes(trial):
+        questions.append(Question.of("missing_outcomes"))
+    if has_arms(trial):
+        questions.append(Question.of("arms"))
+    names = result.model.variables[:_MOST_UNPROMPTED]
+    questions += [default_questions.groups_of(trial, name) for name in names]
+    clocks = [name for name in names if default_questions.is_clock(trial, name)]
+    return questions + [default_questions.line_along(name) for name in clocks]
+
+
+def _asked_of_search(project: Project, result: Analysis) -> list[Question]:
+    """An answer that holds still is the same on every draw, whichever one it was asked on."""
+    asked = list(project.questions(result))
+    for entry in project.log:
+        if entry.planned or entry.trial.fingerprint != result.trial.fingerprint:
+            continue
+        if _without_the_draw(entry.settings) == _without_the_draw(result.settings):
+            asked += [question for question in project.questions(entry) if question.together]
+    return asked
+
+
+def _without_the_draw(settings: Any) -> dict[str, Any]:
+    return {name: value for name, value in dict(settings).items() if name not in _OF_THE_DRAW}
+
+
+def _leading(result: Analysis, asked: list[Question]) -> list[Question]:
+    """The groups of the variables that matter, their curves and time's, and the last rule asked."""
+    overview, trial = overview_of(result), result.trial
+    names = overview.that_matter[:_MOST_UNPROMPTED] or overview.variables[:_CLEAREST]
+    questions = [
+        answer.question for answer in groups_of_all(result) if answer.variables[0] in names
+    ]
+    clocks = [name for name in overview.variables if default_questions.is_clock(trial, name)]
+    numbers = [
+        named.variable for named in overview.named if named.groups.groups[0].cells[0].kind == RANGE
+    ]
+    along = dict.fromkeys([*clocks[:1], *numbers])
+    questions += [default_questions.line_along(name, together=True) for name in along]
+    rules = [question for question in asked if question.kind == "rule" and question.together]
+    return questions + rules[-1:]
 
 
 def checks_for(project: Project, result: Analysis) -> dict[str, dict[str, int]]:
@@ -131,23 +191,40 @@ def checks_for(project: Project, result: Analysis) -> dict[str, dict[str, int]]:
     return {name: size for name, size in for_every_report(result).items() if name not in done}
 
 
-def _answers(project: Project, result: Result) -> tuple[Answers, dict[Question, Curve]]:
-    answers, again = {}, {}
+def _answers(
+    project: Project, result: Result
+) -> tuple[Answers, dict[Question, Curve], dict[Question, Subgroups | None]]:
+    answers, at_round_values, behind = {}, {}, {}
     for question in questions_for(project, result):
         try:
-            answers[question] = answer = answer_to(result, question)
+            answer = unprompted(result, question)
         except InputError as error:
-            answers[question] = str(error)
-            continue
+            answer = str(error)
+        answers[question] = answer
         if isinstance(answer, Curve):
             at = default_questions.round_values(answer.values[0], answer.values[-1])
-            again[question] = ask(result, "curve", **question.keywords, at=at)
-    return answers, again
+            at_round_values[question] = ask(result, "curve", **question.keywords, at=at)
+            behind[question] = groups_behind(result, answer)
+    return answers, at_round_values, behind
 
 
 def _searched(project: Project, result: Analysis) -> Searched:
     answers = _answers(project, result)
+    overview, leading, other_candidates = None, [], []
+    if not why_no_effects(result):
+        overview = overview_of(result)
+        leading = _leading(result, _asked_of_search(project, result))
+        every_variable = [answer.question for answer in groups_of_all(result)]
+        other_candidates = [question for question in every_variable if question not in leading]
     for name, size in checks_for(project, result).items():
         project.check(name, result, **size)  # type: ignore[arg-type]
-    arms = overlap(result) if result.trial.probability is None else None
-    return Searched(result, *answers, project.checks(result), project.verdicts(result), arms)
+    return Searched(
+        result,
+        *answers,
+        overview=overview,
+        leading=leading,
+        other_candidates=other_candidates,
+        checks=project.checks(result),
+        verdicts=project.verdicts(result),
+        overlap=overlap(result) if result.trial.probability is None else None,
+    )

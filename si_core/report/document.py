@@ -14,11 +14,11 @@ from si_core.report.sections import manuscript_of
 from si_core.report.tables import TABLE_STYLE
 
 
-def html_of(subject: Project | Result, **files: str) -> str:
+def html_of(subject: Project | Result, **files: Any) -> str:
     return as_html(gather(subject, **files))
 
 
-def word_of(subject: Project | Result, **files: str) -> bytes:
+def word_of(subject: Project | Result, **files: Any) -> bytes:
     return as_word(gather(subject, **files))
 
 

@@ -2,29 +2,20 @@
 
 import json
 from collections.abc import Iterator
-from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Any
 
-from si_core.analysis.answers.context import ContextEffect
-from si_core.analysis.answers.curves import Curve
-from si_core.analysis.answers.groups import Subgroups
 from si_core.analysis.answers.questions import general_notes
 from si_core.analysis.planned.arms_and_lags import OverallEffects
 from si_core.analysis.planned.estimate import Planned
-from si_core.analysis.planned.tipping import Tipping
-from si_core.analysis.result import why_no_effects
-from si_core.analysis.rules.rule import IMMEDIATE, Rule
-from si_core.analysis.rules.scored import NOISED
 from si_core.notes import SYNTHETIC, Caution, counted
-from si_core.project.report_numbers import Part, ReportNumbers
+from si_core.project.report_numbers import ReportNumbers
 from si_core.report import reproduce, tables
+from si_core.report.answer_blocks import answer_blocks
 from si_core.report.blocks import Block, Heading, Paragraph, Plot, Table, said
 from si_core.report.check_blocks import checks_section
 from si_core.report.design_blocks import alongside_blocks
-from si_core.report.figures.effects import curve_figure, groups_figure
-from si_core.report.figures.forest import forest_figure
-from si_core.report.figures.terms import overlap_figure
+from si_core.report.effect_blocks import effect_supplement, moderator_blocks
 from si_core.report.manuscript import Manuscript
 from si_core.report.tables import TextTable
 from si_core.report.text import effects, planned, references, sentences
@@ -133,7 +124,7 @@ def _planned(report: ReportNumbers) -> Blocks:
         if isinstance(answer, OverallEffects):
             yield Heading(capital(effects.question_words(words, question)), 3)
             yield from alongside_blocks(answer, words, result.settings.level)
-    yield from _answers(part, words, "These have ordinary intervals, since nothing was picked.")
+    yield from answer_blocks(part, words, list(part.answers), key="planned")
 
 
 def _moderators(report: ReportNumbers) -> Blocks:
@@ -144,53 +135,9 @@ def _moderators(report: ReportNumbers) -> Blocks:
     confirmed = result.confirmed is not None
     yield Heading("Confirmed moderators" if confirmed else "Moderators found in the data")
     yield from _cautions(report, result)
-    curves = (one for one in part.answers.values() if isinstance(one, Curve) and not one.where)
-    line = next((c for c in curves if c.shape == "line" and words.clock(c.variable)), None)
-    yield replace(said(sentences.headline(result, words, line)), kind="lead")
+    yield from moderator_blocks(report)
     if report.planned:
         yield from map(Paragraph, planned.reconciled(report.planned.result, result, words))
-    yield from map(said, sentences.findings(result, words))
-    yield Paragraph(sentences.adjustment(result, words), "small")
-    if result.rows:
-        caption = f"The vertical line marks no change. {sentences.how_to_read(result)}"
-        yield Plot(forest_figure(result, words), caption)
-        yield tables.results_table(result, words)
-    if why_no_effects(result):
-        yield Paragraph(why_no_effects(result), "small")
-    yield from _answers(part, words, effects.CORRECTED)
-    if part.overlap is not None:
-        yield Heading("Overlap", 3)
-        yield Plot(overlap_figure(part.overlap), "The arms can be compared only where both occur.")
-
-
-def _answers(part: Part, words: Words, allowance: str) -> Blocks:
-    result, answers, level = part.result, part.answers, part.result.settings.level
-    groups = [answer for answer in answers.values() if isinstance(answer, Subgroups)]
-    if groups:
-        yield Heading("The effect in groups", 3)
-        yield from (said(effects.groups_finding(words, answer)) for answer in groups)
-        yield Plot(groups_figure(groups, words, result.overall))
-        yield tables.groups_table(groups, words, level)
-        yield Paragraph(f"{effects.EACH_ALONE} {allowance}", "small")
-    for question, answer in answers.items():
-        if isinstance(answer, Subgroups | OverallEffects | Tipping):
-            continue
-        yield Heading(capital(effects.question_words(words, question)), 3)
-        if isinstance(answer, Curve):
-            same = (one for one in groups if one.groups[0].variable == answer.variable)
-            behind = None if answer.where else next(same, None)
-            yield said(effects.curve_finding(words, answer))
-            yield Plot(curve_figure(answer, words, level, behind))
-            yield tables.curve_table(part.at_round_values[question], words, level)
-        elif isinstance(answer, Rule):
-            summary, steps = effects.rule_words(words, answer)
-            yield Paragraph(" ".join([summary, *steps]))
-            yield said(effects.rule_finding(words, answer))
-            yield Paragraph(f"{NOISED} " * bool(steps) + IMMEDIATE, "small")
-        elif isinstance(answer, ContextEffect):
-            yield said(effects.context_finding(words, answer.context, answer.effect))
-        else:
-            yield Paragraph(answer, "caution")
 
 
 def _checks(report: ReportNumbers) -> Blocks:
@@ -260,6 +207,7 @@ _MAIN = (
 _SUPPLEMENT = (
     # The aims
     # The search
+    effect_supplement,
     # Its checks
     # How it was done
     _log,

@@ -11,6 +11,7 @@ import pandas as pd
 
 from si_core.analysis.answers.curves import Curve
 from si_core.analysis.answers.groups import Subgroups
+from si_core.analysis.effect import Effect
 from si_core.analysis.methods import METHODS
 from si_core.analysis.planned.describe import ALL
 from si_core.analysis.planned.estimate import Planned
@@ -117,37 +118,69 @@ def planned_table(result: Planned, words: Words) -> TextTable:
     return TextTable(header, groups, right=(1, 2, 3, 4, 5))
 
 
-def groups_table(answers: Iterable[Subgroups], words: Words, level: float) -> TextTable:
-    groups, rates = [], words.yes_no
+def groups_table(
+    answers: Sequence[Subgroups], words: Words, level: float, observed: bool = False
+) -> TextTable:
+    """All of them effects, or all differences. `observed` adds the uncorrected estimates."""
+    sections = []
     for answer in answers:
         width, lines = narrowest(answer.effects), []
-        for own, effect in zip(answer.groups, answer.effects, strict=True):
-            shares = " / ".join(
-                "–" if math.isnan(mean) else f"{mean:.0%}" for mean in own.means[::-1]
-            )
-            counts = [f"{own.n_rows:,} ({own.n_participants:,})", *[shares] * rates]
-            lines.append(
-                [words.group(own.cells), *counts, *interval_cells(words, effect, width=width)]
-            )
-        groups.append((variables_title(words, answer), lines))
-    counts = ["Rows (people)", *["Treated / untreated"] * rates]
-    header = ["Group", *counts, words.effect_title, _interval(level), "p"]
-    return TextTable(header, groups, right=range(1, len(header)))
+        for group, effect in zip(answer.groups, answer.effects, strict=True):
+            line = [words.group(group.cells), f"{group.n_rows:,} ({group.n_participants:,})"]
+            if words.yes_no:
+                line.append(" / ".join(_rate(mean) for mean in reversed(group.means)))
+            estimate, limits, p_value = interval_cells(words, effect, width=width)
+            if effect.p_adjusted is not None:
+                p_value = numbers.p_value(effect.p_adjusted)
+            line += [estimate, limits, p_value]
+            if observed:
+                line.append(_observed_cell(words, effect, width))
+            lines.append(line)
+        sections.append((variables_title(words, answer), lines))
+
+    header = ["Group", "Rows (people)"]
+    if words.yes_no:
+        header.append("Treated / untreated")
+    header.append(words.effect_title if answers[0].against is None else words.slope_title)
+    header.append(_interval(level))
+    header.append("Adjusted p" if answers[0].question.together else "p")
+    if observed:
+        header.append("Observed")
+    return TextTable(header, sections, right=range(1, len(header)))
+
+
+def _rate(mean: float) -> str:
+    return "–" if math.isnan(mean) else f"{mean:.0%}"
+
+
+def _observed_cell(words: Words, effect: Effect, width: float) -> str:
+    return words.digits((effect.observed, effect.lower, effect.upper), width=width)[0]
 
 
 def variables_title(words: Words, answer: Subgroups) -> str:
-    return capital(" and ".join(words.column(cell.column) for cell in answer.groups[0].cells))
+    title = capital(" and ".join(words.column(name) for name in answer.variables))
+    if answer.against is None:
+        return title
+    return f"{title}, each against {words.group(answer.against.cells)}"
 
 
-def curve_table(curve: Curve, words: Words, level: float) -> TextTable:
-    width = narrowest(curve.effects)
-    rows = [
-        [f"{x:,.12g}".replace("-", "−"), *interval_cells(words, own, width=width)[:2]]
-        for x, own in zip(curve.values, curve.effects, strict=True)
+def curve_table(curve: Curve, words: Words, level: float, observed: bool = False) -> TextTable:
+    width, rows = narrowest(curve.effects), []
+    for value, effect in zip(curve.values, curve.effects, strict=True):
+        estimate, limits, _ = interval_cells(words, effect, width=width)
+        row = [numbers.with_minus_sign(f"{value:,.12g}"), estimate, limits]
+        if observed:
+            row.append(_observed_cell(words, effect, width))
+        rows.append(row)
+    kind = "Simultaneous" if curve.question.together else "Pointwise"
+    header = [
+        capital(words.column(curve.variable)),
+        words.effect_title,
+        f"{kind} {_interval(level)}",
     ]
-    along = capital(words.column(curve.variable))
-    header = [along, words.effect_title, f"Pointwise {_interval(level)}"]
-    return TextTable.of(header, rows, right=(1, 2))
+    if observed:
+        header.append("Observed")
+    return TextTable.of(header, rows, right=range(1, len(header)))
 
 
 def _round(value: float) -> str:

@@ -1,205 +1,276 @@
-"""Asking a result about the effect itself: groups, a curve, a context, a send rule."""
+"""Asking a result about the effect itself: in groups, and along a number."""
 
-import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import streamlit as st
 
-from si_core.analysis.answers import default_questions
-from si_core.analysis.answers.cells import context_of
+from si_core.analysis.answers.curves import Curve
+from si_core.analysis.answers.default_questions import clocks_of, groups_of
+from si_core.analysis.answers.groups import Subgroups
 from si_core.analysis.answers.question import Question
-from si_core.analysis.answers.questions import answer_to, ask
+from si_core.analysis.answers.questions import answer_to, tell_listeners
+from si_core.analysis.overview import groups_behind, groups_of_all, overview_of, unprompted
 from si_core.analysis.result import Analysis, why_no_effects
-from si_core.analysis.rules.rule import DIRECTIONS, HIGHER, IMMEDIATE
-from si_core.analysis.rules.scored import NOISED
+from si_core.analysis.truth import TrueAnswers
 from si_core.design.bases import SHAPES
 from si_core.design.thin import Thin
 from si_core.errors import InputError
-from si_core.notes import SYNTHETIC
-from si_core.report.exports import table_csv
+from si_core.notes import SYNTHETIC, listing
 from si_core.report.figures.effects import curve_figure, groups_figure
-from si_core.report.text import effects
+from si_core.report.text.curves import curve_finding
+from si_core.report.text.effects import TOGETHER, groups_finding
 from si_core.report.text.words import Words
+from si_core.ui.context import context_form
 from si_core.ui.controls import remembered
+from si_core.ui.inputs import kept_index, kept_options, kept_value, last_set
 from si_core.ui.navigation import calmly
 from si_core.ui.state import Workspace
-from si_core.ui.text import as_label, item_list, paragraph, say, show_findings, show_notes
-from si_core.ui.widgets import chart, download
+from si_core.ui.tags import steady_tag
+from si_core.ui.text import as_label, paragraph, say, show_findings, show_notes
+from si_core.ui.widgets import chart
 
-_SHAPES = dict(zip(SHAPES, ("A line", "A bend", "A free curve"), strict=True))
+_SHAPE_TITLES = dict(zip(SHAPES, ("A line", "A bend", "A free curve"), strict=True))
+_NO_VARIABLE = ""
 
 
-def for_whom_and_when(space: Workspace, result: Analysis, words: Words, truth: Any) -> None:
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _Subject:
+    """The result that is being asked, and how its answers are shown."""
+
+    space: Workspace
+    result: Any
+    words: Words
+    page: str  # keeps one page's controls apart from another's
+    together: bool
+    truth: TrueAnswers | None = None
+
+    def key(self, name: str) -> str:
+        return self.space.key(f"{self.page}-{name}")
+
+    def numbers(self) -> list[str]:
+        """The variables that a curve can run along, and that can be cut."""
+
+        def find() -> list[str]:
+            return [
+                name
+                for name, column in self.result.trial.usable.items()
+                if column.levels is None and not self.words.is_flag(name)
+            ]
+
+        return remembered(self.space, f"{self.page} numbers", find)
+
+
+def for_whom_and_when(
+    space: Workspace, result: Analysis, words: Words, truth: TrueAnswers | None
+) -> None:
+    """Every candidate variable's groups, beside the effect over time."""
     if why_no_effects(result):
         say(why_no_effects(result), "note")
         return
-    questions(space, result, words, default_questions.behind_findings(result), "search", truth)
-    say(f"{effects.EACH_ALONE} {effects.CORRECTED}", "quiet")
+    subject = _Subject(
+        space=space, result=result, words=words, page="search", together=True, truth=truth
+    )
+    overview = overview_of(result)
+    st.html(paragraph(TOGETHER, "quiet", steady_tag()))
+    left, right = st.container(key="pair").columns([1.2, 1])
+    with left, st.container(gap="xsmall"), calmly():
+        _candidates_groups(subject)
+    with right, st.container(gap="xsmall"), calmly():
+        _curve(subject, overview.variables, overview.that_matter)
+
+    if result.pick is not None and result.model.variables:
+        title = "The effect in one context, by this draw's terms"
+        with st.expander(title, key=subject.key("context-open"), on_change="rerun") as fold:
+            if fold.open:
+                with calmly():
+                    context_form(result, words, subject.key("context"), truth)
 
 
-def questions(
-    space: Workspace, result: Any, words: Words, names: list[str], page: str, truth: Any = None
-) -> None:
-    """`names` are the variables whose groups are shown unasked."""
-
-    def kept(name: str) -> dict[str, Any]:
-        return {"key": space.key(f"{page}-{name}"), "persist_state": "session"}
-
+def questions(space: Workspace, result: Any, words: Words, names: list[str], page: str) -> None:
+    """For a planned analysis. `names` are the variables whose groups are shown unasked."""
+    subject = _Subject(space=space, result=result, words=words, page=page, together=False)
     with calmly():
-        _groups(result, words, names, truth, kept)
-    with calmly():
-        _curve(space, result, words, names, truth, kept)
-    if result.model.variables:
+        figure_place = st.container(gap="xsmall")
+        asked = _more_groups(subject, names)
+        shown = [_groups(subject, name) for name in names] + asked
+        with figure_place:
+            if shown:
+                _show_groups(subject, shown, "groups")
+                show_findings(groups_finding(words, answer) for answer in shown)
+            else:
+                say("Choose any variable below to see the effect in its groups.", "note")
+    if subject.numbers():
+        st.subheader("The effect over time, or along any number", anchor=False)
         with calmly():
-            _context(result, words, truth, kept)
+            _curve(subject, names, names)
+    if result.model.variables:
+        st.subheader("The effect in one context", anchor=False)
+        with calmly():
+            context_form(result, words, subject.key("context"))
 
 
-def _groups(result: Any, words: Words, names: list[str], truth: Any, kept: Any) -> None:
-    above, trial = st.container(gap="xsmall"), result.trial
+def _candidates_groups(subject: _Subject) -> None:
+    result, words = subject.result, subject.words
+    overview = overview_of(result)
+    usual = {answer.variables[0]: answer for answer in groups_of_all(result)}
+
+    first_place = st.container(gap="xsmall")
+    with st.expander("Other groups, and other cuts"):
+        asked = _more_groups(subject, list(usual))
+    if asked:
+        _show_groups(subject, asked, "asked")
+        show_findings(groups_finding(words, answer) for answer in asked)
+
+    that_matter = [_groups(subject, name) for name in usual if name in overview.that_matter]
+    others = [_groups(subject, name) for name in usual if name not in overview.that_matter]
+    if that_matter:
+        with first_place:
+            say("Variables that change the effect", "strong")
+            _show_groups(subject, that_matter, "matter")
+            show_findings(groups_finding(words, answer) for answer in that_matter)
+    if others:
+        with st.container(gap="xsmall") if that_matter else first_place:
+            say("Variables that are not shown to change it", "strong")
+            _show_groups(subject, others, "others")
+    too_many_levels = [words.column(name) for name in overview.variables if name not in usual]
+    if too_many_levels:
+        say(f"Left out, for having too many levels: {listing(too_many_levels)}.", "quiet")
+
+
+def _more_groups(subject: _Subject, shown: Sequence[str]) -> list[Subgroups]:
+    """The controls that add groups or move their cuts, and the answers that they add."""
+    trial, label = subject.result.trial, subject.words.column
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        more = st.multiselect(
-            "Add the groups of", list(trial.usable), format_func=words.column,
-            placeholder="Any variable",
-            **kept("more"),
-        )  # fmt: skip
+        added = st.multiselect(
+            "Add the groups of",
+            format_func=label,
+            placeholder="Any other variable",
+            **kept_options(subject.key("more"), (n for n in trial.usable if n not in shown)),
+        )
         crossed = st.multiselect(
-            "Cross two variables", list(trial.usable), format_func=words.column, max_selections=2,
-            placeholder="Choose two", **kept("crossed"),
-        )  # fmt: skip
-        cuts = st.text_input(
-            "Cut the last one added at", placeholder="Thirds, or weeks", disabled=not more,
-            help="Numbers separated by spaces, such as: 7 21", **kept("cuts"),
-        )  # fmt: skip
-    asked = {name: default_questions.groups_of(trial, name) for name in (*names, *more)}
-    if more and cuts.strip():
-        try:
-            edges = tuple(float(word.strip(",;")) for word in cuts.split())
-        except ValueError:
-            raise InputError(
-                f"The cuts must be numbers separated by spaces, not {cuts!r}."
-            ) from None
-        asked[more[-1]] = Question.of("effects", by=(more[-1],), cuts={more[-1]: edges})
-    every = [*asked.values(), *[Question.of("effects", by=tuple(crossed))] * (len(crossed) == 2)]
-    found = [answer_to(result, question) for question in every]
-    with above:
-        if not found:
-            say("Choose any variable below to see the effect in its groups.", "note")
-            return
-        _cautions(found)
-        truths = [answer_to(truth, question) for question in every] if truth else ()
-        chart(groups_figure(found, words, result.overall, truths), kept("groups")["key"])
-        show_findings(effects.groups_finding(words, answer) for answer in found)
+            "Cross two variables",
+            format_func=label,
+            max_selections=2,
+            placeholder="Choose two",
+            **kept_options(subject.key("crossed"), trial.usable),
+        )
+    _cut_controls(subject, [n for n in subject.numbers() if n in {*shown, *added, *crossed}])
+
+    answers = [_groups(subject, name, was_asked=True) for name in added]
+    if len(crossed) == 2:
+        answers.append(_groups(subject, *crossed, was_asked=True))
+    return answers
 
 
-def _cautions(found: list[Any]) -> None:
-    notes = dict.fromkeys(note for answer in found for note in answer.notes)
+def _cut_controls(subject: _Subject, numbers: Sequence[str]) -> None:
+    """Each variable has a box of its own, so a cut stays with the variable it was typed for."""
+    if not numbers:
+        return
+    with st.container(horizontal=True):
+        for name in numbers:
+            typed = st.text_input(
+                f"Cut {as_label(subject.words.column(name))} at",
+                placeholder="Thirds, or weeks",
+                help="Numbers separated by spaces, such as: 7 21",
+                width=220,
+                **kept_value(subject.key(f"cuts-{name}"), ""),
+            )
+            if _cuts_in(typed) is None:
+                say(f"The cuts must be numbers separated by spaces, not “{typed}”.", "error")
+
+
+def _cuts_in(typed: str) -> tuple[float, ...] | None:
+    """None if any word is not a number."""
+    try:
+        return tuple(float(word.strip(",;")) for word in typed.split())
+    except ValueError:
+        return None
+
+
+def _groups(subject: _Subject, *names: str, was_asked: bool = False) -> Subgroups:
+    """With the cuts that were typed, or else the usual ones."""
+    usual = groups_of(subject.result.trial, *names, together=subject.together)
+    cuts = dict(usual.keywords.get("cuts", {}))
+    for name in names:
+        typed = _cuts_in(last_set(subject.key(f"cuts-{name}"), ""))
+        if typed:
+            cuts[name] = typed
+            was_asked = True
+    question = Question.of("effects", by=names, cuts=cuts, together=subject.together)
+    try:
+        return _answer(subject, question, was_asked)
+    except InputError as error:
+        if question == usual:
+            raise
+        say(str(error), "error")  # the page goes on, so that the cuts can be corrected
+        return _answer(subject, usual, was_asked=False)
+
+
+def _answer(subject: _Subject, question: Question, was_asked: bool) -> Any:
+    """What the user asked for goes into the log. The report has the rest anyway."""
+    answer = unprompted(subject.result, question)
+    if was_asked:
+        tell_listeners(subject.result, answer.question)
+    return answer
+
+
+def _show_groups(subject: _Subject, answers: Sequence[Subgroups], name: str) -> None:
+    _show_their_notes(answers)
+    truths = []
+    if subject.truth:
+        truths = [answer_to(subject.truth, answer.question) for answer in answers]
+    figure = groups_figure(answers, subject.words, subject.result.overall, truths)
+    chart(figure, subject.key(name))
+
+
+def _show_their_notes(answers: Iterable[Subgroups | Curve]) -> None:
+    notes = dict.fromkeys(note for answer in answers for note in answer.notes)
     # The page has said these above.
     show_notes(note for note in notes if note != SYNTHETIC and not isinstance(note, Thin))
 
 
-def _curve(
-    space: Workspace, result: Any, words: Words, names: list[str], truth: Any, kept: Any
-) -> None:
-    trial = result.trial
+def _first_curve(subject: _Subject, variables: Sequence[str], preferred: Sequence[str]) -> str:
+    """Time in the study, if it is among the analysis's variables; or else a number that is."""
+    trial = subject.result.trial
+    clocks = remembered(subject.space, f"{subject.page} clocks", lambda: clocks_of(trial))
+    numbers = subject.numbers()
+    choices = [name for name in clocks if name in preferred]
+    choices += [name for name in clocks if name in variables]
+    choices += [name for name in preferred if name in numbers]
+    choices += clocks
+    return choices[0] if choices else _NO_VARIABLE
 
-    def numbers() -> tuple[list[str], list[str]]:
-        plain = [
-            n for n, own in trial.usable.items() if own.levels is None and not words.is_flag(n)
-        ]
-        return default_questions.clocks_of(trial), plain
 
-    clocks, plain = remembered(space, "numbers", numbers)
-    first = [name for name in clocks if name in names] or clocks
-    if not plain:
+def _curve(subject: _Subject, variables: Sequence[str], preferred: Sequence[str]) -> None:
+    result, words = subject.result, subject.words
+    if not subject.numbers():
         return
-    st.subheader("The effect over time, or along any number", anchor=False)
-    # After a lock any other variable is a further look, which nobody should take unasked.
-    unasked = first and not result.model.exploratory(first[:1])
+    first = _first_curve(subject, variables, preferred)
+    options = subject.numbers() if first else [_NO_VARIABLE, *subject.numbers()]
     with st.container(horizontal=True, vertical_alignment="bottom"):
         along = st.selectbox(
-            "Along", plain, plain.index(first[0]) if unasked else None, words.column, width=300,
-            placeholder="Choose a variable", **kept("along"),
-        )  # fmt: skip
-        shape = st.radio(
-            "As", SHAPES, format_func=_SHAPES.__getitem__, horizontal=True, **kept("shape")
+            "The effect along",
+            format_func=lambda name: words.column(name) if name else "Choose a variable",
+            width=240,
+            **kept_index(subject.key("along"), options, first),
         )
-    if along:
-        curve, behind = (
-            ask(result, "curve", along=along, shape=shape),
-            answer_to(result, default_questions.groups_of(trial, along)),
+        shape = st.selectbox(
+            "As",
+            format_func=_SHAPE_TITLES.__getitem__,
+            width=150,
+            **kept_index(subject.key("shape"), SHAPES),
         )
-        show_findings([effects.curve_finding(words, curve)])
-        true = truth and ask(truth, "curve", along=along, shape=shape)
-        chart(curve_figure(curve, words, result.settings.level, behind, true), kept("curve")["key"])
-
-
-def _context(result: Any, words: Words, truth: Any, kept: Any) -> None:
-    st.subheader("The effect in one context", anchor=False)
-    given: dict[str, Any] = {}
-    with st.form(kept("context")["key"], border=False):
-        with st.container(horizontal=True):
-            for name in result.model.variables:
-                column = result.trial.columns[name]
-                look = kept(f"at-{name}") | {"placeholder": "Any", "width": 210}
-                label = as_label(words.column(name))
-                if column.levels or words.is_flag(name):
-                    given[name] = st.selectbox(label, column.levels or ("no", "yes"), None, **look)
-                else:
-                    given[name] = st.number_input(label, value=None, format="%g", **look)
-        st.form_submit_button("Give the effect there")
-    if given := {name: value for name, value in given.items() if value is not None}:
-        effect = result.effect_at(given)
-        found = effects.context_finding(words, context_of(result.trial, given), effect)
-        show_findings([found], "lead")
-        if truth and not math.isnan(true := truth.effect_at(given).estimate):
-            say(f"The truth, as this model would have it: {words.shown(true):.3g}.", "note")
-    say(
-        "Variables left at Any are averaged over. This relies on the model's terms being the "
-        "right ones. Choose a context for its own sake: one that is built from the best-looking "
-        "estimates will look better than it is.",
-        "quiet",
-    )
-
-
-def send_rule(space: Workspace, result: Analysis, words: Words, truth: Any) -> None:
-    if why_no_effects(result):
-        say(why_no_effects(result), "note")
+    if not along:
         return
-    keep: dict[str, Any] = {"persist_state": "session"}
-    with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
-        aim = st.radio(
-            "The aim is an outcome that is",
-            DIRECTIONS,
-            horizontal=True,
-            key=space.key("aim"),
-            **keep,
-        )
-        unit = "percentage points" if words.points else "the outcome's units"
-        unit = "per cent" if words.ratio else unit
-        least = st.number_input(
-            f"Least effect worth a message, in {unit}", 0.0, 99.0 if words.ratio else None, 0.0,
-            1.0 if words.ratio or words.points else float(f"{result.trial.outcome.std() / 50:.1g}"),
-            "%g", key=space.key(f"least-{unit}"), width=360, **keep,
-            help="A higher bar saves more messages, and gives up the smaller effects.",
-        )  # fmt: skip
-    sign = 1 if aim == HIGHER else -1
-    threshold = sign * math.log1p(sign * least / 100) if words.ratio else least / words.factor
-    rule = result.rule(threshold + 0.0, aim)
-    (summary, steps), finding = effects.rule_words(words, rule), effects.rule_finding(words, rule)
-    left, right = st.container(key="pair").columns([1, 1], gap="medium")
-    with left:
-        show_findings([finding], "lead")
-        st.html(paragraph(summary, "note") + item_list(map(paragraph, steps)))
-        if steps:
-            say(NOISED, "quiet")
-    with right:
-        truths = [truth.sides_of(rule)] if truth else ()
-        chart(groups_figure([rule.sides], words, result.overall, truths, narrow=True), "rule")
-        with st.container(horizontal=True):
-            download("The rule (JSON)", "send_rule.json", rule.to_json, True)
-            download("Its score (CSV)", "send_rule.csv", lambda: table_csv(rule.table))
-        say(
-            f"{IMMEDIATE} The intervals allow for the rule having been learned from these data, "
-            "which makes them wide.",
-            "quiet",
-        )
+
+    question = Question.of("curve", along=along, shape=shape, together=subject.together)
+    is_usual = along == first and along in variables and shape == SHAPES[0]
+    curve = _answer(subject, question, was_asked=not is_usual)
+    groups = groups_behind(result, curve)
+    true = answer_to(subject.truth, question) if subject.truth else None
+    figure = curve_figure(curve, words, result.settings.level, groups, true, height=280)
+    chart(figure, subject.key("curve"))
+    show_findings([curve_finding(words, curve, groups)])
+    _show_their_notes([curve])

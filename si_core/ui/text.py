@@ -39,7 +39,14 @@ div:has(> :is(.st-key-notices, .st-key-other-locks):empty) {display: none}
 button[kind^="primary"]:enabled, .stMultiSelect [data-tag] {
   background: #09609A; border-color: #09609A}
 .st-key-run-planned {margin-top: 1.75rem}
-.mrt-answer {font-size: 1.15rem; min-height: 2.9em}
+.mrt-answer {font-size: 1.1rem; min-height: 2.9em}
+.mrt-strong {font-weight: 600}
+.mrt-rule {font-size: 1.3rem; font-weight: 600}
+.mrt-strong + .mrt-quiet {margin-top: 0}
+.mrt-tag {font-size: .75rem; font-weight: 600; white-space: nowrap; vertical-align: .1em;
+  padding: .1rem .5rem; margin-right: .15rem; border-radius: 1rem; border: 1px solid}
+.mrt-tag-steady {background: #009e731f; border-color: #009e73}
+.mrt-tag-draw {border-style: dashed; border-color: #8a8f98}
 .mrt-chart .modebar-container {top: auto !important; bottom: 24px}
 .st-key-forest :is(.mrt-chart, .nsewdrag) {cursor: pointer !important}
 .st-key-pair .stColumn:last-child {position: sticky; top: 4rem; align-self: flex-start}
@@ -58,7 +65,7 @@ button[kind^="primary"]:enabled, .stMultiSelect [data-tag] {
   .st-key-explore > div > .stHorizontalBlock > :last-child {min-width: 0}
 }
 @media (max-width: 1100px) {
-  .st-key-pair .stColumn {min-width: 100%; position: static !important}
+  [class*="st-key-pair"] .stColumn {min-width: 100%; position: static !important}
 }
 """
 
@@ -67,10 +74,17 @@ def install_style() -> None:
     st.html(f"<style>{_STYLE}{TABLE_STYLE}</style>")
 
 
-def paragraph(words: str, kind: str = "plain") -> str:
-    """Escaped HTML for `words`. Kinds: plain, lead, quiet, note, good, caution, error."""
+def paragraph(words: str, kind: str = "plain", tag: str = "") -> str:
+    """Escaped HTML for `words`, after the HTML of a `tag`.
+
+    Kinds: plain, strong, lead, answer, rule, quiet, note, good, caution, error.
+    """
+    return _paragraph_of(tag + html.escape(words), kind)
+
+
+def _paragraph_of(content: str, kind: str) -> str:
     role = ' role="alert"' if kind == "error" else ""
-    return f'<p class="mrt mrt-{kind}"{role}>{html.escape(words)}</p>'
+    return f'<p class="mrt mrt-{kind}"{role}>{content}</p>'
 
 
 def say(words: str, kind: str = "plain") -> None:
@@ -89,16 +103,20 @@ def show_notes(notes: Iterable[str]) -> None:
         st.html("".join(parts))
 
 
-def finding_html(finding: Finding, kind: str = "plain") -> str:
+def finding_html(finding: Finding, kind: str = "plain", tag: str = "") -> str:
     """A sentence about a result, with its warning beside it."""
-    flag = f'<span class="mrt-flag">{html.escape(finding.warning)}</span>' * bool(finding.warning)
-    return paragraph(finding.text, kind).removesuffix("</p>") + flag + "</p>"
+    content = tag + html.escape(finding.text)
+    if finding.warning:
+        content += f'<span class="mrt-flag">{html.escape(finding.warning)}</span>'
+    return _paragraph_of(content, kind)
 
 
 def item_list(items: Iterable[str], tag: str = "ul") -> str:
     """Of pieces of HTML; nothing if there are none."""
     listed = "".join(f"<li>{item}</li>" for item in items)
-    return f'<{tag} class="mrt-findings">{listed}</{tag}>' * bool(listed)
+    if not listed:
+        return ""
+    return f'<{tag} class="mrt-findings">{listed}</{tag}>'
 
 
 def show_findings(findings: Iterable[Finding], kind: str = "plain") -> None:

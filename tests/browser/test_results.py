@@ -9,6 +9,7 @@ import pytest
 from playwright.sync_api import expect
 
 import si_core as si
+from si_core.analysis.findings import findings_of
 from si_core.report.text.sentences import findings
 from si_core.report.text.words import Words
 from tests.browser.driver import go_to, press, settle, slide
@@ -74,9 +75,9 @@ def test_explore_follows_its_controls_and_its_address(visitor):
 
     box = tab.locator(".st-key-forest .mrt-chart")
     box.press("ArrowDown")
-    second = si.analyze(demo, "phase", seed=9).findings[1].term
+    second = findings_of(si.analyze(demo, "phase", seed=9))[1].term
     label = Words.of(moved).label(second)
-    expect(tab.locator(".st-key-pair .mrt b")).to_have_text(label, ignore_case=True)
+    expect(tab.locator(".st-key-pair .mrt-strong")).to_contain_text(label, ignore_case=True)
 
 
 @pytest.mark.journey

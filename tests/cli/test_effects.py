@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -24,10 +25,14 @@ QUESTIONS = {
     "--curve x1 --shape quadratic --at 0,1,9 --where flag=1": lambda r: r.curve(
         "x1", "quadratic", [0, 1, 9], where={"flag": 1}
     ),
-    "--context x1=0.5,flag=1": lambda r: pd.DataFrame(
-        [r.effect_at({"x1": 0.5, "flag": 1}).as_row()]
-    ),
+    "--context x1=0.5,flag=1": lambda r: one_row(r.effect_at({"x1": 0.5, "flag": 1})),
+    "--by place --together": lambda r: r.effects("place", together=True),
+    "--curve x1 --together": lambda r: r.curve("x1", together=True),
 }
+
+
+def one_row(effect):
+    return pd.DataFrame([effect.as_row() | {"observed": effect.observed}])
 
 
 def same(records, table):
@@ -59,6 +64,39 @@ def test_effects_without_a_question_and_a_rule(trial, run):
     same(printed["score"], rule.table)
     assert printed["share_sent"] == pytest.approx(rule.share_sent)
     assert json.loads(Path("rule.json").read_bytes()) == json.loads(rule.to_json())
+
+
+def test_the_steady_answers_are_the_same_for_every_seed(trial, run):
+    result = si.analyze(trial, TERMS)
+    rule = result.rule(0.1, by="x1")
+    for seed in ("1", "2"):
+        asked = ["effects", *FILE, "--seed", seed]
+        same(run(*asked, "--together")["table"], result.effects(together=True))
+        printed = run(*asked, "--rule", "--by", "x1", "--threshold", "0.1")
+        same(printed["table"], rule.effects)
+        assert printed["beats_always"] == rule.beats_always
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        ("--rule --by x1,flag", "A rule is on one variable, not on x1 and flag."),
+        ("--rule --curve x1", "--curve is not allowed with --rule."),
+        ("--rule --by x1 --cuts 0", "--cuts is not allowed with --rule."),
+        ("--context x1=0 --together", "--together goes with --by or --curve."),
+    ],
+)
+def test_flags_of_another_question_are_refused(trial, capsys, flags, words):
+    assert main(["effects", *FILE, *flags.split()]) == 2
+    assert words in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("command", ["effects", "estimate"])
+def test_the_commands_report_holds_the_difference_that_was_asked(trial, run, command):
+    (row,) = run(command, *FILE, "--by", "flag", "--against", "0", "--report", "r.html")["table"]
+    text = Path("r.html").read_text(encoding="utf-8")
+    said = re.search(r"With flag, the effect on y [^.(]*(\d\.\d+) [a-z ]+ without flag \(", text)
+    assert float(said[1]) == pytest.approx(-row["estimate"], abs=0.005)
 
 
 def test_estimate(trial, run):

@@ -44,6 +44,7 @@ def test_the_report_holds_every_part_in_a_papers_order():
     assert re.findall("<h2>(.*?)</h2>", text) == [
         "Participants and rows", "The trial", "The planned analysis",
         "Moderators found in the data", "Do the findings hold up?", "Methods", "References",
+        "The selected terms, by each kind of interval", "The other candidate variables",
         "Every analysis in this project's log", "Reproducing this", "Notes on the data",
     ]  # fmt: skip
     for fact in (
@@ -82,7 +83,7 @@ def test_checks_and_questions_stay_in_the_report_after_reruns_elsewhere():
     assert {CHECKS["sets"].title, "A send rule for a higher outcome, at a threshold of 0.1"} <= set(
         re.findall("<h3>(.*?)</h3>", text)
     )
-    assert "For park (place)" in text
+    assert "Where place is “park”" in text
     assert project.questions(second) == ()
 
 
@@ -166,7 +167,7 @@ def test_rendering_runs_no_statistics(fading, monkeypatch):
     for outcome in (Intervals, Tipping):
         monkeypatch.setattr(outcome, "__init__", lambda *_, **__: pytest.fail("it computed"))
     text = body(as_html(report))
-    assert text.count("Pointwise") == 2
+    assert (text.count("Pointwise"), text.count("Simultaneous")) == (1, 1)
     assert "The outcome is missing on" in text
     assert as_word(report)
     assert "Moderators, curves" in tables_of(report)

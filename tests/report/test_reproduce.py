@@ -145,7 +145,7 @@ def test_only_a_downloaded_csv_gets_a_byte_order_mark():
     def downloaded(name, content):
         with mock.patch.object(widgets, "st") as page:
             widgets.download("Get", name, lambda: content)
-        return page.download_button.call_args.args[1]()
+        return page.download_button.call_args.kwargs["data"]()
 
     table = pd.DataFrame({"term": NAMES})
     data = downloaded("results.csv", table_csv(table))

@@ -7,11 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import si_core as si
-from si_core.analysis.answers.questions import ask
 from si_core.report.text import numbers
-from si_core.report.text.sentences import findings, for_whom, overall_finding
+from si_core.report.text.headline import overall_finding
+from si_core.report.text.sentences import findings
 from si_core.report.text.words import Words
-from tests.support import MODERATORS, NINE, make_frame, make_trial, read, read_heartsteps
+from tests.support import MODERATORS, make_frame, make_trial, read
 
 FRAME = make_frame(people=60)
 
@@ -109,8 +109,8 @@ def test_a_level_names_what_it_is_compared_with():
     alone, both = (
         said(si.analyze(read(frame), own, lam=0.01))[1] for own in (["place=park"], ["place"])
     )
-    assert alone.startswith("For park (place), against home and work, the effect on y is")
-    assert both.startswith("For park (place), against home, the effect on y is")
+    assert alone.startswith("Where place is “park”, against “home” and “work”, the effect on y is")
+    assert both.startswith("Where place is “park”, against “home”, the effect on y is")
 
 
 def test_a_term_fixed_in_advance_is_marked_and_is_no_candidate():
@@ -127,17 +127,3 @@ def test_a_yes_no_outcome_as_a_difference_reads_in_percentage_points():
     assert re.search(r"raises the chance of y by [\d.]+ percentage points", overall)
     found, rounding = figures_in(slope)
     assert found == pytest.approx(100 * selective(result, "x1"), abs=rounding)
-
-
-def test_heartsteps_works_early_and_fades_by_the_fourth_week(real_file):
-    result = si.analyze(read_heartsteps(real_file("heartsteps.csv")), NINE)
-    headline = for_whom(result, Words.of(result), ask(result, "curve", along="day"))
-    assert re.search(r"works early.* fades by about day 2\d, in the fourth week", headline)
-
-
-def test_a_stronger_harm_is_not_called_a_weaker_effect():
-    frame = FRAME.assign(y=-FRAME["y"] - FRAME["a"])
-    result = si.analyze(read(frame), ["x1", "flag"])
-    assert for_whom(result, Words.of(result)) == (
-        "It is stronger with higher x1; and is weaker with flag."
-    )

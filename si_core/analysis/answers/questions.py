@@ -1,7 +1,8 @@
 """The questions that any result answers about the effect itself, and who is told of them."""
 
+import copy
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any, ClassVar, TypeVar
 
 import numpy as np
@@ -130,9 +131,13 @@ def ask(result: Answering, kind: str, **keywords: Any) -> Any:
     """The answer that the public method `kind` tabulates. Every listener is told of it."""
     model = result._observed_model if holds_together(kind, keywords) else result.model
     answer = result._answerers[kind](model, **keywords)
-    for listener in result._listeners:
-        listener(result, answer.question)
+    tell_listeners(result, answer.question)
     return answer
+
+
+def tell_listeners(result: Answering, question: Question) -> None:
+    for listener in result._listeners:
+        listener(result, question)
 
 
 def answer_to(result: Answering, question: Question) -> Any:
@@ -147,7 +152,9 @@ def listen(result: Answering, listener: Listener) -> None:
 
 def unheard(result: AnyResult) -> AnyResult:
     """The same result, whose questions reach no listener."""
-    return replace(result, _listeners=[])
+    twin = copy.copy(result)  # which, unlike `replace`, keeps what has been worked out
+    object.__setattr__(twin, "_listeners", [])
+    return twin
 
 
 def observed_model(result: Answering) -> Any:

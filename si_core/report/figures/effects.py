@@ -27,7 +27,6 @@ from si_core.report.figures.style import (
 )
 from si_core.report.tables import flag, narrowest, variables_title
 from si_core.report.text import numbers
-from si_core.report.text.effects import context_words
 from si_core.report.text.words import Words, capital
 
 _COLOUR = SELECTIVE.colour
@@ -35,8 +34,10 @@ _ROW = 26
 _STILL: dict[str, Any] = {"fixedrange": True, "zeroline": False}
 
 
-def _effect_axis(words: Words, width: int) -> dict[str, Any]:
-    title = words.effect_title + " (synthetic data)" * words.trial.settings.synthetic
+def _effect_axis(words: Words, width: int, differences: bool = False) -> dict[str, Any]:
+    title = words.slope_title if differences else words.effect_title
+    if words.trial.settings.synthetic:
+        title += " (synthetic data)"
     built = axis(type=words.axis_type, showgrid=True, nticks=6, **_STILL)
     return built | {"title": {"text": safe(title, width), "standoff": 6}}
 
@@ -91,11 +92,17 @@ def groups_figure(
             )
             hovers.append(f"{label}<br>{size}<br>{count}, {people}")
     none, average, ends = words.shown(0), words.shown(overall.estimate), [-0.6, len(left) - 0.4]
-    traces = [
-        marks.reference("No effect", [none] * 2, ends),
-        marks.reference("Overall effect", [average] * 2, ends, "dash") | {"yaxis": "y2"},
-        _points(words, effects, places, "x", hovers),
-    ]
+    differences = answers[0].against is not None
+    # The labels on the right show only if some trace uses their axis.
+    on_the_right = {"yaxis": "y2"}
+    if differences:
+        traces = [marks.reference("No difference", [none] * 2, ends) | on_the_right]
+    else:
+        traces = [
+            marks.reference("No effect", [none] * 2, ends),
+            marks.reference("Overall effect", [average] * 2, ends, "dash") | on_the_right,
+        ]
+    traces.append(_points(words, effects, places, "x", hovers))
     if truths:
         true = [words.shown(effect.estimate) for answer in truths for effect in answer.effects]
         traces.append(marks.truth(true, places))
@@ -108,7 +115,7 @@ def groups_figure(
     return figure(
         traces,
         110 + len(left) * (_ROW + 12 * tall + 6 * narrow),
-        xaxis=_effect_axis(words, 40 if narrow else 60),
+        xaxis=_effect_axis(words, 40 if narrow else 60, differences),
         yaxis=axis(ticktext=left, **rows),
         yaxis2=axis(ticktext=right, side="right", overlaying="y", **rows),
     )
@@ -125,7 +132,8 @@ def curve_figure(
     x, shown = list(curve.values), words.shown
     name, effects = words.column(curve.variable), curve.effects
     outline = [shown(e.lower) for e in effects] + [shown(e.upper) for e in effects[::-1]]
-    band = marks.line(x + x[::-1], outline, name=f"{numbers.percent(level)} band, pointwise")
+    kind = "simultaneous" if curve.question.together else "pointwise"
+    band = marks.line(x + x[::-1], outline, name=f"{numbers.percent(level)} band, {kind}")
     band |= {"fill": "toself", "fillcolor": tint(_COLOUR, 0.2), "line": {"width": 0}}
     hovers = [
         safe(f"{name} {at:.4g}: {_spelled(words, e)}{words.suffix}")
@@ -141,7 +149,7 @@ def curve_figure(
     if truth:
         true = [shown(e.estimate) for e in truth.effects]
         traces.append(key("Truth", WARM, 2, "dash") | {"x": x, "y": true})
-    where = context_words(words, curve.where)
+    where = words.context(curve.where)
     across = axis(capital(name) + f", {where}" * bool(where), **_STILL)
     built = figure(traces, height, xaxis=across, yaxis=_effect_axis(words, height // 11))
     built["layout"]["legend"] |= {"traceorder": "reversed"}

@@ -1,20 +1,15 @@
-"""The effect itself in sentences: overall, in groups, along a curve, and under a rule."""
+"""One effect in a sentence: overall, in a group or in a context."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import groupby
 
-import numpy as np
-
-from si_core.analysis.answers.curves import Curve
 from si_core.analysis.answers.groups import Subgroups
 from si_core.analysis.answers.question import Question
 from si_core.analysis.effect import MEANINGS, Effect
-from si_core.analysis.rules.rule import HIGHER, Rule
 from si_core.inference.intervals import OK
 from si_core.notes import listing
 from si_core.report.text import numbers
+from si_core.report.text.claims import Direction, direction_of
 from si_core.report.text.words import Words, capital
 
 UNCLEAR = "direction unclear"
@@ -23,11 +18,15 @@ EACH_ALONE = (
     "curves average over everything else."
 )
 CORRECTED = (
-    "Each estimate is corrected for the pick by itself, so two groups need not differ by exactly "
-    "their moderator's slope, and a line may bend a little."
+    "Each estimate is corrected for the pick by itself, and carries some of its added randomness."
 )
-_ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth")
+TOGETHER = (
+    "The intervals allow for having looked at every candidate variable. Groups and curves average "
+    "over everything else."
+)
+VERBS = {Direction.RAISES: "raises", Direction.LOWERS: "lowers", Direction.UNCLEAR: "changes"}
 _MOST_SPOKEN = 3
+_LARGEST_LOG_AS_PERCENT = 5
 
 
 @dataclass(frozen=True)
@@ -38,9 +37,8 @@ class Finding:
 
 
 def warning_for(*statuses: str) -> str:
-    return " ".join(
-        f"{capital(str(MEANINGS[one]))}." for one in dict.fromkeys(statuses) if one != OK
-    )
+    meanings = [MEANINGS[status] for status in dict.fromkeys(statuses) if status != OK]
+    return " ".join(f"{capital(str(meaning))}." for meaning in meanings)
 
 
 def sized(
@@ -51,190 +49,176 @@ def sized(
     if upper < 0 and not words.ratio:
         estimate, lower, upper = -estimate, -upper, -lower
     size, low, high = words.digits((estimate, lower, upper), step)
-    named = f"{numbers.percent(level)} interval " if level else ""
-    return size + words.suffix, f"({named}{low} to {high})"
+    if level:
+        return size + words.suffix, f"({numbers.percent(level)} interval {low} to {high})"
+    return size + words.suffix, f"({low} to {high})"
+
+
+def estimates_of(words: Words, *effects: Effect) -> list[str]:
+    """Estimates with no limits, rounded alike."""
+    width = words.factor * min(effect.upper - effect.lower for effect in effects)
+    values = [words.factor * effect.estimate for effect in effects]
+    return numbers.estimates(values, width, words.ratio)
+
+
+def verb_for(words: Words, effect: Effect) -> str:
+    return "multiplies" if words.ratio else VERBS[direction_of(effect)]
+
+
+def amount_of(
+    words: Words, effect: Effect, means: Sequence[float] = (), level: float | None = None
+) -> str:
+    """As in "0.31 (0.22 to 0.40)", with the two rates or the percentage where there is one."""
+    size, limits = sized(words, (effect.estimate, effect.lower, effect.upper), level=level)
+    amount = f"{size} {limits}"
+    if words.ratio and words.yes_no and len(means):
+        untreated, treated = means
+        amount += f", with rates of {treated:.0%} treated and {untreated:.0%} untreated"
+    elif effect.clear:
+        amount += as_percent(words, effect.estimate)
+    return amount if effect.clear else f"{amount}: {UNCLEAR}"
 
 
 def change(
     words: Words, effect: Effect, means: Sequence[float] = (), level: float | None = None
 ) -> str:
     """As in "raises log steps by 0.31 (0.22 to 0.40)"."""
-    if math.isnan(effect.lower):
+    if not effect.has_interval:
         return f"has no estimate ({effect.status})"
-    verb = "changes" if not effect.clear else "raises" if effect.lower > 0 else "lowers"
-    size, limits = sized(words, (effect.estimate, effect.lower, effect.upper), level=level)
-    text = f"{'multiplies' if words.ratio else verb} {words.measure} by {size} {limits}"
-    if words.ratio and words.yes_no and len(means):
-        text += f", with rates of {means[1]:.0%} treated and {means[0]:.0%} untreated"
-    elif effect.clear:
-        text += as_percent(words, effect.estimate)
-    return text + f": {UNCLEAR}" * (not effect.clear)
+    return f"{verb_for(words, effect)} {words.measure} by {amount_of(words, effect, means, level)}"
 
 
 def as_percent(words: Words, log_change: float) -> str:
-    """Under log(x + c) a percentage would depend on c, so only a ratio or a plain log gets one."""
-    if not (words.ratio or words.trial.outcome_is_plain_log) or abs(log_change) > 5:
+    """For a ratio or a plain log. Under log(x + c) it needs the sentence of `geometric_mean`."""
+    if not (words.ratio or words.trial.outcome_is_plain_log):
         return ""
-    amount = abs(100 * math.expm1(log_change))
-    size = f"{amount:,.0f}" if amount >= 10 else f"{amount:.2g}"
-    return f", a {'rise' if log_change > 0 else 'fall'} of {size}%"
+    if abs(log_change) > _LARGEST_LOG_AS_PERCENT:
+        return ""
+    if log_change > 0:
+        return f", a rise of {numbers.percent_change(log_change)}"
+    return f", a fall of {numbers.percent_change(log_change, signed=False)}"
+
+
+def geometric_mean(words: Words, effect: Effect) -> str:
+    """A logged outcome's effect in per cent, naming the offset that it depends on; or ""."""
+    if words.ratio or not words.before_log or not effect.has_interval:
+        return ""
+    if max(abs(effect.lower), abs(effect.upper)) > _LARGEST_LOG_AS_PERCENT:
+        return ""
+    size, low, high = map(numbers.percent_change, (effect.estimate, effect.lower, effect.upper))
+    return (
+        f"That is a change of {size} ({low} to {high}) in the geometric mean of {words.before_log}."
+    )
 
 
 def groups_finding(words: Words, answer: Subgroups) -> Finding:
     """Every group if they are few, or else the highest and the lowest."""
-    pairs = zip(answer.groups, answer.effects, strict=True)
-    given = [(group, effect) for group, effect in pairs if not math.isnan(effect.lower)]
+    if answer.against is not None:
+        return _differences_finding(words, answer)
+    estimated = answer.estimated()
     warning = warning_for(*(effect.status for effect in answer.effects))
-    if not given:
+    if not estimated:
         return Finding("No group has an estimate.", warning)
-    lead = ""
-    if len(given) > _MOST_SPOKEN:
-        lead = f"Of {len(given)} groups, these are the highest and the lowest. "
-        given = [pick(given, key=lambda pair: pair[1].estimate) for pick in (max, min)]
-    elif len(given) == 2:
-        given.sort(key=lambda pair: -pair[1].estimate)
-    parts, before = list[str](), ""
-    for group, effect in given:
-        verb, _, amount = change(words, effect, group.means).partition(f" {words.measure} by ")
-        subject = f"{'it' if parts else words.treatment} {verb} {words.measure} " * (verb != before)
-        parts.append(f"{capital(words.where(group.cells))}, {subject}by {amount}.")
-        before = verb
-    return Finding(lead + " ".join(parts), warning)
+
+    sentences = []
+    by_size = sorted(estimated, key=lambda pair: -pair[1].estimate)
+    if len(estimated) > _MOST_SPOKEN:
+        sentences.append(f"Of {len(estimated)} groups, these are the highest and the lowest.")
+        estimated = [by_size[0], by_size[-1]]
+    elif len(estimated) == 2:
+        estimated = by_size
+
+    previous_verb = None
+    for group, effect in estimated:
+        where = capital(words.where(group.cells))
+        verb, amount = verb_for(words, effect), amount_of(words, effect, group.means)
+        if previous_verb is None:
+            sentences.append(f"{where}, {words.treatment} {verb} {words.measure} by {amount}.")
+        elif verb == previous_verb:
+            sentences.append(f"{where}, by {amount}.")
+        else:
+            sentences.append(f"{where}, it {verb} {words.measure} by {amount}.")
+        previous_verb = verb
+    return Finding(" ".join(sentences), warning)
 
 
-def course(words: Words, curve: Curve) -> tuple[list[str], str]:
-    """The stretches over which the band excludes zero; and where the estimate crosses it, or ""."""
-    name = words.clock(curve.variable) or words.column(curve.variable)
-    values, effects = np.array(curve.values), curve.effects
-    decimals = max(0, 1 - math.floor(math.log10(np.ptp(values) or 1)))
-    stretches: list[str] = []
-    sides = [(effect.lower > 0) - (effect.upper < 0) for effect in effects]
-    for side, run in groupby(range(len(values)), sides.__getitem__):
-        if side:
-            places = list(run)
-            first, last = (numbers.number(values[at], decimals) for at in (places[0], places[-1]))
-            verb = f"{'raises' if side > 0 else 'lowers'} {'it' if stretches else words.measure}"
-            whole, about = (
-                "throughout, " * (len(places) == len(values)),
-                places[-1] < len(values) - 1,
-            )
-            stretches.append(f"{verb} {whole}from {name} {first} to {'about ' * about}{last}")
-    estimates = np.array([effect.estimate for effect in effects])
-    turns = np.flatnonzero(estimates[:-1] * estimates[1:] < 0)
-    if len(turns) != 1:
-        return stretches, ""
-    (at,) = turns
-    share = estimates[at] / (estimates[at] - estimates[at + 1])
-    zero = values[at] + share * (values[at + 1] - values[at])
-    crossing = f"about {name} {numbers.number(zero, decimals)}"
-    start = np.floor(np.nanmin(words.trial.columns[curve.variable].values))
-    if words.clock(curve.variable) == "day" and (week := int((zero - start) // 7)) < len(_ORDINALS):
-        crossing += f", in the {_ORDINALS[week]} week"
-    return stretches, crossing
+def _differences_finding(words: Words, answer: Subgroups) -> Finding:
+    """These numbers are no group's effect, so each sentence names both groups."""
+    assert answer.against is not None
+    reference = words.where(answer.against.cells)
+    sentences = []
+    for group, effect in answer.estimated():
+        where = capital(words.where(group.cells))
+        size, limits = sized(words, (effect.estimate, effect.lower, effect.upper))
+        if words.ratio:
+            comparison = f"is {size} times what it is {reference} {limits}"
+        elif direction_of(effect) == Direction.RAISES:
+            comparison = f"is {size} higher than {reference} {limits}"
+        elif direction_of(effect) == Direction.LOWERS:
+            comparison = f"is {size} lower than {reference} {limits}"
+        else:
+            comparison = f"differs by {size} from what it is {reference} {limits}"
+        ending = "." if effect.clear else f": {UNCLEAR}."
+        sentences.append(f"{where}, {words.effect} {comparison}{ending}")
+    warning = warning_for(*(effect.status for effect in answer.effects))
+    return Finding(" ".join(sentences) or "No difference has an estimate.", warning)
 
 
-def curve_finding(words: Words, curve: Curve) -> Finding:
-    warning = warning_for(*(effect.status for effect in curve.effects))
-    first, last = curve.effects[0], curve.effects[-1]
-    if math.isnan(first.lower + last.lower):
-        return Finding("The curve has no estimate.", warning)
-    stretches, crossing = course(words, curve)
-    where = context_words(words, curve.where)
-    where = f"{where}, " * bool(where)
-    if stretches:
-        rest = "; elsewhere the direction is unclear" * any(not one.clear for one in curve.effects)
-        text = capital(f"{where}{words.treatment} {listing(stretches)}{rest}.")
-    else:
-        along = words.column(curve.variable)
-        text = capital(f"{where}the direction of the effect is unclear all along {along}.")
-    width = max(one.upper - one.lower for one in (first, last))
-    ends = [words.digits([one.estimate] * 3, width=width)[0] for one in (first, last)]
-    none = "1" if words.ratio else "zero"
-    text += f" The estimate goes from {ends[0]} to {ends[1]}{words.suffix}"
-    return Finding(text + f", and passes {none} at {crossing}" * bool(crossing) + ".", warning)
+def observed_beside(words: Words, effect: Effect) -> str:
+    """For an estimate that was corrected for a pick."""
+    if not effect.has_interval:
+        return ""
+    width = words.factor * (effect.upper - effect.lower)
+    (observed,) = numbers.estimates([words.factor * effect.observed], width, words.ratio)
+    return f"The observed estimate is {observed}{words.suffix}."
 
 
-def context_words(words: Words, context: Mapping[str, float]) -> str:
-    return words.where(words.cell_at(name, value) for name, value in context.items())
-
-
-def context_finding(words: Words, context: Mapping[str, float], effect: Effect) -> Finding:
-    where = capital(context_words(words, context)) or "On average"
-    return Finding(
-        f"{where}, {words.treatment} {change(words, effect)}.", warning_for(effect.status)
-    )
-
-
-def rule_words(words: Words, rule: Rule) -> tuple[str, list[str]]:
-    """The rule in one sentence; and the steps of its score, where it needs one."""
-    higher = rule.aim == HIGHER
-    if rule.sent is None or rule.not_sent is None:
-        return f"The rule is to {'never' if rule.sent is None else 'always'} send.", []
-    cutoff, (term, *more) = rule.threshold if higher else -rule.threshold, rule.score.weights
-    if not more and len(term.factors) == 1:
-        rising = (rule.score.weights[term] > 0) == higher
-        if not words.continuous(term.name):
-            send = "Send only" if rising else "Send always, except"
-            return f"{send} {words.condition(term.name)}.", []
-        (name,), side = term.columns, "above" if rising else "below"
-        edge = rule.score.origins[name] + (cutoff - rule.score.intercept) / rule.score.weights[term]
-        return f"Send while {words.column(name)} is {side} {edge:.4g}.", []
-
-    def amount(value: float) -> str:
-        return f"{words.factor * value:.2g}".replace("-", "−")
-
-    steps = [f"Start from {amount(rule.score.intercept)}."]
-    by_size = sorted(rule.score.weights.items(), key=lambda w: -abs(w[1]) * words.spread(w[0].name))
-    for term, weight in by_size:
-        per = [
-            f"for each {words.further(f.column)} above {rule.score.origins[f.column]:,.4g}"
-            for f in words.continuous(term.name)
-        ]
-        size = amount(abs(weight) * words.step(term.name)[0])
-        parts = [words.condition(term.name), ", times ".join(per)]
-        steps.append(
-            f"{'Add' if weight > 0 else 'Subtract'} {size} {', '.join(filter(None, parts))}."
-        )
-    if any(words.continuous(term.name) for term in rule.score.weights):
-        steps.append("Below a stated value, its step counts the other way.")
-    scale = " (a log ratio)" if words.ratio else " (in percentage points)" * words.points
-    side = "above" if higher else "below"
-    return f"Send when this score{scale} is {side} {amount(cutoff + 0.0)}.", steps
-
-
-def rule_finding(words: Words, rule: Rule) -> Finding:
-    parts = [f"It saves {rule.share_saved:.0%} of messages."]
-    for side, effect in zip(rule.sides.groups, rule.sides.effects, strict=True):
-        where = "Where it sends" if side.label == "sent" else "Where it holds back"
-        parts.append(f"{where}, {words.treatment} {change(words, effect, side.means)}.")
-    return Finding(" ".join(parts), warning_for(*(effect.status for effect in rule.sides.effects)))
+def context_finding(
+    words: Words, context: Mapping[str, float], effect: Effect, corrected: bool = False
+) -> Finding:
+    where = capital(words.context(context)) or "On average"
+    text = f"{where}, {words.treatment} {change(words, effect)}."
+    if corrected:
+        text = f"{text} {observed_beside(words, effect)}".rstrip()
+    return Finding(text, warning_for(effect.status))
 
 
 def question_words(words: Words, question: Question) -> str:
     """A heading, or an item in the log."""
     asked = question.keywords
+    match question.kind:
+        case "arms":
+            return f"every arm against {words.comparator}"
+        case "later":
+            return f"the effect over the following decision points, up to {asked['points']} later"
+        case "missing_outcomes":
+            return "missing outcomes"
+        case "effects":
+            return _groups_asked(words, asked)
+        case "curve":
+            curve = f"the effect along {words.column(asked['along'])} as a {asked['shape']}"
+            return f"{curve}, for {_stated(words, asked['where'])}" if "where" in asked else curve
+        case "rule":
+            rule = f"a send rule on {words.column(asked['by'])}" if "by" in asked else "a send rule"
+            return (
+                f"{rule} for a {asked['aim']} outcome, at a threshold of {asked['threshold']:.3g}"
+            )
+    return f"the effect at {_stated(words, asked['context']) or 'the average'}"
 
-    def stated(values: Mapping[str, object]) -> str:
-        shown = (f"{own:g}" if isinstance(own, float) else own for own in values.values())
-        return listing(map("{} {}".format, map(words.column, values), shown))
 
-    if question.kind == "arms":
-        return f"every arm against {words.comparator}"
-    if question.kind == "later":
-        return f"the effect over the following decision points, up to {asked['points']} later"
-    if question.kind == "missing_outcomes":
-        return "missing outcomes"
-    if question.kind == "effects":
-        cuts = "; ".join(", ".join(f"{c:g}" for c in own) for own in asked.get("cuts", {}).values())
-        by, cuts = " and ".join(map(words.column, asked["by"])), f", cut at {cuts}" * bool(cuts)
-        return f"the effect by {by}{cuts}" + f", against {asked.get('against')}" * (
-            "against" in asked
-        )
-    if question.kind == "curve":
-        where = f", for {stated(asked.get('where', {}))}" * ("where" in asked)
-        return f"the effect along {words.column(asked['along'])} as a {asked['shape']}{where}"
-    if question.kind == "rule":
-        return (
-            f"a send rule for a {asked['aim']} outcome, at a threshold of {asked['threshold']:.3g}"
-        )
-    return f"the effect at {stated(asked['context']) or 'the average'}"
+def _groups_asked(words: Words, asked: Mapping) -> str:
+    parts = [f"the effect by {' and '.join(words.column(name) for name in asked['by'])}"]
+    if "cuts" in asked:
+        each = [", ".join(f"{cut:g}" for cut in cuts) for cuts in asked["cuts"].values()]
+        parts.append(f"cut at {'; '.join(each)}")
+    if "against" in asked:
+        parts.append(f"against {asked['against']}")
+    return ", ".join(parts)
+
+
+def _stated(words: Words, values: Mapping[str, object]) -> str:
+    pairs = []
+    for name, value in values.items():
+        shown = f"{value:g}" if isinstance(value, float) else value
+        pairs.append(f"{words.column(name)} {shown}")
+    return listing(pairs)

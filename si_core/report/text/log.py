@@ -88,13 +88,17 @@ def _distinct(project: Project) -> list[Entry]:
 
 
 def _also_viewed(project: Project, entry: Entry) -> list[str]:
-    words, seen = Words(entry.trial, {}, {}, False), []
+    words, seen = Words(entry.trial, terms={}, variables={}, ratio=False), []
     for name, keywords in project.checked(entry).items():
         size = sum(keywords.values())
         seen.append(CHECKS[name].phrase + f" ({size:,})" * bool(size))
     for question in project.questions(entry):
-        asked = question.keywords
-        names = [*asked.get("by", ()), *asked.get("where", ()), *filter(None, [asked.get("along")])]
-        beyond = entry.confirmed is not None and entry.confirmed.model.exploratory(names)
+        beyond = False
+        if entry.confirmed is not None and not question.together:
+            asked = question.keywords
+            names = [*asked.get("by", ()), *asked.get("where", ())]
+            if "along" in asked:
+                names.append(asked["along"])
+            beyond = entry.confirmed.model.exploratory(names)
         seen.append(question_words(words, question) + " (exploratory)" * beyond)
     return seen

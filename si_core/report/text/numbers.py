@@ -7,15 +7,24 @@ _LARGEST_LOG = 700.0
 
 def _decimals(width: float, *limits: float) -> int:
     """Enough for two digits of half the width, and for no limit to look like zero."""
-    sizes = [abs(size) for size in (width / 20, *limits) if 0 < abs(size) < math.inf]
-    return max([0, *(-math.floor(math.log10(size)) for size in sizes)])
+    decimals = 0
+    for size in (width / 20, *limits):
+        if 0 < abs(size) < math.inf:
+            decimals = max(decimals, -math.floor(math.log10(abs(size))))
+    return decimals
 
 
 def number(value: float, decimals: int) -> str:
     if math.isnan(value):
         return "–"
-    text = f"{value:.2g}" if abs(value) >= 1e7 or decimals > 9 else f"{value:,.{decimals}f}"
-    return text.replace("-", "−")
+    if abs(value) >= 1e7 or decimals > 9:
+        return with_minus_sign(f"{value:.2g}")
+    return with_minus_sign(f"{value:z,.{decimals}f}")
+
+
+def with_minus_sign(digits: str) -> str:
+    """Python writes a hyphen."""
+    return digits.replace("-", "−")
 
 
 def interval(
@@ -25,17 +34,28 @@ def interval(
 
     Rows of a table line up if each is given the `width` of the narrowest.
     """
-    values = [estimate, lower, upper]
+    width = width or upper - lower
     if not ratio:
-        decimals = _decimals(width or upper - lower, lower, upper)
-        return [number(value, decimals) for value in values]
-    values = [exp(value) for value in values]
-    decimals = max(2, _decimals(width or upper - lower, values[1] - 1, values[2] - 1))
-    return [f"{value:.2g}" if value < 0.01 else number(value, decimals) for value in values]
+        decimals = _decimals(width, lower, upper)
+        return [number(value, decimals) for value in (estimate, lower, upper)]
+    decimals = max(2, _decimals(width, exp(lower) - 1, exp(upper) - 1))
+    return [_ratio(exp(value), decimals) for value in (estimate, lower, upper)]
+
+
+def estimates(values: list[float], width: float, ratio: bool = False) -> list[str]:
+    """Estimates that are given with no limits, rounded to suit an interval of this `width`."""
+    if ratio:
+        return [_ratio(exp(value), max(2, _decimals(width))) for value in values]
+    return [number(value, _decimals(width)) for value in values]
+
+
+def _ratio(value: float, decimals: int) -> str:
+    return f"{value:.2g}" if value < 0.01 else number(value, decimals)
 
 
 def exp(value: float) -> float:
-    return math.exp(value) if value < _LARGEST_LOG else value * math.inf
+    """It gives infinity where `math.exp` would raise."""
+    return math.inf if value >= _LARGEST_LOG else math.exp(value)
 
 
 def p_value(value: float) -> str:
@@ -44,3 +64,12 @@ def p_value(value: float) -> str:
 
 def percent(level: float) -> str:
     return f"{100 * level:.4g}%"
+
+
+def percent_change(log_change: float, signed: bool = True) -> str:
+    """A change on the log scale, in per cent: 0.12 is "13%"."""
+    change = 100 * math.expm1(log_change)
+    if not signed:
+        change = abs(change)
+    digits = f"{change:,.0f}" if abs(change) >= 10 else f"{change:z.2g}"
+    return f"{with_minus_sign(digits)}%"

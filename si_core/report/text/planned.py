@@ -15,7 +15,8 @@ from si_core.notes import counted, listing
 from si_core.report.text import numbers
 from si_core.report.text.designs import tipping_finding
 from si_core.report.text.effects import Finding, warning_for
-from si_core.report.text.sentences import overall_finding, slope_sentence
+from si_core.report.text.headline import overall_finding
+from si_core.report.text.sentences import slope_sentence
 from si_core.report.text.words import Words, capital
 from si_core.trial.model import Trial
 from si_core.trial.wording import quoted

@@ -1,0 +1,80 @@
+"""A search in the report: what holds still first, then the selection. The rest is a supplement."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from si_core.analysis.findings import main_method, main_rows
+from si_core.analysis.result import Analysis, why_no_effects
+from si_core.project.report_numbers import ReportNumbers
+from si_core.report import tables
+from si_core.report.answer_blocks import answer_blocks, groups_among, groups_table_block
+from si_core.report.blocks import Block, Heading, Paragraph, Plot, Table, said
+from si_core.report.figures.forest import forest_figure
+from si_core.report.figures.terms import overlap_figure
+from si_core.report.text import numbers, sentences
+from si_core.report.text.headline import overall_finding, what_matters
+from si_core.report.text.words import Words
+from si_core.report.units import words_for
+
+
+def moderator_blocks(report: ReportNumbers) -> Iterator[Block]:
+    part = report.searched
+    if part is None:
+        return
+    result, words = part.result, words_for(report, part.result)
+    if len(report.results) == 1:  # otherwise an aim has given the overall effect
+        yield said(overall_finding(result, words, compare=True))
+    if part.overview is None:
+        yield Paragraph(why_no_effects(result), "small")
+    else:
+        yield said(what_matters(part.overview, words))
+        yield from answer_blocks(part, words, part.leading, key="search")
+
+    confirmed = result.confirmed is not None
+    yield Heading("The confirmed terms" if confirmed else "The selected terms", 3)
+    yield Paragraph(sentences.selection_sentence(result, words), see=("terms", "forest"))
+    yield from (said(finding) for finding in sentences.findings(result, words))
+    if not main_rows(result):
+        yield Paragraph(sentences.adjustment(result, words), "small")
+        return
+    alone = replace(result, methods=(main_method(result).name,), rows=tuple(main_rows(result)))
+    caption = _terms_caption(result, words)
+    figure = forest_figure(alone, words, own_units=True)
+    yield Plot(figure, f"{caption} The vertical line marks no change.", key="forest")
+    table = tables.results_table(alone, words)
+    yield Table(table, caption, sentences.adjustment(result, words), key="terms")
+
+
+def effect_supplement(report: ReportNumbers) -> Iterator[Block]:
+    part = report.searched
+    if part is None:
+        return
+    result, words = part.result, words_for(report, part.result)
+    if result.rows and len(result.methods) > 1:
+        yield Heading("The selected terms, by each kind of interval")
+        caption, reading = _terms_caption(result, words), sentences.how_to_read(result)
+        figure = forest_figure(result, words, own_units=True)
+        yield Plot(figure, f"{caption} {reading}", key="forest-methods")
+        yield Table(tables.results_table(result, words), caption, reading)
+
+    other_candidates = groups_among(part, part.other_candidates)
+    if other_candidates:
+        yield Heading("The other candidate variables")
+        yield groups_table_block(part, words, other_candidates, key="other-candidates")
+
+    shown = {*part.leading, *part.other_candidates}
+    further = [question for question in part.answers if question not in shown]
+    if further:
+        yield Heading("Further questions that were put to the search")
+        yield from answer_blocks(part, words, further, key="further")
+
+    if part.overlap is not None:
+        yield Heading("Overlap of the two arms")
+        yield Plot(overlap_figure(part.overlap), "The arms can be compared only where both occur.")
+
+
+def _terms_caption(result: Analysis, words: Words) -> str:
+    return (
+        f"How each selected term changes {words.effect}, with the other terms held fixed, and its "
+        f"{numbers.percent(result.settings.level)} interval."
+    )

@@ -18,7 +18,7 @@ def measure() -> list[Figure]:
     lasso = Lasso(result.problem.levels.max() / len(response), fit_intercept=False)
     selecting = best_time(lambda: lasso.fit(design, response))
     chosen = design[:, np.union1d([0], lasso.coef_.nonzero()[0])]
-    people = rows.loss.sample.participant
+    people = rows.loss.sample.unit
     fitting = best_time(lambda: GEE(response, chosen, people).fit().conf_int(0.1))
     return [
         Figure("scikit-learn's lasso, for each pick", selecting / unit(), "units"),

@@ -1,5 +1,7 @@
 """Small trials with a known truth."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 
@@ -46,6 +48,14 @@ def make_frame(seed=0, people=30, times=40, slope=0.5, varying=False, binary=Fal
 
 def read(frame, **options):
     return si.read_trial(frame, **(ROLES | {"probability": "p"} | options))
+
+
+MADE_UP = Path(__file__).parent / "trial" / "files" / "trials"
+
+
+def read_made_up(name, **options):
+    """One of the small trials whose design is easily missed."""
+    return read(MADE_UP / f"{name}.csv", probability=0.5, **options)
 
 
 def make_trial(**options):

@@ -73,6 +73,14 @@ MEANINGS = {
     ),
 }
 
+_FACTS_WITH_CLUSTERS = {
+    intervals.FEW_PARTICIPANTS: "a handful of clusters carry it",
+    intervals.ONE_PARTICIPANT: "one cluster alone determines it, so it has no interval",
+    intervals.NOT_ESTIMABLE: (
+        "the clusters kept back for the interval cannot tell it from the other terms"
+    ),
+}
+
 
 @dataclass(frozen=True)
 class Effect:
@@ -123,18 +131,28 @@ class Effect:
         return row | ratios(row, self.scale)
 
 
-def status_note(subject: str, status: str) -> Caution:
-    return Caution(f"{subject}: {MEANINGS[status]}.")
+def meaning_of(status: str, trial: Trial | None) -> Meaning:
+    """A status keeps its name in a trial with clusters, where it is about those."""
+    if trial is not None and trial.cluster is not None and status in _FACTS_WITH_CLUSTERS:
+        return MEANINGS[status]._replace(fact=_FACTS_WITH_CLUSTERS[status])
+    return MEANINGS[status]
 
 
-def status_notes(statuses: Iterable[tuple[str, str]], aside: str = "") -> list[Caution]:
+def status_note(subject: str, status: str, trial: Trial | None = None) -> Caution:
+    return Caution(f"{subject}: {meaning_of(status, trial)}.")
+
+
+def status_notes(
+    statuses: Iterable[tuple[str, str]], aside: str = "", trial: Trial | None = None
+) -> list[Caution]:
     """From names and their statuses, a caution for each status that is not ok."""
     names_by_status: dict[str, list[str]] = {}
     for name, status in statuses:
         if status != intervals.OK:
             names_by_status.setdefault(status, []).append(name)
     return [
-        status_note(listing(names) + aside, status) for status, names in names_by_status.items()
+        status_note(listing(names) + aside, status, trial)
+        for status, names in names_by_status.items()
     ]
 
 

@@ -11,7 +11,7 @@ from si_core.arrays import Flags, Floats, Ints
 from si_core.design.moments import Moments
 from si_core.design.objective import Quadratic
 from si_core.design.presets import PRESETS
-from si_core.design.working import FOLDS, participant_folds
+from si_core.design.working import FOLDS, unit_folds
 from si_core.errors import ConvergenceError, InputError
 from si_core.selection.group import GroupLasso
 from si_core.selection.level import penalty_levels
@@ -27,7 +27,7 @@ _CV_GRID = np.round(np.geomspace(3, 0.15, 20), 3)
 @dataclass(frozen=True, eq=False)
 class Explorer:
     candidates: Candidates
-    folds: Moments  # of the noised outcomes, with folds in the place of participants
+    folds: Moments  # of the noised outcomes, with folds in the place of units
     inflation: Floats  # of each column's penalty; from the noised outcomes too
 
     @classmethod
@@ -39,7 +39,7 @@ class Explorer:
         row_noise: float | None = None,
     ) -> "Explorer":
         """With `row_noise`, of the same outcomes as `moments`, people may differ."""
-        fold = participant_folds(len(moments.members), fold_seed, PRESETS["default"])
+        fold = unit_folds(len(moments.members), fold_seed, PRESETS["default"])
         member = (fold == np.arange(FOLDS)[:, None]).astype(float)
         grams = np.tensordot(member, moments.grams, 1)
         scores = member @ moments.scores
@@ -95,7 +95,7 @@ class Explorer:
         return solve
 
     def _cross_validate(self, moments: Moments, kept: Ints, levels: Floats, penalty: str) -> float:
-        """The multiplier with the least squared error on participants that it did not see."""
+        """The multiplier with the least squared error on units that it did not see."""
         errors = np.zeros(len(_CV_GRID))
         for fold in moments.members:
             training = moments.among(np.delete(moments.members, fold))

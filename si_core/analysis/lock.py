@@ -71,7 +71,7 @@ class Locked:
         # The Gram matrices are as they were, and are too large to make twice.
         true = self._problem.objective.moments
         _, scores = cross_products(
-            matrix.blocks(), loss.scale, response, loss.sample.participant, true.scores.shape, 1
+            matrix.blocks(), loss.scale, response, loss.sample.unit, true.scores.shape, 1
         )
         noised = replace(true, scores=scores, score=scores.sum(0))
         self._omega = noised.score - true.score

@@ -90,23 +90,31 @@ class Candidates:
 
 
 @dataclass(frozen=True, eq=False)
+class _Design:
+    columns: Floats  # X, as columns x rows
+    response: Floats
+    unit: Ints
+
+
+@dataclass(frozen=True, eq=False)
 class Problem:
     candidates: Candidates
     preset: Preset
     objective: Objective
     main: Moments  # column 0 is the main effect
     controls: tuple[str, ...]  # the columns that the working model uses
-    ids: tuple[str, ...]
-    sizes: Ints  # rows for each participant
+    unit_ids: tuple[str, ...]  # of the clusters if there are any, or else of the participants
+    n_rows: int
+    n_participants: int
     loss: type[Loss]
     fitted: WorkingFit
     columns: tuple[str, ...]  # those that a row must have
     notes: tuple[Note, ...]
-    design: Floats | None  # X', with y as a last row; only the row-wise coupling keeps it
+    design: _Design | None  # only the row-wise coupling keeps the rows
     means: Floats  # of the outcome, weighted: untreated, then treated
     row_noise: float | None  # only where people may differ
     key: Hashable = None  # in the cache
-    selecting_share: float = SELECTING_SHARE  # of participants, under data splitting
+    selecting_share: float = SELECTING_SHARE  # of units, under data splitting
     _recent: dict[Hashable, Any] = field(default_factory=dict, init=False)
 
     @classmethod
@@ -117,15 +125,16 @@ class Problem:
         if not rows.preset.main_effect:
             main = loss.moments(TermMatrix.raw(loss.sample, [], centred=True))
         if not rows.preset.shrunk_coupling:
-            design = np.vstack([rows.matrix.dense() * loss.scale, loss.response])
+            design = _Design(rows.matrix.dense() * loss.scale, loss.response, loss.sample.unit)
         return cls(
             candidates=candidates,
             preset=rows.preset,
             objective=objective,
             main=main,
             controls=tuple(columns_of(rows.layout.controls)),
-            ids=loss.sample.ids,
-            sizes=np.bincount(loss.sample.participant),
+            unit_ids=loss.sample.unit_ids,
+            n_rows=len(loss.sample),
+            n_participants=len(loss.sample.ids),
             loss=type(loss),
             fitted=rows.fitted,
             columns=tuple(rows.layout.columns),
@@ -142,12 +151,12 @@ class Problem:
 
     @property
     def has_everyone(self) -> bool:
-        return len(self.members) == len(self.ids)
+        return len(self.members) == len(self.unit_ids)
 
     def independent(self, columns: Flags, why: str) -> Flags:
         """Columns that must all be in a model, refused by name if they are collinear.
 
-        Among only some participants that is bad luck and not bad input: the redundant ones go.
+        Among only some units that is bad luck and not bad input: the redundant ones go.
         """
         basis, collinear = dependence(self.objective.moments.gram[np.ix_(columns, columns)])
         if collinear.any() and self.has_everyone:
@@ -209,11 +218,11 @@ class Problem:
     def coupling(self, fit: Fit, whitener: Floats) -> Floats:
         if self.design is None:
             return shrunk_coupling(fit, whitener)
-        chosen = self.design[fit.active]
-        errors = self.design[-1] - fit.estimate @ chosen
+        chosen = self.design.columns[fit.active]
+        errors = self.design.response - fit.estimate @ chosen
         if not self.has_everyone:
-            errors *= np.repeat(np.isin(np.arange(len(self.ids)), self.members), self.sizes)
-        return rowwise_coupling(fit, (chosen * errors**2) @ self.design[:-1].T)
+            errors[~np.isin(self.design.unit, self.members)] = 0
+        return rowwise_coupling(fit, (chosen * errors**2) @ self.design.columns.T)
 
     def on_rows(self, trial: Trial) -> tuple[Loss, TermMatrix]:
         """Back to the rows, which are not kept, with the very working model that was used."""
@@ -230,7 +239,7 @@ class Problem:
         return self.loss(sample, self.fitted.working), matrix
 
     def among(self, members: Ints) -> "Problem":
-        """The problem for some participants. The working model and `sigma` stay as they are."""
+        """The problem for some units. The working model and `sigma` stay as they are."""
         return replace(self, objective=self.objective.among(members), key=None)
 
 

@@ -74,11 +74,16 @@ class Analysis(Answering):
 
     @property
     def n_rows(self) -> int:
-        return int(self.problem.sizes.sum())
+        return self.problem.n_rows
 
     @property
     def n_participants(self) -> int:
-        return len(self.problem.ids)
+        return self.problem.n_participants
+
+    @property
+    def n_clusters(self) -> int | None:
+        """Those analysed; None if the trial has no clusters."""
+        return None if self.trial.cluster is None else len(self.problem.unit_ids)
 
     @property
     def noise_removed(self) -> float:
@@ -91,7 +96,7 @@ class Analysis(Answering):
         notes = [*self.trial.notes, *self._general_notes]
         for method in self.methods:
             statuses = [(row.term, row.status) for row in self.rows if row.method == method]
-            notes += status_notes(statuses, f" ({method})")
+            notes += status_notes(statuses, f" ({method})", self.trial)
         return tuple(notes)
 
     @cached_property

@@ -87,7 +87,7 @@ def _errors_of_foresight(sample: Sample, probability: Floats, previous: Floats) 
     """By how many standard errors `A - p` predicts the previous residual, as it never should."""
     surprise = sample.treatment - probability
     ones = blocks_of(np.ones((1, len(sample))))
-    shape = (len(sample.ids), 1)
-    products = cross_products(ones, surprise, previous, sample.participant, shape)
+    shape = (sample.n_units, 1)
+    products = cross_products(ones, surprise, previous, sample.unit, shape)
     fit = refit(Moments.of(*products, 1.0), np.array([0]))
     return float(abs(fit.estimate[0]) / fit.variance[0] ** 0.5) if fit.usable[0] else 0.0

@@ -110,12 +110,12 @@ def influence(
         others = np.delete(problem.members, person)
         tables.append(intervals_of(problem.among(others), chosen))
         if progress:
-            progress((person + 1) / len(problem.ids))
+            progress((person + 1) / len(problem.unit_ids))
 
     return Influence(
         analysis=CheckedAnalysis.of(trial, chosen, problem),
-        _rows=tabulate(tables, problem.loss.ratio, without=[EVERYONE, *problem.ids]),
-        ids=problem.ids,
+        _rows=tabulate(tables, problem.loss.ratio, without=[EVERYONE, *problem.unit_ids]),
+        ids=problem.unit_ids,
     )
 
 

@@ -48,8 +48,8 @@ class CheckedAnalysis:
             settings=settings,
             candidates=problem.candidates,
             ratio=problem.loss.ratio,
-            n_rows=int(problem.sizes.sum()),
-            n_participants=len(problem.ids),
+            n_rows=problem.n_rows,
+            n_participants=problem.n_participants,
             notes=(*trial.notes, *problem.notes),
         )
 

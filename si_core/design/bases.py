@@ -10,6 +10,7 @@ from si_core.errors import InputError
 
 SHAPES = ("line", "quadratic", "spline")
 _KNOTS = (0.05, 0.35, 0.65, 0.95)
+_FEWEST_KNOTS = 3
 
 
 class Basis(Protocol):
@@ -49,11 +50,13 @@ class Shape:
         centre = float(values.mean())
         spread = float(values.std())
         degree = 2 if shape == "quadratic" else 1
+        distinct = np.unique(values)
         knots = np.empty(0)
         if shape == "spline":
             knots = np.unique(np.quantile(values, _KNOTS))
-        distinct = len(np.unique(values))
-        if distinct <= max(degree, len(knots) - 1) or (shape == "spline" and len(knots) < 3):
+            if len(knots) < _FEWEST_KNOTS:  # most rows share one value
+                knots = np.unique(np.quantile(distinct, _KNOTS))
+        if len(distinct) < max(degree + 1, len(knots)):
             raise InputError(
                 f"{name} has too few different values for a {shape}: choose a simpler shape, or "
                 "ask for its groups."

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from si_core.design.sample import Sample, unit_noun
 from si_core.design.sets import set_terms
 from si_core.design.terms import Term, column_terms, distinct, parse_terms
 from si_core.errors import InputError
@@ -11,6 +12,8 @@ from si_core.settings.analysis import AnalysisSettings
 from si_core.trial.model import Trial
 
 MOST_BYTES = 1_500_000_000
+_WIDE = 100  # columns
+_MOST_WORK = 1e10  # units times the cube of the columns: about six seconds, and under 1 GB
 
 
 @dataclass(frozen=True)
@@ -69,8 +72,8 @@ def lay_out(trial: Trial, settings: AnalysisSettings) -> Layout:
             )
         notes += [note for note in trial.when_used.get(name, ()) if note not in notes]
 
-    people = trial.n_participants
-    check_size(people * (len(terms) + 1) ** 2, people, "participants", terms)
+    units = trial.n_participants if trial.cluster is None else len(trial.cluster_ids)
+    check_size(units * (len(terms) + 1) ** 2, units, f"{unit_noun(trial)}s", terms)
     keys = frozenset(term.key for term in always)
     return Layout(tuple(terms), keys, tuple(controls), tuple(notes))
 
@@ -81,6 +84,16 @@ def check_size(cells: int, count: int, noun: str, terms: Iterable[Term]) -> None
         raise InputError(
             f"{count:,} {noun} with {len(list(terms)):,} terms need {8e-9 * cells:.1f} GB in this "
             f"analysis, and the limit is {1e-9 * MOST_BYTES:g} GB: choose fewer terms."
+        )
+
+
+def check_width(sample: Sample, columns: int) -> None:
+    """Refuse a fit on so many columns that correcting for each unit's leverage would take long."""
+    most = max(_WIDE, int((_MOST_WORK / sample.n_units) ** (1 / 3)))
+    if columns > most:
+        raise InputError(
+            f"This fit has {columns:,} columns, and with {sample.n_units:,} {sample.unit_noun}s "
+            f"the limit is {most:,}: pool rare levels, use fewer cuts, or ask for a curve."
         )
 
 

@@ -1,4 +1,4 @@
-"""What predicts the outcome from the controls, each fold from the participants outside it."""
+"""What predicts the outcome from the controls, each fold from the units outside it."""
 
 from collections.abc import Callable, Iterator
 from inspect import signature
@@ -157,7 +157,8 @@ def _weight_keyword(model: Any) -> str | None:
         inner = _weight_keyword(last)
         return None if inner is None else f"{name}__{inner}"
     parts = model.get_params(deep=False)
-    if members := _estimators(parts.get("estimators")):
+    members = _estimators(parts.get("estimators"))
+    if members:
         # A vote or a stack hands this one keyword to each of its members.
         members += _estimators(parts.get("final_estimator"))
         all_take_it = all(_weight_keyword(member) == _WEIGHTS for member in members)
@@ -213,15 +214,21 @@ def _ranked(values: Floats) -> Floats:
     return np.searchsorted(edges, values).astype(float)
 
 
-def treatment_probabilities(controls: TermMatrix, treatment: Floats, fold: Ints) -> Floats:
-    """Cross-fitted logistic regression on the controls, with a light ridge."""
+def treatment_probabilities(controls: TermMatrix, fold: Ints) -> Floats:
+    """Cross-fitted logistic regression on the controls, with a light ridge.
+
+    It takes the rows' weights. Unweighted, it would learn who lacks an outcome as well as who is
+    treated, and weights for missing outcomes would then correct the gaps a second time.
+    """
     from sklearn.linear_model import LogisticRegression
 
     features = controls.dense().T
+    treatment = controls.sample.treatment
+    weight = controls.sample.row_weight_or_ones
     predicted = np.empty(len(treatment))
     for number in range(fold.max() + 1):
         test = fold == number
         model = LogisticRegression(C=10.0, solver="newton-cholesky", tol=1e-8)
-        model.fit(features[~test], treatment[~test])
+        model.fit(features[~test], treatment[~test], sample_weight=weight[~test])
         predicted[test] = model.predict_proba(features[test])[:, 1]
     return predicted

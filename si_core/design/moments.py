@@ -1,4 +1,8 @@
-"""Per-participant cross products: all that selection and inference need from the rows."""
+"""Each unit's cross products: all that selection and inference need from the rows.
+
+A unit is a participant, or a cluster where the trial has them. In `selection/` and `inference/`,
+which see only these arrays, "participant" stands for either.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -12,10 +16,10 @@ _SLAB_CELLS = 1_000_000
 
 @dataclass(frozen=True, eq=False)
 class Moments:
-    """`G_i = X_i'X_i` and `s_i = X_i'y_i` for each participant, and their sums over `members`."""
+    """`G_i = X_i'X_i` and `s_i = X_i'y_i` for each unit, and their sums over `members`."""
 
-    grams: Floats  # participants x terms x terms
-    scores: Floats  # participants x terms
+    grams: Floats  # units x terms x terms
+    scores: Floats  # units x terms
     sigma: float
     members: Ints
     gram: Floats
@@ -26,7 +30,7 @@ class Moments:
         return cls(grams, scores, sigma, np.arange(len(grams)), grams.sum(0), scores.sum(0))
 
     def among(self, members: Ints) -> "Moments":
-        """The moments of some participants. No participant's matrix is copied."""
+        """The moments of some units. No unit's matrix is copied."""
         included = np.zeros(len(self.grams))
         included[members] = 1
         gram = np.tensordot(included, self.grams, 1)

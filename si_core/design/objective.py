@@ -20,7 +20,7 @@ class Objective(Protocol):
         """The moments before any selection, which set the penalty level and the noise."""
 
     def among(self, members: Ints) -> "Objective":
-        """The same loss over some of the participants."""
+        """The same loss over some of the units."""
 
     def minimize(self, step: Step, extra: Extra, start: Floats | None) -> Floats:
         """The minimizer of the loss plus `extra`."""

@@ -8,7 +8,7 @@ import numpy as np
 from si_core.arrays import Flags, Floats, Ints
 from si_core.errors import InputError
 from si_core.notes import Caution, Note, counted, listing
-from si_core.trial.audit.findings import FEWEST_PARTICIPANTS
+from si_core.trial.limits import FEWEST_PARTICIPANTS
 from si_core.trial.model import Trial
 
 
@@ -34,7 +34,11 @@ def describe(values: Floats) -> Variable:
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """Complete rows, grouped by participant."""
+    """Complete rows, grouped by participant.
+
+    A *unit* is what is independent of all others: a cluster if there are any, or else a
+    participant. Variances, folds and splits go by unit, and whatever follows time by participant.
+    """
 
     ids: tuple[str, ...]
     participant: Ints
@@ -44,7 +48,30 @@ class Sample:
     columns: Mapping[str, Floats]
     source: Ints  # each row's position in the trial
     row_weight: Floats | None = None
+    cluster: Ints | None = None  # each row's position in `cluster_ids`
+    cluster_ids: tuple[str, ...] = ()
     _variables: dict[str, Variable] = field(default_factory=dict, init=False)
+
+    @property
+    def unit(self) -> Ints:
+        """Each row's position in `unit_ids`. A cluster's rows need not be together."""
+        return self.participant if self.cluster is None else self.cluster
+
+    @property
+    def unit_ids(self) -> tuple[str, ...]:
+        return self.ids if self.cluster is None else self.cluster_ids
+
+    @property
+    def n_units(self) -> int:
+        return len(self.unit_ids)
+
+    @property
+    def unit_noun(self) -> str:
+        return "participant" if self.cluster is None else "cluster"
+
+    @property
+    def row_weight_or_ones(self) -> Floats:
+        return np.ones(len(self)) if self.row_weight is None else self.row_weight
 
     def variable(self, name: str) -> Variable:
         if name not in self._variables:
@@ -64,17 +91,33 @@ class Sample:
     def take(self, rows: Flags) -> "Sample":
         if rows.all():
             return self
-        present, participant = np.unique(self.participant[rows], return_inverse=True)
+        ids, participant = _renumbered(self.ids, self.participant[rows])
+        cluster_ids, cluster = self.cluster_ids, None
+        if self.cluster is not None:
+            cluster_ids, cluster = _renumbered(self.cluster_ids, self.cluster[rows])
         return Sample(
-            tuple(self.ids[person] for person in present),
-            participant,
-            self.outcome[rows],
-            self.treatment[rows],
-            None if self.probability is None else self.probability[rows],
-            {name: values[rows] for name, values in self.columns.items()},
-            self.source[rows],
-            None if self.row_weight is None else self.row_weight[rows],
+            ids=ids,
+            participant=participant,
+            outcome=self.outcome[rows],
+            treatment=self.treatment[rows],
+            probability=None if self.probability is None else self.probability[rows],
+            columns={name: values[rows] for name, values in self.columns.items()},
+            source=self.source[rows],
+            row_weight=None if self.row_weight is None else self.row_weight[rows],
+            cluster=cluster,
+            cluster_ids=cluster_ids,
         )
+
+
+def _renumbered(ids: tuple[str, ...], positions: Ints) -> tuple[tuple[str, ...], Ints]:
+    """The ids that these rows have, and each row's position among those."""
+    present, renumbered = np.unique(positions, return_inverse=True)
+    return tuple(ids[position] for position in present), renumbered
+
+
+def unit_noun(trial: Trial) -> str:
+    """What the trial's independent units are called."""
+    return "participant" if trial.cluster is None else "cluster"
 
 
 def complete_cases(trial: Trial, names: Iterable[str]) -> tuple[Sample, dict[str, int]]:
@@ -97,6 +140,8 @@ def complete_cases(trial: Trial, names: Iterable[str]) -> tuple[Sample, dict[str
         columns=columns,
         source=np.arange(trial.n_rows),
         row_weight=trial.row_weight,
+        cluster=None if trial.cluster is None else trial.cluster[trial.participant],
+        cluster_ids=trial.cluster_ids,
     )
     sample = whole.take(complete)
     if gaps:
@@ -131,8 +176,8 @@ def _per_column(gaps: Mapping[str, int]) -> str:
 
 
 def _check(sample: Sample, gaps: Mapping[str, int]) -> None:
-    if len(sample.ids) < FEWEST_PARTICIPANTS:
-        fault = f"{len(sample.ids)} of the {FEWEST_PARTICIPANTS} participants needed remain"
+    if sample.n_units < FEWEST_PARTICIPANTS:
+        fault = f"{sample.n_units} of the {FEWEST_PARTICIPANTS} {sample.unit_noun}s needed remain"
     elif np.ptp(sample.treatment) == 0:
         fault = "the rest are all treated or all untreated"
     elif np.ptp(sample.outcome) == 0:

@@ -37,15 +37,15 @@ class Working:
         return Working(self.probability[rows], self.reference[rows], self.means[:, rows], weight)
 
     def weights(self, treatment: Floats) -> Floats:
-        """`q/p` on treated rows and `(1-q)/(1-p)` on the others, times the arms' weight."""
+        """`q/p` on treated rows and `(1-q)/(1-p)` on the others, times the row's weight."""
         p, q = self.probability, self.reference
-        return self._for_arms(np.where(treatment > 0, q / p, (1 - q) / (1 - p)))
+        return self._times_row_weight(np.where(treatment > 0, q / p, (1 - q) / (1 - p)))
 
     def contrast_weights(self) -> Floats:
-        """`k = q (1 - q)`, times the arms' weight: for a loss on `arm_outcomes`."""
-        return self._for_arms(self.reference * (1 - self.reference))
+        """`k = q (1 - q)`, times the row's weight: for a loss on `arm_outcomes`."""
+        return self._times_row_weight(self.reference * (1 - self.reference))
 
-    def _for_arms(self, weights: Floats) -> Floats:
+    def _times_row_weight(self, weights: Floats) -> Floats:
         return weights if self.row_weight is None else weights * self.row_weight
 
     def arm_outcomes(self, sample: Sample) -> Floats:
@@ -59,12 +59,12 @@ class Working:
 class WorkingFit:
     analysed: Flags  # the sample's rows that `working` covers
     working: Working
-    noise_removed: float  # the share of the outcome's variance, on participants it never saw
+    noise_removed: float  # the share of the outcome's variance, on units that it never saw
     notes: tuple[Note, ...]
 
 
-def participant_folds(count: int, fold_seed: int, preset: Preset) -> Ints:
-    """Each participant's fold. Those in fold -1 train the working model and are then left out."""
+def unit_folds(count: int, fold_seed: int, preset: Preset) -> Ints:
+    """Each unit's fold. Those in fold -1 train the working model and are then left out."""
     rank = np.argsort(seeds.shuffled("folds", fold_seed, count))
     if preset.cross_fitted:
         return rank % FOLDS
@@ -80,13 +80,13 @@ def fit_working(
     progress: Progress | None = None,
 ) -> WorkingFit:
     sample = controls.sample
-    fold = participant_folds(len(sample.ids), fold_seed, preset)[sample.participant]
+    fold = unit_folds(sample.n_units, fold_seed, preset)[sample.unit]
     _check_arms(sample, fold)
 
     probability = sample.probability
     notes: tuple[Note, ...] = ()
     if probability is None:
-        probability, notes = _overlap(treatment_probabilities(controls, sample.treatment, fold))
+        probability, notes = _overlap(treatment_probabilities(controls, fold))
     reference = np.full(len(sample), probability.mean()) if preset.common_reference else probability
     models = 2 if per_arm else 1
     working = Working(probability, reference, np.empty((models, len(sample))), sample.row_weight)
@@ -105,7 +105,9 @@ def fit_working(
     analysed = fold >= 0
     fitted = np.where(sample.treatment > 0, working.means[-1], working.means[0])
     if np.ptp(sample.outcome[analysed]) == 0:
-        raise InputError("The outcome is constant once the working model's participants are out.")
+        raise InputError(
+            f"The outcome is constant once the working model's {sample.unit_noun}s are out."
+        )
     residuals = (sample.outcome - fitted)[analysed]
     unexplained = float(np.mean(residuals**2) / sample.outcome[analysed].var())
     if controls.terms:
@@ -167,8 +169,8 @@ def _check_arms(sample: Sample, fold: Ints) -> None:
         all_in_one_fold = (in_analysed_folds == counts.sum()).any()
         if all_in_one_fold or not in_analysed_folds.any():
             raise InputError(
-                "Nearly all participants were always treated, or never treated, so the working "
-                "model cannot be fitted on some of them and used on the others."
+                f"Nearly all {sample.unit_noun}s were always treated, or never treated, so the "
+                "working model cannot be fitted on some of them and used on the others."
             )
 
 

@@ -12,6 +12,8 @@ from si_core.inference.leverage import correction
 from si_core.inference.sandwich import FEW_DF, stretch, whitening
 
 TOO_MANY = "too many terms for the participants"
+TOO_LARGE = "too many terms to test at once"
+_MOST_WORK = 2e11  # multiplications, which take about five seconds
 
 
 @dataclass(frozen=True)
@@ -24,37 +26,71 @@ class JointTest:
     p_value: float
     status: str
 
+    @classmethod
+    def withheld(cls, n_terms: int, status: str) -> "JointTest":
+        return cls(np.nan, n_terms, np.nan, np.nan, status)
+
 
 def f_test(estimate: Floats, covariance: Floats, df: float, share: float = 1.0) -> JointTest:
     """The Wald statistic, times `share` and over its number of terms, as an F."""
     count = len(estimate)
     if np.isnan(covariance).any():
-        return JointTest(np.nan, count, np.nan, np.nan, ONE_PARTICIPANT)
+        return JointTest.withheld(count, ONE_PARTICIPANT)
     scale = covariance.diagonal() ** -0.5
     correlation = covariance * scale * scale[:, None]
     if not df >= 1 - 1e-9 or np.linalg.eigvalsh(correlation)[0] < 1e-12:
-        return JointTest(np.nan, count, np.nan, np.nan, TOO_MANY)
+        return JointTest.withheld(count, TOO_MANY)
     standard = estimate * scale
     statistic = float(standard @ np.linalg.solve(correlation, standard)) * share / count
     status = FEW_PARTICIPANTS if df < FEW_DF else OK
     return JointTest(statistic, count, df, float(fdtrc(count, df, statistic)), status)
 
 
+def is_too_large(moments: Moments, count: int) -> bool:
+    """Whether `hotelling_degrees` would take long for so many contrasts."""
+    units, columns = moments.scores.shape
+    return min(units, columns) * units * columns * count**2 > _MOST_WORK
+
+
 def hotelling_degrees(moments: Moments, contrasts: Floats) -> float:
     """Pustejovsky and Tipton's `eta = k (k + 1) / sum_ij (trace(P_ij P_ij) + trace(P_ij)^2)`.
 
-    `P_ij = 1[i = j] N_i - Z_i' Z_j`. The sums over pairs are expanded into sums over participants.
+    `P_ij = 1[i = j] N_i - Z_i' Z_j`. Expanded, that is a sum over participants, and one over pairs.
     """
     whiten = whitening(moments.gram)
     basis = np.linalg.qr(whiten @ contrasts.T)[0]
-    leverage = whiten @ moments.grams @ whiten.T
-    stretched, pushed = stretch(leverage, correction(leverage)[0], basis)
-    within = stretched.mT @ pushed  # N_i
-    square = pushed.mT @ pushed  # Z_i' Z_i
-    size, count = basis.shape
-    flat = pushed.reshape(len(pushed), -1)
-    outer = (flat.T @ flat).reshape(size, count, size, count)
-    traces = np.trace(within, axis1=1, axis2=2)
-    total = (within * (within - 2 * square)).sum() + (outer * outer.swapaxes(1, 3)).sum()
-    total += traces @ (traces - 2 * np.trace(square, axis1=1, axis2=2)) + (outer**2).sum()
+    total = 0.0
+    every_pushed = []
+    for _, grams in moments.slabs(np.arange(len(whiten))):
+        leverage = whiten @ grams @ whiten.T
+        stretched, pushed = stretch(leverage, correction(leverage)[0], basis)
+        within = stretched.mT @ pushed  # N_i
+        beyond_pairs = within - 2 * (pushed.mT @ pushed)  # N_i - 2 Z_i' Z_i
+        total += (within * beyond_pairs).sum()
+        total += np.linalg.trace(within) @ np.linalg.trace(beyond_pairs)
+        every_pushed.append(pushed)
+    total += _sum_over_pairs(np.concatenate(every_pushed))
+    count = len(contrasts)
     return float(count * (count + 1) / total) if total > 0 else 0.0
+
+
+def _sum_over_pairs(pushed: Floats) -> float:
+    """`sum_ij trace(Q_ij)^2 + trace(Q_ij Q_ij)`, for `Q_ij = Z_i' Z_j`.
+
+    `pushed` is participants x columns x contrasts. Neither sum needs a cell for each pair of
+    participants where those are many: each has the same value along another, shorter axis.
+    """
+    flat = pushed.reshape(len(pushed), -1)
+    traces = flat @ flat.T if len(flat) < flat.shape[1] else flat.T @ flat
+    total = float((traces**2).sum())
+
+    if pushed.shape[0] > pushed.shape[1]:
+        pushed = pushed.swapaxes(0, 1)
+    transposed = np.ascontiguousarray(pushed.mT)
+    size, count, depth = transposed.shape
+    for first in range(size):
+        products = transposed[first:].reshape(-1, depth) @ transposed[first].T
+        products = products.reshape(-1, count, count)  # Q_ji, for j from i on
+        squared = np.einsum("jst,jts->j", products, products)
+        total += 2 * squared.sum() - squared[0]  # a pair that differs comes in both orders
+    return total

@@ -4,9 +4,8 @@ Each takes the effect's columns `f` and the controls `g` as columns x rows. A co
 for each column of `f`.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -15,7 +14,7 @@ from si_core.design.moments import Moments
 from si_core.design.products import blocks_of, cross_products
 from si_core.errors import ConvergenceError
 from si_core.inference.intervals import FEW_PARTICIPANTS, OK, Intervals
-from si_core.inference.joint import JointTest, f_test, hotelling_degrees
+from si_core.inference.joint import TOO_LARGE, JointTest, f_test, hotelling_degrees, is_too_large
 from si_core.inference.ordinary import ordinary_intervals
 from si_core.inference.sandwich import FEW_DF, Estimates, refit
 
@@ -27,22 +26,20 @@ _LARGEST_LOG = 30.0
 class Weighted:
     """One value for each row."""
 
-    participant: Ints
+    unit: Ints
     outcome: Floats
     treatment: Floats
     centred: Floats  # A - q
     weights: Floats
 
     @property
-    def n_participants(self) -> int:
-        return int(self.participant[-1]) + 1
+    def n_units(self) -> int:
+        return int(self.unit.max()) + 1
 
     def products(self, columns: Floats, response: Floats) -> Moments:
         root = np.sqrt(self.weights)
-        shape = (self.n_participants, len(columns))
-        grams, scores = cross_products(
-            blocks_of(columns), root, root * response, self.participant, shape
-        )
+        shape = (self.n_units, len(columns))
+        grams, scores = cross_products(blocks_of(columns), root, root * response, self.unit, shape)
         return Moments.of(grams, scores, sigma=1.0)
 
 
@@ -72,14 +69,19 @@ class Difference:
         return ordinary_intervals(fit, level)
 
     def covariance(self, contrasts: Floats) -> Floats:
-        fit, pulls = self.estimates(contrasts)
-        return np.where(np.outer(fit.usable, fit.usable), pulls.T @ pulls, np.nan)
+        return _covariance(*self.estimates(contrasts))
 
     def test(self, contrasts: Floats) -> JointTest:
+        if is_too_large(self.moments, len(contrasts)):
+            return JointTest.withheld(len(contrasts), TOO_LARGE)
         eta = hotelling_degrees(self.moments, self.padded(contrasts))
         df = eta - len(contrasts) + 1
-        fit, _ = self.estimates(contrasts)
-        return f_test(fit.estimate, self.covariance(contrasts), df, share=df / max(eta, 1))
+        fit, pulls = self.estimates(contrasts)
+        return f_test(fit.estimate, _covariance(fit, pulls), df, share=df / max(eta, 1))
+
+
+def _covariance(fit: Estimates, pulls: Floats) -> Floats:
+    return np.where(np.outer(fit.usable, fit.usable), pulls.T @ pulls, np.nan)
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,7 +96,9 @@ class Ratio(Difference):
     influence: Floats
 
     @classmethod
-    def solve(cls, linear: Difference, rows: Weighted, f: Floats, g: Floats, names: Any) -> "Ratio":
+    def solve(
+        cls, linear: Difference, rows: Weighted, f: Floats, g: Floats, names: Sequence[str]
+    ) -> "Ratio":
         """A failure to converge names the column, of `f` and then `g`, that ran furthest."""
         log_mean = np.log(np.average(rows.outcome, weights=rows.weights))
         flat_start = np.linalg.solve(g @ g.T, g @ np.full(len(rows.outcome), log_mean))
@@ -119,32 +123,39 @@ class Ratio(Difference):
             if largest_log(point) > _LARGEST_LOG:
                 break
         sizes = np.abs(point) * np.ptp(np.vstack([f, g]), axis=1)
-        raise ConvergenceError(names[np.argmax(sizes >= 0.999 * sizes.max())])
+        raise ConvergenceError(names[int(np.argmax(sizes >= 0.999 * sizes.max()))])
 
     def estimates(self, contrasts: Floats) -> tuple[Estimates, Floats]:
         linear, _ = Difference(self.moments).estimates(contrasts)
+        return self._estimates_beside(linear, contrasts)
+
+    def _estimates_beside(self, linear: Estimates, contrasts: Floats) -> tuple[Estimates, Floats]:
         padded = self.padded(contrasts)
         pulls = self.influence @ padded.T
-        participants, columns = self.influence.shape
+        units, columns = self.influence.shape
         fit = Estimates(
             active=linear.active,
             estimate=padded @ self.coefficients,
             variance=np.vecdot(pulls.T, pulls.T),
-            df=np.full(len(padded), float(participants - columns)),
+            df=np.full(len(padded), float(units - columns)),
             usable=linear.usable,
         )
         return fit, pulls
 
     def intervals(self, contrasts: Floats, level: float) -> Intervals:
-        intervals = super().intervals(contrasts, level)
         linear, _ = Difference(self.moments).estimates(contrasts)
+        fit, _ = self._estimates_beside(linear, contrasts)
+        intervals = ordinary_intervals(fit, level)
         intervals.status[(linear.df < FEW_DF) & (intervals.status == OK)] = FEW_PARTICIPANTS
         return intervals
 
     def test(self, contrasts: Floats) -> JointTest:
-        fit, _ = self.estimates(contrasts)
-        test = f_test(fit.estimate, self.covariance(contrasts), float(fit.df[0]))
-        if test.status == OK and Difference(self.moments).test(contrasts).status != OK:
+        linear_test = Difference(self.moments).test(contrasts)
+        if linear_test.status == TOO_LARGE:
+            return linear_test
+        fit, pulls = self.estimates(contrasts)
+        test = f_test(fit.estimate, _covariance(fit, pulls), float(fit.df[0]))
+        if test.status == OK and linear_test.status != OK:
             return replace(test, status=FEW_PARTICIPANTS)
         return test
 
@@ -164,8 +175,8 @@ def _ratio_equations(rows: Weighted, f: Floats, g: Floats, point: Floats) -> tup
             yield at, np.vstack(columns + derivatives)
 
     root = np.sqrt(rows.weights)
-    shape = (rows.n_participants, 2 * width)
+    shape = (rows.n_units, 2 * width)
     grams, scores = cross_products(
-        blocks(), root, root * (untreated - expected), rows.participant, shape, leading=width
+        blocks(), root, root * (untreated - expected), rows.unit, shape, leading=width
     )
     return scores[:, :width], grams[..., width:]

@@ -1,5 +1,7 @@
 """Planned analyses, against reference values, R's clubSandwich and a known truth."""
 
+import tracemalloc
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,9 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import si_core as si
+from si_core.inference import joint
 from tests.reference.plain_planned import PlainDifference, PlainRatio, Rows
 from tests.reference.worked import ANSWERS
-from tests.support import make_frame, make_trial, read, read_heartsteps
+from tests.support import make_frame, make_trial, read, read_heartsteps, read_made_up
 
 FRAME = make_frame(people=60, varying=True)
 
@@ -74,6 +77,58 @@ def test_the_controls_coefficients_are_the_plain_implementations(scale):
     np.testing.assert_allclose(table["se"] ** 2, np.diag(plain.covariance)[3:], rtol=1e-6)
     assert table["df"][1] == pytest.approx(plain.degrees_of_freedom([4]))
     assert "not causal" in table.attrs["notes"][0]
+
+
+@pytest.mark.parametrize("people", [14, 40])
+def test_a_joint_test_is_the_plain_implementations_with_few_columns_or_many(people):
+    frame = make_frame(people=people, times=20, varying=True).assign(one=1.0)
+    names = ["x1", "x2", "x3", "flag"]
+    rows = Rows(*(frame[name].to_numpy() for name in ("id", "y", "a", "p")))
+    columns = frame[["one", *names]].to_numpy()
+    expected = PlainDifference(rows, columns, columns).joint_test([1, 2, 3, 4])
+    test = si.estimate(read(frame), names).test()
+    assert {name: getattr(test, name) for name in expected} == pytest.approx(expected)
+
+
+def with_sites(people, sites):
+    frame = make_frame(people=people, times=30)
+    frame["site"] = np.random.default_rng(0).integers(0, sites, len(frame))
+    return read(frame, preparation=si.Preparation(categories=["site"]))
+
+
+def test_a_joint_test_of_many_levels_holds_no_cell_for_each_pair_of_them():
+    result = si.estimate(with_sites(people=110, sites=50), ["site"])
+    tracemalloc.start()
+    test = result.test("site")
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert (test.n_terms, test.status) == (49, "ok")
+    assert peak < 8 * (49 * 100) ** 2
+
+
+def test_what_would_take_too_long_is_refused_before_any_work(monkeypatch):
+    result = si.estimate(with_sites(people=400, sites=5), ["site"])
+    with pytest.raises(si.InputError, match=r"the limit is 292: .* use fewer cuts"):
+        result.effects(by="x1", cuts=np.linspace(-1, 1, 150))
+    monkeypatch.setattr(joint, "_MOST_WORK", 1e5)
+    assert result.test("site").status == "too many terms to test at once"
+
+
+def test_a_spline_along_a_variable_that_is_mostly_zero():
+    trial = read_made_up("mostly_zero")
+    along = trial.columns["before"].values
+    knots = np.quantile(np.unique(along), [0.05, 0.35, 0.65, 0.95])
+    bends = [np.maximum(along - knot, 0) ** 3 for knot in knots]
+    tails = [
+        (bend - bends[3]) / (knots[3] - knot)
+        for bend, knot in zip(bends[:3], knots[:3], strict=True)
+    ]
+    basis = np.array([np.ones(len(along)), along, tails[0] - tails[2], tails[1] - tails[2]]).T
+    design = np.hstack([(trial.treatment[:, None] - 0.5) * basis, basis])
+    expected = basis[:5] @ np.linalg.lstsq(design, trial.outcome)[0][:4]
+    curve = si.estimate(trial).curve("before", "spline", along[:5])
+    np.testing.assert_allclose(curve["estimate"], expected, rtol=1e-6)
+    assert set(si.analyze(trial, ["before"]).curve("before", "spline")["status"]) == {"ok"}
 
 
 def test_a_control_may_duplicate_a_column_outside_the_model():

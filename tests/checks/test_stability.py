@@ -60,7 +60,7 @@ def test_influence_finds_the_participant_behind_a_result(preset):
     frame = make_frame(people=20, times=100, slope=0)
     trial = read(frame)
     settings = si.analyze(trial, ["x1"], always=["x3"], preset=preset).settings
-    odd = si.analyze(trial, **settings).problem.ids[4]
+    odd = si.analyze(trial, **settings).problem.unit_ids[4]
     frame["y"] += 8 * frame["a"] * frame["x3"] * (frame["id"] == odd)
     table = influence(read(frame), **settings).table
     slopes = table[table["term"] == "x3"].set_index("without")["refit"]

@@ -11,7 +11,7 @@ from sklearn.neighbors import KNeighborsRegressor
 import si_core as si
 from si_core.design import matrix, products
 from si_core.design.presets import PRESETS
-from si_core.design.working import participant_folds
+from si_core.design.working import unit_folds
 from tests.support import ALL_METHODS, MODERATORS, make_frame, make_trial, read, same_results
 
 TERMS = ["x1", "x2", "flag", "x1:flag"]
@@ -20,9 +20,7 @@ TERMS = ["x1", "x2", "flag", "x1:flag"]
 def cross_fit(frame, weight, preset="default"):
     controls = frame[["x1", "x2", "flag"]]
     controls = (controls - controls.mean()) / controls.std(ddof=0)
-    fold = participant_folds(frame["id"].nunique(), 0, PRESETS[preset])[
-        pd.factorize(frame["id"])[0]
-    ]
+    fold = unit_folds(frame["id"].nunique(), 0, PRESETS[preset])[pd.factorize(frame["id"])[0]]
     predicted = np.full(len(frame), np.nan)
     for number in range(fold.max() + 1):
         train = fold != number

@@ -1,12 +1,8 @@
 """Effects that hold together, on the reference design."""
 
-import json
-
 import pytest
 
-from tests.reference.worked import FOLDER, FRAME, work
-
-STEADY = json.loads((FOLDER / "steady.json").read_text())
+from tests.reference.worked import FRAME, STEADY, work
 
 
 @pytest.fixture(scope="module")

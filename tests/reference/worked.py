@@ -23,6 +23,7 @@ from si_core.settings.analysis import AnalysisSettings
 FOLDER = Path(__file__).parent
 CASES = json.loads((FOLDER / "cases.json").read_text())
 ANSWERS = json.loads((FOLDER / "answers.json").read_text())
+STEADY = json.loads((FOLDER / "steady.json").read_text())
 DESIGN = pd.read_csv(FOLDER / "design.csv").sort_values("id", kind="stable")
 FRAME = (
     DESIGN.filter(like="x")

@@ -47,7 +47,7 @@ def contrast_at(model: Model, values: Mapping[str, float]) -> tuple[Floats, str]
     for name, value in values.items():
         columns[name] = np.broadcast_to(value, len(sample))
     there = replace(matrix, sample=replace(sample, columns=columns), held=None)
-    weight = np.ones(len(sample)) if sample.row_weight is None else sample.row_weight
+    weight = sample.row_weight_or_ones
     total = np.sum([block @ weight[rows] for rows, block in there.blocks()], axis=0)
     status = "" if _is_supported(matrix, values) else OUTSIDE
     return total / weight.sum(), status

@@ -11,7 +11,7 @@ from si_core.analysis.methods.base import Pick
 from si_core.analysis.problem import Problem
 from si_core.arrays import Floats
 from si_core.design.bases import Basis
-from si_core.design.layout import columns_of
+from si_core.design.layout import check_width, columns_of
 from si_core.design.losses import Loss
 from si_core.design.matrix import TermMatrix
 from si_core.design.moments import Moments
@@ -73,6 +73,7 @@ class Observed:
 
     def regress(self, basis: Basis) -> Moments:
         loss, _ = self.on_rows
+        check_width(loss.sample, basis.width)
         return loss.basis_moments(basis)
 
     def infer(self, regression: Moments, contrasts: Floats) -> Intervals:
@@ -108,6 +109,7 @@ class AfterPick(Observed):
 
     def regress(self, basis: Basis) -> Moments:
         loss, matrix = self.on_rows
+        check_width(loss.sample, basis.width)
         return loss.side_moments(basis, matrix)
 
     def infer(

@@ -48,7 +48,7 @@ def marked_effects(
         notes.append(status_note(listing(subjects), status))
     for status in dict.fromkeys(found.status[found.status != intervals.OK]):
         which = listing(np.array(labels, dtype=object)[found.status == status])
-        notes.append(status_note(f"{listing(variables)} {which}", status))
+        notes.append(status_note(f"{listing(variables)} {which}", status, trial))
     not_controls = model.uncontrolled(variables)
     if not_controls:
         notes.append(Note(uncontrolled(not_controls)))

@@ -10,7 +10,7 @@ import pandas as pd
 
 from si_core.analysis import cache
 from si_core.analysis.answers.question import Question
-from si_core.analysis.effect import MEANINGS, Effect
+from si_core.analysis.effect import MEANINGS, Effect, meaning_of
 from si_core.analysis.planned.model import PlannedColumns, PlannedModel
 from si_core.arrays import Floats
 from si_core.errors import ConvergenceError, InputError
@@ -166,12 +166,13 @@ def _fit_variant(
         return blank(NOT_CONVERGED, f"{MEANINGS[NOT_CONVERGED]}.")
     except InputError as error:
         return blank(NO_ESTIMATE, f"there is no estimate. {plain_words(error)}")
+    notes = list(other.notes)
     if other.suspect and row.effect.has_interval:
-        late = row._replace(effect=replace(row.effect, status=MAYBE_LATE))
-        return late, [Note(f"{listing(other.suspect)}: {MEANINGS[MAYBE_LATE]}.")]
-    if row.effect.status != OK:
-        return row, [Note(f"{MEANINGS[row.effect.status]}.")]
-    return row, []
+        row = row._replace(effect=replace(row.effect, status=MAYBE_LATE))
+        notes.append(Note(f"{listing(other.suspect)}: {MEANINGS[MAYBE_LATE]}."))
+    elif row.effect.status != OK:
+        notes.append(Note(f"{meaning_of(row.effect.status, other)}."))
+    return row, notes
 
 
 def _odd_values(trial: Trial, values: Floats) -> list[Note]:

@@ -82,6 +82,11 @@ class Planned(Answering):
     def n_participants(self) -> int:
         return len(self.model.columns.sample.ids)
 
+    @property
+    def n_clusters(self) -> int | None:
+        """Those analysed; None if the trial has no clusters."""
+        return None if self.trial.cluster is None else self.model.columns.sample.n_units
+
     @cached_property
     def table(self) -> pd.DataFrame:
         """Your own copy. The intercept is the effect where every term is 0."""
@@ -113,7 +118,7 @@ class Planned(Answering):
     def notes(self) -> tuple[Note, ...]:
         """What was done to the trial, and all that bears on this result."""
         rows = (("The overall effect", self.overall), *self.rows)
-        flagged = status_notes((name, effect.status) for name, effect in rows)
+        flagged = status_notes([(name, effect.status) for name, effect in rows], trial=self.trial)
         return (*self.trial.notes, *self._general_notes, *flagged)
 
     def test(self, terms: str | Sequence[str] | None = None) -> JointTest:

@@ -9,7 +9,7 @@ from si_core.analysis.effect import Effect, effects_of
 from si_core.arrays import Floats
 from si_core.design.bases import Basis
 from si_core.design.collinearity import dependence
-from si_core.design.layout import Layout, check_size, columns_of, lay_out
+from si_core.design.layout import Layout, check_size, check_width, columns_of, lay_out
 from si_core.design.losses.relative_risk import check_counts, check_events
 from si_core.design.matrix import TermMatrix, standardize
 from si_core.design.sample import Sample, complete_cases, gap_notes
@@ -58,7 +58,7 @@ class PlannedColumns:
         weights = working.weights(sample.treatment)
         centred = sample.treatment - reference
         return cls(
-            rows=Weighted(sample.participant, sample.outcome, sample.treatment, centred, weights),
+            rows=Weighted(sample.unit, sample.outcome, sample.treatment, centred, weights),
             moderators=_independent(sample, layout.terms, "moderator"),
             controls=_independent(sample, layout.controls, "control"),
             ratio=settings.ratio,
@@ -98,13 +98,14 @@ class PlannedColumns:
         terms = (*self.controls.terms, *self.moderators.terms)
         control_names = np.array([INTERCEPT, *(term.name for term in terms), *names])
         labels = np.array([*names, *control_names[kept]])
-        people = len(self.sample.ids)
-        if len(labels) >= people:
+        units = self.sample.n_units
+        if len(labels) >= units:
             raise InputError(
                 f"This model has {len(labels)} columns ({len(effect_columns)} for the effect, "
-                f"{len(controls)} for the controls), and {people} participants support at most "
-                f"{people - 1}: use fewer moderators, controls or groups."
+                f"{len(controls)} for the controls), and {units} {self.sample.unit_noun}s support "
+                f"at most {units - 1}: use fewer moderators, controls or groups."
             )
+        check_width(self.sample, len(labels))
         linear = Difference.of(self.rows, effect_columns, controls)
         _, collinear = dependence(linear.moments.gram)
         if collinear.any():
@@ -114,7 +115,7 @@ class PlannedColumns:
                 "level's rows are in one arm: pool that level, or leave the term out."
             )
         if self.ratio:
-            return Ratio.solve(linear, self.rows, effect_columns, controls, labels)
+            return Ratio.solve(linear, self.rows, effect_columns, controls, labels.tolist())
         return linear
 
     def overall_effect(self, level: float) -> Effect:
@@ -226,6 +227,7 @@ class PlannedModel:
         return self.columns.moderators
 
     def regress(self, basis: Basis) -> Difference:
+        check_width(self.columns.sample, basis.width)
         names = [f"column {at + 1} of the groups or the curve" for at in range(basis.width)]
         return self.columns.fit(basis.block(slice(None)), names)
 

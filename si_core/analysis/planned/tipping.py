@@ -109,7 +109,12 @@ def _share_missing(panel: Panel, arm: int) -> float:
     chance = probability[in_arm] if arm == _TREATED else 1 - probability[in_arm]
     if either_arm is not None:
         chance = chance * either_arm[in_arm]
-    return float(np.average(np.isnan(panel.outcome[in_arm]), weights=1 / chance))
+    weights = 1 / chance
+    if panel.weight is not None:
+        given = panel.weight[in_arm]
+        is_usable = np.isfinite(given) & (given > 0)  # a row with no outcome need have no weight
+        weights *= np.where(is_usable, given, given[is_usable].mean())
+    return float(np.average(np.isnan(panel.outcome[in_arm]), weights=weights))
 
 
 def _is_possible(mean: float, model: PlannedModel) -> bool:

@@ -144,7 +144,7 @@ def _choices(model: Model, column: Column) -> _Choices:
     known = ~np.isnan(values)
     if not known.any():
         raise InputError(f"No analysed row has {column.name}, so no rule can rest on it.")
-    row_weight = np.ones(len(sample)) if sample.row_weight is None else sample.row_weight
+    row_weight = sample.row_weight_or_ones
     total_weight = row_weight[known].sum()
 
     conditions = _conditions(column, values[known])

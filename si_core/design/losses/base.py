@@ -58,9 +58,9 @@ class Loss(ABC):
 
     def moments(self, matrix: TermMatrix, response: Floats | None = None) -> Moments:
         response = self.response if response is None else response
-        shape = (len(self.sample.ids), len(matrix.scale))
+        shape = (self.sample.n_units, len(matrix.scale))
         grams, scores = cross_products(
-            matrix.blocks(), self.scale, response, self.sample.participant, shape
+            matrix.blocks(), self.scale, response, self.sample.unit, shape
         )
         return Moments.of(grams, scores, self.sigma)
 
@@ -75,17 +75,17 @@ class Loss(ABC):
         """Of `Z` alone."""
         rows = row_ranges(len(self.sample), basis.width)
         blocks = ((some, basis.block(some)) for some in rows)
-        shape = (len(self.sample.ids), basis.width)
+        shape = (self.sample.n_units, basis.width)
         scale, response = self.regression_on(basis)
-        products = cross_products(blocks, scale, response, self.sample.participant, shape)
+        products = cross_products(blocks, scale, response, self.sample.unit, shape)
         return Moments.of(*products, self.sigma)
 
     def side_moments(self, basis: Basis, matrix: TermMatrix) -> Moments:
         """Of `[Z, X]`, with only `Z`'s rows of each Gram matrix: all that a refit reads."""
         blocks = ((rows, np.vstack([basis.block(rows), block])) for rows, block in matrix.blocks())
-        shape = (len(self.sample.ids), basis.width + len(matrix.scale))
+        shape = (self.sample.n_units, basis.width + len(matrix.scale))
         scale, response = self.regression_on(basis)
         grams, scores = cross_products(
-            blocks, scale, response, self.sample.participant, shape, leading=basis.width
+            blocks, scale, response, self.sample.unit, shape, leading=basis.width
         )
         return Moments.of(grams, scores, self.sigma)

@@ -145,14 +145,13 @@ class RelativeRisk(Loss):
     def regression_on(self, basis: Basis) -> tuple[Floats, Floats]:
         terms = basis.block(slice(None))
         nobody = Moments.of(np.empty((0, 0, 0)), np.empty((0, 0)), 1)
-        scoring = _Scoring(nobody, terms, self._rows, self.sample.participant, np.zeros(len(terms)))
+        scoring = _Scoring(nobody, terms, self._rows, self.sample.unit, np.zeros(len(terms)))
         return self._rows.regression(scoring.fitted())
 
     def objective(self, matrix: TermMatrix) -> "_Scoring":
         origin = np.zeros(len(matrix.scale))
         origin[0] = self._main
-        participant = self.sample.participant
-        return _Scoring(self.moments(matrix), matrix.dense(), self._rows, participant, origin)
+        return _Scoring(self.moments(matrix), matrix.dense(), self._rows, self.sample.unit, origin)
 
 
 @dataclass(frozen=True, eq=False)
@@ -165,11 +164,11 @@ class _Scoring:
     moments: Moments
     terms: Floats  # terms x rows
     rows: _Risks
-    participant: Ints
+    unit: Ints
     origin: Floats
 
     def among(self, members: Ints) -> "_Scoring":
-        rows = self.rows.only(np.isin(self.participant, members))
+        rows = self.rows.only(np.isin(self.unit, members))
         return replace(self, moments=self.moments.among(members), rows=rows)
 
     def minimize(self, step: Step, extra: Extra, start: Floats | None) -> Floats:
@@ -179,7 +178,7 @@ class _Scoring:
         value = self.rows.loss(eta) + extra(point)
         share = 1.0  # of a full step
         drift = np.inf  # the most that a row's log ratio has moved since the curvature was taken
-        everyone = np.zeros_like(self.participant)
+        everyone = np.zeros_like(self.unit)
         for _ in range(_STEPS):
             if drift > _STALE:
                 grams, _ = self._products(eta, everyone, groups=1)
@@ -220,7 +219,7 @@ class _Scoring:
 
     def moments_at(self, active: Ints) -> Moments:
         eta = replace(self, terms=self.terms[active], origin=self.origin[active]).fitted()
-        grams, scores = self._products(eta, self.participant, len(self.moments.grams))
+        grams, scores = self._products(eta, self.unit, len(self.moments.grams))
         return Moments.of(grams, scores, self.moments.sigma).among(self.moments.members)
 
     def _products(self, eta: Floats, group: Ints, groups: int) -> tuple[Floats, Floats]:

@@ -23,6 +23,7 @@ from si_core.checks.verdict import Verdict
 from si_core.errors import InputError
 from si_core.notes import Caution
 from si_core.project.project import Project
+from si_core.project.protocol import Aim
 from si_core.settings.file import Settings
 from si_core.settings.trial import Groups, Preparation, Reading
 from si_core.simulation.planning import plan
@@ -33,6 +34,7 @@ from si_core.trial.read import read_trial
 from si_core.version import __version__
 
 __all__ = [
+    "Aim",
     "Analysis",
     "Caution",
     "Groups",

@@ -13,6 +13,7 @@ from si_core.analysis.sharpening import SharpeningError, check_sharpenings
 from si_core.checks import CHECKS
 from si_core.design.terms import parse_terms
 from si_core.errors import InputError
+from si_core.project.aims import Mark, Marks, as_name
 from si_core.project.locks import LockRecord, UnrepeatableLock
 from si_core.project.log import ClearTerms, Entry, UnsavedLearner
 from si_core.project.logbook import CheckRun, Logbook, Viewed
@@ -22,6 +23,7 @@ from si_core.project.schema import (
     SavedEntry,
     SavedLearner,
     SavedLock,
+    SavedMark,
     SavedProject,
     damaged,
     read_saved_project,
@@ -65,6 +67,7 @@ class ProjectFile:
             logbook.viewed(entry).absorb(_viewed(saved, entry))
             if saved.primary:
                 logbook.chosen[entry.planned] = number
+        logbook.marks = _marks(content, logbook.entries)
         return current, logbook
 
 
@@ -116,6 +119,24 @@ def _entry(number: int, saved: SavedEntry, content: SavedProject, trial_for: Rea
         return _with_confirmation(entry, _lock(saved.confirmed, trial_for))
     reason = _why_unrepeatable(trial, analysis)
     return replace(entry, methods=analysis.methods, why_unrepeatable=reason)
+
+
+def _marks(content: SavedProject, entries: Sequence[Entry]) -> Marks:
+    def mark_from(saved: SavedMark) -> Mark:
+        if saved.analysis > len(entries) or not entries[saved.analysis - 1].planned:
+            raise InputError(f"Number {saved.analysis} in its log is no planned analysis.")
+        name = as_name("An aim's name", saved.name)
+        return Mark(name, entries[saved.analysis - 1].identity, saved.sensitivity_of)
+
+    try:
+        marks = Marks(former=[mark_from(saved) for saved in content.former_aims], holm=content.holm)
+        for mark in map(mark_from, content.aims):
+            if marks.find(mark.name) is not None:
+                raise InputError(f"Two of them are called “{mark.name}”.")
+            marks.add(mark.analysis, mark.name, mark.sensitivity_of or None)
+    except InputError as error:
+        raise damaged(f"its aims do not fit. {error}") from None
+    return marks
 
 
 def _shared(value: Any, shared: Sequence[Any], name: str) -> Any:

@@ -12,6 +12,7 @@ from si_core.analysis.findings import main_method
 from si_core.analysis.lock import Locked
 from si_core.analysis.result import Analysis
 from si_core.checks import CHECKS
+from si_core.project.aims import Marks
 from si_core.project.locks import SECOND_LOCK, SEEN, LockRecord
 from si_core.project.log import Entry, Result, identity
 
@@ -68,6 +69,7 @@ class Logbook:
     locks: list[LockRecord] = field(default_factory=list)  # every one that was made or taken up
     # The number of the entry that its user chose to report, by whether it is a planned one.
     chosen: dict[bool, int] = field(default_factory=dict)
+    marks: Marks = field(default_factory=Marks)  # which planned analyses are aims
     looking_around: bool = False
     inherited: str = ""  # where the first settings came from, if they were chosen elsewhere
     fingerprints: set[str] = field(default_factory=set)  # of every preparation that was used
@@ -90,7 +92,12 @@ class Logbook:
         return {name: run.size for name, run in runs.items() if run.outcome is None}
 
     def primary(self, planned: bool) -> Entry | None:
-        """The planned analysis, or the search, that its user chose; or else the first."""
+        """The planned analysis, or the search, that its user chose; or else the first.
+
+        Where planned analyses are marked, it is the first aim.
+        """
+        if planned and self.marks.current:
+            return self._find(self.marks.in_order()[0].analysis, set())
         if planned in self.chosen:
             return self.entries[self.chosen[planned] - 1]
         return next((entry for entry in self.entries if entry.planned == planned), None)
@@ -149,6 +156,7 @@ class Logbook:
                 self.chosen[entry.planned] = self.counterpart(entry).number
             for key, viewed in other._viewed.items():
                 self._viewed.setdefault(key, Viewed()).absorb(viewed)
+            self.marks.absorb(other.marks)
             self.locks += other.locks
             self.fingerprints |= {record.lock.trial.fingerprint for record in other.locks}
             self.looking_around = self.looking_around or other.looking_around

@@ -57,6 +57,12 @@ class SavedEntry(Part):
     own_learner: SavedLearner | None = None
 
 
+class SavedMark(Part):
+    name: str
+    analysis: Count  # its number in the log
+    sensitivity_of: str = ""
+
+
 class SavedProject(Part):
     format: str = FORMAT
     version: int = VERSION
@@ -71,6 +77,9 @@ class SavedProject(Part):
     term_lists: list[tuple[str, ...]] = []
     log: list[SavedEntry]
     locks: list[SavedLock]
+    aims: list[SavedMark] = []  # each aim, followed by its sensitivity analyses
+    former_aims: list[SavedMark] = []  # marks that were replaced or removed
+    holm: StrictBool = False
 
 
 def read_saved_project(source: Source) -> SavedProject:

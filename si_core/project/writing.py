@@ -4,6 +4,7 @@ import json
 from dataclasses import replace
 from typing import Any
 
+from si_core.project.aims import Mark
 from si_core.project.locks import LockRecord
 from si_core.project.log import Entry, UnsavedLearner
 from si_core.project.logbook import Logbook
@@ -12,6 +13,7 @@ from si_core.project.schema import (
     SavedEntry,
     SavedLearner,
     SavedLock,
+    SavedMark,
     SavedProject,
     SavedQuestion,
 )
@@ -40,6 +42,9 @@ def project_json(
         term_lists=term_lists,
         log=log,
         locks=[_recorded_lock(record) for record in logbook.locks],
+        aims=_marks(logbook.marks.in_order(), logbook),
+        former_aims=_marks(logbook.marks.former, logbook),
+        holm=logbook.marks.holm,
     )
     text = json.dumps(content.model_dump(mode="json"), indent=1) + "\n"
     check_size(text, "project")
@@ -74,6 +79,16 @@ def _entry(
         further_methods=viewed.further_methods,
         own_learner=_own_learner(analysis),
     )
+
+
+def _marks(marks: list[Mark], logbook: Logbook) -> list[SavedMark]:
+    numbers = {entry.identity: entry.number for entry in logbook.entries}
+    return [
+        SavedMark(
+            name=mark.name, analysis=numbers[mark.analysis], sensitivity_of=mark.sensitivity_of
+        )
+        for mark in marks
+    ]
 
 
 def _position(value: Any, shared: list[Any]) -> int:

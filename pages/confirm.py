@@ -6,17 +6,23 @@ from si_core.notes import counted
 from si_core.ui import confirm
 from si_core.ui.gate import count_rows, open_page
 from si_core.ui.navigation import calmly
+from si_core.ui.state import Workspace
 from si_core.ui.text import say
 
-if space := open_page("Look around first, confirm at the end"):
+
+def show(space: Workspace) -> None:
     locked = space.project.locked
-    result, chosen = locked.result if locked else None, None
+    result = None if locked is None else locked.result
+    chosen = None
     if result is None:
         confirm.guarantee(space)
 
     with st.container(border=True), calmly():
         st.subheader("1. Lock", anchor=False)
-        confirm.lock_summary(space, locked) if locked else confirm.lock_step(space)
+        if locked is None:
+            confirm.lock_step(space)
+        else:
+            confirm.lock_summary(space, locked)
 
     with st.container(border=True), calmly():
         st.subheader("2. Explore", anchor=False)
@@ -24,16 +30,22 @@ if space := open_page("Look around first, confirm at the end"):
             say("Try anything, as often as you like, on outcomes with noise added.", "quiet")
         elif result is None:
             chosen = confirm.explore_step(space, locked)
+        elif result.confirmed:
+            say(f"Finished: you chose {counted(len(result.confirmed), 'term')}.", "quiet")
         else:
-            say(f"Finished: you chose {counted(len(result.confirmed or ()), 'term')}.", "quiet")
+            say("Finished: you chose no term.", "quiet")
 
     with st.container(border=True), calmly():
         st.subheader("3. Confirm", anchor=False)
-        if result:
-            confirm.show_confirmed(space, result)
+        if locked is not None and result is not None:
+            confirm.show_confirmed(space, locked, result)
             count_rows(space, result)
-        elif locked and chosen is not None:
-            if confirm.vouched(space):
-                confirm.confirm_step(locked, chosen)
+        elif locked is not None and chosen is not None:
+            confirm.confirm_step(space, locked, chosen)
         else:
-            say("Choose your terms once, and get intervals that allow for all of it.", "quiet")
+            confirm.confirm_step_ahead(space)
+
+
+space = open_page("Look around first, confirm at the end")
+if space:
+    show(space)

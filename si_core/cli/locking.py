@@ -19,31 +19,39 @@ from si_core.settings.lock_file import load_lock, refuse_existing
 
 
 def add_commands(commands: Any) -> None:
-    def add(name: str, meaning: str, run: Any) -> argparse.ArgumentParser:
-        parser = command(commands, name, meaning, run)
-        parser.add_argument("--lock", required=True, metavar="L.json", help="the lock file")
-        if run is not _lock:
-            parser.add_argument("file", metavar="FILE", help="the data that were locked")
-            parser.add_argument("--people", metavar="FILE", help="the participants' file, if any")
-            add_format(parser)
-        return parser
-
-    parser = add("lock", "fix the data, the terms, tau and the seed before looking", _lock)
+    meaning = "fix the data, the terms, tau and the seed before looking"
+    parser = command(commands, "lock", meaning, _lock)
+    _add_lock_file(parser)
     add_trial_arguments(parser)
     add_settings(parser, LOCKED_SETTINGS)
 
-    parser = add("explore", "try any pick on a lock's noised outcomes", _explore)
+    parser = command(commands, "explore", "try any pick on a lock's noised outcomes", _explore)
+    _add_locked_data(parser)
     parser.add_argument("--moderators", type=moderators, metavar="a,b", help="of the locked terms")
     parser.add_argument("--lam", type=lam, default=DEFAULTS.lam, help="a number, or cv")
     penalties = " or ".join(EXPLORING_PENALTIES)
     parser.add_argument("--penalty", default=DEFAULTS.penalty, help=penalties)
 
-    parser = add("confirm", "give valid intervals for the chosen terms, once", _confirm)
+    meaning = "give valid intervals for the chosen terms, once"
+    parser = command(commands, "confirm", meaning, _confirm)
+    _add_locked_data(parser)
     parser.add_argument("--terms", type=names, metavar="a,b", help="omit to print them again")
     add_report(parser)
 
 
+def _add_lock_file(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--lock", required=True, metavar="L.json", help="the lock file")
+
+
+def _add_locked_data(parser: argparse.ArgumentParser) -> None:
+    _add_lock_file(parser)
+    parser.add_argument("file", metavar="FILE", help="the data that were locked")
+    parser.add_argument("--people", metavar="FILE", help="the participants' file, if any")
+    add_format(parser)
+
+
 def lam(text: str) -> float | str:
+    """argparse names a value's kind after this function."""
     return text if text == "cv" else float(text)
 
 
@@ -66,20 +74,24 @@ def resumed(args: argparse.Namespace) -> Locked:
 def _explore(args: argparse.Namespace) -> None:
     locked = resumed(args)
     picked = locked.explore(args.moderators, args.lam, args.penalty)
-    count, used = counted(len(picked), "term"), picked.attrs["lam"]
+    count = counted(len(picked), "term")
+    used = picked.attrs["lam"]
     print_notes(note for note in locked.notes if isinstance(note, Caution))
     print_notes([comparison(locked.trial)])
     print_notes([f"{count} picked at lam {used:g}. The estimates come from the noised outcomes."])
-    print_notes(["They are log ratios of ratios."] * LOSSES[locked.settings.loss].ratio)
+    if LOSSES[locked.settings.loss].ratio:
+        print_notes(["They are log ratios of ratios."])
     print_table(picked, args.format, lam=used)
 
 
 def _confirm(args: argparse.Namespace) -> None:
     locked = resumed(args)
-    again = "run confirm without --terms to see its result."
     if args.terms is not None:
         if locked.result is not None:
-            raise InputError(f"This lock has already been confirmed, and has one turn: {again}")
+            raise InputError(
+                "This lock has already been confirmed, and has one turn: run confirm without "
+                "--terms to see its result."
+            )
         locked.confirm(args.terms)
         # Before anything is shown, so that no turn goes unrecorded and a loser sees nothing.
         lock_file_of(locked).save(args.lock, first=True)
@@ -88,4 +100,6 @@ def _confirm(args: argparse.Namespace) -> None:
     try:
         show_result(locked.result, args)
     except InputError as error:
-        raise InputError(f"{error} The lock is confirmed: {again}") from None
+        raise InputError(
+            f"{error} The lock is confirmed: run confirm without --terms to see its result."
+        ) from None

@@ -52,7 +52,7 @@ class Workspace:
         self.draft: Draft | None = None  # the Data page's choices as adopted, if it made this
         self.planned: PlannedSettings | None = None  # the one last run on the Planned page
         self.jobs: dict[str, Job] = {}
-        self.picks: dict[Locked, dict[str, Any]] = {}  # the choices on Confirm
+        self.picks: dict[Locked, Any] = {}  # the choices on Confirm
         self.unvouched = False  # a lock came from a file, and may have been confirmed since
         self.memo: dict[str, Any] = {}
         self.serial = next(_serial)

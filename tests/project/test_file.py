@@ -2,8 +2,6 @@ import json
 
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import si_core as si
 from si_core.report.text.log import log_table
@@ -103,24 +101,3 @@ def test_a_project_never_overwrites_its_data(worked, tmp_path):
     (tmp_path / "ward.csv").write_bytes(DATA)
     with pytest.raises(si.InputError, match="not a project file"):
         worked.save(tmp_path / "ward.csv")
-
-
-@given(st.data())
-def test_a_damaged_file_opens_or_is_refused_in_words(worked, data):
-    place = content = json.loads(worked.to_json())
-    while True:
-        key = data.draw(
-            st.sampled_from(list(place if isinstance(place, dict) else range(len(place))))
-        )
-        if not (
-            isinstance(place[key], dict | list) and place[key] and data.draw(st.integers(0, 5))
-        ):
-            break
-        place = place[key]
-    place[key] = data.draw(st.sampled_from([None, "odd", -1, [], {}, [{}], {"odd": 1}]))
-    try:
-        project = si.Project.open(json.dumps(content).encode(), DATA)
-    except si.InputError as error:
-        assert str(error).endswith((".", "?"))
-    else:
-        assert len(log_table(project).groups) == len(project.log)

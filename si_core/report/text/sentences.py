@@ -97,13 +97,18 @@ def findings(result: Analysis, words: Words) -> list[Finding]:
     sentences = [_clear_finding(result, words, row, model) for row in findings_of(result)]
     sentences += _unclear_findings(words, [row for row in rows if not row.clear])
     if words.candidates and all(row.fixed_in_advance for row in rows):
-        sentences.append(
-            Finding(
-                f"No moderator was selected from {counted(words.candidates, 'candidate')}. That is "
-                "a normal result: it does not show that the effect is the same for everyone."
-            )
-        )
+        sentences.append(Finding(_no_moderator(result, words)))
     return sentences
+
+
+def _no_moderator(result: Analysis, words: Words) -> str:
+    candidates = counted(words.candidates, "candidate")
+    if result.confirmed is not None:
+        return f"No moderator was tested, since no term was chosen from the {candidates}."
+    return (
+        f"No moderator was selected from {candidates}. That is a normal result: it does not show "
+        "that the effect is the same for everyone."
+    )
 
 
 def _clear_finding(result: Analysis, words: Words, row: Interval, model: list[str]) -> Finding:

@@ -1,5 +1,6 @@
 """What a search says of the effect itself, whatever its draw. It is worked out once and kept."""
 
+import math
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -7,7 +8,7 @@ from typing import Any, TypeVar
 
 from si_core.analysis import cache
 from si_core.analysis.alone import variable_tests
-from si_core.analysis.answers.cells import cell_at
+from si_core.analysis.answers.cells import RANGE, cell_at, cut
 from si_core.analysis.answers.curves import Curve
 from si_core.analysis.answers.default_questions import groups_of, is_clock, line_along
 from si_core.analysis.answers.groups import Subgroups
@@ -38,6 +39,11 @@ class Overview:
     variables: tuple[str, ...]  # all of the candidates', the clearest first
     that_matter: tuple[str, ...]
     named: tuple[VariableEffect, ...]  # the first few of those, less any that repeats another
+
+    @property
+    def clearest(self) -> tuple[str, ...]:
+        """Those whose groups are shown first: all that matter, or else the few nearest to it."""
+        return self.that_matter or self.variables[:_MOST_NAMED]
 
 
 def overview_of(result: Analysis) -> Overview:
@@ -80,21 +86,44 @@ def groups_behind(result: Answering, curve: Curve) -> Subgroups | None:
     within = [name for name in curve.where if name != curve.variable]
     if len(within) > 1:
         return None
-    question = groups_of(result.trial, curve.variable, *within, together=curve.question.together)
+    together = curve.question.together
     try:
-        answer = unprompted(result, question)
+        if not within:
+            return unprompted(result, groups_of(result.trial, curve.variable, together=together))
+        if together:
+            key = ("behind", curve.question)
+            return _kept(result, key, partial(_thirds_within, result, curve, within[0]))
+        return _thirds_within(result, curve, within[0])
     except InputError:
         return None
-    if not within:
-        return answer
 
-    (name,) = within
-    wanted = cell_at(result.trial.columns[name], curve.where[name])
-    kept = [at for at, group in enumerate(answer.groups) if group.cells[1].label == wanted.label]
-    if not kept:
+
+def _thirds_within(result: Answering, curve: Curve, within: str) -> Subgroups | None:
+    """The curve's variable is cut on the rows of the curve's group alone."""
+    sample, _ = observed_model(result).weighted()
+    column, other = result.trial.columns[curve.variable], result.trial.columns[within]
+    inside = other.values[sample.source] == curve.where[within]
+    _, cells = cut(column, column.values[sample.source][inside], None)
+    edges = tuple(cell.high for cell in cells if cell.kind == RANGE and math.isfinite(cell.high))
+    question = Question.of(
+        "effects",
+        by=(curve.variable, within),
+        cuts={curve.variable: edges} if edges else None,
+        together=curve.question.together,
+    )
+    crossed = unprompted(result, question)
+
+    wanted = cell_at(other, curve.where[within]).label
+    own_cells = {(cell.kind, cell.low): cell for cell in cells}
+    groups, effects = [], []
+    for group, effect in zip(crossed.groups, crossed.effects, strict=True):
+        along, level = group.cells
+        if level.label == wanted and (along.kind, along.low) in own_cells:
+            groups.append(group._replace(cells=(own_cells[along.kind, along.low],)))
+            effects.append(effect)
+    if not groups:
         return None
-    groups = tuple(answer.groups[at]._replace(cells=answer.groups[at].cells[:1]) for at in kept)
-    return replace(answer, groups=groups, effects=tuple(answer.effects[at] for at in kept))
+    return replace(crossed, groups=tuple(groups), effects=tuple(effects))
 
 
 def _kept(result: Answering, name: Hashable, make: Callable[[], Value]) -> Value:

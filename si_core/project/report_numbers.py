@@ -33,7 +33,6 @@ from si_core.project.project import Project
 from si_core.trial.model import Trial
 
 _MOST_UNPROMPTED = 6
-_CLEAREST = 3  # variables whose groups a paper shows where none matters
 _OF_THE_DRAW = ("seed", "tau", "lam", "methods", "penalty", "gamma", "randomizer")
 
 Answers = dict[Question, Any]  # an answer, or the words of its refusal
@@ -171,7 +170,7 @@ def _without_the_draw(settings: Any) -> dict[str, Any]:
 def _leading(result: Analysis, asked: list[Question]) -> list[Question]:
     """The groups of the variables that matter, their curves and time's, and the last rule asked."""
     overview, trial = overview_of(result), result.trial
-    names = overview.that_matter[:_MOST_UNPROMPTED] or overview.variables[:_CLEAREST]
+    names = overview.clearest[:_MOST_UNPROMPTED]
     questions = [
         answer.question for answer in groups_of_all(result) if answer.variables[0] in names
     ]

@@ -74,11 +74,13 @@ def for_whom_and_when(
     )
     overview = overview_of(result)
     st.html(paragraph(TOGETHER, "quiet", steady_tag()))
-    left, right = st.container(key="pair").columns([1.2, 1])
+    left, right = st.container(key="pair").columns([1.3, 1])
     with left, st.container(gap="xsmall"), calmly():
-        _candidates_groups(subject)
+        _clearest_groups(subject)
     with right, st.container(gap="xsmall"), calmly():
         _curve(subject, overview.variables, overview.that_matter)
+    with calmly():
+        _other_groups(subject)
 
     if result.pick is not None and result.model.variables:
         title = "The effect in one context, by this draw's terms"
@@ -111,32 +113,41 @@ def questions(space: Workspace, result: Any, words: Words, names: list[str], pag
             context_form(result, words, subject.key("context"))
 
 
-def _candidates_groups(subject: _Subject) -> None:
-    result, words = subject.result, subject.words
-    overview = overview_of(result)
-    usual = {answer.variables[0]: answer for answer in groups_of_all(result)}
+def _clearest_groups(subject: _Subject) -> None:
+    overview = overview_of(subject.result)
+    names = [name for name in _with_groups(subject) if name in overview.clearest]
+    if not names:
+        return
+    if overview.that_matter:
+        say("Variables that change the effect", "strong")
+    else:
+        say("The nearest to changing the effect, though none is shown to", "strong")
+    answers = [_groups(subject, name) for name in names]
+    _show_groups(subject, answers, "clearest")
+    show_findings(groups_finding(subject.words, answer) for answer in answers)
 
-    first_place = st.container(gap="xsmall")
-    with st.expander("Other groups, and other cuts"):
-        asked = _more_groups(subject, list(usual))
+
+def _other_groups(subject: _Subject) -> None:
+    overview, words = overview_of(subject.result), subject.words
+    candidates = _with_groups(subject)
+    with st.expander("Add a variable, cross two, or move the cuts"):
+        asked = _more_groups(subject, candidates)
     if asked:
         _show_groups(subject, asked, "asked")
         show_findings(groups_finding(words, answer) for answer in asked)
 
-    that_matter = [_groups(subject, name) for name in usual if name in overview.that_matter]
-    others = [_groups(subject, name) for name in usual if name not in overview.that_matter]
-    if that_matter:
-        with first_place:
-            say("Variables that change the effect", "strong")
-            _show_groups(subject, that_matter, "matter")
-            show_findings(groups_finding(words, answer) for answer in that_matter)
+    others = [name for name in candidates if name not in overview.clearest]
     if others:
-        with st.container(gap="xsmall") if that_matter else first_place:
-            say("Variables that are not shown to change it", "strong")
-            _show_groups(subject, others, "others")
-    too_many_levels = [words.column(name) for name in overview.variables if name not in usual]
+        say("The other candidates, which are not shown to change the effect", "strong")
+        _show_groups(subject, [_groups(subject, name) for name in others], "others")
+    too_many_levels = [words.column(name) for name in overview.variables if name not in candidates]
     if too_many_levels:
         say(f"Left out, for having too many levels: {listing(too_many_levels)}.", "quiet")
+
+
+def _with_groups(subject: _Subject) -> list[str]:
+    """The candidate variables that can be given groups, the clearest first."""
+    return [answer.variables[0] for answer in groups_of_all(subject.result)]
 
 
 def _more_groups(subject: _Subject, shown: Sequence[str]) -> list[Subgroups]:

@@ -61,8 +61,8 @@ def curve_claim(curve: Curve, groups: Subgroups | None) -> CurveClaim:
     from the average effect is claimed only where a group there is clear too, and a change of sign
     only where the groups on both sides are.
     """
-    undecided = [one for one in _stretches(curve) if one.direction == Direction.UNCLEAR]
-    stretches = [one for one in _stretches(curve) if one.direction != Direction.UNCLEAR]
+    every = _stretches(curve)
+    stretches = [stretch for stretch in every if stretch.direction != Direction.UNCLEAR]
     changes_sign = len({stretch.direction for stretch in stretches}) > 1
     average = _average(curve, groups)
     confirmed = [stretch for stretch in stretches if _is_confirmed(stretch, curve, groups)]
@@ -73,7 +73,9 @@ def curve_claim(curve: Curve, groups: Subgroups | None) -> CurveClaim:
         if stretch in confirmed or not needs_groups:
             claimed.append(stretch)
     unconfirmed = [stretch for stretch in stretches if stretch not in claimed]
-    return CurveClaim(curve, tuple(claimed), tuple(unconfirmed), tuple(undecided), _crossing(curve))
+    return CurveClaim(
+        curve, tuple(claimed), tuple(unconfirmed), _undecided(every), _crossing(curve)
+    )
 
 
 def _stretches(curve: Curve) -> list[Stretch]:
@@ -83,6 +85,17 @@ def _stretches(curve: Curve) -> list[Stretch]:
         values = [value for value, _ in run]
         stretches.append(Stretch(direction, values[0], values[-1]))
     return stretches
+
+
+def _undecided(stretches: list[Stretch]) -> tuple[Stretch, ...]:
+    """Each reaches as far as its clear neighbours, so that no value is left unspoken for."""
+    undecided = []
+    for at, stretch in enumerate(stretches):
+        if stretch.direction == Direction.UNCLEAR:
+            first = stretches[at - 1].last if at > 0 else stretch.first
+            last = stretches[at + 1].first if at + 1 < len(stretches) else stretch.last
+            undecided.append(Stretch(Direction.UNCLEAR, first, last))
+    return tuple(undecided)
 
 
 def _average(curve: Curve, groups: Subgroups | None) -> float:

@@ -1,6 +1,6 @@
 """One effect in a sentence: overall, in a group or in a context."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from si_core.analysis.answers.groups import Subgroups
@@ -42,21 +42,34 @@ def warning_for(*statuses: str) -> str:
 
 
 def sized(
-    words: Words, values: Sequence[float], step: float = 1.0, level: float | None = None
+    words: Words,
+    values: Sequence[float],
+    step: float = 1.0,
+    level: float | None = None,
+    width: float = 0.0,
 ) -> tuple[str, str]:
-    """An amount and its bracket. A clear difference loses its sign, which the verb then carries."""
+    """An amount and its bracket. A clear difference loses its sign, which the verb then carries.
+
+    Amounts that are given the same `width` are rounded alike.
+    """
     estimate, lower, upper = values
     if upper < 0 and not words.ratio:
         estimate, lower, upper = -estimate, -upper, -lower
-    size, low, high = words.digits((estimate, lower, upper), step)
+    size, low, high = words.digits((estimate, lower, upper), step, width)
     if level:
         return size + words.suffix, f"({numbers.percent(level)} interval {low} to {high})"
     return size + words.suffix, f"({low} to {high})"
 
 
+def widest(effects: Iterable[Effect]) -> float:
+    return max(
+        (effect.upper - effect.lower for effect in effects if effect.has_interval), default=0
+    )
+
+
 def estimates_of(words: Words, *effects: Effect) -> list[str]:
     """Estimates with no limits, rounded alike."""
-    width = words.factor * min(effect.upper - effect.lower for effect in effects)
+    width = words.factor * widest(effects)
     values = [words.factor * effect.estimate for effect in effects]
     return numbers.estimates(values, width, words.ratio)
 
@@ -66,10 +79,16 @@ def verb_for(words: Words, effect: Effect) -> str:
 
 
 def amount_of(
-    words: Words, effect: Effect, means: Sequence[float] = (), level: float | None = None
+    words: Words,
+    effect: Effect,
+    means: Sequence[float] = (),
+    level: float | None = None,
+    width: float = 0.0,
 ) -> str:
     """As in "0.31 (0.22 to 0.40)", with the two rates or the percentage where there is one."""
-    size, limits = sized(words, (effect.estimate, effect.lower, effect.upper), level=level)
+    size, limits = sized(
+        words, (effect.estimate, effect.lower, effect.upper), level=level, width=width
+    )
     amount = f"{size} {limits}"
     if words.ratio and words.yes_no and len(means):
         untreated, treated = means
@@ -80,12 +99,17 @@ def amount_of(
 
 
 def change(
-    words: Words, effect: Effect, means: Sequence[float] = (), level: float | None = None
+    words: Words,
+    effect: Effect,
+    means: Sequence[float] = (),
+    level: float | None = None,
+    width: float = 0.0,
 ) -> str:
     """As in "raises log steps by 0.31 (0.22 to 0.40)"."""
     if not effect.has_interval:
         return f"has no estimate ({effect.status})"
-    return f"{verb_for(words, effect)} {words.measure} by {amount_of(words, effect, means, level)}"
+    amount = amount_of(words, effect, means, level, width)
+    return f"{verb_for(words, effect)} {words.measure} by {amount}"
 
 
 def as_percent(words: Words, log_change: float) -> str:
@@ -128,10 +152,10 @@ def groups_finding(words: Words, answer: Subgroups) -> Finding:
     elif len(estimated) == 2:
         estimated = by_size
 
-    previous_verb = None
+    previous_verb, width = None, widest(effect for _, effect in estimated)
     for group, effect in estimated:
         where = capital(words.where(group.cells))
-        verb, amount = verb_for(words, effect), amount_of(words, effect, group.means)
+        verb, amount = verb_for(words, effect), amount_of(words, effect, group.means, width=width)
         if previous_verb is None:
             sentences.append(f"{where}, {words.treatment} {verb} {words.measure} by {amount}.")
         elif verb == previous_verb:

@@ -6,7 +6,7 @@ from si_core.analysis.answers.cells import RANGE, Cell
 from si_core.analysis.rules.rule import HIGHER, SENT, Condition, Rule
 from si_core.analysis.rules.score import ABOVE, Score
 from si_core.report.text import numbers
-from si_core.report.text.effects import Finding, change, observed_beside, warning_for
+from si_core.report.text.effects import Finding, change, observed_beside, warning_for, widest
 from si_core.report.text.words import Words
 
 _CUT_DIGITS = 4  # the downloads have them all
@@ -107,7 +107,8 @@ def rule_finding(words: Words, rule: Rule) -> Finding:
     corrected = rule.by is None and rule.difference is not None
     for side, effect in zip(rule.sides.groups, rule.sides.effects, strict=True):
         where = "Where it sends" if side.label == SENT else "Where it holds back"
-        sentences.append(f"{where}, {words.treatment} {change(words, effect, side.means)}.")
+        outcome = change(words, effect, side.means, width=widest(rule.sides.effects))
+        sentences.append(f"{where}, {words.treatment} {outcome}.")
         if corrected and effect.has_interval:
             sentences.append(observed_beside(words, effect))
     if rule.not_sent is not None:

@@ -51,6 +51,31 @@ ANSWERS = (
 )
 
 
+_AT_ONCE = ("all_groups", "all_lines", "best_rule", "corrected")
+FEW_CANDIDATES = replace(DIFFERING, participants=30, moderators=8, active=2)
+FEW_CANDIDATES_YES_NO = replace(YES_NO, participants=40, moderators=8, active=2)
+_COUNTS = replace(FEW_CANDIDATES_YES_NO, participants=25, outcome="count", rate=0.5)
+TOGETHER = (
+    ValidationCase("30 participants", FEW_CANDIDATES, _AT_ONCE),
+    ValidationCase(
+        "20, idle traits",
+        replace(FEW_CANDIDATES, participants=20, signal=0.0, traits=4, correlation=0.0),
+        _AT_ONCE,
+    ),
+    ValidationCase(
+        "Yes/no ratio", FEW_CANDIDATES_YES_NO, _AT_ONCE, _RATIO, design=designs.responses_differ
+    ),
+    ValidationCase(
+        "Yes/no ratio, no real moderator",
+        replace(FEW_CANDIDATES_YES_NO, signal=0.0, rate=0.1),
+        _AT_ONCE,
+        _RATIO,
+        design=designs.responses_differ,
+    ),
+    ValidationCase("Count ratio", _COUNTS, _AT_ONCE, _RATIO, design=designs.responses_differ),
+)
+
+
 def _constant_probability(**parameters: Any) -> Scenario:
     return Scenario(after_treatment=0.0, with_state=0.0, **parameters)
 

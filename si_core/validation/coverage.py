@@ -10,7 +10,7 @@ from si_core.design.thin import Thin
 from si_core.design.working import Progress
 from si_core.errors import InputError
 from si_core.simulation.engine import Engine
-from si_core.validation import questions
+from si_core.validation import questions, together
 from si_core.validation.case import CaseReplication, ValidationCase
 from si_core.validation.judgement import Judgement
 
@@ -25,6 +25,10 @@ QUESTIONS: dict[str, Callable[[CaseReplication], Iterator[Judgement]]] = {
     "most_striking": questions.most_striking,
     "planned": questions.planned,
     "planned_answers": questions.planned_answers,
+    "all_groups": together.all_groups,
+    "all_lines": together.all_lines,
+    "best_rule": together.best_rule,
+    "corrected": together.corrected,
 }
 
 
@@ -40,7 +44,7 @@ class _TargetTally(NamedTuple):
     warned: bool
 
 
-class _Refusal(NamedTuple):
+class _RefusedTrial(NamedTuple):
     """The product would not analyse one of a case's trials."""
 
     case: str
@@ -61,7 +65,7 @@ def run_cases(
     counts the trials that the product refused to analyse.
     """
     tallies: list[_TargetTally] = []
-    refusals: list[_Refusal] = []
+    refusals: list[_RefusedTrial] = []
     for tallied, refused in engine.run(partial(_replicate, cases, seed), reps, progress):
         tallies += tallied
         refusals += refused
@@ -77,7 +81,8 @@ def run_cases(
         width=("width", "mean"),
     )
     table["failed"] = [
-        refusals.count(_Refusal(row.case, is_planned(row.target))) for row in table.itertuples()
+        refusals.count(_RefusedTrial(row.case, is_planned(row.target)))
+        for row in table.itertuples()
     ]
     table["reps"] = reps
     place = {case.name: at for at, case in enumerate(cases)}
@@ -93,7 +98,7 @@ def is_planned(name: str) -> bool:
 
 def _replicate(
     cases: Sequence[ValidationCase], seed: int, number: int
-) -> tuple[list[_TargetTally], set[_Refusal]]:
+) -> tuple[list[_TargetTally], set[_RefusedTrial]]:
     tallies = []
     refusals = set()
     for case in cases:
@@ -103,7 +108,7 @@ def _replicate(
                 judgements = list(QUESTIONS[question](run))
                 result = run.planned if is_planned(question) else run.result
             except InputError:
-                refusals.add(_Refusal(case.name, is_planned(question)))
+                refusals.add(_RefusedTrial(case.name, is_planned(question)))
                 continue
             warned = any(isinstance(note, Thin) for note in result.notes)
             for target in dict.fromkeys(judgement.target for judgement in judgements):

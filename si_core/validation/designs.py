@@ -24,7 +24,7 @@ from si_core.trial.read import read_trial
 WINDOW = 5
 _AVAILABLE = 0.85
 _OTHER_EFFECT = 0.5  # that of the third arm, and that on an outcome which is not analysed
-_RESPONSES = (0.4, 1.6)  # each person's own multiple of the ratio is uniform between these
+RESPONSES = (0.4, 1.6)  # each person's own multiple of the effect is uniform between these
 
 
 class _DecisionPoints(NamedTuple):
@@ -130,7 +130,7 @@ def responses_differ(scenario: Scenario, seed: int, number: int) -> Trial:
     """
     drawn = draw(scenario, seed, number)
     random = generator(f"responses differ:{number}", seed)
-    response = random.uniform(*_RESPONSES, (scenario.participants, 1))
+    response = random.uniform(*RESPONSES, (scenario.participants, 1))
     untreated, treated = scenario.rates(drawn.moderators)
     rate = np.where(drawn.treatment > 0, response * treated, untreated)
     drawn = replace(drawn, outcome=draw_events(scenario, rate, random))

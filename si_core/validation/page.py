@@ -48,8 +48,26 @@ This writes it all, verdicts included, in about an hour of one core at 500 repli
 
 {commands}"""
 
+_TOGETHER = """\
+## Intervals that hold together
+
+These are `together=True` and `rule(by=...)`. A trial counts only if every interval of the kind
+holds, for all 8 candidates, so coverage should be 0.90 or more. Each cell has {reps:,} trials, in
+which people respond differently, and its ± is at most {error:.3f}. Ordinary intervals are in
+brackets."""
+
+_WIDTHS = """\
+Their price is length, here as a multiple of the ordinary interval's. It grows with the candidates.
+A `corrected` interval allows for one draw's pick, and holds only by itself."""
+
+_WHICH = """\
+**Which to use.** Report the intervals that hold together: their estimates are the observed ones,
+they need no seed, and you may quote whichever looks best. The corrected ones are shorter, but move
+with the seed, and suit only a question chosen without regard to the estimates. Ordinary ones suit
+only a question fixed in the protocol."""
+
 _ANSWERS = """\
-## The effect itself
+## Corrected for the pick
 
 Each cell is the coverage over {reps:,} trials, with that of the ordinary interval for the same
 pick and target in brackets. People differ in their response, or for the relative risk only in
@@ -120,6 +138,7 @@ def _page(table: pd.DataFrame, image: str | None, tables: str) -> str:
     if image is not None:
         blocks.append(image)
     blocks += [reading, _exceptions(judged)]
+    blocks += _together(rows_of(table, "together"))
     blocks += [_ANSWERS.format(reps=answers["reps"].min()), _targets_by_case(answers), _STRIKING]
     blocks += [_ENVELOPE, _cases_by_target(thin_data), _left_out(pd.concat([answers, thin_data]))]
     blocks += _designs(rows_of(table, "designs"))
@@ -202,6 +221,21 @@ def _cases_by_target(rows: pd.DataFrame) -> str:
     ]
     grid = _grid(rows, "study", "target", cells)
     return _markdown_table(["Design", *grid.columns.str.capitalize()], grid.itertuples())
+
+
+def _together(rows: pd.DataFrame) -> list[str]:
+    at_once = rows[~rows["target"].str.startswith("corrected")]
+    widths = [
+        (f"`{target}`", span(group["width"], ".2f"))
+        for target, group in rows.dropna(subset="width").groupby("target", sort=False)
+    ]
+    return [
+        _TOGETHER.format(reps=rows["reps"].min(), error=_largest_error(at_once)),
+        _targets_by_case(at_once),
+        _WIDTHS,
+        _markdown_table(["Target", "Length, over those designs"], widths),
+        _WHICH,
+    ]
 
 
 def _designs(rows: pd.DataFrame) -> list[str]:

@@ -76,6 +76,7 @@ def _locks(reps: int, seed: int, engine: Engine, progress: Progress) -> pd.DataF
 # Most cases get twice the replications, since many of their targets come one to a trial.
 PARTS = {
     "studies": ValidationPart(_studies, work=50),
+    "together": ValidationPart(partial(_cases, "together", cases.TOGETHER, 1), work=15),
     "answers": ValidationPart(partial(_cases, "answers", cases.ANSWERS, 2), work=24),
     "thin": ValidationPart(partial(_cases, "thin", cases.THIN, 2), work=19),
     "designs": ValidationPart(partial(_cases, "designs", cases.DESIGNS, 1), work=4),

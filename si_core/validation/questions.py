@@ -23,7 +23,7 @@ from si_core.simulation.tuning import tuned
 from si_core.validation.case import CaseReplication
 from si_core.validation.judgement import Judgement, holds
 
-_POINTS = np.array([-1.5, -0.75, 0.75, 1.5])  # of a curve, in SDs
+CURVE_POINTS = np.array([-1.5, -0.75, 0.75, 1.5])  # in SDs
 
 
 class _Uncorrected(AfterPick):
@@ -100,7 +100,7 @@ def groups(run: CaseReplication) -> Iterator[Judgement]:
 
 def curves(run: CaseReplication) -> Iterator[Judgement]:
     """A line and a spline along a selected variable."""
-    points = run.scenario.moderator_sd * _POINTS
+    points = run.scenario.moderator_sd * CURVE_POINTS
     for name in _variables_asked(run):
         truths = run.true_line(name, points)
         for shape in ("line", "spline"):

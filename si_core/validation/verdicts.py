@@ -56,15 +56,25 @@ def verdicts(table: pd.DataFrame) -> list[CoverageVerdict]:
     def answers_for(*targets: str) -> pd.DataFrame:
         return answers[answers["target"].isin(targets)]
 
+    def at_once(subject: str, *targets: str) -> CoverageVerdict:
+        """These promise at least the level, so no coverage is too high."""
+        rows = _named_cases(table, "together")
+        return CoverageVerdict(subject, rows[rows["target"].isin(targets)], highest=1.0)
+
     return [
+        at_once("All groups at once", "all groups"),
+        at_once("All lines at once", "all lines"),
+        at_once("The best rule on one variable", "best rule", "best rule, to lower"),
         CoverageVerdict(
             "Slopes, the paper's studies", selective[in_paper], highest=HIGHEST_IN_PAPER
         ),
         CoverageVerdict("Slopes, other studies", selective[~in_paper]),
         CoverageVerdict("Confirmed after free tuning", slopes[slopes["method"] == CONFIRM.name]),
         CoverageVerdict("Locks, sharpened or of a ratio", _named_cases(table, "locks")),
-        CoverageVerdict("Groups and their differences", answers_for("group", "group difference")),
-        CoverageVerdict("Curves, point by point", answers_for("line", "spline")),
+        CoverageVerdict(
+            "Corrected groups and differences", answers_for("group", "group difference")
+        ),
+        CoverageVerdict("Corrected curves, point by point", answers_for("line", "spline")),
         CoverageVerdict("A context chosen from the pick", answers_for("context")),
         CoverageVerdict("The scored send rule", answers_for("rule", "rule difference")),
         CoverageVerdict("One at a time, all together", answers_for("together", "placebo")),

@@ -21,6 +21,7 @@ DOCS = APP_ROOT / "docs"
 FILES = ("validation.md", "validation-figure.svg", "validation-tables.csv")
 EVERY = {
     "studies": [name for name in STUDIES if name != "custom"],
+    "together": [case.name for case in cases.TOGETHER],
     "answers": [case.name for case in cases.ANSWERS],
     "thin": [case.name for case in cases.THIN],
     "designs": [case.name for case in cases.DESIGNS],

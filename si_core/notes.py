@@ -87,7 +87,9 @@ class Note(str):
     As a string it is `words`, which anyone can follow, and then the library's `argument`.
     """
 
-    words: str
+    words: str  # the fact, and then the advice
+    fact: str  # all that a manuscript says
+    advice: str  # whole sentences on what to do about it
     argument: str  # that does what the words advise, such as 'cluster="team"'
     kind: NoteKind
     columns: tuple[str, ...]  # that it is about
@@ -98,8 +100,9 @@ class Note(str):
 
     def __new__(
         cls,
-        words: str,
+        fact: str,
         *,
+        advice: str = "",
         argument: str = "",
         kind: NoteKind = NoteKind.OTHER,
         columns: Iterable[str] = (),
@@ -108,8 +111,11 @@ class Note(str):
         brief: str = "",
         parts: Iterable["Note"] = (),
     ) -> Self:
+        words = f"{fact} {advice}" if advice else str(fact)
         note = super().__new__(cls, with_argument(words, argument))
-        note.words = str(words)
+        note.words = words
+        note.fact = str(fact)
+        note.advice = advice
         note.argument = argument
         note.kind = kind
         note.columns = tuple(columns)
@@ -119,9 +125,10 @@ class Note(str):
         note.parts = tuple(parts)
         return note
 
-    def reworded(self, words: str, **changes: Any) -> Self:
-        """The same note in other words, such as its own after a few that give their context."""
-        return type(self)(**{**vars(self), "words": words, **changes})
+    def reworded(self, fact: str, **changes: Any) -> Self:
+        """The same note with its fact in other words, such as its own after some context."""
+        kept = {name: value for name, value in vars(self).items() if name != "words"}
+        return type(self)(**{**kept, "fact": fact, **changes})
 
 
 class Caution(Note):
@@ -133,6 +140,11 @@ class Caution(Note):
 SYNTHETIC = Note(
     "Synthetic data: made up for demonstration, and no evidence about any real treatment."
 )
+
+
+def fact_of(message: str) -> str:
+    """A message as a manuscript gives it, with no advice and no argument."""
+    return message.fact if isinstance(message, Note) else message
 
 
 def listing(names: Iterable[object], most: int = 6) -> str:

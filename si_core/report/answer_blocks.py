@@ -10,9 +10,9 @@ from si_core.analysis.rules.rule import IMMEDIATE, Rule
 from si_core.analysis.rules.scored import NOISED
 from si_core.notes import listing
 from si_core.project.report_numbers import Part, Searched
-from si_core.report import tables
+from si_core.report import columns, tables
 from si_core.report.blocks import Block, Heading, Paragraph, Plot, Table, said
-from si_core.report.figures.effects import curve_figure, groups_figure
+from si_core.report.figures.effects import curve_drawing, groups_drawing
 from si_core.report.text import effects, numbers
 from si_core.report.text.curves import curve_finding
 from si_core.report.text.rules import rule_finding, rule_goal, rule_words
@@ -68,7 +68,9 @@ def groups_table_block(part: Part, words: Words, answers: Sequence[Subgroups], k
     question = answers[0].question
     observed = _is_corrected(part, question)
     table = tables.groups_table(answers, words, part.result.settings.level, observed)
-    return Table(table, _groups_caption(part, words, answers), _allowance(part, question), key)
+    percent = columns.percent_note(words, slopes=answers[0].against is not None)
+    note = f"{_allowance(part, question)} {percent}".rstrip()
+    return Table(table, _groups_caption(part, words, answers), note, key)
 
 
 def _is_corrected(part: Part, question: Question) -> bool:
@@ -109,7 +111,8 @@ def _groups_blocks(
     yield said(first, see=(key, table_key))
     yield from (said(finding) for finding in rest)
     caption = f"{_groups_caption(part, words, answers)} {_allowance(part, answers[0].question)}"
-    yield Plot(groups_figure(answers, words, part.result.overall), caption, key)
+    drawing = groups_drawing(answers, words, part.result.overall, level=part.result.settings.level)
+    yield Plot(drawing, caption, key)
     yield groups_table_block(part, words, answers, table_key)
 
 
@@ -124,10 +127,11 @@ def _curve_blocks(part: Part, words: Words, question: Question, key: str) -> Ite
 
     yield said(curve_finding(words, curve, groups), see=(key, table_key))
     caption = f"{subject}, with its {numbers.percent(level)} band. {allowance}"
-    yield Plot(curve_figure(curve, words, level, groups), caption, key)
+    yield Plot(curve_drawing(curve, words, level, groups), caption, key)
     observed = _is_corrected(part, question)
     table = tables.curve_table(part.at_round_values[question], words, level, observed)
-    yield Table(table, f"{subject}, with {numbers.percent(level)} intervals.", allowance, table_key)
+    note = f"{allowance} {columns.percent_note(words)}".rstrip()
+    yield Table(table, f"{subject}, with {numbers.percent(level)} intervals.", note, table_key)
 
 
 def _rule_blocks(words: Words, rule: Rule) -> Iterator[Block]:

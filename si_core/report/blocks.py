@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from si_core.report.figures.drawings import Drawing
+from si_core.report.figures.painting import on_screen
 from si_core.report.figures.style import Figure
 from si_core.report.tables import TextTable
 from si_core.report.text.effects import Finding
@@ -33,18 +35,19 @@ class Table:
 
 @dataclass(frozen=True)
 class Plot:
-    figure: Figure
+    """A drawing is numbered, and is in every file. A Plotly dictionary is on screen only."""
+
+    figure: Drawing | Figure
     caption: str = ""
     key: str = ""
 
     @property
     def plotly(self) -> Figure:
-        return self.figure
+        return self.figure if isinstance(self.figure, dict) else on_screen(self.figure)
 
     @property
-    def printable(self) -> bool:
-        """Only such a figure is in the Word file too, and has a number."""
-        return False
+    def drawing(self) -> Drawing | None:
+        return None if isinstance(self.figure, dict) else self.figure
 
 
 Block = Heading | Paragraph | Plot | Table | TextTable

@@ -34,7 +34,7 @@ def effect_header(words: Words, level: float, slopes: bool = False) -> list[str]
     title = words.slope_title if slopes else words.effect_title
     interval = f"{numbers.percent(level)} interval"
     if has_percent(words):
-        return [title, interval, "As a percentage", "p"]
+        return [title, interval, "Change, %", "p"]
     return [title, interval, "p"]
 
 
@@ -70,13 +70,26 @@ def bracketed(
     ]
 
 
+def beside(
+    words: Words,
+    effects: Sequence[Estimated],
+    values: Sequence[float],
+    steps: Sequence[float] | None = None,
+) -> list[str]:
+    """A further value for each effect, such as its truth, with the digits of `effect_cells`."""
+    decimals = _decimals(words, _triples(effects, steps))
+    if steps is not None:
+        values = [step * value for step, value in zip(steps, values, strict=True)]
+    return [numbers.number(words.shown(value), decimals) for value in values]
+
+
 def flag(status: str) -> str:
     return "" if status == OK else f"⚠ {status}"
 
 
 def has_percent(words: Words) -> bool:
     """Whether the outcome is a log, so that a difference in it is a percentage."""
-    return bool(_before_log(words)) and not words.ratio
+    return bool(words.before_log) and not words.ratio
 
 
 def percent_cell(estimate: float, lower: float, upper: float) -> str:
@@ -94,9 +107,9 @@ def percent_note(words: Words, slopes: bool = False) -> str:
     if slopes:
         return (
             "A percentage is the change in the ratio, treated over untreated, of the geometric "
-            f"means of {_before_log(words)}."
+            f"means of {words.before_log}."
         )
-    return f"A percentage is the change in the geometric mean of {_before_log(words)}."
+    return f"A percentage is the change in the geometric mean of {words.before_log}."
 
 
 def shared_decimals(intervals: Iterable[tuple[float, float]]) -> int:
@@ -124,13 +137,11 @@ def fixed(values: Sequence[float], digits: int = 3) -> list[str]:
     return [numbers.number(value, decimals) for value in values]
 
 
-def _before_log(words: Words) -> str:
-    settings = words.trial.settings
-    offset = settings.preparation.log.get(settings.roles.outcome)
-    if offset is None:
-        return ""
-    name = words.column(settings.roles.outcome)
-    return f"{name} + {offset:g}" if offset else name
+def exact(values: Sequence[float]) -> list[str]:
+    """A column of round values, with as many decimals as the longest needs."""
+    fractions = [f"{value:.9f}".partition(".")[2].rstrip("0") for value in values]
+    decimals = max(map(len, fractions), default=0)
+    return [numbers.number(value, decimals) for value in values]
 
 
 def _decimals_to_show(size: float) -> int:
@@ -149,9 +160,14 @@ def _triples(
 
 
 def _digits(words: Words, triples: Sequence[tuple[float, float, float]]) -> list[list[str]]:
-    shown = [[words.shown(value) for value in triple] for triple in triples]
+    decimals = _decimals(words, triples)
+    return [[numbers.number(words.shown(value), decimals) for value in own] for own in triples]
+
+
+def _decimals(words: Words, triples: Sequence[tuple[float, float, float]]) -> int:
     no_effect = words.shown(0)
-    decimals = shared_decimals((low - no_effect, high - no_effect) for _, low, high in shown)
-    if words.ratio:
-        decimals = max(2, decimals)
-    return [[numbers.number(value, decimals) for value in triple] for triple in shown]
+    decimals = shared_decimals(
+        (words.shown(lower) - no_effect, words.shown(upper) - no_effect)
+        for _, lower, upper in triples
+    )
+    return max(2, decimals) if words.ratio else decimals

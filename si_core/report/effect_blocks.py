@@ -6,10 +6,10 @@ from dataclasses import replace
 from si_core.analysis.findings import main_method, main_rows
 from si_core.analysis.result import Analysis, why_no_effects
 from si_core.project.report_numbers import ReportNumbers
-from si_core.report import tables
+from si_core.report import columns, tables
 from si_core.report.answer_blocks import answer_blocks, groups_among, groups_table_block
 from si_core.report.blocks import Block, Heading, Paragraph, Plot, Table, said
-from si_core.report.figures.forest import forest_figure
+from si_core.report.figures.forest import forest_drawing
 from si_core.report.figures.terms import overlap_figure
 from si_core.report.text import numbers, sentences
 from si_core.report.text.headline import overall_finding, what_matters
@@ -39,10 +39,11 @@ def moderator_blocks(report: ReportNumbers) -> Iterator[Block]:
         return
     alone = replace(result, methods=(main_method(result).name,), rows=tuple(main_rows(result)))
     caption = _terms_caption(result, words)
-    figure = forest_figure(alone, words, own_units=True)
-    yield Plot(figure, f"{caption} The vertical line marks no change.", key="forest")
+    drawing = forest_drawing(alone, words, own_units=True)
+    yield Plot(drawing, f"{caption} The vertical line marks no change.", key="forest")
     table = tables.results_table(alone, words)
-    yield Table(table, caption, sentences.adjustment(result, words), key="terms")
+    note = f"{sentences.adjustment(result, words)} {columns.percent_note(words, slopes=True)}"
+    yield Table(table, caption, note.rstrip(), key="terms")
 
 
 def effect_supplement(report: ReportNumbers) -> Iterator[Block]:
@@ -53,9 +54,10 @@ def effect_supplement(report: ReportNumbers) -> Iterator[Block]:
     if result.rows and len(result.methods) > 1:
         yield Heading("The selected terms, by each kind of interval")
         caption, reading = _terms_caption(result, words), sentences.how_to_read(result)
-        figure = forest_figure(result, words, own_units=True)
-        yield Plot(figure, f"{caption} {reading}", key="forest-methods")
-        yield Table(tables.results_table(result, words), caption, reading)
+        drawing = forest_drawing(result, words, own_units=True)
+        yield Plot(drawing, f"{caption} {reading}", key="forest-methods")
+        note = f"{reading} {columns.percent_note(words, slopes=True)}"
+        yield Table(tables.results_table(result, words), caption, note.rstrip())
 
     other_candidates = groups_among(part, part.other_candidates)
     if other_candidates:

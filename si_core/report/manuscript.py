@@ -59,7 +59,7 @@ def _with_labels(blocks: Iterable[Block], series: str) -> list[tuple[Block, Labe
     for block in blocks:
         if isinstance(block, Table):
             noun = "Table"
-        elif isinstance(block, Plot) and block.printable:
+        elif isinstance(block, Plot) and block.drawing is not None:
             noun = "Figure"
         else:
             labelled.append((block, None))

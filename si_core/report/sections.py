@@ -2,13 +2,14 @@
 
 import json
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Any
 
 from si_core.analysis.answers.questions import general_notes
 from si_core.analysis.planned.arms_and_lags import OverallEffects
 from si_core.analysis.planned.estimate import Planned
-from si_core.notes import SYNTHETIC, Caution, counted
+from si_core.notes import SYNTHETIC, Caution, counted, fact_of
 from si_core.project.report_numbers import ReportNumbers
 from si_core.report import reproduce, tables
 from si_core.report.answer_blocks import answer_blocks
@@ -22,6 +23,7 @@ from si_core.report.text import effects, planned, references, sentences
 from si_core.report.text.log import log_table, standing
 from si_core.report.text.methods import methods_paragraph, preparation_words
 from si_core.report.text.words import Words, capital
+from si_core.report.units import words_for
 from si_core.settings.provenance import versions
 from si_core.trial.audit.findings import AboutColumn
 from si_core.trial.wording import plain_words
@@ -34,7 +36,18 @@ def manuscript_of(report: ReportNumbers) -> Manuscript:
     supplement: list[Block] = [Heading("Supplement", 1)]
     supplement += [block for section in _SUPPLEMENT for block in section(report)]
     main += _references([*main, *supplement])
-    return Manuscript(_document_title(report), datetime.now(UTC), main, supplement)
+    return Manuscript(
+        _document_title(report),
+        datetime.now(UTC),
+        [_without_advice(block) for block in main],
+        [_without_advice(block) for block in supplement],
+    )
+
+
+def _without_advice(block: Block) -> Block:
+    if isinstance(block, Paragraph):
+        return replace(block, text=fact_of(block.text), warning=fact_of(block.warning))
+    return block
 
 
 def _document_title(report: ReportNumbers) -> str:
@@ -115,7 +128,7 @@ def _planned(report: ReportNumbers) -> Blocks:
     part = report.planned
     if part is None:
         return
-    result, words = part.result, Words.of(part.result)
+    result, words = part.result, words_for(report, part.result)
     yield Heading("The planned analysis")
     yield from _cautions(report, result)
     yield from map(said, planned.summary(result, words, part.tests, part.tipping))
@@ -189,7 +202,7 @@ def _notes(report: ReportNumbers) -> Blocks:
     rest = [n for n in notes if plain_words(n) not in shown and " rows are used, from " not in n]
     yield Heading("Notes on the data")
     for note in sorted(rest, key=lambda n: isinstance(n, AboutColumn) or n.startswith(unused)):
-        yield Paragraph(plain_words(note), "small")
+        yield Paragraph(note, "small")
 
 
 _MAIN = (

@@ -16,7 +16,7 @@ from si_core.analysis.methods import METHODS
 from si_core.analysis.planned.describe import ALL
 from si_core.analysis.planned.estimate import Planned
 from si_core.analysis.result import Analysis
-from si_core.inference.intervals import OK
+from si_core.report import columns
 from si_core.report.text import numbers
 from si_core.report.text.sentences import rows_by_term
 from si_core.report.text.words import Words, capital
@@ -62,21 +62,20 @@ class TextTable:
 
         parts = [f'<table class="mrt-table"><thead>{line("th", self.header)}</thead>']
         for title, rows in self.groups:
-            heading = f'<tr><th colspan="{len(self.header)}">{html.escape(title)}</th></tr>'
-            body = heading * bool(title) + "".join(line("td", row) for row in rows)
-            parts.append(f"<tbody>{body}</tbody>")
+            parts.append("<tbody>")
+            if title:
+                span = len(self.header)
+                parts.append(f'<tr><th colspan="{span}">{html.escape(title)}</th></tr>')
+            parts += [line("td", row) for row in rows]
+            parts.append("</tbody>")
         return "".join([*parts, "</table>"])
-
-
-def flag(status: str) -> str:
-    return f"⚠ {status}" * (status != OK)
 
 
 def interval_cells(words: Words, row: Any, step: float = 1.0, width: float = 0.0) -> list[str]:
     """The estimate, the interval with any status, and p."""
     size, low, high = words.digits((row.estimate, row.lower, row.upper), step, width)
     limits = f"{low} to {high}" if row.lower < row.upper else ""
-    return [size, f"{limits} {flag(row.status)}".strip(), numbers.p_value(row.p_value)]
+    return [size, f"{limits} {columns.flag(row.status)}".strip(), numbers.p_value(row.p_value)]
 
 
 def narrowest(rows: Iterable[Any]) -> float:
@@ -89,17 +88,25 @@ def _interval(level: float) -> str:
 
 def results_table(result: Analysis, words: Words, truth: Any = None) -> TextTable:
     """Each term that any method selected, in its own units. `truth` is keyed by method and term."""
-    groups = []
-    for name, rows in rows_by_term(result).items():
-        step, width = words.step(name)[0], narrowest(rows)
-        lines = [
-            [METHODS[row.method].label, *interval_cells(words, row, step, width)] for row in rows
-        ]
-        for line, row in zip(lines, rows if truth else (), strict=False):
-            line.append(words.digits((truth[row[:2]], row.lower, row.upper), step, width)[0])
-        groups.append((words.stepped(name), lines))
-    header = ["Moderator and method", words.slope_title, _interval(result.settings.level), "p"]
-    return TextTable(header + ["Truth"] * bool(truth), groups, right=(1, 2, 3, 4))
+    rows = [row for own in rows_by_term(result).values() for row in own]
+    steps = [words.step(row.term)[0] for row in rows]
+    header = columns.effect_header(words, result.settings.level, slopes=True)
+    lines = columns.effect_cells(words, rows, steps)
+    if truth:
+        header.append("Truth")
+        true_values = [truth[row.method, row.term] for row in rows]
+        true_cells = columns.beside(words, rows, true_values, steps)
+        lines = [[*line, cell] for line, cell in zip(lines, true_cells, strict=True)]
+    numeric = range(1, len(header) + 1)
+
+    if len(result.methods) == 1 and METHODS[result.methods[0]].valid:
+        labelled = [[words.stepped(row.term), *line] for row, line in zip(rows, lines, strict=True)]
+        return TextTable.of(["Moderator", *header], labelled, numeric)
+    sections: dict[str, list[Cells]] = {}
+    for row, line in zip(rows, lines, strict=True):
+        sections.setdefault(row.term, []).append([METHODS[row.method].label, *line])
+    titled = [(words.stepped(term), own) for term, own in sections.items()]
+    return TextTable(["Moderator and method", *header], titled, numeric)
 
 
 def planned_table(result: Planned, words: Words) -> TextTable:
@@ -122,30 +129,30 @@ def groups_table(
     answers: Sequence[Subgroups], words: Words, level: float, observed: bool = False
 ) -> TextTable:
     """All of them effects, or all differences. `observed` adds the uncorrected estimates."""
+    effects = [effect for answer in answers for effect in answer.effects]
+    cells = columns.effect_cells(words, effects)
+    titles = columns.effect_header(words, level, slopes=answers[0].against is not None)
+    if answers[0].question.together:
+        titles[-1] = "Adjusted p"
+    if observed:
+        titles.append("Observed")
+        cells = _with_observed(words, effects, cells)
+
+    remaining = iter(cells)
     sections = []
     for answer in answers:
-        width, lines = narrowest(answer.effects), []
-        for group, effect in zip(answer.groups, answer.effects, strict=True):
+        lines = []
+        for group in answer.groups:
             line = [words.group(group.cells), f"{group.n_rows:,} ({group.n_participants:,})"]
             if words.yes_no:
                 line.append(" / ".join(_rate(mean) for mean in reversed(group.means)))
-            estimate, limits, p_value = interval_cells(words, effect, width=width)
-            if effect.p_adjusted is not None:
-                p_value = numbers.p_value(effect.p_adjusted)
-            line += [estimate, limits, p_value]
-            if observed:
-                line.append(_observed_cell(words, effect, width))
-            lines.append(line)
+            lines.append([*line, *next(remaining)])
         sections.append((variables_title(words, answer), lines))
 
     header = ["Group", "Rows (people)"]
     if words.yes_no:
         header.append("Treated / untreated")
-    header.append(words.effect_title if answers[0].against is None else words.slope_title)
-    header.append(_interval(level))
-    header.append("Adjusted p" if answers[0].question.together else "p")
-    if observed:
-        header.append("Observed")
+    header += titles
     return TextTable(header, sections, right=range(1, len(header)))
 
 
@@ -153,8 +160,11 @@ def _rate(mean: float) -> str:
     return "–" if math.isnan(mean) else f"{mean:.0%}"
 
 
-def _observed_cell(words: Words, effect: Effect, width: float) -> str:
-    return words.digits((effect.observed, effect.lower, effect.upper), width=width)[0]
+def _with_observed(
+    words: Words, effects: Sequence[Effect], cells: Sequence[list[str]]
+) -> list[list[str]]:
+    plain = columns.beside(words, effects, [effect.observed for effect in effects])
+    return [[*row, cell] for row, cell in zip(cells, plain, strict=True)]
 
 
 def variables_title(words: Words, answer: Subgroups) -> str:
@@ -165,21 +175,16 @@ def variables_title(words: Words, answer: Subgroups) -> str:
 
 
 def curve_table(curve: Curve, words: Words, level: float, observed: bool = False) -> TextTable:
-    width, rows = narrowest(curve.effects), []
-    for value, effect in zip(curve.values, curve.effects, strict=True):
-        estimate, limits, _ = interval_cells(words, effect, width=width)
-        row = [numbers.with_minus_sign(f"{value:,.12g}"), estimate, limits]
-        if observed:
-            row.append(_observed_cell(words, effect, width))
-        rows.append(row)
+    """It has no p-values, since its points are no separate hypotheses."""
+    quantity, interval, *percent, _ = columns.effect_header(words, level)
     kind = "Simultaneous" if curve.question.together else "Pointwise"
-    header = [
-        capital(words.column(curve.variable)),
-        words.effect_title,
-        f"{kind} {_interval(level)}",
-    ]
+    header = [capital(words.column(curve.variable)), quantity, f"{kind} {interval}", *percent]
+    cells = [row[:-1] for row in columns.effect_cells(words, curve.effects)]
     if observed:
         header.append("Observed")
+        cells = _with_observed(words, curve.effects, cells)
+    values = columns.exact(curve.values)
+    rows = [[value, *row] for value, row in zip(values, cells, strict=True)]
     return TextTable.of(header, rows, right=range(1, len(header)))
 
 

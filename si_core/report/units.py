@@ -9,6 +9,14 @@ from si_core.report.text.words import Words
 
 
 def words_for(report: ReportNumbers, result: Analysis | Planned) -> Words:
-    """A result's words, in the units of the first reported result that has each variable."""
-    leading = Words.of(report.results[0])
-    return replace(Words.of(result), single_units=leading.single_units)
+    """A result's words, with each variable's slopes in the units that the whole report shares.
+
+    The search's units come first, because they put its forest plot's terms on one readable axis.
+    """
+    steps: dict[str, float] = {}
+    for reported in sorted(report.results, key=lambda one: isinstance(one, Planned)):
+        words = Words.of(reported)
+        for term in words.terms:
+            for factor in words.continuous(term):
+                steps.setdefault(factor.column, words.column_step(factor.column))
+    return replace(Words.of(result), steps=steps)

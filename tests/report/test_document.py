@@ -65,7 +65,8 @@ def test_heartsteps_gives_a_papers_results_in_html_and_in_word(real_file):
     for text in (body(project.to_html()), " ".join([*(p.text for p in word.paragraphs), *cells])):
         for fact in (
             "0.120",
-            "lowers the effect on log_steps by 0.020",
+            "lowers the effect on log_steps by 0.20",
+            "−0.198",
             "21 to under 28",
             f"{project.result(1).n_rows:,}",
         ):

@@ -1,11 +1,12 @@
 """The traces that figures are made of. Further keywords are Plotly's own."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
-from si_core.report.figures.style import WARM, key
+from si_core.report.figures.drawings import TRUTH, Mark
+from si_core.report.figures.style import WARM, key, safe
 
 Trace = dict[str, Any]
 
@@ -15,8 +16,10 @@ def _plain(values: Iterable[Any]) -> list[Any]:
 
 
 def points(x: Iterable[Any], y: Iterable[Any], **options: Any) -> Trace:
-    hover = {"hoverinfo": "text"} if "hovertext" in options else {}
-    return {"type": "scatter", "mode": "markers", "x": _plain(x), "y": _plain(y)} | hover | options
+    trace = {"type": "scatter", "mode": "markers", "x": _plain(x), "y": _plain(y)}
+    if "hovertext" in options:
+        trace["hoverinfo"] = "text"
+    return trace | options
 
 
 def line(x: Iterable[Any], y: Iterable[Any], mode: str = "lines", **options: Any) -> Trace:
@@ -29,13 +32,25 @@ def bars(x: Iterable[Any], y: Iterable[Any], colour: str, **options: Any) -> Tra
 
 def rows(lengths: Iterable[Any], colour: str, **options: Any) -> Trace:
     """Bars that lie along a `term_axis`."""
-    return bars(own := _plain(lengths), range(len(own)), colour, orientation="h", **options)
+    values = _plain(lengths)
+    return bars(values, range(len(values)), colour, orientation="h", **options)
 
 
 def reach(above: Iterable[float], below: Iterable[float], colour: str, thickness: float) -> Trace:
     """Error bars, for `error_x` or `error_y`."""
     sizes = {"array": _plain(above), "arrayminus": _plain(below)}
     return sizes | {"color": colour, "thickness": thickness, "width": 0}
+
+
+def intervals(effects: Sequence[Mark], colour: str, thickness: float) -> Trace:
+    """The error bars of these estimates."""
+    above = [mark.upper - mark.estimate for mark in effects]
+    below = [mark.estimate - mark.lower for mark in effects]
+    return reach(above, below, colour, thickness)
+
+
+def hover(mark: Mark) -> str:
+    return "<br>".join(map(safe, mark.hover))
 
 
 def reference(name: str, x: list[float], y: list[float], dash: str = "solid") -> Trace:
@@ -45,4 +60,4 @@ def reference(name: str, x: list[float], y: list[float], dash: str = "solid") ->
 
 def truth(x: Iterable[float], y: Iterable[float]) -> Trace:
     look = {"symbol": "diamond-open", "size": 11, "color": WARM, "line": {"width": 2}}
-    return points(x, y, name="Truth", marker=look, hoverinfo="skip")
+    return points(x, y, name=TRUTH, marker=look, hoverinfo="skip")

@@ -69,9 +69,12 @@ def marker(method: str, size: int = 9, **options: Any) -> dict[str, Any]:
 def term_axis(labels: Sequence[str], width: int = 28) -> dict[str, Any]:
     """A vertical axis with one label at each of 0, 1, 2, ..., from the top."""
     return axis(
-        tickvals=list(range(len(labels))), ticktext=[safe(label, width) for label in labels],
-        range=[len(labels) - 0.5, -0.5], showgrid=False, zeroline=False,
-    )  # fmt: skip
+        tickvals=list(range(len(labels))),
+        ticktext=[safe(label, width) for label in labels],
+        range=[len(labels) - 0.5, -0.5],
+        showgrid=False,
+        zeroline=False,
+    )
 
 
 def key(name: str, colour: str = GREY, width: float = 1.5, dash: str = "dot") -> dict[str, Any]:

@@ -23,15 +23,18 @@ def path_figure(result: Analysis, words: Words, path: pd.DataFrame) -> Figure:
     faint: dict[str, Any] = {"x": [], "y": [], "hovertext": []}
     traces = []
     for name in path.columns[path.any()]:
-        x, y = path.index.tolist(), (path[name] * words.factor * words.spread(name)).tolist()
+        x = path.index.tolist()
+        y = (path[name] * words.factor * words.spread(name)).tolist()
         label = safe(words.label(name), 30)
         if name in selected:
             turn, colour = divmod(selected.index(name), len(_PATH_COLOURS))
             line = {"color": _PATH_COLOURS[colour], "dash": _PATH_DASHES[turn], "width": 2.5}
             traces.append(marks.line(x, y, name=label, line=line))
         else:
-            for key, part in (("x", x), ("y", y), ("hovertext", [label] * len(x))):
-                faint[key] += [*part, None]
+            # They share one trace, in which None breaks the line.
+            faint["x"] += [*x, None]
+            faint["y"] += [*y, None]
+            faint["hovertext"] += [*[label] * len(x), None]
     others = marks.line(name="other terms", line={"color": GREY, "width": 1}, opacity=0.45, **faint)
     note = {"x": np.log10(max(now, 0.01)), "y": 1, "yref": "paper", "yanchor": "bottom"}
     return figure(
@@ -53,8 +56,9 @@ def noised_figure(picked: pd.DataFrame, words: Words) -> Figure:
     bars = marks.rows(sizes, GREY, hovertemplate="%{x:.3g}<extra></extra>")
     title = f"Log ratio of ratios for {words.outcome}" if words.ratio else words.slope_title
     across = axis(f"{title}, roughly, per standard deviation or level")
-    upward, none = term_axis([words.label(name) for name in names]), rule(x=0, dash="solid")
-    return figure([bars], 90 + 34 * len(names), xaxis=across, yaxis=upward, shapes=[none])
+    upward = term_axis([words.label(name) for name in names])
+    no_change = rule(x=0, dash="solid")
+    return figure([bars], 90 + 34 * len(names), xaxis=across, yaxis=upward, shapes=[no_change])
 
 
 def overlap_figure(counts: Floats) -> Figure:

@@ -7,7 +7,7 @@ from si_core.analysis.answers.groups import Subgroups
 from si_core.analysis.answers.question import Question
 from si_core.analysis.effect import MEANINGS, Effect
 from si_core.inference.intervals import OK
-from si_core.notes import listing
+from si_core.notes import Caution, Note, fact_of, listing
 from si_core.report.text import numbers
 from si_core.report.text.claims import Direction, direction_of
 from si_core.report.text.words import Words, capital
@@ -37,8 +37,20 @@ class Finding:
 
 
 def warning_for(*statuses: str) -> str:
-    meanings = [MEANINGS[status] for status in dict.fromkeys(statuses) if status != OK]
-    return " ".join(f"{capital(str(meaning))}." for meaning in meanings)
+    warnings = []
+    for status in dict.fromkeys(statuses):
+        if status != OK:
+            fact, advice = MEANINGS[status]
+            sentence = f"{capital(advice)}." if advice else ""
+            warnings.append(Caution(f"{capital(fact)}.", advice=sentence))
+    return joined_warnings(*warnings)
+
+
+def joined_warnings(*warnings: str) -> str:
+    """All their facts and then all their advice, which a manuscript leaves out."""
+    facts = [fact_of(warning) for warning in warnings if warning]
+    advice = [one.advice for one in warnings if isinstance(one, Note) and one.advice]
+    return Caution(" ".join(facts), advice=" ".join(dict.fromkeys(advice)))
 
 
 def sized(

@@ -22,6 +22,7 @@ from si_core.report.text.effects import (
     change,
     estimates_of,
     geometric_mean,
+    joined_warnings,
     warning_for,
 )
 from si_core.report.text.words import Words, capital
@@ -47,7 +48,7 @@ def headline(result: Analysis, words: Words) -> Finding:
     if why_no_effects(result):
         return overall
     differences = what_matters(overview_of(result), words)
-    warning = f"{overall.warning} {differences.warning}".strip()
+    warning = joined_warnings(overall.warning, differences.warning)
     return Finding(f"{overall.text} {differences.text}".rstrip(), warning, overall.clear)
 
 

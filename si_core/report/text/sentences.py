@@ -16,9 +16,15 @@ from si_core.inference.intervals import NOT_CONVERGED
 from si_core.notes import Caution, Note, counted
 from si_core.report.text import numbers
 from si_core.report.text.curves import curve_finding
-from si_core.report.text.effects import UNCLEAR, Finding, as_percent, sized, warning_for
+from si_core.report.text.effects import (
+    UNCLEAR,
+    Finding,
+    as_percent,
+    joined_warnings,
+    sized,
+    warning_for,
+)
 from si_core.report.text.words import FIXED, Words, capital
-from si_core.trial.wording import plain_words
 
 _MOST_LISTED = 12
 _MADE_BY_NOISE = (
@@ -120,7 +126,7 @@ def _clear_finding(result: Analysis, words: Words, row: Interval, model: list[st
         text += " This is only a lead."
     warning = warning_for(row.status)
     if row.made_by_noise:
-        warning = f"{warning} {_MADE_BY_NOISE}".lstrip()
+        warning = joined_warnings(warning, _MADE_BY_NOISE)
     return Finding(text, warning, clear=True)
 
 
@@ -246,4 +252,4 @@ def cautions(result: Analysis | Planned) -> list[Note]:
     columns = tuple(f"{name} " for name in (*trial.suspect, *trial.when_used))
     notes = [note for note in trial.notes if not note.startswith(columns)]
     notes += general_notes(result)
-    return [Caution(plain_words(note)) for note in notes if isinstance(note, Caution)]
+    return [note.reworded(note.fact, argument="") for note in notes if isinstance(note, Caution)]

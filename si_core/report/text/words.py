@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from si_core.analysis.answers.cells import Cell
 from si_core.analysis.answers.default_questions import unit_of
@@ -31,6 +31,7 @@ class Words(GroupWords):
     fixed: tuple[str, ...] = ()
     off_centre: tuple[str, ...] = ()  # terms whose mean lies far from zero
     single_units: bool = False  # as a protocol would have them, where that is readable
+    steps: Mapping[str, float] = field(default_factory=dict)  # by column, where a report sets them
 
     @classmethod
     def of(cls, result: Analysis | Planned) -> "Words":
@@ -190,11 +191,19 @@ class Words(GroupWords):
         keys = {Term(factors[:at] + factors[at + 1 :]).key for at in range(len(factors))}
         return [term.name for term in self.terms.values() if term.key in keys]
 
-    def _step(self, column: str) -> tuple[float, str]:
+    def column_step(self, column: str) -> float:
+        """The amount of a number that its slopes are given for."""
+        if column in self.steps:
+            return self.steps[column]
         deviation = self.variables[column].spread
+        if self.single_units and 0.2 <= deviation < 100:
+            return 1.0
+        return 10.0 ** math.floor(math.log10(1.5 * deviation))
+
+    def _step(self, column: str) -> tuple[float, str]:
+        size = self.column_step(column)
         unit = unit_of(self.trial, column) or "unit"
-        size = 10.0 ** math.floor(math.log10(1.5 * deviation))
-        if size == 1 or (self.single_units and 0.2 <= deviation < 100):
+        if size == 1:
             return 1.0, unit
         return size, f"{size:,.15g} {unit}s"
 

@@ -29,13 +29,15 @@ def add_field(paragraph: Paragraph, instruction: str, shown: str, bold: bool | N
     """A value that Word keeps up to date, such as a page's or a table's number."""
     code = element("instrText")
     code.text = instruction
-    opening = (element("fldChar", fldCharType="begin"), code)
-    for part in (*opening, element("fldChar", fldCharType="separate")):
+    value = element("t")
+    value.text = shown
+    begin, separate, end = (
+        element("fldChar", fldCharType=kind) for kind in ("begin", "separate", "end")
+    )
+    for part in (begin, code, separate, value, end):
         run = paragraph.add_run()
         run.bold = bold
         run.element.append(part)
-    paragraph.add_run(shown).bold = bold
-    paragraph.add_run().element.append(element("fldChar", fldCharType="end"))
 
 
 @contextmanager

@@ -36,7 +36,7 @@ def define_styles(document: Document) -> None:
     _define(document, "Heading 1", 13, before=16, after=5, bold=True)
     _define(document, "Heading 2", 11, before=12, after=4, bold=True)
     _define(document, "Heading 3", 10, before=10, after=3, bold=True).font.italic = True
-    _define(document, "Caption", 9, before=8, after=4)
+    _define(document, "Caption", 9, before=6, after=5).paragraph_format.keep_together = True
     _define(document, "Note", 8.5, before=3, after=9)
     _define(document, "Caution", 10, after=7).font.italic = True
     _define(document, "Code", 8, after=7).font.name = "Courier New"

@@ -4,17 +4,23 @@ import io
 
 import docx
 from docx.document import Document
+from docx.shared import Emu, Mm
 from docx.text.paragraph import Paragraph as WordParagraph
 
-from si_core.report.blocks import Heading, Paragraph, Table
+from si_core.report.blocks import Heading, Paragraph, Plot, Table
+from si_core.report.figures.drawings import Drawing
+from si_core.report.figures.painting import figure_file
 from si_core.report.manuscript import Label, Manuscript, around_pointer
 from si_core.report.tables import TextTable
 from si_core.report.word.markup import add_field, bookmark, storable
-from si_core.report.word.styles import PARAGRAPH_STYLES, define_styles, set_up_page
+from si_core.report.word.styles import PARAGRAPH_STYLES, TEXT_WIDTH, define_styles, set_up_page
 from si_core.report.word.tables import add_table
 from si_core.version import __version__
 
 _LONGEST_PROPERTY = 255  # Word's own limit
+_FIGURE_DPI = 390  # 300 once it is enlarged
+_ENLARGED = 1.3  # from a journal's column to a manuscript's page
+_TALLEST_FIGURE = Mm(215)  # which leaves room for its caption
 
 
 def word_file(manuscript: Manuscript) -> bytes:
@@ -35,6 +41,10 @@ def word_file(manuscript: Manuscript) -> bytes:
             caption.paragraph_format.keep_with_next = True
             add_table(document, block.content)
             document.add_paragraph(storable(block.note), "Note")
+        elif isinstance(block, Plot) and block.drawing and label:
+            _add_figure(document, block.drawing, block.caption)
+            caption = _add_caption(document, label, block.caption, place)
+            caption.paragraph_format.space_after = Mm(4)
         elif isinstance(block, TextTable):
             add_table(document, block)
             document.add_paragraph("", "Note")
@@ -76,6 +86,15 @@ def _add_paragraph(document: Document, block: Paragraph, pointed_to: list[Label]
         paragraph.add_run(storable(block.text))
     if block.warning:
         paragraph.add_run(f" {storable(block.warning)}").italic = True
+
+
+def _add_figure(document: Document, drawing: Drawing, description: str) -> None:
+    image = io.BytesIO(figure_file(drawing, "png", _FIGURE_DPI))
+    picture = document.add_paragraph(style="Figure").add_run().add_picture(image)
+    scale = min(_ENLARGED, TEXT_WIDTH / picture.width, _TALLEST_FIGURE / picture.height)
+    picture.width = Emu(round(scale * picture.width))
+    picture.height = Emu(round(scale * picture.height))
+    picture._inline.docPr.set("descr", storable(description))  # for a screen reader
 
 
 def _add_caption(document: Document, label: Label, text: str, place: int) -> WordParagraph:

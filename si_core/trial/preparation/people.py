@@ -97,7 +97,7 @@ def join_people(table: Table, people: Table, id: str) -> Table:
             f"{_FILE} has none of the trial's ids: it has {quoted(row_of, 3)}, where the trial has "
             f"{quoted(absent, 3)}. Ids are text, so 007 is not 7."
         )
-    notes = [note.reworded(f"{_FILE}: {note.words}") for note in merged(people.notes)]
+    notes = [note.reworded(f"{_FILE}: {note.fact}") for note in merged(people.notes)]
     added: dict[str, Cells] = {}
     for name in sorted(people.columns.keys() - {theirs}, key=fold):
         free = name
@@ -118,7 +118,7 @@ def join_people(table: Table, people: Table, id: str) -> Table:
         their_words = {fold(word): word for word in id_words(people.columns[theirs])[0]}
         names = quoted(map(their_words.__getitem__, unused), 20)
         notes.append(Note(f"{_FILE} also has {names}, with no rows in the trial."))
-    notes = [note.reworded(note.words, kind=NoteKind.PEOPLE_FILE) for note in notes]
+    notes = [note.reworded(note.fact, kind=NoteKind.PEOPLE_FILE) for note in notes]
     columns = table.columns | added
     return replace(table, columns=columns, notes=(*table.notes, *notes), joined=tuple(added))
 

@@ -1,0 +1,166 @@
+"""The look of figures for print: a journal's single column, and no meaning in colour alone.
+
+Lengths are in points. Nothing here goes through pyplot or changes Matplotlib's settings.
+"""
+
+import textwrap
+from collections.abc import Sequence
+from functools import cache, lru_cache
+from typing import Any
+
+from matplotlib import font_manager, ticker
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.lines import Line2D
+from matplotlib.textpath import text_to_path
+
+from si_core.report.text.numbers import with_minus_sign
+
+WIDTH = 252.0  # 89 mm
+TYPE_SIZE = 7.0
+LINE_HEIGHT = 8.6
+EDGE = 3.0
+INK, MID_GREY, LIGHT_GREY, BLUE = "#000000", "#666666", "#D9D9D9", "#0B5C94"
+
+_POINTS_PER_INCH = 72
+# The first that is installed, and the later ones for the letters that it lacks.
+_FAMILIES = (
+    "Arial",
+    "Liberation Sans",
+    "DejaVu Sans",
+    "Noto Sans CJK SC",
+    "Microsoft YaHei",
+    "Arial Unicode MS",
+    "Droid Sans Fallback",
+)
+_KEY_LENGTH, _KEY_GAP = 14.0, 9.0
+
+Key = tuple[str, dict[str, Any]]  # a legend's label, and the look of its line
+
+
+def blank_figure(width: float, height: float) -> Figure:
+    size = (width / _POINTS_PER_INCH, height / _POINTS_PER_INCH)
+    figure = Figure(figsize=size, dpi=150, facecolor="white")
+    figure.set_layout_engine("none")  # whatever the user's own settings say
+    return figure
+
+
+def share_of(figure: Figure, x: float, y: float) -> tuple[float, float]:
+    """A place in points from the top left, in the figure's own coordinates."""
+    width, height = figure.get_size_inches() * _POINTS_PER_INCH
+    return x / width, 1 - y / height
+
+
+def add_axes(figure: Figure, left: float, top: float, right: float, bottom: float) -> Axes:
+    x0, y1 = share_of(figure, left, top)
+    x1, y0 = share_of(figure, right, bottom)
+    axes = figure.add_axes((x0, y0, x1 - x0, y1 - y0), facecolor="none")
+    axes.grid(False)
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.spines[:].set_linewidth(0.6)
+    axes.tick_params(labelsize=TYPE_SIZE, labelfontfamily=_families(), length=2.5, width=0.6, pad=2)
+    return axes
+
+
+def lettering(bold: bool = False) -> dict[str, Any]:
+    """Keywords for any text. A name with two dollar signs must not be read as a formula."""
+    return {"fontproperties": _font(bold), "parse_math": False, "usetex": False, "color": INK}
+
+
+def write(
+    figure: Figure, x: float, y: float, text: str, align: str = "left", bold: bool = False
+) -> None:
+    """Text whose middle is `y` points from the top."""
+    figure.text(*share_of(figure, x, y), text, ha=align, va="center", **lettering(bold))
+
+
+@lru_cache(maxsize=4096)
+def text_width(text: str, bold: bool = False) -> float:
+    """Of its longest line."""
+    sizes = (
+        text_to_path.get_text_width_height_descent(line, _font(bold), ismath=False)
+        for line in text.split("\n")
+    )
+    return max(width for width, _, _ in sizes)
+
+
+def wrapped(text: str, room: float, bold: bool = False) -> str:
+    """In lines no wider than `room`. Only a word that is wider by itself is broken."""
+    text = " ".join(text.split())
+    lines = text
+    for characters in range(len(text), 0, -1):
+        if text_width(lines, bold) <= room:
+            break
+        if characters <= room / (0.3 * TYPE_SIZE):  # more could not fit, however narrow
+            parts = textwrap.wrap(text, characters, break_on_hyphens=False)
+            lines = "\n".join(parts)
+    return lines
+
+
+def text_height(text: str) -> float:
+    return LINE_HEIGHT * (1 + text.count("\n"))
+
+
+def set_ticks(axis: Axis, ratio: bool, limits: tuple[float, float], most: int) -> None:
+    """A few round values, written plainly even on a log scale."""
+    low, high = limits
+    locator: ticker.Locator
+    if not ratio or high / low < 4:
+        locator = ticker.MaxNLocator(most, steps=[1, 2, 2.5, 5, 10], min_n_ticks=3)
+    elif high / low < 10 ** (most / 3):
+        locator = ticker.LogLocator(subs=(1, 2, 5), numticks=99)
+    else:
+        locator = ticker.LogLocator(numticks=most + 1)
+    axis.set_major_locator(locator)
+    axis.set_minor_locator(ticker.NullLocator())
+    axis.set_major_formatter(lambda value, _: with_minus_sign(f"{round(value, 12):z,.10g}"))
+
+
+def legend_height(keys: Sequence[Key], width: float) -> float:
+    n_lines = -(-len(keys) // _legend_columns(keys, width))
+    return n_lines * (LINE_HEIGHT + 1.5) + 3 if keys else 0.0
+
+
+def add_legend(figure: Figure, keys: Sequence[Key], width: float, top: float) -> None:
+    if not keys:
+        return
+    figure.legend(
+        [Line2D([], [], **look) for _, look in keys],
+        [label for label, _ in keys],
+        loc="upper center",
+        bbox_to_anchor=share_of(figure, width / 2, top),
+        ncols=_legend_columns(keys, width),
+        prop=_font(False),
+        frameon=False,
+        borderpad=0,
+        borderaxespad=0,
+        labelspacing=0.35,
+        handlelength=_KEY_LENGTH / TYPE_SIZE,
+        handletextpad=0.4,
+        columnspacing=(_KEY_GAP - 3) / TYPE_SIZE,
+    )
+
+
+def _legend_columns(keys: Sequence[Key], width: float) -> int:
+    """One line if they fit on it, or else as many columns as hold the widest."""
+    needs = [text_width(label) + _KEY_LENGTH + _KEY_GAP for label, _ in keys]
+    if sum(needs) <= width:
+        return max(1, len(keys))
+    return max(1, int(width // max(needs)))
+
+
+@cache
+def _families(bold: bool = False) -> list[str]:
+    """Matplotlib complains of any that it cannot find in the weight that is asked for."""
+    weight = 700 if bold else 400
+    installed = {font.name for font in font_manager.fontManager.ttflist if font.weight == weight}
+    return [family for family in _FAMILIES if family in installed]
+
+
+@cache
+def _font(bold: bool) -> FontProperties:
+    return FontProperties(
+        family=_families(bold), weight="bold" if bold else "normal", size=TYPE_SIZE
+    )

@@ -1,7 +1,7 @@
 """What a check is: how to run it on a result, and its rule of evidence."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from si_core.analysis.findings import main_method
@@ -11,6 +11,7 @@ from si_core.checks.evidence import Hypothesis, Tally
 from si_core.checks.result import CheckResult
 from si_core.design.working import Progress
 from si_core.settings.analysis import one_of
+from si_core.trial.model import Trial
 
 # Takes the check's own result, what is to be judged, and all the checks' results by name.
 # Gives None where the check says nothing about it.
@@ -24,9 +25,11 @@ class Check:
     run: Callable[..., CheckResult]  # takes a trial, `progress` and an analysis's settings
     tally: RuleOfEvidence
     rule: str  # that rule, as a sentence for a reader
+    cluster_wording: Mapping[str, Any] = field(default_factory=dict)  # another title and rule
     size: str = ""  # the keyword of `run` that says how many repeats, if there is one
     overrides: Mapping[str, Any] = field(default_factory=dict)  # in place of the analysis's own
-    any_method: bool = True  # whether it can repeat whichever method gave the findings
+    # The keyword of `run` that can add whichever method gave the findings; None if none can.
+    methods_keyword: str | None = "methods"
     slow: bool = False  # when several are run, it goes last
     suits: Callable[[Analysis], bool] = lambda result: True
     size_in_every_report: Callable[[Analysis], dict[str, int]] | None = None
@@ -36,15 +39,22 @@ class Check:
         """The title, within a sentence."""
         return self.title[0].lower() + self.title[1:]
 
+    def worded_for(self, trial: Trial) -> "Check":
+        """With the title and the rule that are true of this trial."""
+        if trial.cluster is None:
+            return self
+        return replace(self, **self.cluster_wording)
+
     def perform(
         self, result: Analysis, progress: Progress | None = None, **size: int
     ) -> CheckResult:
         """Run the check on a result's own trial and settings."""
         self.validate_size(size)
         settings = {**result.settings, "methods": (SELECTIVE.name,), **self.overrides, **size}
-        method = main_method(result).name
-        if self.any_method and method not in settings["methods"]:
-            settings["methods"] = (*settings["methods"], method)
+        if self.methods_keyword is not None:
+            usual = self.overrides.get(self.methods_keyword, (SELECTIVE.name,))
+            methods = dict.fromkeys([*usual, main_method(result).name])
+            settings[self.methods_keyword] = tuple(methods)
         return self.run(result.trial, progress=progress, **settings)
 
     def validate_size(self, keywords: Iterable[str]) -> None:
@@ -59,4 +69,6 @@ class Check:
 
     def lacks_method_of(self, result: Analysis, checked: CheckResult) -> bool:
         """Whether it was run while another method gave the findings, and so must run again."""
-        return self.any_method and main_method(result).name not in checked.methods
+        if self.methods_keyword is None:
+            return False
+        return main_method(result).name not in checked.methods

@@ -3,10 +3,6 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import pandas as pd
-
-from si_core.analysis.tabulation import direction
-
 MOST_REPEATS = 0.8  # the share in which a finding must hold, where not all are needed
 
 
@@ -19,10 +15,6 @@ class Hypothesis:
     direction: int  # 1 above no change, -1 below
     method: str  # that gave the finding
     fixed_in_advance: bool
-
-    def rows_in_favour(self, table: pd.DataFrame) -> pd.DataFrame:
-        """The rows of one method's table that bear it out."""
-        return table[table["term"].isin(self.terms) & (direction(table) == self.direction)]
 
 
 class Tally(NamedTuple):

@@ -15,7 +15,7 @@ from si_core.analysis.effect import status_notes
 from si_core.analysis.options import check_names
 from si_core.analysis.problem import Problem
 from si_core.analysis.result import Analysis
-from si_core.analysis.tabulation import in_own_units, tabulate
+from si_core.analysis.tabulation import direction, in_own_units, tabulate
 from si_core.checks.check import Check
 from si_core.checks.evidence import Hypothesis, Tally, needs_all
 from si_core.checks.result import CheckedAnalysis, CheckWithIntervals
@@ -48,7 +48,8 @@ class OneAtATime(CheckWithIntervals):
         True
     """
 
-    check_name = "one_at_a_time"
+    _check_name = "one_at_a_time"
+    _repeat_columns = ()
 
     @property
     def repeats(self) -> int:
@@ -66,7 +67,8 @@ class OneAtATime(CheckWithIntervals):
 
     @property
     def notes(self) -> tuple[Note, ...]:
-        flagged = status_notes(zip(self._rows["term"], self._rows["status"], strict=True))
+        statuses = zip(self._rows["term"], self._rows["status"], strict=True)
+        flagged = status_notes(statuses, trial=self.analysis.trial)
         return (*self.analysis.notes, *flagged, ALONE)
 
     def _heading(self) -> str:
@@ -78,6 +80,11 @@ class OneAtATime(CheckWithIntervals):
     def _overview(self) -> pd.DataFrame:
         strongest_first = self._rows.sort_values("p_value", kind="stable")
         return strongest_first[["term", "estimate", "lower", "upper", "p_adjusted", "scale"]]
+
+
+def directions(slopes: OneAtATime) -> dict[str, int]:
+    """For each term: 1 if its interval lies above no change, -1 if below, and otherwise 0."""
+    return dict(zip(slopes._rows["term"], direction(slopes._rows), strict=True))
 
 
 def one_at_a_time(
@@ -146,7 +153,8 @@ def _suits(result: Analysis) -> bool:
 
 
 def _tally(slopes: OneAtATime, hypothesis: Hypothesis, _: Mapping[str, Any]) -> Tally:
-    is_clear = len(hypothesis.rows_in_favour(slopes.rows)) > 0
+    sides = directions(slopes)
+    is_clear = any(sides.get(term) == hypothesis.direction for term in hypothesis.terms)
     return needs_all(int(is_clear), 1)
 
 
@@ -156,7 +164,7 @@ ONE_AT_A_TIME = Check(
     run=one_at_a_time,
     tally=_tally,
     rule="It passes one at a time if it holds when its term is fitted by itself.",
-    any_method=False,
+    methods_keyword=None,  # nothing is picked
     suits=_suits,
     size_in_every_report=lambda result: {},  # it answers a referee with no seed at all
 )

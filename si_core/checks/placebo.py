@@ -1,15 +1,15 @@
 """The placebo check: the user's own data with the treatment redrawn, so no moderator is real."""
 
+import multiprocessing
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from si_core import seeds
 from si_core.analysis.methods import NAIVE, SELECTIVE, SPLITTING
 from si_core.analysis.methods.base import choose
 from si_core.analysis.methods.selective import draw_noise
@@ -20,19 +20,22 @@ from si_core.checks.check import Check
 from si_core.checks.evidence import Hypothesis, Tally
 from si_core.checks.redrawn import RedrawnTreatments
 from si_core.checks.result import CheckedAnalysis, CheckResult, intervals_by_seed
-from si_core.checks.stability import SEEDS
+from si_core.checks.stability import SEEDS, times_selected
 from si_core.design.working import Progress
 from si_core.errors import ConvergenceError, InputError
 from si_core.inference.intervals import NOT_CONVERGED
 from si_core.notes import Caution
 from si_core.settings.analysis import AnalysisSettings, as_count, settings_from
+from si_core.simulation.engine import Engine
 from si_core.trial.model import Trial
 
 TRIALS = 300
+N_JOBS = 4  # each takes a second or two to start, so more would gain little
 _MOST_TRIALS = 100_000
 _DRAWS = 20  # for each placebo trial's selection frequencies
 _SHOPPED = 10  # the first of those, which an impatient user might try
 _BATCH = 3  # shopped draws whose pivots are inverted together
+_WORTH_WORKERS_SECONDS = 3.0  # less work than this would be over before they had started
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -58,7 +61,7 @@ class Placebo(CheckResult):
         (5, 0)
     """
 
-    check_name = "placebo"
+    _check_name = "placebo"
 
     _coverage: pd.DataFrame
     trials: int
@@ -77,6 +80,7 @@ class Placebo(CheckResult):
 
     @property
     def chance_frequency(self) -> float:
+        """The selection frequency that some term reaches in one placebo trial in ten."""
         return float(np.quantile(self.top_frequency, 0.9))
 
     def export_table(self) -> pd.DataFrame:
@@ -84,8 +88,8 @@ class Placebo(CheckResult):
 
     def _heading(self) -> str:
         return (
-            f"{self.trials:,} placebo trials: best of ten {self.best_of_ten:.3g}, chance frequency "
-            f"{self.chance_frequency:.3g}."
+            f"{self.trials:,} placebo trials. The best of ten seeds showed a false moderator in "
+            f"{self.best_of_ten:.0%}. The chance frequency is {self.chance_frequency:.3g}."
         )
 
     def _overview(self) -> pd.DataFrame:
@@ -104,15 +108,20 @@ def placebo(
     moderators: str | Sequence[str],
     *,
     trials: int = TRIALS,
+    n_jobs: int = N_JOBS,
     progress: Progress | None = None,
     **settings: Any,
 ) -> Placebo:
     """Analyse the trial again and again with its treatment redrawn, so that no moderator is real.
 
+    Where clusters shared their treatment, one is drawn for all of a cluster's rows at one time.
+
     Args:
         trial: from `read_trial`.
         moderators: as for `analyze`.
         trials: how many times to redraw the treatment.
+        n_jobs: the most processes that a long check may use; -1 is one a core. It changes no
+            number.
         progress: called with the share of the trials that are done.
         **settings: any other keyword of `analyze`.
 
@@ -129,21 +138,10 @@ def placebo(
     chosen = settings_from(moderators, settings)
     check_options(chosen)
     real_problem = problem_for(trial, chosen)
-    redrawn = RedrawnTreatments(rows_for(trial, chosen), real_problem, chosen.people_differ)
-
-    analysed = []
-    for number in range(trials):
-        if progress:
-            progress(number / trials)
-        uniforms = seeds.uniforms(f"placebo:{chosen.seed}", number, len(redrawn.probability))
-        treatment = (uniforms < redrawn.probability).astype(float)
-        try:
-            problem = redrawn.problem(treatment)
-        except (InputError, ConvergenceError):  # too few events fell in one arm
-            continue
-        analysed.append(_analyse(problem, chosen, chosen.seed + number * _DRAWS))
-    if progress:
-        progress(1.0)
+    redrawn = RedrawnTreatments(trial, rows_for(trial, chosen), real_problem, chosen)
+    engine = _engine(n_jobs, redrawn)
+    outcomes = engine.run(partial(_placebo_trial, redrawn, chosen), trials, progress)
+    analysed = [outcome for outcome in outcomes if outcome is not None]
     if len(analysed) < 2:
         raise InputError("There are too few events to analyse a placebo treatment.")
 
@@ -164,6 +162,27 @@ def placebo(
     )
 
 
+def _engine(n_jobs: int, redrawn: RedrawnTreatments) -> Engine:
+    from joblib import cpu_count
+
+    engine = Engine(n_jobs, least_seconds=_WORTH_WORKERS_SECONDS)
+    # Each worker would hold a copy of the rows; and a daemon may start no process.
+    if not redrawn.is_small or multiprocessing.current_process().daemon:
+        return replace(engine, n_jobs=1)
+    return replace(engine, n_jobs=min(n_jobs, cpu_count()))
+
+
+def _placebo_trial(
+    redrawn: RedrawnTreatments, settings: AnalysisSettings, number: int
+) -> _PlaceboTrial | None:
+    """None if too few events fell in one arm."""
+    try:
+        problem = redrawn.problem(redrawn.treatment(number))
+    except (InputError, ConvergenceError):
+        return None
+    return _analyse(problem, settings, settings.seed + number * _DRAWS)
+
+
 def _analyse(problem: Problem, settings: AnalysisSettings, first_seed: int) -> _PlaceboTrial:
     """Intervals are most of a draw's cost, so they stop at the first that shows a moderator."""
     (rows,) = intervals_by_seed(problem, settings, range(first_seed, first_seed + 1))
@@ -176,12 +195,12 @@ def _analyse(problem: Problem, settings: AnalysisSettings, first_seed: int) -> _
         next_seeds = range(first_seed + len(draws), first_seed + end)
         draws += intervals_by_seed(problem, selective, next_seeds)
 
-    times_selected: Counter[str] = Counter()
+    selections: Counter[str] = Counter()
     for draw in draws:
-        times_selected.update(row.term for row in _picked(draw))
+        selections.update(row.term for row in _picked(draw))
     for seed in range(first_seed + len(draws), first_seed + _DRAWS):
-        times_selected.update(_selected_terms(problem, settings, seed))
-    top_frequency = max(times_selected.values(), default=0) / _DRAWS
+        selections.update(_selected_terms(problem, settings, seed))
+    top_frequency = max(selections.values(), default=0) / _DRAWS
     return _PlaceboTrial(rows, top_frequency, _shows_a_moderator(draws))
 
 
@@ -230,13 +249,10 @@ def _tally(chance: Placebo, hypothesis: Hypothesis, checks: Mapping[str, Any]) -
     runs = checks.get(SEEDS.name)
     if runs is None or hypothesis.fixed_in_advance or hypothesis.method != SELECTIVE.name:
         return None
-    rows = runs.selected_by(SELECTIVE.name)
-    is_finding = rows["term"] == hypothesis.term
-    points_its_way = np.sign(rows["estimate"]) == hypothesis.direction
-    stands_in = rows["term"].isin(hypothesis.terms) & points_its_way & ~rows["fixed_in_advance"]
-    times_selected = max(Counter(rows.loc[is_finding | stands_in, "term"]).values(), default=0)
-    passed = times_selected / runs.draws > chance.chance_frequency
-    return Tally(passed, times_selected, runs.draws)
+    times = times_selected(runs, SELECTIVE.name, hypothesis.term)
+    for term in hypothesis.terms.difference(runs.analysis.candidates.fixed):
+        times = max(times, times_selected(runs, SELECTIVE.name, term, hypothesis.direction))
+    return Tally(times / runs.draws > chance.chance_frequency, times, runs.draws)
 
 
 PLACEBO = Check(
@@ -248,6 +264,6 @@ PLACEBO = Check(
     "in nine of ten placebo trials.",
     size="trials",
     overrides={"methods": (SELECTIVE.name, SPLITTING.name, NAIVE.name)},
-    any_method=False,  # chance is measured for the randomized pick
+    methods_keyword=None,  # chance is measured for the randomized pick
     slow=True,
 )

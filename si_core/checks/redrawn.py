@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from si_core import seeds
 from si_core.analysis.problem import Problem
 from si_core.analysis.regression import Regression
 from si_core.arrays import Floats
@@ -13,6 +14,8 @@ from si_core.design.moments import Moments
 from si_core.design.objective import Quadratic
 from si_core.design.working import ignoring_treatment
 from si_core.selection.spread import row_noise
+from si_core.settings.analysis import AnalysisSettings
+from si_core.trial.model import Trial
 
 _MOST_HELD_CELLS = 10_000_000  # 80 MB; a larger design is made a block at a time, for each draw
 
@@ -20,27 +23,41 @@ _MOST_HELD_CELLS = 10_000_000  # 80 MB; a larger design is made a block at a tim
 class RedrawnTreatments:
     """The working model is kept: it knows nothing of a redrawn treatment, so it stays valid."""
 
-    def __init__(self, regression: Regression, problem: Problem, people_differ: bool) -> None:
-        self._regression = regression
+    def __init__(
+        self, trial: Trial, regression: Regression, problem: Problem, settings: AnalysisSettings
+    ) -> None:
+        sample = regression.loss.sample
+        self._stream = f"placebo:{settings.seed}"
+        self._people_differ = settings.people_differ
         self._problem = problem
-        self._people_differ = people_differ
         self._working = ignoring_treatment(regression.loss.working)
-        self.probability = self._working.probability
+        # Rows with one key get one random number.
+        if trial.shared_draw is None:
+            self._keys = np.arange(len(sample), dtype=np.uint64)
+        else:
+            self._keys = trial.shared_draw[sample.source].astype(np.uint64)
+        self.is_small = len(sample) * len(regression.matrix.scale) <= _MOST_HELD_CELLS
 
-        self._products = None
+        self._sample = sample
+        self._source: Regression | _UpdatedProducts = regression
         preset = regression.preset
         needs_only_sums = problem.loss.least_squares and preset.shrunk_coupling
-        cells = len(regression.loss.sample) * len(regression.matrix.scale)
-        if needs_only_sums and preset.main_effect and cells <= _MOST_HELD_CELLS:
-            likelier_arm = (self.probability > 0.5).astype(float)
-            self._products = _UpdatedProducts(regression, self._loss(likelier_arm))
+        if needs_only_sums and preset.main_effect and self.is_small:
+            likelier_arm = (self._working.probability > 0.5).astype(float)
+            self._source = _UpdatedProducts(regression, self._loss(likelier_arm))
+            self._sample = replace(sample, columns={})  # so much less to send to a worker
+
+    def treatment(self, number: int) -> Floats:
+        """That of one placebo trial, with each row's own probability."""
+        uniforms = seeds.uniforms(self._stream, number, self._keys)
+        return (uniforms < self._working.probability).astype(float)
 
     def problem(self, treatment: Floats) -> Problem:
         """Raises `InputError` or `ConvergenceError` if too few events fall in one arm."""
         loss = self._loss(treatment)
-        if self._products is None:
-            return Problem.of(replace(self._regression, loss=loss), None, self._people_differ)
-        moments = self._products.moments(loss)
+        if isinstance(self._source, Regression):
+            return Problem.of(replace(self._source, loss=loss), None, self._people_differ)
+        moments = self._source.moments(loss)
         return replace(
             self._problem,
             objective=Quadratic(moments),
@@ -50,20 +67,20 @@ class RedrawnTreatments:
         )
 
     def _loss(self, treatment: Floats) -> Loss:
-        sample = replace(self._regression.loss.sample, treatment=treatment)
+        sample = replace(self._sample, treatment=treatment)
         return self._problem.loss(sample, self._working)
 
 
 class _UpdatedProducts:
-    """Each participant's `X'X`, from that of one treatment and the rows that differ from it.
+    """Each unit's `X'X`, from that of one treatment and the rows that differ from it.
 
     With `X = scale * f`, a row adds `scale^2 f f'`, and only `scale` depends on its treatment.
     """
 
     def __init__(self, regression: Regression, start: Loss) -> None:
-        participant = start.sample.participant
-        self._order = np.argsort(participant, kind="stable")
-        self._edges = np.searchsorted(participant[self._order], range(len(start.sample.ids) + 1))
+        unit = start.sample.unit
+        self._order = np.argsort(unit, kind="stable")
+        self._edges = np.searchsorted(unit[self._order], range(start.sample.n_units + 1))
         self._terms = np.ascontiguousarray(regression.matrix.dense().T[self._order])
         self._start_scale = start.scale
         self._start_grams = start.moments(regression.matrix).grams
@@ -73,9 +90,9 @@ class _UpdatedProducts:
         response = (loss.scale * loss.response)[self._order]
         grams = self._start_grams.copy()
         scores = np.empty(grams.shape[:2])
-        for person, (first, last) in enumerate(pairwise(self._edges)):
-            scores[person] = response[first:last] @ self._terms[first:last]
+        for unit, (first, last) in enumerate(pairwise(self._edges)):
+            scores[unit] = response[first:last] @ self._terms[first:last]
             changed = first + np.flatnonzero(extra_weight[first:last])
             terms = self._terms[changed]
-            grams[person] += (terms.T * extra_weight[changed]) @ terms
+            grams[unit] += (terms.T * extra_weight[changed]) @ terms
         return Moments.of(grams, scores, loss.sigma)

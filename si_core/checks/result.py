@@ -6,16 +6,19 @@ a copy, and editing it changes no verdict, figure or export.
 
 import html
 from abc import ABC, abstractmethod
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import pandas as pd
 
 from si_core.analysis.methods import METHODS, SELECTIVE
 from si_core.analysis.problem import Candidates, Problem
 from si_core.analysis.tabulation import Interval, direction, in_own_units
+from si_core.checks.evidence import Hypothesis
+from si_core.design.sample import unit_noun
 from si_core.design.terms import Term
 from si_core.inference.intervals import NOT_CONVERGED
 from si_core.notes import SYNTHETIC, Caution, Note, counted, listing
@@ -36,9 +39,11 @@ class CheckedAnalysis:
     trial: Trial
     settings: AnalysisSettings
     candidates: Candidates
+    named_terms: Mapping[str, Term]  # every term that a repeat could have selected
     ratio: bool
     n_rows: int
     n_participants: int
+    n_units: int  # the same, or the number of clusters
     notes: tuple[Note, ...]
 
     @classmethod
@@ -47,16 +52,28 @@ class CheckedAnalysis:
             trial=trial,
             settings=settings,
             candidates=problem.candidates,
+            named_terms=problem.candidates.named,
             ratio=problem.loss.ratio,
             n_rows=problem.n_rows,
             n_participants=problem.n_participants,
+            n_units=len(problem.unit_ids),
             notes=(*trial.notes, *problem.notes),
         )
+
+    @property
+    def unit(self) -> str:
+        return unit_noun(self.trial)
+
+    @property
+    def main_method(self) -> str:
+        """The selective method if it was repeated, and otherwise the first."""
+        methods = self.settings.methods
+        return SELECTIVE.name if SELECTIVE.name in methods else methods[0]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class CheckResult(ABC):
-    check_name: ClassVar[str]  # of the check whose figure shows it
+    _check_name: ClassVar[str]  # of the check whose figure shows it
 
     analysis: CheckedAnalysis
     failures: tuple[Caution, ...] = ()  # about repeats that could not be analysed
@@ -68,7 +85,16 @@ class CheckResult(ABC):
 
     @abstractmethod
     def export_table(self) -> pd.DataFrame:
-        """A new copy of the table that stands for this check in a file."""
+        """The table that stands for this check in a report's workbook.
+
+        Returns:
+            A new copy of its `summary` if it has one, and otherwise of its `table`.
+
+        Example:
+            >>> import si_core as si
+            >>> list(si.sweep(si.demo_trial(), "baseline", tau=0.5, lam=1).export_table())[:2]
+            ['tau', 'lam']
+        """
 
     @abstractmethod
     def _heading(self) -> str:
@@ -80,24 +106,13 @@ class CheckResult(ABC):
 
     @property
     def settings(self) -> AnalysisSettings:
+        """Those of the analysis that was repeated."""
         return self.analysis.settings
 
     @property
     def methods(self) -> tuple[str, ...]:
         """The names of the interval methods that were repeated."""
         return self.settings.methods
-
-    @property
-    def main_method(self) -> str:
-        """The selective method if it was repeated, and otherwise the first."""
-        if SELECTIVE.name in self.methods or not self.methods:
-            return SELECTIVE.name
-        return self.methods[0]
-
-    @property
-    def named_terms(self) -> Mapping[str, Term]:
-        """Every term that a repeat could have selected."""
-        return dict(self.analysis.candidates.named)
 
     @property
     def notes(self) -> tuple[Note, ...]:
@@ -123,7 +138,7 @@ class CheckResult(ABC):
         """
         from si_core.report.checks import plotly_figure
 
-        return plotly_figure(self)
+        return plotly_figure(self._check_name, self)
 
     def __repr__(self) -> str:
         overview = self._overview()
@@ -147,9 +162,14 @@ class CheckResult(ABC):
         if self.analysis.trial.settings.synthetic:
             lines.append(str(SYNTHETIC))
         lines.append(self._heading())
+        level = f"{100 * self.settings.level:.4g}%"
         rows = counted(self.analysis.n_rows, "row")
         participants = counted(self.analysis.n_participants, "participant")
-        lines.append(f"{100 * self.settings.level:.4g}% intervals, on {rows} from {participants}.")
+        if self.analysis.trial.cluster is None:
+            lines.append(f"{level} intervals, on {rows} from {participants}.")
+        else:
+            clusters = counted(self.analysis.n_units, "cluster")
+            lines.append(f"{level} intervals, on {rows} from {participants} in {clusters}.")
         return lines
 
     def _lines_below(self, overview_rows: int) -> list[str]:
@@ -169,6 +189,8 @@ class CheckResult(ABC):
 class CheckWithIntervals(CheckResult):
     """A check that keeps each repeat's intervals. Repeats select other terms: never pool them."""
 
+    _repeat_columns: ClassVar[tuple[str, ...]]  # those that tell one repeat from another
+
     _rows: pd.DataFrame
 
     @cached_property
@@ -184,14 +206,34 @@ class CheckWithIntervals(CheckResult):
     def export_table(self) -> pd.DataFrame:
         return self.rows
 
-    def selected_by(self, method: str) -> pd.DataFrame:
-        """One method's rows, less the fits that did not converge, each with its `direction`."""
-        rows = self._rows
-        rows = rows[(rows["method"] == method) & (rows["status"] != NOT_CONVERGED)]
-        return rows.assign(direction=direction(rows))
+    @cached_property
+    def _repeats_by_direction(self) -> dict[tuple[str, str, int], set[tuple[Any, ...]]]:
+        """By method, term and direction. A page asks for every verdict each time it is drawn."""
+        rows = self._rows.assign(direction=direction(self._rows))
+        columns = ["method", "term", "direction", *self._repeat_columns]
+        repeats = defaultdict(set)
+        for method, term, side, *repeat in rows[columns].itertuples(index=False):
+            repeats[method, term, side].add(tuple(repeat))
+        return dict(repeats)
 
     def _overview(self) -> pd.DataFrame:
         return count_repeats(self._rows)
+
+
+def selected_by(checked: CheckWithIntervals, method: str) -> pd.DataFrame:
+    """One method's rows, less the fits that did not converge, each with its `direction`."""
+    rows = checked._rows
+    rows = rows[(rows["method"] == method) & (rows["status"] != NOT_CONVERGED)]
+    return rows.assign(direction=direction(rows))
+
+
+def repeats_in_favour(checked: CheckWithIntervals, hypothesis: Hypothesis) -> set[tuple[Any, ...]]:
+    """The repeats that bear it out, each as its values of the columns that tell repeats apart."""
+    repeats: set[tuple[Any, ...]] = set()
+    for term in hypothesis.terms:
+        key = (hypothesis.method, term, hypothesis.direction)
+        repeats |= checked._repeats_by_direction.get(key, set())
+    return repeats
 
 
 def count_repeats(rows: pd.DataFrame) -> pd.DataFrame:

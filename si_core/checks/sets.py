@@ -1,14 +1,14 @@
 """One draw with each of the three sets of candidates."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from si_core.analysis.analyze import run_analysis
 from si_core.analysis.tabulation import tabulate
 from si_core.checks.check import Check
 from si_core.checks.evidence import Hypothesis, Tally, needs_all
-from si_core.checks.result import CheckedAnalysis, CheckWithIntervals
+from si_core.checks.result import CheckedAnalysis, CheckWithIntervals, repeats_in_favour
 from si_core.design.terms import Term
 from si_core.design.working import Progress
 from si_core.notes import Note, listing
@@ -32,7 +32,8 @@ class SetComparison(CheckWithIntervals):
         [25, 58, 94]
     """
 
-    check_name = "sets"
+    _check_name = "sets"
+    _repeat_columns = ("set",)
 
     _by_set: Mapping[str, CheckedAnalysis]  # `analysis` is the last and largest of these
 
@@ -42,14 +43,8 @@ class SetComparison(CheckWithIntervals):
 
     @property
     def terms(self) -> dict[str, list[str]]:
+        """The names of each set's candidates."""
         return {name: list(analysis.candidates.named) for name, analysis in self._by_set.items()}
-
-    @property
-    def named_terms(self) -> Mapping[str, Term]:
-        named: dict[str, Term] = {}
-        for analysis in self._by_set.values():
-            named |= analysis.candidates.named
-        return named
 
     @property
     def notes(self) -> tuple[Note, ...]:
@@ -84,25 +79,27 @@ def compare_sets(
     """
     settings.pop("moderators", None)
     by_set = {}
+    named_terms: dict[str, Term] = {}
     tables = []
     for name in SETS:
         chosen = settings_from(name, settings)
         result = run_analysis(trial, chosen)
         by_set[name] = CheckedAnalysis.of(trial, chosen, result.problem)
+        named_terms |= result.problem.candidates.named
         tables.append(result.rows)
         if progress:
             progress(len(tables) / len(SETS))
-    largest = by_set[SETS[-1]]
+    largest = replace(by_set[SETS[-1]], named_terms=named_terms)
     rows = tabulate(tables, largest.ratio, set=SETS)
     return SetComparison(analysis=largest, _rows=rows, _by_set=by_set)
 
 
 def _tally(comparison: SetComparison, hypothesis: Hypothesis, _: Mapping[str, Any]) -> Tally | None:
-    possible = sum(not hypothesis.terms.isdisjoint(names) for names in comparison.terms.values())
-    if possible == 0 or hypothesis.method not in comparison.methods:
+    """A set that lacks the finding's own term says nothing of it, or of its variable."""
+    with_term = {(name,) for name, terms in comparison.terms.items() if hypothesis.term in terms}
+    if not with_term or hypothesis.method not in comparison.methods:
         return None
-    in_favour = hypothesis.rows_in_favour(comparison.selected_by(hypothesis.method))
-    return needs_all(in_favour["set"].nunique(), possible)
+    return needs_all(len(repeats_in_favour(comparison, hypothesis) & with_term), len(with_term))
 
 
 OTHER_SETS = Check(

@@ -1,5 +1,6 @@
 """How far a result depends on the seed or the folds. This is sensitivity, not evidence."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -22,6 +23,7 @@ from si_core.checks.result import (
     count_repeats,
     intervals_by_seed,
     intervals_of,
+    repeats_in_favour,
 )
 from si_core.design.working import Progress
 from si_core.inference.intervals import NOT_CONVERGED
@@ -61,7 +63,8 @@ class Stability(CheckWithIntervals):
         ['method', 'term', 'frequency', 'mc_error']
     """
 
-    check_name = "seeds"
+    _check_name = "seeds"
+    _repeat_columns = ("draw",)
 
     draws: int
     vary: str
@@ -78,19 +81,23 @@ class Stability(CheckWithIntervals):
     @property
     def frequency(self) -> pd.Series:
         """The share of draws in which the randomized pick selects each term."""
-        return self.summary_of(self.main_method)["frequency"]
+        return summary_of(self, self.analysis.main_method)["frequency"]
 
     @cached_property
     def summary(self) -> pd.DataFrame:
         """For each method and term: shares of all draws, and a verdict. It is your own copy."""
         return self.export_table()
 
-    def summary_of(self, method: str) -> pd.DataFrame:
-        """One method's part of the summary, indexed by term."""
-        return self._shares[self._shares.index.isin([method], "method")].droplevel("method")
-
     def export_table(self) -> pd.DataFrame:
         return self._shares.reset_index()
+
+    @cached_property
+    def _signs(self) -> dict[tuple[str, str], list[float]]:
+        rows = self._rows[self._rows["status"] != NOT_CONVERGED]
+        signs = defaultdict(list)
+        for method, term, estimate in rows[["method", "term", "estimate"]].itertuples(index=False):
+            signs[method, term].append(np.sign(estimate))
+        return dict(signs)
 
     @cached_property
     def _shares(self) -> pd.DataFrame:
@@ -126,9 +133,20 @@ class Stability(CheckWithIntervals):
         summary = summary[summary["frequency"] > 0]
         summary = summary.sort_values("frequency", ascending=False, kind="stable")
         # Valid intervals come first, since a naive pick is the same in every draw.
-        is_main = summary["method"] == self.main_method
+        is_main = summary["method"] == self.analysis.main_method
         summary = pd.concat([summary[is_main], summary[~is_main]])
         return summary[["method", "term", "frequency", "above", "below", "verdict"]]
+
+
+def summary_of(runs: Stability, method: str) -> pd.DataFrame:
+    """One method's part of the summary, indexed by term."""
+    return runs._shares[runs._shares.index.isin([method], "method")].droplevel("method")
+
+
+def times_selected(runs: Stability, method: str, term: str, sign: int | None = None) -> int:
+    """How many draws select a term; with `sign`, only those whose estimate has it."""
+    signs = runs._signs.get((method, term), [])
+    return len(signs) if sign is None else signs.count(sign)
 
 
 def stability(
@@ -211,8 +229,7 @@ def _with_other_folds(
 def _tally(runs: Stability, hypothesis: Hypothesis, _: Mapping[str, Any]) -> Tally | None:
     if hypothesis.method not in runs.methods:
         return None
-    in_favour = hypothesis.rows_in_favour(runs.selected_by(hypothesis.method))
-    return needs_most(in_favour["draw"].nunique(), runs.draws)
+    return needs_most(len(repeats_in_favour(runs, hypothesis)), runs.draws)
 
 
 def _draws_in_a_report(result: Analysis) -> dict[str, int]:
@@ -236,6 +253,6 @@ FOLDS = Check(
     title="Other folds",
     run=partial(stability, vary="folds", draws=FOLD_DRAWS),
     tally=_tally,
-    rule=f"It passes other folds if it holds in at least {MOST_REPEATS:.0%} of those draws.",
+    rule=f"It passes other folds if it holds with at least {MOST_REPEATS:.0%} of them.",
     size="draws",
 )

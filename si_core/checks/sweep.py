@@ -10,7 +10,12 @@ from si_core.analysis.options import check_options
 from si_core.analysis.tabulation import tabulate
 from si_core.checks.check import Check
 from si_core.checks.evidence import MOST_REPEATS, Hypothesis, Tally, needs_most
-from si_core.checks.result import CheckedAnalysis, CheckWithIntervals, intervals_of
+from si_core.checks.result import (
+    CheckedAnalysis,
+    CheckWithIntervals,
+    intervals_of,
+    repeats_in_favour,
+)
 from si_core.design.working import Progress
 from si_core.errors import InputError
 from si_core.notes import counted
@@ -38,7 +43,8 @@ class Sweep(CheckWithIntervals):
         (1.0, 2.0)
     """
 
-    check_name = "sweep"
+    _check_name = "sweep"
+    _repeat_columns = ("tau", "lam")
 
     tau: tuple[float, ...]
     lam: tuple[float, ...]
@@ -111,8 +117,7 @@ def sweep(
 def _tally(grid: Sweep, hypothesis: Hypothesis, _: Mapping[str, Any]) -> Tally | None:
     if hypothesis.method not in grid.methods:
         return None
-    in_favour = hypothesis.rows_in_favour(grid.selected_by(hypothesis.method))
-    return needs_most(len(in_favour.drop_duplicates(["tau", "lam"])), grid.repeats)
+    return needs_most(len(repeats_in_favour(grid, hypothesis)), grid.repeats)
 
 
 SWEEP = Check(

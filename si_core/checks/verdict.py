@@ -80,7 +80,7 @@ def verdicts(result: Analysis, checks: Mapping[str, CheckResult]) -> list[Verdic
     """Each finding is judged by the repeats of the method that found it."""
     terms = dict(result.problem.candidates.named)
     for checked in checks.values():
-        terms |= checked.named_terms
+        terms |= checked.analysis.named_terms
     phase = _phase_column(result.trial)
     variables = {name: _without_phase(term, phase) for name, term in terms.items()}
 

@@ -9,11 +9,14 @@ from si_core.analysis.result import Analysis
 from si_core.checks import CHECKS
 from si_core.checks.result import CheckResult
 from si_core.checks.verdict import Verdict
-from si_core.report.blocks import Block, Heading, Paragraph, said
+from si_core.project.report_numbers import ReportNumbers
+from si_core.report.blocks import Block, Heading, Paragraph, Table, said
 from si_core.report.checks import DISPLAYS, guests_of
 from si_core.report.checks.display import CheckContext
 from si_core.report.text import checks as text
 from si_core.report.text.words import Words
+from si_core.report.units import words_for
+from si_core.trial.model import Trial
 
 _OTHER_METHOD = (
     "This check concerns the selective method, which did not give these findings, so it does not "
@@ -21,31 +24,46 @@ _OTHER_METHOD = (
 )
 
 
-def checks_section(
-    result: Analysis, checks: Mapping[str, CheckResult], verdicts: Sequence[Verdict]
-) -> Iterator[Block]:
-    """All that a report says of the checks, under its own heading for them."""
-    words = Words.of(result)
-    for verdict in verdicts:
+def verdict_blocks(report: ReportNumbers) -> Iterator[Block]:
+    """For a report's main text: a verdict on each finding, and their one table."""
+    part = report.searched
+    if part is None or not part.checks:
+        return
+    words = words_for(report, part.result)
+    yield Heading("Do the findings hold up?")
+    for verdict in part.verdicts:
         yield said(text.verdict_finding(verdict, words))
-    if not verdicts:
+    if not part.verdicts:
         yield Paragraph(text.NO_FINDING)
-    yield from evidence_blocks(verdicts, words)
-    not_run = text.checks_not_run(checks)
+    yield from evidence_blocks(part.verdicts, words)
+    not_run = text.checks_not_run(part.checks, words.trial)
     if not_run:
         yield Paragraph(not_run, "small")
-    for name in checks:
-        blocks = list(check_blocks(name, result, words, checks))
+
+
+def check_supplement(report: ReportNumbers) -> Iterator[Block]:
+    """Each check's own sentences, figures and tables."""
+    part = report.searched
+    if part is None or not part.checks:
+        return
+    words = words_for(report, part.result)
+    yield Heading("The checks in detail")
+    for name in part.checks:
+        blocks = list(check_blocks(name, part.result, words, part.checks))
         if blocks:
-            yield Heading(_heading(name, checks), 3)
+            yield Heading(_heading(name, part.checks, words.trial), 3)
             yield from blocks
 
 
 def evidence_blocks(verdicts: Sequence[Verdict], words: Words) -> Iterator[Block]:
-    """The table of verdicts and its note, once any check has judged a finding."""
+    """The table of verdicts, once any check has judged a finding."""
     if any(verdict.evidence for verdict in verdicts):
-        yield text.verdict_table(verdicts, words)
-        yield Paragraph(text.rules_of_evidence(verdicts, words), "small")
+        yield Table(
+            text.verdict_table(verdicts, words),
+            "The repeats in which each finding held, and whether it passed each check",
+            text.rules_of_evidence(verdicts, words),
+            key="verdicts",
+        )
 
 
 def check_blocks(
@@ -61,13 +79,15 @@ def check_blocks(
 
     method = main_method(result).name
     if method != SELECTIVE.name and checked.methods:
-        if CHECKS[name].any_method and method in checked.methods:
+        if CHECKS[name].methods_keyword is not None and method in checked.methods:
             label = METHODS[method].label
-            yield Paragraph(f"The method of the findings, and of this summary: {label}.", "small")
+            yield Paragraph(
+                f"This check follows the method that gave the findings, “{label}”.", "small"
+            )
         else:
             method = SELECTIVE.name
             yield Paragraph(_OTHER_METHOD, "small")
-    words = replace(words, terms={**checked.named_terms, **words.terms})
+    words = replace(words, terms={**checked.analysis.named_terms, **words.terms})
     yield from DISPLAYS[name].blocks(checked, CheckContext(result, checks, words, method))
 
 
@@ -75,8 +95,8 @@ def _shown_together(name: str, checks: Mapping[str, CheckResult]) -> list[str]:
     return [name, *(guest for guest in guests_of(name) if guest in checks)]
 
 
-def _heading(name: str, checks: Mapping[str, CheckResult]) -> str:
-    tab = DISPLAYS[name].tab
+def _heading(name: str, checks: Mapping[str, CheckResult], trial: Trial) -> str:
+    tab = DISPLAYS[name].tab_for(trial)
     if tab is not None and len(_shown_together(name, checks)) > 1:
         return tab.title
-    return CHECKS[name].title
+    return CHECKS[name].worded_for(trial).title

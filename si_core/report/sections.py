@@ -14,7 +14,7 @@ from si_core.project.report_numbers import ReportNumbers
 from si_core.report import reproduce, tables
 from si_core.report.answer_blocks import answer_blocks
 from si_core.report.blocks import Block, Heading, Paragraph, Plot, Table, said
-from si_core.report.check_blocks import checks_section
+from si_core.report.check_blocks import check_supplement, verdict_blocks
 from si_core.report.design_blocks import alongside_blocks
 from si_core.report.effect_blocks import effect_supplement, moderator_blocks
 from si_core.report.manuscript import Manuscript
@@ -153,14 +153,6 @@ def _moderators(report: ReportNumbers) -> Blocks:
         yield from map(Paragraph, planned.reconciled(report.planned.result, result, words))
 
 
-def _checks(report: ReportNumbers) -> Blocks:
-    part = report.searched
-    if part is None or not part.checks:
-        return
-    yield Heading("Do the findings hold up?")
-    yield from checks_section(part.result, part.checks, part.verdicts)
-
-
 def _methods(report: ReportNumbers) -> Blocks:
     yield Heading("Methods")
     steps = {"; ".join(preparation_words(result.trial)): None for result in report.results}
@@ -213,7 +205,7 @@ _MAIN = (
     # The search
     _moderators,
     # Its checks
-    _checks,
+    verdict_blocks,
     # How it was done
     _methods,
 )
@@ -222,6 +214,7 @@ _SUPPLEMENT = (
     # The search
     effect_supplement,
     # Its checks
+    check_supplement,
     # How it was done
     _log,
     _notes,

@@ -33,6 +33,7 @@ def ignore_progress(share: float) -> None:
 class Engine:
     n_jobs: int = -1  # local processes; -1 is one a core
     scheduler: str | None = None  # a Dask scheduler's address, which takes their place
+    least_seconds: float = 0.0  # work that should take less than this starts no local process
 
     def __post_init__(self) -> None:
         if as_count("n_jobs", self.n_jobs, -1, 256) == 0:
@@ -59,7 +60,8 @@ class Engine:
         batches = [range(first, min(first + size, reps)) for first in range(2, reps, size)]
         report(len(done) / reps)
         if self.scheduler is None:
-            finished = on_joblib(task, batches, self.n_jobs)
+            n_jobs = self.n_jobs if seconds_each * reps >= self.least_seconds else 1
+            finished = on_joblib(task, batches, n_jobs)
         else:
             finished = _on_dask(task, batches, self.scheduler)
         with closing(finished):

@@ -75,7 +75,11 @@ def caught_up(space: Workspace, result: Analysis) -> bool:
 
 def show_tabs(space: Workspace, result: Analysis) -> None:
     """A tab for each check. Only the open one is drawn."""
-    tabs = {name: display.tab for name, display in DISPLAYS.items() if display.tab is not None}
+    tabs = {}
+    for name, display in DISPLAYS.items():
+        tab = display.tab_for(result.trial)
+        if tab is not None:
+            tabs[name] = tab
     titles = [tab.title for tab in tabs.values()]
     containers = st.tabs(titles, **kept_option("check", titles))
     for container, (name, tab) in zip(containers, tabs.items(), strict=True):

@@ -63,7 +63,7 @@ def contents(project: Project, results: list[Any]) -> None:
         if not planned and result.confirmed is None:
             held = {*project.checked(result), *checks_for(project, result)}
             named = listing((check.phrase for name, check in CHECKS.items() if name in held), 9)
-            items.append(f"Checks: {named}. {checks_not_run(held)}".rstrip())
+            items.append(f"Checks: {named}. {checks_not_run(held, result.trial)}".rstrip())
     items.append(f"The methods, and the log, which has {counted(len(project.log), 'line')}.")
     st.html(item_list(map(paragraph, items), "ol"))
     if not isinstance(results[0], Planned):

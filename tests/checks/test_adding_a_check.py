@@ -13,7 +13,13 @@ from si_core.analysis.tabulation import tabulate
 from si_core.checks import CHECKS
 from si_core.checks.check import Check
 from si_core.checks.evidence import needs_all
-from si_core.checks.result import CheckedAnalysis, CheckWithIntervals, intervals_of
+from si_core.checks.result import (
+    CheckedAnalysis,
+    CheckWithIntervals,
+    intervals_of,
+    repeats_in_favour,
+    selected_by,
+)
 from si_core.cli import main
 from si_core.report.blocks import Paragraph, Plot
 from si_core.report.checks import DISPLAYS
@@ -28,7 +34,8 @@ from tests.support import MODERATORS, make_trial
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class HigherLevels(CheckWithIntervals):
-    check_name = "levels"
+    _check_name = "levels"
+    _repeat_columns = ("level",)
 
     levels: tuple[float, ...]
 
@@ -54,12 +61,11 @@ def higher_levels(trial, moderators, *, steps=2, progress=None, **settings):
 
 
 def tally(checked, hypothesis, checks):
-    in_favour = hypothesis.rows_in_favour(checked.selected_by(hypothesis.method))
-    return needs_all(in_favour["level"].nunique(), checked.repeats)
+    return needs_all(len(repeats_in_favour(checked, hypothesis)), checked.repeats)
 
 
 def figure(checked, words, method):
-    grid = state_grid(checked.selected_by(method), "level", checked.levels)
+    grid = state_grid(selected_by(checked, method), "level", checked.levels)
     return state_map(grid, words, list(checked.levels), axis("Level"), gap=3)
 
 
@@ -79,7 +85,7 @@ TOY_CHECK = Check(
 TOY_DISPLAY = CheckDisplay(
     blocks=blocks,
     figure=figure,
-    shortfall=lambda evidence: f"It held at {evidence.held} of {evidence.repeats} higher levels.",
+    shortfall=lambda evidence, words: f"It held at {evidence.held} of the higher levels.",
     tab=CheckTab(title="Levels", button="Raise the level", purpose="The same draw, more surely."),
     command=CheckCommand(
         name="levels", meaning="raise the level", options=(CommandOption("steps", 2, "how many"),)

@@ -84,6 +84,17 @@ def test_influence_lists_the_findings_that_change():
     assert set(found.changes().itertuples(index=False, name=None)) == expected
 
 
+def test_leaving_one_out_keeps_the_others_in_their_halves_of_the_split():
+    """So without someone who helped to pick, the same pick has the very same intervals."""
+    trial = make_trial(people=30)
+    table = influence(trial, ["x1"], repeat="splitting").table.set_index("without")
+    assert set(table["method"]) == {"splitting"}
+    everyone = si.analyze(trial, ["x1"], methods=["splitting"]).table
+    assert table.loc[EVERYONE, "lower"] == pytest.approx(everyone["lower"][0])
+    unmoved = np.isclose(table["lower"].drop(EVERYONE), everyone["lower"][0], rtol=1e-10)
+    assert unmoved.sum() == 0.7 * 30
+
+
 def test_heartsteps_frequencies(real_file):
     trial = read_heartsteps(real_file("heartsteps.csv"))
     summary = si.stability(trial, NINE, draws=500, methods=["selective"]).summary.set_index("term")

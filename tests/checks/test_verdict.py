@@ -27,6 +27,6 @@ def test_one_failed_check_is_enough_to_withhold_the_word():
     assert verdict.outcome == "mixed"
     clear = (folds["lower"] > 0).sum()
     assert (
-        f"held in {clear} of 20 draws of the folds"
+        f"held with {clear} of 20 choices of folds"
         in verdict_finding(verdict, Words.of(result)).text
     )

@@ -17,9 +17,14 @@ from si_core.settings.analysis import AnalysisSettings
 
 def _run(problem: Problem, settings: AnalysisSettings, seeds: Sequence[int]) -> list[MethodResult]:
     def halves(seed: int) -> tuple[Problem, Objective]:
-        order = problem.members[streams.shuffled("split", seed, len(problem.members))]
+        """Everyone is dealt a half, so leaving one out does not move the others."""
+        order = streams.shuffled("split", seed, len(problem.unit_ids))
         cut = min(max(round(problem.selecting_share * len(order)), 1), len(order) - 1)
-        return problem.among(order[:cut]), problem.objective.among(order[cut:])
+        selecting, held_out = order[:cut], order[cut:]
+        if not problem.has_everyone:
+            selecting = selecting[np.isin(selecting, problem.members)]
+            held_out = held_out[np.isin(held_out, problem.members)]
+        return problem.among(selecting), problem.objective.among(held_out)
 
     def infer(held_out: Objective, selection: Selection) -> Intervals:
         active = np.union1d(selection.active, problem.free.nonzero()[0])

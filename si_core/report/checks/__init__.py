@@ -4,7 +4,7 @@ from typing import Any
 
 from si_core.checks.result import CheckResult
 from si_core.report.checks import influence, one_at_a_time, placebo, sets, stability, sweep
-from si_core.report.checks.display import CheckDisplay, words_for
+from si_core.report.checks.display import CheckDisplay, words_of_check
 
 DISPLAYS: dict[str, CheckDisplay] = {
     "seeds": stability.SEEDS_DISPLAY,
@@ -22,8 +22,8 @@ def guests_of(name: str) -> list[str]:
     return [other for other, display in DISPLAYS.items() if display.shown_with == name]
 
 
-def plotly_figure(checked: CheckResult) -> Any:
+def plotly_figure(name: str, checked: CheckResult) -> Any:
     from plotly.graph_objects import Figure
 
-    display = DISPLAYS[checked.check_name]
-    return Figure(display.figure(checked, words_for(checked), checked.main_method))
+    display = DISPLAYS[name]
+    return Figure(display.figure(checked, words_of_check(checked), checked.analysis.main_method))

@@ -9,10 +9,14 @@ import pandas as pd
 from si_core.analysis.result import Analysis
 from si_core.checks.result import CheckResult
 from si_core.checks.verdict import Evidence
+from si_core.notes import listing
 from si_core.report.blocks import Block
 from si_core.report.figures.style import Figure
 from si_core.report.text.words import Words
 from si_core.settings.analysis import AnalysisSettings
+from si_core.trial.model import Trial
+
+_MOST_NAMED = 8
 
 
 @dataclass(frozen=True)
@@ -78,15 +82,30 @@ class CheckCommand:
 class CheckDisplay:
     blocks: Callable[[Any, CheckContext], Iterable[Block]]
     figure: Callable[[Any, Words, str], Figure]  # of its result, for one method
-    shortfall: Callable[[Evidence], str]  # a sentence on a finding that did not pass
+    shortfall: Callable[[Evidence, Words], str]  # a sentence on a finding that did not pass
     tab: CheckTab | None = None
+    cluster_tab: CheckTab | None = None  # in its place, for a trial with clusters
     size: SizeChoice | None = None
     command: CheckCommand | None = None
     shown_with: str = ""  # a check whose tab, blocks and command cover this one too
 
+    def tab_for(self, trial: Trial) -> CheckTab | None:
+        if trial.cluster is not None and self.cluster_tab is not None:
+            return self.cluster_tab
+        return self.tab
 
-def words_for(checked: CheckResult) -> Words:
+
+def words_of_check(checked: CheckResult) -> Words:
     """For every term that the check may name."""
     analysis = checked.analysis
     words = Words.for_candidates(analysis.trial, analysis.candidates, analysis.ratio)
-    return replace(words, terms=checked.named_terms)
+    return replace(words, terms=checked.analysis.named_terms)
+
+
+def quoted(words: Words, terms: Iterable[str]) -> str:
+    """Terms within a sentence. The quotes let any label stand there, such as "at home"."""
+    return listing((f"“{words.label(term)}”" for term in terms), _MOST_NAMED)
+
+
+def quoted_with_counts(words: Words, counts: Iterable[tuple[str, int]]) -> str:
+    return listing((f"“{words.label(term)}” ({count:,})" for term, count in counts), _MOST_NAMED)

@@ -1,36 +1,36 @@
 """Each candidate fitted by itself."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from si_core.analysis.effect import MEANINGS
+from si_core.analysis.effect import meaning_of
 from si_core.analysis.findings import findings_of
 from si_core.analysis.result import Analysis
-from si_core.analysis.tabulation import direction
-from si_core.checks.one_at_a_time import ALONE, OneAtATime
+from si_core.checks.one_at_a_time import ALONE, OneAtATime, directions
 from si_core.checks.verdict import Evidence
 from si_core.inference.intervals import OK
-from si_core.notes import counted, listing
-from si_core.report.blocks import Block, Paragraph, Plot
+from si_core.notes import counted
+from si_core.report.blocks import Block, Paragraph, Plot, Table
 from si_core.report.checks.display import (
     CheckCommand,
     CheckContext,
     CheckDisplay,
     CheckTab,
     Printout,
+    quoted,
 )
+from si_core.report.columns import effect_cells, effect_header, percent_note
 from si_core.report.figures import marks
 from si_core.report.figures.style import GREY, Figure, axis, figure, term_axis
-from si_core.report.tables import TextTable, interval_cells
+from si_core.report.tables import TextTable
 from si_core.report.text import numbers
 from si_core.report.text.planned import p_words
 from si_core.report.text.words import Words
 
 _MOST_SHOWN = 15
-_MOST_NAMED = 8
 
 
 @dataclass(frozen=True)
@@ -47,8 +47,8 @@ class OneAtATimeClaim:
 
 def one_at_a_time_claim(slopes: OneAtATime, result: Analysis) -> OneAtATimeClaim:
     rows = slopes.rows.sort_values(["p_adjusted", "p_value"], kind="stable")
-    sides = dict(zip(rows["term"], direction(rows), strict=True))
-    clear = [term for term, side in sides.items() if side != 0]
+    sides = directions(slopes)
+    clear = [term for term in rows["term"] if sides[term] != 0]
     findings = {row.term: row.estimate for row in findings_of(result)}
     return OneAtATimeClaim(
         terms=len(rows),
@@ -61,34 +61,34 @@ def one_at_a_time_claim(slopes: OneAtATime, result: Analysis) -> OneAtATimeClaim
 
 
 def _sentences(claim: OneAtATimeClaim, words: Words) -> Iterator[str]:
-    def named(terms: Sequence[str]) -> str:
-        return listing(map(words.label, terms), _MOST_NAMED)
-
     if np.isnan(claim.p_value):
-        yield "No term has an interval when it is fitted by itself."
+        yield "No term had an interval when it was fitted by itself."
         return
     yield (
         f"With no pick and no added noise, and allowing for {counted(claim.terms, 'term')}, the "
         f"test that none changes the effect gave {p_words(claim.p_value)}."
     )
     if claim.clear:
-        yield f"Clear when fitted alone: {named(claim.clear)}."
+        yield f"Fitted one at a time, the direction was clear for {quoted(words, claim.clear)}."
     else:
-        yield "No term was clear when fitted alone."
+        yield "No term had a clear direction when it was fitted by itself."
     if claim.only_after_pick:
         yield (
-            f"Clear after the pick, and not here: {named(claim.only_after_pick)}. These intervals "
-            "allow for every candidate at once, and do not hold other terms fixed."
+            "The direction was clear after the pick, and not here, for "
+            f"{quoted(words, claim.only_after_pick)}. These intervals allow for every candidate at "
+            "once, and do not hold other terms fixed."
         )
     if claim.only_alone:
         yield (
-            f"Clear here, and not after the pick: {named(claim.only_alone)}. By itself a term "
-            "takes the credit for any moderator that it goes with, and pays nothing for a pick."
+            "The direction was clear here, and not after the pick, for "
+            f"{quoted(words, claim.only_alone)}. By itself a term takes the credit for any "
+            "moderator that it goes with, and pays nothing for a pick."
         )
     if claim.opposite:
         yield (
-            f"Clear here in the opposite direction: {named(claim.opposite)}. Holding the other "
-            "selected terms fixed reverses the slope."
+            "The direction here was the opposite of that after the pick for "
+            f"{quoted(words, claim.opposite)}. Holding the other selected terms fixed reverses "
+            "the slope."
         )
 
 
@@ -96,8 +96,8 @@ def _blocks(slopes: OneAtATime, context: CheckContext) -> Iterator[Block]:
     words = context.words
     rows = slopes.rows
     for status, flagged in rows[rows["status"] != OK].groupby("status", sort=False):
-        terms = listing(map(words.label, flagged["term"]), _MOST_NAMED)
-        fact = MEANINGS[str(status)].fact
+        terms = quoted(words, flagged["term"])
+        fact = meaning_of(str(status), words.trial).fact
         if len(flagged) == 1:
             yield Paragraph(f"For {terms}, {fact}.", "caution")
         else:
@@ -113,21 +113,28 @@ def _strongest(slopes: OneAtATime) -> list[Any]:
     return list(rows.head(_MOST_SHOWN).itertuples())
 
 
-def _table(slopes: OneAtATime, words: Words) -> TextTable:
-    rows = []
-    for row in _strongest(slopes):
-        step, _ = words.step(row.term)
-        cells = interval_cells(words, row, step)
-        rows.append([words.stepped(row.term), *cells, numbers.p_value(row.p_adjusted)])
-    total = len(slopes.rows)
-    terms = "Term" if len(rows) == total else f"Term (the {len(rows)} strongest of {total})"
-    interval = f"{numbers.percent(slopes.settings.level)} interval, all at once"
-    header = [terms, words.slope_title, interval, "p", "Adjusted p"]
-    return TextTable.of(header, rows, right=range(1, len(header)))
+def _table(slopes: OneAtATime, words: Words) -> Table:
+    strongest = _strongest(slopes)
+    steps = [words.step(row.term)[0] for row in strongest]
+    all_cells = effect_cells(words, strongest, steps)
+    rows = [
+        [words.stepped(row.term), *cells] for row, cells in zip(strongest, all_cells, strict=True)
+    ]
+    header = ["Term", *effect_header(words, slopes.settings.level, slopes=True)]
+    level = numbers.percent(slopes.settings.level)
+    notes = ["Each p-value is adjusted for all the candidates.", percent_note(words, slopes=True)]
+    total = len(directions(slopes))
+    if len(rows) < total:
+        notes.insert(0, f"These are the {len(rows)} strongest of {total} terms.")
+    return Table(
+        TextTable.of(header, rows, right=range(1, len(header))),
+        f"Each candidate fitted by itself, with {level} intervals that all hold at once",
+        " ".join(notes).strip(),
+    )
 
 
 def _figure(slopes: OneAtATime, words: Words, method: str) -> Figure:
-    """The strongest slopes, per standard deviation or level."""
+    """The strongest slopes, per standard deviation or level, so that they can share an axis."""
     rows = _strongest(slopes)
 
     def shown(column: str) -> np.ndarray:
@@ -152,7 +159,7 @@ def _figure(slopes: OneAtATime, words: Words, method: str) -> Figure:
     return figure([points, reference], 110 + 34 * len(rows), xaxis=across, yaxis=upward)
 
 
-def _shortfall(evidence: Evidence) -> str:
+def _shortfall(evidence: Evidence, words: Words) -> str:
     return "It did not hold when fitted by itself."
 
 

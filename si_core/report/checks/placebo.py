@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from si_core.analysis.methods import METHODS, SELECTIVE
-from si_core.checks.placebo import TRIALS, Placebo
+from si_core.checks.placebo import N_JOBS, TRIALS, Placebo
 from si_core.checks.verdict import Evidence
 from si_core.notes import counted
 from si_core.report.blocks import Block, Paragraph, Plot
@@ -53,6 +53,11 @@ def placebo_claim(chance: Placebo) -> PlaceboClaim:
 
 def _blocks(chance: Placebo, context: CheckContext) -> Iterator[Block]:
     claim = placebo_claim(chance)
+    trial = chance.analysis.trial
+    if trial.clusters_share_treatment:
+        yield Paragraph("As in the trial, a cluster's members shared one treatment at each time.")
+    elif trial.cluster is not None:
+        yield Paragraph("As in the trial, each member of a cluster had a treatment of their own.")
     if not claim.coverages:
         yield Paragraph(
             f"Next to nothing was selected in {chance.trials:,} placebo trials, so there is no "
@@ -112,10 +117,10 @@ def _figure(chance: Placebo, words: Words, method: str) -> Figure:
     )
 
 
-def _shortfall(evidence: Evidence) -> str:
+def _shortfall(evidence: Evidence, words: Words) -> str:
     return (
         f"It was selected with {evidence.held:,} of {counted(evidence.repeats, 'seed')}, a share "
-        "that a placebo's luckiest term can reach."
+        "that chance alone can reach under a placebo treatment."
     )
 
 
@@ -143,7 +148,10 @@ DISPLAY = CheckDisplay(
     command=CheckCommand(
         name="placebo",
         meaning="analyse treatments drawn at random",
-        options=(CommandOption("trials", TRIALS, "how many"),),
+        options=(
+            CommandOption("trials", TRIALS, "how many"),
+            CommandOption("n_jobs", N_JOBS, "the most processes to use"),
+        ),
         printout=_printout,
         real_treatment=False,
     ),

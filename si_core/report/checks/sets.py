@@ -3,22 +3,22 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from si_core.checks.result import selected_by
 from si_core.checks.sets import SetComparison
 from si_core.checks.verdict import Evidence
-from si_core.notes import counted, listing
+from si_core.notes import counted
 from si_core.report.blocks import Block, Paragraph, Plot
 from si_core.report.checks.display import (
     CheckCommand,
     CheckContext,
     CheckDisplay,
     CheckTab,
+    quoted,
 )
 from si_core.report.figures.checks import no_change, state_grid, state_map
 from si_core.report.figures.style import Figure, axis
 from si_core.report.text.words import SET_TITLES, Words
 from si_core.settings.analysis import SETS
-
-_MOST_NAMED = 8
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class SetClaim:
 
 
 def set_claims(comparison: SetComparison, method: str) -> list[SetClaim]:
-    selected = comparison.selected_by(method)
+    selected = selected_by(comparison, method)
     claims = []
     for name, candidates in comparison.terms.items():
         rows = selected[selected["set"] == name]
@@ -42,19 +42,22 @@ def set_claims(comparison: SetComparison, method: str) -> list[SetClaim]:
 
 
 def _sentence(claim: SetClaim, words: Words) -> str:
-    title = f"{SET_TITLES[claim.set]} ({counted(claim.candidates, 'term')})"
-    above = listing(map(words.label, claim.above), _MOST_NAMED)
-    below = listing(map(words.label, claim.below), _MOST_NAMED)
+    its_set = f"the set “{SET_TITLES[claim.set]}” ({counted(claim.candidates, 'term')})"
+    above = quoted(words, claim.above)
+    below = quoted(words, claim.below)
     null = no_change(words)
     if claim.above and claim.below:
-        return f"{title}: the interval lay above {null} for {above}; and below it for {below}."
+        return (
+            f"With {its_set}, the interval lay above {null} for {above}. It lay below {null} for "
+            f"{below}."
+        )
     if claim.above:
-        return f"{title}: the interval lay above {null} for {above}."
+        return f"With {its_set}, the interval lay above {null} for {above}."
     if claim.below:
-        return f"{title}: the interval lay below {null} for {below}."
+        return f"With {its_set}, the interval lay below {null} for {below}."
     if claim.selected:
-        return f"{title}: no term had a clear direction."
-    return f"{title}: no term was selected."
+        return f"With {its_set}, no term had a clear direction."
+    return f"With {its_set}, no term was selected."
 
 
 def _blocks(comparison: SetComparison, context: CheckContext) -> Iterator[Block]:
@@ -67,7 +70,7 @@ def _blocks(comparison: SetComparison, context: CheckContext) -> Iterator[Block]
 
 
 def _figure(comparison: SetComparison, words: Words, method: str) -> Figure:
-    states = state_grid(comparison.selected_by(method), "set", list(comparison.terms))
+    states = state_grid(selected_by(comparison, method), "set", list(comparison.terms))
     titles = []
     for name, candidates in comparison.terms.items():
         states[name] = states[name].where(states.index.isin(candidates))
@@ -75,10 +78,12 @@ def _figure(comparison: SetComparison, words: Words, method: str) -> Figure:
     return state_map(states, words, titles, axis(type="category"), gap=6)
 
 
-def _shortfall(evidence: Evidence) -> str:
+def _shortfall(evidence: Evidence, words: Words) -> str:
     if evidence.repeats == 1:
         return "It did not hold in the one set of candidates that includes it."
-    return f"It held in {evidence.held} of the {evidence.repeats} sets that include it."
+    return (
+        f"It held in {evidence.held} of the {evidence.repeats} sets of candidates that include it."
+    )
 
 
 DISPLAY = CheckDisplay(

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from si_core.checks.placebo import PLACEBO
-from si_core.checks.stability import DRAWS, FOLD_DRAWS, VARIED, Stability
+from si_core.checks.stability import DRAWS, FOLD_DRAWS, VARIED, Stability, summary_of
 from si_core.checks.verdict import Evidence
 from si_core.notes import counted
-from si_core.report.blocks import Block, Paragraph, Plot
+from si_core.report.blocks import Block, Paragraph, Plot, Table
 from si_core.report.checks.display import (
     CheckCommand,
     CheckContext,
@@ -16,6 +16,7 @@ from si_core.report.checks.display import (
     CommandOption,
     Printout,
     SizeChoice,
+    quoted_with_counts,
 )
 from si_core.report.figures.checks import no_change
 from si_core.report.figures.draws import (
@@ -44,7 +45,7 @@ class TimesSelected(NamedTuple):
 
 def most_selected(runs: Stability, method: str) -> list[TimesSelected]:
     """Of the terms that are not fixed in advance."""
-    summary = runs.summary_of(method)
+    summary = summary_of(runs, method)
     shares = summary.loc[(summary["frequency"] > 0) & ~summary["fixed_in_advance"], "frequency"]
     shares = shares.sort_values(ascending=False, kind="stable").head(_MOST_NAMED)
     return [TimesSelected(str(term), round(share * runs.draws)) for term, share in shares.items()]
@@ -54,14 +55,16 @@ def _sentence(runs: Stability, selected: Sequence[TimesSelected], words: Words) 
     if runs.vary == "seed":
         draws = counted(runs.draws, "seed")
     else:
-        draws = f"{counted(runs.draws, 'draw')} of the folds"
+        draws = f"{counted(runs.draws, 'choice')} of folds"
     if not selected:
         return f"No candidate was selected with {draws}."
-    counts = "; ".join(f"{words.label(term)} with {times:,}" for term, times in selected)
-    return f"Selected most often, out of {draws}: {counts}."
+    terms = quoted_with_counts(words, selected)
+    if len(selected) == 1:
+        return f"Out of {draws}, the only term selected was {terms}."
+    return f"Out of {draws}, the terms selected most often were {terms}."
 
 
-def _frequency_table(all_draws: Sequence[MethodDraws], words: Words) -> TextTable:
+def _frequency_table(all_draws: Sequence[MethodDraws], words: Words) -> Table:
     terms = leading_terms(all_draws)
     rows = [[words.label(term)] for term in terms]
     for draws in all_draws:
@@ -70,9 +73,13 @@ def _frequency_table(all_draws: Sequence[MethodDraws], words: Words) -> TextTabl
         for row, shares in zip(rows, summary.to_dict("records"), strict=True):
             error = 100 * shares["mc_error"]
             row.append(f"{shares['frequency']:.0%} ± {error:.0f} ({shares['excludes_zero']:.0%})")
-    header = [f"Selected ± Monte Carlo error (and excluding {no_change(words)})"]
-    header += [draws.title for draws in all_draws]
-    return TextTable.of(header, rows, right=range(1, len(header)))
+    header = ["Term", *(draws.title for draws in all_draws)]
+    return Table(
+        TextTable.of(header, rows, right=range(1, len(header))),
+        "How often each term was selected",
+        "Each cell gives the share of repeats that selected the term ± its Monte Carlo error, and "
+        f"in brackets the share in which its interval also excluded {no_change(words)}.",
+    )
 
 
 def _blocks(runs: Stability, context: CheckContext) -> Iterator[Block]:
@@ -93,12 +100,12 @@ def _figure(runs: Stability, words: Words, method: str) -> Figure:
     return frequency_figure(draws_by_method([runs]), words)
 
 
-def _seeds_shortfall(evidence: Evidence) -> str:
+def _seeds_shortfall(evidence: Evidence, words: Words) -> str:
     return f"It held with {evidence.held:,} of {counted(evidence.repeats, 'seed')}."
 
 
-def _folds_shortfall(evidence: Evidence) -> str:
-    return f"It held in {evidence.held:,} of {counted(evidence.repeats, 'draw')} of the folds."
+def _folds_shortfall(evidence: Evidence, words: Words) -> str:
+    return f"It held with {evidence.held:,} of {counted(evidence.repeats, 'choice')} of folds."
 
 
 def _usual_fold_draws(settings: AnalysisSettings) -> int:
@@ -124,7 +131,7 @@ SEEDS_DISPLAY = CheckDisplay(
         title="Seeds and folds",
         button="Run the draws",
         purpose="Would the same moderators come out with another seed, or with the noise model "
-        "fitted on other groups of participants?",
+        "fitted on other parts of the trial?",
     ),
     size=SizeChoice("New seeds", (50, DRAWS, 500, 1000), lambda settings: DRAWS),
     command=CheckCommand(

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from si_core.checks.result import count_repeats
+from si_core.checks.result import count_repeats, selected_by
 from si_core.checks.sweep import LAMS, TAUS, Sweep
 from si_core.checks.verdict import Evidence
 from si_core.report.blocks import Block, Paragraph, Plot
@@ -15,6 +15,7 @@ from si_core.report.checks.display import (
     CheckDisplay,
     CheckTab,
     CommandOption,
+    quoted_with_counts,
 )
 from si_core.report.figures.checks import no_change, state_grid, state_map
 from si_core.report.figures.style import Figure, axis
@@ -29,7 +30,7 @@ class TimesClear(NamedTuple):
 
 
 def most_often_clear(grid: Sweep, method: str) -> list[TimesClear]:
-    counts = count_repeats(grid.selected_by(method)).set_index("term")
+    counts = count_repeats(selected_by(grid, method)).set_index("term")
     clear = counts[["above", "below"]].max(axis=1)
     clear = clear[clear > 0].sort_values(ascending=False, kind="stable").head(_MOST_NAMED)
     return [TimesClear(str(term), int(settings)) for term, settings in clear.items()]
@@ -38,12 +39,14 @@ def most_often_clear(grid: Sweep, method: str) -> list[TimesClear]:
 def _sentence(clear: Sequence[TimesClear], settings: int, words: Words) -> str:
     if not clear:
         return f"No interval excluded {no_change(words)} at any of the {settings} settings."
-    counts = "; ".join(f"{words.label(term)} at {times}" for term, times in clear)
-    return f"Most often on one side of {no_change(words)}, out of {settings} settings: {counts}."
+    return (
+        f"Out of {settings} settings, the interval most often lay wholly on one side of "
+        f"{no_change(words)} for {quoted_with_counts(words, clear)}."
+    )
 
 
 def _blocks(grid: Sweep, context: CheckContext) -> Iterator[Block]:
-    if grid.selected_by(context.method).empty:
+    if selected_by(grid, context.method).empty:
         yield Paragraph(f"No term was selected at any of the {grid.repeats} settings.")
         return
     yield Paragraph(_sentence(most_often_clear(grid, context.method), grid.repeats, context.words))
@@ -53,7 +56,7 @@ def _blocks(grid: Sweep, context: CheckContext) -> Iterator[Block]:
 
 def _figure(grid: Sweep, words: Words, method: str) -> Figure:
     cells = pd.MultiIndex.from_product([grid.tau, grid.lam])
-    states = state_grid(grid.selected_by(method), ["tau", "lam"], cells)
+    states = state_grid(selected_by(grid, method), ["tau", "lam"], cells)
     tau_labels = [f"τ = {tau:g}" for tau, _ in cells]
     lam_labels = [f"{lam:g}" for _, lam in cells]
     title = "Strictness (λ), within each amount of added randomness (τ)"
@@ -61,7 +64,7 @@ def _figure(grid: Sweep, words: Words, method: str) -> Figure:
     return state_map(states, words, [tau_labels, lam_labels], across, gap=3)
 
 
-def _shortfall(evidence: Evidence) -> str:
+def _shortfall(evidence: Evidence, words: Words) -> str:
     return f"It held at {evidence.held} of {evidence.repeats} settings of τ and λ."
 
 

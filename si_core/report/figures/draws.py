@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from si_core.analysis.methods import METHODS, SELECTIVE
-from si_core.checks.result import CheckResult
-from si_core.checks.stability import Stability
+from si_core.checks.result import CheckResult, selected_by
+from si_core.checks.stability import Stability, summary_of
 from si_core.report.figures import marks
 from si_core.report.figures.checks import (
     MOST_TERMS,
@@ -56,11 +56,11 @@ class MethodDraws:
 
     @cached_property
     def rows(self) -> pd.DataFrame:
-        return self.runs.selected_by(self.method)
+        return selected_by(self.runs, self.method)
 
     @cached_property
     def summary(self) -> pd.DataFrame:
-        return self.runs.summary_of(self.method)
+        return summary_of(self.runs, self.method)
 
     def rows_of(self, term: str) -> pd.DataFrame:
         return self.rows[self.rows["term"] == term]

@@ -10,6 +10,7 @@ from si_core.report.figures.checks import no_change
 from si_core.report.tables import TextTable
 from si_core.report.text.effects import Finding
 from si_core.report.text.words import Words, capital, label_of
+from si_core.trial.model import Trial
 
 NO_FINDING = "This analysis has no finding with a clear direction, so there is none to check."
 _NOT_APPLICABLE = "–"
@@ -34,7 +35,7 @@ def verdict_finding(verdict: Verdict, words: Words) -> Finding:
     sentences = [_term_sentence(of_term, capital(words.label(verdict.finding.term)))]
     for evidence in verdict.evidence:
         if not evidence.passed:
-            sentences.append(DISPLAYS[evidence.check].shortfall(evidence))
+            sentences.append(DISPLAYS[evidence.check].shortfall(evidence, words))
     of_variable = VerdictClaim.of(verdict.variable_outcome, verdict.variable_evidence)
     if of_variable.passed > of_term.passed:
         sentences.append(_variable_sentence(of_variable, label_of(words.trial, verdict.variable)))
@@ -43,29 +44,29 @@ def verdict_finding(verdict: Verdict, words: Words) -> Finding:
 
 def _term_sentence(claim: VerdictClaim, term: str) -> str:
     if claim.outcome == UNCHECKED:
-        return f"{term}: not checked."
+        return f"“{term}” has not been checked."
     if claim.outcome == HELD and claim.checks == 1:
-        return f"{term}: held up in its one check."
+        return f"“{term}” held up in its one check."
     if claim.outcome == HELD:
-        return f"{term}: held up in each of its {claim.checks} checks."
+        return f"“{term}” held up in each of its {claim.checks} checks."
     if claim.outcome == FAILED and claim.checks == 1:
-        return f"{term}: did not hold up in its one check."
+        return f"“{term}” did not hold up in its one check."
     if claim.outcome == FAILED:
-        return f"{term}: did not hold up in any of its {claim.checks} checks."
-    return f"{term}: mixed, passing {claim.passed} of its {claim.checks} checks."
+        return f"“{term}” did not hold up in any of its {claim.checks} checks."
+    return f"“{term}” had mixed results, passing {claim.passed} of its {claim.checks} checks."
 
 
 def _variable_sentence(claim: VerdictClaim, variable: str) -> str:
     if claim.checks == 1:
-        return f"Counted overall or within any phase, {variable} passed the check."
+        return f"Counted overall or within any phase, “{variable}” passed that check."
     return (
-        f"Counted overall or within any phase, {variable} passed {claim.passed} of "
+        f"Counted overall or within any phase, “{variable}” passed {claim.passed} of the "
         f"{claim.checks} checks."
     )
 
 
 def verdict_table(verdicts: Sequence[Verdict], words: Words) -> TextTable:
-    """A row for each finding, and under it one for its variable, where that fared otherwise."""
+    """A row for each finding, and under it one for its variable, where that fared better."""
     names = _checks_behind(verdicts)
     groups = []
     for verdict in verdicts:
@@ -76,14 +77,13 @@ def verdict_table(verdicts: Sequence[Verdict], words: Words) -> TextTable:
             cells = _cells(verdict.variable_evidence, names)
             rows.append([variable, verdict.variable_outcome, *cells])
         groups.append(("", rows))
-    header = ["Finding", "Verdict", *(CHECKS[name].title for name in names)]
+    header = ["Finding", "Verdict", *(CHECKS[name].worded_for(words.trial).title for name in names)]
     return TextTable(header, groups, right=range(2, len(header)))
 
 
 def _has_variable_row(verdict: Verdict) -> bool:
-    passed_as_term = {each.check: each.passed for each in verdict.evidence}
-    passed_as_variable = {each.check: each.passed for each in verdict.variable_evidence}
-    return passed_as_variable != passed_as_term
+    """A variable holds wherever its term does, so the row adds nothing to one that held up."""
+    return verdict.outcome != HELD and verdict.variable_evidence != verdict.evidence
 
 
 def _checks_behind(verdicts: Sequence[Verdict]) -> list[str]:
@@ -111,7 +111,7 @@ def rules_of_evidence(verdicts: Sequence[Verdict], words: Words) -> str:
         "A finding holds in a repeat if its interval lies wholly on the same side of "
         f"{no_change(words)}."
     ]
-    sentences += [CHECKS[name].rule for name in names]
+    sentences += [CHECKS[name].worded_for(words.trial).rule for name in names]
     if any(len(verdict.evidence) < len(names) for verdict in verdicts):
         sentences.append("A dash marks a check that does not apply.")
     if any(_has_variable_row(verdict) for verdict in verdicts):
@@ -122,9 +122,9 @@ def rules_of_evidence(verdicts: Sequence[Verdict], words: Words) -> str:
     return " ".join(sentences)
 
 
-def checks_not_run(run: Collection[str]) -> str:
+def checks_not_run(run: Collection[str], trial: Trial) -> str:
     """A sentence that names them, or "" if there are none."""
-    absent = [check.phrase for name, check in CHECKS.items() if name not in run]
+    absent = [check.worded_for(trial).phrase for name, check in CHECKS.items() if name not in run]
     if not absent:
         return ""
     return f"Not run: {'; '.join(absent)}."

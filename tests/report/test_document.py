@@ -45,6 +45,7 @@ def test_the_report_holds_every_part_in_a_papers_order():
         "Participants and rows", "The trial", "The planned analysis",
         "Moderators found in the data", "Do the findings hold up?", "Methods", "References",
         "The selected terms, by each kind of interval", "The other candidate variables",
+        "The checks in detail",
         "Every analysis in this project's log", "Reproducing this", "Notes on the data",
     ]  # fmt: skip
     for fact in (

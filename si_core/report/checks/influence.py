@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from si_core.analysis.methods import SELECTIVE, choosable
 from si_core.checks.influence import EVERYONE, Influence
 from si_core.checks.result import selected_by
-from si_core.design.sample import unit_noun
 from si_core.checks.verdict import Evidence
+from si_core.design.sample import unit_noun
 from si_core.notes import counted, listing
 from si_core.report.blocks import Block, Paragraph, Plot
 from si_core.report.checks.display import (

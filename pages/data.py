@@ -1,41 +1,35 @@
-"""The Data page's steps, in order. Each appears once the one before it is settled."""
+"""The Data page: one step at a time, between the lines that stand for the others."""
 
 import streamlit as st
 
-from si_core.errors import InputError
-from si_core.ui.data import adoption, audit, finish, moderators, preparation, roles, source
+from si_core.ui.data import adoption, candidates, decisions, finish, header, roles, source, steps
+from si_core.ui.data.draft import Step
 from si_core.ui.data.uploaded_files import uploaded_files
+
+STEPS_ON_A_FILE = {
+    Step.ROLES: roles.show,
+    Step.DECISIONS: decisions.show,
+    Step.CANDIDATES: candidates.show,
+    Step.WAY_ON: finish.show,
+}
 
 
 def show() -> None:
-    st.title("Data", anchor=False)
     files = uploaded_files()
-    draft = files.draft
-    if draft is not None:
-        adoption.follow_other_pages(draft)
-    with st.container():
-        source.show(files)
-    if draft is None or files.unread is not None:
-        return
-    with st.container():
-        roles.show(draft)
-    if not draft.roles_confirmed or draft.absent_roles():
-        return
-
-    st.header("3. What is in the data", anchor=False)
-    trial = None
-    with st.container():
-        try:
-            trial = draft.trial()
-        except InputError as error:
-            audit.show_problem(draft, error)
+    if files.draft is not None:
+        adoption.follow_other_pages(files.draft)
+    step = steps.current_step(files)
+    header.show(files)
+    steps.lines_before(files, step)
+    with st.container(key=f"data-step-{step}"):
+        steps.heading(step)
+        if files.draft is None or step == Step.FILE:
+            source.show(files)
         else:
-            audit.show(draft, trial)
-    preparation.show(draft, trial)  # even after an error, since the way out may be here
-    if trial is not None:
-        choices = moderators.show(draft)
-        if choices is not None:
-            finish.show(draft, choices)
+            STEPS_ON_A_FILE[step](files.draft)
+    steps.lines_after(files, step)
 
 
-show()
+steps.install_style()
+with st.container(key="data-page"):
+    show()

@@ -65,14 +65,15 @@ def test_the_data_page_asks_which_arms_and_for_each_probability(flags):
         visitor.set("Treatment", "walk")
         visitor.set("Do other arms", ["stand"])
     else:
-        visitor.set("Which values mean treated", ["walk"])
-    assert "Still needed: the probability of each arm" in visitor.words
+        assert "It waits for the probability of treatment, the arm that is" in visitor.words
+        visitor.set("What happens to walk", "It is the treatment")
+        visitor.set("What happens to none", "The treatment is compared with it")
+    assert "This trial has 3 arms" in visitor.words
+    assert visitor.widget("What happens to stand").value == "Its rows are left out"
+    assert "It waits for the probability of each arm" in visitor.words
     for arm, chance in CHANCES.items():
         visitor.set(f"Probability of {arm}", str(chance))
     visitor.set("These roles are right")
-    if not flags:
-        assert "Say what 'walk' is compared with" in visitor.words
-        visitor.set("What is it compared with", ["none"])
     visitor.set("Use the outcome this many", 1)
     found, wanted = visitor.finish().trial, read(TABLE, {"outcome_lag": 1})
     assert found.outcome == pytest.approx(wanted.outcome)

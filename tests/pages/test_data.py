@@ -14,6 +14,7 @@ import si_core as si
 from si_core.report.figures.audit import audit_figures
 from si_core.resources import APP_ROOT, START_FILE
 from si_core.trial.examples import EXAMPLES
+from si_core.ui.data.draft import Step
 from tests.settings.test_file import TABLE, VERSION_1
 from tests.settings.version_1_cases import INPUTS
 from tests.trial.helpers import assert_holds, csv, frame, read
@@ -21,8 +22,18 @@ from tests.trial.test_binary_files import workbook
 
 CLEAN = frame()
 TEXT = csv(CLEAN.rename(columns={"y": "outcome"}))
-PLANNED, CONFIRM = "Find moderators", "Look around first, and confirm at the end"
-TIMING = "All of these were measured before each decision"
+PLANNED = "Find moderators"
+CONFIRM = "Look around first, and confirm at the end"
+TIMING = "All that are ticked were measured before each decision"
+
+
+WIDGETS = ("button", "selectbox", "multiselect", "number_input", "checkbox", "radio", "text_input")
+BASELINE = "Variables that are asked about"
+
+
+def shown(label):
+    """Without the code spans around names from the file."""
+    return re.sub("` (.*?) `", r"\1", label)
 
 
 class Visitor:
@@ -51,27 +62,59 @@ class Visitor:
     def set_sizes(self):
         return [int(caption.split()[0]) for caption in self.widget("The set to").proto.captions]
 
+    @property
+    def step(self):
+        """The Data page's open one, or None on another page."""
+        for header in self.app.header:
+            if header.value.startswith("Step ") and " of 5" in header.value:
+                return Step(int(header.value.split()[1]))
+        return None
+
+    @property
+    def ticked(self):
+        self.open(Step.CANDIDATES)
+        boxes = [box for box in self.app.checkbox if box.key.startswith("data-tick-")]
+        return [shown(box.label) for box in boxes if box.value]
+
+    def open(self, step):
+        """By its line, or else by going on from the steps before it. False if they are stuck."""
+        while self.step != step:
+            buttons = {button.key: button for button in self.app.button if not button.disabled}
+            button = buttons.get(f"data-open-{step}", buttons.get(f"data-go-on-{self.step}"))
+            if button is None:
+                return False
+            before = self.step
+            button.click()
+            self.run()
+            if self.step == before:
+                return False
+        return True
+
+    def on_screen(self, label):
+        for kind in WIDGETS:
+            for widget in self.app.get(kind):
+                if shown(widget.label).startswith(label):
+                    return widget
+        return None
+
     def widget(self, label):
-        kinds = (
-            "button",
-            "selectbox",
-            "multiselect",
-            "number_input",
-            "checkbox",
-            "radio",
-            "text_input",
-        )
-        found = [one for kind in kinds for one in self.app.get(kind) if one.label.startswith(label)]
-        assert found, f"nothing is labelled {label!r}"
-        return found[0]
+        """On Data, this looks through the steps for it."""
+        if self.on_screen(label) is None and self.step is not None:
+            for step in [*list(Step)[1:], Step.FILE]:
+                if self.open(step) and self.on_screen(label) is not None:
+                    break
+        widget = self.on_screen(label)
+        assert widget is not None, f"nothing is labelled {label!r}"
+        return widget
 
     def set(self, label, value=True):
         self.widget(label).set_value(value)
         self.run()
 
-    def upload(self, content, name="trial.csv", which=0):
+    def upload(self, content, name="trial.csv", step=Step.FILE):
+        assert self.open(step)
         data = content.encode() if isinstance(content, str) else content
-        self.app.file_uploader[which].set_value((name, data, "application/octet-stream"))
+        self.app.file_uploader[0].set_value((name, data, "application/octet-stream"))
         self.run()
 
     def load(self, text=TEXT, **options):
@@ -80,7 +123,7 @@ class Visitor:
         self.set("These roles are right")
 
     def finish(self, button=PLANNED):
-        self.set(TIMING)
+        assert self.open(Step.WAY_ON), self.words
         self.set(button)
         space = self.space
         self.go("data")
@@ -97,7 +140,7 @@ def test_nothing_changes_and_no_result_shows_until_the_choice(visitor):
     visitor.load()
     assert "320 rows from 32 participants" in visitor.words
     assert "interval" not in visitor.words
-    assert visitor.widget(PLANNED).disabled
+    assert visitor.on_screen(PLANNED) is None
     visitor.go("explore")
     assert visitor.space is demo
     assert "trial.csv is waiting" in visitor.words
@@ -111,7 +154,7 @@ def test_nothing_changes_and_no_result_shows_until_the_choice(visitor):
 
 def test_after_an_error_the_trial_and_its_settings_are_still_there(visitor):
     visitor.load()
-    visitor.set("Which variables", ["heat", "place"])
+    visitor.set(BASELINE, ["heat", "place"])
     space = visitor.finish()
     visitor.upload(CLEAN.to_json(orient="records"), "broken.csv")
     assert "This is a JSON file" in visitor.words
@@ -121,7 +164,7 @@ def test_after_an_error_the_trial_and_its_settings_are_still_there(visitor):
     visitor.load(csv(CLEAN.rename(columns={"y": "outcome"}).head(30)), name="small.csv")
     assert "at least 8" in visitor.words
     visitor.set("Go back")
-    assert visitor.widget("Which variables").value == ["heat", "place"]
+    assert visitor.widget(BASELINE).value == ["heat", "place"]
     assert visitor.space is space
     visitor.go("explore")
     assert "waiting" not in visitor.words
@@ -132,7 +175,8 @@ def test_a_new_file_under_an_old_name_starts_afresh(visitor):
     first = visitor.finish()
     other = frame(people=33, seed=1)
     visitor.load(csv(other.rename(columns={"y": "outcome"})))
-    assert not visitor.widget(TIMING).value
+    visitor.set("Go on to the candidates")
+    assert visitor.step == Step.CANDIDATES
     second = visitor.finish()
     assert_holds(second.trial, other)
     assert second.trial.data_hash != first.trial.data_hash
@@ -155,10 +199,10 @@ def test_preparation_and_sets_give_the_librarys_trial(visitor):
     table = CLEAN.assign(heat=CLEAN["heat"].mask(CLEAN.index < 4, -99), echo=CLEAN["sent"])
     text = csv(table.rename(columns={"y": "outcome"}))
     visitor.load(text)
-    assert "-99 in heat" in visitor.words
+    assert "heat holds -99" in visitor.words
     assert "Set aside echo: it gives the treatment away" in visitor.words
     for label, value in [
-        ("Declare them missing", True),
+        ("Declare it missing", True),
         ("Take log", ["steps"]),
         ("c for", 1.0),
         ("Numbers to treat", ["weekend"]),
@@ -171,8 +215,8 @@ def test_preparation_and_sets_give_the_librarys_trial(visitor):
         ("Add the filter", True),
         ("Treatment at the previous", True),
         ("Count treatments", 2),
-        ("Call it", "mood"),
-        ("Which variables", ["log_steps", "place", "age"]),
+        ("The outcome's plain name", "mood"),
+        (BASELINE, ["log_steps", "place", "age"]),
         ("Which variable is the phase", "weekend"),
         ("Multiply", "age"),
         ("by", "heat"),
@@ -203,18 +247,18 @@ def test_preparation_and_sets_give_the_librarys_trial(visitor):
     again = si.read_trial(text.encode(), settings=space.trial.settings)
     assert again.fingerprint == space.trial.fingerprint
     visitor.set("Controls", ["heat", "previous_treatment"])
-    assert visitor.widget(PLANNED).disabled
+    assert visitor.on_screen("Choose how to go on") is None  # until its timing is vouched for
 
 
 def test_a_step_that_fails_can_be_undone(visitor):
     visitor.load()
-    visitor.set("Which variables", ["heat", "steps"])
+    visitor.set(BASELINE, ["heat", "steps"])
     visitor.set("Take log", ["heat"])
     assert "does not exist in rows" in visitor.words
     visitor.set("Take log", ["steps"])
-    assert visitor.widget("Which variables").value == ["heat", "log_steps"]
+    assert visitor.widget(BASELINE).value == ["heat", "log_steps"]
     visitor.set("Outcome", "heat")
-    assert visitor.widget("Which variables").value == ["log_steps"]
+    assert visitor.widget(BASELINE).value == ["log_steps"]
     assert "heat is no longer among your choices" in visitor.words
 
 
@@ -229,7 +273,7 @@ def test_the_questions_that_a_file_cannot_answer(visitor):
     visitor.set("Probability of treatment", "It was not logged: estimate it")
     visitor.set("These roles are right")
     assert "day first or month first" in visitor.words
-    visitor.set("Order of dates", "day-first")
+    visitor.set("Day first")
     assert "occur twice in rows 2 and 322" in visitor.words
     visitor.set("Leave the repeated rows out")
     assert "'none' and 'walk'" in visitor.words
@@ -290,19 +334,19 @@ def open_export(visitor, name, probability=0.6):
 
 
 @pytest.mark.parametrize(
-    ("name", "words", "remedy", "answer"),
+    ("name", "words", "remedy"),
     [
-        ("half_swapped_dates.xlsx", "swapped day and month", "Order of dates", "day-first"),
-        ("enrolment_rows.csv", "Recorded once for each participant", "Use it on all their", True),
-        ("wild_outcome.csv", "y is 1311 in row 118", "Declare it missing", True),
-        ("wild_date.csv", "when is 1970-01-01 in row 47", "Declare it missing", True),
+        ("half_swapped_dates.xlsx", "swapped day and month", "Day first"),
+        ("enrolment_rows.csv", "recorded once for each participant", "Use them on all their"),
+        ("wild_outcome.csv", "y is 1311 in row 118", "Declare it missing"),
+        ("wild_date.csv", "when is 1970-01-01 in row 47", "Declare it missing"),
     ],
 )
-def test_each_finding_has_its_remedy_in_the_pages_words(visitor, name, words, remedy, answer):
+def test_each_finding_has_its_remedy_in_the_pages_words(visitor, name, words, remedy):
     open_export(visitor, name)
     assert words in visitor.words
     assert not re.search("date_order|per_person", visitor.words)
-    visitor.set(remedy, answer)
+    visitor.set(remedy)
     assert 'class="mrt mrt-caution"' not in visitor.words
     trial = visitor.finish(CONFIRM).trial
     assert trial.n_rows == 600 - (name == "wild_outcome.csv")
@@ -314,6 +358,7 @@ def test_the_time_of_day_is_guessed_and_offered(visitor):
     open_export(visitor, "date_and_clock.xlsx")
     assert visitor.widget("Time of day").value == "clock"
     visitor.set("Time of day", None)
+    visitor.set("These roles are right")
     assert "but clock tells them apart: use it as the time of day." in visitor.words
     visitor.set("Use it as the time of day")
     assert "600 rows from 30 participants" in visitor.words
@@ -331,20 +376,20 @@ def test_the_probability_that_the_arm_received_implies_is_offered(visitor):
 def test_a_participants_file_is_joined_and_saved_settings_ask_for_it(visitor):
     people = (INPUTS / "people.csv").read_text()
     open_export(visitor, "people_rows.csv")
-    visitor.upload(people + "P05,44\n", "twice.csv", which=1)
+    visitor.upload(people + "P05,44\n", "twice.csv", step=Step.ROLES)
     assert "'P05' more than once, in rows 6 and 32" in visitor.words
-    visitor.upload(people, "people.csv", which=1)
+    visitor.upload(people, "people.csv", step=Step.ROLES)
     trial = visitor.finish(CONFIRM).trial
     assert trial.data_hash == si.read_trial(INPUTS / "clean.csv", settings=trial.settings).data_hash
     assert "age" in trial.groups.demographic
     visitor.set("Remove this file")
-    assert "age" not in visitor.widget("Which variables").options
+    assert "age" not in visitor.widget(BASELINE).options
 
     other = Visitor()
     open_export(other, "people_rows.csv", probability=None)
     other.upload(si.Settings(trial.settings).to_json(), "settings.json")
     assert "made with a participants' file, which gave age: give that file too." in other.words
-    other.upload(people, "people.csv", which=1)
+    other.upload(people, "people.csv", step=Step.ROLES)
     assert other.finish(CONFIRM).trial.fingerprint == trial.fingerprint
 
 

@@ -5,8 +5,9 @@ import json
 import pytest
 
 import si_core as si
-from si_core.ui.data import source
-from tests.pages.test_data import CLEAN, CONFIRM, PLANNED, TEXT, Visitor
+from si_core.ui.data import header
+from si_core.ui.data.draft import Step
+from tests.pages.test_data import BASELINE, CLEAN, CONFIRM, TEXT, Visitor
 from tests.trial.helpers import csv, frame
 
 OTHER_TEXT = csv(frame(people=33, seed=1).rename(columns={"y": "outcome"}))
@@ -22,7 +23,7 @@ def visitor():
 def project_file(monkeypatch):
     """Gives the text behind the latest "Project file" on Data, which AppTest cannot download."""
     makers = {}
-    monkeypatch.setattr(source, "download", lambda label, _, make: makers.update({label: make}))
+    monkeypatch.setattr(header, "download", lambda label, _, make: makers.update({label: make}))
     return lambda: makers["Project file"]()
 
 
@@ -67,10 +68,10 @@ def test_changes_can_be_set_aside_got_back_and_adopted(visitor):
 
 def test_a_change_that_was_undone_is_not_waiting(visitor):
     see_a_result(visitor)
-    candidates = visitor.widget("Which variables").value
-    visitor.set("Which variables", candidates[:-1])
+    candidates = visitor.widget(BASELINE).value
+    visitor.set(BASELINE, candidates[:-1])
     assert "waiting" in visitor.words
-    visitor.set("Which variables", candidates)
+    visitor.set(BASELINE, candidates)
     visitor.go("explore")
     assert "320 decision points" in visitor.words
 
@@ -95,7 +96,7 @@ def test_the_project_file_of_a_new_file_has_nothing_of_the_last(project_file, vi
 
 def test_a_project_saved_before_the_choice_reopens_before_it(project_file, visitor):
     visitor.upload(TEXT)
-    assert visitor.widget("Project file: waits for the probability of treatment").disabled
+    assert visitor.widget("Project file: waits for the roles").disabled
     visitor.set("The probability", 0.4)
     visitor.set("These roles are right")
     add_a_filter(visitor)
@@ -105,7 +106,7 @@ def test_a_project_saved_before_the_choice_reopens_before_it(project_file, visit
     other.upload(saved, "project.json")
     other.upload(TEXT)
     assert "160 rows from 32 participants" in other.words
-    assert other.widget(PLANNED).disabled
+    assert other.step == Step.CANDIDATES
     other.go("explore")
     assert "trial.csv is waiting" in other.words
 
@@ -143,6 +144,7 @@ def test_data_follows_a_return_to_an_earlier_lock(visitor):
     visitor.set("Go back to it")
     visitor.go("data")
     assert "trial.csv: 320 rows" in visitor.words
+    visitor.open(Step.FILE)
     assert "other.csv and its settings are still here" in visitor.words
 
 

@@ -7,7 +7,7 @@ import pytest
 
 import si_core as si
 from si_core.ui.visits import VISITS
-from tests.pages.test_data import CLEAN, CONFIRM, PLANNED, TEXT, Visitor
+from tests.pages.test_data import BASELINE, CLEAN, CONFIRM, PLANNED, TEXT, Visitor
 from tests.support import MODERATORS, make_frame, read
 from tests.trial.helpers import csv
 
@@ -80,14 +80,14 @@ def test_an_older_project_file_cannot_hide_what_was_seen_since(visitor):
 @pytest.mark.parametrize("kind", ["repeated rows", "settings"])
 def test_a_preparation_that_was_never_run_can_be_got_back(visitor, kind):
     visitor.load()
-    visitor.set("Which variables", ["heat"])
+    visitor.set(BASELINE, ["heat"])
     if kind == "settings":
         roles = {"id": "id", "outcome": "outcome", "treatment": "sent", "probability": 0.4}
         visitor.upload(si.Settings(si.read_trial(TEXT.encode(), **roles).settings).to_json())
     else:
         visitor.upload(csv(pd.concat([CLEAN, CLEAN])), "twice.csv")
     visitor.set("Go back to the earlier file")
-    assert visitor.widget("Which variables").value == ["heat"]
+    assert visitor.widget(BASELINE).value == ["heat"]
 
 
 def test_a_lock_outlasts_every_way_off_the_data_page(visitor):

@@ -11,7 +11,8 @@ from si_core.project.project import Project
 from si_core.trial.build import build_trial
 from si_core.trial.model import Trial
 from si_core.ui import sharpening, state
-from si_core.ui.data.draft import Draft
+from si_core.ui.data import doubts
+from si_core.ui.data.draft import Draft, Step
 from si_core.ui.state import Workspace
 
 
@@ -21,10 +22,18 @@ def adopt(draft: Draft, route: state.Route, trial: Trial | None = None) -> Works
         settings = draft.choices().settings
         trial = build_trial(draft.table, settings.trial)
         draft.analysis = settings.analysis
+    _mark_finished(draft)
     space = state.adopt(trial, draft.source, draft.analysis, route, draft.copy())
     if draft.people is not None:
         space.project.people = draft.people.name
     return space
+
+
+def _mark_finished(draft: Draft) -> None:
+    """Work that was reopened from a file has been through every step before."""
+    doubts.mark_seen(draft)
+    draft.measured_before = frozenset(draft.choices().variables())
+    draft.step = Step.WAY_ON
 
 
 def follow_other_pages(draft: Draft) -> None:

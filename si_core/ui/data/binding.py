@@ -4,15 +4,24 @@ The draft alone remembers, so a choice outlives a change of page, a hidden step 
 """
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 
 from si_core.errors import InputError
-from si_core.trial.wording import plain_words
 from si_core.ui.data.draft import Draft, UnreadFile
 from si_core.ui.data.uploaded_files import UploadMessage, uploaded_files
-from si_core.ui.text import say
+
+
+def attempt(change: Callable[[], object]) -> None:
+    """Make a change from a widget's callback, or have the page say why it was not made."""
+    uploaded_files().message = None
+    try:
+        change()
+    except InputError as error:
+        words = f"That change was not made. {error.words}"
+        uploaded_files().message = UploadMessage(words, "error")
 
 
 def bound(
@@ -25,12 +34,7 @@ def bound(
     st.session_state[key] = value
 
     def on_change() -> None:
-        uploaded_files().message = None
-        try:
-            store(st.session_state[key])
-        except InputError as error:
-            words = f"That change was not made. {plain_words(error)}"
-            uploaded_files().message = UploadMessage(words, "error")
+        attempt(lambda: store(st.session_state[key]))
 
     return {"key": key, "on_change": on_change}
 
@@ -42,12 +46,17 @@ def setting(draft: Draft, part: str, name: str) -> dict[str, Any]:
     return bound(draft, name, shown, lambda new: draft.change(part, **{name: new}))
 
 
-def offer(words: str, kind: str, label: str, action: Callable[[], None], key: str = "") -> None:
-    """A finding, with its remedy beside it."""
-    left, right = st.columns([3, 1], vertical_alignment="center")
-    with left:
-        say(plain_words(words), kind)
-    right.button(label, f"data-offer-{label}-{key}", on_click=action, width="stretch")
+def wording(draft: Draft, part: str, column: str) -> dict[str, Any]:
+    """`bound` for one column's entry in the "labels" or the "units"."""
+
+    def store(text: str) -> None:
+        words = getattr(draft.settings, part) | {column: text.strip()}
+        if words[column] == "":
+            del words[column]
+        draft.settings = replace(draft.settings, **{part: words})
+
+    current = getattr(draft.settings, part).get(column, "")
+    return bound(draft, f"{part}-of-{column}", current, store)
 
 
 def with_current(options: Iterable[Any], current: Iterable[Any]) -> list[Any]:

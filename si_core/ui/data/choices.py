@@ -1,20 +1,22 @@
 """The moderators and the analysis that some settings amount to, given the trial as it stands."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from si_core.analysis.sharpening import why_no_history
 from si_core.design.layout import columns_of
 from si_core.design.losses import loss_for
-from si_core.design.sets import set_terms
+from si_core.design.set_size import SetSize, set_size
 from si_core.design.terms import parse_terms
 from si_core.errors import InputError
 from si_core.settings.analysis import SETS, AnalysisSettings
 from si_core.settings.file import Settings
 from si_core.settings.trial import TERM_GROUPS, Groups
-from si_core.trial.groups import following_logs
+from si_core.trial.groups import THIRDS, following_logs
 from si_core.trial.model import Trial
-from si_core.trial.wording import plain_words
+
+OWN_LIST = "list"  # stands for a set's name where the settings list their own moderators
 
 
 @dataclass(frozen=True)
@@ -22,29 +24,55 @@ class Choices:
     trial: Trial  # with the groups as chosen
     analysis: AnalysisSettings
     dropped: dict[str, str]  # a choice that the trial no longer allows -> why
+    unticked: tuple[str, ...]  # the variables that the user took out of every choice
 
     @property
     def settings(self) -> Settings:
         """All of it, as a settings file would hold it."""
         return Settings(replace(self.trial.settings, groups=self.trial.groups), self.analysis)
 
-    def sizes(self) -> dict[str, int | None]:
-        """The number of terms in each set; None past the limit."""
-        sizes: dict[str, int | None] = dict.fromkeys(SETS)
-        try:
-            for name in SETS:
-                sizes[name] = len(set_terms(self.trial, name))
-        except InputError:
-            pass
+    @property
+    def set_name(self) -> str:
+        moderators = self.analysis.moderators
+        return moderators if isinstance(moderators, str) else OWN_LIST
+
+    @cached_property
+    def sizes(self) -> dict[str, SetSize | str]:
+        """Each set's size, or why it cannot be analysed."""
+        settings = {name: replace(self.analysis, moderators=name) for name in SETS}
+        settings[self.set_name] = self.analysis
+        sizes: dict[str, SetSize | str] = {}
+        for name in settings:
+            try:
+                sizes[name] = set_size(self.trial, settings[name])
+            except InputError as error:
+                sizes[name] = error.words
         return sizes
 
-    def columns(self) -> list[str]:
-        """Every variable that some set, fixed term or control is made from."""
+    @property
+    def size(self) -> SetSize | None:
+        """The chosen set's, if it can be analysed."""
+        size = self.sizes[self.set_name]
+        return None if isinstance(size, str) else size
+
+    def variables(self) -> list[str]:
+        """Every measured variable that some set, fixed term or control is made from."""
         names: list[str] = []
         for entry in named_terms(self.trial.groups, self.analysis):
-            for term in parse_terms(self.trial, [entry]):
-                names.extend(term.columns)
-        return [name for name in dict.fromkeys(names) if name not in self.trial.set_aside]
+            names.extend(columns_of(parse_terms(self.trial, [entry])))
+        left_out = {*self.trial.set_aside, THIRDS}
+        return [name for name in dict.fromkeys(names) if name not in left_out]
+
+    def origin(self, name: str) -> str:
+        return _origin(name, self.trial)
+
+
+def _origin(name: str, trial: Trial) -> str:
+    """The column that a variable is the log of, or else the variable itself."""
+    for column, log in trial.logged.items():
+        if log == name:
+            return column
+    return name
 
 
 def named_terms(groups: Groups, analysis: AnalysisSettings) -> list[str]:
@@ -61,18 +89,23 @@ def named_terms(groups: Groups, analysis: AnalysisSettings) -> list[str]:
     return entries
 
 
-def choices_for(trial: Trial, groups: Groups, analysis: AnalysisSettings) -> Choices:
-    """Without the entries that the trial no longer allows."""
+def choices_for(
+    trial: Trial, groups: Groups, analysis: AnalysisSettings, unticked: Collection[str]
+) -> Choices:
+    """Without the entries that the trial no longer allows, or that rest on an unticked column."""
     dropped = {}
+    unwanted = tuple(name for name in trial.usable if _origin(name, trial) in unticked)
 
     def allowed(entries: Iterable[str]) -> tuple[str, ...]:
         kept = []
         for entry in entries:
             entry = following_logs(entry, trial, undone=True)
-            reason = _why_not_allowed(entry, trial)
-            if reason:
-                dropped[entry] = reason
-            else:
+            try:
+                names = _variables_of(entry, trial)
+            except InputError as error:
+                dropped[entry] = error.words
+                continue
+            if set(names).isdisjoint(unwanted):
                 kept.append(entry)
         return tuple(kept)
 
@@ -86,15 +119,13 @@ def choices_for(trial: Trial, groups: Groups, analysis: AnalysisSettings) -> Cho
         history=analysis.history and not why_no_history(trial),
     )
     groups = replace(groups, phase=trial.groups.phase, **entries)
-    return Choices(replace(trial, groups=groups), analysis, dropped)
+    return Choices(replace(trial, groups=groups), analysis, dropped, unwanted)
 
 
-def _why_not_allowed(entry: str, trial: Trial) -> str | None:
-    try:
-        names = columns_of(parse_terms(trial, [entry]))
-    except InputError as error:
-        return plain_words(error)
+def _variables_of(entry: str, trial: Trial) -> list[str]:
+    """Raises InputError if the trial does not allow the entry."""
+    names = columns_of(parse_terms(trial, [entry]))
     for name in names:
         if name in trial.set_aside:
-            return f"{name} is set aside: {trial.set_aside[name]}."
-    return None
+            raise InputError(f"{name} is set aside: {trial.set_aside[name]}.")
+    return names

@@ -1,7 +1,9 @@
 """What a visitor has chosen for one file. The other pages wait until it is adopted."""
 
 from collections.abc import Collection, Iterable
+from copy import copy
 from dataclasses import dataclass, field, replace
+from enum import IntEnum
 from itertools import count
 from typing import Any, NamedTuple
 
@@ -9,6 +11,7 @@ import numpy as np
 
 from si_core.design.terms import parse_terms
 from si_core.errors import InputError
+from si_core.notes import Remedy
 from si_core.settings.analysis import AnalysisSettings
 from si_core.settings.file import Settings
 from si_core.settings.trial import Groups, Reading, Roles, TrialSettings
@@ -21,17 +24,38 @@ from si_core.trial.model import Trial
 from si_core.trial.preparation.columns import PURPOSES
 from si_core.trial.preparation.people import join_people, load_people, without_people
 from si_core.trial.preparation.roles import is_centred
-from si_core.trial.wording import AmbiguityError, fold, plain_words
+from si_core.trial.wording import AmbiguityError, fold
 from si_core.ui.data.choices import Choices, choices_for, named_terms
 from si_core.ui.uploads import Upload
 
 _serial = count()
 
 
-class _BuiltTrial(NamedTuple):
+class Step(IntEnum):
+    """Of the Data page, by the number that it shows."""
+
+    FILE = 1
+    ROLES = 2
+    DECISIONS = 3
+    CANDIDATES = 4
+    WAY_ON = 5
+
+
+class AppliedRemedy(NamedTuple):
+    label: str
+    before: TrialSettings
+    after: TrialSettings
+
+
+class _Build(NamedTuple):
     table: Table
     settings: TrialSettings
-    trial: Trial
+    outcome: Trial | InputError
+
+
+class _LastChoices(NamedTuple):
+    made_from: tuple[Trial, Groups, AnalysisSettings, frozenset[str]]
+    choices: Choices
 
 
 @dataclass(eq=False)
@@ -44,14 +68,20 @@ class Draft:
     settings: TrialSettings  # a role that is not chosen yet is ""
     analysis: AnalysisSettings = field(default_factory=lambda: AnalysisSettings(people_differ=True))
     example: str | None = None
+    unticked: frozenset[str] = frozenset()  # columns that are taken out of every choice
+    step: Step | None = None  # the open one; None for the first that is not finished
     roles_confirmed: bool = False
+    doubts_seen: frozenset[str] | None = None  # their words, once the user has gone past them
+    applied: tuple[AppliedRemedy, ...] = ()
     probability_kind: str | None = None  # chosen before its number or column is
     measured_before: frozenset[str] = frozenset()  # the columns that the user vouches for
     serial: int = field(default_factory=lambda: next(_serial))  # in the keys of its widgets
     people: Upload | None = None
     people_problem: str | None = None  # why the last participants' file is not joined
     proposed: dict[str, str] = field(default_factory=dict)  # references that the file suggested
-    _built: _BuiltTrial | None = None
+    _built: _Build | None = None
+    _working: TrialSettings | None = None  # the last settings that made a trial of this table
+    _chosen: _LastChoices | None = None
 
     @property
     def source(self) -> str:
@@ -70,6 +100,31 @@ class Draft:
     def change_analysis(self, **changes: Any) -> None:
         self.analysis = replace(self.analysis, **changes)
 
+    def apply(self, remedy: Remedy) -> None:
+        after = self.settings.remedied(remedy)
+        self.applied = (*self.applied, AppliedRemedy(remedy.label, self.settings, after))
+        self.settings = after
+
+    def undo_remedy(self) -> None:
+        self.settings = self.applied[-1].before
+        self.applied = self.applied[:-1]
+
+    def can_go_back_to_working(self) -> bool:
+        return self._working is not None
+
+    def go_back_to_working(self) -> None:
+        """To the last settings that made a trial."""
+        if self._working is not None:
+            self.settings = self._working
+
+    def untick(self, variables: Collection[str]) -> None:
+        """Take them out of every set, product, fixed term and control."""
+        choices = self.choices()
+        self.unticked |= {choices.origin(name) for name in variables}
+        if choices.trial.groups.phase in variables:
+            groups = replace(choices.trial.groups, phase=None)
+            self.settings = replace(self.settings, groups=groups)
+
     def reread(self, reading: Reading) -> "Draft":
         """This draft, read in another way; or a new one, if that gives other columns."""
         table = load_table(self.data, reading)
@@ -81,6 +136,7 @@ class Draft:
         else:
             draft = draft_from_guesses(self.name, self.data, table, reading)
             draft.people = self.people
+            draft.step = self.step
         draft.join(self.people)
         return draft
 
@@ -91,11 +147,12 @@ class Draft:
             try:
                 table = _joined(table, people, self.settings)
             except InputError as error:
-                self.people_problem = f"{people.name} was not joined. {plain_words(error)}"
+                self.people_problem = f"{people.name} was not joined. {error.words}"
                 return
         added = [name for name in table.joined if name not in self.table.columns]
         gone = self.table.columns.keys() - table.columns.keys()
         self.table = table
+        self._working = None
         self.people = people
         self.people_problem = None
         self.settings = replace(self.settings, people=table.joined)
@@ -149,21 +206,34 @@ class Draft:
         return absent
 
     def trial(self) -> Trial:
-        """The trial so far. Of the groups only the phase shapes it, so the rest are left out."""
+        """The trial so far. Raises InputError if there is none yet."""
+        outcome = self._build()
+        if isinstance(outcome, InputError):
+            raise copy(outcome)  # the one that is kept must gather no traceback
+        return outcome
+
+    def problem(self) -> InputError | None:
+        """Why it makes no trial yet."""
+        outcome = self._build()
+        return outcome if isinstance(outcome, InputError) else None
+
+    def _build(self) -> Trial | InputError:
+        """Of the groups only the phase shapes the trial, so the rest are left out."""
         settings = self.settings
         if settings.groups is not None:
             settings = replace(settings, groups=Groups(phase=settings.groups.phase))
         built = self._built
-        if built is not None and built.table is self.table and built.settings == settings:
-            return built.trial
-        try:
-            trial = build_trial(self.table, settings)
-        except AmbiguityError as error:
-            if self._withdraw_proposal(error):
-                return self.trial()
-            raise
-        self._built = _BuiltTrial(self.table, settings, trial)
-        return trial
+        if built is None or built.table is not self.table or built.settings != settings:
+            try:
+                built = _Build(self.table, settings, build_trial(self.table, settings))
+            except InputError as error:
+                if isinstance(error, AmbiguityError) and self._withdraw_proposal(error):
+                    return self._build()
+                built = _Build(self.table, settings, copy(error))  # without the rows in its frames
+            self._built = built
+        if isinstance(built.outcome, Trial):
+            self._working = self.settings
+        return built.outcome
 
     def _withdraw_proposal(self, error: AmbiguityError) -> bool:
         """A proposed reference gives way once a filter or a code has taken its level."""
@@ -180,7 +250,10 @@ class Draft:
         """What it amounts to. Raises InputError if it makes no trial yet."""
         trial = self.trial()
         groups = trial.groups if self.settings.groups is None else self.settings.groups
-        return choices_for(trial, groups, self.analysis)
+        made_from = (trial, groups, self.analysis, self.unticked)
+        if self._chosen is None or self._chosen.made_from != made_from:
+            self._chosen = _LastChoices(made_from, choices_for(*made_from))
+        return self._chosen.choices
 
     def has_file_of(self, other: "Draft | None") -> bool:
         return other is not None and self.name == other.name and self.data == other.data
@@ -192,6 +265,7 @@ class Draft:
             and self.people == other.people
             and self.settings == other.settings
             and self.analysis == other.analysis
+            and self.unticked == other.unticked
         )
 
     def amounts_to(self, other: "Draft | None") -> bool:
@@ -271,6 +345,7 @@ def draft_from_settings(
         saved.analysis,
         example,
         roles_confirmed=True,
+        doubts_seen=frozenset(),
         people=people,
     )
 

@@ -1,12 +1,11 @@
-"""Step 5: the one thing that no file can show, and the choice that comes before any result."""
+"""Step 5: the choices that come before any result."""
 
 from typing import NamedTuple
 
 import streamlit as st
 
 from si_core.analysis.sharpening import why_no_history
-from si_core.notes import listing
-from si_core.trial.groups import THIRDS
+from si_core.design.losses import LOSSES, loss_for, suits_relative_risk
 from si_core.ui import navigation, state
 from si_core.ui.data import adoption
 from si_core.ui.data.binding import bound
@@ -47,43 +46,54 @@ _WAYS_ON = (
 )
 
 
-def show(draft: Draft, choices: Choices) -> None:
-    st.header("5. Confirm, and choose how to go on", anchor=False)
+def show(draft: Draft) -> None:
+    choices = draft.choices()
     with st.container():
-        confirmed = _confirm_timing(draft, choices)
-        _ask_if_complete(draft, choices)
-    _warn_of_lock(choices)
+        _warn_of_lock(choices)
     for place, way in zip(st.columns(len(_WAYS_ON)), _WAYS_ON, strict=True):
+        is_waiting = way.page != "planned" and not _has_moderators(choices)
         with place, st.container(border=True, height="stretch"):
-            pressed = st.button(way.label, type="primary", disabled=not confirmed, width="stretch")
-            say(way.meaning, "quiet")
-        if pressed and confirmed:
+            pressed = st.button(way.label, type="primary", disabled=is_waiting, width="stretch")
+            say("It waits for a candidate, in step 4." if is_waiting else way.meaning, "quiet")
+        if pressed:
             adoption.adopt(draft, way.route)
             st.switch_page(navigation.page(way.page))
-    if state.waiting_draft() is draft and draft.has_file_of(state.workspace().draft):
-        say("Your changes are waiting: press one of these to give them to the other pages.", "note")
+    left, right = st.columns(2, gap="large")
+    with left:
+        _ask_if_complete(draft, choices)
+    with right:
+        if suits_relative_risk(choices.trial):
+            _ask_for_scale(draft, choices)
     with st.container(horizontal=True, vertical_alignment="center"):
         download("Download these settings", "settings.json", choices.settings.to_json)
         say("They hold every choice on this page, and none of the rows.", "quiet")
 
 
-def _confirm_timing(draft: Draft, choices: Choices) -> bool:
-    columns = [name for name in choices.columns() if name != THIRDS]
-    say(
-        "A variable measured after the decision would bias every result, and a file cannot show "
-        f"when it was measured. Your moderators and controls are {listing(columns, 60)}."
+def _has_moderators(choices: Choices) -> bool:
+    has_candidates = choices.size is not None and choices.size.candidates > 0
+    return has_candidates or bool(choices.analysis.always)
+
+
+def _ask_for_scale(draft: Draft, choices: Choices) -> None:
+    difference = loss_for(choices.trial)
+    ratio = loss_for(choices.trial, ratio=True)
+    labels = {difference: "As a difference", ratio: "As a ratio"}
+    if choices.trial.outcome.max() == 1:
+        question = "The outcome is yes or no. How is the effect to be measured?"
+        examples = ["such as 5 percentage points more often", "such as 1.2 times as often"]
+    else:
+        question = "The outcome is a count. How is the effect to be measured?"
+        examples = ["such as 3 more on average", "such as 1.2 times as many"]
+    current = ratio if LOSSES[choices.analysis.loss].ratio else difference
+    st.radio(
+        question,
+        labels,
+        format_func=lambda loss: labels[loss],
+        captions=examples,
+        horizontal=True,
+        help="What changes the difference need not change the ratio, so choose before looking.",
+        **bound(draft, "scale", current, lambda new: draft.change_analysis(loss=new)),
     )
-    for name in columns:
-        if name in choices.trial.suspect:
-            say(f"Take care with {name}: {choices.trial.suspect[name]}.", "caution")
-
-    def store(ticked: bool) -> None:
-        draft.measured_before = frozenset(columns) if ticked else frozenset()
-
-    confirmed = draft.measured_before >= set(columns)  # a new variable needs a new tick
-    label = "All of these were measured before each decision"
-    st.checkbox(label, **bound(draft, "measured-before", confirmed, store))
-    return confirmed
 
 
 def _ask_if_complete(draft: Draft, choices: Choices) -> None:

@@ -1,18 +1,17 @@
 """Preparing the data without code."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 
+from si_core.settings.trial import extended_step
 from si_core.trial.model import Trial
 from si_core.trial.preparation.filters import RELATIONS
 from si_core.trial.wording import spell
-from si_core.ui.data.audit import LOG_OFFSET
 from si_core.ui.data.binding import bound, setting, with_current
+from si_core.ui.data.doubts import LOG_OFFSET
 from si_core.ui.data.draft import Draft
-from si_core.ui.inputs import kept_index
 from si_core.ui.text import code_span, say
 
 _PART = "preparation"
@@ -27,14 +26,14 @@ def show(draft: Draft, trial: Trial | None) -> None:
     steps = {
         "Logs": _logs,
         "Missing values": _missing,
-        "Categories": _categories,
+        "Slips": _slips,
+        "Categories and dates": _categories,
         "Row filters": _filters,
         "History": _history,
         "Timing of the outcome": _timing,
-        "Names and units": _names_and_units,
     }
-    label = "Prepare the data: logs, missing values, categories, filters, history, timing, names"
-    with st.expander(label):
+    label = "Prepare the data yourself: logs, missing values, categories, filters, history, timing"
+    with st.expander(label, key="data-preparation"):
         for tab, step in zip(st.tabs(list(steps)), steps.values(), strict=True):
             with tab:
                 step(draft, trial)
@@ -134,6 +133,54 @@ def _missing(draft: Draft, trial: Trial | None) -> None:
         help="Such as age on an enrolment row. The value then counts on all their rows.",
         **setting(draft, _PART, "per_person"),
     )
+    variables = _columns_without_role(draft, "number", "text", "date")
+    if trial is not None:
+        variables = [name for name in variables if name not in trial.set_aside]
+    st.multiselect(
+        "Weight the rows for missing outcomes, given",
+        with_current(variables, draft.settings.preparation.weight_missing),
+        placeholder="Nothing: rows with no outcome are simply left out",
+        help="Rows like those that lack an outcome then count for more. It assumes that these "
+        "variables and the arm explain who is missing.",
+        **setting(draft, _PART, "weight_missing"),
+    )
+
+
+def _slips(draft: Draft, trial: Trial | None) -> None:
+    corrections = draft.settings.preparation.correct
+    key = f"data-slip-{draft.serial}"
+    first, second, third, last = st.columns(4, vertical_alignment="bottom")
+    name = first.selectbox("In the column", draft.table.columns, index=None, key=f"{key}-column")
+    values = [] if name is None else draft.table.columns[name].distinct
+    typed: dict[str, Any] = {
+        "index": None,
+        "placeholder": "Choose or type",
+        "accept_new_options": True,
+    }
+    slip = second.selectbox("read the value", values, key=f"{key}-slip-{name}", **typed)
+    meant = third.selectbox("as", values, key=f"{key}-meant-{name}", **typed)
+    is_ready = name is not None and slip is not None and meant is not None
+    last.button(
+        "Correct it" if is_ready else "Correct it: fill in all three first",
+        disabled=not is_ready,
+        on_click=lambda: draft.change(
+            _PART, correct=extended_step(corrections, {name: {slip: meant}})
+        ),
+    )
+    in_use = {
+        f"{column}: {slip} is {spell(meant)}": {column: {slip: meant}}
+        for column in corrections
+        for slip, meant in corrections[column].items()
+    }
+
+    def keep_only(kept: list[str]) -> None:
+        remaining: dict[str, Any] = {}
+        for words in kept:
+            remaining = extended_step(remaining, in_use[words])
+        draft.change(_PART, correct=remaining)
+
+    binding = bound(draft, "correct", list(in_use), keep_only)
+    st.multiselect("Corrections in use", in_use, placeholder="None", **binding)
 
 
 def _categories(draft: Draft, trial: Trial | None) -> None:
@@ -171,6 +218,13 @@ def _categories(draft: Draft, trial: Trial | None) -> None:
     _per_column(draft, "reference", label, levels, lambda name: levels[name][0], reference)
     options = with_current(_columns_without_role(draft, "text"), levels)
     _per_column(draft, "pool", "Pool rare levels as 'other', in", options, lambda _: 100, fewest)
+    st.multiselect(
+        "Numbers to read as dates",
+        with_current(_columns_without_role(draft, "number"), preparation.dates),
+        placeholder="None",
+        help="Such as seconds since 1970, or 20240131. A slope is then per day.",
+        **setting(draft, _PART, "dates"),
+    )
 
 
 def _filters(draft: Draft, trial: Trial | None) -> None:
@@ -191,9 +245,10 @@ def _filters(draft: Draft, trial: Trial | None) -> None:
         accept_new_options=True,
         key=f"{key}-value-{name}",
     )
+    is_ready = name is not None and value is not None
     last.button(
-        "Add the filter",
-        disabled=name is None or value is None,
+        "Add the filter" if is_ready else "Add the filter: fill it in first",
+        disabled=not is_ready,
         on_click=lambda: draft.change(_PART, filters=(*filters, f"{name} {relation} {value}")),
     )
     st.multiselect(
@@ -243,28 +298,3 @@ def _timing(draft: Draft, trial: Trial | None) -> None:
         )
     if trial:
         say(f"The outcome is {trial.outcome_name}.")
-
-
-def _names_and_units(draft: Draft, trial: Trial | None) -> None:
-    say("Results are written in these words. They change no number.", "quiet")
-    roles = draft.settings.roles
-    names = [
-        roles.outcome,
-        *roles.arm_columns,
-        *_columns_without_role(draft, "number", "text", "date"),
-    ]
-    first, second, third = st.columns(3)
-    name = first.selectbox("Column", **kept_index(f"data-named-{draft.serial}", names))
-
-    def binding(part: str) -> dict[str, Any]:
-        def store(text: str) -> None:
-            words = getattr(draft.settings, part) | {name: text.strip()}
-            if words[name] == "":
-                del words[name]
-            draft.settings = replace(draft.settings, **{part: words})
-
-        current = getattr(draft.settings, part).get(name, "")
-        return bound(draft, f"{part}-of-{name}", current, store)
-
-    second.text_input("Call it", placeholder="such as: steps, a message", **binding("labels"))
-    third.text_input("One unit of it", placeholder="such as: day", **binding("units"))

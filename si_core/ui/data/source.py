@@ -8,21 +8,17 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from si_core.errors import InputError
-from si_core.notes import counted, listing
+from si_core.notes import counted
 from si_core.resources import DATA
-from si_core.settings.trial import Reading
+from si_core.settings.trial import Preparation, Reading
 from si_core.trial.cells.table import Table
 from si_core.trial.cells.typed import Cells
 from si_core.trial.examples import EXAMPLES
-from si_core.trial.preparation.roles import why_not_numbers
-from si_core.trial.wording import AmbiguityError, plain_words
-from si_core.ui import state
-from si_core.ui.data.adoption import project_file_maker
+from si_core.trial.wording import AmbiguityError
+from si_core.ui.data import steps
 from si_core.ui.data.binding import bound, with_current
 from si_core.ui.data.draft import Draft, UnreadFile
 from si_core.ui.data.uploaded_files import UploadedFiles
-from si_core.ui.navigation import link_to
 from si_core.ui.tab import how_files_are_kept
 from si_core.ui.text import say
 from si_core.ui.widgets import download
@@ -67,19 +63,14 @@ _READING_OPTIONS = {
 
 
 def show(files: UploadedFiles) -> None:
-    st.header("1. Choose your trial's file", anchor=False)
     _choose(files)
     with st.container():
-        if files.message:
-            say(files.message.words, files.message.kind)
-            if files.message.next_page:
-                link_to(files.message.next_page)
         _show_waiting_files(files)
         if files.unread is not None:
             _show_unread(files, files.unread)
         _way_back(files)
     if files.draft is not None and files.unread is None:
-        _preview(files, files.draft)
+        _show_file(files, files.draft)
 
 
 def _choose(files: UploadedFiles) -> None:
@@ -92,49 +83,18 @@ def _choose(files: UploadedFiles) -> None:
             key=f"data-upload-{files.uploads}",
         )
         say(how_files_are_kept(), "quiet")
-        with st.container(horizontal=True):
-            download("A template", "template.csv", (DATA / "template.csv").read_bytes)
-            if files.draft is not None:
-                _offer_project_file(files.draft)
-            if files.holds_data:
-                _offer_to_forget()
     with right:
-        st.caption("No file at hand? Try a synthetic trial.")
-        for key, example in EXAMPLES.items():
-            st.button(
-                example.title,
-                help=example.description,
-                on_click=files.open_example,
-                args=(key,),
-                width="stretch",
-            )
+        st.caption("No file at hand? Try a synthetic trial, or fill in the template.")
+        with st.container(horizontal=True):
+            for key, example in EXAMPLES.items():
+                st.button(
+                    example.title, help=example.description, on_click=files.open_example, args=[key]
+                )
+            download("A template", "template.csv", (DATA / "template.csv").read_bytes)
     if uploads:
         with st.spinner("Reading the file"):
             files.take(uploads, files.receive)
         st.rerun()
-
-
-def _offer_project_file(draft: Draft) -> None:
-    """It holds what this page shows, whether or not the other pages have been given that yet."""
-    absent = draft.absent_roles()
-    if absent:
-        waits_for = f"Project file: waits for the {listing(absent)}"
-    else:
-        try:
-            download("Project file", "project.json", project_file_maker(draft))
-            return
-        except InputError:
-            waits_for = "Project file: waits for the problem in step 3"
-    st.button(waits_for, icon=":material/download:", disabled=True)
-
-
-def _offer_to_forget() -> None:
-    with st.popover("Forget my data", icon=":material/delete:"):
-        say(
-            "This removes your files, preparation, log, checks and lock from the server at "
-            "once. To keep your work, download the project file first."
-        )
-        st.button("Forget them now", type="primary", on_click=state.forget)
 
 
 def _show_waiting_files(files: UploadedFiles) -> None:
@@ -158,7 +118,7 @@ def _show_unread(files: UploadedFiles, unread: UnreadFile) -> None:
         say(f"{unread.name} holds more than one table. Which is the trial?", "note")
         _choose_sheet(unread, unread.reading, error.choices, store)
     else:
-        say(f"{unread.name} was not loaded. {plain_words(error)}", "error")
+        say(f"{unread.name} was not loaded. {error.words}", "error")
         with st.expander("How the file is read"):
             _reading_options(unread, unread.reading, store)
 
@@ -177,9 +137,12 @@ def _way_back(files: UploadedFiles) -> None:
 
 
 def _offer_draft(files: UploadedFiles, draft: Draft, label: str) -> None:
-    steps = [step for step in vars(draft.settings.preparation).values() if step]
-    if steps:
-        kinds = counted(len(steps), "kind")
+    unprepared = vars(Preparation())
+    n_kinds = sum(
+        step != unprepared[name] for name, step in vars(draft.settings.preparation).items()
+    )
+    if n_kinds:
+        kinds = counted(n_kinds, "kind")
         words = f"{draft.name} and its settings are still here, with {kinds} of preparation."
     else:
         words = f"{draft.name} and its settings are still here."
@@ -188,42 +151,20 @@ def _offer_draft(files: UploadedFiles, draft: Draft, label: str) -> None:
         say(words, "quiet")
 
 
-def _preview(files: UploadedFiles, draft: Draft) -> None:
+def _show_file(files: UploadedFiles, draft: Draft) -> None:
     table = draft.table
     reading = draft.settings.reading
-    name = f"{draft.name} (synthetic)" if draft.settings.synthetic else draft.name
-    rows = counted(len(table), "row")
-    columns = counted(len(table.columns), "column")
-    say(f"{name}: {rows} and {columns}.", "lead")
 
     def store(**change: Any) -> None:
         files.reread(draft, replace(draft.settings.reading, **change))
 
-    if len(table.sheets) > 1:
-        _choose_sheet(draft, reading, table.sheets, store)
-    st.dataframe(_first_rows(table), height=180)
-    for topic in ("date_order", "decimal"):
-        _ask_about(draft, topic, store)
-    with st.expander("How the file is read"):
+    with st.container():
+        if len(table.sheets) > 1:
+            _choose_sheet(draft, reading, table.sheets, store)
+    steps.go_on_button(draft, "Go on with this file", remark=steps.describe_file(draft))
+    with st.expander("Its first rows, and how it is read", key="data-first-rows"):
+        st.dataframe(_first_rows(table), height=180)
         _reading_options(draft, reading, store)
-
-
-def _ask_about(draft: Draft, topic: str, store: Callable[..., None]) -> None:
-    """Ask what the file cannot tell, if it matters to some column."""
-    doubtful = [name for name, cells in draft.table.columns.items() if cells.doubt == topic]
-    if not doubtful:
-        return
-    reason = plain_words(why_not_numbers(draft.table, draft.table.columns[doubtful[0]]))
-    say(f"In {doubtful[0]}, {reason}.", "caution")
-    option = _READING_OPTIONS[topic]
-    st.radio(
-        option.label,
-        option.titles,
-        index=None,
-        format_func=lambda value: option.titles[value],
-        horizontal=True,
-        **bound(draft, f"ask-{topic}", None, lambda new: store(**{topic: new})),
-    )
 
 
 def _choose_sheet(
@@ -257,7 +198,7 @@ def _reading_options(
             **binding(name),
         )
 
-    say("These are worked out from the file. Change one only if the preview looks wrong.", "quiet")
+    say("These are worked out from the file. Change one only if the rows look wrong.", "quiet")
     places = [*st.columns(3), *st.columns(3)]
     for place, name in zip(places, _READING_OPTIONS, strict=False):
         with place:

@@ -19,9 +19,9 @@ from si_core.settings.trial import Reading
 from si_core.trial.examples import EXAMPLES
 from si_core.trial.files.load import load_table
 from si_core.trial.limits import MOST_BYTES
-from si_core.trial.wording import AmbiguityError, plain_words
+from si_core.trial.wording import AmbiguityError
 from si_core.ui import state
-from si_core.ui.data.draft import Draft, UnreadFile, draft_from_guesses, draft_from_settings
+from si_core.ui.data.draft import Draft, Step, UnreadFile, draft_from_guesses, draft_from_settings
 from si_core.ui.data.saved import SavedWork, reopen, take_up
 from si_core.ui.uploads import Upload, behind, release
 from si_core.ui.visits import VISITS
@@ -68,7 +68,7 @@ class UploadedFiles:
         try:
             use([behind(file) for file in files])
         except InputError as error:
-            self.message = UploadMessage(plain_words(error), "error")
+            self.message = UploadMessage(error.words, "error")
         release(*files)
         self.uploads = next(_uploader_serial)
 
@@ -84,10 +84,12 @@ class UploadedFiles:
             try:
                 self._receive_one(upload, kinds[upload], comes_with_data=bool(tables))
             except InputError as error:
-                faults.append(f"{upload.name} was not loaded. {plain_words(error)}")
+                faults.append(f"{upload.name} was not loaded. {error.words}")
         self._take_up_waiting_work()
         if faults:
             self.message = UploadMessage(" ".join(faults), "error")
+        if self.draft is not None and (faults or self.waiting_work or self.waiting_settings):
+            self.draft.step = Step.FILE  # where the file that is still wanted can be given
 
     def _receive_one(self, upload: Upload, kind: str | None, comes_with_data: bool) -> None:
         VISITS.require_room(len(upload.data))
@@ -125,6 +127,8 @@ class UploadedFiles:
             self.add_people(previous, Upload(name, data))
             return
         self._show(draft)
+        if len(draft.table.sheets) > 1:
+            draft.step = Step.FILE  # where the sheet is chosen
         if previous and not previous.roles_confirmed and previous.describes_people_of(draft):
             self.earlier.remove(previous)
             self.add_people(draft, Upload(previous.name, previous.data))
@@ -239,7 +243,7 @@ class UploadedFiles:
             take_up(work)
             self.message = UploadMessage(words, "good", _page_to_go_on_with())
         else:
-            self.message = UploadMessage(f"{words} Choose below how to go on.", "good")
+            self.message = UploadMessage(f"{words} Go on from here.", "good")
 
     def _show_with_settings_applied(self, draft: Draft) -> None:
         self._show(draft)
@@ -252,6 +256,7 @@ class UploadedFiles:
         if self.draft is not None:
             self.earlier.insert(0, self.draft)
         if draft is not None:
+            draft.step = None
             self.earlier = [other for other in self.earlier if not other.is_same_as(draft)]
         self.draft = draft
         self.unread = None
@@ -268,7 +273,7 @@ def preload(path: str | os.PathLike[str]) -> None:
     try:
         files.receive([Upload(Path(path).name, read_bytes(path, MOST_BYTES, "The data file"))])
     except InputError as error:
-        files.message = UploadMessage(plain_words(error), "error")
+        files.message = UploadMessage(error.words, "error")
 
 
 def _example_draft(key: str, settings: Settings) -> Draft:
@@ -290,5 +295,5 @@ def _lacks_people(error: InputError) -> bool:
 def _misfit(words: str, error: InputError) -> UploadMessage:
     if _lacks_people(error):
         advice = "Add it here, and the settings are applied then."
-        return UploadMessage(f"{plain_words(error)} {advice}", "note")
-    return UploadMessage(f"{words} {plain_words(error)}", "error")
+        return UploadMessage(f"{error.words} {advice}", "note")
+    return UploadMessage(f"{words} {error.words}", "error")

@@ -7,8 +7,7 @@ from typing import Any
 import streamlit as st
 
 from si_core.design.losses import LOSSES
-from si_core.design.sets import set_terms
-from si_core.design.terms import parse_terms
+from si_core.design.set_size import set_size
 from si_core.errors import InputError
 from si_core.notes import counted
 from si_core.report.text.numbers import percent
@@ -69,10 +68,8 @@ def _set_titles(trial: Trial, settings: AnalysisSettings) -> dict[str, str]:
     titles = {} if isinstance(settings.moderators, str) else {OWN: "Your list"}
     for name, title in SET_TITLES.items():
         try:
-            usable = (t for t in set_terms(trial, name) if not trial.set_aside.keys() & t.columns)
-            terms = {term.key for term in usable}
-            terms -= {term.key for term in parse_terms(trial, settings.always)}
-            titles[name] = f"{title} ({counted(len(terms), 'term')})"
+            size = set_size(trial, replace(settings, moderators=name))
+            titles[name] = f"{title} ({counted(size.candidates, 'term')})"
         except InputError:
             titles[name] = f"{title} (not available)"
     return titles

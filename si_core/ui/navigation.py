@@ -57,7 +57,7 @@ def run() -> None:
         _load_start_file()
         with st.container(key="notices"):
             _say_if_expired()
-            if _offers_earlier_work(current.title):
+            if current.title not in _WITHOUT_DATA and not state.holds_data():
                 tab.offer_earlier_work()
         if current.title in _WAYS:
             _show_ways(current.title)
@@ -71,13 +71,6 @@ def _load_start_file() -> None:
 
         state.kept()[START_FILE] = True
         preload(os.environ[START_FILE])
-
-
-def _offers_earlier_work(title: str) -> bool:
-    """Once this tab has data of its own, only Data mentions another's."""
-    if title == "Data":
-        return True
-    return title not in _WITHOUT_DATA and not state.holds_data()
 
 
 def _show_ways(current: str) -> None:

@@ -73,6 +73,13 @@ def press(tab, label):
     settle(tab)
 
 
+def finish_data(tab, way_on):
+    """From the Data page's third step, leaving all as it is, to one of its three ways on."""
+    press(tab, "Go on to the candidates")
+    press(tab, "All that are ticked were measured before")
+    press(tab, way_on)
+
+
 def slide(tab, label, steps):
     """Move a slider by keyboard, to the right if `steps` is positive."""
     for _ in range(abs(steps)):

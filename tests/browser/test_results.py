@@ -12,7 +12,7 @@ import si_core as si
 from si_core.analysis.findings import findings_of
 from si_core.report.text.sentences import findings
 from si_core.report.text.words import Words
-from tests.browser.driver import go_to, press, settle, slide
+from tests.browser.driver import finish_data, go_to, press, settle, slide
 from tests.support import make_frame
 
 HOSTILE = ["<img src=x onerror=document.title='hit'>", "![a](/seen.png) **b** [c](/c) $x$", "=1+1"]
@@ -39,9 +39,7 @@ def upload(tab, frame, path):
     }
     tab.locator("input[type=file]").first.set_input_files(file)
     press(tab, "These roles are right")
-    tab.get_by_text("All of these were measured before each decision").click()
-    settle(tab)
-    press(tab, path)
+    finish_data(tab, path)
 
 
 def ward():

@@ -217,6 +217,8 @@ def test_preparation_and_sets_give_the_librarys_trial(visitor):
         ("Count treatments", 2),
         ("The outcome's plain name", "mood"),
         (BASELINE, ["log_steps", "place", "age"]),
+        ("Variables whose role may differ", ["log_steps", "place"]),
+        ("Behavioural", ["log_steps", "place"]),
         ("Which variable is the phase", "weekend"),
         ("Multiply", "age"),
         ("by", "heat"),
@@ -226,7 +228,7 @@ def test_preparation_and_sets_give_the_librarys_trial(visitor):
         ("The set to", "phase"),
     ]:
         visitor.set(label, value)
-    assert visitor.set_sizes == [5, 11, 14]
+    assert visitor.set_sizes == [4, 10, 13]  # age is fixed in advance, and no candidate
     space = visitor.finish()
     assert space.trial.settings.preparation == si.Preparation(
         missing={"heat": -99},
@@ -337,7 +339,7 @@ def open_export(visitor, name, probability=0.6):
     ("name", "words", "remedy"),
     [
         ("half_swapped_dates.xlsx", "swapped day and month", "Day first"),
-        ("enrolment_rows.csv", "recorded once for each participant", "Use them on all their"),
+        ("enrolment_rows.csv", "recorded once for each participant", "Use it on all their"),
         ("wild_outcome.csv", "y is 1311 in row 118", "Declare it missing"),
         ("wild_date.csv", "when is 1970-01-01 in row 47", "Declare it missing"),
     ],

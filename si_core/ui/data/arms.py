@@ -108,8 +108,8 @@ def show(draft: Draft) -> None:
     roles = draft.settings.roles
     parts = _parts(draft)
     say(
-        f"This trial has {len(parts)} arms. Say what happens to each, and its probability. Arms that "
-        "play the same part are pooled. Planned shows each on its own too."
+        f"This trial has {len(parts)} arms. Say what happens to each, and its probability. "
+        "Arms that play the same part are pooled. Planned shows each on its own too."
     )
     for arm, part in parts.items():
         places = st.columns(4, vertical_alignment="center")

@@ -19,7 +19,7 @@ from si_core.ui.data import steps
 from si_core.ui.data.binding import bound, with_current
 from si_core.ui.data.draft import Draft, UnreadFile
 from si_core.ui.data.uploaded_files import UploadedFiles
-from si_core.ui.tab import how_files_are_kept
+from si_core.ui.tab import how_files_are_kept, offer_earlier_work
 from si_core.ui.text import say
 from si_core.ui.widgets import download
 
@@ -69,6 +69,8 @@ def show(files: UploadedFiles) -> None:
         if files.unread is not None:
             _show_unread(files, files.unread)
         _way_back(files)
+        if files.holds_data:  # until then, every page makes this offer
+            offer_earlier_work()
     if files.draft is not None and files.unread is None:
         _show_file(files, files.draft)
 

@@ -12,6 +12,7 @@ from benchmarks.timing import Figure, unit
 PARTS = (
     "core",
     "answers",
+    "report",
     "sharpenings",
     "alternatives",
     "reading",

@@ -403,10 +403,62 @@ class Project:
         return html_of(self)
 
     def to_word(self) -> bytes:
-        """The report's text and tables, as the content of a .docx file."""
+        """The report as a manuscript, with numbered tables and figures, and a supplement.
+
+        Returns:
+            The content of a .docx file.
+
+        Examples:
+            >>> import si_core as si
+            >>> project = si.Project(si.demo_trial())
+            >>> planned = project.estimate(["IsWeekend"])
+            >>> project.to_word()[:2]  # Path("report.docx").write_bytes(...) saves it
+            b'PK'
+        """
         from si_core.report.document import word_of
 
         return word_of(self)
+
+    def to_excel(self) -> bytes:
+        """Every table behind the report, one to a sheet, with all its digits and its scale.
+
+        Returns:
+            The content of an .xlsx file.
+
+        Examples:
+            >>> import io
+            >>> import pandas as pd
+            >>> import si_core as si
+            >>> project = si.Project(si.demo_trial())
+            >>> planned = project.estimate(["IsWeekend"])
+            >>> sheets = pd.read_excel(io.BytesIO(project.to_excel()), None, engine="calamine")
+            >>> "Notes" in sheets
+            True
+        """
+        from si_core.report.document import workbook_of
+
+        return workbook_of(self)
+
+    def figures(self, *, backend: str = "matplotlib") -> dict[str, Any]:
+        """The report's numbered figures.
+
+        Args:
+            backend: "matplotlib", at a journal's column width, or "plotly".
+
+        Returns:
+            Each figure under its number: "figure_1", or "figure_S1" in the supplement. A Matplotlib
+            figure's `savefig` writes PDF, SVG or PNG.
+
+        Examples:
+            >>> import si_core as si
+            >>> project = si.Project(si.demo_trial())
+            >>> planned = project.estimate(["IsWeekend"])
+            >>> list(project.figures())
+            ['figure_1']
+        """
+        from si_core.report.document import figures_of
+
+        return figures_of(self, backend)
 
     def _admit(self, trial: Trial) -> None:
         if trial.data_hash != self.trial.data_hash:

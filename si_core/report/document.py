@@ -1,4 +1,4 @@
-"""The report as a file: one HTML page that needs no network, or the same as Word."""
+"""The report as a file: one HTML page that needs no network, the same as Word, or its parts."""
 
 import json
 from functools import cache
@@ -8,6 +8,8 @@ from si_core.project.log import Result
 from si_core.project.project import Project
 from si_core.project.report_numbers import ReportNumbers, gather
 from si_core.report.blocks import Plot
+from si_core.report.exports import tables_of, workbook
+from si_core.report.figures.painting import paint
 from si_core.report.figures.style import CONFIG
 from si_core.report.manuscript import around_pointer
 from si_core.report.sections import manuscript_of
@@ -20,6 +22,15 @@ def html_of(subject: Project | Result, **files: Any) -> str:
 
 def word_of(subject: Project | Result, **files: Any) -> bytes:
     return as_word(gather(subject, **files))
+
+
+def workbook_of(project: Project) -> bytes:
+    return workbook(tables_of(gather(project)))
+
+
+def figures_of(project: Project, backend: str) -> dict[str, Any]:
+    drawings = manuscript_of(gather(project)).drawings
+    return {label.file_stem: paint(drawing, backend) for label, drawing in drawings.items()}
 
 
 def as_html(report: ReportNumbers) -> str:

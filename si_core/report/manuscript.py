@@ -7,6 +7,7 @@ from datetime import datetime
 from functools import cached_property
 
 from si_core.report.blocks import Block, Paragraph, Plot, Table
+from si_core.report.figures.drawings import Drawing
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,10 @@ class Label:
 
     def __str__(self) -> str:
         return f"{self.noun} {self.series}{self.number}"
+
+    @property
+    def file_stem(self) -> str:
+        return f"{self.noun.lower()}_{self.series}{self.number}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +41,14 @@ class Manuscript:
     def labelled(self) -> list[tuple[Block, Label | None]]:
         """Every block, with its label if it is a table or a figure."""
         return [*_with_labels(self.main, ""), *_with_labels(self.supplement, "S")]
+
+    @property
+    def drawings(self) -> dict[Label, Drawing]:
+        return {
+            label: block.drawing
+            for block, label in self.labelled
+            if label and isinstance(block, Plot) and block.drawing
+        }
 
     def pointed_to(self, paragraph: Paragraph) -> list[Label]:
         return [

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 
 NO_EFFECT, NO_DIFFERENCE, OVERALL = "No effect", "No difference", "Overall effect"
 EFFECT, GROUPS, TRUTH, NOT_SELECTED = "Effect", "Groups", "Truth", "not selected"
+NOTHING_SELECTED = "No term was selected"
 
 _SMALLEST_RATIO = 1e-300
 

@@ -1,7 +1,6 @@
 """A drawing as a Plotly figure, a Matplotlib figure or a file for print."""
 
 import io
-import threading
 from typing import Any
 
 from si_core.errors import InputError
@@ -11,12 +10,6 @@ from si_core.report.figures.screen_forest import forest_on_screen
 from si_core.report.figures.style import Figure
 
 FILE_TYPES = ("pdf", "svg", "png")
-PRINT_DPI = 600
-
-# Matplotlib's fonts and settings belong to the process, and each visitor has a thread.
-_ONE_AT_A_TIME = threading.RLock()
-# Journals refuse Type 3 fonts, and an editor may want to retype a label.
-_FOR_JOURNALS: Any = {"pdf.fonttype": 42, "svg.fonttype": "none", "savefig.bbox": "standard"}
 
 
 def paint(drawing: Drawing, backend: str = "plotly") -> Any:
@@ -41,8 +34,9 @@ def on_screen(drawing: Drawing) -> Figure:
 def in_print(drawing: Drawing) -> Any:
     from si_core.report.figures.print_curve import curve_in_print
     from si_core.report.figures.print_rows import forest_in_print, groups_in_print
+    from si_core.report.figures.print_style import one_at_a_time
 
-    with _ONE_AT_A_TIME:
+    with one_at_a_time():
         if isinstance(drawing, ForestDrawing):
             return forest_in_print(drawing)
         if isinstance(drawing, GroupsDrawing):
@@ -50,13 +44,8 @@ def in_print(drawing: Drawing) -> Any:
         return curve_in_print(drawing)
 
 
-def figure_file(drawing: Drawing, file_type: str, dpi: int = PRINT_DPI) -> bytes:
-    """The content of a PDF, SVG or PNG file."""
-    from matplotlib import rc_context
-
+def figure_file(drawing: Drawing, file_type: str, **options: Any) -> bytes:
+    """The content of a PDF, SVG or PNG file. `options` are those of Matplotlib's `savefig`."""
     buffer = io.BytesIO()
-    # The usual compression takes as long as the drawing, and saves little.
-    options = {"pil_kwargs": {"compress_level": 2}} if file_type == "png" else {}
-    with _ONE_AT_A_TIME, rc_context(_FOR_JOURNALS):
-        in_print(drawing).savefig(buffer, format=file_type, dpi=dpi, **options)
+    in_print(drawing).savefig(buffer, format=file_type, **options)
     return buffer.getvalue()

@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 from si_core.report.figures import print_style as style
 from si_core.report.figures.drawings import (
     NOT_SELECTED,
+    NOTHING_SELECTED,
     OVERALL,
     EffectAxis,
     ForestDrawing,
@@ -74,6 +75,8 @@ def forest_in_print(drawing: ForestDrawing) -> Figure:
     for row in drawing.rows:
         every = zip(drawing.series, row.marks, strict=True)
         rows.append(_Row(row.label, tuple(_entry(series, mark) for series, mark in every)))
+    if not rows:
+        rows.append(_Row(NOTHING_SELECTED))
     keys: list[Key] = []
     if len(drawing.series) > 1:
         keys = [(series.label, _look(series)) for series in drawing.series]
@@ -142,7 +145,7 @@ def _paint(
     title = wrapped(axis.title, whole_line)
 
     top = EDGE + text_height(figures_heading) + 3
-    bottom = top + max(style.LINE_HEIGHT, sum(row.height for row in rows)) + 2
+    bottom = top + sum(row.height for row in rows) + 2
     legend_top = bottom + _TICKS_HEIGHT + text_height(title) + 3
     height = legend_top + style.legend_height(keys, whole_line)
     figure = style.blank_figure(columns.width, height)

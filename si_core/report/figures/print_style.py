@@ -1,14 +1,18 @@
 """The look of figures for print: a journal's single column, and no meaning in colour alone.
 
-Lengths are in points. Nothing here goes through pyplot or changes Matplotlib's settings.
+Lengths are in points. Nothing here goes through pyplot.
 """
 
+import io
 import textwrap
-from collections.abc import Sequence
+import threading
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import cache, lru_cache
 from typing import Any
 
-from matplotlib import font_manager, ticker
+from matplotlib import font_manager, rc_context, ticker
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
@@ -40,9 +44,38 @@ _KEY_LENGTH, _KEY_GAP = 14.0, 9.0
 Key = tuple[str, dict[str, Any]]  # a legend's label, and the look of its line
 
 
+# Matplotlib's fonts and settings belong to the process, and each visitor has a thread.
+_ONE_AT_A_TIME = threading.RLock()
+# Journals refuse Type 3 fonts, and an editor may want to retype a label.
+_FOR_JOURNALS: Any = {"pdf.fonttype": 42, "svg.fonttype": "none", "savefig.bbox": "standard"}
+_PRINT_DPI = 600
+
+
+@contextmanager
+def one_at_a_time() -> Iterator[None]:
+    """A letter that no font has shows as a box. A program may take a warning for an error."""
+    with _ONE_AT_A_TIME, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        yield
+
+
+class PrintFigure(Figure):
+    """A Matplotlib figure that saves as journals ask, and shows in a notebook without pyplot."""
+
+    def savefig(self, fname: Any, **options: Any) -> None:
+        options.setdefault("dpi", _PRINT_DPI)
+        with one_at_a_time(), rc_context(_FOR_JOURNALS):
+            super().savefig(fname, **options)
+
+    def _repr_png_(self) -> bytes:
+        buffer = io.BytesIO()
+        self.savefig(buffer, format="png", dpi=self.dpi)
+        return buffer.getvalue()
+
+
 def blank_figure(width: float, height: float) -> Figure:
     size = (width / _POINTS_PER_INCH, height / _POINTS_PER_INCH)
-    figure = Figure(figsize=size, dpi=150, facecolor="white")
+    figure = PrintFigure(figsize=size, dpi=150, facecolor="white")
     figure.set_layout_engine("none")  # whatever the user's own settings say
     return figure
 

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from si_core.report.figures import marks
-from si_core.report.figures.drawings import NOT_SELECTED, ForestDrawing, Mark
+from si_core.report.figures.drawings import NOT_SELECTED, NOTHING_SELECTED, ForestDrawing, Mark
 from si_core.report.figures.style import FAINT, Figure, axis, figure, rule, safe, term_axis
 
 _LINE = 11  # pixels for one interval
@@ -36,7 +36,7 @@ def forest_on_screen(drawing: ForestDrawing) -> Figure:
         showgrid=True,
         nticks=6,
     )
-    upward = term_axis([row.label for row in drawing.rows], 22)
+    upward = term_axis([row.label for row in drawing.rows] or [NOTHING_SELECTED], 22)
     wide = _frame(drawing, upward["ticktext"], 70, legend_lines=2 if n_keys <= 3 else 3)
     built = figure(
         traces, xaxis=across | _FIXED, yaxis=upward | _FIXED, shapes=_shapes(drawing), **wide
@@ -67,16 +67,16 @@ def _frame(
     }
     top = _TICKS + _TEXT_LINE * (1 + heading.count("<br>")) + _LEGEND_LINE * legend_lines
     lines = [label.split("<br>") for label in labels]
-    longest = max((len(line) for label in lines for line in label), default=0)
+    longest = max(len(line) for label in lines for line in label)
     row_height = max(
         34,
-        _TEXT_LINE * max(map(len, lines), default=1),
+        _TEXT_LINE * max(map(len, lines)),
         round(_LINE / _gap(drawing)),
-        _LEAST_HEIGHT // max(1, len(labels)),
+        _LEAST_HEIGHT // len(labels),
     )
     left = 16 + 6.4 * min(longest, 24)
     return {
-        "height": top + 6 + max(1, len(labels)) * row_height,
+        "height": top + 6 + len(labels) * row_height,
         "annotations": [title],
         "margin": {"l": left, "r": 12, "t": top, "b": 6, "autoexpand": False},
     }

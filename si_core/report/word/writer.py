@@ -89,7 +89,9 @@ def _add_paragraph(document: Document, block: Paragraph, pointed_to: list[Label]
 
 
 def _add_figure(document: Document, drawing: Drawing, description: str) -> None:
-    image = io.BytesIO(figure_file(drawing, "png", _FIGURE_DPI))
+    # The usual compression takes as long as the drawing does, and saves little.
+    quick = {"compress_level": 2}
+    image = io.BytesIO(figure_file(drawing, "png", dpi=_FIGURE_DPI, pil_kwargs=quick))
     picture = document.add_paragraph(style="Figure").add_run().add_picture(image)
     scale = min(_ENLARGED, TEXT_WIDTH / picture.width, _TALLEST_FIGURE / picture.height)
     picture.width = Emu(round(scale * picture.width))

@@ -73,8 +73,8 @@ def texts_of(figure):
 def test_both_painters_draw_the_results_own_numbers(result, cases):
     forest, groups, curve = (cases["plain"][kind] for kind in KINDS)
     selective = result.table.query("method == 'selective'").sort_values("p_value", kind="stable")
-    estimates = (selective["estimate"] * np.where(selective["term"] == "t", 10, 1)).tolist()
-    assert "t, per 10 units" in [row.label for row in forest.rows]
+    estimates = (selective["estimate"] * np.where(selective["term"] == "trait", 10, 1)).tolist()
+    assert "trait, per 10 units" in [row.label for row in forest.rows]
     assert marked(paint(forest, "matplotlib"), "o") == pytest.approx(estimates)
     assert list(paint(forest).data[0].x) == pytest.approx(estimates)
 

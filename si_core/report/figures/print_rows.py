@@ -225,7 +225,9 @@ def _paint_row(
     limits: tuple[float, float],
 ) -> None:
     middle = top + row.height / 2
-    style.write(figure, EDGE + row.indent, middle, row.label, bold=not row.entries)
+    label = style.write(figure, EDGE + row.indent, middle, row.label, bold=not row.entries)
+    if not row.entries:  # a long title runs across the plot's vertical lines
+        label.set_bbox({"facecolor": "white", "linewidth": 0, "pad": 0.5})
     if row.count:
         style.write(figure, columns.counts_right, middle, row.count, "right")
     entry_top = middle - sum(text_height(entry.text) for entry in row.entries) / 2

@@ -18,6 +18,7 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
+from matplotlib.text import Text
 from matplotlib.textpath import text_to_path
 
 from si_core.report.text.numbers import with_minus_sign
@@ -47,7 +48,12 @@ Key = tuple[str, dict[str, Any]]  # a legend's label, and the look of its line
 # Matplotlib's fonts and settings belong to the process, and each visitor has a thread.
 _ONE_AT_A_TIME = threading.RLock()
 # Journals refuse Type 3 fonts, and an editor may want to retype a label.
-_FOR_JOURNALS: Any = {"pdf.fonttype": 42, "svg.fonttype": "none", "savefig.bbox": "standard"}
+_FOR_JOURNALS: Any = {
+    "pdf.fonttype": 42,
+    "svg.fonttype": "none",
+    "savefig.bbox": "standard",
+    "text.hinting": "no_hinting",  # so that text is as wide as it was measured, at any resolution
+}
 _PRINT_DPI = 600
 
 
@@ -104,9 +110,9 @@ def lettering(bold: bool = False) -> dict[str, Any]:
 
 def write(
     figure: Figure, x: float, y: float, text: str, align: str = "left", bold: bool = False
-) -> None:
+) -> Text:
     """Text whose middle is `y` points from the top."""
-    figure.text(*share_of(figure, x, y), text, ha=align, va="center", **lettering(bold))
+    return figure.text(*share_of(figure, x, y), text, ha=align, va="center", **lettering(bold))
 
 
 @lru_cache(maxsize=4096)

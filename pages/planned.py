@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from si_core.analysis.planned.tipping import tipping_points
+from si_core.analysis.answers.questions import ask
 from si_core.project.report_numbers import joint_tests
 from si_core.report.tables import planned_table
 from si_core.report.text import effects, sentences
@@ -23,8 +23,8 @@ def show(space: Workspace) -> None:
         if space.planned is None:
             say(
                 "Name the moderators and controls that your protocol names, if any, and run it. "
-                "Use only variables that were measured before each decision. The first planned "
-                "analysis that you run is the one to report.",
+                "Use only variables that were measured before each decision. The report holds "
+                "the first planned analysis that you run, unless you choose otherwise.",
                 "note",
             )
             return
@@ -35,7 +35,7 @@ def show(space: Workspace) -> None:
 
         show_notes(sentences.cautions(result))
         overall, *rest = text.summary(
-            result, words, joint_tests(result), tipping_points(result.model)
+            result, words, joint_tests(result), ask(result, "missing_outcomes")
         )
         show_findings([overall], "lead")
         if rest:

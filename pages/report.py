@@ -54,7 +54,7 @@ def show(space: Workspace) -> None:
             for line in planned.reconciled(results[0], result, words) if len(results) > 1 else ():
                 say(line, "note")
         say("Methods, for a manuscript:", "quiet")
-        st.code(methods_paragraph(result, words, place), language=None, wrap_lines=True)
+        st.code(methods_paragraph(project, result, place), language=None, wrap_lines=True)
 
     st.subheader("Reproducing it", anchor=False)
     report.commands(project, results)

@@ -1,5 +1,7 @@
 """What one draw found: the method that speaks for it, and the terms with a clear direction."""
 
+from collections.abc import Collection
+
 from si_core.analysis.methods import METHODS
 from si_core.analysis.methods.base import Method
 from si_core.analysis.result import Analysis
@@ -8,8 +10,12 @@ from si_core.design.terms import Term
 
 
 def main_method(result: Analysis) -> Method:
-    """The first of the result's methods that is valid after selection, or else its first."""
-    methods = [method for name, method in METHODS.items() if name in result.methods]
+    return leading_method(result.methods)
+
+
+def leading_method(names: Collection[str]) -> Method:
+    """The first of these methods that is valid after selection, or else the first."""
+    methods = [method for name, method in METHODS.items() if name in names]
     for method in methods:
         if method.valid:
             return method

@@ -1,15 +1,17 @@
 """All the numbers that a report shows, worked out before anything is rendered."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
+from si_core.analysis.analyze import run_analysis
 from si_core.analysis.answers import default_questions
 from si_core.analysis.answers.cells import RANGE
 from si_core.analysis.answers.curves import Curve
 from si_core.analysis.answers.groups import Subgroups
 from si_core.analysis.answers.question import Question
 from si_core.analysis.answers.questions import ask, tell_listeners, unheard
+from si_core.analysis.findings import leading_method, main_method
 from si_core.analysis.overview import (
     Overview,
     groups_behind,
@@ -24,12 +26,13 @@ from si_core.analysis.planned.tipping import Tipping, lacks_outcomes, tipping_po
 from si_core.analysis.result import Analysis, why_no_effects
 from si_core.analysis.views import overlap
 from si_core.arrays import Floats
-from si_core.checks import for_every_report
-from si_core.checks.verdict import Verdict
+from si_core.checks import CHECKS, for_every_report
+from si_core.checks.verdict import Verdict, verdicts
 from si_core.errors import InputError
 from si_core.inference.joint import JointTest
-from si_core.project.log import Result
-from si_core.project.project import Project
+from si_core.project.log import Entry, Result, identity
+from si_core.project.project import Project, logbook_of
+from si_core.settings.analysis import AnalysisSettings
 from si_core.trial.model import Trial
 
 _MOST_UNPROMPTED = 6
@@ -88,8 +91,7 @@ def gather(
     project = subject if isinstance(subject, Project) else _project_of(subject, asked, files)
     results: list[Any] = [subject]
     if isinstance(subject, Project):
-        subject.entry()
-        results = [entry.result() for kind in (True, False) if (entry := project.reported(kind))]
+        results = _reported_results(project)
     planned = searched = None
     for own in results:
         # The report's own questions are no part of what its author looked at.
@@ -102,6 +104,23 @@ def gather(
         else:
             searched = _searched(project, result)
     return ReportNumbers(project, subject is project, describe(results[0].trial), planned, searched)
+
+
+def as_viewed(project: Project, entry: Entry) -> Any:
+    """An entry's result, with every interval method that has been shown for it."""
+    further = logbook_of(project).viewed(entry).further_methods
+    if not further or entry.why_unrepeatable or not isinstance(entry.settings, AnalysisSettings):
+        return entry.result()
+    settings = replace(entry.settings, methods=(*entry.methods, *further))
+    if leading_method(settings.methods) is not leading_method(entry.methods):
+        return entry.result()  # they were shown for another entry, which another method leads
+    return run_analysis(entry.trial, settings)
+
+
+def _reported_results(project: Project) -> list[Any]:
+    entries = [project.reported(planned=True), project.reported(planned=False)]
+    results = [as_viewed(project, entry) for entry in entries if entry is not None]
+    return results or [project.entry().result()]  # which says why there is nothing to report
 
 
 def _project_of(result: Result, asked: Sequence[Question], files: dict[str, str]) -> Project:
@@ -207,6 +226,18 @@ def _answers(
     return answers, at_round_values, behind
 
 
+def _checks(project: Project, result: Analysis) -> dict[str, Any]:
+    """Those that the report adds are not logged, since its author has not looked at them."""
+    outcomes = project.checks(result)
+    kept = logbook_of(project).report_checks
+    for name, size in checks_for(project, result).items():
+        key = (identity(result), main_method(result).name, name)
+        if key not in kept:
+            kept[key] = CHECKS[name].perform(result, None, **size)
+        outcomes[name] = kept[key]
+    return {name: outcomes[name] for name in CHECKS if name in outcomes}
+
+
 def _searched(project: Project, result: Analysis) -> Searched:
     answers = _answers(project, result)
     overview, leading, other_candidates = None, [], []
@@ -215,15 +246,14 @@ def _searched(project: Project, result: Analysis) -> Searched:
         leading = _leading(result, _asked_of_search(project, result))
         every_variable = [answer.question for answer in groups_of_all(result)]
         other_candidates = [question for question in every_variable if question not in leading]
-    for name, size in checks_for(project, result).items():
-        project.check(name, result, **size)  # type: ignore[arg-type]
+    checks = _checks(project, result)
     return Searched(
         result,
         *answers,
         overview=overview,
         leading=leading,
         other_candidates=other_candidates,
-        checks=project.checks(result),
-        verdicts=project.verdicts(result),
+        checks=checks,
+        verdicts=verdicts(result, checks),
         overlap=overlap(result) if result.trial.probability is None else None,
     )

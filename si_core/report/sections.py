@@ -1,6 +1,5 @@
 """The report's sections, in a paper's order."""
 
-import json
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -11,20 +10,18 @@ from si_core.analysis.planned.arms_and_lags import OverallEffects
 from si_core.analysis.planned.estimate import Planned
 from si_core.notes import SYNTHETIC, Caution, counted, fact_of
 from si_core.project.report_numbers import ReportNumbers
-from si_core.report import reproduce, tables
+from si_core.report import tables
 from si_core.report.answer_blocks import answer_blocks
 from si_core.report.blocks import Block, Heading, Paragraph, Plot, Table, said
 from si_core.report.check_blocks import check_supplement, verdict_blocks
 from si_core.report.design_blocks import alongside_blocks
 from si_core.report.effect_blocks import effect_supplement, moderator_blocks
 from si_core.report.manuscript import Manuscript
+from si_core.report.method_blocks import log_blocks, method_blocks, standing_in
 from si_core.report.tables import TextTable
 from si_core.report.text import effects, planned, references, sentences
-from si_core.report.text.log import log_table, standing
-from si_core.report.text.methods import methods_paragraph, preparation_words
 from si_core.report.text.words import Words, capital
 from si_core.report.units import words_for
-from si_core.settings.provenance import versions
 from si_core.trial.audit.findings import AboutColumn
 from si_core.trial.wording import plain_words
 
@@ -114,13 +111,8 @@ def _described(report: ReportNumbers) -> Blocks:
     )
 
 
-def _standing(report: ReportNumbers, result: Any) -> str:
-    entry = report.project.reported(isinstance(result, Planned))
-    return standing(report.project, entry) if report.logged and entry else ""
-
-
 def _cautions(report: ReportNumbers, result: Any) -> Blocks:
-    notes = (_standing(report, result), *sentences.cautions(result))
+    notes = (standing_in(report, result), *sentences.cautions(result))
     return (Paragraph(note, "caution") for note in notes if isinstance(note, Caution))
 
 
@@ -153,37 +145,6 @@ def _moderators(report: ReportNumbers) -> Blocks:
         yield from map(Paragraph, planned.reconciled(report.planned.result, result, words))
 
 
-def _methods(report: ReportNumbers) -> Blocks:
-    yield Heading("Methods")
-    steps = {"; ".join(preparation_words(result.trial)): None for result in report.results}
-    for result in report.results:
-        place = _standing(report, result)
-        yield Heading(capital(_title(result)), 3)
-        yield Paragraph(methods_paragraph(result, Words.of(result), place), "methods")
-    yield from (Paragraph(f"The file was read with: {own}.", "small") for own in steps)
-    if report.searched:
-        yield Paragraph(
-            f"Candidate terms: {', '.join(report.searched.result.terms) or 'none'}.", "small"
-        )
-
-
-def _log(report: ReportNumbers) -> Blocks:
-    if report.logged:
-        yield Heading("Every analysis in this project's log")
-        yield log_table(report.project)
-    yield Heading("Reproducing this")
-    names = {"mrt-explorer": "MRT Explorer", "python": "Python"}
-    used = ", ".join(f"{names.get(name, name)} {number}" for name, number in versions().items())
-    yield Paragraph(f"Data hash (SHA-256): {report.trial.data_hash}. {used}.", "small")
-    recipe = reproduce.Recipe.of(report.project, report.results)
-    if recipe.possible:
-        yield Paragraph(reproduce.PORTABLE, "small")
-        yield Paragraph("\n".join(recipe.commands(reproduce.CHECKOUT)), "code")
-        for name, text in recipe.files().items():
-            yield Paragraph(f"{name}:", "small")
-            yield Paragraph(json.dumps(json.loads(text), ensure_ascii=False), "code")
-
-
 def _notes(report: ReportNumbers) -> Blocks:
     """What has not been said above. Those on columns that no analysis uses come last."""
     results = report.results
@@ -207,7 +168,7 @@ _MAIN = (
     # Its checks
     verdict_blocks,
     # How it was done
-    _methods,
+    method_blocks,
 )
 _SUPPLEMENT = (
     # The aims
@@ -216,6 +177,6 @@ _SUPPLEMENT = (
     # Its checks
     check_supplement,
     # How it was done
-    _log,
+    log_blocks,
     _notes,
 )

@@ -17,7 +17,7 @@ from si_core.project.log import Entry
 from si_core.project.project import Project
 from si_core.report.figures.terms import noised_figure
 from si_core.report.reproduce import LOCK_FILE
-from si_core.report.text.methods import settings_line
+from si_core.report.text.settings_words import settings_line
 from si_core.report.text.words import Words
 from si_core.settings.analysis import DEFAULTS, AnalysisSettings
 from si_core.settings.lock_file import LOCKED_SETTINGS

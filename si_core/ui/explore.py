@@ -9,6 +9,7 @@ from si_core.analysis.analyze import run_analysis
 from si_core.analysis.methods import METHODS, choosable
 from si_core.analysis.result import Analysis
 from si_core.design.working import Progress
+from si_core.report.text.log import analyses_like
 from si_core.settings.analysis import DEFAULTS, LARGEST_SEED, AnalysisSettings
 from si_core.ui import controls, results
 from si_core.ui.jobs import background, part_of
@@ -43,15 +44,19 @@ def advanced(space: Workspace) -> AnalysisSettings:
 def count(space: Workspace, result: Analysis) -> str:
     """Log the result, and say where it stands if it is not the only one."""
     project = space.project
-    entry, total = project.record(result), sum(not one.planned for one in project.log)
-    if total == 1:
+    entry = project.record(result)
+    reported = project.reported(planned=False) or entry
+    searches = analyses_like(project, entry)
+    if len(searches) == 1:
         return ""
-    if entry.number == project.primary:
-        return f"Analysis {entry.number} on this data: your primary one, of {total} viewed."
-    return (
-        f"Analysis {entry.number} on this data. Analysis {project.primary} is your primary one; "
-        "the rest are sensitivity checks, not further chances."
-    )
+    if entry.number != reported.number:
+        return (
+            f"Analysis {entry.number} on this data. Analysis {reported.number} is your primary "
+            "one; the rest are not further chances."
+        )
+    if entry.number == searches[0].number:
+        return f"Analysis {entry.number} on this data: your primary one, and your first search."
+    return f"Analysis {entry.number} on this data: made your primary one after others were seen."
 
 
 def noise_models(space: Workspace, result: Analysis) -> None:

@@ -13,7 +13,7 @@ from si_core.checks import CHECKS
 from si_core.notes import counted, listing
 from si_core.project.log import Entry
 from si_core.project.project import Project
-from si_core.project.report_numbers import checks_for, gather, questions_for
+from si_core.project.report_numbers import as_viewed, checks_for, gather, questions_for
 from si_core.report import reproduce
 from si_core.report.exports import table_csv, tables_of, workbook
 from si_core.report.text.checks import checks_not_run
@@ -48,7 +48,7 @@ def choose(space: Workspace) -> list[tuple[Entry, Any]] | None:
                 st.rerun()
         if not (kind or entry.confirmed or prepared(space, entry.trial, entry.settings)):  # type: ignore[arg-type]
             return None
-        chosen.append((entry, entry.result()))
+        chosen.append((entry, as_viewed(project, entry)))
     return chosen
 
 

@@ -10,6 +10,7 @@ from si_core.analysis.problem import problem_key
 from si_core.analysis.sharpening import SharpeningError, why_not
 from si_core.notes import listing
 from si_core.settings.analysis import SHARPENINGS, AnalysisSettings
+from si_core.ui.inputs import kept_value
 from si_core.ui.labels import CONTROLS, control
 from si_core.ui.state import Workspace
 
@@ -87,5 +88,7 @@ def switches(space: Workspace, prefix: str = "") -> dict[str, Any]:
         if barred:
             look["help"] = _NEEDS_TICK
         key = space.key(prefix + name)
-        chosen[name] = st.toggle(**look, value=now[name], key=key, disabled=barred)
+        # Explore keeps its switches in the workspace's settings. Others must keep their own.
+        value = kept_value(key, now[name]) if prefix else {"value": now[name], "key": key}
+        chosen[name] = st.toggle(**look, **value, disabled=barred)
     return chosen

@@ -14,8 +14,8 @@ from si_core.design.moments import Moments
 from si_core.design.streaks import earlier, streak
 from si_core.inference import sandwich
 from si_core.report.reproduce import CHECKOUT, Recipe
-from si_core.report.text.methods import methods_paragraph, settings_line
-from si_core.report.text.words import Words
+from si_core.report.text.methods import methods_paragraph
+from si_core.report.text.settings_words import settings_line
 from si_core.selection.randomizer import unit_noise
 from si_core.selection.spread import inflation, row_noise
 from si_core.settings.analysis import AnalysisSettings
@@ -106,7 +106,9 @@ def test_each_is_an_analysis_of_its_own_in_the_cache_the_log_and_the_words(trial
     assert len(project.log) == 2
     assert abs(plain.rows[0].lower - sharper.rows[0].lower) > 1e-5
     assert settings_line(sharper.settings).endswith(f"{name.replace('_', ' ')} on")
-    counts = [methods_paragraph(r, Words.of(r)).count("addition to") for r in (plain, sharper)]
+    counts = [
+        methods_paragraph(si.Project(r.trial), r).count("addition to") for r in (plain, sharper)
+    ]
     assert counts == [0, 1]
     cache.clear()
     same_results(sharper, si.analyze(trial, **sharper.settings))

@@ -168,7 +168,7 @@ def test_the_report_opens_offline_keeps_names_as_text_and_is_reproduced(visitor,
     press(tab, "Leave each one out")
     expect(tab.get_by_text("no reason to drop anyone")).to_be_visible()
     go_to(tab, "Report")
-    expect(tab.get_by_text("search for moderators 1 of 1").first).to_be_visible()
+    expect(tab.get_by_text("No other search for moderators was recorded").first).to_be_visible()
     assert not [url for url in seen if url.endswith(("/x", "seen.png"))]
 
     report, script, table = (

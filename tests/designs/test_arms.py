@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import si_core as si
+from si_core.report.text.design_methods import design_sentences
 from si_core.report.text.words import Words
 from tests.designs.helpers import CHANCES, ROLES, frame, in_pair, read
 from tests.trial.helpers import cautions
@@ -121,7 +122,9 @@ def test_every_estimator_is_about_all_the_randomized_rows(ratio):
         assert effect.estimate == pytest.approx(truth, abs=3 * effect.se)
     rule = si.analyze(trial, ["x"], loss=losses[0]).rule(threshold=0.4)
     assert rule.share_sent == pytest.approx(0.5, abs=0.03)  # with no weight: 0.18
-    assert "inverse of the compared arms' total probability" in Words.of(planned).design
+    assert "inverse of the compared arms' total probability" in " ".join(
+        design_sentences(Words.of(planned))
+    )
 
 
 def test_the_settings_file_holds_the_arms():

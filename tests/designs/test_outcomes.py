@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 import si_core as si
 from si_core.analysis.planned.tipping import tipping_points
+from si_core.report.text.design_methods import design_sentences
 from si_core.report.text.designs import tipping_finding
 from si_core.report.text.words import Words
 from si_core.trial.later import OutcomeSeries
@@ -105,7 +106,7 @@ def test_a_distal_outcome_is_recognized_however_it_is_given():
     assert trial.distal
     assert not read(TABLE).distal
     assert "it is a distal outcome" in cautions(trial)
-    assert "The outcome was distal" in Words.of(si.estimate(trial)).design
+    assert "The outcome was distal" in " ".join(design_sentences(Words.of(si.estimate(trial))))
     once = table.assign(y=table["y"].where(table["t"] == 29))
     assert "y" in read(once).given_once
     np.testing.assert_array_equal(read(once, {"per_person": ["y"]}).outcome, trial.outcome)

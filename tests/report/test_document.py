@@ -46,7 +46,7 @@ def test_the_report_holds_every_part_in_a_papers_order():
         "Moderators found in the data", "Do the findings hold up?", "Methods", "References",
         "The selected terms, by each kind of interval", "The other candidate variables",
         "The checks in detail",
-        "Every analysis in this project's log", "Reproducing this", "Notes on the data",
+        "The record of analyses", "Settings", "Reproducing this", "Notes on the data",
     ]  # fmt: skip
     for fact in (
         "Synthetic data", "Other seeds", "One at a time", "from 62 participants", "23,462",
@@ -132,9 +132,9 @@ def test_the_report_says_when_the_primary_analysis_is_not_the_first():
     project = si.Project(make_trial())
     for seed in (0, 1, 0):
         project.analyze(MODERATORS, seed=seed)
-    assert "search for moderators 1 of 2; the later ones are sensitivity" in body(project.to_html())
+    assert "that were recorded, it was the first" in body(project.to_html())
     project.primary = 2
-    assert "2 of 2. It was made the primary one afterwards" in body(project.to_html())
+    assert "not the first. It was made the primary one afterwards" in body(project.to_html())
 
 
 def test_names_stay_text_in_the_report_and_the_tables():

@@ -53,11 +53,10 @@ class Method:
     adjustment: str  # completes "The intervals ..."
     reading: str  # a sentence under the forest plot
     comparison: str = ""  # completes "We also report ..."
-    # For the methods paragraph where it leads; `report/text/methods.py` fills it in.
-    procedure: str = (
-        "From {candidates} moderators were selected with the {penalty}, at {strictness}. We "
-        "report, at the {level} level, {comparison} (seed {seed})."
-    )
+    # For the methods paragraph where it leads: its pick, and its intervals if it gave any.
+    # `report/text/methods.py` fills them in.
+    procedure: str = "Moderators were selected from {candidates} with the {penalty}."
+    reporting: str = "For the terms in the model we report, at the {level} level, {comparison}."
 
 
 def penalty_of(settings: AnalysisSettings) -> Penalty:

@@ -29,8 +29,9 @@ CONFIRM = Method(
     adjustment="allow for any exploring that was done on the noised outcomes",
     reading="An interval that crosses the vertical line leaves the direction unclear.",
     procedure="We fixed {candidates} and added Gaussian noise to the residual outcomes (variance "
-    "ratio τ = {tau:g}, seed {seed}). Exploring only these noised outcomes, we chose {chosen}, "
-    "once. We report estimates and {level} confidence intervals conditional on the noised data, "
-    "adapting Bakshi, Dempsey and Panigrahi (arXiv:2411.15908); their target is the projection of "
-    "the effect on the chosen terms, and they are not adjusted for multiplicity.",
+    "ratio τ = {tau:g}, seed {seed}), adapting Bakshi et al. (2024). After exploring these noised "
+    "outcomes, we chose {chosen}.",
+    reporting="For the terms in the model we report estimates and {level} confidence intervals "
+    "conditional on the noised data; their target is the projection of the effect on those terms, "
+    "and they are not adjusted for multiplicity.",
 )

@@ -27,5 +27,5 @@ POLYHEDRAL = Method(
     subject="Polyhedral intervals",
     adjustment="allow for the fact that these terms were picked from the same data",
     reading="Polyhedral intervals are valid, but can be far too wide to use.",
-    comparison="polyhedral intervals for the lasso without randomization",
+    comparison="the polyhedral intervals of Lee et al. (2016), for the lasso without randomization",
 )

@@ -59,9 +59,10 @@ SELECTIVE = Method(
     subject="Selective intervals",
     adjustment="allow for the fact that these terms were picked from the same data",
     reading="Selective intervals are the ones to report.",
-    procedure="From {candidates} moderators were selected with the randomized {penalty} of Bakshi, "
-    "Dempsey and Panigrahi (arXiv:2411.15908), with {randomizer} Gaussian randomization (variance "
-    "ratio τ = {tau:g}, seed {seed}) and a penalty set at {strictness}. We report median-unbiased "
-    "estimates and {level} confidence intervals conditional on that selection; their target is the "
-    "projection of the effect on the selected terms, and they are not adjusted for multiplicity.",
+    procedure="Moderators were selected from {candidates} with the {penalty}, randomized as in "
+    "Bakshi et al. (2024) with {randomizer} Gaussian noise (variance ratio τ = {tau:g}, seed "
+    "{seed}).",
+    reporting="For the terms in the model we report median-unbiased estimates and {level} "
+    "confidence intervals conditional on the selection; their target is the projection of the "
+    "effect on those terms, and they are not adjusted for multiplicity.",
 )

@@ -49,5 +49,10 @@ SPLITTING = Method(
     subject="Intervals from data splitting",
     adjustment="come from the 30% of participants who took no part in picking the terms",
     reading="Data splitting is valid too, but its intervals use only 30% of participants.",
-    comparison="data splitting (selection on 70% of participants, estimation on the rest)",
+    procedure="Moderators were selected from {candidates} with the {penalty}, on a random 70% of "
+    "{unit}s (seed {seed}).",
+    reporting="For the terms in the model we report estimates and {level} confidence intervals "
+    "from the other {unit}s; they are not adjusted for multiplicity.",
+    comparison="intervals from data splitting (selection on 70% of {unit}s, drawn with seed "
+    "{seed}, and estimation on the rest)",
 )

@@ -26,7 +26,7 @@ class Loss(ABC):
     """
 
     label: ClassVar[str]  # on a control
-    description: ClassVar[str]  # completes "We estimated the effect by ..."
+    description: ClassVar[str]  # completes "Estimation was by ..."
     per_arm: ClassVar[bool] = False  # whether it needs a working model for each arm
     ratio: ClassVar[bool] = False  # whether its coefficients are log ratios
     least_squares: ClassVar[bool] = True

@@ -13,9 +13,7 @@ class WeightedCentred(Loss):
     """`X = sqrt(w) (A - q) f` and `y = sqrt(w) (Y - mu)`."""
 
     label = "Difference"
-    description = (
-        "weighted and centred least squares (Boruvka, Almirall, Witkiewitz and Murphy, 2018)"
-    )
+    description = "the weighted and centred least squares of Boruvka et al. (2018)"
     needs_probability = True
 
     @classmethod

@@ -15,7 +15,7 @@ from si_core.notes import listing
 from si_core.report.text.group_words import GroupWords
 from si_core.report.text.outcome_words import OutcomeWords
 from si_core.report.text.outcome_words import capital as capital
-from si_core.trial.model import Trial, WeightKind
+from si_core.trial.model import Trial
 
 SET_TITLES = {"baseline": "Baseline", "phase": "By phase", "extended": "Extended"}
 FIXED = "fixed in advance"
@@ -58,38 +58,6 @@ class Words(GroupWords):
             fixed=candidates.fixed,
             off_centre=tuple(candidates.names[off_centre]),
         )
-
-    @property
-    def design(self) -> str:
-        """For the methods: what sets this trial apart from two arms and a proximal outcome."""
-        trial, parts = self.trial, []
-        if trial.panel and (arms := trial.panel.arms):
-            ranges = (dict.fromkeys(f"{p:.3g}" for p in (c.min(), c.max())) for c in arms.chances)
-            chances = (
-                f"{self.arm(name)} ({' to '.join(own)})"
-                for name, own in zip(arms.names, ranges, strict=True)
-            )
-            parts.append(
-                f"That is its probability given one of the compared arms. The trial's arms, with "
-                f"their probabilities, were {listing(chances, 12)}; rows in any other arm were "
-                "left out after history variables had been derived."
-            )
-        if WeightKind.ARMS in trial.weight_kinds:
-            parts.append(
-                "Rows were weighted by the inverse of the compared arms' total probability."
-            )
-        if trial.settings.preparation.later_outcome:
-            parts.append(
-                "Later decision points were counted whether available or not, and an outcome that "
-                "had a missing part, or ran past a participant's last row, was missing. The effect "
-                "is that of one treatment, with later ones given as in the trial."
-            )
-        if trial.distal:
-            parts.append(
-                "The outcome was distal, with one value for each participant, so the effect is "
-                "that of one treatment among many, averaged over available decision points."
-            )
-        return " ".join(parts)
 
     @property
     def candidates(self) -> int:

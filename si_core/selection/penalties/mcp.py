@@ -8,7 +8,7 @@ from si_core.selection.penalties.tapered import Tapered
 
 class MCP(Tapered):
     label: ClassVar[str] = "MCP"
-    description: ClassVar[str] = "minimax concave penalty"
+    description: ClassVar[str] = "minimax concave penalty of Zhang (2010)"
     straight: ClassVar[bool] = False
 
     def __init__(self, gamma: float = 3.0) -> None:

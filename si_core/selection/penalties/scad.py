@@ -8,7 +8,7 @@ from si_core.selection.penalties.tapered import Tapered
 
 class SCAD(Tapered):
     label: ClassVar[str] = "SCAD"
-    description: ClassVar[str] = "SCAD penalty"
+    description: ClassVar[str] = "SCAD penalty of Fan and Li (2001)"
     straight: ClassVar[bool] = False
 
     def __init__(self, gamma: float = 3.7) -> None:

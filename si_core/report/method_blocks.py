@@ -1,0 +1,73 @@
+"""How it was done: the report's methods, and the supplement's log, settings and commands."""
+
+import json
+from collections.abc import Iterator
+
+from si_core.analysis.planned.estimate import Planned
+from si_core.project.log import Result
+from si_core.project.report_numbers import ReportNumbers
+from si_core.report import reproduce
+from si_core.report.blocks import Block, Heading, Paragraph, Table
+from si_core.report.text.log import LIMITS, log_table, standing
+from si_core.report.text.methods import SOFTWARE, methods_sentences
+from si_core.report.text.settings_words import preparation_words
+from si_core.settings.provenance import versions
+
+_PROGRAM_NAMES = {"mrt-explorer": "MRT Explorer", "python": "Python"}
+
+
+def method_blocks(report: ReportNumbers) -> Iterator[Block]:
+    yield Heading("Methods")
+    for result in report.results:
+        is_planned = isinstance(result, Planned)
+        yield Heading("The planned analysis" if is_planned else "The search for moderators", 3)
+        sentences = methods_sentences(report.project, result)
+        place = standing_in(report, result)
+        if place:
+            sentences.append(place)
+        yield Paragraph(" ".join(sentences), see=("log",))
+    yield Paragraph(SOFTWARE)
+
+
+def standing_in(report: ReportNumbers, result: Result) -> str:
+    """Nothing is said of a lone result, since nothing is known of what came before it."""
+    entry = report.project.reported(isinstance(result, Planned))
+    if entry is None or not report.logged:
+        return ""
+    return standing(report.project, entry)
+
+
+def log_blocks(report: ReportNumbers) -> Iterator[Block]:
+    if report.logged:
+        yield Heading("The record of analyses")
+        caption = "Every analysis that was viewed and every lock that was made, in order."
+        note = f"A sign gives the direction of a term whose interval excludes no change. {LIMITS}"
+        yield Table(log_table(report.project), caption, note, key="log")
+    yield from _settings(report)
+    yield from _reproducing(report)
+
+
+def _settings(report: ReportNumbers) -> Iterator[Block]:
+    yield Heading("Settings")
+    preparations = ["; ".join(preparation_words(result.trial)) for result in report.results]
+    for steps in dict.fromkeys(preparations):
+        yield Paragraph(f"The file was read with: {steps}.", "small")
+    if report.searched:
+        terms = ", ".join(report.searched.result.terms) or "none"
+        yield Paragraph(f"Candidate terms: {terms}.", "small")
+
+
+def _reproducing(report: ReportNumbers) -> Iterator[Block]:
+    yield Heading("Reproducing this")
+    programs = [f"{_PROGRAM_NAMES.get(name, name)} {number}" for name, number in versions().items()]
+    data_hash = report.trial.data_hash
+    yield Paragraph(f"Data hash (SHA-256): {data_hash}. {', '.join(programs)}.", "small")
+    recipe = reproduce.Recipe.of(report.project, report.results)
+    if not recipe.possible:
+        yield Paragraph("No command can name the working model that the search used.", "small")
+        return
+    yield Paragraph(reproduce.PORTABLE, "small")
+    yield Paragraph("\n".join(recipe.commands(reproduce.CHECKOUT)), "code")
+    for name, text in recipe.files().items():
+        yield Paragraph(f"{name}:", "small")
+        yield Paragraph(json.dumps(json.loads(text), ensure_ascii=False), "code")

@@ -1,0 +1,63 @@
+"""Settings in a few words, for the log and for a report's supplement."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from si_core.notes import listing
+from si_core.report.text.numbers import percent
+from si_core.settings.analysis import DEFAULTS, AnalysisSettings
+from si_core.settings.planned import PlannedSettings
+from si_core.trial.model import Trial
+
+_ALWAYS_STATED = ("moderators", "tau", "lam", "level", "seed")
+_SET_BY_A_LOCK = ("randomizer", "methods")
+
+
+def settings_line(settings: AnalysisSettings | PlannedSettings, locked: bool = False) -> str:
+    """The main settings, and any other that is not at its default."""
+    if isinstance(settings.moderators, str):
+        moderators = f"{settings.moderators} set"
+    else:
+        moderators = listing(settings.moderators, 20) or "no moderators"
+    level = f"level {percent(settings.level)}"
+    if isinstance(settings, PlannedSettings):
+        controls = listing(settings.controls, 20) or "none"
+        return f"planned: {moderators}; controls {controls}; {settings.scale}; {level}"
+
+    strictness = "locked" if locked else f"λ {settings.lam:g}"
+    parts = [moderators, f"τ {settings.tau:g}", strictness, level, f"seed {settings.seed}"]
+    for name, value in dict(settings).items():
+        if name in _ALWAYS_STATED or (locked and name in _SET_BY_A_LOCK):
+            continue
+        if value is True:
+            parts.append(f"{_spaced(name)} on")
+        elif value != DEFAULTS[name]:
+            parts.append(f"{_spaced(name)} {_spelled(value) or 'none'}")
+    return ", ".join(parts)
+
+
+def preparation_words(trial: Trial) -> list[str]:
+    """Every step between the file and the trial, and the roles."""
+    settings = trial.settings
+    stated = {**vars(settings.reading), **vars(settings.roles), **vars(settings.preparation)}
+    steps = []
+    for name, value in stated.items():
+        if value is True:
+            steps.append(_spaced(name))
+        elif value and (name, value) != ("outcome_window", 1):
+            steps.append(f"{_spaced(name)} {_spelled(value)}")
+    return steps
+
+
+def _spaced(name: str) -> str:
+    return name.replace("_", " ")
+
+
+def _spelled(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return listing((f"{key} ({_spelled(part)})" for key, part in value.items()), 30)
+    if isinstance(value, tuple):
+        return listing((_spelled(part) for part in value), 30)
+    if isinstance(value, float):
+        return f"{value:g}"
+    return " ".join(str(value).split()) or repr(value)  # a tab, as a separator, would not show

@@ -12,6 +12,7 @@ from si_core.analysis.lock import Locked, lock, resume
 from si_core.analysis.options import load_settings
 from si_core.analysis.planned.describe import describe
 from si_core.analysis.planned.estimate import estimate
+from si_core.analysis.pooled.pool import Pooled, pool
 from si_core.analysis.result import Analysis
 from si_core.checks.influence import Influence, influence
 from si_core.checks.one_at_a_time import OneAtATime, one_at_a_time
@@ -43,6 +44,7 @@ __all__ = [
     "Locked",
     "OneAtATime",
     "Placebo",
+    "Pooled",
     "Preparation",
     "Project",
     "Reading",
@@ -64,6 +66,7 @@ __all__ = [
     "one_at_a_time",
     "placebo",
     "plan",
+    "pool",
     "read_trial",
     "resume",
     "simulate",

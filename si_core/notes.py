@@ -52,7 +52,6 @@ class NoteKind(StrEnum):
     WEIGHTS = auto()
     MISSING_OUTCOMES = auto()
     ZERO_OUTCOMES = auto()
-    REPEATED_OUTCOMES = auto()
     ABSENT_ROWS = auto()
     PLACEHOLDERS = auto()
     NUMERIC_DATES = auto()

@@ -29,7 +29,8 @@ class SharpeningError(InputError):
 
     def __init__(self, name: str, reason: str) -> None:
         super().__init__(f"{name} cannot be used, because {reason}: leave it off.")
-        self.name, self.reason = name, reason
+        self.name = name
+        self.reason = reason
 
     def __reduce__(self) -> tuple[type, tuple[str, str]]:
         return type(self), (self.name, self.reason)
@@ -50,12 +51,19 @@ def why_no_history(trial: Trial) -> str:
         return "a distal outcome is not complete before the next decision"
     if preparation.outcome_lag or preparation.outcome_window > 1:
         return "a later outcome is not complete before the next decision"
+    if trial.outcome_repeats:
+        return (
+            "one outcome is repeated on several decision points running, as a day's total would "
+            "be, so it is not complete before the next decision"
+        )
     return ""
 
 
 def check_sharpenings(trial: Trial, settings: AnalysisSettings) -> None:
     for name in SHARPENINGS:
-        reason = why_not(name, trial, settings) if settings[name] else ""
+        if not settings[name]:
+            continue
+        reason = why_not(name, trial, settings)
         if reason:
             raise SharpeningError(name, reason)
 

@@ -17,7 +17,8 @@ FEWEST_ROWS_PER_ARM_MODEL = 150  # the same, where each arm has a working model 
 FEWEST_ROWS_A_TERM = 3  # in the rarer arm
 FEWEST_EVENTS_EXPECTED = 20  # in the rarer arm
 FEWEST_EVENTS_IN_A_LOCK = 100  # the same, for a ratio
-FEWEST_EQUAL_PARTICIPANTS = 20
+FEWEST_EQUAL_UNITS = 20
+FEWEST_HOLDERS = 8  # units that hold the events or the counts, in equal shares
 
 
 class Thin(Caution):
@@ -26,7 +27,8 @@ class Thin(Caution):
 
 def thin_notes(sample: Sample, probability: Floats) -> list[Thin]:
     """What bears on any analysis, planned or not."""
-    return [*_few_events(sample, probability), *_unequal(sample)]
+    about_events = list(_few_events(sample, probability)) or list(_few_holders(sample))
+    return [*about_events, *_unequal(sample)]
 
 
 def thin_pick_notes(probability: Floats, terms: int, per_arm: bool) -> list[Thin]:
@@ -71,8 +73,8 @@ def thin_lock_notes(sample: Sample, probability: Floats) -> list[Thin]:
     ]
 
 
-def equal_worth(sizes: Ints) -> float:
-    """How many participants of equal size these count for: Kish's effective number."""
+def equal_worth(sizes: Ints | Floats) -> float:
+    """How many units of equal size these count for: Kish's effective number."""
     return float(sizes.sum()) ** 2 / float(sizes @ sizes)
 
 
@@ -106,14 +108,46 @@ def _few_events(sample: Sample, probability: Floats) -> Iterator[Thin]:
         )
 
 
+def _few_holders(sample: Sample) -> Iterator[Thin]:
+    """A unit with no events says nothing of the effect, yet adds to the degrees of freedom."""
+    outcome = sample.outcome
+    if outcome.min() < 0 or (outcome != np.round(outcome)).any():
+        return
+    events = outcome - outcome.min()
+    if events.max() == 1 and events.mean() > 0.5:
+        events = 1 - events
+    weights = sample.row_weight_or_ones
+    holders = equal_worth(np.bincount(sample.unit, weights * events))
+    everyone = equal_worth(np.bincount(sample.unit, weights))
+    if _under(holders, min(FEWEST_HOLDERS, everyone / 2)):
+        yield Thin(
+            f"Few {sample.unit_noun}s hold the outcome: what it counts comes from the worth of "
+            f"about {holders:.0f} of the {sample.n_units:,}, so the intervals may be too narrow, "
+            "the overall effect's too. Use a commoner outcome, or for a count its log or whether "
+            "there was any, or read them as hints."
+        )
+
+
 def _unequal(sample: Sample) -> Iterator[Thin]:
     """A trial that is merely small is allowed for by its intervals."""
-    sizes = np.bincount(sample.participant)
+    sizes = np.bincount(sample.unit)
+    fewest = min(FEWEST_EQUAL_UNITS, len(sizes) / 2)
     equal = equal_worth(sizes)
-    if _under(equal, min(FEWEST_EQUAL_PARTICIPANTS, len(sizes) / 2)):
+    if _under(equal, fewest):
+        if sample.cluster is None:
+            check = "with the same period kept for everyone, such as the first weeks"
+        else:
+            check = "without the largest of them"
         yield Thin(
-            f"Very unequal participants: with {sizes.min():,} to {sizes.max():,} rows each, the "
-            f"{len(sizes):,} count for about {equal:.0f} of equal size, so the intervals may be "
-            "too narrow. Check that the result stands with the same period kept for everyone, "
-            "such as the first weeks."
+            f"Very unequal {sample.unit_noun}s: with {sizes.min():,} to {sizes.max():,} rows each, "
+            f"the {len(sizes):,} count for about {equal:.0f} of equal size, so the intervals may "
+            f"be too narrow. Check that the result stands {check}."
         )
+    elif sample.row_weight is not None:
+        equal = equal_worth(np.bincount(sample.unit, sample.row_weight))
+        if _under(equal, fewest):
+            yield Thin(
+                f"Very unequal weights: with them the {len(sizes):,} {sample.unit_noun}s count for "
+                f"about {equal:.0f} of equal weight, so the intervals may be too narrow. Check "
+                "that the result stands with the largest weights trimmed."
+            )

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from enum import StrEnum, auto
+from functools import cached_property
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from si_core.settings.trial import Groups, TrialSettings, Value
 from si_core.trial.arms import Arms, Pair
 from si_core.trial.clusters import Clusters
 from si_core.trial.later import OutcomeSeries
+from si_core.trial.repeated_outcomes import follows_previous, is_repeated
 
 
 class WeightKind(StrEnum):
@@ -97,7 +99,6 @@ class Trial:
     # Where clusters share their treatment: which draw each row got, counted from 0.
     # A cluster's rows at one time have the same.
     shared_draw: Ints | None = None
-    outcome_repeats: bool = False  # one outcome stands on several decision points in a row
 
     def __post_init__(self) -> None:
         roles = (self.participant, self.outcome, self.treatment, self.probability, self.row_weight)
@@ -118,6 +119,14 @@ class Trial:
     def clusters_share_treatment(self) -> bool:
         """Whether each cluster was randomized as one, so that the effect is of treating it all."""
         return self.shared_draw is not None
+
+    @cached_property
+    def outcome_repeats(self) -> bool:
+        """Whether one measurement of the outcome stands on several decision points running."""
+        place = None
+        if self.panel is not None and self.panel.place is not None:
+            place = self.panel.place[: self.n_rows]
+        return is_repeated(self.outcome, follows_previous(self.participant, place, self.elapsed))
 
     @property
     def cautions(self) -> tuple[Caution, ...]:

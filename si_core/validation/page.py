@@ -84,7 +84,8 @@ _ENVELOPE = f"""\
 ## Thin data
 
 Outside this envelope a caution goes with the result, and its status does not change. The rarer
-arm's rows are counted from the probabilities, as rows / mean(1/p).
+arm's rows are counted from the probabilities, as rows / mean(1/p). With clusters, read cluster for
+participant.
 
 | Quantity | At least | Applies to |
 | --- | --- | --- |
@@ -92,8 +93,11 @@ arm's rows are counted from the probabilities, as rows / mean(1/p).
 | Rows in the rarer arm | {thin.FEWEST_ROWS_PER_ARM_MODEL} | A pick, doubly robust or as a ratio |
 | Those rows for each candidate term | {thin.FEWEST_ROWS_A_TERM} | Any pick |
 | All events × the rarer arm's share | {thin.FEWEST_EVENTS_EXPECTED} | Every analysis |
-| What participants count for, (Σ rows)² / Σ rows² | {thin.FEWEST_EQUAL_PARTICIPANTS}, or half \
+| What participants count for, (Σ rows)² / Σ rows² | {thin.FEWEST_EQUAL_UNITS}, or half \
 of them | Every analysis |
+| The same, with each one's sum of weights for its rows | The same | Weighted rows |
+| The same, with each one's events or counts for its rows | {thin.FEWEST_HOLDERS}, or half of \
+what they count for | A yes/no or count outcome |
 
 The limits are read off designs like those below, and are no proof for others. Coverage falls
 gradually, so a caution does not mean that an interval fails. Designs named by a probability or by

@@ -6,11 +6,12 @@ import numpy as np
 import pytest
 
 import si_core as si
-from si_core.design.thin import Thin
+from si_core.design.sample import complete_cases
+from si_core.design.thin import Thin, thin_notes
 from si_core.notes import Caution
 from si_core.simulation.generate import candidates, draw
 from si_core.simulation.scenario import Scenario
-from tests.support import NINE, make_frame, read, read_heartsteps
+from tests.support import NINE, make_frame, read, read_heartsteps, read_made_up
 
 TERMS = ["x1", "x2", "x3"]
 
@@ -118,3 +119,45 @@ def test_silent_on_the_demos(name, loss):
 def test_silent_on_heartsteps(real_file):
     trial = read_heartsteps(real_file("heartsteps.csv"))
     assert thin(si.analyze(trial, NINE)) == thin(si.estimate(trial, ["day"])) == []
+
+
+def test_events_that_two_people_hold():
+    trial = read_made_up("two_people_with_events")
+    for result in (si.estimate(trial, scale="ratio"), si.estimate(trial)):
+        assert kinds(result) == ["Few participants hold the outcome"]
+        assert "about 2 of the 30" in thin(result)[0]
+
+
+@pytest.mark.parametrize(("heavy", "expected"), [(3, 1), (12, 0)])
+def test_counts_that_a_few_people_hold(heavy, expected):
+    frame = make_frame()
+    rate = np.where(frame["id"] < f"p{heavy:03}", 20, 0.3)
+    trial = read(frame.assign(y=np.random.default_rng(0).poisson(rate)))
+    for result in (
+        si.estimate(trial, scale="ratio"),
+        si.analyze(trial, TERMS, loss="relative_risk"),
+    ):
+        assert kinds(result).count("Few participants hold the outcome") == expected
+
+
+@pytest.mark.parametrize("people", [10, 30])
+def test_people_who_merely_differ_are_seldom_said_to_hold_the_outcome(people):
+    sample, _ = complete_cases(read(make_frame(people=people)), [])
+    random = np.random.default_rng(0)
+    warned = []
+    for _ in range(300):
+        rate = 0.3 * random.lognormal(0, 0.5, people)[sample.participant]
+        for outcome in (random.poisson(rate), random.random(len(sample)) < rate):
+            notes = thin_notes(replace(sample, outcome=1.0 * outcome), sample.probability)
+            warned.append(bool(notes))
+    assert np.mean(warned) < 0.02
+
+
+def test_unequal_clusters_and_unequal_weights():
+    frame = make_frame(people=40)
+    person = frame["id"].str[1:].astype(int)
+    one_large = read(frame.assign(team=person.clip(upper=11)), cluster="team")
+    assert kinds(si.estimate(one_large)) == ["Very unequal clusters"]
+    few_heavy = read(frame.assign(w=np.where(person < 3, 30, 1)), weight="w")
+    assert kinds(si.estimate(few_heavy)) == ["Very unequal weights"]
+    assert kinds(si.estimate(read(frame.assign(w=1 + person % 4), weight="w"))) == []

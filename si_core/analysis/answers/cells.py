@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from si_core.arrays import Floats, Ints
+from si_core.arrays import Flags, Floats, Ints
 from si_core.design.terms import column_named
 from si_core.errors import InputError
 from si_core.notes import listing
@@ -112,6 +112,18 @@ def cut(column: Column, values: Floats, cuts: Sequence[float] | None) -> tuple[I
         label_is_taken = any(fold(cell.label) == MISSING for cell in cells)
         cells.append(Cell(column.name, f"({MISSING})" if label_is_taken else MISSING, MISSING))
     return codes, cells
+
+
+def rows_in(cell: Cell, column: Column, values: Floats) -> Flags:
+    """Which of a column's values lie in a group, which may have been made from other rows."""
+    if cell.kind == MISSING:
+        return np.isnan(values)
+    if cell.kind == RANGE:
+        return (cell.low <= values) & (values < cell.high)
+    if cell.kind == VALUE:
+        return values == cell.low
+    codes = [code for code, level in enumerate(column.levels or ()) if level == cell.label]
+    return np.isin(values, codes)
 
 
 def in_display_order(column: Column, distinct: Floats) -> list[float]:

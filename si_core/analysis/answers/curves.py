@@ -1,6 +1,6 @@
 """The effect along a number, over all rows or within a group."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -21,7 +21,6 @@ from si_core.errors import ConvergenceError, InputError
 from si_core.inference.intervals import NOT_CONVERGED, OUTSIDE
 from si_core.notes import Note, listing
 from si_core.settings.analysis import one_of
-from si_core.trial.model import Column
 
 _POINTS = 50
 _MOST_POINTS = 2000
@@ -48,7 +47,7 @@ class Curve:
 
 
 @dataclass(frozen=True, eq=False)
-class _CurveFit:
+class CurveFit:
     """A curve's regression, which no seed enters."""
 
     shape: Shape
@@ -59,6 +58,30 @@ class _CurveFit:
     status: str  # why it has no estimate, or ""
 
 
+def fit_along(model: Model, name: str, shape: str | Shape, within: Mapping[str, float]) -> CurveFit:
+    """A shape that is given by its name takes its centre and its knots from these rows."""
+    sample, _ = model.weighted()
+    values = model.trial.columns[name].values[sample.source]
+    inside = ~np.isnan(values)
+    for other, value in within.items():
+        inside &= model.trial.columns[other].values[sample.source] == value
+    if not inside.any():
+        raise InputError(f"No analysed row has {listing([name, *within])} as asked.")
+
+    status_outside, status = why_too_thin(sample, inside.astype(np.intp), 2, model.ratio)
+    if isinstance(shape, str):
+        shape = Shape.of(shape, name, values[inside])
+    basis = Along(shape, values, inside, rest=not status_outside)
+    regression = None
+    if not status:
+        try:
+            regression = model.regress(basis)
+        except ConvergenceError:
+            status = NOT_CONVERGED
+    low, high = float(values[inside].min()), float(values[inside].max())
+    return CurveFit(shape, low, high, basis.width, regression, status)
+
+
 def effect_along(
     model: Model,
     along: str,
@@ -66,6 +89,7 @@ def effect_along(
     at: Any = None,
     where: Any = None,
     together: bool = False,
+    fitter: Callable[[Any, str, str, Mapping[str, float]], CurveFit] = fit_along,
 ) -> Curve:
     column = asked_variable(model.trial, along)
     one_of("shape", shape, SHAPES)
@@ -74,7 +98,7 @@ def effect_along(
     where = where or {}
     within = context_of(model.trial, where)
     key = ("curve", column.name, shape, tuple(within.items()))
-    fit = cache.remember_under(model.key, key, partial(_fit, model, column, shape, within))
+    fit = cache.remember_under(model.key, key, partial(fitter, model, column.name, shape, within))
 
     if at is None:
         values = np.linspace(fit.low, fit.high, _POINTS)
@@ -107,25 +131,3 @@ def effect_along(
         ratio=model.ratio,
         notes=(*notes, *family_notes),
     )
-
-
-def _fit(model: Model, column: Column, shape: str, within: Mapping[str, float]) -> _CurveFit:
-    sample, _ = model.weighted()
-    values = column.values[sample.source]
-    inside = ~np.isnan(values)
-    for name, value in within.items():
-        inside &= model.trial.columns[name].values[sample.source] == value
-    if not inside.any():
-        raise InputError(f"No analysed row has {listing([column.name, *within])} as asked.")
-
-    status_outside, status = why_too_thin(sample, inside.astype(np.intp), 2, model.ratio)
-    fitted_shape = Shape.of(shape, column.name, values[inside])
-    basis = Along(fitted_shape, values, inside, rest=not status_outside)
-    regression = None
-    if not status:
-        try:
-            regression = model.regress(basis)
-        except ConvergenceError:
-            status = NOT_CONVERGED
-    low, high = float(values[inside].min()), float(values[inside].max())
-    return _CurveFit(fitted_shape, low, high, basis.width, regression, status)

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -25,6 +25,7 @@ from si_core.trial.model import Column, Trial
 from si_core.trial.wording import fold, spell
 
 Cuts = Iterable[float] | Mapping[str, Iterable[float]] | None
+Edges = Mapping[str, Sequence[float]]
 
 MOST_GROUPS = 200
 _FIELDS = ("estimate", "lower", "upper", "p_value", "status", "se", "df")
@@ -78,8 +79,31 @@ def joined(model: Model, answers: Sequence[Subgroups], together: bool) -> Subgro
     )
 
 
+def fit_by(model: Model, names: Sequence[str], edges: Edges) -> GroupFit:
+    """The groups of these variables, crossed. A number with no `edges` is cut into thirds."""
+    sample, _ = model.weighted()
+    codes, cells = [], []
+    for name in names:
+        column = model.trial.columns[name]
+        column_codes, column_cells = cut(column, column.values[sample.source], edges.get(name))
+        codes.append(column_codes)
+        cells.append(column_cells)
+    sizes = [len(column_cells) for column_cells in cells]
+    if math.prod(sizes) > MOST_GROUPS:
+        raise InputError(
+            f"{listing(names)} make {math.prod(sizes):,} groups, and the limit is "
+            f"{MOST_GROUPS}: pool rare levels, or use fewer cuts."
+        )
+    return fit_groups(model, np.ravel_multi_index(codes, sizes), list(itertools.product(*cells)))
+
+
 def effects_in_groups(
-    model: Model, by: Any, cuts: Cuts = None, against: Any = None, together: bool = False
+    model: Model,
+    by: Any,
+    cuts: Cuts = None,
+    against: Any = None,
+    together: bool = False,
+    fitter: Callable[[Any, Sequence[str], Edges], GroupFit] = fit_by,
 ) -> Subgroups:
     columns = {}
     for name in as_names("by", by):
@@ -90,7 +114,7 @@ def effects_in_groups(
     names = tuple(columns)
     edges = _edges(model.trial, columns, cuts)
     key = ("groups", names, tuple(edges.items()))
-    fit = cache.remember_under(model.key, key, partial(_fit, model, columns, edges))
+    fit = cache.remember_under(model.key, key, partial(fitter, model, names, edges))
 
     comparisons = len(fit.groups)
     reference = None
@@ -149,24 +173,6 @@ def _the_one_to_cut(columns: Mapping[str, Column]) -> str:
     if len(numbers) != 1:
         raise InputError("Say which variable the cuts are for, as in cuts={'day': [7, 21]}.")
     return numbers[0]
-
-
-def _fit(
-    model: Model, columns: Mapping[str, Column], edges: Mapping[str, Sequence[float]]
-) -> GroupFit:
-    sample, _ = model.weighted()
-    codes, cells = [], []
-    for name, column in columns.items():
-        column_codes, column_cells = cut(column, column.values[sample.source], edges.get(name))
-        codes.append(column_codes)
-        cells.append(column_cells)
-    sizes = [len(column_cells) for column_cells in cells]
-    if math.prod(sizes) > MOST_GROUPS:
-        raise InputError(
-            f"{listing(columns)} make {math.prod(sizes):,} groups, and the limit is "
-            f"{MOST_GROUPS}: pool rare levels, or use fewer cuts."
-        )
-    return fit_groups(model, np.ravel_multi_index(codes, sizes), list(itertools.product(*cells)))
 
 
 def _differences(fit: GroupFit, against: Any) -> tuple[Subgroup, GroupFit]:

@@ -104,7 +104,7 @@ class Planned(Answering):
         The moderators are among them, being controls too. For a ratio they are of the log of the
         untreated mean.
         """
-        table = _table_of(self.control_rows)
+        table = table_of_terms(self.control_rows)
         table.attrs["notes"] = (NOT_CAUSAL,)
         return table
 
@@ -169,7 +169,7 @@ class Planned(Answering):
         return "\n".join(lines)
 
     def _tabulate(self) -> pd.DataFrame:
-        return _table_of(self.rows)
+        return table_of_terms(self.rows)
 
     @property
     def _general_notes(self) -> tuple[Note, ...]:
@@ -177,7 +177,7 @@ class Planned(Answering):
         return (*self.model.notes, *scale)
 
 
-def _table_of(rows: Sequence[tuple[str, Effect]]) -> pd.DataFrame:
+def table_of_terms(rows: Sequence[tuple[str, Effect]]) -> pd.DataFrame:
     return pd.DataFrame([{"term": name, **effect.as_row()} for name, effect in rows])
 
 

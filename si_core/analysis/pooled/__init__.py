@@ -1,0 +1,1 @@
+"""Planned analyses of imputed copies of one trial, joined into one result."""

@@ -16,6 +16,8 @@ from si_core.project.project import Project
 from si_core.project.report_numbers import as_viewed, checks_for, gather, questions_for
 from si_core.report import reproduce
 from si_core.report.exports import table_csv, tables_of, workbook
+from si_core.report.script import settings_of
+from si_core.report.shell import shell_line
 from si_core.report.text.checks import checks_not_run
 from si_core.report.text.effects import question_words
 from si_core.report.text.log import entry_line
@@ -88,7 +90,7 @@ def downloads(space: Workspace, results: list[Any]) -> None:
             label, name = _TABLES[isinstance(result, Planned)]
             download(label, f"{stem}{name}.csv", partial(table_csv, fresh_table(result)))
         files = recipe.files()
-        files.setdefault(reproduce.SETTINGS_FILE, reproduce.settings_of(results[-1]).to_json())
+        files.setdefault(reproduce.SETTINGS_FILE, settings_of(results[-1]).to_json())
         for name, text in files.items():
             download(_FILES.get(name, "Settings (JSON)"), name, partial(str, text))
         download("Python script", reproduce.SCRIPT_FILE, recipe.script)
@@ -108,6 +110,6 @@ def commands(project: Project, results: list[Any]) -> None:
     where = folder if here else reproduce.PORTABLE
     say(f"{where} The last is the script, which gives every number in the report.", "quiet")
     windows = None if here else "Windows" in st.context.headers.get("User-Agent", "")
-    script = reproduce.shell_line([*python, reproduce.SCRIPT_FILE], windows)
+    script = shell_line([*python, reproduce.SCRIPT_FILE], windows)
     lines = [*recipe.commands(start, windows), script]
     st.code("\n".join(lines), language=None, wrap_lines=True)

@@ -3,15 +3,21 @@
 import io
 import json
 import re
+import runpy
+import shlex
 import sys
 from unittest import mock
 
+import numpy as np
 import pandas as pd
 import pytest
 
 import si_core as si
+from si_core.cli import main
+from si_core.project.report_numbers import gather
 from si_core.report import reproduce
-from si_core.report.exports import table_csv
+from si_core.report.exports import table_csv, tables_of
+from si_core.report.shell import shell_line
 from si_core.ui import report, widgets
 from tests.cli.shell import ROOT, shell
 from tests.support import make_frame, read
@@ -76,15 +82,65 @@ def test_a_planned_analysis_and_a_search_with_checks_and_questions(project, tmp_
     planned = project.estimate([*NAMES[:2], "place"], controls=[NAMES[2], "trait"], level=0.8)
     result = project.analyze([*NAMES, "trait"], tau=0.7, seed=3, fold_seed=2, loss="doubly_robust")
     parts = [
-        planned, planned.test("place"), planned.curve(NAMES[0], "quadratic"), result,
-        result.effects(NAMES[0], cuts=[0]), result.effect_at({NAMES[1]: 1}), result.rule(0.1),
+        planned.table, planned.test("place"), planned.curve(NAMES[0], "quadratic"), result.table,
+        result.effects(NAMES[0], cuts=[0]), result.effect_at({NAMES[1]: 1}),
+        result.rule(0.1).effects,
         project.check("seeds", draws=5), project.check("folds", draws=2),
-        project.check("placebo", trials=3), si.describe(project.trial),
+        project.check("placebo", trials=3), si.describe(project.trial).outcome,
     ]  # fmt: skip
     estimate, analyze, script = as_shown(project, [planned, result], tmp_path)
     assert_gives(estimate, tmp_path, planned)
     assert_gives(analyze, tmp_path, result)
     assert_prints(script, tmp_path, *parts)
+
+
+def test_every_number_comes_again_with_clusters_weights_labels_and_observed_effects(
+    tmp_path, monkeypatch, capsys
+):
+    frame = make_frame(people=40, times=20)
+    frame["team"] = frame["id"].str[1:].astype(int) // 2
+    frame["share"] = 1 + frame["x3"].abs()
+    frame["y"] = (frame["y"] + frame["a"]).mask(frame.index % 7 == 0)
+    frame.to_csv(tmp_path / "trial.csv", index=False)
+    options = {
+        "cluster": "team",
+        "weight": "share",
+        "labels": {"x1": "mood"},
+        "units": {"x1": "pt"},
+    }
+    steps = {"weight_missing": ["x2"]}
+    trial = read(tmp_path / "trial.csv", preparation=si.Preparation(**steps), **options)
+    project = si.Project(trial)
+    planned = project.estimate(["x1"], controls=["x2"])
+    planned.curve("x1", together=True)
+    later_rows = si.Preparation(filters=["t > 1"], **steps)
+    project.use(read(tmp_path / "trial.csv", preparation=later_rows, **options))
+    result = project.analyze(["x1", "flag", "place"])
+    result.curve("x1", "quadratic", where={"flag": 1}, together=True)
+    result.effects("place", against="home", together=True)
+    rule = result.rule(1.2, by="x1")
+    project.check("seeds", draws=4)
+
+    estimate, analyze, _ = as_shown(project, [planned, result], tmp_path)
+    monkeypatch.chdir(tmp_path)
+    for line, expected in ((estimate, planned), (analyze, result)):
+        assert main([*shlex.split(line)[3:], "--format", "json"]) == 0
+        printed = pd.DataFrame(json.loads(capsys.readouterr().out)["table"])
+        pd.testing.assert_frame_equal(printed, expected.table, check_dtype=False, rtol=1e-9)
+
+    monkeypatch.setattr(sys, "argv", [reproduce.SCRIPT_FILE])
+    with pd.option_context(*WIDE):
+        runpy.run_path(reproduce.SCRIPT_FILE)
+    printed = np.array(re.findall(r"-?\d+(?:\.\d+)?(?:e[-+]\d+)?", capsys.readouterr().out), float)
+    numbers = gather(project)
+    tables = {"rule": rule.effects, "variables": result.variable_tests()}
+    tables |= tables_of(numbers)
+    for question, curve in numbers.searched.at_round_values.items():
+        tables[question] = curve.table()
+    for name, table in tables.items():
+        values = table.select_dtypes("number").to_numpy(float).ravel()
+        for value in values[np.isfinite(values)]:
+            assert np.isclose(printed, value, rtol=1e-6, atol=1e-6).any(), (name, value)
 
 
 def test_a_confirmed_lock(project, tmp_path):
@@ -93,7 +149,7 @@ def test_a_confirmed_lock(project, tmp_path):
     groups = result.effects("place")
     confirm, script = as_shown(project, [result], tmp_path)
     assert_gives(confirm, tmp_path, result)
-    assert_prints(script, tmp_path, result, groups)
+    assert_prints(script, tmp_path, result.table, groups)
 
     pd.read_csv(tmp_path / SOURCE).iloc[1:].to_csv(tmp_path / "other.csv", index=False)
     done = shell(f"{script} other.csv", tmp_path)
@@ -135,7 +191,7 @@ def test_a_command_is_quoted_for_windows(monkeypatch):
     plain = [r"C:\Program Files\python.exe", "-m", "si_core", "my trial.csv", "--level=0.9"]
     hard = [*NAMES, SOURCE, PEOPLE, "", "a b\\", 'a\\"b & c', '--x="a,b",c|d', "50%", "%a%^b"]
     monkeypatch.setattr(sys, "platform", "win32")
-    shown, line = reproduce.shell_line(plain), reproduce.shell_line(hard)
+    shown, line = shell_line(plain), shell_line(hard)
     monkeypatch.undo()
     assert shown == r'"C:\Program Files\python.exe" -m si_core "my trial.csv" --level=0.9'
     assert through_command_prompt(line) == hard

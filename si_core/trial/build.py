@@ -31,6 +31,7 @@ from si_core.trial.preparation.people import is_given_once
 from si_core.trial.preparation.roles import SINGLE_ROLES, match_roles
 from si_core.trial.preparation.rows import Analysed, choose_rows
 from si_core.trial.preparation.variables import Variables
+from si_core.trial.recipes import Recipe, moment, since_first, with_readings
 from si_core.trial.weights import weighting
 from si_core.trial.wording import AmbiguityError, find_column, fold
 
@@ -58,6 +59,7 @@ def build_trial(source: Table, settings: TrialSettings, *, use_up: bool = False)
     for name in (*preparation.log, *preparation.fill):
         table.usable(name, "prepared")
     chosen_phase = settings.groups.phase if settings.groups else None
+    understood = dict(table.columns)
     analysed = choose_rows(table, roles, preparation, variables, chosen_phase)
     steps = ("categories", "reference", "pool", "keep", "weight_missing")
     preparation = match_preparation(preparation, [*variables.cells, *refused], *steps)
@@ -77,6 +79,15 @@ def build_trial(source: Table, settings: TrialSettings, *, use_up: bool = False)
     else:
         newly_read = {}
         unfit = candidates.bookkeeping(table, others)
+    recipes = with_readings(
+        _recipes(variables, analysed, roles, categories),
+        source.columns,
+        understood,
+        settings,
+        categories,
+        variables.delivered,
+    )
+    understood.clear()
     table.columns.clear()  # a copy of the source's, as `variables` has all that is still needed
     if use_up:
         source.columns.clear()
@@ -118,6 +129,7 @@ def build_trial(source: Table, settings: TrialSettings, *, use_up: bool = False)
         treated=analysed.treated,
         comparator=analysed.comparator,
         panel=replace(analysed.panel, columns=panel_columns),
+        recipes={name: recipes[name] for name in columns},
     )
     if analysed.panel.clusters is not None:
         trial = trial.clustered(analysed.panel.clusters.take(np.arange(trial.n_rows)))
@@ -151,6 +163,24 @@ def _refused_for_role(roles: Roles) -> dict[str, str]:
         if name:
             refused[name] = f"it is the {role}"
     return refused | dict.fromkeys(roles.other_arms, "it is the treatment")
+
+
+def _recipes(
+    variables: Variables, analysed: Analysed, roles: Roles, categories: set[str | None]
+) -> dict[str, Recipe]:
+    """For every variable, and for the thirds of the study, which may come to be one."""
+    recipes = {}
+    for name, cells in variables.cells.items():
+        recipes[name] = variables.recipe(name)
+        if cells.kind == "date" and name not in categories:
+            first = np.fmin.reduce(cells.values[analysed.rows])
+            if np.isfinite(first):
+                recipes[name] = recipes[name].then("days_since", origin=moment(first))
+    if analysed.elapsed is not None:
+        cuts = groups.cuts_of_thirds(analysed.elapsed).tolist()
+        thirds = since_first(roles.time_columns).then("count_passed", cuts=cuts, add=1)
+        recipes[variables.free_name(groups.THIRDS)] = thirds
+    return recipes
 
 
 def _given_once(

@@ -16,11 +16,15 @@ THIRDS = "study_third"
 MOST_PHASES = 12
 
 
-def thirds(name: str, elapsed: Floats) -> Column | None:
-    """Early, middle and late rows, in equal numbers, by each participant's time in the study."""
+def cuts_of_thirds(elapsed: Floats) -> Floats:
     cuts = np.unique(np.quantile(elapsed, [1 / 3, 2 / 3], method="lower"))
     # Subtracting the first time rounds differently in other units; that must move no row.
-    cuts = cuts[cuts < elapsed.max()] + 1e-9 * elapsed.max()
+    return cuts[cuts < elapsed.max()] + 1e-9 * elapsed.max()
+
+
+def thirds(name: str, elapsed: Floats) -> Column | None:
+    """Early, middle and late rows, in equal numbers, by each participant's time in the study."""
+    cuts = cuts_of_thirds(elapsed)
     if not len(cuts):
         return None
     levels = tuple(str(third + 1) for third in range(len(cuts) + 1))

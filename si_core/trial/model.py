@@ -14,6 +14,7 @@ from si_core.settings.trial import Groups, TrialSettings, Value
 from si_core.trial.arms import Arms, Pair
 from si_core.trial.clusters import Clusters
 from si_core.trial.later import OutcomeSeries
+from si_core.trial.recipes import Recipe
 from si_core.trial.repeated_outcomes import follows_previous, is_repeated
 
 
@@ -99,6 +100,7 @@ class Trial:
     # Where clusters share their treatment: which draw each row got, counted from 0.
     # A cluster's rows at one time have the same.
     shared_draw: Ints | None = None
+    recipes: Mapping[str, Recipe] = field(default_factory=dict)  # each column's, from the file
 
     def __post_init__(self) -> None:
         roles = (self.participant, self.outcome, self.treatment, self.probability, self.row_weight)

@@ -44,7 +44,7 @@ def test_it_sends_where_the_effect_serves_the_aim(result, aim, sign):
 def test_the_download_and_apply_agree_with_the_share(result, threshold, aim):
     rule = result.rule(threshold, aim)
     sent, saved = rule.apply(FRAME), json.loads(rule.to_json())
-    assert (saved["format"], saved["version"]) == ("mrt-explorer-rule", 1)
+    assert (saved["format"], saved["version"]) == ("mrt-explorer-rule", 2)
     assert rule.share_saved == pytest.approx(1 - sent.mean())
     rows = FRAME.iloc[::61]
     assert [as_software_would(saved, row) for row in rows.to_dict("records")] == sent[

@@ -253,9 +253,9 @@ def _score(trial: Trial, column: Column, condition: Condition | None, sends: boo
         level = Term((Factor(column.name, cell.label, _code_of(column, cell)),))
         return replace(score, weights={level: 1.0}, send_if=BELOW if condition.negated else ABOVE)
 
-    # A value at the cut belongs above it, even if other software's logarithm is a last digit off.
+    # A value at the cut belongs above it, even if other software's log or date is a little off.
     gap = cell.high - float(np.nanmax(column.values[column.values < cell.high]))
-    margin = 10.0 ** math.floor(math.log10(min(1e-12 * max(abs(cell.high), gap), gap / 2)))
+    margin = 10.0 ** math.floor(math.log10(min(1e-9 * max(abs(cell.high), gap), gap / 2)))
     return replace(
         score,
         weights={Term((Factor(column.name),)): 1.0},

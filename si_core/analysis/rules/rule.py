@@ -11,7 +11,7 @@ from si_core.analysis.answers.groups import Subgroups
 from si_core.analysis.answers.model import Model
 from si_core.analysis.answers.question import Question
 from si_core.analysis.effect import Effect
-from si_core.analysis.rules.file import rule_json
+from si_core.analysis.rules.file import rule_json, rule_table
 from si_core.analysis.rules.score import Score
 from si_core.notes import Note
 from si_core.settings.analysis import as_number, one_of
@@ -84,8 +84,11 @@ class Rule:
 
     @property
     def table(self) -> pd.DataFrame:
-        """The score: each term's `weight` and `formula`, and the `cutoff` that it must pass."""
-        return self.score.table(self.sides.effects[0].scale)
+        """The score: each term's `weight` and `formula`, and the `cutoff` that it must pass.
+
+        Its further columns say how each variable is made from the trial's file.
+        """
+        return rule_table(self.score, self.sides.effects[0].scale)
 
     def apply(self, frame: pd.DataFrame) -> pd.Series:
         """True where a row of new, prepared data should be sent to."""

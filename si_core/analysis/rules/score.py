@@ -36,14 +36,6 @@ class Score:
     def columns(self) -> list[str]:
         return columns_of(self.weights)
 
-    def table(self, scale: str) -> pd.DataFrame:
-        rows = [("(intercept)", self.intercept, "1")]
-        for term, weight in self.weights.items():
-            formula = " * ".join(self._formula(factor) for factor in term.factors)
-            rows.append((term.name, weight, formula))
-        table = pd.DataFrame(rows, columns=["term", "weight", "formula"])
-        return table.assign(scale=scale, send_if=self.send_if, cutoff=self.cutoff)
-
     def apply(self, frame: pd.DataFrame) -> pd.Series:
         if not isinstance(frame, pd.DataFrame):
             raise InputError(f"A rule applies to a DataFrame, not a {type(frame).__name__}.")
@@ -76,16 +68,6 @@ class Score:
             score += weight * np.prod([values_of(factor) for factor in term.factors], axis=0)
         return self.passes(score)
 
-    def _formula(self, factor: Factor) -> str:
-        if factor.level is not None:
-            return f"[{factor.column} = {factor.level}]"
-        origin = self.origins[factor.column]
-        if origin > 0:
-            return f"({factor.column} - {origin:.12g})"
-        if origin < 0:
-            return f"({factor.column} + {-origin:.12g})"
-        return factor.column
-
     def _factor_in_table(self, table: Table, factor: Factor) -> Floats:
         name = factor.column
         cells = table.columns[find_column(name, table.columns, "for the rule")]
@@ -96,9 +78,10 @@ class Score:
         else:
             known = np.isfinite(cells.values) & (cells.kind == "number")
             wanted = "a number"
+        known &= ~cells.holds(self.trial.settings.preparation.missing.get(name, ()))
         if not known.all():
             raise InputError(
-                f"The rule needs {name} to be {wanted}, and it is not in "
+                f"The rule needs {name} to be {wanted}, and it is missing or something else in "
                 f"{name_rows(table.rows[~known])}: correct or leave out those rows."
             )
         if factor.level is None:

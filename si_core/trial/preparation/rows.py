@@ -40,6 +40,7 @@ from si_core.trial.preparation.roles import (
 )
 from si_core.trial.preparation.time import read_time
 from si_core.trial.preparation.variables import Variables
+from si_core.trial.recipes import Recipe, since_first
 from si_core.trial.wording import fold, quoted
 
 _HISTORY = {
@@ -111,6 +112,7 @@ def choose_rows(
         table.columns[name] = cells
         if name in variables.cells:
             variables.cells[name] = cells
+            variables.recipes[name] = Recipe(name).then("per_person")
         notes.append(note)
     flow = Flow(table, np.ones(len(table), dtype=bool), notes=notes)
     flow.drop(participant < 0, f"{roles.id} is blank", Caution)
@@ -133,7 +135,9 @@ def choose_rows(
 
     if timing:
         ordered = timing.timeline.rows[randomized[timing.timeline.rows]]
-        _add_history(variables, timing.timeline, preparation, assignment, availability, outcome)
+        _add_history(
+            variables, timing.timeline, roles, preparation, assignment, availability, outcome
+        )
         for name in preparation.fill:
             variables.fill(name, timing.timeline, flow.kept)
     else:
@@ -232,6 +236,7 @@ def _read_availability(flow: Flow, roles: Roles, participant: Ints, people: int)
 def _add_history(
     variables: Variables,
     timeline: Timeline,
+    roles: Roles,
     preparation: Preparation,
     assignment: Assignment,
     availability: _Availability,
@@ -242,7 +247,9 @@ def _add_history(
     delivered = np.where(availability.unavailable & blank, 0, assignment.delivered)
     arms = assignment.arms
     treated_arm = quoted(arms.named(arms.treated)) if arms else ""
-    variables.add_history(timeline, preparation, delivered, outcome.own_prepared, treated_arm)
+    variables.add_history(
+        timeline, roles, preparation, delivered, outcome.own_prepared, treated_arm
+    )
 
 
 def _identify(
@@ -276,7 +283,8 @@ def _filter_and_order(
     variables.clocks.append(day)
     if preparation.time_in_study:
         meaning = f"{listing(roles.time_columns)} counted from each participant's first row"
-        name = variables.add("time_in_study", elapsed, "time in study", meaning, day)
+        recipe = since_first(roles.time_columns)
+        name = variables.add("time_in_study", elapsed, "time in study", meaning, day, recipe=recipe)
         variables.clocks.append(name)
         if time.kind == "date":
             variables.units[name] = "day"

@@ -8,12 +8,13 @@ import numpy as np
 from si_core.arrays import Flags, Floats
 from si_core.errors import InputError
 from si_core.notes import Note, counted
-from si_core.settings.trial import Preparation
+from si_core.settings.trial import Preparation, Roles
 from si_core.trial.cells.table import Table
 from si_core.trial.cells.typed import Cells
 from si_core.trial.preparation.columns import PURPOSES, log_name, take_log
 from si_core.trial.preparation.history import Timeline
 from si_core.trial.preparation.roles import why_not_numbers
+from si_core.trial.recipes import Recipe
 from si_core.trial.wording import find_column, fold
 
 
@@ -31,6 +32,11 @@ class Variables:
     sources: dict[str, tuple[str, ...]] = field(default_factory=dict)  # derived -> made from these
     originals: dict[str, Cells] = field(default_factory=dict)  # before a log or a filling
     unlogged: dict[str, Cells] = field(default_factory=dict)  # filled, but before the log
+    recipes: dict[str, Recipe] = field(default_factory=dict)  # of those that any step has made
+    delivered: Floats | None = None  # each row's treatment, if a variable is made from it
+
+    def recipe(self, name: str) -> Recipe:
+        return self.recipes.get(name, Recipe(name))
 
     def free_name(self, name: str, others: Iterable[str] = ()) -> str:
         taken = set(map(fold, [*self.cells, *self.refused, *others]))
@@ -38,8 +44,11 @@ class Variables:
             name += "_derived"
         return name
 
-    def add(self, name: str, values: Floats, label: str, meaning: str, *sources: str) -> str:
+    def add(
+        self, name: str, values: Floats, label: str, meaning: str, *sources: str, recipe: Recipe
+    ) -> str:
         name = self.free_name(name)
+        self.recipes[name] = recipe
         self.cells[name], self.labels[name] = Cells("number", values), label
         self.sources[name] = sources
         self.notes.append(Note(f"{name} is {meaning}."))
@@ -48,13 +57,16 @@ class Variables:
     def add_history(
         self,
         timeline: Timeline,
+        roles: Roles,
         preparation: Preparation,
         treatment: Floats,
         outcome: Floats,
         arm: str = "",
     ) -> None:
         """`arm` names the treated one, where there are others."""
-        only = f" (only {arm} counts)" * bool(arm)
+        only = f" (only {arm} counts)" if arm else ""
+        if preparation.previous_treatment or preparation.recent_treatments:
+            self.delivered = treatment
         if preparation.previous_treatment:
             self.add(
                 "previous_treatment",
@@ -62,13 +74,20 @@ class Variables:
                 "treatment at the previous decision point",
                 f"the treatment at the participant's previous decision point{only}, and 0 at "
                 "their first",
+                recipe=Recipe(roles.treatment).then("previous", at_first=0),
             )
         if preparation.previous_outcome:
+            recipe = Recipe(roles.outcome)
+            if roles.outcome in preparation.per_person:
+                recipe = recipe.then("per_person")
+            if roles.outcome in preparation.log:
+                recipe = recipe.then("log", add=preparation.log[roles.outcome])
             self.add(
                 "previous_outcome",
                 timeline.previous(outcome, at_start=np.nan),
                 "outcome at the previous decision point",
                 "the outcome at the participant's previous decision point, missing at their first",
+                recipe=recipe.then("previous", at_first=None),
             )
         if window := preparation.recent_treatments:
             name = self.add(
@@ -77,6 +96,7 @@ class Variables:
                 "recent treatments",
                 f"the number of treatments over the previous {counted(window, 'decision point')}"
                 + only,
+                recipe=Recipe(roles.treatment).then("sum_previous", rows=window),
             )
             self.units[name] = "treatment"
 
@@ -92,7 +112,9 @@ class Variables:
             f"1 on the {counted(int(filled[kept].sum()), 'row')} where a gap in {name} "
             "took the participant's last known value",
             name,
+            recipe=self.recipe(name).then("is_filled"),
         )
+        self.recipes[name] = self.recipe(name).then("fill")
 
     def for_weights(self, name: str) -> tuple[str, Floats]:
         """The variable that `name` means, following it into its log, and its values."""
@@ -116,7 +138,8 @@ class Variables:
                 remedies=why.remedies,
             )
         values, words = take_log(table, name, cells.values, offset, kept), log_name(name, offset)
-        self.logged[name] = self.add(f"log_{name}", values, words, words, name)
+        recipe = self.recipe(name).then("log", add=offset)
+        self.logged[name] = self.add(f"log_{name}", values, words, words, name, recipe=recipe)
         if not stays:
             del self.cells[name]
             self.refused[name] = f"its logarithm replaces it: use {self.logged[name]}"

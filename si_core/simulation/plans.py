@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from si_core.brief import BriefView
 from si_core.notes import Caution, Note
-from si_core.simulation.brief import BriefView
 from si_core.simulation.power_curve import FEWEST, ParticipantsNeeded
 from si_core.simulation.setting import parse_values
 

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from si_core.brief import BriefView
 from si_core.inference.intervals import EXTREMELY_WIDE
 from si_core.notes import Caution, Note, counted, listing
-from si_core.simulation.brief import BriefView
 from si_core.simulation.population import term_names
 from si_core.simulation.replicate import ReplicationResult, SelectedTerm
 from si_core.simulation.studies import STUDIES, StudyProtocol

@@ -12,7 +12,7 @@ from si_core.cli.parsing import command
 from si_core.cli.reading import add_trial_arguments, example_named
 from si_core.design.losses import LOSSES
 from si_core.errors import InputError
-from si_core.notes import Caution, counted
+from si_core.notes import counted
 from si_core.project.project import Project
 from si_core.settings.analysis import DEFAULTS
 from si_core.settings.lock_file import load_lock, refuse_existing
@@ -76,7 +76,7 @@ def _explore(args: argparse.Namespace) -> None:
     picked = locked.explore(args.moderators, args.lam, args.penalty)
     count = counted(len(picked), "term")
     used = picked.attrs["lam"]
-    print_notes(note for note in locked.notes if isinstance(note, Caution))
+    print_notes(locked.cautions)
     print_notes([comparison(locked.trial)])
     print_notes([f"{count} picked at lam {used:g}. The estimates come from the noised outcomes."])
     if LOSSES[locked.settings.loss].ratio:

@@ -21,6 +21,7 @@ from si_core.errors import InputError
 from si_core.project.locks import PERHAPS_USED, SEEN, SEEN_ELSEWHERE, LockRecord
 from si_core.project.log import Entry, Result
 from si_core.project.logbook import CheckRun, Logbook
+from si_core.project.printing import brief_view
 from si_core.project.protocol import Aim, marked_aims, protocol_frame, protocol_rows, reported_aims
 from si_core.project.shared_files import SharedFiles
 from si_core.settings.analysis import DEFAULTS, AnalysisSettings, as_count, one_of, settings_from
@@ -31,9 +32,26 @@ from si_core.trial.read import read_trial
 
 
 class Project:
-    """Keeps the log, the primary analysis, each analysis's checks, and the lock.
+    """One person's work on one data set: the log, the aims, the checks and the lock.
 
-    It knows only of what goes through it. `source` and `people` name the files, for the report.
+    Run analyses through it, and its report can say what had been seen before each. It knows only
+    of what goes through it.
+
+    Args:
+        trial: the data, as `read_trial` gives them.
+        source: the data file's name, for the report and its commands.
+        people: that of the participants' file, if the trial has one.
+
+    Attributes:
+        trial: the one in use. `use` changes it.
+
+    Example:
+        >>> import si_core as si
+        >>> project = si.Project(si.demo_trial())
+        >>> planned = project.estimate(["IsWeekend"])
+        >>> result = project.analyze("baseline")
+        >>> [entry.number for entry in project.log]
+        [1, 2]
     """
 
     def __init__(
@@ -48,7 +66,29 @@ class Project:
 
     @classmethod
     def open(cls, project_file: Any, data: Any, *, people: Any = None) -> "Project":
-        """Reopen a saved project on its data."""
+        """Reopen a saved project on its data.
+
+        Results and checks are worked out again when they are first asked for.
+
+        Args:
+            project_file: a path, bytes or an open file.
+            data: anything that `read_trial` reads, or a trial if the project prepares it only so.
+            people: the participants' file, if the project used one.
+
+        Returns:
+            The project, with its log, aims, questions, checks and locks.
+
+        Raises:
+            InputError: if the file is damaged, or these are other data.
+
+        Example:
+            >>> import si_core as si
+            >>> project = si.Project(si.demo_trial())
+            >>> result = project.analyze("baseline")
+            >>> again = si.Project.open(project.to_json().encode(), project.trial)
+            >>> len(again.log)
+            1
+        """
         from si_core.project.file import load_project  # pydantic is slow to load
 
         saved = load_project(project_file)
@@ -59,7 +99,20 @@ class Project:
         return project
 
     def to_json(self, *, settings: AnalysisSettings | None = None) -> str:
-        """The project file's text."""
+        """The project file's text. It holds no rows.
+
+        Args:
+            settings: those for the dashboard to go on with; by default, the reported search's.
+
+        Returns:
+            JSON that `Project.open` reads.
+
+        Example:
+            >>> import si_core as si
+            >>> project = si.Project(si.demo_trial())
+            >>> '"format": "mrt-explorer-project"' in project.to_json()
+            True
+        """
         from si_core.project.writing import project_json  # pydantic is slow to load
 
         if settings is None:
@@ -67,11 +120,37 @@ class Project:
         return project_json(self.trial, settings, self._logbook, self.source, self.people)
 
     def save(self, path: Place) -> None:
-        """Write the project file."""
+        """Write the project file, whole or not at all.
+
+        Args:
+            path: a new file, or an earlier project file.
+
+        Raises:
+            InputError: if this project was opened from that file, or saved to it, and it now
+                records a confirmation that this project lacks; or if it is another kind of file.
+
+        Example:
+            >>> import si_core as si
+            >>> project = si.Project(si.demo_trial())
+            >>> import tempfile
+            >>> with tempfile.TemporaryDirectory() as folder:
+            ...     project.save(f"{folder}/project.json")
+        """
         self._files.save(path, self.to_json(), self._logbook)
 
     def use(self, trial: Trial) -> None:
-        """Go on with the same data, read or prepared in another way."""
+        """Go on with the same data, read or prepared in another way. The log carries on.
+
+        Args:
+            trial: from the same file, as with another outcome, other arms or a filter.
+
+        Example:
+            >>> import si_core as si
+            >>> project = si.Project(si.demo_trial())
+            >>> project.use(si.demo_trial())
+            >>> project.trial.n_participants
+            62
+        """
         self._admit(trial)
         self.trial = trial
 
@@ -88,7 +167,18 @@ class Project:
 
     @property
     def log(self) -> tuple[Entry, ...]:
-        """Every distinct analysis that was viewed, in order."""
+        """Every distinct analysis that was viewed, in order. Locks are not numbered among them.
+
+        Each entry has a `number`, `when`, `trial` and `settings`. In a reopened project, its
+        `why_unrepeatable` says if it can no longer be worked out.
+
+        Example:
+            >>> import si_core as si
+            >>> project = si.Project(si.demo_trial())
+            >>> result = project.analyze("baseline")
+            >>> project.log[0].settings.moderators
+            'baseline'
+        """
         return tuple(self._logbook.entries)
 
     @property
@@ -100,7 +190,16 @@ class Project:
     def primary(self) -> int:
         """The number of the first search for moderators, or else of the first planned analysis.
 
-        Set it to report another. The report holds one of each kind, and says if it was not first.
+        Set it to report another. The report holds one search, and says if it was not the first.
+
+        Example:
+            >>> import si_core as si
+            >>> project = si.Project(si.demo_trial())
+            >>> result = project.analyze("baseline")
+            >>> other = project.analyze("baseline", seed=1)
+            >>> project.primary = 2
+            >>> project.result().settings.seed
+            1
         """
         return self.entry().number
 
@@ -115,7 +214,21 @@ class Project:
         self._logbook.chosen[entry.planned] = entry.number
 
     def entry(self, number: int | None = None) -> Entry:
-        """One entry of the log."""
+        """One entry of the log, without working its result out.
+
+        Args:
+            number: its number in the log; by default, the primary analysis's.
+
+        Returns:
+            The entry, as `log` lists it.
+
+        Example:
+            >>> import si_core as si
+            >>> project = si.Project(si.demo_trial())
+            >>> result = project.analyze("baseline")
+            >>> project.entry().number
+            1
+        """
         entries = self._logbook.entries
         if not entries:
             raise InputError("This project has no analysis yet: run one first.")
@@ -124,7 +237,23 @@ class Project:
         return entries[as_count("An analysis's number", number, 1, len(entries)) - 1]
 
     def reported(self, planned: bool) -> Entry | None:
-        """The entry that the report is about."""
+        """The entry that the report is about.
+
+        That is the primary one, or if that cannot be worked out again, the first that can.
+
+        Args:
+            planned: True for the planned analysis, and False for the search for moderators.
+
+        Returns:
+            The entry; None if the log has none of that kind.
+
+        Example:
+            >>> import si_core as si
+            >>> project = si.Project(si.demo_trial())
+            >>> result = project.analyze("baseline")
+            >>> project.reported(planned=False).number, project.reported(planned=True)
+            (1, None)
+        """
         primary = self._logbook.primary(planned)
         if primary is None or not primary.why_unrepeatable:
             return primary
@@ -134,7 +263,25 @@ class Project:
         return None
 
     def result(self, number: int | None = None) -> Any:
-        """A logged analysis, worked out again."""
+        """A logged analysis, worked out again.
+
+        Args:
+            number: its number in the log; by default, the primary analysis's.
+
+        Returns:
+            Its result, whose questions are logged.
+
+        Raises:
+            InputError: if a reopened entry used a learner of your own, or an option that is now
+                refused.
+
+        Example:
+            >>> import si_core as si
+            >>> project = si.Project(si.demo_trial())
+            >>> result = project.analyze("baseline")
+            >>> project.result(1).table.equals(result.table)
+            True
+        """
         result = self.entry(number).result()
         self.record(result)
         return result
@@ -180,19 +327,65 @@ class Project:
     def analyze(
         self, moderators: str | Sequence[str], *, progress: Progress | None = None, **settings: Any
     ) -> Analysis:
-        """Search for moderators, and log the result."""
+        """Search for moderators on the trial in use, and log the result.
+
+        Args:
+            moderators: the candidates, as for `analyze`.
+            progress: is called with the share of the working model's fit that is done.
+            settings: any other keyword of `analyze`.
+
+        Returns:
+            The result, whose questions are logged.
+
+        Example:
+            >>> import si_core as si
+            >>> project = si.Project(si.demo_trial())
+            >>> result = project.analyze("baseline", seed=3)
+            >>> project.seen
+            True
+        """
         result = run_analysis(self.trial, settings_from(moderators, settings), progress)
         self.record(result)
         return result
 
     def record(self, result: Result) -> Entry:
-        """Log that a result was seen, and from now on every question that is put to it."""
+        """Log that a result was seen, and from now on every question that is put to it.
+
+        Showing it again, or with other interval methods beside its own, makes no new entry.
+
+        Args:
+            result: of `analyze`, `estimate` or a lock, on this project's data.
+
+        Returns:
+            Its entry in the log.
+
+        Example:
+            >>> import si_core as si
+            >>> project = si.Project(si.demo_trial())
+            >>> project.record(si.estimate(project.trial)).number
+            1
+        """
         self._admit(result.trial)
         listen(result, self._log_question)
         return self._logbook.enter(result)
 
     def questions(self, result: Result | Entry | None = None) -> tuple[Question, ...]:
-        """What a result has been asked about the effect itself."""
+        """What a result has been asked about the effect itself. Its report answers them all.
+
+        Args:
+            result: a result, or its entry in the log; by default, the primary analysis.
+
+        Returns:
+            The questions in order, each with its `kind`, which is a method's name, and `keywords`.
+
+        Example:
+            >>> import si_core as si
+            >>> project = si.Project(si.demo_trial())
+            >>> result = project.analyze("baseline")
+            >>> table = result.effects("IsWeekend")
+            >>> [question.kind for question in project.questions()]
+            ['effects']
+        """
         return tuple(self._logbook.viewed(result or self.entry()).questions)
 
     # The aims
@@ -316,7 +509,24 @@ class Project:
         progress: Progress | None = None,
         **size: int,
     ) -> Any:
-        """Run a check on a result, and keep it with that result."""
+        """Run a check on a search, and keep it with that search. The longest run is kept.
+
+        Args:
+            name: "seeds", "folds", "sweep", "sets", "influence", "placebo" or "one_at_a_time".
+            result: the search; by default, the primary one.
+            progress: is called with the share of the work that is done.
+            size: `draws` for seeds and folds, or `trials` for the placebo.
+
+        Returns:
+            The check's own result.
+
+        Example:
+            >>> import si_core as si
+            >>> project = si.Project(si.demo_trial())
+            >>> result = project.analyze("baseline")
+            >>> project.check("seeds", draws=5).draws
+            5
+        """
         check = CHECKS[one_of("check", name, CHECKS)]
         result = result or self.result()
         if not isinstance(result, Analysis) or result.confirmed is not None:
@@ -330,12 +540,42 @@ class Project:
         return outcome
 
     def checked(self, result: Result | Entry | None = None) -> dict[str, dict[str, int]]:
-        """The checks that have been run on a result, without running any again."""
+        """Which checks have been run on a result, without running any again.
+
+        Args:
+            result: a result, or its entry in the log; by default, the primary analysis.
+
+        Returns:
+            Each one's name, with the keywords that give its size.
+
+        Example:
+            >>> import si_core as si
+            >>> project = si.Project(si.demo_trial())
+            >>> result = project.analyze("baseline")
+            >>> runs = project.check("seeds", draws=5)
+            >>> project.checked()
+            {'seeds': {'draws': 5}}
+        """
         runs = self._logbook.checks_run(result or self.entry())
         return {name: dict(run.size) for name, run in runs.items()}
 
     def checks(self, result: Result | Entry | None = None) -> dict[str, Any]:
-        """The outcomes of the checks that have been run on a result."""
+        """The checks that have been run on a result. A reopened project runs them again.
+
+        Args:
+            result: a result, or its entry in the log; by default, the primary analysis.
+
+        Returns:
+            Each one's own result, by its name.
+
+        Example:
+            >>> import si_core as si
+            >>> project = si.Project(si.demo_trial())
+            >>> result = project.analyze("baseline")
+            >>> runs = project.check("seeds", draws=5)
+            >>> list(project.checks())
+            ['seeds']
+        """
         subject: Any = result or self.entry()
         for name, size in self._logbook.checks_to_rerun(subject).items():
             analysis = subject.result() if isinstance(subject, Entry) else subject
@@ -343,7 +583,21 @@ class Project:
         return {name: run.outcome for name, run in self._logbook.checks_run(subject).items()}
 
     def verdicts(self, result: Analysis | None = None) -> list[Verdict]:
-        """How each finding fared in all the checks that were run."""
+        """How each finding fared in all the checks that were run.
+
+        Args:
+            result: the search; by default, the primary one.
+
+        Returns:
+            A `Verdict` for each term with a clear direction.
+
+        Example:
+            >>> import si_core as si
+            >>> project = si.Project(si.demo_trial())
+            >>> result = project.analyze("baseline")
+            >>> project.verdicts()[0].outcome
+            'not checked'
+        """
         result = result or self.result()
         if not isinstance(result, Analysis):
             return []
@@ -352,11 +606,43 @@ class Project:
     # The lock
 
     def lock(self, moderators: str | Sequence[str], **settings: Any) -> Locked:
-        """Lock the analysis, and record that as a look at the data."""
+        """Lock an analysis. That is a look at the data, which the report's log shows.
+
+        The lock is exploratory if a result was seen, or a lock with other noise made, before its
+        turn.
+
+        Args:
+            moderators: every term that might be wanted, as for `lock`.
+            settings: any other keyword of `lock`.
+
+        Returns:
+            The lock, to explore and then confirm.
+
+        Example:
+            >>> import si_core as si
+            >>> project = si.Project(si.demo_trial())
+            >>> locked = project.lock("baseline")
+            >>> locked.exploratory, project.seen
+            (False, False)
+        """
         return self._hold(lock(self.trial, moderators, **settings), from_lock_file=False)
 
     def resume(self, lock_file: Any) -> Locked:
-        """Take up a saved lock on these data."""
+        """Take up a saved lock on these data.
+
+        Args:
+            lock_file: a path, bytes or an open file.
+
+        Returns:
+            The lock. If it had been confirmed, its result is logged.
+
+        Example:
+            >>> import si_core as si
+            >>> project = si.Project(si.demo_trial())
+            >>> saved = si.lock(project.trial, "baseline").to_json().encode()
+            >>> project.resume(saved) is project.locked
+            True
+        """
         return self._hold(resume(lock_file, self.trial), from_lock_file=True)
 
     @property
@@ -368,16 +654,48 @@ class Project:
         return None
 
     def unlock(self) -> None:
-        """Give up the lock. It still counts as a look at the data."""
+        """Give up the lock. It still counts as a look at the data.
+
+        Example:
+            >>> import si_core as si
+            >>> project = si.Project(si.demo_trial())
+            >>> locked = project.lock("baseline")
+            >>> project.unlock()
+            >>> project.lock("baseline", seed=1).exploratory
+            True
+        """
         for record in self._locks_in_hand():
             record.given_up = True
 
     def doubt(self) -> None:
-        """Record that a saved lock may have had its turn already, which its file cannot show."""
+        """Record that a saved lock may have had its turn already, which its file cannot show.
+
+        Example:
+            >>> import si_core as si
+            >>> project = si.Project(si.demo_trial())
+            >>> locked = project.resume(si.lock(project.trial, "baseline").to_json().encode())
+            >>> project.doubt()
+            >>> locked.exploratory
+            True
+        """
         self._logbook.spoil_open_locks(PERHAPS_USED)
 
     def confirm(self, terms: str | Sequence[str]) -> Analysis:
-        """Use the lock's one turn, and log the result."""
+        """Use the lock's one turn, and log the result.
+
+        Args:
+            terms: any of the locked terms, however they were chosen.
+
+        Returns:
+            The result, which says if it is exploratory.
+
+        Example:
+            >>> import si_core as si
+            >>> project = si.Project(si.demo_trial())
+            >>> locked = project.lock("baseline")
+            >>> project.confirm(["IsWeekend"]).exploratory
+            False
+        """
         if self.locked is None:
             raise InputError("There is nothing to confirm yet: lock the analysis first.")
         return self.locked.confirm(terms)
@@ -397,7 +715,20 @@ class Project:
     # The report
 
     def to_html(self) -> str:
-        """The report of the primary analysis, with its checks and the log."""
+        """The report of the aims and the primary search, with its checks and the log.
+
+        Making it changes nothing in the project.
+
+        Returns:
+            One HTML page that needs no network.
+
+        Example:
+            >>> import si_core as si
+            >>> project = si.Project(si.demo_trial())
+            >>> planned = project.estimate()
+            >>> "Methods" in project.to_html()
+            True
+        """
         from si_core.report.document import html_of
 
         return html_of(self)
@@ -459,6 +790,12 @@ class Project:
         from si_core.report.document import figures_of
 
         return figures_of(self, backend)
+
+    def __repr__(self) -> str:
+        return brief_view(self).text()
+
+    def _repr_html_(self) -> str:
+        return brief_view(self).html()
 
     def _admit(self, trial: Trial) -> None:
         if trial.data_hash != self.trial.data_hash:

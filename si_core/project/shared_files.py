@@ -11,7 +11,7 @@ from si_core.project.logbook import Logbook
 from si_core.settings.saving import Place, is_same_file, real_path, save
 
 if TYPE_CHECKING:
-    from si_core.project.schema import SavedEntry
+    from si_core.project.schema import SavedEntry, SavedProject
 
 
 @dataclass(eq=False)
@@ -35,26 +35,32 @@ class SharedFiles:
         self.paths.add(real_path(path))
 
     def hold_unknown_results(self, logbook: Logbook) -> bool:
-        """Whether one of the files now records a result that this project has never held."""
+        """Whether one of the files now records a result on these data that this project lacks."""
         for path in self.paths:
             try:
-                if self._unknown_entries(path, logbook):
-                    return True
+                content = _content_of(path)
             except InputError:
                 continue  # it is no project file any more, and saving to it will say so
+            if content is None or content.data_hash != self.data_hash:
+                continue
+            if _unknown_entries(content, logbook):
+                return True
         return False
 
     def _refuse_to_drop_a_confirmation(self, logbook: Logbook, target: Path) -> None:
-        if not (self.origin_unknown or any(is_same_file(target, path) for path in self.paths)):
+        is_own = any(is_same_file(target, path) for path in self.paths)
+        if not is_own and not self.origin_unknown:
             return
         try:
-            unknown = self._unknown_entries(target, logbook)
+            content = _content_of(target)
         except InputError as error:
             raise InputError(
-                f"{target} has changed and may hold a confirmation, so it was left as it is: save "
-                f"under another name. {error}"
+                f"{target} cannot be read, and may hold a confirmation, so it was left as it is: "
+                f"save under another name. {error}"
             ) from None
-        for entry in unknown:
+        if content is None or (not is_own and content.data_hash != self.data_hash):
+            return
+        for entry in _unknown_entries(content, logbook):
             if entry.confirmed is not None:
                 raise InputError(
                     f"{target} now records a confirmation, made on {entry.when:%Y-%m-%d at %H:%M} "
@@ -63,14 +69,16 @@ class SharedFiles:
                     "name. Only the first confirmation on these data carries the guarantee."
                 )
 
-    def _unknown_entries(self, path: Path, logbook: Logbook) -> list["SavedEntry"]:
-        """An entry is known by its time, which is to the microsecond and is never changed."""
-        from si_core.project.schema import read_saved_project  # pydantic is slow to load
 
-        if not path.is_file() or path.stat().st_size == 0:
-            return []
-        content = read_saved_project(path)
-        if content.data_hash != self.data_hash and path not in self.paths:
-            return []
-        known = {entry.when for entry in logbook.entries}
-        return [entry for entry in content.log if entry.when not in known]
+def _content_of(path: Path) -> "SavedProject | None":
+    from si_core.project.schema import read_saved_project  # pydantic is slow to load
+
+    if not path.is_file() or path.stat().st_size == 0:
+        return None
+    return read_saved_project(path)
+
+
+def _unknown_entries(content: "SavedProject", logbook: Logbook) -> list["SavedEntry"]:
+    """An entry is known by its time, which is to the microsecond and is never changed."""
+    known = {entry.when for entry in logbook.entries}
+    return [entry for entry in content.log if entry.when not in known]

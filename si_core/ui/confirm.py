@@ -12,7 +12,7 @@ from si_core.analysis.lock import Locked, candidates_of
 from si_core.analysis.result import Analysis
 from si_core.analysis.sharpening import SharpeningError
 from si_core.design.losses import LOSSES
-from si_core.notes import Caution, counted
+from si_core.notes import counted
 from si_core.project.log import Entry
 from si_core.project.project import Project
 from si_core.report.figures.terms import noised_figure
@@ -85,7 +85,7 @@ def lock_summary(space: Workspace, locked: Locked) -> None:
     line = settings_line(locked.settings, locked=True)
     say(f"{terms}: {line}. Data hash {space.trial.data_hash[:12]}…")
     if locked.result is None:
-        show_notes(note for note in locked.notes if isinstance(note, Caution))
+        show_notes(locked.cautions)
     with st.container(horizontal=True):
         if locked.result is not None:
             _offer_to_give_up(space, locked)

@@ -26,7 +26,7 @@ def project():
     project = si.Project(read(DATA))
     project.lock(TERMS)
     project.confirm(["x1"]).effects("flag")
-    planned = project.estimate(["x1"], controls=["x2"])
+    planned = project.estimate(["x1"], controls=["x2"], name="Aim 1")
     planned.effects("x1", [0, 1])
     planned.later(points=1)
     planned.missing_outcomes()

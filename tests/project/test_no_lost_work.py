@@ -190,3 +190,11 @@ def test_every_kind_of_question_is_kept():
     again = si.Project.open(project.to_json().encode(), data)
     assert [len(project.questions(entry)) for entry in project.log] == [3, 5]
     assert list(map(again.questions, again.log)) == list(map(project.questions, project.log))
+
+
+def test_a_file_that_other_data_have_taken_over_costs_a_lock_nothing(locked_file):
+    waiting = si.Project.open(locked_file, DATA)
+    other = si.Project(read(make_frame(seed=1)))
+    other.estimate()
+    other.save(locked_file)
+    assert not waiting.confirm(["x1"]).exploratory

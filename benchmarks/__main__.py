@@ -20,6 +20,7 @@ PARTS = (
     "lessons",
     "scale",
     "limits",
+    "waiting",
     "slider",
     "classroom",
 )

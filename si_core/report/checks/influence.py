@@ -109,7 +109,7 @@ DISPLAY = CheckDisplay(
         title="Single participants",
         button="Leave each one out",
         purpose="The pick and its intervals again, without each participant in turn. A finding "
-        "that leans on someone is no reason to drop them.",
+        "that leans on one person is no reason to drop anyone.",
     ),
     cluster_tab=CheckTab(
         title="Single clusters",

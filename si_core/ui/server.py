@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import threading
 from collections.abc import AsyncIterator, Iterator, Mapping
 from contextlib import asynccontextmanager, contextmanager
 from typing import Any
@@ -19,7 +20,9 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 from starlette.websockets import WebSocketClose
 from threadpoolctl import threadpool_limits
 
+from si_core.analysis.analyze import run_analysis
 from si_core.resources import APP_ROOT
+from si_core.trial.examples import EXAMPLES
 from si_core.ui import sessions, uploads
 from si_core.ui.jobs import located
 from si_core.ui.visits import VISITS
@@ -104,6 +107,13 @@ async def _keep_tidying() -> None:
         await _tidy()
 
 
+def _prepare_demo() -> None:
+    """Read and analyse it while the first visitor's browser is still loading Streamlit."""
+    with _logging_failure():
+        demo = EXAMPLES["demo"]
+        run_analysis(demo.trial(), demo.settings().analysis)
+
+
 @asynccontextmanager
 async def lifespan(app: object) -> AsyncIterator[None]:
     """The settings of the process, for as long as it serves."""
@@ -115,6 +125,7 @@ async def lifespan(app: object) -> AsyncIterator[None]:
     try:
         # The matrices are small and visitors are many, so more threads would only contend.
         with threadpool_limits(1, "blas"), _discreet_log():
+            threading.Thread(target=_prepare_demo, daemon=True).start()
             yield
     finally:
         tidying.cancel()

@@ -79,7 +79,8 @@ def tables_of(report: ReportNumbers) -> dict[str, pd.DataFrame]:
     if report.searched:
         notes += table_notes(report.searched.result)
         for name, outcome in report.searched.checks.items():
-            tables[CHECKS[name].title] = outcome.export_table()
+            title = CHECKS[name].worded_for(report.searched.result.trial).title
+            tables[title] = outcome.export_table()
     for name in ("participants", "variables", "outcome"):
         tables[name.capitalize()] = getattr(report.description, name)
     return tables | {"Notes": pd.DataFrame({"note": list(dict.fromkeys(notes))}, dtype=str)}

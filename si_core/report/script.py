@@ -195,7 +195,8 @@ def _checks(project: Project, result: Analysis) -> list[str]:
         if name in sizes:
             arguments = ", ".join(filter(None, [repr(name), _keywords(sizes[name])]))
             lines.append(f"checked = project.check({arguments})")
-            lines.append(f"show({check.title!r}, checked, checked.export_table())")
+            title = check.worded_for(result.trial).title
+            lines.append(f"show({title!r}, checked, checked.export_table())")
     lines.append('show("Verdicts", *project.verdicts())')
     return lines
 

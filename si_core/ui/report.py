@@ -64,7 +64,8 @@ def contents(project: Project, results: list[Any]) -> None:
         items.append(own + f", with: {asked}" * bool(asked) + ".")
         if not planned and result.confirmed is None:
             held = {*project.checked(result), *checks_for(project, result)}
-            named = listing((check.phrase for name, check in CHECKS.items() if name in held), 9)
+            checks = (CHECKS[name].worded_for(result.trial) for name in CHECKS if name in held)
+            named = listing((check.phrase for check in checks), 9)
             items.append(f"Checks: {named}. {checks_not_run(held, result.trial)}".rstrip())
     items.append(f"The methods, and the log, which has {counted(len(project.log), 'line')}.")
     st.html(item_list(map(paragraph, items), "ol"))

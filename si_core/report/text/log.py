@@ -232,7 +232,7 @@ def _also_viewed(project: Project, entry: Entry) -> list[str]:
         subject = METHODS[name].subject
         viewed.append(subject[0].lower() + subject[1:])
     for name, size in project.checked(entry).items():
-        phrase = CHECKS[name].phrase
+        phrase = CHECKS[name].worded_for(entry.trial).phrase
         viewed.append(f"{phrase} ({sum(size.values()):,})" if size else phrase)
     words = Words(entry.trial, terms={}, variables={}, ratio=False)
     for question in project.questions(entry):

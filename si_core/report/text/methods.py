@@ -21,6 +21,7 @@ from si_core.report.text.numbers import percent
 from si_core.report.text.references import BAKSHI, BELL, BORUVKA, PUSTEJOVSKY, QIAN
 from si_core.report.text.words import Words
 from si_core.selection.penalties import PENALTIES
+from si_core.trial.model import Trial
 from si_core.version import __version__
 
 SOFTWARE = f"Analyses used MRT Explorer {__version__}."
@@ -43,7 +44,7 @@ def methods_sentences(project: Project, result: Analysis | Planned) -> list[str]
     if project.reported(planned=True) is None:  # otherwise the report gives the planned one's
         sentences.append("The overall effect came from a model with the main effect alone.")
     sentences += _search_answers(result, questions)
-    sentences += _checks({*project.checked(result), *checks_for(project, result)})
+    sentences += _checks({*project.checked(result), *checks_for(project, result)}, result.trial)
     return sentences
 
 
@@ -379,8 +380,8 @@ def _observed_effects(result: Analysis, asked: set[str]) -> list[str]:
     return sentences
 
 
-def _checks(names: set[str]) -> list[str]:
-    phrases = [check.phrase for name, check in CHECKS.items() if name in names]
+def _checks(names: set[str], trial: Trial) -> list[str]:
+    phrases = [check.worded_for(trial).phrase for name, check in CHECKS.items() if name in names]
     if not phrases:
         return []
     return [f"The search was checked in the following ways: {'; '.join(phrases)}."]

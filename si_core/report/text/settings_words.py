@@ -3,8 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
+from si_core.design.learners import learner_of
+from si_core.design.losses import LOSSES
 from si_core.notes import listing
 from si_core.report.text.numbers import percent
+from si_core.selection.penalties import PENALTIES
 from si_core.settings.analysis import DEFAULTS, AnalysisSettings
 from si_core.settings.planned import PlannedSettings
 from si_core.trial.model import Trial
@@ -32,8 +35,19 @@ def settings_line(settings: AnalysisSettings | PlannedSettings, locked: bool = F
         if value is True:
             parts.append(f"{_spaced(name)} on")
         elif value != DEFAULTS[name]:
-            parts.append(f"{_spaced(name)} {_spelled(value) or 'none'}")
+            parts.append(_setting_words(name, value))
     return ", ".join(parts)
+
+
+def _setting_words(name: str, value: Any) -> str:
+    """A choice from a table is called what its control calls it."""
+    if name == "loss":
+        return f"estimator “{LOSSES[value].label}”"
+    if name == "penalty":
+        return f"penalty “{PENALTIES[value].label}”"
+    if name == "learner":
+        return f"noise model “{_spelled(learner_of(value).label)}”"
+    return f"{_spaced(name)} {_spelled(value) or 'none'}"
 
 
 def preparation_words(trial: Trial) -> list[str]:

@@ -4,6 +4,7 @@ from si_core.checks import possible
 from si_core.checks.verdict import verdicts
 from si_core.report.check_blocks import evidence_blocks
 from si_core.report.text.checks import NO_FINDING, verdict_finding
+from si_core.report.text.settings_words import settings_line
 from si_core.report.text.words import Words
 from si_core.ui import checks, sharpening
 from si_core.ui.gate import count_rows, may_show_results, open_page, result_for
@@ -22,7 +23,7 @@ def show(space: Workspace) -> None:
     count_rows(space, result)
     say(
         f"These checks start from analysis {number}, the one on Explore "
-        f"({checks.draw_settings(result.settings)}). They describe how sensitive it is; none of "
+        f"({settings_line(result.settings)}). They describe how sensitive it is; none of "
         f"them replaces it. {left_off}",
         "quiet",
     )

@@ -30,7 +30,7 @@ class Check:
     overrides: Mapping[str, Any] = field(default_factory=dict)  # in place of the analysis's own
     # The keyword of `run` that can add whichever method gave the findings; None if none can.
     methods_keyword: str | None = "methods"
-    slow: bool = False  # when several are run, it goes last
+    slow: bool = False  # the page runs it beside the others
     suits: Callable[[Analysis], bool] = lambda result: True
     size_in_every_report: Callable[[Analysis], dict[str, int]] | None = None
 

@@ -1,6 +1,7 @@
 """The placebo check: the user's own data with the treatment redrawn, so no moderator is real."""
 
 import multiprocessing
+import time
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -165,7 +166,8 @@ def placebo(
 def _engine(n_jobs: int, redrawn: RedrawnTreatments) -> Engine:
     from joblib import cpu_count
 
-    engine = Engine(n_jobs, least_seconds=_WORTH_WORKERS_SECONDS)
+    # Each batch carries the trial, so other threads' work must not make the batches smaller.
+    engine = Engine(n_jobs, least_seconds=_WORTH_WORKERS_SECONDS, clock=time.thread_time)
     # Each worker would hold a copy of the rows; and a daemon may start no process.
     if not redrawn.is_small or multiprocessing.current_process().daemon:
         return replace(engine, n_jobs=1)
@@ -261,7 +263,7 @@ PLACEBO = Check(
     run=placebo,
     tally=_tally,
     rule="It passes the placebo if a larger share of seeds select it than select the luckiest term "
-    "in nine of ten placebo trials.",
+    "in nine of ten placebo trials; that column counts the seeds that select it.",
     size="trials",
     overrides={"methods": (SELECTIVE.name, SPLITTING.name, NAIVE.name)},
     methods_keyword=None,  # chance is measured for the randomized pick

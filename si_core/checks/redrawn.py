@@ -72,9 +72,9 @@ class RedrawnTreatments:
 
 
 class _UpdatedProducts:
-    """Each unit's `X'X`, from that of one treatment and the rows that differ from it.
+    """Each unit's `X'X` and `X'y`, from those of one treatment and the rows that differ from it.
 
-    With `X = scale * f`, a row adds `scale^2 f f'`, and only `scale` depends on its treatment.
+    With `X = scale * f`, a row adds `scale^2 f f'` and `scale y f`, and its `f` never changes.
     """
 
     def __init__(self, regression: Regression, start: Loss) -> None:
@@ -82,17 +82,23 @@ class _UpdatedProducts:
         self._order = np.argsort(unit, kind="stable")
         self._edges = np.searchsorted(unit[self._order], range(start.sample.n_units + 1))
         self._terms = np.ascontiguousarray(regression.matrix.dense().T[self._order])
-        self._start_scale = start.scale
-        self._start_grams = start.moments(regression.matrix).grams
+        self._start = start.moments(regression.matrix)
+        self._start_weight = start.scale**2
+        self._start_response = start.scale * start.response
 
     def moments(self, loss: Loss) -> Moments:
-        extra_weight = (loss.scale**2 - self._start_scale**2)[self._order]
-        response = (loss.scale * loss.response)[self._order]
-        grams = self._start_grams.copy()
-        scores = np.empty(grams.shape[:2])
-        for unit, (first, last) in enumerate(pairwise(self._edges)):
-            scores[unit] = response[first:last] @ self._terms[first:last]
-            changed = first + np.flatnonzero(extra_weight[first:last])
-            terms = self._terms[changed]
-            grams[unit] += (terms.T * extra_weight[changed]) @ terms
+        extra_weight = (loss.scale**2 - self._start_weight)[self._order]
+        extra_response = (loss.scale * loss.response - self._start_response)[self._order]
+        changed = np.flatnonzero((extra_weight != 0) | (extra_response != 0))
+        edges = np.searchsorted(changed, self._edges)
+
+        grams = self._start.grams.copy()
+        scores = self._start.scores.copy()
+        weights_change = extra_weight.any()
+        for unit, (first, last) in enumerate(pairwise(edges)):
+            rows = changed[first:last]
+            terms = self._terms.take(rows, axis=0)
+            scores[unit] += extra_response[rows] @ terms
+            if weights_change:
+                grams[unit] += (terms.T * extra_weight[rows]) @ terms
         return Moments.of(grams, scores, loss.sigma)

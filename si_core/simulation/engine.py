@@ -21,6 +21,7 @@ Result = TypeVar("Result")
 REPS = 500
 MOST_REPS = 20_000
 _BATCH_SECONDS = 0.4  # long enough to be worth sending, short enough to cancel
+_CLOCK_SECONDS = 0.005  # a coarse clock may show no time at all
 _FEWEST_BATCHES = 8
 _CONNECT_SECONDS = 10
 
@@ -34,6 +35,7 @@ class Engine:
     n_jobs: int = -1  # local processes; -1 is one a core
     scheduler: str | None = None  # a Dask scheduler's address, which takes their place
     least_seconds: float = 0.0  # work that should take less than this starts no local process
+    clock: Callable[[], float] = time.perf_counter  # times a replication, to size the batches
 
     def __post_init__(self) -> None:
         if as_count("n_jobs", self.n_jobs, -1, 256) == 0:
@@ -53,9 +55,9 @@ class Engine:
         report = ignore_progress if progress is None else progress
         done = task(range(1))
         report(1 / reps)
-        started = time.perf_counter()  # the first replication also warmed up, so time the second
+        started = self.clock()  # the first replication also warmed up, so time the second
         done |= task(range(1, min(2, reps)))
-        seconds_each = time.perf_counter() - started
+        seconds_each = max(self.clock() - started, _CLOCK_SECONDS)
         size = max(1, min(int(_BATCH_SECONDS / seconds_each), reps // _FEWEST_BATCHES))
         batches = [range(first, min(first + size, reps)) for first in range(2, reps, size)]
         report(len(done) / reps)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import partial
+from multiprocessing.pool import ThreadPool
 from typing import Any
 
 import streamlit as st
@@ -15,11 +16,11 @@ from si_core.project.project import Project, logbook_of
 from si_core.report.check_blocks import check_blocks
 from si_core.report.checks import DISPLAYS, guests_of
 from si_core.report.checks.display import CheckTab, SizeChoice
+from si_core.report.text.log import entry_line
 from si_core.report.text.words import Words
-from si_core.settings.analysis import AnalysisSettings
 from si_core.ui.draws import draw_by_draw
 from si_core.ui.inputs import kept_index, kept_option, last_set
-from si_core.ui.jobs import background, part_of
+from si_core.ui.jobs import background
 from si_core.ui.navigation import calmly
 from si_core.ui.state import Workspace
 from si_core.ui.text import say
@@ -30,11 +31,6 @@ Sizes = dict[str, dict[str, int]]  # the checks to run, each with its keyword fo
 
 _JOB = "check-"  # starts the name of each job that a button here begins
 _SLOW_WEIGHT = 10  # a slow check's share of the progress bar, where another's is 1
-
-
-def draw_settings(settings: AnalysisSettings) -> str:
-    """Those that tell one draw from another."""
-    return f"τ {settings.tau:g}, λ {settings.lam:g}, seed {settings.seed}"
 
 
 def run_button(space: Workspace, result: Analysis, names: list[str], label: str) -> None:
@@ -109,12 +105,12 @@ def _show_check(space: Workspace, result: Analysis, name: str) -> None:
         earlier = _latest_with_check(project, name)
         if earlier is None:
             return
-        result = project.result(earlier.number)
         say(
-            f"This check belongs to analysis {earlier.number} ({draw_settings(result.settings)}), "
-            "not to the present settings. The log on Report says how they differ.",
+            f"This check belongs to analysis {earlier.number} ({entry_line(project, earlier)}), "
+            "not to the present settings.",
             "caution",
         )
+        result = project.result(earlier.number)
         if not caught_up(space, result):
             return
     words = Words.of(result)
@@ -158,11 +154,22 @@ def _still_to_run(space: Workspace, result: Analysis, names: list[str]) -> Sizes
 
 
 def _perform(project: Project, result: Analysis, sizes: Sizes, progress: Progress) -> None:
-    """The quick checks go first, so that their verdicts can be read while the slow ones run."""
+    """The quick checks run beside the slow ones, so their verdicts can be read in the meantime."""
     VISITS.require_room()
     weights = {name: _SLOW_WEIGHT if CHECKS[name].slow else 1 for name in sizes}
-    done = 0
-    for name in sorted(sizes, key=lambda name: weights[name]):
-        its_progress = part_of(progress, done, weights[name], sum(weights.values()))
-        project.check(name, result, progress=its_progress, **sizes[name])
-        done += weights[name]
+    shares = dict.fromkeys(sizes, 0.0)
+
+    def advance(name: str, share: float) -> None:
+        shares[name] = share
+        progress(sum(weights[each] * shares[each] for each in sizes) / sum(weights.values()))
+
+    def run_in_turn(names: list[str]) -> None:
+        for name in names:
+            advance(name, 0.0)
+            project.check(name, result, progress=partial(advance, name), **sizes[name])
+            shares[name] = 1.0
+
+    quick = [name for name in sizes if not CHECKS[name].slow]
+    slow = [name for name in sizes if CHECKS[name].slow]
+    with ThreadPool(2) as pool:  # unlike an executor's, its threads do not hold up a server's exit
+        pool.map(run_in_turn, [quick, slow], chunksize=1)

@@ -108,5 +108,5 @@ def test_a_report_says_that_it_stands_in_for_an_analysis_that_cannot_be_repeated
         reopened(project).to_html()
     project.analyze(MODERATORS)
     again = reopened(project)
-    assert "learner Ridge(); it cannot be worked out again" in rows(again)[0][2]
+    assert "noise model “Ridge()”; it cannot be worked out again" in rows(again)[0][2]
     assert "It stands in for analysis 1" in again.to_html()

@@ -128,19 +128,20 @@ def _table(slopes: OneAtATime, words: Words) -> Table:
         notes.insert(0, f"These are the {len(rows)} strongest of {total} terms.")
     return Table(
         TextTable.of(header, rows, right=range(1, len(header))),
-        f"Each candidate fitted by itself, with {level} intervals that all hold at once",
+        f"{words.slope_title}, with each candidate fitted by itself and {level} intervals that "
+        "all hold at once",
         " ".join(notes).strip(),
     )
 
 
 def _figure(slopes: OneAtATime, words: Words, method: str) -> Figure:
-    """The strongest slopes, per standard deviation or level, so that they can share an axis."""
+    """The strongest slopes, in the table's units."""
     rows = _strongest(slopes)
+    steps = [words.step(row.term)[0] for row in rows]
 
     def shown(column: str) -> np.ndarray:
-        return np.array(
-            [words.shown(words.spread(row.term) * getattr(row, column)) for row in rows]
-        )
+        values = [step * getattr(row, column) for step, row in zip(steps, rows, strict=True)]
+        return np.array([words.shown(value) for value in values])
 
     estimate = shown("estimate")
     points = marks.points(
@@ -153,9 +154,8 @@ def _figure(slopes: OneAtATime, words: Words, method: str) -> Figure:
     )
     null = words.shown(0)
     reference = marks.reference("No change", [null, null], [-1, len(rows)])
-    title = f"{words.slope_title}, per standard deviation or level"
-    across = axis(title, type=words.axis_type, zeroline=False, showgrid=True)
-    upward = term_axis([words.label(row.term) for row in rows])
+    across = axis(words.slope_title, type=words.axis_type, zeroline=False, showgrid=True)
+    upward = term_axis([words.stepped(row.term) for row in rows])
     return figure([points, reference], 110 + 34 * len(rows), xaxis=across, yaxis=upward)
 
 

@@ -3,12 +3,14 @@
 import streamlit as st
 
 from si_core.analysis.answers.questions import ask
+from si_core.project.flow import describe_once
 from si_core.project.report_numbers import joint_tests
-from si_core.report.tables import planned_table
+from si_core.report.aim_tables import model_table
 from si_core.report.text import effects, sentences
 from si_core.report.text import planned as text
 from si_core.report.text.log import standing
 from si_core.report.text.words import Words
+from si_core.report.trial_blocks import trial_sentences
 from si_core.ui import answers, planned
 from si_core.ui.gate import count_rows, may_show_results, open_page
 from si_core.ui.navigation import calmly
@@ -19,7 +21,7 @@ from si_core.ui.text import say, show_findings, show_notes, show_table
 def show(space: Workspace) -> None:
     planned.protocol_form(space)
     with calmly():
-        say(text.trial_sentence(space.trial))
+        say(trial_sentences(describe_once([space.trial])))
         if space.planned is None:
             say(
                 "Name the moderators and controls that your protocol names, if any, and run it. "
@@ -40,7 +42,7 @@ def show(space: Workspace) -> None:
         show_findings([overall], "lead")
         if rest:
             show_findings(rest)
-        show_table(planned_table(result, words))
+        show_table(model_table(result, words).content)
         say(standing(space.project, entry), "quiet")
 
         planned.arms(result, words)

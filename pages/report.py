@@ -47,11 +47,11 @@ def show(space: Workspace) -> None:
         show_notes([*[place] * isinstance(place, Caution), *sentences.cautions(result)])
         if entry.planned:
             overall = planned.planned_overall(result, words)
-            show_findings([overall, *planned.planned_findings(result, words)])
+            show_findings([overall, *planned.moderation(result, words, {})])
         else:
             overall = overall_finding(result, words)
             show_findings([overall, *sentences.findings(result, words)])
-            for line in planned.reconciled(results[0], result, words) if len(results) > 1 else ():
+            for line in planned.reconciled(results[:-1], result, words):
                 say(line, "note")
         say("Methods, for a manuscript:", "quiet")
         st.code(methods_paragraph(project, result, place), language=None, wrap_lines=True)

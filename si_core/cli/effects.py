@@ -25,7 +25,7 @@ from si_core.cli.reading import trial_flags, trial_from
 from si_core.errors import InputError
 from si_core.notes import listing
 from si_core.project.report_numbers import joint_tests
-from si_core.report.text import designs, planned
+from si_core.report.text import planned
 from si_core.report.text.words import Words
 from si_core.settings.planned import SCALES, PlannedSettings
 
@@ -88,9 +88,7 @@ def _estimate(args: argparse.Namespace) -> None:
     print_notes([*result.notes, comparison(result.trial)])
     words, tests = Words.of(result), joint_tests(result)
     if args.format != "json":
-        found = [planned.planned_overall(result, words), *planned.planned_findings(result, words)]
-        found += [planned.test_finding(words, columns, test) for columns, test in tests.items()]
-        found += filter(None, [designs.tipping_finding(words, tipping_points(result.model))])
+        found = planned.summary(result, words, tests, tipping_points(result.model))
         stream = sys.stdout if args.format == "table" else sys.stderr
         print(*map(with_warning, found), sep="\n", file=stream)
     print_table(

@@ -5,6 +5,7 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from si_core.analysis.answers.questions import fresh_table
@@ -119,11 +120,28 @@ def _model_of(entry: Entry) -> tuple[Any, ...]:
     return trial.reading, trial.roles, trial.preparation, settings
 
 
-def comparison_of(trial: Trial) -> Hashable:
-    """What two analyses share if they are of the same arms' effect on the same outcome."""
+def same_comparison(first: Trial, second: Trial) -> bool:
+    """Whether both are of the same arms' effect on the same outcome."""
+    if first.outcome_name != second.outcome_name:
+        return False
+    if _arms_compared(first) == _arms_compared(second):
+        return True
+    return _pools_arms_into(first, second) or _pools_arms_into(second, first)
+
+
+def _arms_compared(trial: Trial) -> tuple[set[str], set[str]]:
     roles = trial.settings.roles
     treated = set(trial.treated) or {roles.treatment, *map(str, roles.treated)}
-    return trial.outcome_name, frozenset(treated), frozenset(trial.comparator)
+    return treated, set(trial.comparator)
+
+
+def _pools_arms_into(by_arm: Trial, by_flag: Trial) -> bool:
+    """Whether one trial's treated arms are, together, the other's yes/no treatment."""
+    flag = by_arm.columns.get(by_flag.settings.roles.treatment)
+    if flag is None or by_flag.treated or by_arm.panel is None:
+        return False
+    leaves_out_an_arm = np.isnan(by_arm.panel.pair.treatment).any()
+    return not leaves_out_an_arm and np.array_equal(flag.values, by_arm.treatment)
 
 
 @dataclass(frozen=True, eq=False)

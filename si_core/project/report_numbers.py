@@ -11,6 +11,7 @@ from si_core.analysis.answers.curves import Curve
 from si_core.analysis.answers.groups import Subgroups
 from si_core.analysis.answers.question import Question
 from si_core.analysis.answers.questions import ask, tell_listeners, unheard
+from si_core.analysis.effect import Effect
 from si_core.analysis.findings import leading_method, main_method
 from si_core.analysis.overview import (
     Overview,
@@ -20,7 +21,7 @@ from si_core.analysis.overview import (
     unprompted,
 )
 from si_core.analysis.planned.arms_and_lags import has_arms
-from si_core.analysis.planned.describe import Description, describe
+from si_core.analysis.planned.describe import Description
 from si_core.analysis.planned.estimate import Planned
 from si_core.analysis.planned.tipping import Tipping, lacks_outcomes, tipping_points
 from si_core.analysis.result import Analysis, why_no_effects
@@ -30,8 +31,10 @@ from si_core.checks import CHECKS, for_every_report
 from si_core.checks.verdict import Verdict, verdicts
 from si_core.errors import InputError
 from si_core.inference.joint import JointTest
+from si_core.project.flow import TrialDescribed, describe_once
 from si_core.project.log import Entry, Result, identity
 from si_core.project.project import Project, logbook_of
+from si_core.project.protocol import UNMARKED, Aim, ProtocolRow, protocol_rows, reported_aims
 from si_core.settings.analysis import AnalysisSettings
 from si_core.trial.model import Trial
 
@@ -50,10 +53,19 @@ class Part:
 
 
 @dataclass(frozen=True, eq=False)
-class AsPromised(Part):
+class AimNumbers(Part):
+    """Of an aim, a sensitivity analysis, or the planned analysis where nothing is marked."""
+
     result: Planned
+    row: ProtocolRow
+    usual: list[Question]  # those that a report asks by itself
     tests: dict[tuple[str, ...], JointTest]
     tipping: Tipping
+    controls: Sequence[tuple[str, Effect]]  # led by the intercept
+
+    @property
+    def aim(self) -> Aim:
+        return self.row.aim
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,39 +83,74 @@ class Searched(Part):
 class ReportNumbers:
     project: Project
     logged: bool  # false for a lone result, of whose history nothing is known
-    description: Description
-    planned: AsPromised | None
+    described: TrialDescribed
+    aims: tuple[AimNumbers, ...]
     searched: Searched | None
 
     @property
     def results(self) -> list[Any]:
-        return [part.result for part in (self.planned, self.searched) if part]
+        """Every planned analysis, each on its own arms and outcome, and then the search."""
+        return [part.result for part in (*self.aims, self.searched) if part is not None]
 
     @property
     def trial(self) -> Trial:
-        return self.results[0].trial
+        """The one that the report describes."""
+        return self.described.trial
+
+    @property
+    def description(self) -> Description:
+        return self.described.description
 
 
 def gather(
     subject: Project | Result, asked: Sequence[Question] = (), **files: str
 ) -> ReportNumbers:
     """For a lone result, `asked` are the questions put to it, and `files` name its files."""
-    project = subject if isinstance(subject, Project) else _project_of(subject, asked, files)
-    results: list[Any] = [subject]
+    aims: Sequence[Aim] = ()
+    planned: list[Planned] = []
+    search = None
     if isinstance(subject, Project):
-        results = _reported_results(project)
-    planned = searched = None
-    for own in results:
-        # The report's own questions are no part of what its author looked at.
-        result = unheard(own)
-        if isinstance(result, Planned):
-            tests = joint_tests(result)
-            planned = AsPromised(
-                result, *_answers(project, result), tests, tipping_points(result.model)
-            )
+        project = subject
+        aims = reported_aims(logbook_of(project))
+        planned = [aim.entry.result() for aim in aims]
+        entry = project.reported(planned=False)
+        if entry is not None:
+            search = as_viewed(project, entry)
+        elif not aims:
+            project.entry().result()  # which says why there is nothing to report
+    else:
+        project = _project_of(subject, asked, files)
+        if isinstance(subject, Planned):
+            entry = Entry.of(1, logbook_of(project).now(), subject)
+            aims, planned = [Aim(UNMARKED, entry, marked=False)], [subject]
         else:
-            searched = _searched(project, result)
-    return ReportNumbers(project, subject is project, describe(results[0].trial), planned, searched)
+            search = subject
+
+    # The report's own questions are no part of what its author looked at.
+    planned = [unheard(result) for result in planned]
+    rows = protocol_rows(aims, planned, logbook_of(project).marks.holm)
+    searched = None if search is None else _searched(project, unheard(search))
+    trials = [result.trial for result in (*planned, search) if result is not None]
+    return ReportNumbers(
+        project=project,
+        logged=subject is project,
+        described=describe_once(trials),
+        aims=tuple(_aim_numbers(project, row) for row in rows),
+        searched=searched,
+    )
+
+
+def _aim_numbers(project: Project, row: ProtocolRow) -> AimNumbers:
+    result = row.result
+    return AimNumbers(
+        result,
+        *_answers(project, result),
+        row=row,
+        usual=_usual_for_planned(project, result),
+        tests=joint_tests(result),
+        tipping=tipping_points(result.model),
+        controls=result.control_rows,
+    )
 
 
 def as_viewed(project: Project, entry: Entry) -> Any:
@@ -115,12 +162,6 @@ def as_viewed(project: Project, entry: Entry) -> Any:
     if leading_method(settings.methods) is not leading_method(entry.methods):
         return entry.result()  # they were shown for another entry, which another method leads
     return run_analysis(entry.trial, settings)
-
-
-def _reported_results(project: Project) -> list[Any]:
-    entries = [project.reported(planned=True), project.reported(planned=False)]
-    results = [as_viewed(project, entry) for entry in entries if entry is not None]
-    return results or [project.entry().result()]  # which says why there is nothing to report
 
 
 def _project_of(result: Result, asked: Sequence[Question], files: dict[str, str]) -> Project:
@@ -139,7 +180,9 @@ def tested(result: Planned) -> dict[tuple[str, ...], list[str]]:
     for term in result.model.terms().terms:
         families.setdefault(term.columns, []).append(term.name)
     several = {columns: names for columns, names in families.items() if len(names) > 1}
-    return several | ({(): result.terms} if len(families) > 1 else {})
+    if len(families) > 1:
+        several[()] = result.terms
+    return several
 
 
 def joint_tests(result: Planned) -> dict[tuple[str, ...], JointTest]:
@@ -149,7 +192,7 @@ def joint_tests(result: Planned) -> dict[tuple[str, ...], JointTest]:
 def questions_for(project: Project, result: Result) -> list[Question]:
     """The usual ones, and every one that was asked."""
     if isinstance(result, Planned):
-        questions = [*_usual_for_planned(result), *project.questions(result)]
+        questions = [*_usual_for_planned(project, result), *project.questions(result)]
     elif why_no_effects(result):
         questions = []
     else:
@@ -159,11 +202,12 @@ def questions_for(project: Project, result: Result) -> list[Question]:
     return list(dict.fromkeys(questions))
 
 
-def _usual_for_planned(result: Planned) -> list[Question]:
+def _usual_for_planned(project: Project, result: Planned) -> list[Question]:
+    """Where there are aims, they say which arms are compared."""
     trial, questions = result.trial, []
     if lacks_outcomes(trial):
         questions.append(Question.of("missing_outcomes"))
-    if has_arms(trial):
+    if has_arms(trial) and not project.aims:
         questions.append(Question.of("arms"))
     names = result.model.variables[:_MOST_UNPROMPTED]
     questions += [default_questions.groups_of(trial, name) for name in names]

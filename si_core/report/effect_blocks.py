@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from si_core.analysis.findings import main_method, main_rows
 from si_core.analysis.result import Analysis, why_no_effects
+from si_core.project.protocol import same_comparison
 from si_core.project.report_numbers import ReportNumbers
 from si_core.report import columns, tables
 from si_core.report.answer_blocks import answer_blocks, groups_among, groups_table_block
@@ -22,7 +23,7 @@ def moderator_blocks(report: ReportNumbers) -> Iterator[Block]:
     if part is None:
         return
     result, words = part.result, words_for(report, part.result)
-    if len(report.results) == 1:  # otherwise an aim has given the overall effect
+    if not any(same_comparison(aim.result.trial, result.trial) for aim in report.aims):
         yield said(overall_finding(result, words, compare=True))
     if part.overview is None:
         yield Paragraph(why_no_effects(result), "small")

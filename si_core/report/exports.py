@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Mapping
+from dataclasses import asdict
 from typing import Any
 
 import pandas as pd
@@ -10,11 +11,14 @@ from si_core.analysis.answers.curves import Curve
 from si_core.analysis.answers.groups import Subgroups
 from si_core.analysis.answers.questions import fresh_table
 from si_core.analysis.planned.arms_and_lags import OverallEffects
-from si_core.analysis.planned.estimate import Planned
+from si_core.analysis.planned.estimate import NOT_CAUSAL
 from si_core.analysis.planned.tipping import Tipping
 from si_core.checks import CHECKS
 from si_core.checks.stability import Stability
-from si_core.project.report_numbers import ReportNumbers
+from si_core.project.project import logbook_of
+from si_core.project.protocol import JOINT, estimates_frame, protocol_frame
+from si_core.project.report_numbers import Part, ReportNumbers
+from si_core.report.text.aims import protocol_history
 from si_core.report.text.effects import question_words
 from si_core.report.text.log import standing
 from si_core.report.text.sentences import table_notes
@@ -52,30 +56,22 @@ def workbook(sheets: Mapping[str, pd.DataFrame]) -> bytes:
 
 def tables_of(report: ReportNumbers) -> dict[str, pd.DataFrame]:
     """Every table behind a report, with all its digits and its scale."""
-    tables, notes = {}, list[str]()
-    for name, part in (("Planned", report.planned), ("Moderators", report.searched)):
-        if part is None:
-            continue
-        result, answers = part.result, part.answers
-        tables[name] = fresh_table(result)
-        tables[f"{name}, overall"] = pd.DataFrame([result.overall.as_row()])
-        if groups := [one.table() for one in answers.values() if isinstance(one, Subgroups)]:
-            tables[f"{name}, groups"] = pd.concat(groups, ignore_index=True)
-        curves = [
-            answer.table().assign(curve=question_words(Words.of(result), question))
-            for question, answer in answers.items()
-            if isinstance(answer, Curve)
-        ]
-        tables |= {f"{name}, curves": pd.concat(curves, ignore_index=True)} if curves else {}
-        for answer in answers.values():
-            if isinstance(answer, Tipping) and answer.shifts:
-                tables[f"{name}, missing outcomes"] = answer.table()
-            elif isinstance(answer, OverallEffects):
-                title, own = f"{name}, by {answer.by}", answer.table()
-                tables[title] = max(own, tables.get(title, own), key=len)  # it holds the shorter
-                notes += answer.notes
-        entry = report.project.reported(isinstance(result, Planned))
-        notes += [*result.notes, *([standing(report.project, entry)] if entry else [])]
+    tables = _planned_tables(report)
+    notes: list[str] = []
+    if report.searched:
+        tables["Moderators"] = fresh_table(report.searched.result)
+        for name, table in _effect_tables(report.searched).items():
+            tables[f"Moderators, {name}"] = table
+    for part in (*report.aims, report.searched):
+        if part is not None:
+            notes += _notes_of(part)
+    notes += protocol_history(report.project)
+    for planned in (True, False):
+        entry = report.project.reported(planned)
+        if entry is not None and not (planned and report.project.aims):
+            notes.append(standing(report.project, entry))
+    if report.aims:
+        notes.append(NOT_CAUSAL)
     if report.searched:
         notes += table_notes(report.searched.result)
         for name, outcome in report.searched.checks.items():
@@ -84,6 +80,63 @@ def tables_of(report: ReportNumbers) -> dict[str, pd.DataFrame]:
     for name in ("participants", "variables", "outcome"):
         tables[name.capitalize()] = getattr(report.description, name)
     return tables | {"Notes": pd.DataFrame({"note": list(dict.fromkeys(notes))}, dtype=str)}
+
+
+def _planned_tables(report: ReportNumbers) -> dict[str, pd.DataFrame]:
+    """Aims share each sheet, in which a column tells them apart."""
+    if not report.aims:
+        return {}
+    rows = [part.row for part in report.aims]
+    tables = {}
+    if report.project.aims:
+        tables["Aims"] = protocol_frame(rows, logbook_of(report.project).marks.holm)
+    tables["Planned"] = estimates_frame([row.aim for row in rows], [row.result for row in rows])
+
+    sheets: dict[str, list[pd.DataFrame]] = {}
+    for part in report.aims:
+        own = _effect_tables(part)
+        own["controls"] = part.result.control_table
+        if part.tests:
+            own["joint tests"] = pd.DataFrame(
+                {"variables": ":".join(columns) or JOINT, **asdict(test)}
+                for columns, test in part.tests.items()
+            )
+        for name, table in own.items():
+            named = table.assign(aim=part.aim.name) if part.aim.marked else table
+            sheets.setdefault(f"Planned, {name}", []).append(named)
+    return tables | {name: pd.concat(parts, ignore_index=True) for name, parts in sheets.items()}
+
+
+def _effect_tables(part: Part) -> dict[str, pd.DataFrame]:
+    """The overall effect, and the answer to each kind of question."""
+    tables = {"overall": pd.DataFrame([part.result.overall.as_row()])}
+    groups = []
+    curves = []
+    for question, answer in part.answers.items():
+        if isinstance(answer, Subgroups):
+            groups.append(answer.table())
+        elif isinstance(answer, Curve):
+            title = question_words(Words.of(part.result), question)
+            curves.append(answer.table().assign(curve=title))
+        elif isinstance(answer, Tipping) and answer.shifts:
+            tables["missing outcomes"] = answer.table()
+        elif isinstance(answer, OverallEffects):
+            title = f"by {answer.by}"
+            if len(answer.rows) > len(tables.get(title, ())):  # a longer one holds the shorter
+                tables[title] = answer.table()
+    if groups:
+        tables["groups"] = pd.concat(groups, ignore_index=True)
+    if curves:
+        tables["curves"] = pd.concat(curves, ignore_index=True)
+    return tables
+
+
+def _notes_of(part: Part) -> list[str]:
+    notes = list(part.result.notes)
+    for answer in part.answers.values():
+        if isinstance(answer, OverallEffects):
+            notes += answer.notes
+    return notes
 
 
 def draws_table(checks: Mapping[str, Any]) -> pd.DataFrame:

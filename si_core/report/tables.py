@@ -4,17 +4,12 @@ import html
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import groupby
 from typing import Any
-
-import pandas as pd
 
 from si_core.analysis.answers.curves import Curve
 from si_core.analysis.answers.groups import Subgroups
 from si_core.analysis.effect import Effect
 from si_core.analysis.methods import METHODS
-from si_core.analysis.planned.describe import ALL
-from si_core.analysis.planned.estimate import Planned
 from si_core.analysis.result import Analysis
 from si_core.report import columns
 from si_core.report.text import numbers
@@ -109,22 +104,6 @@ def results_table(result: Analysis, words: Words, truth: Any = None) -> TextTabl
     return TextTable(["Moderator and method", *header], titled, numeric)
 
 
-def planned_table(result: Planned, words: Words) -> TextTable:
-    def line(label: str, effect: Any, step: float = 1.0) -> list[str]:
-        size, limits, p = interval_cells(words, effect, step, effect.se)
-        error = "–" if math.isnan(effect.se) else f"{words.factor * step * effect.se:.3g}"
-        return [label, size, limits, error, numbers.number(effect.df, 1), p]
-
-    (_, first), *slopes = result.rows
-    effects = [line("Overall", result.overall)]
-    effects += [line("Intercept: where every term is 0", first)] * bool(slopes)
-    changes = [line(words.stepped(name), own, words.step(name)[0]) for name, own in slopes]
-    groups = [(words.effect_title, effects), *[(words.slope_title, changes)] * bool(slopes)]
-    error = "SE of the log" if words.ratio else "SE"
-    header = ["", "Estimate", _interval(result.settings.level), error, "df", "p"]
-    return TextTable(header, groups, right=(1, 2, 3, 4, 5))
-
-
 def groups_table(
     answers: Sequence[Subgroups], words: Words, level: float, observed: bool = False
 ) -> TextTable:
@@ -186,50 +165,3 @@ def curve_table(curve: Curve, words: Words, level: float, observed: bool = False
     values = columns.exact(curve.values)
     rows = [[value, *row] for value, row in zip(values, cells, strict=True)]
     return TextTable.of(header, rows, right=range(1, len(header)))
-
-
-def _round(value: float) -> str:
-    """To three digits, and a whole number as it is."""
-    whole = math.isnan(value) or value == round(value)
-    return numbers.number(value, 0 if whole else max(0, 2 - math.floor(math.log10(abs(value)))))
-
-
-def variables_table(variables: pd.DataFrame, words: Words, names: Sequence[str]) -> TextTable:
-    """The named variables, by whether they belong to a person or to a moment."""
-    groups = []
-    for unit in ("participant", "decision point"):
-        own = variables[variables["variable"].isin(names) & (variables["unit"] == unit)]
-        lines = []
-        for name, group in groupby(own.itertuples(), lambda row: row.variable):
-            rows = list(group)
-            first = rows[0]
-            if first.level:
-                text = "; ".join(f"{row.level}: {row.n:,} ({row.share:.0%})" for row in rows)
-            elif words.is_flag(name):
-                text = f"yes: {round(first.mean * first.n):,} ({first.mean:.0%})"
-            else:
-                text = (
-                    f"{_round(first.mean)} (SD {_round(first.sd)}), from {_round(first.min)} to "
-                    f"{_round(first.max)}"
-                )
-            lines.append([words.column(name), text, f"{first.missing:,}"])
-        groups += [(f"Over {unit}s", lines)] * bool(lines)
-    return TextTable(["Variable", "Mean, or count", "Missing"], groups, right=(2,))
-
-
-def outcome_table(outcome: pd.DataFrame, words: Words) -> TextTable:
-    lines = []
-    for period, group in groupby(outcome.itertuples(), lambda row: row.period):
-        arms = {row.arm: row for row in group}
-        first = next(iter(arms.values()))
-        line = ["All" if period == ALL else f"{_round(first.start)} to {_round(first.end)}"]
-        for row in map(arms.get, ("treated", "untreated")):
-            if row is None:
-                line += ["0", "–"]
-            else:
-                spread = f"{_round(row.mean)} ({_round(row.sd)})"
-                line += [f"{row.n_rows:,}", f"{row.mean:.1%}" if words.yes_no else spread]
-        lines.append(line)
-    mean = f"{capital(words.outcome)}: {'rate' if words.yes_no else 'mean (SD)'}"
-    header = [words.elapsed, "Treated rows", mean, "Untreated rows", mean]
-    return TextTable.of(header, lines, right=(1, 2, 3, 4))

@@ -6,14 +6,14 @@ import streamlit as st
 
 from si_core.analysis.answers.questions import ask
 from si_core.analysis.planned.arms_and_lags import LATER_POINTS, has_arms, why_no_later
-from si_core.analysis.planned.describe import describe
 from si_core.analysis.planned.estimate import Planned
 from si_core.design.losses import LOSSES, suits_relative_risk
+from si_core.project.flow import describe_once
 from si_core.report.design_blocks import alongside_blocks
 from si_core.report.exports import table_csv
 from si_core.report.figures.effects import outcome_figure
-from si_core.report.tables import outcome_table, variables_table
 from si_core.report.text.words import Words, capital
+from si_core.report.trial_blocks import over_time_table, variables_table
 from si_core.settings.planned import SCALES, PlannedSettings
 from si_core.trial.wording import plain_words
 from si_core.ui.controls import level_box, remembered
@@ -73,10 +73,11 @@ def protocol_form(space: Workspace) -> None:
 def description(result: Planned, words: Words) -> None:
     with (part := st.expander("The trial described", key="described", on_change="rerun")):
         if part.open:
-            found = describe(result.trial)
+            described = describe_once([result.trial])
+            found = described.description
             chart(outcome_figure(found.outcome, words), "outcome")
-            show_table(outcome_table(found.outcome, words))
-            show_table(variables_table(found.variables, words, list(result.trial.usable)))
+            show_table(over_time_table(described).content)
+            show_table(variables_table(described, list(result.trial.usable)).content)
             with st.container(horizontal=True):
                 for name in ("participants", "variables", "outcome"):
                     table = partial(table_csv, getattr(found, name))

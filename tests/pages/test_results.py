@@ -206,7 +206,7 @@ def test_planned_shows_nothing_until_it_is_run_and_then_leads_the_report():
     shown = session.press("Run the planned analysis")
     own = si.estimate(session.space.trial, ["x1", "place"])
     assert f"SE {own.overall.se:.3g}" in shown
-    assert f"Joint test of place: F(2, {own.test('place').df:.3g})" in shown
+    assert f"joint test of place gives F(2, {own.test('place').df:.1f})" in shown
     assert "It was run after a search for moderators had been seen" in shown
     assert "The planned analysis, with: the effect by x1" in session.go("report")
     session.go("planned")

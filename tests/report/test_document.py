@@ -44,6 +44,7 @@ def test_the_report_holds_every_part_in_a_papers_order():
     assert re.findall("<h2>(.*?)</h2>", text) == [
         "Participants and rows", "The trial", "The planned analysis",
         "Moderators found in the data", "Do the findings hold up?", "Methods", "References",
+        "The outcome over time", "More on the planned analysis", "The controls",
         "The selected terms, by each kind of interval", "The other candidate variables",
         "The checks in detail",
         "The record of analyses", "Settings", "Reproducing this", "Notes on the data",

@@ -1,0 +1,224 @@
+"""The aims in the report: their one table, and then each. Their detail is for the supplement."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+
+from si_core.analysis.answers.curves import Curve
+from si_core.analysis.answers.groups import Subgroups
+from si_core.analysis.answers.question import Question
+from si_core.analysis.planned.arms_and_lags import OverallEffects
+from si_core.analysis.planned.tipping import Tipping
+from si_core.notes import Caution, Note
+from si_core.project.protocol import same_comparison
+from si_core.project.report_numbers import AimNumbers, ReportNumbers
+from si_core.report import aim_tables
+from si_core.report.answer_blocks import answer_blocks
+from si_core.report.blocks import Block, Heading, Paragraph
+from si_core.report.design_blocks import alongside_blocks
+from si_core.report.text import aims, planned, sentences
+from si_core.report.text.designs import tipping_finding
+from si_core.report.text.effects import Finding, question_words
+from si_core.report.text.log import standing
+from si_core.report.text.words import Words, capital
+from si_core.report.units import words_for
+
+
+def aim_blocks(report: ReportNumbers) -> Iterator[Block]:
+    if not report.aims:
+        return
+    if report.aims[0].aim.marked:
+        yield from _protocol(report)
+    else:
+        yield from _unmarked(report, report.aims[0])
+
+
+def aim_supplement(report: ReportNumbers) -> Iterator[Block]:
+    for part in report.aims:
+        words, key = words_for(report, part.result), _key(report, part)
+        blocks: list[Block] = []
+        if part.aim.sensitivity_of and part.result.terms:
+            blocks.append(aim_tables.model_table(part.result, words, part.aim.name, key=key))
+        in_main_text = _in_main_text(report, part)
+        further = [question for question in part.answers if question not in in_main_text]
+        blocks += _answers(part, words, further, f"{key}-further")
+        if blocks:
+            yield Heading(
+                f"More on “{part.aim.name}”" if part.aim.marked else "More on the planned analysis"
+            )
+            yield from blocks
+    with_controls = [
+        (part.row, words_for(report, part.result), part.controls)
+        for part in report.aims
+        if len(part.controls) > 1
+    ]
+    if with_controls:
+        yield Heading("The controls")
+        yield aim_tables.controls_table(with_controls)
+
+
+def shared_cautions(report: ReportNumbers) -> list[Note]:
+    """Those that concern every planned analysis, and are given once before them all."""
+    if not report.aims:
+        return []
+    first, *others = [sentences.cautions(part.result) for part in report.aims]
+    return [note for note in first if all(note in other for other in others)]
+
+
+def _unmarked(report: ReportNumbers, part: AimNumbers) -> Iterator[Block]:
+    words = words_for(report, part.result)
+    yield Heading("The planned analysis")
+    if report.logged:
+        yield from _cautions([standing(report.project, part.aim.entry)])
+    yield from _cautions(shared_cautions(report))
+    findings = planned.summary(part.result, words, part.tests, part.tipping)
+    yield from _paragraphs(findings, see=("planned",))
+    yield aim_tables.model_table(part.result, words, key="planned")
+    yield from _answers(part, words, _in_main_text(report, part), "planned")
+
+
+def _protocol(report: ReportNumbers) -> Iterator[Block]:
+    rows = [part.row for part in report.aims]
+    yield Heading("The aims")
+    yield from _cautions([*aims.protocol_history(report.project), *shared_cautions(report)])
+    if len(rows) > 1:
+        text = aims.protocol_sentence(rows) or "The aim stands beside its sensitivity analyses."
+        yield Paragraph(text, see=(aim_tables.PROTOCOL_KEY,))
+    yield aim_tables.protocol_table(_worded(report))
+    for part in report.aims:
+        if part.aim.is_aim:
+            yield from _aim(report, part)
+
+
+def _aim(report: ReportNumbers, part: AimNumbers) -> Iterator[Block]:
+    result, words, key = part.result, words_for(report, part.result), _key(report, part)
+    states_overall = not _overall_is_stated_elsewhere(report, part)
+    findings = _findings(part, words, states_overall)
+    findings.append(Finding(aims.adjusted_sentence(part.row)))
+    missing = tipping_finding(words, part.tipping)
+
+    yield Heading(part.aim.name, 3)
+    yield from _own_cautions(report, part)
+    yield from _paragraphs(findings, see=_table_of(report, part))
+    if missing is not None and states_overall:
+        yield from _paragraphs([missing])
+    if result.terms:
+        yield aim_tables.model_table(result, words, part.aim.name, states_overall, key)
+    for other in report.aims:
+        if other.aim.sensitivity_of == part.aim.name:
+            yield from _sensitivity_analysis(report, other)
+    for block in _answers(part, words, _in_main_text(report, part), key):
+        yield replace(block, level=4) if isinstance(block, Heading) else block
+
+
+def _sensitivity_analysis(report: ReportNumbers, part: AimNumbers) -> Iterator[Block]:
+    words = words_for(report, part.result)
+    opening = Finding(
+        f"“{part.aim.name}” is a sensitivity analysis of this aim, on {part.result.n_rows:,} rows "
+        f"(controls: {aim_tables.controls_words(part.result, words)})."
+    )
+    findings = _findings(part, words, states_overall=not part.result.terms)
+    yield from _paragraphs([opening, *findings], see=_table_of(report, part))
+    yield from _own_cautions(report, part)
+
+
+def _findings(part: AimNumbers, words: Words, states_overall: bool) -> list[Finding]:
+    """The first names the arms, whether or not it gives their overall effect."""
+    if states_overall:
+        first = planned.planned_overall(part.result, words)
+    else:
+        first = Finding(
+            f"This concerns the effect of {words.treatment} against {words.comparator}."
+        )
+    return [first, *planned.moderation(part.result, words, part.tests)]
+
+
+def _overall_is_stated_elsewhere(report: ReportNumbers, part: AimNumbers) -> bool:
+    """An aim with moderators leaves it to an aim with none, or else to the first with some."""
+    if not part.result.terms:
+        return False
+    alike = [
+        other
+        for other in report.aims
+        if other.aim.is_aim
+        and other.result.settings.scale == part.result.settings.scale
+        and same_comparison(other.result.trial, part.result.trial)
+    ]
+    return alike[0] is not part or any(not other.result.terms for other in alike)
+
+
+def _in_main_text(report: ReportNumbers, part: AimNumbers) -> list[Question]:
+    """Of the usual questions, those whose figure a reader would not meet twice."""
+    if part.aim.sensitivity_of:
+        return []
+    drawn: list[Curve | Subgroups] = []
+    searched = report.searched
+    if searched is not None and same_comparison(searched.result.trial, part.result.trial):
+        drawn += [searched.answers[question] for question in searched.leading]
+    usual = {question: part.answers[question] for question in part.usual}
+    curves = [answer for answer in usual.values() if isinstance(answer, Curve)]
+
+    def is_drawn_elsewhere(answer: object) -> bool:
+        if isinstance(answer, Curve):
+            return _has_curve(drawn, answer.variable)
+        if not isinstance(answer, Subgroups):
+            return False
+        if _has_curve(curves, answer.variables[0]):  # whose figure has the groups behind it
+            return True
+        return any(
+            isinstance(other, Subgroups) and other.variables == answer.variables for other in drawn
+        )
+
+    return [question for question, answer in usual.items() if not is_drawn_elsewhere(answer)]
+
+
+def _has_curve(answers: Iterable[object], variable: str) -> bool:
+    return any(isinstance(answer, Curve) and answer.variable == variable for answer in answers)
+
+
+def _answers(
+    part: AimNumbers, words: Words, questions: Sequence[Question], key: str
+) -> Iterator[Block]:
+    questions = [one for one in questions if not isinstance(part.answers[one], Tipping)]
+    for question in questions:
+        answer = part.answers[question]
+        if isinstance(answer, OverallEffects):
+            yield Heading(capital(question_words(words, question)), 3)
+            yield from alongside_blocks(answer, words, part.result.settings.level)
+    yield from answer_blocks(part, words, questions, key)
+
+
+def _worded(report: ReportNumbers) -> list[aim_tables.Worded]:
+    return [(part.row, words_for(report, part.result)) for part in report.aims]
+
+
+def _key(report: ReportNumbers, part: AimNumbers) -> str:
+    return f"aim-{report.aims.index(part) + 1}"
+
+
+def _table_of(report: ReportNumbers, part: AimNumbers) -> tuple[str]:
+    """With no moderator, the aims' one table says all there is."""
+    return (_key(report, part) if part.result.terms else aim_tables.PROTOCOL_KEY,)
+
+
+def _own_cautions(report: ReportNumbers, part: AimNumbers) -> Iterator[Block]:
+    shared = shared_cautions(report)
+    return _cautions(note for note in sentences.cautions(part.result) if note not in shared)
+
+
+def _cautions(notes: Iterable[Note]) -> Iterator[Block]:
+    return (Paragraph(note, "caution") for note in notes if isinstance(note, Caution))
+
+
+def _paragraphs(findings: Sequence[Finding], see: tuple[str, ...] = ()) -> list[Paragraph]:
+    """One paragraph, which breaks wherever a warning must stand beside its own sentence."""
+    paragraphs = []
+    texts = []
+    for finding in findings:
+        if finding.text:
+            texts.append(finding.text)
+        if finding.warning:
+            paragraphs.append(Paragraph(" ".join(texts), warning=finding.warning))
+            texts = []
+    if texts:
+        paragraphs.append(Paragraph(" ".join(texts)))
+    return [*paragraphs[:-1], replace(paragraphs[-1], see=see)]

@@ -1,0 +1,157 @@
+"""A protocol's aims in sentences: what their tests show together, and how they came to be."""
+
+import math
+from collections.abc import Iterable, Sequence
+from enum import Enum, auto
+
+from si_core.notes import Caution, Note, counted, listing
+from si_core.project.project import Project, logbook_of
+from si_core.project.protocol import Aim, ProtocolRow, unmarked_entries, withdrawn_aims
+from si_core.report.text import numbers
+from si_core.report.text.planned import p_words
+from si_core.report.text.references import HOLM
+
+_MOST_NAMED = 12
+
+
+class AimVerdict(Enum):
+    """Of an aim's test, at the level of its own intervals."""
+
+    CLEAR = auto()
+    CLEAR_ONLY_BY_ITSELF = auto()  # and not after Holm's adjustment
+    UNCLEAR = auto()
+    NO_TEST = auto()
+
+
+def verdict_of(row: ProtocolRow) -> AimVerdict:
+    threshold = 1 - row.result.settings.level
+    if math.isnan(row.test.p_value):
+        return AimVerdict.NO_TEST
+    if row.test.p_value >= threshold:
+        return AimVerdict.UNCLEAR
+    if row.p_adjusted >= threshold:
+        return AimVerdict.CLEAR_ONLY_BY_ITSELF
+    return AimVerdict.CLEAR
+
+
+def in_quotes(names: Iterable[str]) -> str:
+    return listing((f"“{name}”" for name in names), _MOST_NAMED)
+
+
+def protocol_sentence(rows: Sequence[ProtocolRow]) -> str:
+    """Which aims' tests are significant; "" unless there are several aims."""
+    aims = [row for row in rows if row.aim.is_aim]
+    if len(aims) < 2:
+        return ""
+
+    def named(verdict: AimVerdict) -> str:
+        return in_quotes(row.aim.name for row in aims if verdict_of(row) == verdict)
+
+    thresholds = {numbers.percent(1 - row.result.settings.level) for row in aims}
+    at = f"at the {thresholds.pop()} level" if len(thresholds) == 1 else "at the aim's own level"
+    if any(not math.isnan(row.p_adjusted) for row in aims):
+        at = f"{at} after Holm's adjustment"
+    clear = named(AimVerdict.CLEAR)
+    if clear:
+        sentences = [f"Of the {len(aims)} aims, the test is significant {at} for {clear}."]
+    else:
+        sentences = [f"None of the {len(aims)} aims has a test that is significant {at}."]
+    only_by_itself = named(AimVerdict.CLEAR_ONLY_BY_ITSELF)
+    if only_by_itself:
+        sentences.append(f"For {only_by_itself} it is significant only before the adjustment.")
+    untested = named(AimVerdict.NO_TEST)
+    if untested:
+        sentences.append(f"There is no test for {untested}.")
+    return " ".join(sentences)
+
+
+def adjusted_sentence(row: ProtocolRow) -> str:
+    """An interval that is clear by itself must not stand without its adjusted p-value."""
+    if math.isnan(row.p_adjusted):
+        return ""
+    adjusted = f"After Holm's adjustment across the aims, {p_words(row.p_adjusted)}"
+    if verdict_of(row) == AimVerdict.CLEAR_ONLY_BY_ITSELF:
+        threshold = numbers.percent(1 - row.result.settings.level)
+        return f"{adjusted}, which is not significant at the {threshold} level."
+    return f"{adjusted}."
+
+
+def testing_sentences(rows: Sequence[ProtocolRow]) -> list[str]:
+    """For the methods."""
+    sentences = [
+        "Each aim had one test: that of its overall effect or, if it had moderators, their joint "
+        "test."
+    ]
+    count = sum(row.aim.is_aim for row in rows)
+    if count > 1 and any(not math.isnan(row.p_adjusted) for row in rows):
+        sentences.append(
+            f"The p-values of the {count} aims were adjusted together by the method of "
+            f"{HOLM.cited}."
+        )
+    elif count > 1:
+        sentences.append(f"The p-values of the {count} aims were not adjusted for one another.")
+    return sentences
+
+
+def protocol_history(project: Project) -> list[Note]:
+    """What a reader must know of how the marked analyses came about, and no more than is known."""
+    aims = project.aims
+    notes: list[Note] = []
+    after_a_search = [aim for aim in aims if _follows_a_search(project, aim)]
+    if after_a_search and len(after_a_search) == len(aims) > 1:
+        notes.append(
+            Caution(
+                "Each of these analyses was run after a search for moderators had been seen, so it "
+                "counts as planned only if the protocol names it."
+            )
+        )
+    else:
+        notes += [
+            Caution(
+                f"“{aim.name}” was run after a search for moderators had been seen, so it counts "
+                "as planned only if the protocol names it."
+            )
+            for aim in after_a_search
+        ]
+    notes += [
+        Caution(
+            f"The model of “{aim.name}” was changed after its first result had been seen, and its "
+            "interval and test do not allow for that."
+        )
+        for aim in aims
+        if aim.earlier
+    ]
+    logbook = logbook_of(project)
+    notes += [
+        Caution(f"“{name}” was an aim at first, and was withdrawn after its result had been seen.")
+        for name in withdrawn_aims(logbook)
+    ]
+    others = len(unmarked_entries(logbook))
+    if others:
+        notes.append(
+            Note(
+                f"The supplement lists {counted(others, 'further model')} that had no selection "
+                "and stood neither as an aim nor as a sensitivity analysis."
+            )
+        )
+    return notes
+
+
+def _follows_a_search(project: Project, aim: Aim) -> bool:
+    return any(not entry.planned for entry in project.log[: aim.entry.number])
+
+
+def mark_words(project: Project, number: int) -> str:
+    """What an entry of the log is, or was, marked as; "" if it never was."""
+    marks = logbook_of(project).marks
+    analysis = project.entry(number).identity
+    words = []
+    for mark in (*marks.current, *marks.former):
+        if mark.analysis != analysis:
+            continue
+        if mark.is_aim:
+            role = f"the aim “{mark.name}”"
+        else:
+            role = f"“{mark.name}”, a sensitivity analysis of “{mark.sensitivity_of}”"
+        words.append(role if mark in marks.current else f"formerly {role}")
+    return "; ".join(words)

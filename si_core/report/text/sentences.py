@@ -13,7 +13,7 @@ from si_core.analysis.result import Analysis, why_no_effects
 from si_core.analysis.tabulation import Interval
 from si_core.errors import InputError
 from si_core.inference.intervals import NOT_CONVERGED
-from si_core.notes import Caution, Note, counted
+from si_core.notes import Caution, Note, Severity, counted
 from si_core.report.text import numbers
 from si_core.report.text.curves import curve_finding
 from si_core.report.text.effects import (
@@ -248,8 +248,6 @@ def table_notes(result: Analysis) -> list[str]:
 
 def cautions(result: Analysis | Planned) -> list[Note]:
     """The warnings that concern the whole result, and not one term or an unused column."""
-    trial = result.trial
-    columns = tuple(f"{name} " for name in (*trial.suspect, *trial.when_used))
-    notes = [note for note in trial.notes if not note.startswith(columns)]
+    notes = [note for note in result.trial.notes if note.severity != Severity.IF_USED]
     notes += general_notes(result)
     return [note.reworded(note.fact, argument="") for note in notes if isinstance(note, Caution)]

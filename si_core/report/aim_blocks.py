@@ -68,7 +68,8 @@ def _unmarked(report: ReportNumbers, part: AimNumbers) -> Iterator[Block]:
     words = words_for(report, part.result)
     yield Heading("The planned analysis")
     if report.logged:
-        yield from _cautions([standing(report.project, part.aim.entry)])
+        history = aims.protocol_history(report.project)  # of aims that were all withdrawn
+        yield from _cautions([standing(report.project, part.aim.entry), *history])
     yield from _cautions(shared_cautions(report))
     findings = planned.summary(part.result, words, part.tests, part.tipping)
     yield from _paragraphs(findings, see=("planned",))

@@ -12,6 +12,7 @@ from si_core.report import columns
 from si_core.report.blocks import Table
 from si_core.report.tables import TextTable
 from si_core.report.text import numbers
+from si_core.report.text.aims import full_name, in_quotes
 from si_core.report.text.planned import f_words
 from si_core.report.text.words import Words, capital, label_of
 
@@ -34,7 +35,7 @@ def protocol_table(rows: Sequence[Worded]) -> Table:
         if len(levels) > 1 and row.tested[1] is not None:
             estimate = f"{estimate}, at {numbers.percent(row.result.settings.level)}"
         line = [
-            _name(row),
+            full_name(row.aim),
             _what_is_tested(row, words, names_quantity=len(quantities) > 1),
             f"{row.result.n_rows:,} ({row.result.n_participants:,})",
             f"{estimate} {columns.flag(row.test.status)}".strip(),
@@ -68,13 +69,6 @@ def _quantity(words: Words) -> str:
     if words.points:
         return f"{words.outcome} (in percentage points)"
     return words.outcome
-
-
-def _name(row: ProtocolRow) -> str:
-    aim = row.aim
-    if aim.sensitivity_of:
-        return f"{aim.name} (a sensitivity analysis of “{aim.sensitivity_of}”)"
-    return aim.name
 
 
 def _what_is_tested(row: ProtocolRow, words: Words, names_quantity: bool) -> str:
@@ -126,7 +120,7 @@ def _protocol_note(rows: Sequence[Worded], is_adjusted: bool) -> str:
         sentences = [f"Controls: {min(names_by_controls)}."]
     else:
         sentences = [
-            f"Controls in {listing((f'“{name}”' for name in names), _MOST_NAMED)}: {controls}."
+            f"Controls in {in_quotes(names)}: {controls}."
             for controls, names in names_by_controls.items()
         ]
     if any(row.result.terms for row, _ in rows):

@@ -95,7 +95,9 @@ def _planned_tables(report: ReportNumbers) -> dict[str, pd.DataFrame]:
     sheets: dict[str, list[pd.DataFrame]] = {}
     for part in report.aims:
         own = _effect_tables(part)
-        own["controls"] = part.result.control_table
+        own["controls"] = pd.DataFrame(
+            {"term": name, **effect.as_row()} for name, effect in part.controls
+        )
         if part.tests:
             own["joint tests"] = pd.DataFrame(
                 {"variables": ":".join(columns) or JOINT, **asdict(test)}

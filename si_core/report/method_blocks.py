@@ -8,6 +8,7 @@ from si_core.project.log import Result
 from si_core.project.report_numbers import ReportNumbers
 from si_core.report import reproduce
 from si_core.report.blocks import Block, Heading, Paragraph, Table
+from si_core.report.text.aims import aims_methods
 from si_core.report.text.log import LIMITS, log_table, standing
 from si_core.report.text.methods import SOFTWARE, methods_sentences
 from si_core.report.text.settings_words import preparation_words
@@ -18,7 +19,10 @@ _PROGRAM_NAMES = {"mrt-explorer": "MRT Explorer", "python": "Python"}
 
 def method_blocks(report: ReportNumbers) -> Iterator[Block]:
     yield Heading("Methods")
-    for result in report.results:
+    marked = [part.result for part in report.aims if part.aim.marked]
+    if marked:
+        yield from _aims_methods(report)
+    for result in report.results[len(marked) :]:
         is_planned = isinstance(result, Planned)
         yield Heading("The planned analysis" if is_planned else "The search for moderators", 3)
         sentences = methods_sentences(report.project, result)
@@ -27,6 +31,13 @@ def method_blocks(report: ReportNumbers) -> Iterator[Block]:
             sentences.append(place)
         yield Paragraph(" ".join(sentences), see=("log",))
     yield Paragraph(SOFTWARE)
+
+
+def _aims_methods(report: ReportNumbers) -> Iterator[Block]:
+    yield Heading("The aims", 3)
+    first, *others = aims_methods(report.project, [part.row for part in report.aims])
+    yield Paragraph(first, see=("log",))
+    yield from map(Paragraph, others)
 
 
 def standing_in(report: ReportNumbers, result: Result) -> str:

@@ -19,7 +19,8 @@ from si_core.analysis.rules.rule import Rule
 from si_core.checks import CHECKS
 from si_core.errors import InputError
 from si_core.project.log import Result
-from si_core.project.project import Project
+from si_core.project.project import Project, logbook_of
+from si_core.project.protocol import Aim
 from si_core.project.report_numbers import checks_for, questions_for, tested
 from si_core.report.text.words import Words
 from si_core.settings.analysis import DEFAULTS
@@ -85,13 +86,16 @@ def settings_of(result: Result) -> Settings:
 def script_of(project: Project, results: Sequence[Result]) -> str:
     lines = [_opening(project, results[0].trial)]
     described = set()
-    for result in results:
+    aims = project.aims
+    for number, result in enumerate(results):
         lines += _read(result)
         if result.trial.fingerprint not in described:
             described.add(result.trial.fingerprint)
             lines.append("describe(trial)")
         if isinstance(result, Planned):
             lines += _planned(project, result)
+            if aims:
+                lines += _marked(project, aims, number)
         else:
             lines += _searched(project, result)
         lines.append("")
@@ -127,6 +131,19 @@ def _planned(project: Project, result: Planned) -> list[str]:
     for names in tested(result).values():
         lines.append(_shown(f"planned.test({list(names)!r})"))
     return lines + _answers("planned", result, questions_for(project, result))
+
+
+def _marked(project: Project, aims: Sequence[Aim], number: int) -> list[str]:
+    """The results come in the aims' order. After the last comes their one table."""
+    aim = aims[number]
+    lines = []
+    if number == 0:
+        lines.append("aims = si.Project(trial)")
+    marks = _keywords({"name": aim.name, "sensitivity_of": aim.sensitivity_of or None})
+    lines.append(f"aims.mark(aims.record(planned).number, {marks})")
+    if number == len(aims) - 1:
+        lines.append(f'show("The aims", aims.protocol(holm={logbook_of(project).marks.holm}))')
+    return lines
 
 
 def _searched(project: Project, result: Analysis) -> list[str]:

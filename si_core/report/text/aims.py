@@ -8,6 +8,8 @@ from si_core.notes import Caution, Note, counted, listing
 from si_core.project.project import Project, logbook_of
 from si_core.project.protocol import Aim, ProtocolRow, unmarked_entries, withdrawn_aims
 from si_core.report.text import numbers
+from si_core.report.text.log import earlier_looks
+from si_core.report.text.methods import methods_sentences
 from si_core.report.text.planned import p_words
 from si_core.report.text.references import HOLM
 
@@ -36,6 +38,12 @@ def verdict_of(row: ProtocolRow) -> AimVerdict:
 
 def in_quotes(names: Iterable[str]) -> str:
     return listing((f"“{name}”" for name in names), _MOST_NAMED)
+
+
+def full_name(aim: Aim) -> str:
+    if aim.sensitivity_of:
+        return f"{aim.name} (a sensitivity analysis of “{aim.sensitivity_of}”)"
+    return aim.name
 
 
 def protocol_sentence(rows: Sequence[ProtocolRow]) -> str:
@@ -76,8 +84,19 @@ def adjusted_sentence(row: ProtocolRow) -> str:
     return f"{adjusted}."
 
 
-def testing_sentences(rows: Sequence[ProtocolRow]) -> list[str]:
-    """For the methods."""
+def aims_methods(project: Project, rows: Sequence[ProtocolRow]) -> list[str]:
+    """A paragraph on what all the aims share, and then one on each."""
+    every = [methods_sentences(project, row.result) for row in rows]
+    shared = [sentence for sentence in every[0] if all(sentence in own for own in every)]
+    paragraphs = [" ".join([*shared, *_testing(rows), *protocol_history(project)])]
+    for row, sentences in zip(rows, every, strict=True):
+        own = " ".join(sentence for sentence in sentences if sentence not in shared)
+        if own:
+            paragraphs.append(f"{full_name(row.aim)}: {own}")
+    return paragraphs
+
+
+def _testing(rows: Sequence[ProtocolRow]) -> list[str]:
     sentences = [
         "Each aim had one test: that of its overall effect or, if it had moderators, their joint "
         "test."
@@ -96,23 +115,7 @@ def testing_sentences(rows: Sequence[ProtocolRow]) -> list[str]:
 def protocol_history(project: Project) -> list[Note]:
     """What a reader must know of how the marked analyses came about, and no more than is known."""
     aims = project.aims
-    notes: list[Note] = []
-    after_a_search = [aim for aim in aims if _follows_a_search(project, aim)]
-    if after_a_search and len(after_a_search) == len(aims) > 1:
-        notes.append(
-            Caution(
-                "Each of these analyses was run after a search for moderators had been seen, so it "
-                "counts as planned only if the protocol names it."
-            )
-        )
-    else:
-        notes += [
-            Caution(
-                f"“{aim.name}” was run after a search for moderators had been seen, so it counts "
-                "as planned only if the protocol names it."
-            )
-            for aim in after_a_search
-        ]
+    notes = _earlier_looks(project, aims)
     notes += [
         Caution(
             f"The model of “{aim.name}” was changed after its first result had been seen, and its "
@@ -127,31 +130,28 @@ def protocol_history(project: Project) -> list[Note]:
         for name in withdrawn_aims(logbook)
     ]
     others = len(unmarked_entries(logbook))
-    if others:
+    if aims and others:
         notes.append(
             Note(
-                f"The supplement lists {counted(others, 'further model')} that had no selection "
-                "and stood neither as an aim nor as a sensitivity analysis."
+                f"The record of analyses lists {counted(others, 'further model')} with no "
+                "selection, besides those reported here."
             )
         )
     return notes
 
 
-def _follows_a_search(project: Project, aim: Aim) -> bool:
-    return any(not entry.planned for entry in project.log[: aim.entry.number])
-
-
-def mark_words(project: Project, number: int) -> str:
-    """What an entry of the log is, or was, marked as; "" if it never was."""
-    marks = logbook_of(project).marks
-    analysis = project.entry(number).identity
-    words = []
-    for mark in (*marks.current, *marks.former):
-        if mark.analysis != analysis:
-            continue
-        if mark.is_aim:
-            role = f"the aim “{mark.name}”"
+def _earlier_looks(project: Project, aims: Sequence[Aim]) -> list[Note]:
+    """Analyses that followed the same looks at the moderators share a sentence."""
+    alike: dict[tuple[str, ...], list[Aim]] = {}
+    for aim in aims:
+        alike.setdefault(tuple(earlier_looks(project, aim.entry)), []).append(aim)
+    notes: list[Note] = []
+    for some in alike.values():
+        if len(some) == 1:
+            subject = f"“{some[0].name}”"
+        elif len(some) == len(aims):
+            subject = "Each of these analyses"
         else:
-            role = f"“{mark.name}”, a sensitivity analysis of “{mark.sensitivity_of}”"
-        words.append(role if mark in marks.current else f"formerly {role}")
-    return "; ".join(words)
+            subject = f"Each of {in_quotes(aim.name for aim in some)}"
+        notes += map(Caution, earlier_looks(project, some[0].entry, subject))
+    return notes

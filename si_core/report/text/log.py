@@ -24,6 +24,7 @@ LIMITS = "Analyses that were run elsewhere, or before this record began, are not
 
 _HEADER = ["No.", "First viewed (UTC)", "Settings", "Clear terms", "Also viewed"]
 _LONG_AGO = datetime.min.replace(tzinfo=UTC)
+_A_LOCK = "a lock had given a look at the moderators, through added noise"
 _PLANNED_ONLY_IF = "so it counts as planned only if the protocol names it"
 
 
@@ -42,15 +43,15 @@ def standing(project: Project, entry: Entry) -> Note:
     return Caution(text) if doubts or isinstance(place, Caution) else Note(text)
 
 
-def earlier_looks(project: Project, entry: Entry) -> list[str]:
+def earlier_looks(project: Project, entry: Entry, subject: str = "It") -> list[str]:
     """What had been seen of the moderators before an analysis, that it does not allow for."""
     sentences = []
     if entry.planned and any(not other.planned for other in project.log[: entry.number]):
         sentences.append(
-            f"It was run after a search for moderators had been seen, {_PLANNED_ONLY_IF}."
+            f"{subject} was run after a search for moderators had been seen, {_PLANNED_ONLY_IF}."
         )
     if entry.confirmed_terms is None:  # a confirmed result says itself if it is exploratory
-        sentences += _earlier_locks(project, entry)
+        sentences += _earlier_locks(project, entry, subject)
     inherited = logbook_of(project).inherited
     if inherited and not entry.planned:
         sentences.append(
@@ -123,15 +124,12 @@ def _place(project: Project, entry: Entry) -> Note:
     )
 
 
-def _earlier_locks(project: Project, entry: Entry) -> list[str]:
+def _earlier_locks(project: Project, entry: Entry, subject: str) -> list[str]:
     orders = {record.came_before(entry) for record in logbook_of(project).locks}
     if True in orders:
-        event = "It was run after a lock had given a look at the moderators, through added noise"
+        event = f"{subject} was run after {_A_LOCK}"
     elif None in orders:
-        event = (
-            "It may have been run after a lock had given a look at the moderators, through added "
-            "noise"
-        )
+        event = f"{subject} may have been run after {_A_LOCK}"
     else:
         return []
     if entry.planned:
@@ -203,10 +201,25 @@ def _entry_row(
     return [
         f"{entry.number} (reported)" if is_reported else str(entry.number),
         _time(entry.when),
-        _entry_line(entry, preparations),
+        ": ".join(filter(None, [_marks(project, entry), _entry_line(entry, preparations)])),
         listing(clear_terms, 8) or "none",
         "; ".join(_also_viewed(project, entry)),
     ]
+
+
+def _marks(project: Project, entry: Entry) -> str:
+    """What an analysis is, or was, marked as; "" if it never was."""
+    marks = logbook_of(project).marks
+    roles = []
+    for mark in (*marks.current, *marks.former):
+        if mark.analysis != entry.identity:
+            continue
+        if mark.is_aim:
+            role = f"the aim “{mark.name}”"
+        else:
+            role = f"“{mark.name}”, a sensitivity analysis of “{mark.sensitivity_of}”"
+        roles.append(role if mark in marks.current else f"formerly {role}")
+    return "; ".join(roles)
 
 
 def _lock_row(record: LockRecord, preparations: dict[str, str]) -> list[str]:

@@ -14,7 +14,8 @@ from si_core.design.sample import unit_noun
 from si_core.design.working import FOLDS
 from si_core.inference.intervals import NOT_CONVERGED
 from si_core.notes import counted, listing
-from si_core.project.project import Project
+from si_core.project.project import Project, logbook_of
+from si_core.project.protocol import reported_aims, same_comparison
 from si_core.project.report_numbers import checks_for, questions_for, tested
 from si_core.report.text.design_methods import design_sentences
 from si_core.report.text.numbers import percent
@@ -41,7 +42,8 @@ def methods_sentences(project: Project, result: Analysis | Planned) -> list[str]
     if isinstance(result, Planned):
         return planned_sentences(result, words, questions)
     sentences = _search_sentences(result, words)
-    if project.reported(planned=True) is None:  # otherwise the report gives the planned one's
+    aims = reported_aims(logbook_of(project))
+    if not any(same_comparison(aim.entry.trial, result.trial) for aim in aims):  # or they give it
         sentences.append("The overall effect came from a model with the main effect alone.")
     sentences += _search_answers(result, questions)
     sentences += _checks({*project.checked(result), *checks_for(project, result)}, result.trial)

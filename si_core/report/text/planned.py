@@ -149,4 +149,4 @@ def _how_they_differ(planned: Planned, searched: Analysis, words: Words) -> str:
         ways.append("is on the other scale")
     if planned.n_rows != searched.n_rows:
         ways.append("analyses other rows")
-    return f"The planned analysis {listing(ways)}, and it takes precedence."
+    return f"The planned analysis {listing(ways)}."

@@ -8,6 +8,9 @@ from benchmarks.core import forget
 from benchmarks.scale import enlarged, peak_bytes
 from benchmarks.timing import Figure, best_time, unit
 from si_core.analysis import cache
+from si_core.analysis.overview import groups_of_all
+from si_core.report.text.headline import headline
+from si_core.report.text.words import Words
 
 _DAYS = "TimeEnrolled_days"
 _QUESTIONS: dict[str, Callable[[si.Analysis], object]] = {
@@ -21,6 +24,10 @@ _CONTROLS = ("Value_30min_before_tran", "IsIndoor", "AgeEnrollment_years")
 
 def _planned(trial: si.Trial) -> object:
     return si.estimate(trial, _MODERATORS, controls=_CONTROLS).table
+
+
+def _steady_answers(result: si.Analysis) -> object:
+    return headline(result, Words.of(result)), groups_of_all(result)
 
 
 def _after(prepare: Callable[[], si.Analysis], ask: Callable[[si.Analysis], object]) -> float:
@@ -46,6 +53,12 @@ def measure() -> list[Figure]:
     figures = []
     for name, ask in _QUESTIONS.items():
         figures.append(Figure(f"A variable's first {name}", _after(first, ask) / one, "units", 5))
+        figures.append(Figure("The same after a redraw", _after(redrawn, ask) / one, "units", 1))
+    for name, ask, most in (
+        ("The first sentences and every variable's groups", _steady_answers, 25),
+        ("A rule on one variable", lambda result: result.rule(by=_DAYS), 10),
+    ):
+        figures.append(Figure(name, _after(first, ask) / one, "units", most))
         figures.append(Figure("The same after a redraw", _after(redrawn, ask) / one, "units", 1))
     singly = _after(first, lambda _: si.one_at_a_time(trial, "extended").table)
     figures += [

@@ -30,6 +30,12 @@ def _steady_answers(result: si.Analysis) -> object:
     return headline(result, Words.of(result)), groups_of_all(result)
 
 
+_STEADY: dict[str, tuple[Callable[[si.Analysis], object], int]] = {
+    "The first sentences and every variable's groups": (_steady_answers, 25),
+    "A rule on one variable": (lambda result: result.rule(by=_DAYS), 10),
+}
+
+
 def _after(prepare: Callable[[], si.Analysis], ask: Callable[[si.Analysis], object]) -> float:
     """Seconds for `ask` alone."""
 
@@ -54,11 +60,8 @@ def measure() -> list[Figure]:
     for name, ask in _QUESTIONS.items():
         figures.append(Figure(f"A variable's first {name}", _after(first, ask) / one, "units", 5))
         figures.append(Figure("The same after a redraw", _after(redrawn, ask) / one, "units", 1))
-    for name, ask, most in (
-        ("The first sentences and every variable's groups", _steady_answers, 25),
-        ("A rule on one variable", lambda result: result.rule(by=_DAYS), 10),
-    ):
-        figures.append(Figure(name, _after(first, ask) / one, "units", most))
+    for name, (ask, units) in _STEADY.items():
+        figures.append(Figure(name, _after(first, ask) / one, "units", units))
         figures.append(Figure("The same after a redraw", _after(redrawn, ask) / one, "units", 1))
     singly = _after(first, lambda _: si.one_at_a_time(trial, "extended").table)
     figures += [

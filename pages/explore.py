@@ -17,31 +17,13 @@ from si_core.ui.state import Workspace
 def show(space: Workspace) -> None:
     left, right = st.container(key="explore").columns([1, 4.3], gap="medium")
     with left, st.container(gap="xsmall"):
-        now, key = space.analysis, space.key
-        chosen: dict[str, Any] = {
-            "moderators": controls.set_box(space, controls.set_name(now), key=key("set"))
-        }
-        sliders = st.container(gap="xsmall")
-        chosen["level"] = controls.level_box(space, now.level, key=key("level"))
-        with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
-            chosen["seed"] = controls.seed_box("seed", now.seed, key=key("seed"))
-            st.button(
-                "Redraw",
-                on_click=explore.next_seed,
-                args=(key("seed"),),
-                help="Try the next seed, as a sensitivity check.",
-            )
-        space.analysis = replace(now, **chosen)
-        if not space.chosen:
-            sharpening.demo_switch(space)
-        results.switches(space.trial, space.analysis)
-        with (advanced := st.expander("Advanced", key="advanced", on_change="rerun")):
-            if advanced.open:
-                if space.chosen:
-                    sharpening.choose(space, sharpening.switches(space))
-                space.analysis = explore.advanced(space)
+        sliders = explore.main_controls(space)
+        advanced = st.expander("Advanced", key="advanced", on_change="rerun")
+        if advanced.open:
+            with advanced:
+                explore.advanced_controls(space)
     with right:
-        result = _slid(space, sliders)
+        result = _sliders_and_result(space, sliders)
     if result:
         count_rows(space, result)
     if result and advanced.open:
@@ -50,7 +32,7 @@ def show(space: Workspace) -> None:
 
 
 @st.fragment
-def _slid(space: Workspace, sliders: Any) -> Analysis | None:
+def _sliders_and_result(space: Workspace, sliders: Any) -> Analysis | None:
     """The two sliders and all that they change: moving one runs no more than this."""
     now = {
         name: st.session_state.get(space.key(name), space.analysis[name])
@@ -63,14 +45,14 @@ def _slid(space: Workspace, sliders: Any) -> Analysis | None:
             space, lambda: result_for(space, space.trial, space.analysis)
         )
         if result:
-            results.show(space, result, f"{explore.count(space, result)} {left_off}".strip())
+            place = explore.place_in_log(space, result)
+            results.show(space, result, f"{place} {left_off}".strip())
     with sliders:  # last, so that they reach the browser with the result and not before it
         for name, value in now.items():
             controls.slider(space, name, value, key=space.key(name))
     if not space.chosen:
-        write_address(
-            space.analysis, controls.remembered(space, "plain", EXAMPLES["demo"].settings).analysis
-        )
+        usual = controls.remembered(space, "plain", EXAMPLES["demo"].settings)
+        write_address(space.analysis, usual.analysis)
     return result
 
 

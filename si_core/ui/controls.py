@@ -39,8 +39,13 @@ def slider(space: Workspace, name: str, value: float, **options: Any) -> float:
 
 def select(name: str, titles: Mapping[Any, str], value: Any, **options: Any) -> Any:
     """A list box for one of `CONTROLS`, over the keys of `titles`."""
-    shown: dict[str, Any] = {"options": list(titles), "format_func": titles.__getitem__}
-    return st.selectbox(index=list(titles).index(value), **shown, **control(name), **options)
+    return st.selectbox(
+        options=list(titles),
+        index=list(titles).index(value),
+        format_func=titles.__getitem__,
+        **control(name),
+        **options,
+    )
 
 
 def level_box(space: Workspace, value: float, **options: Any) -> float:
@@ -79,11 +84,13 @@ def choice_box(space: Workspace, name: str, value: str, **options: Any) -> str:
     titles = dict(OPTIONS[name])
     titles.setdefault(space.initial[name], space.initial[name])
     if name == "loss":
-        suited = remembered(
-            space, name, lambda: {k for k in LOSSES if LOSSES[k].suits(space.trial)}
-        )
-        titles = {key: title for key, title in titles.items() if key in {*suited, value}}
+        suited = remembered(space, "losses", lambda: _losses_that_suit(space.trial))
+        titles = {loss: title for loss, title in titles.items() if loss in suited or loss == value}
     return select(name, titles, value, **options)
+
+
+def _losses_that_suit(trial: Trial) -> set[str]:
+    return {name for name, loss in LOSSES.items() if loss.suits(trial)}
 
 
 def with_choices(settings: AnalysisSettings, chosen: dict[str, Any]) -> AnalysisSettings:

@@ -1,4 +1,4 @@
-"""The less usual controls of the Explore page."""
+"""The controls at the side of the Explore page."""
 
 from dataclasses import replace
 from typing import Any
@@ -11,37 +11,69 @@ from si_core.analysis.result import Analysis
 from si_core.design.working import Progress
 from si_core.report.text.log import analyses_like
 from si_core.settings.analysis import DEFAULTS, LARGEST_SEED, AnalysisSettings
-from si_core.ui import controls, results
+from si_core.ui import controls, results, sharpening
 from si_core.ui.jobs import background, part_of
 from si_core.ui.labels import OPTIONS
 from si_core.ui.state import Workspace
 from si_core.ui.text import paragraph, say
 
 
-def next_seed(key: str) -> None:
+def main_controls(space: Workspace) -> Any:
+    """They set the workspace's analysis. Returns the place where the two sliders belong."""
+    now = space.analysis
+    moderators = controls.set_box(space, controls.set_name(now), key=space.key("set"))
+    sliders = st.container(gap="xsmall")
+    level = controls.level_box(space, now.level, key=space.key("level"))
+    with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
+        seed = controls.seed_box("seed", now.seed, key=space.key("seed"))
+        st.button(
+            "Redraw",
+            on_click=_next_seed,
+            args=(space.key("seed"),),
+            help="Try the next seed, as a sensitivity check.",
+        )
+    space.analysis = replace(now, moderators=moderators, level=level, seed=seed)
+    if not space.chosen:
+        sharpening.demo_switch(space)
+    results.switches(space.trial, space.analysis)
+    return sliders
+
+
+def _next_seed(key: str) -> None:
     st.session_state[key] = (st.session_state[key] + 1) % (LARGEST_SEED + 1)
 
 
-def advanced(space: Workspace) -> AnalysisSettings:
+def advanced_controls(space: Workspace) -> None:
+    if space.chosen:
+        sharpening.choose(space, sharpening.switches(space))
     now = space.analysis
-    methods = [name for name in now.methods if name in DEFAULTS.methods] or DEFAULTS.methods[:1]
-    further = [
-        name
-        for name in choosable()
-        if name not in DEFAULTS.methods
-        and st.toggle(
-            f"Show {METHODS[name].subject.lower()}", name in now.methods, space.key(name),
-            METHODS[name].reading,
-        )
-    ]  # fmt: skip
-    chosen: dict[str, Any] = {"methods": (*methods, *further)}
+    chosen: dict[str, Any] = {"methods": _methods(space, now)}
     for name in OPTIONS:
         chosen[name] = controls.choice_box(space, name, now[name], key=space.key(name))
     chosen["fold_seed"] = controls.seed_box("fold_seed", now.fold_seed, key=space.key("fold_seed"))
-    return controls.with_choices(now, chosen)
+    space.analysis = controls.with_choices(now, chosen)
 
 
-def count(space: Workspace, result: Analysis) -> str:
+def _methods(space: Workspace, now: AnalysisSettings) -> tuple[str, ...]:
+    """The usual ones stay as they are, and each further one has a switch."""
+    methods = [name for name in now.methods if name in DEFAULTS.methods]
+    if not methods:
+        methods.append(DEFAULTS.methods[0])
+    for name in choosable():
+        if name in DEFAULTS.methods:
+            continue
+        shown = st.toggle(
+            f"Show {METHODS[name].subject.lower()}",
+            value=name in now.methods,
+            key=space.key(name),
+            help=METHODS[name].reading,
+        )
+        if shown:
+            methods.append(name)
+    return tuple(methods)
+
+
+def place_in_log(space: Workspace, result: Analysis) -> str:
     """Log the result, and say where it stands if it is not the only one."""
     project = space.project
     entry = project.record(result)
@@ -68,10 +100,12 @@ def noise_models(space: Workspace, result: Analysis) -> None:
         for done, (name, title) in enumerate(titles.items()):
             part = part_of(progress, done, 1, len(titles))
             removed = run_analysis(result.trial, replace(base, learner=name), part).noise_removed
-            lines.append(f"{title} {'removes' if removed >= 0 else 'adds'} {abs(removed):.1%}.")
+            verb = "removes" if removed >= 0 else "adds"
+            lines.append(f"{title} {verb} {abs(removed):.1%}.")
         return lines
 
     say(results.noise_note(result), "quiet")
     inputs = (base.moderators, base.loss, base.preset, base.fold_seed, base.history)
-    if lines := background(space.jobs, "learners", inputs, compare, "Compare noise models"):
+    lines = background(space.jobs, "learners", inputs, compare, "Compare noise models")
+    if lines:
         st.html("".join(paragraph(line, "quiet") for line in lines))

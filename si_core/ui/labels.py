@@ -73,4 +73,5 @@ OPTIONS = {
 
 def control(name: str) -> dict[str, Any]:
     """The `label` and `help` of a widget."""
-    return dict(zip(("label", "help"), CONTROLS[name], strict=True))
+    label, meaning = CONTROLS[name]
+    return {"label": label, "help": meaning}

@@ -27,12 +27,14 @@ def wanted(space: Workspace) -> AnalysisSettings:
 
 def usable(space: Workspace, settings: AnalysisSettings) -> tuple[AnalysisSettings, str]:
     """The settings without what is known to be refused, and the words that say so."""
-    found = space.memo.get(_REFUSED, {}).get(problem_key(space.trial, settings), {})
-    reasons = {
-        name: reason
-        for name in SHARPENINGS
-        if settings[name] and (reason := why_not(name, space.trial, settings) or found.get(name))
-    }
+    refused = space.memo.get(_REFUSED, {}).get(problem_key(space.trial, settings), {})
+    reasons = {}
+    for name in SHARPENINGS:
+        if not settings[name]:
+            continue
+        reason = why_not(name, space.trial, settings) or refused.get(name)
+        if reason:
+            reasons[name] = reason
     words = []
     for why in dict.fromkeys(reasons.values()):
         labels = [f"“{CONTROLS[name][0]}”" for name in reasons if reasons[name] == why]

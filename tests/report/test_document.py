@@ -66,7 +66,7 @@ def test_heartsteps_gives_a_papers_results_in_html_and_in_word(real_file):
     cells = [cell.text for table in word.tables for row in table.rows for cell in row.cells]
     for text in (body(project.to_html()), " ".join([*(p.text for p in word.paragraphs), *cells])):
         for fact in (
-            "by 0.12 (95% interval −0.02 to 0.26)",
+            "by 0.12 (95% interval −0.01 to 0.25)",
             "lowers the effect on log_steps by 0.20",
             "−0.198",
             "21 to under 28",

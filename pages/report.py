@@ -29,6 +29,11 @@ def show(space: Workspace) -> None:
     chosen = report.choose(space)
     if chosen is None:
         return
+    if not chosen:
+        say("No analysis in this project's log can be worked out again. Run one anew.", "note")
+        link_to("explore")
+        show_table(log_table(project, _MOST_LISTED))
+        return
     results = [result for _, result in chosen]
     count_rows(space, results[-1])
 

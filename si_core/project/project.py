@@ -206,6 +206,10 @@ class Project:
     @primary.setter
     def primary(self, number: int) -> None:
         entry = self.entry(number)
+        if entry.why_unrepeatable:
+            raise InputError(
+                f"Analysis {entry.number} cannot be reported, because {entry.why_unrepeatable}."
+            )
         if entry.planned and self.aims and entry.number != self.aims[0].entry.number:
             raise InputError(
                 f"This project has aims, and its report holds those: to report analysis "

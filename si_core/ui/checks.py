@@ -122,7 +122,7 @@ def _show_check(space: Workspace, result: Analysis, name: str) -> None:
 
 def _latest_with_check(project: Project, name: str) -> Entry | None:
     for entry in reversed(project.log):
-        if name in project.checked(entry):
+        if name in project.checked(entry) and not entry.why_unrepeatable:
             return entry
     return None
 

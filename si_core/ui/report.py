@@ -38,15 +38,16 @@ def choose(space: Workspace) -> list[tuple[Entry, Any]] | None:
     for kind, label in _KINDS.items():
         if (entry := project.reported(kind)) is None:
             continue
-        same = (one for one in project.log if one.planned == kind)
+        same = (one for one in project.log if one.planned == kind and not one.why_unrepeatable)
         titles = {one.number: f"{one.number}: {entry_line(project, one)}" for one in same}
         if len(titles) > 1:
-            project.primary = st.selectbox(
+            number = st.selectbox(
                 label, titles, list(titles).index(entry.number), titles.__getitem__,
                 key=space.key(f"reported-{entry.number}"),
                 help="The first one that you viewed. If you pick another, the report says so.",
             )  # fmt: skip
-            if project.reported(kind) is not entry:
+            if number != entry.number:
+                project.primary = number
                 st.rerun()
         if not (kind or entry.confirmed or prepared(space, entry.trial, entry.settings)):  # type: ignore[arg-type]
             return None

@@ -245,8 +245,8 @@ def _ask_before_confirming_no_term() -> bool:
     say("No term is chosen. Lower the strictness above, or add terms by hand.", "note")
     with st.popover("Confirm no term"):
         say(
-            "This uses your only turn, and tests no moderator that you could have chosen. You "
-            "cannot add a term afterwards and keep the guarantee.",
+            "This uses your only turn, and confirms no term. You cannot add one afterwards and "
+            "keep the guarantee.",
             "caution",
         )
         return st.button("Use my turn on no term")

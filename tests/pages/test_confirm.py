@@ -23,7 +23,7 @@ def test_no_term_is_confirmed_only_after_a_warning_and_the_data_are_not_blamed()
     shown = session.press("Use my turn on no term")
     assert session.space.project.result().confirmed == ()
     assert "you chose no term" in shown
-    assert "No moderator was tested" in shown
+    assert "No term was confirmed, since none was chosen" in shown
 
 
 def test_an_exploratory_second_confirmation_leaves_the_valid_one_its_file_and_its_report():

@@ -82,12 +82,18 @@ def test_a_planned_analysis_and_a_search_with_checks_and_questions(project, tmp_
     planned = project.estimate([*NAMES[:2], "place"], controls=[NAMES[2], "trait"], level=0.8)
     result = project.analyze([*NAMES, "trait"], tau=0.7, seed=3, fold_seed=2, loss="doubly_robust")
     parts = [
-        planned.table, planned.test("place"), planned.curve(NAMES[0], "quadratic"), result.table,
-        result.effects(NAMES[0], cuts=[0]), result.effect_at({NAMES[1]: 1}),
+        planned.table,
+        planned.test("place"),
+        planned.curve(NAMES[0], "quadratic"),
+        result.table,
+        result.effects(NAMES[0], cuts=[0]),
+        result.effect_at({NAMES[1]: 1}),
         result.rule(0.1).effects,
-        project.check("seeds", draws=5), project.check("folds", draws=2),
-        project.check("placebo", trials=3), si.describe(project.trial).outcome,
-    ]  # fmt: skip
+        project.check("seeds", draws=5),
+        project.check("folds", draws=2),
+        project.check("placebo", trials=3),
+        si.describe(project.trial).outcome,
+    ]
     estimate, analyze, script = as_shown(project, [planned, result], tmp_path)
     assert_gives(estimate, tmp_path, planned)
     assert_gives(analyze, tmp_path, result)

@@ -68,7 +68,7 @@ def test_heartsteps_gives_a_papers_results_in_html_and_in_word(real_file):
         for fact in (
             "by 0.12 (95% interval −0.01 to 0.25)",
             "lowers the effect on log_steps by 0.20",
-            "−0.198",
+            "−0.32 to −0.08",
             "21 to under 28",
             f"{project.result(1).n_rows:,}",
         ):

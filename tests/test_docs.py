@@ -58,3 +58,8 @@ def test_links_lead_to_files(page):
 def test_the_reference_names_all_that_is_public():
     text = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")
     assert [name for name in si.__all__ if name != "__version__" and name not in text] == []
+
+
+def test_the_citation_is_of_this_version():
+    lines = (ROOT / "CITATION.cff").read_text(encoding="utf-8").splitlines()
+    assert f"version: {si.__version__}" in lines

@@ -12,6 +12,13 @@ THREE_DIGITS = "{:.3g}".format
 _THREE_DECIMALS = "{:.3f}".format
 
 
+def four_digits(value: float) -> str:
+    """Enough to tell a ratio of 1.003 from 1, and with no exponent for a count of steps."""
+    if 1e4 <= abs(value) < 1e12:
+        return f"{value:.0f}"
+    return f"{value:.4g}"
+
+
 class Summary(str):
     """Text that a console shows without quotes, and a notebook as HTML."""
 

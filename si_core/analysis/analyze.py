@@ -40,6 +40,7 @@ def analyze(
     result was seen. To tune freely, use `lock`.
 
     Args:
+        trial: from `read_trial`.
         moderators: columns, levels (`slot=lunch`) and products (`day:weekend`), or the name of a
             set: "baseline", "phase" or "extended". All must be measured before each decision.
         controls: what the working model predicts from; by default, the moderators' variables.
@@ -52,7 +53,8 @@ def analyze(
         methods: any of "selective", "splitting", "naive" and "polyhedral".
         preset: "default", or "paper" to reproduce the authors.
         randomizer: "isotropic" or "gram".
-        penalty: "lasso", "scad" or "mcp"; `gamma` shapes the last two.
+        penalty: "lasso", "scad" or "mcp".
+        gamma: shapes the last two; by default 3.7 and 3.
         loss: "wcls", "doubly_robust" or "relative_risk", which reports log ratios.
         learner: "linear", "forest", "boosting" or any scikit-learn regressor.
         history: also remove the noise that a participant's earlier residuals predict. Valid only
@@ -61,8 +63,17 @@ def analyze(
             the pick.
         progress: called with the share of the working model that has been fitted.
 
+    Returns:
+        The overall effect, and a `table` of each method's picks with their intervals.
+
     Raises:
         InputError: naming what cannot be used, and why.
+
+    Example:
+        >>> import si_core as si
+        >>> result = si.analyze(si.demo_trial(), ["IsWeekend", "Race"], methods=["selective"])
+        >>> result.table["term"][0]
+        'IsWeekend'
     """
     settings = AnalysisSettings(
         moderators=moderators,  # type: ignore[arg-type]

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from si_core.brief import BriefView
 from si_core.inference import intervals
 from si_core.inference.intervals import Intervals
 from si_core.notes import Caution, Note, listing
@@ -84,7 +85,23 @@ _FACTS_WITH_CLUSTERS = {
 
 @dataclass(frozen=True)
 class Effect:
-    """An effect of the treatment. Where `status` gives it no interval, its numbers are NaN."""
+    """An effect of the treatment. Where `status` gives it no interval, its numbers are NaN.
+
+    Attributes:
+        estimate, lower, upper: the effect and its interval, on its `scale`.
+        p_value: two-sided, for no effect.
+        se, df: of the plain estimate.
+        status: "ok", or what is amiss.
+        scale: "difference", "log ratio" or "log ratio of ratios".
+        observed: the plain estimate, which no correction for a pick has moved.
+        p_adjusted: for an interval that holds together with others; otherwise None.
+
+    Example:
+        >>> import si_core as si
+        >>> overall = si.estimate(si.demo_trial()).overall
+        >>> overall.lower < overall.estimate < overall.upper
+        True
+    """
 
     estimate: float
     lower: float
@@ -94,8 +111,8 @@ class Effect:
     df: float
     status: str
     scale: str = DIFFERENCE
-    observed: float = math.nan  # the plain estimate, which no correction for a pick has moved
-    p_adjusted: float | None = None  # for an interval that holds together with others
+    observed: float = math.nan
+    p_adjusted: float | None = None
 
     @classmethod
     def blank(cls, status: str, ratio: bool) -> "Effect":
@@ -104,6 +121,7 @@ class Effect:
 
     @property
     def has_interval(self) -> bool:
+        """Whether its status leaves it any numbers."""
         return not math.isnan(self.lower)
 
     @property
@@ -114,6 +132,9 @@ class Effect:
     def adjusted_for(self, comparisons: int) -> "Effect":
         """With Bonferroni's p-value for one of so many comparisons."""
         return replace(self, p_adjusted=float(np.minimum(comparisons * self.p_value, 1.0)))
+
+    def _repr_html_(self) -> str:
+        return BriefView([str(self)]).html()
 
     def __str__(self) -> str:
         def spelled(*values: float) -> str:

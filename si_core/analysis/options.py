@@ -39,7 +39,23 @@ def check_options(settings: AnalysisSettings) -> None:
 
 
 def load_settings(source: file.Source) -> file.Settings:
-    """Read a settings file from a path, bytes or a file object."""
+    """Read a settings file.
+
+    Args:
+        source: a path, bytes or a file object.
+
+    Returns:
+        Its `trial` settings, for `read_trial(settings=...)`, and its `analysis`, for `analyze`.
+
+    Raises:
+        InputError: if it is no settings file, or names an option that does not exist.
+
+    Example:
+        >>> import si_core as si
+        >>> si.Settings(trial=si.demo_trial().settings).save("settings.json")
+        >>> si.load_settings("settings.json").trial.roles.outcome
+        'Value_tran'
+    """
     settings = file.load_settings(source)
     check_names(settings.analysis)
     return settings

@@ -8,19 +8,23 @@ from typing import Any, ClassVar
 import pandas as pd
 
 from si_core.analysis.alone import variable_tests
-from si_core.analysis.answers.questions import ANSWERERS, Answering, ask
+from si_core.analysis.answers.questions import ANSWERERS, ask
 from si_core.analysis.answers.searched import AfterPick, Observed
+from si_core.analysis.base_result import BaseResult, brief_of
 from si_core.analysis.cache import seal
 from si_core.analysis.effect import Effect, effects_of, status_notes
+from si_core.analysis.methods import METHODS
 from si_core.analysis.methods.base import MethodResult, Pick
+from si_core.analysis.path import selection_path
 from si_core.analysis.problem import Problem
 from si_core.analysis.rules.one_variable import rule_on_one_variable
 from si_core.analysis.rules.rule import HIGHER, Rule
 from si_core.analysis.rules.scored import scored_rule
 from si_core.analysis.tabulation import Interval, in_own_units, tabulate
+from si_core.brief import BriefView
 from si_core.errors import InputError
 from si_core.inference.ordinary import ordinary_intervals
-from si_core.notes import SYNTHETIC, Caution, Note
+from si_core.notes import Caution, Note, counted
 from si_core.settings.analysis import AnalysisSettings
 from si_core.trial.model import Trial
 
@@ -37,8 +41,24 @@ def _rule(model: Any, threshold: float = 0.0, aim: str = HIGHER, by: str | None 
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Analysis(Answering):
-    """A pick of moderators and their intervals. All of it but `table` is read-only."""
+class Analysis(BaseResult):
+    """A pick of moderators and their intervals, from `analyze` or from a lock's `confirm`.
+
+    All of it but `table` is read-only.
+
+    Attributes:
+        overall: the effect over all rows, which no pick enters.
+        settings: the keywords that give it again, as `analyze(trial, **result.settings)`.
+        methods: the names of its interval methods.
+        confirmed: the terms that were confirmed, if it comes from a lock.
+        why_exploratory: why it lacks the stated guarantee, or "".
+
+    Example:
+        >>> import si_core as si
+        >>> result = si.analyze(si.demo_trial(), "baseline")
+        >>> isinstance(result, si.Analysis), result.n_participants
+        (True, 62)
+    """
 
     settings: AnalysisSettings
     overall: Effect
@@ -59,6 +79,7 @@ class Analysis(Answering):
 
     @property
     def exploratory(self) -> bool:
+        """Whether it lacks the stated guarantee, as a lock does that came after a result."""
         return bool(self.why_exploratory)
 
     @property
@@ -74,10 +95,12 @@ class Analysis(Answering):
 
     @property
     def n_rows(self) -> int:
+        """Those analysed, after gaps."""
         return self.problem.n_rows
 
     @property
     def n_participants(self) -> int:
+        """Those analysed, after gaps."""
         return self.problem.n_participants
 
     @property
@@ -115,6 +138,12 @@ class Analysis(Answering):
         Returns:
             A row for each `variable`, the clearest first, with its `p_adjusted` for having tested
             them all, and whether it `matters` at the result's level. No seed enters it.
+
+        Example:
+            >>> import si_core as si
+            >>> result = si.analyze(si.demo_trial(), "baseline")
+            >>> result.variable_tests().columns.tolist()
+            ['variable', 'p_adjusted', 'matters']
         """
         tests = variable_tests(self._observed_model)
         that_matter = tests.that_matter(self.settings.level)
@@ -137,22 +166,127 @@ class Analysis(Answering):
 
         Returns:
             The rule, with the effect on each side of it.
+
+        Example:
+            >>> import si_core as si
+            >>> result = si.analyze(si.demo_trial(), "baseline")
+            >>> 0 < result.rule(threshold=0.1, by="IsWeekend").share_sent < 1
+            True
         """
         return ask(self, "rule", threshold=threshold, aim=aim, by=by)
 
+    def selection_path(self) -> pd.DataFrame:
+        """The lasso path: how this draw's pick changes with the strictness.
+
+        Only the pick at the result's own `lam` has valid intervals.
+
+        Returns:
+            The shrunken coefficients in their own units, with a row for each `lam` and a column
+            for each candidate term. A term is selected where it is not 0.
+
+        Example:
+            >>> import si_core as si
+            >>> result = si.analyze(si.demo_trial(), "baseline")
+            >>> selected = (result.selection_path() != 0).sum(axis="columns")
+            >>> bool(selected.iloc[0] > selected.iloc[-1])
+            True
+        """
+        return selection_path(self.problem, self.settings, self.pick)
+
+    def plot_path(self) -> Any:
+        """Draw `selection_path`, per standard deviation or level.
+
+        Returns:
+            A Plotly figure.
+
+        Example:
+            >>> import si_core as si
+            >>> result = si.analyze(si.demo_trial(), "baseline")
+            >>> result.plot_path().layout.xaxis.type
+            'log'
+        """
+        from si_core.report.figures.results import plot_path
+
+        return plot_path(self)
+
+    def plot_overlap(self) -> Any:
+        """Draw the probabilities of treatment in each arm, as a check of estimated ones.
+
+        Returns:
+            A Plotly figure. The arms can be compared only where both occur.
+
+        Example:
+            >>> import si_core as si
+            >>> result = si.analyze(si.demo_trial(), "baseline")
+            >>> [bars.name for bars in result.plot_overlap().data]
+            ['Treated rows', 'Untreated rows']
+        """
+        from si_core.report.figures.results import plot_overlap
+
+        return plot_overlap(self)
+
     def to_html(self) -> str:
-        """The report: one HTML page that needs no network."""
+        """The report, as one page that needs no network.
+
+        Returns:
+            The text of an HTML file.
+
+        Example:
+            >>> import si_core as si
+            >>> result = si.analyze(si.demo_trial("prompts"), ["day"])
+            >>> result.to_html().lower().startswith("<!doctype html>")
+            True
+        """
         from si_core.report.document import html_of
 
         return html_of(self)
 
-    def __repr__(self) -> str:
-        lines = []
-        if self.trial.settings.synthetic:
-            lines.append(str(SYNTHETIC))
-        lines.append(f"Overall effect {self.overall}")
-        lines.append(self._tabulate().to_string() if self.rows else "No moderator selected.")
-        return "\n".join(lines)
+    def to_word(self) -> bytes:
+        """The report as a manuscript, with its tables and figures.
+
+        Returns:
+            The content of a .docx file.
+
+        Example:
+            >>> import si_core as si
+            >>> from pathlib import Path
+            >>> result = si.analyze(si.demo_trial("prompts"), ["day"])
+            >>> size = Path("report.docx").write_bytes(result.to_word())
+        """
+        from si_core.report.document import word_of
+
+        return word_of(self)
+
+    def to_excel(self) -> bytes:
+        """The report's tables with all their digits, one a sheet.
+
+        Returns:
+            The content of an .xlsx file.
+
+        Example:
+            >>> import si_core as si
+            >>> from pathlib import Path
+            >>> result = si.analyze(si.demo_trial("prompts"), ["day"])
+            >>> size = Path("tables.xlsx").write_bytes(result.to_excel())
+        """
+        from si_core.report.document import workbook_of
+
+        return workbook_of(self)
+
+    def _brief(self) -> BriefView:
+        candidates = counted(len(self.terms), "candidate term")
+        outcome = self.trial.outcome_name
+        if self.confirmed is None:
+            settings = self.settings
+            heading = (
+                f"A search among {candidates}, for {outcome} "
+                f"(tau {settings.tau:g}, lam {settings.lam:g}, seed {settings.seed})."
+            )
+        else:
+            heading = f"Confirmed after a lock of {candidates}, for {outcome}."
+        remarks = [] if self.rows else ["No moderator selected."]
+        not_valid = [name for name in self.methods if not METHODS[name].valid]
+        return brief_of(self, heading, self._tabulate(), remarks, not_valid)
 
     def _tabulate(self) -> pd.DataFrame:
         return tabulate([self.rows], self.problem.loss.ratio)

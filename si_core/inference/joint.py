@@ -18,7 +18,18 @@ _MOST_WORK = 2e11  # multiplications, which take about five seconds
 
 @dataclass(frozen=True)
 class JointTest:
-    """`statistic` is F on `n_terms` and `df` degrees of freedom. A status may leave it NaN."""
+    """A test that several terms are all 0, from a planned result's `test`.
+
+    Attributes:
+        statistic: F, on `n_terms` and `df` degrees of freedom.
+        p_value: for all of them being 0.
+        status: "ok", or what is amiss. It may leave the numbers NaN.
+
+    Example:
+        >>> import si_core as si
+        >>> si.estimate(si.demo_trial(), ["Phases"]).test().status
+        'ok'
+    """
 
     statistic: float
     n_terms: int
@@ -26,20 +37,20 @@ class JointTest:
     p_value: float
     status: str
 
-    @classmethod
-    def withheld(cls, n_terms: int, status: str) -> "JointTest":
-        return cls(np.nan, n_terms, np.nan, np.nan, status)
+
+def withheld_test(n_terms: int, status: str) -> JointTest:
+    return JointTest(np.nan, n_terms, np.nan, np.nan, status)
 
 
 def f_test(estimate: Floats, covariance: Floats, df: float, share: float = 1.0) -> JointTest:
     """The Wald statistic, times `share` and over its number of terms, as an F."""
     count = len(estimate)
     if np.isnan(covariance).any():
-        return JointTest.withheld(count, ONE_PARTICIPANT)
+        return withheld_test(count, ONE_PARTICIPANT)
     scale = covariance.diagonal() ** -0.5
     correlation = covariance * scale * scale[:, None]
     if not df >= 1 - 1e-9 or np.linalg.eigvalsh(correlation)[0] < 1e-12:
-        return JointTest.withheld(count, TOO_MANY)
+        return withheld_test(count, TOO_MANY)
     standard = estimate * scale
     statistic = float(standard @ np.linalg.solve(correlation, standard)) * share / count
     status = FEW_PARTICIPANTS if df < FEW_DF else OK

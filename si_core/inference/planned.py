@@ -14,7 +14,14 @@ from si_core.design.moments import Moments
 from si_core.design.products import blocks_of, cross_products
 from si_core.errors import ConvergenceError
 from si_core.inference.intervals import FEW_PARTICIPANTS, OK, Intervals
-from si_core.inference.joint import TOO_LARGE, JointTest, f_test, hotelling_degrees, is_too_large
+from si_core.inference.joint import (
+    TOO_LARGE,
+    JointTest,
+    f_test,
+    hotelling_degrees,
+    is_too_large,
+    withheld_test,
+)
 from si_core.inference.ordinary import ordinary_intervals
 from si_core.inference.sandwich import FEW_DF, Estimates, refit
 
@@ -73,7 +80,7 @@ class Difference:
 
     def test(self, contrasts: Floats) -> JointTest:
         if is_too_large(self.moments, len(contrasts)):
-            return JointTest.withheld(len(contrasts), TOO_LARGE)
+            return withheld_test(len(contrasts), TOO_LARGE)
         eta = hotelling_degrees(self.moments, self.padded(contrasts))
         df = eta - len(contrasts) + 1
         fit, pulls = self.estimates(contrasts)

@@ -13,6 +13,7 @@ from si_core.analysis.answers.question import Question
 from si_core.analysis.answers.questions import ask, tell_listeners, unheard
 from si_core.analysis.effect import Effect
 from si_core.analysis.findings import leading_method, main_method
+from si_core.analysis.overlap import overlap
 from si_core.analysis.overview import (
     Overview,
     groups_behind,
@@ -25,7 +26,6 @@ from si_core.analysis.planned.describe import Description
 from si_core.analysis.planned.estimate import Planned
 from si_core.analysis.planned.tipping import Tipping, lacks_outcomes, tipping_points
 from si_core.analysis.result import Analysis, why_no_effects
-from si_core.analysis.views import overlap
 from si_core.arrays import Floats
 from si_core.checks import CHECKS, for_every_report
 from si_core.checks.verdict import Verdict, verdicts

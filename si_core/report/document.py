@@ -24,8 +24,8 @@ def word_of(subject: Project | Result, **files: Any) -> bytes:
     return as_word(gather(subject, **files))
 
 
-def workbook_of(project: Project) -> bytes:
-    return workbook(tables_of(gather(project)))
+def workbook_of(subject: Project | Result) -> bytes:
+    return workbook(tables_of(gather(subject)))
 
 
 def figures_of(project: Project, backend: str) -> dict[str, Any]:

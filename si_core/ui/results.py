@@ -5,9 +5,9 @@ from dataclasses import replace
 import streamlit as st
 
 from si_core.analysis.answers.questions import fresh_table
+from si_core.analysis.overlap import overlap
 from si_core.analysis.result import Analysis, why_no_effects
 from si_core.analysis.truth import TrueAnswers, true_values
-from si_core.analysis.views import overlap, selection_path
 from si_core.design.losses import LOSSES
 from si_core.notes import Note
 from si_core.report.figures.terms import overlap_figure, path_figure
@@ -104,7 +104,7 @@ def _table(space: Workspace, result: Analysis, words: Words, truth: TrueAnswers 
         say("No method selected any term.")
     if result.confirmed is None and words.candidates:
         st.subheader("How strictness changes the pick", anchor=False)
-        chart(path_figure(result, words, selection_path(result)), "path")
+        chart(path_figure(result, words, result.selection_path()), "path")
         say(
             "A term is selected wherever its line is away from zero, on this draw. The dashed "
             "line is the present strictness.",

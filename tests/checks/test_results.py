@@ -1,9 +1,5 @@
 """What every check's result offers in a program or a notebook."""
 
-import doctest
-import importlib
-import pkgutil
-
 import pandas as pd
 import pytest
 from plotly.graph_objects import Figure
@@ -90,10 +86,3 @@ def test_each_set_is_that_analysis():
         rows = comparison.table[comparison.table["set"] == name]
         assert terms == alone.terms
         assert rows["lower"].tolist() == pytest.approx(alone.table["lower"].tolist())
-
-
-@pytest.mark.parametrize(
-    "module", [found.name for found in pkgutil.iter_modules(si.checks.__path__)]
-)
-def test_the_docstrings_examples_run(module):
-    assert doctest.testmod(importlib.import_module(f"si_core.checks.{module}")).failed == 0

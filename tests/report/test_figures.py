@@ -6,7 +6,7 @@ import pytest
 
 import si_core as si
 from si_core.analysis.answers.questions import ask
-from si_core.analysis.views import overlap, selection_path
+from si_core.analysis.overlap import overlap
 from si_core.report.figures import draws as drawn
 from si_core.report.figures.effects import curve_figure, groups_figure, outcome_figure
 from si_core.report.figures.forest import forest_figure
@@ -35,7 +35,7 @@ def test_plotly_accepts_every_figure(options):
     )
     figures = [
         forest_figure(result, words, truth={row[:2]: row.refit for row in result.rows}),
-        path_figure(result, words, selection_path(result)),
+        path_figure(result, words, result.selection_path()),
         overlap_figure(overlap(result)),
         noised_figure(result.table, words),
         outcome_figure(si.describe(trial).outcome, words),

@@ -1,7 +1,5 @@
 """What a study and a plan look like at the console and in a notebook."""
 
-import doctest
-import importlib
 from dataclasses import replace
 
 import numpy as np
@@ -13,13 +11,6 @@ import si_core as si
 @pytest.fixture(scope="module")
 def study():
     return si.simulate("signal", values=[0.3], participants=30, level=0.8, reps=6, n_jobs=1)
-
-
-@pytest.mark.parametrize("name", ["simulate", "summary", "planning", "plans"])
-def test_the_examples_in_the_docstrings_run(name):
-    outcome = doctest.testmod(importlib.import_module(f"si_core.simulation.{name}"))
-    assert outcome.attempted
-    assert not outcome.failed
 
 
 def test_a_study_prints_its_level_and_figures_on_a_narrow_screen(study):

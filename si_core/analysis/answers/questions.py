@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from si_core.analysis.answers.context import effect_in_context
-from si_core.analysis.answers.curves import effect_along
-from si_core.analysis.answers.groups import Cuts, effects_in_groups, joined
+from si_core.analysis.answers.curves import Curve, effect_along
+from si_core.analysis.answers.groups import Cuts, Subgroups, effects_in_groups, joined
 from si_core.analysis.answers.model import Model
 from si_core.analysis.answers.question import Question, holds_together
 from si_core.analysis.effect import Effect
@@ -75,17 +75,27 @@ class Answering:
 
         Returns:
             A table with a row for each group. Its `attrs["notes"]` has the warnings.
+
+        Example:
+            >>> import si_core as si
+            >>> result = si.analyze(si.demo_trial(), "baseline")
+            >>> result.effects(by="IsWeekend", together=True)["group"].tolist()
+            ['0', '1']
         """
+        answers = self._groups(by, cuts, against, together)
+        if by is not None:
+            return answers[0].table()
+        model = self._observed_model if together else self.model
+        return joined(model, answers, bool(together)).table()
+
+    def _groups(self, by: Any, cuts: Cuts, against: Any, together: bool) -> list[Subgroups]:
         together = _as_switch("together", together)
         if by is not None:
-            return ask(
-                self, "effects", by=by, cuts=cuts, against=against, together=together
-            ).table()
+            return [ask(self, "effects", by=by, cuts=cuts, against=against, together=together)]
         if cuts is not None or against is not None:
             raise InputError("Name a variable (by) to use cuts, or a group to compare against.")
         model = self._observed_model if together else self.model
-        answers = [ask(self, "effects", by=name, together=together) for name in model.variables]
-        return joined(model, answers, together).table()
+        return [ask(self, "effects", by=name, together=together) for name in model.variables]
 
     def curve(
         self,
@@ -108,10 +118,18 @@ class Answering:
 
         Returns:
             A table with a row for each value. Its `attrs["notes"]` has the warnings.
+
+        Example:
+            >>> import si_core as si
+            >>> result = si.analyze(si.demo_trial(), "baseline")
+            >>> result.curve("TimeEnrolled_days", at=[7, 90], together=True)["value"].tolist()
+            [7.0, 90.0]
         """
+        return self._curve(along, shape, at, where, together).table()
+
+    def _curve(self, along: str, shape: str, at: Any, where: Any, together: bool) -> Curve:
         together = _as_switch("together", together)
-        answer = ask(self, "curve", along=along, shape=shape, at=at, where=where, together=together)
-        return answer.table()
+        return ask(self, "curve", along=along, shape=shape, at=at, where=where, together=together)
 
     def effect_at(self, context: Mapping[str, Any]) -> Effect:
         """The effect with some variables set on every row, averaged over the others.
@@ -123,6 +141,12 @@ class Answering:
 
         Returns:
             One effect, with the plain estimate as its `observed`.
+
+        Example:
+            >>> import si_core as si
+            >>> planned = si.estimate(si.demo_trial(), ["IsWeekend"])
+            >>> planned.effect_at({"IsWeekend": 1}).estimate > planned.overall.estimate
+            True
         """
         return ask(self, "effect_at", context=context).effect
 

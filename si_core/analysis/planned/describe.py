@@ -8,7 +8,8 @@ import pandas as pd
 
 from si_core.analysis.problem import check_trial
 from si_core.arrays import Flags, Floats, Ints
-from si_core.notes import Note
+from si_core.brief import BriefView, Summary, four_digits, warning_lines
+from si_core.notes import SYNTHETIC, Caution, Note, counted
 from si_core.trial.model import Column, Trial
 
 ALL = "all"
@@ -19,22 +20,100 @@ _SUMMARIES = ("share", "mean", "sd", "median", "min", "max")
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Description:
-    """Of the rows that can be analysed: available, and with every role."""
+    """The rows that can be analysed, which are available and have every role, from `describe`.
+
+    Attributes:
+        participants: each one's rows, availability, share treated and mean outcome.
+        variables: each number's mean and range, and each level's share.
+        outcome: its mean and SD in each arm, over all rows and in each period.
+        notes: the trial's.
+
+    Example:
+        >>> import si_core as si
+        >>> len(si.describe(si.demo_trial()).participants)
+        62
+    """
 
     participants: pd.DataFrame
     variables: pd.DataFrame
     outcome: pd.DataFrame
     notes: tuple[Note, ...]
+    trial: Trial
+
+    @property
+    def cautions(self) -> tuple[Caution, ...]:
+        """Those of its notes that may change how far a result can be trusted."""
+        return self.trial.cautions
+
+    def summary(self) -> Summary:
+        """The sample, the outcome in each arm, and the cautions.
+
+        Returns:
+            Text, which a notebook shows as HTML.
+
+        Example:
+            >>> import si_core as si
+            >>> "62 participants" in si.describe(si.demo_trial()).summary()
+            True
+        """
+        return self._brief().summary()
+
+    def plot(self) -> Any:
+        """Draw the mean outcome in each arm over time.
+
+        Returns:
+            A Plotly figure, with a line for each arm.
+
+        Example:
+            >>> import si_core as si
+            >>> len(si.describe(si.demo_trial()).plot().data)
+            2
+        """
+        from si_core.report.figures.results import plot_outcome
+
+        return plot_outcome(self)
 
     def __repr__(self) -> str:
-        tables = (self.participants, self.variables, self.outcome)
-        return "\n\n".join(table.to_string(index=False) for table in tables)
+        return self._brief().text()
+
+    def _repr_html_(self) -> str:
+        return self._brief().html()
+
+    def _brief(self) -> BriefView:
+        trial = self.trial
+        above: list[str] = [SYNTHETIC] if trial.settings.synthetic else []
+        above.append(
+            f"{trial.outcome_name}, on {counted(trial.n_rows, 'row')} from "
+            f"{counted(trial.n_participants, 'participant')}."
+        )
+        overall = self.outcome[self.outcome["period"] == ALL]
+        below = ["The whole tables are `participants`, `variables` and `outcome`."]
+        below += warning_lines(self.notes)
+        return BriefView(above, overall[["arm", "n_rows", "mean", "sd"]], below, four_digits)
 
 
 def describe(trial: Trial) -> Description:
-    """Three tables for a paper. `outcome` compares the arms, so seeing it is seeing a result."""
+    """Three tables for a paper. `outcome` compares the arms, so seeing it is seeing a result.
+
+    Args:
+        trial: from `read_trial`.
+
+    Returns:
+        The tables `participants`, `variables` and `outcome`.
+
+    Example:
+        >>> import si_core as si
+        >>> si.describe(si.demo_trial()).outcome["arm"].tolist()[:2]
+        ['untreated', 'treated']
+    """
     check_trial(trial)
-    return Description(participants_of(trial), variables_of(trial), _outcome(trial), trial.notes)
+    return Description(
+        participants=participants_of(trial),
+        variables=variables_of(trial),
+        outcome=_outcome(trial),
+        notes=trial.notes,
+        trial=trial,
+    )
 
 
 def participants_of(trial: Trial) -> pd.DataFrame:

@@ -9,9 +9,10 @@ import pandas as pd
 
 from si_core.analysis.answers.curves import effect_along
 from si_core.analysis.answers.groups import effects_in_groups
-from si_core.analysis.answers.questions import Answering, general_notes
+from si_core.analysis.answers.questions import general_notes
+from si_core.analysis.base_result import BaseResult
 from si_core.analysis.effect import Effect, status_notes
-from si_core.analysis.planned.estimate import NOT_CAUSAL, Planned, table_of_terms
+from si_core.analysis.planned.estimate import NOT_CAUSAL, Planned, planned_brief, table_of_terms
 from si_core.analysis.pooled.alike import planned_copies
 from si_core.analysis.pooled.model import (
     PooledModel,
@@ -20,6 +21,7 @@ from si_core.analysis.pooled.model import (
     pooled_context,
     pooled_effects,
 )
+from si_core.brief import BriefView
 from si_core.errors import InputError
 from si_core.notes import Caution, Note, NoteKind
 from si_core.settings.planned import PlannedSettings
@@ -28,8 +30,19 @@ _Rows = Sequence[tuple[str, Effect]]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Pooled(Answering):
-    """Planned analyses of imputed copies, joined by Rubin's rules. `pool` makes one."""
+class Pooled(BaseResult):
+    """Planned analyses of imputed copies, joined by Rubin's rules. `pool` makes one.
+
+    Attributes:
+        copies: the planned result of each copy.
+        rows: the name and the effect of each row of `table`.
+
+    Example:
+        >>> import si_core as si
+        >>> copy = si.estimate(si.demo_trial("prompts"))
+        >>> len(si.pool([copy, copy]).copies)
+        2
+    """
 
     rows: tuple[tuple[str, Effect], ...]  # the intercept, then each term
     copies: tuple[Planned, ...]
@@ -47,14 +60,17 @@ class Pooled(Answering):
 
     @property
     def settings(self) -> PlannedSettings:
+        """The moderators, controls, level and scale that the copies share."""
         return self.model.settings
 
     @property
     def overall(self) -> Effect:
+        """The effect over all rows."""
         return self.model.overall
 
     @property
     def terms(self) -> list[str]:
+        """The names of the moderators' terms."""
         return self.copies[0].terms
 
     @property
@@ -64,10 +80,12 @@ class Pooled(Answering):
 
     @property
     def n_participants(self) -> int:
+        """In each copy."""
         return self.copies[0].n_participants
 
     @property
     def n_clusters(self) -> int | None:
+        """In each copy; None if the trial has no clusters."""
         return self.copies[0].n_clusters
 
     @cached_property
@@ -91,14 +109,32 @@ class Pooled(Answering):
         return (*self.trial.notes, *self._general_notes, *flagged)
 
     def test(self, terms: str | Sequence[str] | None = None) -> NoReturn:
-        """Refused: Rubin's rules join one estimate at a time."""
+        """Refused: Rubin's rules join one estimate at a time.
+
+        Args:
+            terms: as for a planned result.
+
+        Raises:
+            InputError: always.
+
+        Example:
+            >>> import si_core as si
+            >>> copy = si.estimate(si.demo_trial("prompts"), ["day"])
+            >>> si.pool([copy, copy]).test()  # doctest: +ELLIPSIS
+            Traceback (most recent call last):
+            si_core.errors.InputError: A joint test cannot be pooled ...
+        """
         raise InputError(
             "A joint test cannot be pooled over imputed copies: read each term's own interval in "
             "the table, or test on the data before imputation with weights for missing outcomes."
         )
 
-    def __repr__(self) -> str:
-        return f"Overall effect {self.overall}\n{self._tabulate().to_string()}"
+    def _brief(self) -> BriefView:
+        heading = (
+            f"A planned analysis of {self.trial.outcome_name}, pooled over "
+            f"{len(self.copies):,} imputed copies."
+        )
+        return planned_brief(self, heading)
 
     def _tabulate(self) -> pd.DataFrame:
         return table_of_terms(self.rows)
@@ -115,7 +151,8 @@ class Pooled(Answering):
             notes.append(
                 Caution(
                     "Some of the copies are the same data, so the intervals allow too little for "
-                    "what was imputed: give each imputed copy once."
+                    "what was imputed.",
+                    advice="Give each imputed copy once.",
                 )
             )
         return tuple(notes)
@@ -179,5 +216,5 @@ def _cautions_of_later_copies(copies: Sequence[Planned]) -> list[Note]:
             if isinstance(note, Caution) and subject(note) not in seen:
                 seen.add(subject(note))
                 if number > 1:
-                    cautions.append(note.reworded(f"In copy {number}: {note.words}"))
+                    cautions.append(note.reworded(f"In copy {number}: {note.fact}"))
     return cautions

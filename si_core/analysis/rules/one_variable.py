@@ -103,6 +103,7 @@ def rule_on_one_variable(model: Model, threshold: float, aim: str, by: str) -> R
     cautions = [note for note in model.notes if isinstance(note, Caution)]
     all_notes = [*notes, *cautions, *family.notes, *_row_notes(model, column, choices), IMMEDIATE]
     return Rule(
+        level=model.level,
         threshold=threshold,
         aim=aim,
         score=_score(model.trial, column, condition, sends),
@@ -114,7 +115,7 @@ def rule_on_one_variable(model: Model, threshold: float, aim: str, by: str) -> R
             notes=tuple(dict.fromkeys(all_notes)),
         ),
         difference=difference,
-        share_sent=share_sent,
+        share_sent=float(share_sent),
         by=column.name,
         condition=condition,
         gain=gain,

@@ -70,6 +70,7 @@ def scored_rule(model: AfterPick, threshold: float, aim: str) -> Rule:
     notes.append(IMMEDIATE)
 
     return Rule(
+        level=model.level,
         threshold=threshold,
         aim=aim,
         score=score,

@@ -70,10 +70,12 @@ def groups_drawing(
 
     interval = "interval" if level is None else f"{numbers.percent(level)} interval"
     if answers[0].against is not None:
-        scale = _scale(words, words.slope_title)
+        scale = effect_scale(words, words.slope_title)
         return GroupsDrawing(scale, interval, tuple(sections), None, NO_DIFFERENCE)
     average = None if math.isnan(overall.estimate) else words.shown(overall.estimate)
-    return GroupsDrawing(_scale(words, words.effect_title), interval, tuple(sections), average)
+    return GroupsDrawing(
+        effect_scale(words, words.effect_title), interval, tuple(sections), average
+    )
 
 
 def curve_figure(
@@ -110,7 +112,7 @@ def curve_drawing(
     where = words.context(curve.where)
     kind = "simultaneous" if curve.question.together else "pointwise"
     return CurveDrawing(
-        axis=_scale(words, words.effect_title),
+        axis=effect_scale(words, words.effect_title),
         along=f"{capital(name)}, {where}" if where else capital(name),
         band=f"{numbers.percent(level)} band, {kind}",
         points=tuple(points),
@@ -125,7 +127,7 @@ def arms_figure(answer: OverallEffects, words: Words) -> Figure:
     return figure(
         [no_effect, _overall_points(answer, words, "x")],
         110 + 40 * len(labels),
-        xaxis=effect_axis(_scale(words, words.effect_title), 90),
+        xaxis=effect_axis(effect_scale(words, words.effect_title), 90),
         yaxis=term_axis(labels) | STILL,
     )
 
@@ -138,7 +140,7 @@ def later_figure(answer: OverallEffects, words: Words) -> Figure:
         [no_effect, _overall_points(answer, words, "y")],
         320,
         xaxis=axis(title, dtick=1 + last // 20, showgrid=False, **STILL),
-        yaxis=effect_axis(_scale(words, words.effect_title), 34),
+        yaxis=effect_axis(effect_scale(words, words.effect_title), 34),
     )
 
 
@@ -159,7 +161,7 @@ def outcome_figure(outcome: pd.DataFrame, words: Words) -> Figure:
     return figure(traces, 260, xaxis=across, yaxis=upward)
 
 
-def _scale(words: Words, title: str) -> EffectAxis:
+def effect_scale(words: Words, title: str) -> EffectAxis:
     if words.trial.settings.synthetic:
         title += " (synthetic data)"  # the figure can be saved alone
     return EffectAxis(title, words.ratio)

@@ -78,8 +78,8 @@ def test_a_long_table_is_cut_in_print_and_whole_in_the_summary():
     assert "These are the first 20 of 21 rows." in repr(result)
     assert len(result.summary().splitlines()) == len(repr(result).splitlines())
     assert len(repr(result).splitlines()[4]) <= 88
-    result.table.drop(index=result.table.index, inplace=True)
-    assert "of 21 rows" in repr(result)
+    result.table["term"] = "edited"
+    assert "edited" not in repr(result)
 
 
 def test_the_figures_show_the_tables_numbers(result):

@@ -62,7 +62,7 @@ def _add_validate(commands: Any) -> None:
         "--only",
         type=names,
         metavar="PARTS",
-        help="run only these of studies, answers, together, thin, designs and locks. With "
+        help="run only these of studies, together, decay, answers, thin, designs and locks. With "
         "--output, the other parts keep their figures; without, the rows are printed as CSV",
     )
     _add_running(parser)

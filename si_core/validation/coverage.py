@@ -10,7 +10,7 @@ from si_core.design.thin import Thin
 from si_core.design.working import Progress
 from si_core.errors import InputError
 from si_core.simulation.engine import Engine
-from si_core.validation import questions, together
+from si_core.validation import decay, questions, together
 from si_core.validation.case import CaseReplication, ValidationCase
 from si_core.validation.judgement import Judgement
 
@@ -29,6 +29,7 @@ QUESTIONS: dict[str, Callable[[CaseReplication], Iterator[Judgement]]] = {
     "all_lines": together.all_lines,
     "best_rule": together.best_rule,
     "corrected": together.corrected,
+    "no_harm": decay.no_harm,
 }
 
 

@@ -13,6 +13,7 @@ from si_core.simulation.published import published
 from si_core.simulation.setting import parse_value
 from si_core.simulation.studies import protocol
 from si_core.simulation.summary import MONTE_CARLO_Z
+from si_core.validation.decay import FADING
 from si_core.validation.paper import AGREES, DISAGREES, INFINITE, UNSETTLED
 from si_core.validation.tables import rows_of, to_csv
 from si_core.validation.verdicts import (
@@ -65,6 +66,13 @@ _WHICH = """\
 they need no seed, and you may quote whichever looks best. The corrected ones are shorter, but move
 with the seed, and suit only a question chosen without regard to the estimates. Ordinary ones suit
 only a question fixed in the protocol."""
+
+_DECAY = """\
+## An effect that decays and never harms
+
+A band holds for the best-fitting curve, and a line through such an effect ends below zero. So the
+words claim harm only where a group is clear too. Each cell is the share of {reps:,} trials in which
+they claim it; in brackets, that in which the band alone shows it."""
 
 _ANSWERS = """\
 ## Corrected for the pick
@@ -143,6 +151,7 @@ def _page(table: pd.DataFrame, image: str | None, tables: str) -> str:
         blocks.append(image)
     blocks += [reading, _exceptions(judged)]
     blocks += _together(rows_of(table, "together"))
+    blocks += _decay(rows_of(table, "decay"))
     blocks += [_ANSWERS.format(reps=answers["reps"].min()), _targets_by_case(answers), _STRIKING]
     blocks += [_ENVELOPE, _cases_by_target(thin_data), _left_out(pd.concat([answers, thin_data]))]
     blocks += _designs(rows_of(table, "designs"))
@@ -239,6 +248,18 @@ def _together(rows: pd.DataFrame) -> list[str]:
         _WIDTHS,
         _markdown_table(["Target", "Length, over those designs"], widths),
         _WHICH,
+    ]
+
+
+def _decay(rows: pd.DataFrame) -> list[str]:
+    fading = rows[rows["target"] == FADING]
+    harmless = rows[rows["target"] != FADING]
+    harm = harmless.assign(coverage=1 - harmless["coverage"], ordinary=1 - harmless["ordinary"])
+    return [
+        _DECAY.format(reps=rows["reps"].min()),
+        _targets_by_case(harm),
+        f"The first sentences say that the benefit fades in {span(fading['coverage'], '.0%')} of "
+        "these trials.",
     ]
 
 

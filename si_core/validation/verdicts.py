@@ -10,6 +10,7 @@ from si_core.simulation.setting import parse_value
 from si_core.simulation.studies import STUDIES
 from si_core.simulation.summary import MONTE_CARLO_Z
 from si_core.validation.coverage import is_planned
+from si_core.validation.decay import FADING
 from si_core.validation.tables import rows_of
 
 LEVEL = 0.9
@@ -50,6 +51,7 @@ def verdicts(table: pd.DataFrame) -> list[CoverageVerdict]:
     selective = slopes[slopes["method"] == SELECTIVE.name]
     in_paper = selective["study"].map(lambda name: STUDIES[name].in_paper)
     answers = _named_cases(table, "answers")
+    decay = _named_cases(table, "decay")
     thin = _named_cases(table, "thin")
     warned = mostly_warned(thin)
 
@@ -65,6 +67,9 @@ def verdicts(table: pd.DataFrame) -> list[CoverageVerdict]:
         at_once("All groups at once", "all groups"),
         at_once("All lines at once", "all lines"),
         at_once("The best rule on one variable", "best rule", "best rule, to lower"),
+        CoverageVerdict(
+            "No harm claimed, where there is none", decay[decay["target"] != FADING], highest=1.0
+        ),
         CoverageVerdict(
             "Slopes, the paper's studies", selective[in_paper], highest=HIGHEST_IN_PAPER
         ),

@@ -10,7 +10,7 @@ from si_core.resources import APP_ROOT
 from si_core.simulation.engine import Engine
 from si_core.simulation.simulate import run_protocols
 from si_core.simulation.studies import STUDIES
-from si_core.validation import cases, parts
+from si_core.validation import cases, decay, parts
 from si_core.validation.files import write_files
 from si_core.validation.page import page_with_tables
 from si_core.validation.paper import AGREES, DISAGREES, compare_with_paper
@@ -22,6 +22,7 @@ FILES = ("validation.md", "validation-figure.svg", "validation-tables.csv")
 EVERY = {
     "studies": [name for name in STUDIES if name != "custom"],
     "together": [case.name for case in cases.TOGETHER],
+    "decay": [case.name for case in decay.CASES],
     "answers": [case.name for case in cases.ANSWERS],
     "thin": [case.name for case in cases.THIN],
     "designs": [case.name for case in cases.DESIGNS],

@@ -55,8 +55,8 @@ def _add_validate(commands: Any) -> None:
         "--output",
         type=Path,
         metavar="FILE.md",
-        help="with FILE-figure.svg and FILE-tables.csv beside it; or else all but the figure goes "
-        "to standard output",
+        help="with FILE-figure.svg, FILE-tables.csv and FILE-paper.md beside it; or else all but "
+        "the figure goes to standard output",
     )
     parser.add_argument(
         "--only",

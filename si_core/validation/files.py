@@ -1,4 +1,4 @@
-"""The validation's three files: the page, and beside it the figure and the tables."""
+"""The validation's files: the page, its figure, its tables, and the comparison with the paper."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -10,6 +10,7 @@ from si_core.notes import listing
 from si_core.settings.saving import save
 from si_core.validation.figure import coverage_figure
 from si_core.validation.page import page_with_links
+from si_core.validation.paper_page import paper_page
 from si_core.validation.parts import missing_parts
 from si_core.validation.tables import from_csv, to_csv
 from si_core.validation.verdicts import verdicts
@@ -39,8 +40,10 @@ def write_files(page: Path, table: pd.DataFrame) -> None:
     """The tables come first, so that the work is kept whatever happens to the rest."""
     tables = _tables_path(page)
     figure = page.with_name(f"{page.stem}-figure.svg")
+    paper = page.with_name(f"{page.stem}-paper.md")
     text = to_csv(table)
     save(tables, text, "appendix")
     as_saved = from_csv(text)  # rounded, so that the page is the same whichever parts were run
     save(figure, coverage_figure(verdicts(as_saved)), "appendix")
-    save(page, page_with_links(as_saved, figure.name, tables.name), "page")
+    save(paper, paper_page(as_saved, page.name), "appendix")
+    save(page, page_with_links(as_saved, figure.name, tables.name, paper.name), "page")

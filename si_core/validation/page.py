@@ -1,6 +1,6 @@
 """The validation page, in Markdown. Every figure and verdict comes from the one table."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from urllib.parse import quote
 
 import pandas as pd
@@ -9,12 +9,10 @@ from si_core.analysis.methods import CONFIRM, SELECTIVE
 from si_core.design import thin
 from si_core.notes import counted
 from si_core.report.text.simulation import give_or_take, span
-from si_core.simulation.published import published
-from si_core.simulation.setting import parse_value
-from si_core.simulation.studies import protocol
 from si_core.simulation.summary import MONTE_CARLO_Z
 from si_core.validation.decay import FADING
-from si_core.validation.paper import AGREES, DISAGREES, INFINITE, UNSETTLED
+from si_core.validation.markdown import markdown_table
+from si_core.validation.paper_page import PAPER_TITLE, differences_from_paper
 from si_core.validation.tables import rows_of, to_csv
 from si_core.validation.verdicts import (
     HIGHEST,
@@ -38,13 +36,14 @@ _READING = """\
 
 A row is one design and target. It is short if it lies under {lowest} beyond its 95% Monte Carlo
 interval (±), and high if it lies over {highest} in the same way ({in_paper} in the paper's
-studies). An ordinary interval makes no allowance for the pick; for slopes it is the naive one.
+studies). The first four lines promise at least the level, so they are never high.
+An ordinary interval makes no allowance for the pick; for slopes it is the naive one.
 Replication *i* of every study starts from the same random numbers, so neighbouring rows tend to
 err in the same direction.
 [Simulation](simulation.md) describes the trials and defines each measure.
 {tables} have every figure, with recall, lengths and Monte Carlo errors.
 
-This writes it all, verdicts included, in about an hour of one core at 500 replications. With
+This writes it all, verdicts included, in over an hour of one core at 500 replications. With
 `--only`, it runs just the parts named and keeps the others' figures.
 
 {commands}"""
@@ -117,22 +116,21 @@ _DESIGNS = """\
 Each design has 40 participants and {reps:,} trials. The third arm's probability follows a
 moderator, and each ± is at most {error:.3f}."""
 
-_COMPARISON = """\
-The comparison uses the `paper` preset. A figure agrees if the gap is within the 95% Monte Carlo
-error of ours and theirs together (they ran 500 replications). An ordering agrees if it holds
-beyond Monte Carlo error at every value."""
 
-
-def page_with_links(table: pd.DataFrame, figure_name: str, tables_name: str) -> str:
-    """The page, for a folder that also holds the figure and the tables under these names."""
+def page_with_links(
+    table: pd.DataFrame, figure_name: str, tables_name: str, paper_name: str
+) -> str:
+    """The page, for a folder that also holds the other three files under these names."""
     image = f"![The same coverages, with a mark for each row]({quote(figure_name)})"
-    return _page(table, image, f"[The full tables]({quote(tables_name)})")
+    page = _page(table, image, f"[The full tables]({quote(tables_name)})")
+    return f"{page}\n[Where we differ from the paper]({quote(paper_name)}) has a page of its own.\n"
 
 
 def page_with_tables(table: pd.DataFrame) -> str:
     """A page that stands alone: it has no figure, and ends with the full tables."""
     page = _page(table, None, "The tables at the end")
-    return f"{page}\n## Full tables\n\n```csv\n{to_csv(table)}```\n"
+    paper = differences_from_paper(table)
+    return f"{page}\n## {PAPER_TITLE}\n\n{paper}\n## Full tables\n\n```csv\n{to_csv(table)}```\n"
 
 
 def _page(table: pd.DataFrame, image: str | None, tables: str) -> str:
@@ -156,13 +154,7 @@ def _page(table: pd.DataFrame, image: str | None, tables: str) -> str:
     blocks += [_ENVELOPE, _cases_by_target(thin_data), _left_out(pd.concat([answers, thin_data]))]
     blocks += _designs(rows_of(table, "designs"))
     blocks += _slopes(table)
-    blocks += _differences_from_paper(table)
     return "\n\n".join(blocks) + "\n"
-
-
-def _markdown_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    lines = [header, ["---" for _ in header], *rows]
-    return "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)
 
 
 def _span(values: pd.Series) -> str:
@@ -178,7 +170,7 @@ def _summary(judged: Sequence[CoverageVerdict]) -> str:
         (each.subject, _span(each.rows["coverage"]), _span(each.rows["ordinary"]), each.words)
         for each in judged
     ]
-    return _markdown_table(["Interval", "Coverage", "Ordinary interval", "Verdict, by rows"], rows)
+    return markdown_table(["Interval", "Coverage", "Ordinary interval", "Verdict, by rows"], rows)
 
 
 def _commands(runs: pd.DataFrame) -> str:
@@ -224,7 +216,7 @@ def _beside_ordinary(rows: pd.DataFrame) -> list[str]:
 
 def _targets_by_case(rows: pd.DataFrame) -> str:
     grid = _grid(rows, "target", "study", _beside_ordinary(rows)).rename("`{}`".format)
-    return _markdown_table(["Target", *grid.columns], grid.itertuples())
+    return markdown_table(["Target", *grid.columns], grid.itertuples())
 
 
 def _cases_by_target(rows: pd.DataFrame) -> str:
@@ -233,7 +225,7 @@ def _cases_by_target(rows: pd.DataFrame) -> str:
         for coverage, warned in zip(rows["coverage"], mostly_warned(rows), strict=True)
     ]
     grid = _grid(rows, "study", "target", cells)
-    return _markdown_table(["Design", *grid.columns.str.capitalize()], grid.itertuples())
+    return markdown_table(["Design", *grid.columns.str.capitalize()], grid.itertuples())
 
 
 def _together(rows: pd.DataFrame) -> list[str]:
@@ -246,7 +238,7 @@ def _together(rows: pd.DataFrame) -> list[str]:
         _TOGETHER.format(reps=rows["reps"].min(), error=_largest_error(at_once)),
         _targets_by_case(at_once),
         _WIDTHS,
-        _markdown_table(["Target", "Length, over those designs"], widths),
+        markdown_table(["Target", "Length, over those designs"], widths),
         _WHICH,
     ]
 
@@ -303,7 +295,7 @@ def _coverage_by_preset(rows: pd.DataFrame, by: str) -> str:
         spans = [_span(group["coverage"][group["preset"] == preset]) for preset in _PRESETS]
         lines.append([f"`{name}`", *spans])
     header = [f"`{preset}` preset" for preset in _PRESETS]
-    return _markdown_table([by.capitalize(), *header], lines)
+    return markdown_table([by.capitalize(), *header], lines)
 
 
 def _learner_gains(preset: str, rows: pd.DataFrame) -> str:
@@ -317,45 +309,4 @@ def _learner_gains(preset: str, rows: pd.DataFrame) -> str:
     return (
         f"In `learner` under the `{preset}` preset, selective intervals are "
         f"{' and '.join(gains)} than with `linear`."
-    )
-
-
-def _differences_from_paper(table: pd.DataFrame) -> list[str]:
-    compared = rows_of(table, "paper")
-    tally = compared["verdict"].value_counts()
-    disagreeing = compared[compared["verdict"] == DISAGREES]
-    about_infinity = disagreeing["says"].str.startswith(INFINITE)
-    blocks = [
-        "## Where we differ from the paper",
-        f'Of {len(compared)} figures and statements in Bakshi, Dempsey and Panigrahi, "Selective '
-        'Inference for Time-Varying Moderated Effects" (arXiv:2411.15908), ours agree with '
-        f"{tally.get(AGREES, 0)} and disagree with {len(disagreeing)}; "
-        f"{tally.get(UNSETTLED, 0)} are too close to tell.",
-        _COMPARISON,
-    ]
-    others = disagreeing[~about_infinity]
-    if len(others):
-        lines = [(f"`{row.study}`", row.says, row.ours) for row in others.itertuples()]
-        blocks.append(_markdown_table(["Study", "The paper", "Ours, which disagrees"], lines))
-    blocks.append(_infinite_intervals(rows_of(table, "studies"), about_infinity.sum()))
-    return blocks
-
-
-def _infinite_intervals(studies: pd.DataFrame, disagreeing: int) -> str:
-    pairs = []
-    for study, rows in studies[studies["preset"] == "paper"].groupby("study", sort=False):
-        shares = {
-            (parse_value(row.value), row.method): row.extremely_wide for row in rows.itertuples()
-        }
-        for theirs in published(protocol(study, "paper")):
-            if theirs.measure == "extremely_wide":
-                pairs.append({"ours": shares[theirs.value, theirs.method], "theirs": theirs.figure})
-    both = pd.DataFrame(pairs)
-    return (
-        f"The other {disagreeing} disagreements are among the paper's {len(both)} shares of "
-        f"trials with an infinite polyhedral interval, from {span(both['theirs'], '.3f')}. Ours "
-        "count intervals that reach beyond 100 standard errors. They run from "
-        f"{span(both['ours'], '.3f')}, and {(both['ours'] < both['theirs']).sum()} of them are "
-        "lower than theirs. The exact limits are always finite, so that share depends on where a "
-        "program stops looking."
     )

@@ -18,7 +18,7 @@ from si_core.validation.tables import from_csv, rows_of, to_csv
 from si_core.validation.verdicts import verdicts
 
 DOCS = APP_ROOT / "docs"
-FILES = ("validation.md", "validation-figure.svg", "validation-tables.csv")
+FILES = ("validation.md", "validation-figure.svg", "validation-tables.csv", "validation-paper.md")
 EVERY = {
     "studies": [name for name in STUDIES if name != "custom"],
     "together": [case.name for case in cases.TOGETHER],
@@ -96,18 +96,20 @@ def test_the_verdicts_on_the_paper_follow_the_numbers(studies, coverage, wide, v
     assert found["Share with an infinite polyhedral interval at participants 30: 0.172"] == verdict
 
 
-def test_the_command_writes_three_files_or_prints_one_page(table, tmp_path, monkeypatch, capsys):
+def test_the_command_writes_its_files_or_prints_one_page(table, tmp_path, monkeypatch, capsys):
     monkeypatch.setattr(parts, "run_parts", lambda *_: table)
     assert main(["validate", "--output", str(tmp_path / "my page.md")]) == 0
     page = text_of(tmp_path / "my page.md")
     assert "(my%20page-figure.svg)" in page
     assert "(my%20page-tables.csv)" in page
+    assert "(my%20page-paper.md)" in page
     marks = ElementTree.parse(tmp_path / "my page-figure.svg").findall("{*}circle")
     assert len(marks) == 2 + sum(each.rows["coverage"].count() for each in verdicts(table))
 
     assert main(["validate"]) == 0
     printed = capsys.readouterr().out
     assert text_of(tmp_path / "my page-tables.csv") in printed
+    assert text_of(tmp_path / "my page-paper.md").split("\n\n")[1] in printed
     assert ".svg" not in printed
 
 

@@ -1,0 +1,8 @@
+"""Tables in Markdown."""
+
+from collections.abc import Iterable, Sequence
+
+
+def markdown_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    lines = [header, ["---" for _ in header], *rows]
+    return "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)

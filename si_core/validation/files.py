@@ -45,5 +45,5 @@ def write_files(page: Path, table: pd.DataFrame) -> None:
     save(tables, text, "appendix")
     as_saved = from_csv(text)  # rounded, so that the page is the same whichever parts were run
     save(figure, coverage_figure(verdicts(as_saved)), "appendix")
-    save(paper, paper_page(as_saved, page.name), "appendix")
+    save(paper, paper_page(as_saved, page.name), "page")
     save(page, page_with_links(as_saved, figure.name, tables.name, paper.name), "page")

@@ -153,7 +153,8 @@ def test_the_docs_have_every_study_at_500_replications_or_more_on_a_short_page(m
 
 
 def test_the_docs_are_what_the_command_makes_of_their_tables(manual, tmp_path):
-    write_files(tmp_path / "validation.md", manual)
+    write_files(tmp_path / "validation.md", manual.assign(coverage=0.5))
+    write_files(tmp_path / "validation.md", manual)  # over the earlier files
     for name in FILES:
         assert text_of(tmp_path / name) == text_of(DOCS / name)
 

@@ -80,7 +80,7 @@ def _unmarked(report: ReportNumbers, part: AimNumbers) -> Iterator[Block]:
 def _protocol(report: ReportNumbers) -> Iterator[Block]:
     rows = [part.row for part in report.aims]
     yield Heading("The aims")
-    yield from _cautions([*aims.protocol_history(report.project), *shared_cautions(report)])
+    yield from _cautions([*aims.protocol_history(report.project), *aims.aims_cautions(rows)])
     if len(rows) > 1:
         text = aims.protocol_sentence(rows) or "The aim stands beside its sensitivity analyses."
         yield Paragraph(text, see=(aim_tables.PROTOCOL_KEY,))
@@ -92,13 +92,11 @@ def _protocol(report: ReportNumbers) -> Iterator[Block]:
 
 def _aim(report: ReportNumbers, part: AimNumbers) -> Iterator[Block]:
     result, words, key = part.result, words_for(report, part.result), _key(report, part)
-    states_overall = not _overall_is_stated_elsewhere(report, part)
-    findings = _findings(part, words, states_overall)
-    findings.append(Finding(aims.adjusted_sentence(part.row)))
+    states_overall = aims.states_overall(part.row, [other.row for other in report.aims])
+    findings = aims.aim_findings(part.row, words, part.tests, states_overall)
     missing = tipping_finding(words, part.tipping)
 
     yield Heading(part.aim.name, 3)
-    yield from _own_cautions(report, part)
     yield from _paragraphs(findings, see=_table_of(report, part))
     if missing is not None and states_overall:
         yield from _paragraphs([missing])
@@ -117,34 +115,8 @@ def _sensitivity_analysis(report: ReportNumbers, part: AimNumbers) -> Iterator[B
         f"“{part.aim.name}” is a sensitivity analysis of this aim, on {part.result.n_rows:,} rows "
         f"(controls: {aim_tables.controls_words(part.result, words)})."
     )
-    findings = _findings(part, words, states_overall=not part.result.terms)
+    findings = aims.aim_findings(part.row, words, part.tests, with_overall=not part.result.terms)
     yield from _paragraphs([opening, *findings], see=_table_of(report, part))
-    yield from _own_cautions(report, part)
-
-
-def _findings(part: AimNumbers, words: Words, states_overall: bool) -> list[Finding]:
-    """The first names the arms, whether or not it gives their overall effect."""
-    if states_overall:
-        first = planned.planned_overall(part.result, words)
-    else:
-        first = Finding(
-            f"This concerns the effect of {words.treatment} against {words.comparator}."
-        )
-    return [first, *planned.moderation(part.result, words, part.tests)]
-
-
-def _overall_is_stated_elsewhere(report: ReportNumbers, part: AimNumbers) -> bool:
-    """An aim with moderators leaves it to an aim with none, or else to the first with some."""
-    if not part.result.terms:
-        return False
-    alike = [
-        other
-        for other in report.aims
-        if other.aim.is_aim
-        and other.result.settings.scale == part.result.settings.scale
-        and same_comparison(other.result.trial, part.result.trial)
-    ]
-    return alike[0] is not part or any(not other.result.terms for other in alike)
 
 
 def _in_main_text(report: ReportNumbers, part: AimNumbers) -> list[Question]:
@@ -199,11 +171,6 @@ def _key(report: ReportNumbers, part: AimNumbers) -> str:
 def _table_of(report: ReportNumbers, part: AimNumbers) -> tuple[str]:
     """With no moderator, the aims' one table says all there is."""
     return (_key(report, part) if part.result.terms else aim_tables.PROTOCOL_KEY,)
-
-
-def _own_cautions(report: ReportNumbers, part: AimNumbers) -> Iterator[Block]:
-    shared = shared_cautions(report)
-    return _cautions(note for note in sentences.cautions(part.result) if note not in shared)
 
 
 def _cautions(notes: Iterable[Note]) -> Iterator[Block]:

@@ -8,7 +8,6 @@ import streamlit as st
 from si_core.analysis.lock import Locked
 from si_core.project.project import Project, logbook_of
 from si_core.settings.analysis import AnalysisSettings
-from si_core.settings.planned import PlannedSettings
 from si_core.trial.examples import EXAMPLES
 from si_core.trial.model import Trial
 from si_core.ui.address import read_address
@@ -50,7 +49,6 @@ class Workspace:
         self.route = route
         self.chosen = True  # false for the demo that every visitor starts with
         self.draft: Draft | None = None  # the Data page's choices as adopted, if it made this
-        self.planned: PlannedSettings | None = None  # the one last run on the Planned page
         self.jobs: dict[str, Job] = {}
         self.picks: dict[Locked, Any] = {}  # the choices on Confirm
         self.unvouched = False  # a lock came from a file, and may have been confirmed since
@@ -158,7 +156,6 @@ def _open(trial: Trial, source: str, analysis: AnalysisSettings, route: Route) -
         space.unvouched = earlier.unvouched
         if earlier.trial.fingerprint == trial.fingerprint:
             space.jobs = earlier.jobs
-            space.planned = earlier.planned
     if had_open_lock or space.has_open_lock:
         space.route = "blind"  # so that the pages ask before they show a result
     _make_current(space)

@@ -38,7 +38,7 @@ div:has(> :is(.st-key-notices, .st-key-other-locks):empty) {display: none}
 [data-testid="stCaptionContainer"] {opacity: .78}
 button[kind^="primary"]:enabled, .stMultiSelect [data-tag] {
   background: #09609A; border-color: #09609A}
-.st-key-run-planned {margin-top: 1.75rem}
+.st-key-run-planned, .st-key-cancel-planned {margin-top: 1.75rem}
 .mrt-answer {font-size: 1.1rem; min-height: 2.9em}
 .mrt-strong {font-weight: 600}
 .mrt-rule {font-size: 1.3rem; font-weight: 600}

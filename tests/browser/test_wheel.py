@@ -47,7 +47,9 @@ def test_it_serves_on_loopback_and_starts_on_the_given_file(installed, visitor):
         expect(tab.get_by_text("Analysis 2 on this data")).to_be_visible()
         for page in PAGES[1:]:
             go_to(tab, page.capitalize())
-            if page in ("planned", "learn"):
+            if page == "planned":
+                expect(tab.get_by_text("Each of the 3 aims")).to_be_visible()
+            if page == "learn":
                 expect(tab.locator(".js-plotly-plot").first).to_be_visible()
             expect(tab.locator(".mrt-error")).to_have_count(0)
         expect(tab.get_by_role("button", name="Deploy")).to_have_count(0)

@@ -14,6 +14,7 @@ from si_core.project.report_numbers import gather
 from si_core.report.exports import tables_of
 from si_core.report.reproduce import Recipe
 from si_core.trial.examples import EXAMPLES
+from si_core.ui.aims.work import key_of
 from tests.designs.helpers import CHANCES, frame, read
 from tests.designs.test_arms import flagged
 from tests.pages.test_data import Visitor
@@ -30,6 +31,9 @@ def test_what_planned_shows_reaches_the_log_the_report_and_the_script(
     session.go("planned")
     shown = session.press("Run the planned analysis")
     project = session.space.project
+    tab_key = session.space.key(f"{key_of(project.aims[0])}-tab")
+    for tab in ("Every arm", "Later decision points", "Missing outcomes"):
+        shown += session.run(**{tab_key: tab})
     report = project.to_html()
     for words in (
         "On average, compared with no treatment, walk raises y",
@@ -53,7 +57,7 @@ def test_what_planned_shows_reaches_the_log_the_report_and_the_script(
         runpy.run_path("reproduce.py")
         printed = capsys.readouterr().out
         for name in ("by arm", "by lag", "missing outcomes"):
-            assert str(tables[f"Planned, {name}"]) in printed
+            assert str(tables[f"Planned, {name}"].drop(columns="aim")) in printed
 
 
 @pytest.mark.parametrize("flags", [False, True])

@@ -197,25 +197,3 @@ def test_a_teacher_can_start_the_demo_afresh():
     session.press("Lock")
     assert "exploratory" not in session.press("Confirm").partition("3. Confirm")[2]
     assert not session.app.session_state["workspace"].project.result().exploratory
-
-
-def test_planned_shows_nothing_until_it_is_run_and_then_leads_the_report():
-    session = Session(make_trial(people=60))
-    assert "On average" not in session.go("planned")
-    session.app.multiselect[0].set_value(["x1", "place"])
-    shown = session.press("Run the planned analysis")
-    own = si.estimate(session.space.trial, ["x1", "place"])
-    assert f"SE {own.overall.se:.3g}" in shown
-    assert f"joint test of place gives F(2, {own.test('place').df:.1f})" in shown
-    assert "It was run after a search for moderators had been seen" in shown
-    assert "The planned analysis, with: the effect by x1" in session.go("report")
-    session.go("planned")
-    assert session.app.multiselect[0].value == ["x1", "place"]
-
-
-def test_a_planned_model_that_cannot_be_fitted_keeps_its_form():
-    session = Session(make_trial(people=8))
-    session.go("planned")
-    session.app.multiselect[0].set_value(["x1", "x2", "x3", "flag"])
-    assert "8 participants support at most 7" in session.press("Run the planned analysis")
-    assert len(session.app.multiselect[0].value) == 4

@@ -43,7 +43,7 @@ def test_a_project_and_its_files_come_in_any_order(visitor, order):
     assert "work.json was taken up, with rows.csv" in visitor.words
     space = visitor.space
     assert space.trial.fingerprint == TRIAL.fingerprint
-    assert (space.analysis.seed, space.planned.moderators) == (4, ("x1",))
+    assert (space.analysis.seed, space.project.reported(True).terms) == (4, ("x1",))
     assert (len(space.project.log), space.project.people) == (2, "survey.csv")
     assert space.project.checks()["seeds"].draws == 6
 

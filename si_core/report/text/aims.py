@@ -6,12 +6,21 @@ from enum import Enum, auto
 
 from si_core.notes import Caution, Note, counted, listing
 from si_core.project.project import Project, logbook_of
-from si_core.project.protocol import Aim, ProtocolRow, unmarked_entries, withdrawn_aims
+from si_core.project.protocol import (
+    Aim,
+    ProtocolRow,
+    same_comparison,
+    unmarked_entries,
+    withdrawn_aims,
+)
 from si_core.report.text import numbers
+from si_core.report.text.effects import Finding
 from si_core.report.text.log import earlier_looks
 from si_core.report.text.methods import methods_sentences
-from si_core.report.text.planned import p_words
+from si_core.report.text.planned import JointTests, moderation, p_words, planned_overall
 from si_core.report.text.references import HOLM
+from si_core.report.text.sentences import cautions
+from si_core.report.text.words import Words
 
 _MOST_NAMED = 12
 
@@ -60,7 +69,9 @@ def protocol_sentence(rows: Sequence[ProtocolRow]) -> str:
     if any(not math.isnan(row.p_adjusted) for row in aims):
         at = f"{at} after Holm's adjustment"
     clear = named(AimVerdict.CLEAR)
-    if clear:
+    if all(verdict_of(row) == AimVerdict.CLEAR for row in aims):
+        sentences = [f"Each of the {len(aims)} aims has a test that is significant {at}."]
+    elif clear:
         sentences = [f"Of the {len(aims)} aims, the test is significant {at} for {clear}."]
     else:
         sentences = [f"None of the {len(aims)} aims has a test that is significant {at}."]
@@ -73,10 +84,55 @@ def protocol_sentence(rows: Sequence[ProtocolRow]) -> str:
     return " ".join(sentences)
 
 
-def adjusted_sentence(row: ProtocolRow) -> str:
+def aim_findings(
+    row: ProtocolRow, words: Words, tests: JointTests, with_overall: bool
+) -> list[Finding]:
+    """The first names the arms, whether or not it gives their overall effect."""
+    if with_overall:
+        findings = [planned_overall(row.result, words)]
+    else:
+        findings = [
+            Finding(f"This concerns the effect of {words.treatment} against {words.comparator}.")
+        ]
+    findings += moderation(row.result, words, tests)
+    if not math.isnan(row.p_adjusted):
+        findings.append(Finding(_adjusted_sentence(row)))
+    return findings
+
+
+def states_overall(row: ProtocolRow, rows: Sequence[ProtocolRow]) -> bool:
+    """An aim with moderators leaves it to one with none, or else to the first that has some."""
+    if not row.result.terms or not row.aim.marked:
+        return True
+    if row.aim.sensitivity_of:
+        return False
+    alike = [
+        other
+        for other in rows
+        if other.aim.is_aim
+        and other.result.settings.scale == row.result.settings.scale
+        and same_comparison(other.result.trial, row.result.trial)
+    ]
+    return alike[0] is row and all(other.result.terms for other in alike)
+
+
+def aims_cautions(rows: Sequence[ProtocolRow]) -> list[Note]:
+    """Each once: after the names of the analyses that it concerns, unless that is all of them."""
+    concerned: dict[Note, list[str]] = {}
+    for row in rows:
+        for caution in dict.fromkeys(cautions(row.result)):
+            concerned.setdefault(caution, []).append(row.aim.name)
+    notes = []
+    for caution, names in concerned.items():
+        if len(names) == len(rows):
+            notes.append(caution)
+        else:
+            notes.append(caution.reworded(f"This bears on {in_quotes(names)}. {caution.fact}"))
+    return notes
+
+
+def _adjusted_sentence(row: ProtocolRow) -> str:
     """An interval that is clear by itself must not stand without its adjusted p-value."""
-    if math.isnan(row.p_adjusted):
-        return ""
     adjusted = f"After Holm's adjustment across the aims, {p_words(row.p_adjusted)}"
     if verdict_of(row) == AimVerdict.CLEAR_ONLY_BY_ITSELF:
         threshold = numbers.percent(1 - row.result.settings.level)

@@ -10,7 +10,6 @@ from si_core.project.logbook import Logbook
 from si_core.settings.analysis import DEFAULTS
 from si_core.settings.file import Settings
 from si_core.settings.lock_file import LockFile
-from si_core.settings.planned import PlannedSettings
 from si_core.trial.build import build_trial
 from si_core.trial.examples import EXAMPLES
 from si_core.trial.model import Trial
@@ -85,6 +84,3 @@ def take_up(work: ReopenedWork) -> None:
     space.unvouched = any(record.awaits_clean_turn for record in work.logbook.locks)
     if space.project.locked:
         space.route = "blind"
-    planned = space.project.reported(planned=True)
-    if planned and isinstance(planned.settings, PlannedSettings) and planned.trial is work.trial:
-        space.planned = planned.settings

@@ -101,7 +101,8 @@ def _linear_part(scenario: Scenario, ratio: bool) -> tuple[float, Floats]:
     """
     if ratio or scenario.outcome == "continuous":
         return scenario.main_effect, scenario.slopes
-    signed = np.exp(scenario.log_means(scenario.covariance)) * [-1, 1]
+    untreated, treated = np.exp(scenario.log_means(scenario.covariance))
+    signed = np.array([-untreated, treated])
     return float(signed.sum()), signed @ scenario.log_rates()[1]  # by Stein's lemma
 
 

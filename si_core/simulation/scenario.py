@@ -17,7 +17,7 @@ _WIDEST_LOG_RATE = 2.0
 
 
 @dataclass(frozen=True)
-class Parameter:
+class StudyParameter:
     """Something that a user may set: its words, and the values that it takes."""
 
     label: str
@@ -36,12 +36,12 @@ class Parameter:
 
 
 def _number(default: float, low: float, high: float, label: str, help: str) -> Any:
-    parameter = Parameter(label, help, default, low, high)
+    parameter = StudyParameter(label, help, default, low, high)
     return field(default=default, metadata={"parameter": parameter})
 
 
 def _choice(choices: tuple[str, ...], label: str, help: str) -> Any:
-    parameter = Parameter(label, help, choices[0], choices=choices)
+    parameter = StudyParameter(label, help, choices[0], choices=choices)
     return field(default=choices[0], metadata={"parameter": parameter})
 
 
@@ -199,6 +199,6 @@ class Scenario:
             )
 
 
-TRIAL_PARAMETERS: dict[str, Parameter] = {
+TRIAL_PARAMETERS: dict[str, StudyParameter] = {
     each.name: each.metadata["parameter"] for each in fields(Scenario)
 }

@@ -16,7 +16,7 @@ from si_core.selection.penalties import PENALTIES
 from si_core.selection.randomizer import RANDOMIZERS
 from si_core.settings.analysis import DEFAULTS, RANGES, SHARPENINGS, AnalysisSettings, one_of
 from si_core.simulation.generate import HISTORY, candidates, draw
-from si_core.simulation.scenario import TRIAL_PARAMETERS, Parameter, Scenario
+from si_core.simulation.scenario import TRIAL_PARAMETERS, Scenario, StudyParameter
 
 _NOT_FOR_TUNING = ("lam", "penalty", "randomizer", "inference_share")
 
@@ -28,36 +28,42 @@ _SHARPENED: dict[str, tuple[str, ...]] = {
 }
 
 ANALYSIS_PARAMETERS = {
-    "tau": Parameter(
+    "tau": StudyParameter(
         "Added randomness (τ)",
         "More gives shorter intervals and a noisier pick.",
         DEFAULTS.tau,
         *RANGES["tau"],
     ),
-    "lam": Parameter("Strictness (λ)", "More selects fewer terms.", DEFAULTS.lam, *RANGES["lam"]),
-    "level": Parameter("Level", "The coverage that is promised.", DEFAULTS.level, *RANGES["level"]),
-    "inference_share": Parameter(
+    "lam": StudyParameter(
+        "Strictness (λ)", "More selects fewer terms.", DEFAULTS.lam, *RANGES["lam"]
+    ),
+    "level": StudyParameter(
+        "Level", "The coverage that is promised.", DEFAULTS.level, *RANGES["level"]
+    ),
+    "inference_share": StudyParameter(
         "Share held out by splitting",
         "Of participants; the others pick the terms.",
         round(1 - SELECTING_SHARE, 9),
         0.05,
         0.95,
     ),
-    "loss": Parameter("Loss", "How the effect is estimated.", DEFAULTS.loss, choices=tuple(LOSSES)),
-    "penalty": Parameter("Penalty", "What picks.", DEFAULTS.penalty, choices=tuple(PENALTIES)),
-    "learner": Parameter(
+    "loss": StudyParameter(
+        "Loss", "How the effect is estimated.", DEFAULTS.loss, choices=tuple(LOSSES)
+    ),
+    "penalty": StudyParameter("Penalty", "What picks.", DEFAULTS.penalty, choices=tuple(PENALTIES)),
+    "learner": StudyParameter(
         "Working model",
         "What predicts the outcome, to remove noise.",
         DEFAULTS.learner,
         choices=tuple(LEARNERS),
     ),
-    "randomizer": Parameter(
+    "randomizer": StudyParameter(
         "Shape of the added noise",
         "The same for every term, or like the terms' own covariance.",
         DEFAULTS.randomizer,
         choices=tuple(RANDOMIZERS),
     ),
-    "sharpening": Parameter(
+    "sharpening": StudyParameter(
         "Sharpenings",
         "Our two additions to the paper. They need the default preset.",
         "neither",

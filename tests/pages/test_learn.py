@@ -40,9 +40,15 @@ def test_next_and_previous_walk_through_every_lesson_and_leave_the_workspace_alo
 
 # Written out, because these links are promised to teachers.
 LINKS = [
-    (1, "by", "place"), (2, "tried", 5), (3, "share", 30), (4, "margin", 0.05), (5, "noise", 0.01),
-    (6, "noise", 1), (7, "tries", 2), (8, "splits", 10),
-]  # fmt: skip
+    (1, "by", "place"),
+    (2, "tried", 5),
+    (3, "share", 30),
+    (4, "margin", 0.05),
+    (5, "noise", 0.01),
+    (6, "noise", 1),
+    (7, "tries", 2),
+    (8, "splits", 10),
+]
 
 
 @pytest.mark.parametrize(("number", "name", "value"), LINKS)

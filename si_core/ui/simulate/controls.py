@@ -8,7 +8,7 @@ import streamlit as st
 from si_core.analysis.methods import METHODS, choosable
 from si_core.errors import InputError
 from si_core.report.figures.simulation import value_text
-from si_core.simulation.scenario import TRIAL_PARAMETERS, Parameter
+from si_core.simulation.scenario import TRIAL_PARAMETERS, StudyParameter
 from si_core.simulation.setting import ANALYSIS_PARAMETERS, PARAMETERS, parse_values
 from si_core.simulation.studies import STUDIES, StudyProtocol, protocol
 from si_core.ui.inputs import kept_index, kept_options, kept_value
@@ -69,7 +69,7 @@ def _choose_values(study_name: str, varied: str) -> Any:
 
 
 def _choose_fixed(
-    study_name: str, parameters: Mapping[str, Parameter], varied: str
+    study_name: str, parameters: Mapping[str, StudyParameter], varied: str
 ) -> dict[str, Any]:
     """One value for each of these parameters but the varied one."""
     names = [name for name in parameters if name != varied]
@@ -83,7 +83,7 @@ def _choose_fixed(
     return values
 
 
-def _choose_one(parameter: Parameter, default: Any, key: str) -> Any:
+def _choose_one(parameter: StudyParameter, default: Any, key: str) -> Any:
     if parameter.choices:
         return st.selectbox(
             parameter.label, help=parameter.help, **kept_index(key, parameter.choices, default)

@@ -2,6 +2,7 @@
 
 from si_core.checks import possible
 from si_core.checks.verdict import verdicts
+from si_core.project.project import record_shown
 from si_core.report.check_blocks import evidence_blocks
 from si_core.report.text.checks import NO_FINDING, verdict_finding
 from si_core.report.text.settings_words import settings_line
@@ -19,7 +20,7 @@ def show(space: Workspace) -> None:
     )
     if result is None or not checks.caught_up(space, result):
         return
-    number = space.project.record(result).number
+    number = record_shown(space.project, result).number
     count_rows(space, result)
     say(
         f"These checks start from analysis {number}, the one on Explore "

@@ -117,20 +117,29 @@ class Logbook:
         return entry
 
     def enter(self, result: Result) -> Entry:
-        """The result's entry, which is a new one unless its own intervals were seen before."""
+        """The result's entry, which is a new one unless all its intervals were seen before."""
         with _WRITING:
-            methods = {main_method(result).name} if isinstance(result, Analysis) else set()
+            methods = set()
+            if isinstance(result, Analysis):
+                methods = set(result.methods) - set(self.viewed(result).further_methods)
+                methods.add(main_method(result).name)
             entry = self._find(identity(result), methods)
             if entry is None:
                 entry = self.append(Entry.of(len(self.entries) + 1, self.now(), result))
                 self.spoil_open_locks(SEEN)
             elif entry.why_unrepeatable:
                 entry = self._restore(entry, result)
-            if isinstance(result, Analysis):
-                for name in result.methods:
-                    if name not in entry.methods:
-                        self.viewed(entry).add_method(name)
             return entry
+
+    def show_beside(self, result: Analysis) -> None:
+        """Count any further interval methods of a logged search as part of its entry."""
+        with _WRITING:
+            entry = self._find(identity(result), {main_method(result).name})
+            if entry is None:
+                return
+            for name in result.methods:
+                if name not in entry.methods:
+                    self.viewed(entry).add_method(name)
 
     def add_lock(self, locked: Locked, from_lock_file: bool) -> None:
         with _WRITING:

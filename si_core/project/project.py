@@ -355,7 +355,7 @@ class Project:
     def record(self, result: Result) -> Entry:
         """Log that a result was seen, and from now on every question that is put to it.
 
-        Showing it again, or with other interval methods beside its own, makes no new entry.
+        Showing it again, or with fewer interval methods, makes no new entry.
 
         Args:
             result: of `analyze`, `estimate` or a lock, on this project's data.
@@ -841,6 +841,12 @@ class Project:
 
 def logbook_of(project: Project) -> Logbook:
     return project._logbook
+
+
+def record_shown(project: Project, result: Analysis) -> Entry:
+    """`record` for a page, where switching on further intervals is no further analysis."""
+    project._logbook.show_beside(result)
+    return project.record(result)
 
 
 def take_up(project: Project, saved: Logbook) -> None:

@@ -9,6 +9,7 @@ from si_core.analysis.analyze import run_analysis
 from si_core.analysis.methods import METHODS, choosable
 from si_core.analysis.result import Analysis
 from si_core.design.working import Progress
+from si_core.project.project import record_shown
 from si_core.report.text.log import analyses_like
 from si_core.settings.analysis import DEFAULTS, LARGEST_SEED, AnalysisSettings
 from si_core.ui import controls, results, sharpening
@@ -30,7 +31,7 @@ def main_controls(space: Workspace) -> Any:
             "Redraw",
             on_click=_next_seed,
             args=(space.key("seed"),),
-            help="Try the next seed, as a sensitivity check.",
+            help="Try the next seed, to see what depends on it.",
         )
     space.analysis = replace(now, moderators=moderators, level=level, seed=seed)
     if not space.chosen:
@@ -76,7 +77,7 @@ def _methods(space: Workspace, now: AnalysisSettings) -> tuple[str, ...]:
 def place_in_log(space: Workspace, result: Analysis) -> str:
     """Log the result, and say where it stands if it is not the only one."""
     project = space.project
-    entry = project.record(result)
+    entry = record_shown(project, result)
     reported = project.reported(planned=False) or entry
     searches = analyses_like(project, entry)
     if len(searches) == 1:

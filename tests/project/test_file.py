@@ -44,7 +44,7 @@ def test_a_project_reopens_whole(worked, tmp_path):
     pd.testing.assert_frame_equal(again.checks()["seeds"].table, worked.checks()["seeds"].table)
     assert [one.evidence for one in again.verdicts()] == [one.evidence for one in worked.verdicts()]
     again.analyze(["x1"])  # with splitting and naive intervals beside the same selective ones
-    assert len(again.log) == 4
+    assert len(again.log) == 5
 
 
 def test_the_file_is_versioned_and_holds_no_rows(worked):

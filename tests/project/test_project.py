@@ -1,6 +1,7 @@
 import pytest
 
 import si_core as si
+from si_core.project.project import record_shown
 from tests.support import ALL_METHODS, MODERATORS, make_frame, make_trial, read, same_results
 
 
@@ -15,19 +16,18 @@ def test_the_log_has_each_distinct_analysis_once_and_never_changes(project):
     project.analyze(MODERATORS, seed=1)
     project.analyze(MODERATORS[::-1], methods=["naive"])
     project.analyze(MODERATORS, methods=["selective", "polyhedral"])
-    assert [entry.settings.seed for entry in project.log] == [0, 1]
+    assert [entry.settings.seed for entry in project.log] == [0, 1, 0]
     assert project.log[:1] == before
     same_results(project.result(), first)
     project.primary = 2
     assert project.result().settings.seed == 1
-    with pytest.raises(si.InputError, match="from 1 to 2"):
-        project.primary = 3
+    with pytest.raises(si.InputError, match="from 1 to 3"):
+        project.primary = 4
 
 
-def test_another_method_is_another_analysis_only_where_it_gives_the_findings(project):
-    project.analyze(MODERATORS, methods=["naive"])
-    project.analyze(MODERATORS)
-    project.analyze(MODERATORS, methods=ALL_METHODS)
+def test_on_a_page_another_method_is_another_analysis_only_where_it_gives_the_findings(project):
+    for methods in (["naive"], ALL_METHODS[:3], ALL_METHODS):
+        record_shown(project, si.analyze(project.trial, MODERATORS, methods=methods))
     assert [entry.methods for entry in project.log] == [("naive",), ALL_METHODS[:3]]
 
 

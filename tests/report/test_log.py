@@ -6,6 +6,7 @@ import pytest
 from sklearn.linear_model import Ridge
 
 import si_core as si
+from si_core.project.project import record_shown
 from si_core.project.report_numbers import gather
 from si_core.report.text.log import log_table, standing
 from si_core.report.text.methods import methods_paragraph
@@ -81,11 +82,18 @@ def test_missing_outcomes_are_logged_where_there_are_some(project):
 
 def test_further_intervals_are_part_of_the_same_analysis_and_of_its_report(project):
     project.analyze(MODERATORS)
-    project.analyze(MODERATORS, methods=ALL_METHODS)
+    record_shown(project, si.analyze(project.trial, MODERATORS, methods=ALL_METHODS))
     again = reopened(project)
     assert [row[-1] for row in rows(again)] == ["polyhedral intervals"]
     assert "No other search" in standing(again, again.entry())
     assert gather(again).searched.result.methods == ALL_METHODS
+
+
+def test_a_scripts_further_intervals_keep_their_number_and_are_no_other_search(project):
+    project.analyze(MODERATORS)
+    project.analyze(MODERATORS, methods=ALL_METHODS)
+    assert project.result(2).methods == ALL_METHODS
+    assert "No other search" in standing(project, project.entry())
 
 
 def test_an_analysis_has_one_number_and_a_later_choice_is_owned_up_to(project):

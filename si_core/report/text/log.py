@@ -85,7 +85,7 @@ def log_table(project: Project, most: int | None = None) -> TextTable:
 def analyses_like(project: Project, entry: Entry) -> list[Entry]:
     """The planned analyses, or the searches, each once.
 
-    An older project file may list one search again, for showing further interval methods.
+    A script or an older project file may list one search again, for further interval methods.
     """
     firsts: dict[Hashable, Entry] = {}
     for other in project.log:

@@ -35,7 +35,7 @@ _WAYS_ON = (
         "explore",
         "Find moderators",
         "The data pick among your candidates, once. The first result is the one to report, and any "
-        "other setting that you try is a sensitivity check.",
+        "other setting that you try is not a further chance.",
     ),
     _WayOn(
         "blind",

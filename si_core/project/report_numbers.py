@@ -103,9 +103,12 @@ class ReportNumbers:
 
 
 def gather(
-    subject: Project | Result, asked: Sequence[Question] = (), **files: str
+    subject: Project | Result, asked: Sequence[Question] = (), add_checks: bool = True, **files: str
 ) -> ReportNumbers:
-    """For a lone result, `asked` are the questions put to it, and `files` name its files."""
+    """For a lone result, `asked` are the questions put to it, and `files` name its files.
+
+    Without `add_checks`, it holds only the checks that were run, and is quick enough for a page.
+    """
     aims: Sequence[Aim] = ()
     planned: list[Planned] = []
     search = None
@@ -129,7 +132,7 @@ def gather(
     # The report's own questions are no part of what its author looked at.
     planned = [unheard(result) for result in planned]
     rows = protocol_rows(aims, planned, logbook_of(project).marks.holm)
-    searched = None if search is None else _searched(project, unheard(search))
+    searched = None if search is None else _searched(project, unheard(search), add_checks)
     trials = [result.trial for result in (*planned, search) if result is not None]
     return ReportNumbers(
         project=project,
@@ -282,7 +285,7 @@ def _checks(project: Project, result: Analysis) -> dict[str, Any]:
     return {name: outcomes[name] for name in CHECKS if name in outcomes}
 
 
-def _searched(project: Project, result: Analysis) -> Searched:
+def _searched(project: Project, result: Analysis, add_checks: bool) -> Searched:
     answers = _answers(project, result)
     overview, leading, other_candidates = None, [], []
     if not why_no_effects(result):
@@ -290,7 +293,7 @@ def _searched(project: Project, result: Analysis) -> Searched:
         leading = _leading(result, _asked_of_search(project, result))
         every_variable = [answer.question for answer in groups_of_all(result)]
         other_candidates = [question for question in every_variable if question not in leading]
-    checks = _checks(project, result)
+    checks = _checks(project, result) if add_checks else project.checks(result)
     return Searched(
         result,
         *answers,

@@ -11,7 +11,6 @@ from si_core.report.blocks import Plot
 from si_core.report.exports import tables_of, workbook
 from si_core.report.figures.painting import paint
 from si_core.report.figures.style import CONFIG
-from si_core.report.manuscript import around_pointer
 from si_core.report.sections import manuscript_of
 from si_core.report.tables import TABLE_STYLE
 
@@ -29,7 +28,7 @@ def workbook_of(subject: Project | Result) -> bytes:
 
 
 def figures_of(project: Project, backend: str) -> dict[str, Any]:
-    drawings = manuscript_of(gather(project)).drawings
+    drawings = manuscript_of(gather(project)).figures
     return {label.file_stem: paint(drawing, backend) for label, drawing in drawings.items()}
 
 
@@ -42,7 +41,6 @@ def as_html(report: ReportNumbers) -> str:
     return _template().render(
         manuscript=manuscript,
         blocks=[(type(block).__name__, block, label) for block, label in manuscript.labelled],
-        around_pointer=around_pointer,
         plots=json.loads(to_json_plotly(figures)),
         config=CONFIG | {"responsive": False},
         plotly=get_plotlyjs() if figures else "",

@@ -5,14 +5,17 @@ from dataclasses import replace
 
 from si_core.analysis.findings import main_method, main_rows
 from si_core.analysis.result import Analysis, why_no_effects
+from si_core.notes import Caution
 from si_core.project.protocol import same_comparison
 from si_core.project.report_numbers import ReportNumbers
 from si_core.report import columns, tables
+from si_core.report.aim_blocks import shared_cautions
 from si_core.report.answer_blocks import answer_blocks, groups_among, groups_table_block
 from si_core.report.blocks import Block, Heading, Paragraph, Plot, Table, said
 from si_core.report.figures.forest import forest_drawing
 from si_core.report.figures.terms import overlap_figure
-from si_core.report.text import numbers, sentences
+from si_core.report.method_blocks import standing_in
+from si_core.report.text import numbers, planned, sentences
 from si_core.report.text.headline import overall_finding, what_matters
 from si_core.report.text.words import Words
 from si_core.report.units import words_for
@@ -23,6 +26,9 @@ def moderator_blocks(report: ReportNumbers) -> Iterator[Block]:
     if part is None:
         return
     result, words = part.result, words_for(report, part.result)
+    confirmed = result.confirmed is not None
+    yield Heading("Confirmed moderators" if confirmed else "Moderators found in the data")
+    yield from _cautions(report, result)
     if not any(same_comparison(aim.result.trial, result.trial) for aim in report.aims):
         yield said(overall_finding(result, words, compare=True))
     if part.overview is None:
@@ -31,10 +37,11 @@ def moderator_blocks(report: ReportNumbers) -> Iterator[Block]:
         yield said(what_matters(part.overview, words))
         yield from answer_blocks(part, words, part.leading, key="search")
 
-    confirmed = result.confirmed is not None
     yield Heading("The confirmed terms" if confirmed else "The selected terms", 3)
     yield Paragraph(sentences.selection_sentence(result, words), see=("terms", "forest"))
     yield from (said(finding) for finding in sentences.findings(result, words))
+    aims = [aim.result for aim in report.aims if not aim.aim.sensitivity_of]
+    yield from map(Paragraph, planned.reconciled(aims, result, words))
     if not main_rows(result):
         yield Paragraph(sentences.adjustment(result, words), "small")
         return
@@ -74,6 +81,14 @@ def effect_supplement(report: ReportNumbers) -> Iterator[Block]:
     if part.overlap is not None:
         yield Heading("Overlap of the two arms")
         yield Plot(overlap_figure(part.overlap), "The arms can be compared only where both occur.")
+
+
+def _cautions(report: ReportNumbers, result: Analysis) -> Iterator[Block]:
+    given_above = shared_cautions(report)
+    own = [note for note in sentences.cautions(result) if note not in given_above]
+    for note in (standing_in(report, result), *own):
+        if isinstance(note, Caution):
+            yield Paragraph(note, "caution")
 
 
 def _terms_caption(result: Analysis, words: Words) -> str:

@@ -43,7 +43,7 @@ class Manuscript:
         return [*_with_labels(self.main, ""), *_with_labels(self.supplement, "S")]
 
     @property
-    def drawings(self) -> dict[Label, Drawing]:
+    def figures(self) -> dict[Label, Drawing]:
         return {
             label: block.drawing
             for block, label in self.labelled
@@ -57,6 +57,14 @@ class Manuscript:
             for block, label in self.labelled
             if label and isinstance(block, Table | Plot) and block.key == key
         ]
+
+    def text_of(self, paragraph: Paragraph) -> str:
+        """With the labels of the tables and figures that it points to."""
+        labels = self.pointed_to(paragraph)
+        if not labels:
+            return paragraph.text
+        before, after = around_pointer(paragraph.text)
+        return f"{before} ({'; '.join(map(str, labels))}){after}"
 
 
 def around_pointer(text: str) -> tuple[str, str]:

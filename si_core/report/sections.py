@@ -1,21 +1,19 @@
 """The report's sections, in a paper's order."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
-from typing import Any
 
 from si_core.analysis.answers.questions import general_notes
-from si_core.notes import SYNTHETIC, Caution, fact_of
+from si_core.notes import SYNTHETIC, Note, NoteKind, fact_of
 from si_core.project.report_numbers import ReportNumbers
-from si_core.report.aim_blocks import aim_blocks, aim_supplement, shared_cautions
+from si_core.report.aim_blocks import aim_blocks, aim_supplement
 from si_core.report.blocks import Block, Heading, Paragraph, Plot, Table
 from si_core.report.check_blocks import check_supplement, verdict_blocks
 from si_core.report.effect_blocks import effect_supplement, moderator_blocks
 from si_core.report.manuscript import Manuscript
-from si_core.report.method_blocks import log_blocks, method_blocks, standing_in
-from si_core.report.text import planned, references, sentences
-from si_core.report.text.words import Words
+from si_core.report.method_blocks import log_blocks, method_blocks
+from si_core.report.text import references, sentences
 from si_core.report.trial_blocks import (
     flow_blocks,
     report_title,
@@ -23,37 +21,51 @@ from si_core.report.trial_blocks import (
     trial_supplement,
     variables_used,
 )
-from si_core.trial.audit.findings import AboutColumn
 from si_core.trial.wording import plain_words
 
-Blocks = Iterator[Block]
 
-
-def manuscript_of(report: ReportNumbers) -> Manuscript:
-    main = [block for section in _MAIN for block in section(report)]
-    supplement: list[Block] = [Heading("Supplement", 1)]
-    supplement += [block for section in _SUPPLEMENT for block in section(report)]
+def manuscript_of(report: ReportNumbers, with_advice: bool = False) -> Manuscript:
+    """A manuscript states facts. Only a page adds what to do about a warning."""
+    main = [
+        *_synthetic(report),
+        *flow_blocks(report),
+        *trial_blocks(report),
+        *aim_blocks(report),
+        *moderator_blocks(report),
+        *verdict_blocks(report),
+        *method_blocks(report),
+    ]
+    supplement = [
+        Heading("Supplement", 1),
+        *trial_supplement(report),
+        *aim_supplement(report),
+        *effect_supplement(report),
+        *check_supplement(report),
+        *log_blocks(report),
+        *_notes(report),
+    ]
     main += _references([*main, *supplement])
+    wording = plain_words if with_advice else fact_of
     return Manuscript(
         report_title(report),
         datetime.now(UTC),
-        [_without_advice(block) for block in main],
-        [_without_advice(block) for block in supplement],
+        [_worded(block, wording) for block in main],
+        [_worded(block, wording) for block in supplement],
     )
 
 
-def _without_advice(block: Block) -> Block:
+def _worded(block: Block, wording: Callable[[str], str]) -> Block:
     if isinstance(block, Paragraph):
-        return replace(block, text=fact_of(block.text), warning=fact_of(block.warning))
+        return replace(block, text=wording(block.text), warning=wording(block.warning))
     return block
 
 
-def _synthetic(report: ReportNumbers) -> Blocks:
+def _synthetic(report: ReportNumbers) -> Iterator[Block]:
     if report.trial.settings.synthetic:
         yield Paragraph(SYNTHETIC, "caution")
 
 
-def _references(blocks: list[Block]) -> Blocks:
+def _references(blocks: Sequence[Block]) -> Iterator[Block]:
     texts = []
     for block in blocks:
         if isinstance(block, Paragraph):
@@ -69,60 +81,32 @@ def _references(blocks: list[Block]) -> Blocks:
         yield Paragraph(work.entry, "reference")
 
 
-def _cautions(report: ReportNumbers, result: Any) -> Blocks:
-    given_above = shared_cautions(report)
-    own = [note for note in sentences.cautions(result) if note not in given_above]
-    notes = (standing_in(report, result), *own)
-    return (Paragraph(note, "caution") for note in notes if isinstance(note, Caution))
+def _notes(report: ReportNumbers) -> Iterator[Block]:
+    """What the main text has not said. Those on columns that no analysis uses come last."""
+    said = {SYNTHETIC.fact}
+    used: set[str] = set()
+    notes: dict[str, Note] = {}
+    for result in report.results:
+        said.update(note.fact for note in sentences.cautions(result))
+        used.update(variables_used(result))
+        roles = result.trial.settings.roles
+        used.update(roles.time_columns, roles.arm_columns, [roles.id, roles.outcome])
+        for note in (*result.trial.notes, *general_notes(result)):
+            if note.kind != NoteKind.ROWS_USED:  # the flow of rows has that
+                notes.setdefault(note.fact, note)
 
-
-def _moderators(report: ReportNumbers) -> Blocks:
-    part = report.searched
-    if part is None:
-        return
-    result, words = part.result, Words.of(part.result)
-    confirmed = result.confirmed is not None
-    yield Heading("Confirmed moderators" if confirmed else "Moderators found in the data")
-    yield from _cautions(report, result)
-    yield from moderator_blocks(report)
-    aims = [part.result for part in report.aims if not part.aim.sensitivity_of]
-    yield from map(Paragraph, planned.reconciled(aims, result, words))
-
-
-def _notes(report: ReportNumbers) -> Blocks:
-    """What has not been said above. Those on columns that no analysis uses come last."""
-    results = report.results
-    shown = {SYNTHETIC, *(note for result in results for note in sentences.cautions(result))}
-    notes = dict.fromkeys(n for one in results for n in (*one.trial.notes, *general_notes(one)))
-    used = {name for result in results for name in variables_used(result)}
-    unused = tuple(f"{name} " for name in {*report.trial.columns, *report.trial.refused} - used)
-    rest = [n for n in notes if plain_words(n) not in shown and " rows are used, from " not in n]
-    yield Heading("Notes on the data")
-    for note in sorted(rest, key=lambda n: isinstance(n, AboutColumn) or n.startswith(unused)):
-        yield Paragraph(note, "small")
-
-
-_MAIN = (
-    _synthetic,
-    flow_blocks,
-    trial_blocks,
-    aim_blocks,
-    # The search
-    _moderators,
-    # Its checks
-    verdict_blocks,
-    # How it was done
-    method_blocks,
-)
-_SUPPLEMENT = (
-    # The aims
-    trial_supplement,
-    aim_supplement,
-    # The search
-    effect_supplement,
-    # Its checks
-    check_supplement,
-    # How it was done
-    log_blocks,
-    _notes,
-)
+    on_the_data, on_unused_columns = [], []
+    for fact, note in notes.items():
+        if fact in said:
+            continue
+        if note.columns and used.isdisjoint(note.columns):
+            on_unused_columns.append(note)
+        else:
+            on_the_data.append(note)
+    for heading, some in (
+        ("Notes on the data", on_the_data),
+        ("Notes on columns that no analysis uses", on_unused_columns),
+    ):
+        if some:
+            yield Heading(heading)
+            yield from (Paragraph(note, "small") for note in some)

@@ -1,117 +1,183 @@
 """The parts of the Report page."""
 
+import html
 import sys
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
-from typing import Any
 from urllib.parse import urlsplit
 
 import streamlit as st
 
 from si_core.analysis.answers.questions import fresh_table
-from si_core.analysis.planned.estimate import Planned
 from si_core.checks import CHECKS
-from si_core.notes import counted, listing
-from si_core.project.log import Entry
+from si_core.notes import SYNTHETIC, listing
+from si_core.project.log import Result
 from si_core.project.project import Project
-from si_core.project.report_numbers import as_viewed, checks_for, gather, questions_for
+from si_core.project.protocol import estimates_frame
+from si_core.project.report_numbers import ReportNumbers, checks_for
 from si_core.report import reproduce
-from si_core.report.exports import table_csv, tables_of, workbook
+from si_core.report.blocks import Heading, Paragraph, Plot, Table
+from si_core.report.exports import table_csv
+from si_core.report.figures.painting import FILE_TYPES, figure_file
+from si_core.report.manuscript import Manuscript
 from si_core.report.script import settings_of
 from si_core.report.shell import shell_line
-from si_core.report.text.checks import checks_not_run
-from si_core.report.text.effects import question_words
 from si_core.report.text.log import entry_line
-from si_core.report.text.words import Words
+from si_core.settings.analysis import AnalysisSettings
+from si_core.ui import sharpening
 from si_core.ui.gate import prepared
+from si_core.ui.inputs import kept_index
 from si_core.ui.state import Workspace
-from si_core.ui.text import item_list, paragraph, say
-from si_core.ui.widgets import download
+from si_core.ui.text import say
+from si_core.ui.widgets import download, show_blocks
 
-_KINDS = {True: "Planned analysis to report", False: "Primary analysis"}
-_TABLES = {True: ("Planned (CSV)", "planned"), False: ("Table (CSV)", "results")}
-_FILES = {reproduce.LOCK_FILE: "Lock file", reproduce.PLANNED_FILE: "Planned settings (JSON)"}
-
-
-def choose(space: Workspace) -> list[tuple[Entry, Any]] | None:
-    """The reported entries with their results; None while a working model is being fitted."""
-    project, chosen = space.project, []
-    for kind, label in _KINDS.items():
-        if (entry := project.reported(kind)) is None:
-            continue
-        same = (one for one in project.log if one.planned == kind and not one.why_unrepeatable)
-        titles = {one.number: f"{one.number}: {entry_line(project, one)}" for one in same}
-        if len(titles) > 1:
-            number = st.selectbox(
-                label, titles, list(titles).index(entry.number), titles.__getitem__,
-                key=space.key(f"reported-{entry.number}"),
-                help="The first one that you viewed. If you pick another, the report says so.",
-            )  # fmt: skip
-            if number != entry.number:
-                project.primary = number
-                st.rerun()
-        if not (kind or entry.confirmed or prepared(space, entry.trial, entry.settings)):  # type: ignore[arg-type]
-            return None
-        chosen.append((entry, as_viewed(project, entry)))
-    return chosen
+_FILE_LABELS = {
+    reproduce.LOCK_FILE: "Lock file",
+    reproduce.PLANNED_FILE: "Planned settings (JSON)",
+    reproduce.SETTINGS_FILE: "Settings (JSON)",
+}
 
 
-def contents(project: Project, results: list[Any]) -> None:
-    items = ["The flow of participants and rows, and the trial described."]
-    for result in results:
-        words, planned = Words.of(result), isinstance(result, Planned)
-        asked = "; ".join(question_words(words, one) for one in questions_for(project, result))
-        found = "confirmed" if getattr(result, "confirmed", None) is not None else "found"
-        own = "The planned analysis" if planned else f"The moderators that were {found}"
-        items.append(own + f", with: {asked}" * bool(asked) + ".")
-        if not planned and result.confirmed is None:
-            held = {*project.checked(result), *checks_for(project, result)}
-            checks = (CHECKS[name].worded_for(result.trial) for name in CHECKS if name in held)
-            named = listing((check.phrase for check in checks), 9)
-            items.append(f"Checks: {named}. {checks_not_run(held, result.trial)}".rstrip())
-    items.append(f"The methods, and the log, which has {counted(len(project.log), 'line')}.")
-    st.html(item_list(map(paragraph, items), "ol"))
-    if not isinstance(results[0], Planned):
-        say("It has no planned analysis. Run one on Planned to lead with it.", "quiet")
+def choose_analyses(space: Workspace) -> None:
+    """Where aims are marked, they are the planned analyses that the report holds."""
+    if not space.project.aims:
+        _choose(space, "Planned analysis to report", planned=True)
+    _choose(space, "Primary analysis", planned=False)
 
 
-def project_download(space: Workspace) -> None:
-    download("Project file", "project.json", lambda: space.project.to_json(settings=space.analysis))
+def _choose(space: Workspace, label: str, planned: bool) -> None:
+    """The project keeps the choice, and the widget's key follows it."""
+    project = space.project
+    reported = project.reported(planned)
+    titles = {
+        entry.number: f"{entry.number}: {entry_line(project, entry)}"
+        for entry in project.log
+        if entry.planned == planned and not entry.why_unrepeatable
+    }
+    if reported is None or len(titles) < 2:
+        return
+    chosen = st.selectbox(
+        label,
+        list(titles),
+        index=list(titles).index(reported.number),
+        format_func=titles.__getitem__,
+        key=space.key(f"reported-{reported.number}"),
+        help="The first one that you viewed. If you pick another, the report says so.",
+    )
+    if chosen != reported.number:
+        project.primary = chosen
+        st.rerun()
 
 
-def downloads(space: Workspace, results: list[Any]) -> None:
+def is_ready(space: Workspace) -> bool:
+    """It is not while the search's working model is being fitted."""
+    entry = space.project.reported(planned=False)
+    if entry is None or entry.confirmed_terms is not None:
+        return True
+    assert isinstance(entry.settings, AnalysisSettings)
+    return prepared(space, entry.trial, entry.settings)
+
+
+def downloads(space: Workspace, numbers: ReportNumbers, manuscript: Manuscript) -> None:
+    project = space.project
+    prefix = "synthetic_" if numbers.trial.settings.synthetic else ""
+    with _row("The report"):
+        download("Report (Word)", "report.docx", project.to_word, primary=True)
+        download("Report (HTML)", "report.html", project.to_html)
+    if manuscript.figures:
+        with _row("A figure for print"):
+            _figure_downloads(space, manuscript, prefix)
+    with _row("The tables"):
+        download("Tables (Excel)", f"{prefix}results.xlsx", project.to_excel)
+        if numbers.aims:
+            aims = [part.aim for part in numbers.aims]
+            planned = estimates_frame(aims, [part.result for part in numbers.aims])
+            download("Planned (CSV)", f"{prefix}planned.csv", partial(table_csv, planned))
+        if numbers.searched:
+            terms = fresh_table(numbers.searched.result)
+            download("Table (CSV)", f"{prefix}results.csv", partial(table_csv, terms))
+    with _row("To do it again"):
+        _reproducing_downloads(space, numbers.results)
+
+
+def _row(title: str) -> st.delta_generator.DeltaGenerator:
+    row = st.container(horizontal=True, vertical_alignment="center")
+    row.text(title, width=125)
+    return row
+
+
+def _figure_downloads(space: Workspace, manuscript: Manuscript, prefix: str) -> None:
+    figures = {str(label): (label, drawing) for label, drawing in manuscript.figures.items()}
+    chosen = st.selectbox(
+        "Figure",
+        label_visibility="collapsed",
+        width=150,
+        **kept_index(space.key("print-figure"), figures),
+    )
+    label, drawing = figures[chosen]
+    for file_type in FILE_TYPES:
+        name = f"{prefix}{label.file_stem}.{file_type}"
+        download(file_type.upper(), name, partial(figure_file, drawing, file_type))
+    say(drawing.subject, "quiet")
+
+
+def _reproducing_downloads(space: Workspace, results: Sequence[Result]) -> None:
     project = space.project
     recipe = reproduce.Recipe.of(project, results)
-    stem = "synthetic_" * results[0].trial.settings.synthetic
-    with st.container(horizontal=True):
-        download("Report (HTML)", "report.html", project.to_html, True)
-        download("Report (Word)", "report.docx", project.to_word)
-        download(
-            "Tables (Excel)", f"{stem}results.xlsx", lambda: workbook(tables_of(gather(project)))
-        )
-        for result in results:
-            label, name = _TABLES[isinstance(result, Planned)]
-            download(label, f"{stem}{name}.csv", partial(table_csv, fresh_table(result)))
-        files = recipe.files()
-        files.setdefault(reproduce.SETTINGS_FILE, settings_of(results[-1]).to_json())
-        for name, text in files.items():
-            download(_FILES.get(name, "Settings (JSON)"), name, partial(str, text))
-        download("Python script", reproduce.SCRIPT_FILE, recipe.script)
-        project_download(space)
-    say(
-        "The project file holds no rows. With your data, it reopens this work another day.", "quiet"
+    download(
+        "Project file", "project.json", partial(project.to_json, settings=sharpening.wanted(space))
     )
+    download("Python script", reproduce.SCRIPT_FILE, recipe.script)
+    files = recipe.files()
+    files.setdefault(reproduce.SETTINGS_FILE, settings_of(results[-1]).to_json())
+    for name, text in files.items():
+        download(_FILE_LABELS.get(name, name), name, partial(str, text))
 
 
-def commands(project: Project, results: list[Any]) -> None:
+def remarks(numbers: ReportNumbers) -> None:
+    """What the files hold beyond the text on the page, and what the report still lacks."""
+    sentences = ["The report's files add a supplement to the text below."]
+    if numbers.searched:
+        result = numbers.searched.result
+        added = checks_for(numbers.project, result)
+        phrases = [CHECKS[name].worded_for(result.trial).phrase for name in added]
+        if phrases:
+            sentences.append(f"They also run these checks: {listing(phrases)}.")
+    sentences.append("The project file holds no rows: with your data, it reopens this work.")
+    if not numbers.aims:
+        sentences.append("There is no planned analysis. Run one on Planned to lead with it.")
+    say(" ".join(sentences), "quiet")
+
+
+def main_text(manuscript: Manuscript) -> None:
+    st.html(f"<h2>{html.escape(manuscript.title)}</h2>")
+    for place, (block, label) in enumerate(manuscript.labelled[: len(manuscript.main)]):
+        if isinstance(block, Heading):
+            tag = f"h{block.level + 1}"
+            st.html(f"<{tag}>{html.escape(block.text)}</{tag}>")
+            continue
+        if isinstance(block, Paragraph):
+            if block.text == SYNTHETIC:  # the page's own heading says so
+                continue
+            block = replace(block, text=manuscript.text_of(block))
+        elif label and isinstance(block, Table | Plot):
+            block = replace(block, caption=f"{label}. {block.caption}")
+        show_blocks([block], f"report-{place}")
+
+
+def commands(project: Project, results: Sequence[Result]) -> None:
     recipe = reproduce.Recipe.of(project, results)
     # The server's own paths are of use only to someone who sits at it.
-    here = urlsplit(st.context.url or "").hostname in ("127.0.0.1", "localhost", None)
-    start = reproduce.launcher() if here else reproduce.CHECKOUT
+    at_the_server = urlsplit(st.context.url or "").hostname in ("127.0.0.1", "localhost", None)
+    if at_the_server:
+        start, windows = reproduce.launcher(), None
+        where = "In the folder that holds your data and the downloads, run these."
+    else:
+        start, windows = reproduce.CHECKOUT, "Windows" in st.context.headers.get("User-Agent", "")
+        where = reproduce.PORTABLE
     python = (sys.executable,) if start[1:2] == ("-m",) else start
-    folder = "In the folder that holds your data and the downloads, run these."
-    where = folder if here else reproduce.PORTABLE
     say(f"{where} The last is the script, which gives every number in the report.", "quiet")
-    windows = None if here else "Windows" in st.context.headers.get("User-Agent", "")
     script = shell_line([*python, reproduce.SCRIPT_FILE], windows)
     lines = [*recipe.commands(start, windows), script]
     st.code("\n".join(lines), language=None, wrap_lines=True)

@@ -85,6 +85,10 @@ class ForestDrawing:
     rows: tuple[TermRow, ...]
     limits: tuple[float, float]
 
+    @property
+    def subject(self) -> str:
+        return "The moderators' forest plot"
+
 
 @dataclass(frozen=True)
 class GroupRow:
@@ -110,6 +114,10 @@ class GroupsDrawing:
     overall: float | None
     zero_line: str = NO_EFFECT  # its name in the legend
 
+    @property
+    def subject(self) -> str:
+        return f"Groups: {'; '.join(section.title for section in self.sections)}"
+
 
 @dataclass(frozen=True)
 class CurveDrawing:
@@ -121,6 +129,10 @@ class CurveDrawing:
     points: tuple[tuple[float, Mark], ...]
     groups: tuple[tuple[float, Mark], ...] = ()
     truths: tuple[float, ...] = ()
+
+    @property
+    def subject(self) -> str:
+        return f"Curve: {self.along}"
 
 
 Drawing = ForestDrawing | GroupsDrawing | CurveDrawing

@@ -38,14 +38,14 @@ function theme(element) {
   };
 }
 
-function letRowsBeChosen(plot, layout, choices, chosen, choose) {
-  const { height, margin } = layout;
+function letRowsBeChosen(plot, choices, chosen, choose) {
   plot.tabIndex = 0;
   plot.role = "group";
   plot.ariaLabel = "Moderators. The up and down keys choose one.";
   // By position, so that a row's label and its empty stretches count as well as its points.
   plot.onpointerdown = (event) => {
-    if (event.target.closest(".modebar")) return;
+    if (!plot.layout || event.target.closest(".modebar")) return;
+    const { height, margin } = plot.layout;
     const fromTop = event.clientY - plot.getBoundingClientRect().top - margin.t;
     const row = Math.floor((fromTop / (height - margin.t - margin.b)) * choices.length);
     if (choices[row] !== undefined) choose(choices[row]);
@@ -61,8 +61,9 @@ function letRowsBeChosen(plot, layout, choices, chosen, choose) {
 
 function draw(Plotly, plot, figure, config) {
   const width = plot.clientWidth;
-  // A figure with panels side by side says in `meta.narrow` how to stack them on a phone.
-  const narrow = width < PHONE_WIDTH ? figure.layout.meta?.narrow : {};
+  // A figure says in `meta.narrow` how to lay it out on a phone, and may say below what width.
+  const { meta } = figure.layout;
+  const narrow = width < (meta?.narrowBelow ?? PHONE_WIDTH) ? meta?.narrow : {};
   const layout = { ...figure.layout, ...narrow, width, template: theme(plot) };
   plot.style.height = `${layout.height}px`;
   if (!plot.isConnected) {
@@ -94,7 +95,7 @@ export default function ({ data, parentElement, setTriggerValue }) {
   if (!plot.style.height) plot.style.height = `${figure.layout.height}px`;
   if (choices.length > 0) {
     const choose = (name) => setTriggerValue("clicked", name);
-    letRowsBeChosen(plot, figure.layout, choices, chosen, choose);
+    letRowsBeChosen(plot, choices, chosen, choose);
   }
   loadPlotly(data.library).then((Plotly) => {
     const isNew = plot.draw === undefined;

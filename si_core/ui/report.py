@@ -151,11 +151,10 @@ def remarks(numbers: ReportNumbers) -> None:
 
 
 def main_text(manuscript: Manuscript) -> None:
-    st.html(f"<h2>{html.escape(manuscript.title)}</h2>")
+    _heading(manuscript.title, 2)
     for place, (block, label) in enumerate(manuscript.labelled[: len(manuscript.main)]):
         if isinstance(block, Heading):
-            tag = f"h{block.level + 1}"
-            st.html(f"<{tag}>{html.escape(block.text)}</{tag}>")
+            _heading(block.text, block.level + 1)
             continue
         if isinstance(block, Paragraph):
             if block.text == SYNTHETIC:  # the page's own heading says so
@@ -164,6 +163,11 @@ def main_text(manuscript: Manuscript) -> None:
         elif label and isinstance(block, Table | Plot):
             block = replace(block, caption=f"{label}. {block.caption}")
         show_blocks([block], f"report-{place}")
+
+
+def _heading(text: str, level: int) -> None:
+    """Streamlit's own headings read Markdown, and an aim's name is the user's text."""
+    st.html(f'<h{level} style="margin: .4rem 0 0; padding: 0">{html.escape(text)}</h{level}>')
 
 
 def commands(project: Project, results: Sequence[Result]) -> None:

@@ -10,6 +10,7 @@ from si_core.report.figures.style import FAINT, Figure, axis, figure, rule, safe
 _LINE = 11  # pixels for one interval
 _LEAST_HEIGHT = 150  # pixels for all of them
 _TEXT_LINE, _LEGEND_LINE, _TICKS = 16, 20, 22  # pixels
+_NARROW_BELOW = 480  # pixels that the legend needs for two keys to a line
 _PADDING = 0.012  # of the axis, beyond its limits
 # Margins and labels that fit themselves make Plotly measure and draw again, which doubles a redraw.
 _FIXED = {"automargin": False, "tickangle": 0, "ticklabeloverflow": "allow", "fixedrange": True}
@@ -42,9 +43,9 @@ def forest_on_screen(drawing: ForestDrawing) -> Figure:
         traces, xaxis=across | _FIXED, yaxis=upward | _FIXED, shapes=_shapes(drawing), **wide
     )
     # On a phone each key of the legend takes a line, and the title more than two.
-    narrow = _frame(drawing, upward["ticktext"], 44, legend_lines=n_keys)
+    narrow = _frame(drawing, upward["ticktext"], 50, legend_lines=n_keys)
     narrow["legend"] = built["layout"]["legend"] | {"orientation": "v", "tracegroupgap": 0}
-    built["layout"]["meta"] = {"narrow": narrow}
+    built["layout"]["meta"] = {"narrow": narrow, "narrowBelow": _NARROW_BELOW}
     return built
 
 

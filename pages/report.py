@@ -23,6 +23,11 @@ def show(space: Workspace) -> None:
         for name in ["confirm"] if space.route == "blind" else ["planned", "explore"]:
             link_to(name)
         return
+    if project.reported(planned=True) is None and project.reported(planned=False) is None:
+        say("No analysis in this project's log can be worked out again. Run one anew.", "note")
+        link_to("explore")
+        show_table(log_table(project, _MOST_LISTED))
+        return
     report.choose_analyses(space)
     if not report.is_ready(space):
         return

@@ -4,7 +4,6 @@ A project shares a check's result with whoever asks for it, so every table that 
 a copy, and editing it changes no verdict, figure or export.
 """
 
-import html
 from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Mapping
@@ -17,11 +16,12 @@ import pandas as pd
 from si_core.analysis.methods import METHODS, SELECTIVE
 from si_core.analysis.problem import Candidates, Problem
 from si_core.analysis.tabulation import Interval, direction, in_own_units
+from si_core.brief import THREE_DIGITS, BriefView, sample_line, warning_lines
 from si_core.checks.evidence import Hypothesis
 from si_core.design.sample import unit_noun
 from si_core.design.terms import Term
 from si_core.inference.intervals import NOT_CONVERGED
-from si_core.notes import SYNTHETIC, Caution, Note, counted, listing
+from si_core.notes import SYNTHETIC, Caution, Note
 from si_core.settings.analysis import AnalysisSettings
 from si_core.trial.model import Trial
 
@@ -29,7 +29,6 @@ if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
 _MOST_PRINTED_ROWS = 12
-_THREE_DIGITS = "{:.3g}".format
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +42,7 @@ class CheckedAnalysis:
     ratio: bool
     n_rows: int
     n_participants: int
-    n_units: int  # the same, or the number of clusters
+    n_clusters: int | None
     notes: tuple[Note, ...]
 
     @classmethod
@@ -56,7 +55,7 @@ class CheckedAnalysis:
             ratio=problem.loss.ratio,
             n_rows=problem.n_rows,
             n_participants=problem.n_participants,
-            n_units=len(problem.unit_ids),
+            n_clusters=None if trial.cluster is None else len(problem.unit_ids),
             notes=(*trial.notes, *problem.notes),
         )
 
@@ -141,48 +140,27 @@ class CheckResult(ABC):
         return plotly_figure(self._check_name, self)
 
     def __repr__(self) -> str:
-        overview = self._overview()
-        lines = self._lines_above()
-        if len(overview):
-            shown = overview.head(_MOST_PRINTED_ROWS)
-            lines.append(shown.to_string(index=False, float_format=_THREE_DIGITS, na_rep="-"))
-        return "\n".join([*lines, *self._lines_below(len(overview))])
+        return self._in_brief().text()
 
     def _repr_html_(self) -> str:
-        overview = self._overview()
-        parts = [f"<p>{html.escape(line)}</p>" for line in self._lines_above()]
-        if len(overview):
-            shown = overview.head(_MOST_PRINTED_ROWS)
-            parts.append(shown.to_html(index=False, float_format=_THREE_DIGITS, na_rep="-"))
-        parts += [f"<p>{html.escape(line)}</p>" for line in self._lines_below(len(overview))]
-        return "\n".join(parts)
+        return self._in_brief().html()
 
-    def _lines_above(self) -> list[str]:
-        lines = []
-        if self.analysis.trial.settings.synthetic:
-            lines.append(str(SYNTHETIC))
-        lines.append(self._heading())
-        level = f"{100 * self.settings.level:.4g}%"
-        rows = counted(self.analysis.n_rows, "row")
-        participants = counted(self.analysis.n_participants, "participant")
-        if self.analysis.trial.cluster is None:
-            lines.append(f"{level} intervals, on {rows} from {participants}.")
-        else:
-            clusters = counted(self.analysis.n_units, "cluster")
-            lines.append(f"{level} intervals, on {rows} from {participants} in {clusters}.")
-        return lines
-
-    def _lines_below(self, overview_rows: int) -> list[str]:
-        lines = []
-        if overview_rows == 0:
-            lines.append("No term was selected.")
-        if overview_rows > _MOST_PRINTED_ROWS:
-            lines.append(f"These are the first {_MOST_PRINTED_ROWS} of {overview_rows:,} rows.")
+    def _in_brief(self) -> BriefView:
+        analysis = self.analysis
+        above = [
+            self._heading(),
+            sample_line(
+                self.settings.level, analysis.n_rows, analysis.n_participants, analysis.n_clusters
+            ),
+        ]
+        if analysis.trial.settings.synthetic:
+            above.insert(0, str(SYNTHETIC))
         not_valid = [name for name in self.methods if not METHODS[name].valid]
-        if not_valid:
-            lines.append(f"Not valid after selection: {listing(not_valid)}.")
-        lines += [f"Warning: {caution}" for caution in self.cautions]
-        return lines
+        below = warning_lines(self.notes, not_valid)
+        overview = self._overview()
+        if overview.empty:
+            below.insert(0, "No term was selected.")
+        return BriefView(above, overview, below, THREE_DIGITS).cut_to(_MOST_PRINTED_ROWS)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -28,7 +28,7 @@ class Evidence(NamedTuple):
     repeats: int
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Verdict:
     """How one finding fared, as `Project.verdicts` lists them.
 
@@ -59,11 +59,24 @@ class Verdict:
 
     @property
     def outcome(self) -> str:
+        """It has held up only if it passed every check that applies to it."""
         return _outcome(self.evidence)
 
     @property
     def variable_outcome(self) -> str:
+        """The same for its variable, by itself or within any phase."""
         return _outcome(self.variable_evidence)
+
+    def __repr__(self) -> str:
+        of_term = f"{self.finding.term} ({self.finding.method}): {_in_brief(self.evidence)}"
+        if self.variable_evidence == self.evidence:
+            return f"<{of_term}>"
+        return f"<{of_term}; its variable: {_in_brief(self.variable_evidence)}>"
+
+
+def _in_brief(evidence: Sequence[Evidence]) -> str:
+    counts = [f"{each.check} {each.held}/{each.repeats}" for each in evidence]
+    return ", ".join([_outcome(evidence), *counts])
 
 
 def _outcome(evidence: Sequence[Evidence]) -> str:

@@ -12,7 +12,7 @@ from si_core.report.figures import draws as figures
 from si_core.report.figures.draws import MethodDraws
 from si_core.report.reproduce import SCRIPT_FILE, Recipe
 from si_core.report.text.words import Words
-from si_core.ui.inputs import kept_index
+from si_core.ui.inputs import kept_index, kept_value
 from si_core.ui.navigation import page
 from si_core.ui.state import Workspace
 from si_core.ui.text import say
@@ -68,11 +68,10 @@ def _show_term(all_draws: Sequence[MethodDraws], words: Words, term: str) -> Non
 
 def _offer_to_reopen(space: Workspace, result: Analysis, draws: int) -> None:
     first = result.settings.seed
-    with (
-        st.form("reopen", border=False),
-        st.container(horizontal=True, vertical_alignment="bottom"),
-    ):
-        seed = st.number_input("Seed to reopen", first, first + draws - 1, width=170)
-        if st.form_submit_button("Open on Explore", help="It is logged as a further analysis."):
+    last = first + draws - 1
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        kept = kept_value(space.key(f"reopen-{first}-to-{last}"), first)
+        seed = st.number_input("Seed to reopen", first, last, width=170, **kept)
+        if st.button("Open on Explore", help="It is logged as a further analysis."):
             space.analysis = replace(result.settings, seed=seed, methods=space.analysis.methods)
             st.switch_page(page("explore"))

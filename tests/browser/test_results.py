@@ -93,6 +93,8 @@ def test_stability_works_in_the_background_and_reopens_a_draw(visitor, tmp_path)
     slide(tab, "Added randomness (τ)", 1)
     go_to(tab, "Stability")
     expect(tab.get_by_text("This check belongs to analysis 1")).to_be_visible(timeout=180_000)
+    expect(tab.get_by_text("Working:")).to_have_count(0, timeout=180_000)  # the folds come second
+    settle(tab)
     drawn = pd.read_csv(save(tab, "Every draw (CSV)", tmp_path))
     own = si.analyze(si.demo_trial(), "phase", seed=17, methods=["selective", "splitting"])
     seventeenth = drawn.query("draw == 17 and vary == 'seed'")[list(own.table)].reset_index(

@@ -1,7 +1,10 @@
+import pytest
+
 import si_core as si
 from si_core.checks import CHECKS
 from si_core.report.text.checks import verdict_finding
 from si_core.report.text.words import Words
+from tests.checks.support import with_all_checks
 from tests.support import MODERATORS, make_trial
 
 
@@ -30,3 +33,16 @@ def test_one_failed_check_is_enough_to_withhold_the_word():
         f"held with {clear} of 20 choices of folds"
         in verdict_finding(verdict, Words.of(result)).text
     )
+
+
+@pytest.mark.parametrize("method", ["polyhedral", "naive"])
+def test_any_methods_finding_is_judged_by_its_own_repeats(method):
+    project = with_all_checks(make_trial(), MODERATORS, 3, methods=[method])
+    verdict = project.verdicts()[0]
+    assert verdict.finding.method == method
+    assert repr(verdict).startswith(f"<{verdict.finding.term} ({method}): {verdict.outcome}, seeds")
+    judged_by = [each.check for each in verdict.evidence]
+    assert {"seeds", "folds", "sweep", "influence"} <= set(judged_by)
+    assert "placebo" not in judged_by
+    warning = verdict_finding(verdict, Words.of(project.result())).warning
+    assert ("not valid after selection" in warning) == (method == "naive")

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
+from si_core.analysis.methods import METHODS
 from si_core.checks import CHECKS
 from si_core.checks.verdict import FAILED, HELD, UNCHECKED, Evidence, Verdict
 from si_core.report.checks import DISPLAYS
@@ -13,6 +14,7 @@ from si_core.report.text.words import Words, capital, label_of
 from si_core.trial.model import Trial
 
 NO_FINDING = "This analysis has no finding with a clear direction, so there is none to check."
+_NOT_VALID = "Its intervals are not valid after selection, and no check can make up for that."
 _NOT_APPLICABLE = "–"
 
 
@@ -39,7 +41,8 @@ def verdict_finding(verdict: Verdict, words: Words) -> Finding:
     of_variable = VerdictClaim.of(verdict.variable_outcome, verdict.variable_evidence)
     if of_variable.passed > of_term.passed:
         sentences.append(_variable_sentence(of_variable, label_of(words.trial, verdict.variable)))
-    return Finding(" ".join(sentences), clear=verdict.outcome == HELD)
+    warning = "" if METHODS[verdict.finding.method].valid else _NOT_VALID
+    return Finding(" ".join(sentences), warning, clear=verdict.outcome == HELD)
 
 
 def _term_sentence(claim: VerdictClaim, term: str) -> str:

@@ -134,7 +134,7 @@ def _answer(result: Any, kind: str, value: Any, further: dict[str, Any]) -> Comm
 def _in_context(result: Any, context: dict[str, str]) -> CommandAnswer:
     effect = result.effect_at(context)
     table = pd.DataFrame([effect.as_row() | {"observed": effect.observed}])
-    warning = warning_for(effect.status)
+    warning = warning_for(result.trial, effect.status)
     table.attrs["notes"] = [Caution(warning)] if warning else []
     return CommandAnswer(table)
 

@@ -17,7 +17,10 @@ from si_core.trial.cells.numerals import FLAG_WORDS
 from si_core.trial.model import Column, Trial
 from si_core.trial.wording import fold, spell
 
-LEVEL, VALUE, RANGE, MISSING = "level", "value", "range", "missing"
+LEVEL = "level"
+VALUE = "value"
+RANGE = "range"
+MISSING = "missing"
 _OWN_GROUPS = 3  # a number with no more values than this is not cut into thirds
 
 

@@ -62,9 +62,10 @@ def scored_rule(model: AfterPick, threshold: float, aim: str) -> Rule:
     if model.trial.settings.synthetic:
         notes.append(SYNTHETIC)
     notes += [note for note in model.notes if isinstance(note, Caution)]
-    notes += status_notes(
+    statuses = [
         (f"Where {side.label}", effect.status) for side, effect in zip(sides, effects, strict=True)
-    )
+    ]
+    notes += status_notes(statuses, trial=model.trial)
     if matrix.terms:
         notes.append(NOISED)
     notes.append(IMMEDIATE)

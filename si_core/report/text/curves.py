@@ -45,7 +45,7 @@ def stretch_words(words: Words, curve: Curve, stretch: Stretch) -> str:
 
 def curve_finding(words: Words, curve: Curve, groups: Subgroups | None) -> Finding:
     """`groups` are those of the curve's variable on its rows, which must bear out a sign."""
-    warning = warning_for(*(effect.status for effect in curve.effects))
+    warning = warning_for(words.trial, *(effect.status for effect in curve.effects))
     if not (curve.effects[0].has_interval and curve.effects[-1].has_interval):
         return Finding("The curve has no estimate.", warning)
     claim = curve_claim(curve, groups)

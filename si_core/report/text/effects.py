@@ -5,12 +5,13 @@ from dataclasses import dataclass
 
 from si_core.analysis.answers.groups import Subgroups
 from si_core.analysis.answers.question import Question
-from si_core.analysis.effect import MEANINGS, Effect
+from si_core.analysis.effect import Effect, meaning_of
 from si_core.inference.intervals import OK
 from si_core.notes import Caution, Note, fact_of, listing
 from si_core.report.text import numbers
 from si_core.report.text.claims import Direction, direction_of
 from si_core.report.text.words import Words, capital
+from si_core.trial.model import Trial
 
 UNCLEAR = "direction unclear"
 EACH_ALONE = (
@@ -36,11 +37,11 @@ class Finding:
     clear: bool = False  # its interval lies on one side of zero
 
 
-def warning_for(*statuses: str) -> str:
+def warning_for(trial: Trial, *statuses: str) -> str:
     warnings = []
     for status in dict.fromkeys(statuses):
         if status != OK:
-            fact, advice = MEANINGS[status]
+            fact, advice = meaning_of(status, trial)
             sentence = f"{capital(advice)}." if advice else ""
             warnings.append(Caution(f"{capital(fact)}.", advice=sentence))
     return joined_warnings(*warnings)
@@ -152,7 +153,7 @@ def groups_finding(words: Words, answer: Subgroups) -> Finding:
     if answer.against is not None:
         return _differences_finding(words, answer)
     estimated = answer.estimated()
-    warning = warning_for(*(effect.status for effect in answer.effects))
+    warning = warning_for(words.trial, *(effect.status for effect in answer.effects))
     if not estimated:
         return Finding("No group has an estimate.", warning)
 
@@ -196,7 +197,7 @@ def _differences_finding(words: Words, answer: Subgroups) -> Finding:
             comparison = f"differs by {size} from what it is {reference} {limits}"
         ending = "." if effect.clear else f": {UNCLEAR}."
         sentences.append(f"{where}, {words.effect} {comparison}{ending}")
-    warning = warning_for(*(effect.status for effect in answer.effects))
+    warning = warning_for(words.trial, *(effect.status for effect in answer.effects))
     return Finding(" ".join(sentences) or "No difference has an estimate.", warning)
 
 
@@ -216,7 +217,7 @@ def context_finding(
     text = f"{where}, {words.treatment} {change(words, effect)}."
     if corrected:
         text = f"{text} {observed_beside(words, effect)}".rstrip()
-    return Finding(text, warning_for(effect.status))
+    return Finding(text, warning_for(words.trial, effect.status))
 
 
 def question_words(words: Words, question: Question) -> str:

@@ -40,7 +40,7 @@ def overall_finding(result: Analysis | Planned, words: Words, compare: bool = Fa
         text = f"On average, {words.treatment} {effect}."
     if not (overall.clear and words.trial.outcome_is_plain_log):  # which has its percentage
         text = f"{text} {geometric_mean(words, overall)}".rstrip()
-    return Finding(text, warning_for(overall.status), overall.clear)
+    return Finding(text, warning_for(words.trial, overall.status), overall.clear)
 
 
 def headline(result: Analysis, words: Words) -> Finding:
@@ -63,7 +63,8 @@ def what_matters(overview: Overview, words: Words) -> Finding:
         claims = [BareClaim(overview.that_matter[0])]
     statuses = [status for claim in claims for status in _statuses(claim)]
     return Finding(
-        " ".join(claim_sentence(claim, words) for claim in claims), warning_for(*statuses)
+        " ".join(claim_sentence(claim, words) for claim in claims),
+        warning_for(words.trial, *statuses),
     )
 
 

@@ -66,7 +66,7 @@ def _precision(words: Words, effect: Effect, step: float = 1.0) -> str:
 
 
 def _slope_finding(result: Planned, words: Words, name: str, slope: Effect) -> Finding:
-    warning = warning_for(slope.status)
+    warning = warning_for(words.trial, slope.status)
     if not slope.has_interval:
         return Finding(f"{capital(words.label(name))} has no interval.", warning)
     text = slope_sentence(words, name, (slope.estimate, slope.lower, slope.upper), result.terms)
@@ -89,7 +89,7 @@ def _joint_finding(words: Words, columns: tuple[str, ...], test: JointTest) -> F
     if math.isnan(test.p_value):
         return Finding(f"There is no joint test of {subject}: {test.status}.")
     text = f"The joint test of {subject} gives {f_words(test)}, {p_words(test.p_value)}."
-    return Finding(text, warning_for(test.status))
+    return Finding(text, warning_for(words.trial, test.status))
 
 
 def f_words(test: JointTest) -> str:

@@ -113,7 +113,7 @@ def rule_finding(words: Words, rule: Rule) -> Finding:
             sentences.append(observed_beside(words, effect))
     if rule.not_sent is not None:
         sentences.append(_against_always_sending(rule))
-    warning = warning_for(*(effect.status for effect in rule.sides.effects))
+    warning = warning_for(words.trial, *(effect.status for effect in rule.sides.effects))
     return Finding(" ".join(sentences), warning)
 
 

@@ -98,7 +98,12 @@ def findings(result: Analysis, words: Words) -> list[Finding]:
     """One for each term with a clear direction, then the other terms in the model."""
     rows = main_rows(result)
     if any(row.status == NOT_CONVERGED for row in rows):
-        return [Finding("There are no intervals for the moderators.", warning_for(NOT_CONVERGED))]
+        return [
+            Finding(
+                "There are no intervals for the moderators.",
+                warning_for(words.trial, NOT_CONVERGED),
+            )
+        ]
     model = [row.term for row in rows]
     sentences = [_clear_finding(result, words, row, model) for row in findings_of(result)]
     sentences += _unclear_findings(words, [row for row in rows if not row.clear])
@@ -124,7 +129,7 @@ def _clear_finding(result: Analysis, words: Words, row: Interval, model: list[st
         text = slope_sentence(words, row.term, (row.estimate, row.lower, row.upper), model)
     if not row.fixed_in_advance and are_leads(result):
         text += " This is only a lead."
-    warning = warning_for(row.status)
+    warning = warning_for(words.trial, row.status)
     if row.made_by_noise:
         warning = joined_warnings(warning, _MADE_BY_NOISE)
     return Finding(text, warning, clear=True)
@@ -154,7 +159,9 @@ def _unclear_findings(words: Words, rows: Sequence[Interval]) -> list[Finding]:
             labels.append(f"and {len(some) - _MOST_LISTED} more")
         how = capital(FIXED) if fixed else "Selected"
         state = UNCLEAR if some[0].has_interval else "with no interval"
-        sentences.append(Finding(f"{how}, {state}: {'; '.join(labels)}.", warning_for(status)))
+        sentences.append(
+            Finding(f"{how}, {state}: {'; '.join(labels)}.", warning_for(words.trial, status))
+        )
     return sentences
 
 

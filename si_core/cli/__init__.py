@@ -7,7 +7,7 @@ from contextlib import redirect_stderr, redirect_stdout, suppress
 from typing import Any, NoReturn
 
 from si_core import startup
-from si_core.cli import analysis, checks, dashboard, effects, locking, planning, simulate
+from si_core.cli import analysis, checks, dashboard, effects, locking, planned, planning, simulate
 from si_core.cli.paths import check_paths
 from si_core.cli.streams import Watched
 from si_core.errors import InputError
@@ -76,7 +76,7 @@ def _parse(words: list[str]) -> argparse.Namespace:
     commands = parser.add_subparsers(
         title="commands", metavar="COMMAND", dest="command", prog="mrt-explorer"
     )
-    for module in (dashboard, analysis, effects, checks, locking, simulate, planning):
+    for module in (dashboard, planned, analysis, effects, checks, locking, simulate, planning):
         module.add_commands(commands)
     if not words or words[0] not in (*commands.choices, "-h", "--help", "--version"):
         words.insert(0, "dashboard")

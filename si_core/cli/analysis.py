@@ -2,59 +2,46 @@
 
 import argparse
 import sys
-from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 from si_core.analysis.analyze import run_analysis
-from si_core.analysis.answers.question import Question
 from si_core.analysis.result import Analysis
 from si_core.cli import options
 from si_core.cli.output import comparison, print_notes, print_table, progress_bar, with_warning
-from si_core.project.log import Result
-from si_core.report.document import html_of, word_of
+from si_core.cli.recording import Recorder, add_recording
 from si_core.report.reproduce import settings_of
 from si_core.report.text import sentences
 from si_core.report.text.headline import headline, overall_finding
 from si_core.report.text.words import Words
-from si_core.settings.saving import save
 
 
 def add_commands(commands: Any) -> None:
     meaning = "pick moderators and give their intervals"
     parser = options.add_command(commands, "analyze", meaning, _analyze)
-    add_report(parser)
+    add_recording(parser)
     parser.add_argument("--save-settings", metavar="OUT.json", help="write the settings file too")
 
 
-def add_report(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--report", metavar="OUT.html", help="write the report too; or OUT.docx")
-
-
-def write_report(result: Result, args: argparse.Namespace, asked: Sequence[Question] = ()) -> None:
-    if args.report:
-        write = word_of if args.report.lower().endswith(".docx") else html_of
-        paths = {"source": args.file, "people": args.people}
-        files = {kind: Path(path).name for kind, path in paths.items() if path}
-        save(args.report, write(result, asked=asked, **files), "report")
-
-
-def analysed(args: argparse.Namespace) -> Analysis:
+def analysed(args: argparse.Namespace) -> tuple[Analysis, Recorder]:
     trial, settings = options.inputs(args)
+    recorder = Recorder(args, trial, settings)
+    recorder.spare_the_lock()
     with progress_bar("Working model") as progress:
-        return run_analysis(trial, settings, progress)
+        result = run_analysis(trial, settings, progress)
+    recorder.record(result)
+    return result, recorder
 
 
 def _analyze(args: argparse.Namespace) -> None:
-    result = analysed(args)
+    result, recorder = analysed(args)
     if args.save_settings:
         settings_of(result).save(args.save_settings)
+    recorder.finish(result)
     show_result(result, args)
 
 
 def show_result(result: Analysis, args: argparse.Namespace) -> None:
     words = Words.of(result)
-    write_report(result, args)
     print_notes([*result.notes, comparison(result.trial), *sentences.table_notes(result)])
     if args.format == "table":
         print(with_warning(headline(result, words)), end="\n\n")

@@ -4,12 +4,13 @@ import argparse
 from typing import Any
 
 from si_core.analysis.explorer import EXPLORING_PENALTIES
-from si_core.analysis.lock import LOCKED_SETTINGS, Locked, lock_file_of, lock_with, locked_trial
-from si_core.cli.analysis import add_report, show_result
+from si_core.analysis.lock import LOCKED_SETTINGS, Locked, lock_file_of, locked_trial
+from si_core.cli.analysis import show_result
 from si_core.cli.options import add_settings, inputs, moderators, names
 from si_core.cli.output import add_format, comparison, print_notes, print_table, progress_bar
 from si_core.cli.parsing import command
 from si_core.cli.reading import add_trial_arguments, example_named
+from si_core.cli.recording import Recorder, add_report
 from si_core.design.losses import LOSSES
 from si_core.errors import InputError
 from si_core.notes import counted
@@ -41,12 +42,14 @@ def add_commands(commands: Any) -> None:
 
 def _add_lock_file(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--lock", required=True, metavar="L.json", help="the lock file")
+    parser.set_defaults(writes_project=True)
 
 
 def _add_locked_data(parser: argparse.ArgumentParser) -> None:
     _add_lock_file(parser)
     parser.add_argument("file", metavar="FILE", help="the data that were locked")
     parser.add_argument("--people", metavar="FILE", help="the participants' file, if any")
+    parser.add_argument("--project", metavar="P.json", help="a project file, to record this in")
     add_format(parser)
 
 
@@ -58,22 +61,34 @@ def lam(text: str) -> float | str:
 def _lock(args: argparse.Namespace) -> None:
     refuse_existing(args.lock)
     trial, settings = inputs(args)
+    recorder = Recorder(args, trial, settings)
+    project = recorder.project or Project(trial)
+    project.use(trial)
     with progress_bar("Working model") as progress:
-        locked = lock_with(trial, settings, progress)
+        locked = project.lock(progress=progress, **{n: settings[n] for n in LOCKED_SETTINGS})
     lock_file_of(locked).save(args.lock, first=True)
+    recorder.save()
     print_notes([*trial.notes, *locked.notes])
     print(f"Locked {counted(len(locked.terms), 'term')} on the data with hash {trial.data_hash}.")
 
 
-def resumed(args: argparse.Namespace) -> Locked:
+def resumed(args: argparse.Namespace) -> tuple[Locked, Recorder]:
+    """In a project, the lock is judged by all that the project has seen."""
     example = example_named(args.file)
     trial = locked_trial(load_lock(args.lock), example.path if example else args.file, args.people)
-    return Project(trial).resume(args.lock)
+    recorder = Recorder(args, trial)
+    project = recorder.project or Project(trial)
+    project.use(trial)
+    held = project.locked
+    if held is not None and lock_file_of(held).to_json() == load_lock(args.lock).to_json():
+        return held, recorder
+    return project.resume(args.lock), recorder
 
 
 def _explore(args: argparse.Namespace) -> None:
-    locked = resumed(args)
+    locked, recorder = resumed(args)
     picked = locked.explore(args.moderators, args.lam, args.penalty)
+    recorder.save()
     count = counted(len(picked), "term")
     used = picked.attrs["lam"]
     print_notes(locked.cautions)
@@ -85,7 +100,7 @@ def _explore(args: argparse.Namespace) -> None:
 
 
 def _confirm(args: argparse.Namespace) -> None:
-    locked = resumed(args)
+    locked, recorder = resumed(args)
     if args.terms is not None:
         if locked.result is not None:
             raise InputError(
@@ -98,6 +113,7 @@ def _confirm(args: argparse.Namespace) -> None:
     if locked.result is None:
         raise InputError("This lock has not been confirmed yet: name the terms with --terms a,b.")
     try:
+        recorder.finish(locked.result)
         show_result(locked.result, args)
     except InputError as error:
         raise InputError(

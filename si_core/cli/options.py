@@ -9,7 +9,7 @@ from typing import Any
 from si_core.analysis.methods import choosable
 from si_core.cli.output import add_format
 from si_core.cli.parsing import command, flag, given
-from si_core.cli.reading import add_trial_arguments, trial_from
+from si_core.cli.reading import add_trial_arguments, saved_project, trial_from
 from si_core.design.learners import LEARNERS
 from si_core.design.losses import LOSSES
 from si_core.design.presets import PRESETS
@@ -79,23 +79,38 @@ def add_command(
 def add_settings(parser: argparse.ArgumentParser, only: Iterable[str]) -> None:
     group = parser.add_argument_group("analysis")
     for name in only:
-        (kind, meaning), usual = SETTINGS[name], DEFAULTS[name]
+        kind, meaning = SETTINGS[name]
+        usual = DEFAULTS[name]
         if kind is bool:
             switch = argparse.BooleanOptionalAction
             group.add_argument(flag(name), action=switch, help=f"{meaning} (off)")
             continue
-        if usual not in (None, ()):
-            meaning += f" ({','.join(usual) if isinstance(usual, tuple) else usual})"
+        if isinstance(usual, tuple):
+            usual = ",".join(usual) or None
+        if usual is not None:
+            meaning = f"{meaning} ({usual})"
         group.add_argument(flag(name), type=kind, metavar="X", help=meaning)
 
 
 def inputs(args: argparse.Namespace) -> tuple[Trial, AnalysisSettings]:
-    """The trial and the settings: flags first, then the settings file, then the defaults."""
+    """The trial and the settings: from flags, then a settings or project file, then defaults."""
     trial, saved = trial_from(args)
-    # An example, a settings file and VALENTINE's column names each bring moderators and roles.
-    if args.moderators is None and args.id and not args.settings:
+    if args.moderators is None and not _comes_with_moderators(args):
         raise InputError(
             "Name the moderators, which must all be measured before each decision: "
             f"--moderators {','.join(trial.groups.baseline) or 'a,b,c'}"
         )
     return trial, replace(saved, **given(args, SETTINGS))
+
+
+def _comes_with_moderators(args: argparse.Namespace) -> bool:
+    """Nobody has vouched for the guessed ones of a file whose roles were given as flags."""
+    if args.settings:
+        return True
+    project = saved_project(args)
+    if project is None:
+        return not args.id  # an example and VALENTINE's column names bring roles and moderators
+    saved = project.settings
+    has_search = any(entry.planned is None for entry in project.content.log)
+    has_list = not isinstance(saved.analysis.moderators, str)
+    return has_search or has_list or saved.trial.groups is not None

@@ -4,6 +4,7 @@ import argparse
 import os
 from collections.abc import Container
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from si_core.analysis.options import load_settings
 from si_core.cli.parsing import given
@@ -15,6 +16,9 @@ from si_core.settings.trial import DATE_ORDERS, ESTIMATE, Preparation, Reading
 from si_core.trial.examples import EXAMPLES, Example
 from si_core.trial.model import Trial
 from si_core.trial.read import read_trial
+
+if TYPE_CHECKING:
+    from si_core.project.file import ProjectFile
 
 _ROLES = {
     "id": "the column that names the participant",
@@ -31,6 +35,8 @@ def add_trial_arguments(parser: argparse.ArgumentParser, file_needed: bool = Tru
     words = f"the trial's data, or the word {' or '.join(EXAMPLES)}"
     parser.add_argument("file", metavar="FILE", nargs=None if file_needed else "?", help=words)
     parser.add_argument("--settings", metavar="S.json", help="a settings file; flags override it")
+    meaning = "a project file, which may be new: it gives the settings, and logs what is shown"
+    parser.add_argument("--project", metavar="P.json", help=meaning)
 
     add = parser.add_argument_group("roles").add_argument
     for role, meaning in _ROLES.items():
@@ -100,10 +106,10 @@ def trial_from(args: argparse.Namespace) -> tuple[Trial, AnalysisSettings]:
     """The trial that the flags describe, and the analysis settings that came with it."""
     example = example_named(args.file)
     settings: Settings | None = example.settings() if example else None
-    if args.settings:
-        settings = load_settings(args.settings)
+    saved = _saved_settings(args)
+    if saved is not None:
         # The mark belongs to the data: a settings file neither gives it nor takes it away.
-        settings = replace(settings, trial=replace(settings.trial, synthetic=bool(example)))
+        settings = replace(saved, trial=replace(saved.trial, synthetic=bool(example)))
     reading = settings.trial.reading if settings else Reading()
     trial = read_trial(
         example.path if example else args.file,
@@ -119,6 +125,24 @@ def trial_from(args: argparse.Namespace) -> tuple[Trial, AnalysisSettings]:
     if estimated and LOSSES[analysis.loss].needs_probability:
         analysis = replace(analysis, loss=loss_for(trial))
     return trial, analysis
+
+
+def saved_project(args: argparse.Namespace) -> "ProjectFile | None":
+    """None if no project is named, or if this command is to start it."""
+    if not args.project:
+        return None
+    if getattr(args, "writes_project", False) and not os.path.exists(args.project):  # noqa: PTH110
+        return None
+    from si_core.project.file import load_project  # pydantic is slow to load
+
+    return load_project(args.project)
+
+
+def _saved_settings(args: argparse.Namespace) -> Settings | None:
+    if args.settings:
+        return load_settings(args.settings)
+    project = saved_project(args)
+    return None if project is None else project.settings
 
 
 def _words_by_column(flag: str, entries: list[str]) -> dict[str, str]:

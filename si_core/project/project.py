@@ -119,11 +119,12 @@ class Project:
             settings = self._settings_to_go_on_with()
         return project_json(self.trial, settings, self._logbook, self.source, self.people)
 
-    def save(self, path: Place) -> None:
+    def save(self, path: Place, *, settings: AnalysisSettings | None = None) -> None:
         """Write the project file, whole or not at all.
 
         Args:
             path: a new file, or an earlier project file.
+            settings: as for `to_json`.
 
         Raises:
             InputError: if this project was opened from that file, or saved to it, and it now
@@ -136,7 +137,7 @@ class Project:
             >>> with tempfile.TemporaryDirectory() as folder:
             ...     project.save(f"{folder}/project.json")
         """
-        self._files.save(path, self.to_json(), self._logbook)
+        self._files.save(path, self.to_json(settings=settings), self._logbook)
 
     def use(self, trial: Trial) -> None:
         """Go on with the same data, read or prepared in another way. The log carries on.

@@ -31,6 +31,10 @@ def contents():
         (["analyze", *FILE, "--save-settings", "l.json"], "is a lock file"),
         (["analyze", *FILE, "--save-settings", "new", "--report", "p.csv"], "not a report file"),
         (["effects", *FILE, "--rule", "--save-rule", "s.json"], "is a settings file"),
+        (["analyze", *FILE, "--save-settings", "new", "--report", "r.pdf"], "as .pdf"),
+        ([*CONFIRM, "--report", "r.doc"], "as .doc"),
+        (["estimate", *FILE, "--project", "s.json"], "is a settings file"),
+        (["estimate", *FILE, "--project", "p.html", "--report", "p.html"], "also the project"),
         (["estimate", *FILE, "--report", "sub"], "cannot be written"),
         (["lock", *FILE, "--lock", "trial.csv"], "also the data file"),
         (["lock", *FILE, "--lock", "~/l.json"], "exists already"),
@@ -72,7 +76,7 @@ def test_the_confirm_that_is_overtaken_shows_nothing(trial, refused, monkeypatch
 
     def overtaken(args):
         mine = resumed(args)
-        theirs = resumed(args)
+        theirs, _ = resumed(args)
         theirs.confirm([terms])
         theirs.save("l.json")
         return mine

@@ -63,13 +63,16 @@ def change(then: Provenance, now: Provenance) -> Caution | None:
     if then.inputs and not _agree(then, now):
         if moved:
             libraries = listing(moved.values())
-            way_out = f"They were saved with {libraries}: install that to get them again."
+            versions_then = f"They were saved with {libraries}."
+            advice = "Install that to get them again."
         else:
-            way_out = "The libraries' versions are the same: try the computer that saved them."
+            versions_then = "The libraries' versions are the same."
+            advice = "Try the computer that saved them."
         return Caution(
             "The working model's fit is not the one that was saved with these settings, although "
             "the data are the same, so the numbers here may differ from those reported then. "
-            f"{way_out}"
+            f"{versions_then}",
+            advice=advice,
         )
     if now.learner != "linear" and _TREES in moved:
         if then.inputs:

@@ -24,8 +24,12 @@ class Meaning(NamedTuple):
     fact: str
     advice: str = ""
 
-    def __str__(self) -> str:
-        return f"{self.fact}; {self.advice}" if self.advice else self.fact
+    def as_caution(self, subject: str = "") -> Caution:
+        """The fact follows the `subject` and a colon, if there is one."""
+        fact = f"{subject}: {self.fact}." if subject else f"{self.fact}."
+        if not self.advice:
+            return Caution(fact)
+        return Caution(fact, advice=f"{self.advice[0].upper()}{self.advice[1:]}.")
 
 
 MEANINGS = {
@@ -160,7 +164,7 @@ def meaning_of(status: str, trial: Trial | None) -> Meaning:
 
 
 def status_note(subject: str, status: str, trial: Trial | None = None) -> Caution:
-    return Caution(f"{subject}: {meaning_of(status, trial)}.")
+    return meaning_of(status, trial).as_caution(subject)
 
 
 def status_notes(
@@ -191,7 +195,8 @@ def scale_notes(trial: Trial, ratio: bool, alternative: str) -> list[Note]:
     return [
         Note(
             f"{trial.outcome_name} is yes/no and is analysed as a difference in its probability: "
-            f"0.05 is 5 percentage points. For a ratio, choose {alternative}."
+            "0.05 is 5 percentage points.",
+            advice=f"For a ratio, choose {alternative}.",
         )
     ]
 

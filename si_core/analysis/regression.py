@@ -20,7 +20,8 @@ from si_core.trial.model import Trial
 
 _PAPER = Caution(
     "The paper preset has no main effect, so an effect that is the same for everyone can show up "
-    "as moderation: use it to reproduce the authors' results, not to draw conclusions."
+    "as moderation.",
+    advice="Use it to reproduce the authors' results, not to draw conclusions.",
 )
 
 

@@ -42,8 +42,9 @@ def lay_out(trial: Trial, settings: AnalysisSettings) -> Layout:
         if trial.settings.groups is None and not trial.settings.synthetic:
             notes.append(
                 Caution(
-                    f"The {settings.moderators} set was guessed from the columns: check that "
-                    f"{listing(columns_of(asked), 30)} were all measured before each decision."
+                    f"The {settings.moderators} set was guessed from the columns, and takes "
+                    f"{listing(columns_of(asked), 30)} as measured before each decision.",
+                    advice="Check that they all were.",
                 )
             )
     else:

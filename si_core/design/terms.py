@@ -86,7 +86,8 @@ def column_named(trial: Trial, name: object) -> Column:
     """The variable that a user means, whatever its case."""
     if not isinstance(name, str):
         raise InputError(f"A variable's name is needed, not {name!r}.")
-    if column := _column(trial, name):
+    column = _column(trial, name)
+    if column is not None:
         return column
     raise InputError(_why_not(trial, name))
 
@@ -121,7 +122,8 @@ def _parse(trial: Trial, spec: str, depth: int = 1) -> list[Term]:
 
 
 def _single(trial: Trial, spec: str) -> list[Term]:
-    if column := _column(trial, spec):
+    column = _column(trial, spec)
+    if column is not None:
         return column_terms(column)
     cuts = [at for at, mark in enumerate(spec) if mark == "="]
     for cut in cuts:
@@ -137,7 +139,8 @@ def _single(trial: Trial, spec: str) -> list[Term]:
 def _column(trial: Trial, name: str) -> Column | None:
     if name in trial.columns and name not in trial.refused:
         return trial.columns[name]
-    if refused := _match(name, trial.refused):
+    refused = _match(name, trial.refused)
+    if refused:
         raise InputError(f"{refused} cannot be a moderator or a control: {trial.refused[refused]}.")
     match = _match(name, trial.columns)
     return None if match is None else trial.columns[match]

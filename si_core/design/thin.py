@@ -36,24 +36,26 @@ def thin_pick_notes(probability: Floats, terms: int, per_arm: bool) -> list[Thin
     share, arm = _rarer_arm(probability)
     rows = share * len(probability)
     if _under(rows, FEWEST_ROWS_PER_ARM_MODEL if per_arm else FEWEST_ROWS):
-        sentences = [
-            f"Few {arm} rows: the probabilities of treatment leave the worth of about "
-            f"{rows:,.0f}, so the intervals may be too narrow."
-        ]
-        if per_arm:
-            sentences.append("With a known probability, the plain difference holds up better.")
-        sentences.append(
+        advice = (
             "Read what is picked as a hint, and report a planned analysis of moderators that were "
             "named in advance."
         )
-        return [Thin(" ".join(sentences))]
+        if per_arm:
+            advice = f"With a known probability, the plain difference holds up better. {advice}"
+        return [
+            Thin(
+                f"Few {arm} rows: the probabilities of treatment leave the worth of about "
+                f"{rows:,.0f}, so the intervals may be too narrow.",
+                advice=advice,
+            )
+        ]
     if _under(rows, FEWEST_ROWS_A_TERM * terms):
         return [
             Thin(
                 f"Many terms for the rows: {counted(terms, 'candidate term')} rest on the worth of "
-                f"about {rows:,.0f} {arm} rows, so the moderators' intervals may be too narrow. "
-                f"Keep to {int(rows / FEWEST_ROWS_A_TERM + 1e-6):,} terms or fewer, chosen without "
-                "regard to any result, or read what is picked as a hint."
+                f"about {rows:,.0f} {arm} rows, so the moderators' intervals may be too narrow.",
+                advice=f"Keep to {int(rows / FEWEST_ROWS_A_TERM + 1e-6):,} terms or fewer, chosen "
+                "without regard to any result, or read what is picked as a hint.",
             )
         ]
     return []
@@ -68,7 +70,8 @@ def thin_lock_notes(sample: Sample, probability: Floats) -> list[Thin]:
     return [
         Thin(
             f"Few events for a locked ratio: about {events:,.0f} are expected on {arm} rows, so "
-            "the confirmed intervals may be too narrow. Read one that barely excludes 1 as a hint."
+            "the confirmed intervals may be too narrow.",
+            advice="Read one that barely excludes 1 as a hint.",
         )
     ]
 
@@ -103,8 +106,8 @@ def _few_events(sample: Sample, probability: Floats) -> Iterator[Thin]:
         yield Thin(
             f"Few events: the outcome has one and the same value on all but {events:,} of "
             f"{len(sample):,} rows, and by chance about {events * share:.2g} of those would be "
-            f"{arm}. The intervals may be too narrow, the overall effect's too: use a commoner "
-            "outcome or a longer window for it, or read them as hints."
+            f"{arm}. The intervals may be too narrow, the overall effect's too.",
+            advice="Use a commoner outcome or a longer window for it, or read them as hints.",
         )
 
 
@@ -123,8 +126,9 @@ def _few_holders(sample: Sample) -> Iterator[Thin]:
         yield Thin(
             f"Few {sample.unit_noun}s hold the outcome: what it counts comes from the worth of "
             f"about {holders:.0f} of the {sample.n_units:,}, so the intervals may be too narrow, "
-            "the overall effect's too. Use a commoner outcome, or for a count its log or whether "
-            "there was any, or read them as hints."
+            "the overall effect's too.",
+            advice="Use a commoner outcome, or for a count its log or whether there was any, or "
+            "read them as hints.",
         )
 
 
@@ -141,13 +145,14 @@ def _unequal(sample: Sample) -> Iterator[Thin]:
         yield Thin(
             f"Very unequal {sample.unit_noun}s: with {sizes.min():,} to {sizes.max():,} rows each, "
             f"the {len(sizes):,} count for about {equal:.0f} of equal size, so the intervals may "
-            f"be too narrow. Check that the result stands {check}."
+            "be too narrow.",
+            advice=f"Check that the result stands {check}.",
         )
     elif sample.row_weight is not None:
         equal = equal_worth(np.bincount(sample.unit, sample.row_weight))
         if _under(equal, fewest):
             yield Thin(
                 f"Very unequal weights: with them the {len(sizes):,} {sample.unit_noun}s count for "
-                f"about {equal:.0f} of equal weight, so the intervals may be too narrow. Check "
-                "that the result stands with the largest weights trimmed."
+                f"about {equal:.0f} of equal weight, so the intervals may be too narrow.",
+                advice="Check that the result stands with the largest weights trimmed.",
             )

@@ -124,8 +124,8 @@ def _shortcomings(unexplained: float, learner: Any, weighted: bool) -> tuple[Not
             Caution(
                 f"The working model adds noise: its squared error is {_times(unexplained)} times "
                 "that of the outcome's plain mean, so the estimates are less precise than with no "
-                "controls, and may be far off. Look for a wild value among the controls, or use "
-                "fewer of them."
+                "controls, and may be far off.",
+                advice="Look for a wild value among the controls, or use fewer of them.",
             )
         )
     elif unexplained > 1:
@@ -188,8 +188,8 @@ def _overlap(estimated: Floats) -> tuple[Floats, tuple[Note, ...]]:
         note = Caution(
             "The probability of treatment, estimated from the controls by logistic regression, "
             f"runs from {lowest:.2f} to {highest:.2f}: the arms barely overlap on {extreme:.1%} of "
-            f"rows, where it was held within {CLIP} and {1 - CLIP}, so consider filtering those "
-            "rows out."
+            f"rows, where it was held within {CLIP} and {1 - CLIP}.",
+            advice="Consider filtering those rows out.",
         )
     else:
         note = Note(

@@ -21,7 +21,7 @@ from si_core.trial.audit.arms import check_missing_outcomes
 from si_core.trial.audit.cells import suspected_codes, wild_cells
 from si_core.trial.model import Trial
 from si_core.trial.variants import variant
-from si_core.trial.wording import plain_words, quoted, spell
+from si_core.trial.wording import quoted, spell
 
 LATER_POINTS = 5
 NO_ESTIMATE = "no estimate"
@@ -101,7 +101,7 @@ def effect_of_each_arm(model: PlannedModel) -> OverallEffects:
         treatment = arms.pair((arm,)).treatment
         missing = check_missing_outcomes(trial.settings.roles.outcome, panel.outcome, treatment)
         rows.append(row)
-        notes += [Caution(f"For {quoted([name])}: {note}") for note in (*refit_notes, *missing)]
+        notes += _cautions_for(f"For {quoted([name])}", [*refit_notes, *missing])
     return OverallEffects(Question.of("arms"), "arm", tuple(rows), trial.comparator, tuple(notes))
 
 
@@ -126,10 +126,14 @@ def effect_at_each_lag(model: PlannedModel, points: int = LATER_POINTS) -> Overa
         )
         rows.append(row)
         when = f"{counted(lag, 'decision point')} later"
-        notes += [Caution(f"{when}: {note}") for note in (*refit_notes, *missing)]
+        notes += _cautions_for(when, [*refit_notes, *missing])
     notes += _odd_values(trial, series.values)
     question = Question.of("later", points=points)
     return OverallEffects(question, "lag", tuple(rows), trial.comparator, tuple(notes))
+
+
+def _cautions_for(subject: str, notes: list[Note]) -> list[Caution]:
+    return [Caution(f"{subject}: {note.fact}", advice=note.advice) for note in notes]
 
 
 def _synthetic_notes(trial: Trial) -> list[Note]:
@@ -155,23 +159,23 @@ def _fit_variant(
     if isinstance(settings.moderators, str):  # a set, which the variant has too few columns for
         settings = replace(settings, moderators=tuple(term.name for term in model.candidates))
 
-    def blank(status: str, why: str) -> tuple[OverallRow, list[Note]]:
+    def blank(status: str, why: Note) -> tuple[OverallRow, list[Note]]:
         effect = Effect.blank(status, settings.ratio)
-        return OverallRow(label, 0, 0, effect, (math.nan, math.nan)), [Note(why)]
+        return OverallRow(label, 0, 0, effect, (math.nan, math.nan)), [why]
 
     try:
         other = variant(model.trial, model.columns.names, **change)
         row = _row(label, PlannedColumns.of(other, settings), settings.level)
     except ConvergenceError:
-        return blank(NOT_CONVERGED, f"{MEANINGS[NOT_CONVERGED]}.")
+        return blank(NOT_CONVERGED, MEANINGS[NOT_CONVERGED].as_caution())
     except InputError as error:
-        return blank(NO_ESTIMATE, f"there is no estimate. {plain_words(error)}")
+        return blank(NO_ESTIMATE, Note(f"there is no estimate. {error.words}"))
     notes = list(other.notes)
     if other.suspect and row.effect.has_interval:
         row = row._replace(effect=replace(row.effect, status=MAYBE_LATE))
-        notes.append(Note(f"{listing(other.suspect)}: {MEANINGS[MAYBE_LATE]}."))
+        notes.append(MEANINGS[MAYBE_LATE].as_caution(listing(other.suspect)))
     elif row.effect.status != OK:
-        notes.append(Note(f"{meaning_of(row.effect.status, other)}."))
+        notes.append(meaning_of(row.effect.status, other).as_caution())
     return row, notes
 
 
@@ -192,6 +196,7 @@ def _odd_values(trial: Trial, values: Floats) -> list[Note]:
         Caution(
             f"Over all decision points, available or not, {name} holds "
             f"{listing(map(spell, sorted(set(odd))))}, far from its other values, and these "
-            "effects take that as real: if it is a slip or a code for missing, declare it."
+            "effects take that as real.",
+            advice="If it is a slip or a code for missing, declare it.",
         )
     ]

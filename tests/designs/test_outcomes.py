@@ -12,6 +12,8 @@ from si_core.report.text.designs import tipping_finding
 from si_core.report.text.words import Words
 from si_core.trial.later import OutcomeSeries
 from tests.designs.helpers import CHANCES, frame, in_pair, read
+from tests.support import make_frame
+from tests.support import read as read_plain
 from tests.trial.helpers import cautions
 
 TABLE = frame(missing=0.05)
@@ -112,6 +114,18 @@ def test_a_distal_outcome_is_recognized_however_it_is_given():
     np.testing.assert_array_equal(read(once, {"per_person": ["y"]}).outcome, trial.outcome)
     with pytest.raises(si.InputError, match="no later value"):
         read(table, {"outcome_lag": 1})
+
+
+def test_a_distal_effect_is_also_given_with_unavailable_points_as_no_effect():
+    table = make_frame(people=200, times=10)
+    table["free"] = 1 * (table["x1"] > np.where(table["trait"] > 50, -1, 1))
+    table["a"] *= table["free"]
+    table["y"] = table.groupby("id")["a"].transform("sum") + table["trait"] / 10
+    table = table[table.groupby("id")["free"].transform("any")]
+    result = si.estimate(read_plain(table, availability="free"))
+    (note,) = (note for note in result.notes if "dcee" in note)
+    assert note.endswith(f"it is {table['free'].mean() * result.overall.estimate:.3g}.")
+    assert not any("dcee" in note for note in si.estimate(read_plain(table)).notes)
 
 
 @pytest.mark.parametrize("ratio", [False, True])

@@ -14,7 +14,6 @@ from si_core.analysis.effect import (
     LOG_RATIO_OF_RATIOS,
     Effect,
     effects_of,
-    scale_notes,
     status_notes,
 )
 from si_core.analysis.planned.arms_and_lags import (
@@ -23,6 +22,7 @@ from si_core.analysis.planned.arms_and_lags import (
     effect_of_each_arm,
 )
 from si_core.analysis.planned.model import INTERCEPT, PlannedColumns, PlannedModel, to_own_units
+from si_core.analysis.planned.notes import notes_on
 from si_core.analysis.planned.tipping import tipping_points
 from si_core.analysis.problem import check_trial
 from si_core.brief import BriefView
@@ -306,8 +306,7 @@ class Planned(BaseResult):
 
     @property
     def _general_notes(self) -> tuple[Note, ...]:
-        scale = scale_notes(self.trial, self.settings.ratio, "the ratio scale")
-        return (*self.model.notes, *scale)
+        return notes_on(self.model)
 
 
 def table_of_terms(rows: Sequence[tuple[str, Effect]]) -> pd.DataFrame:

@@ -9,10 +9,10 @@ import pandas as pd
 
 from si_core.analysis.answers.curves import effect_along
 from si_core.analysis.answers.groups import effects_in_groups
-from si_core.analysis.answers.questions import general_notes
 from si_core.analysis.base_result import BaseResult
 from si_core.analysis.effect import Effect, status_notes
 from si_core.analysis.planned.estimate import NOT_CAUSAL, Planned, planned_brief, table_of_terms
+from si_core.analysis.planned.notes import notes_on
 from si_core.analysis.pooled.alike import planned_copies
 from si_core.analysis.pooled.model import (
     PooledModel,
@@ -146,7 +146,7 @@ class Pooled(BaseResult):
             "That assumes that the imputation model is right, and holds the treatment and its "
             "product with each moderator."
         )
-        notes = [*general_notes(self.copies[0]), pooling, *_cautions_of_later_copies(self.copies)]
+        notes = [*notes_on(self.model), pooling, *_cautions_of_later_copies(self.copies)]
         if len({copy.trial.fingerprint for copy in self.copies}) < len(self.copies):
             notes.append(
                 Caution(
@@ -212,7 +212,7 @@ def _cautions_of_later_copies(copies: Sequence[Planned]) -> list[Note]:
     seen = set()
     cautions: list[Note] = []
     for number, copy in enumerate(copies, 1):
-        for note in (*copy.trial.notes, *general_notes(copy)):
+        for note in (*copy.trial.notes, *copy.model.notes):
             if isinstance(note, Caution) and subject(note) not in seen:
                 seen.add(subject(note))
                 if number > 1:

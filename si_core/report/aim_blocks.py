@@ -14,7 +14,7 @@ from si_core.project.report_numbers import AimNumbers, ReportNumbers
 from si_core.report import aim_tables
 from si_core.report.answer_blocks import answer_blocks
 from si_core.report.blocks import Block, Heading, Paragraph
-from si_core.report.design_blocks import alongside_blocks
+from si_core.report.design_blocks import arms_or_lags_blocks
 from si_core.report.text import aims, planned, sentences
 from si_core.report.text.designs import tipping_finding
 from si_core.report.text.effects import Finding, question_words
@@ -156,7 +156,7 @@ def _answers(
         answer = part.answers[question]
         if isinstance(answer, OverallEffects):
             yield Heading(capital(question_words(words, question)), 3)
-            yield from alongside_blocks(answer, words, part.result.settings.level)
+            yield from arms_or_lags_blocks(answer, words, part.result.settings.level)
     yield from answer_blocks(part, words, questions, key)
 
 

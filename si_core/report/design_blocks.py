@@ -5,35 +5,52 @@ from dataclasses import replace
 
 from si_core.analysis.planned.arms_and_lags import OverallEffects
 from si_core.notes import SYNTHETIC, Caution
-from si_core.report.blocks import Block, Paragraph, Plot, said
+from si_core.report import columns
+from si_core.report.blocks import Block, Paragraph, Plot, Table, said
 from si_core.report.figures.effects import arms_figure, later_figure
-from si_core.report.tables import TextTable, interval_cells, narrowest
+from si_core.report.tables import TextTable
 from si_core.report.text import designs, numbers
 from si_core.report.text.words import Words, capital
-from si_core.trial.wording import plain_words
 
 
-def alongside_blocks(answer: OverallEffects, words: Words, level: float) -> Iterator[Block]:
+def arms_or_lags_blocks(answer: OverallEffects, words: Words, level: float) -> Iterator[Block]:
+    intervals = f"with {numbers.percent(level)} intervals"
     if answer.by == "arm":
         words = replace(words, any_arm=True)
-        yield from map(said, designs.arms_findings(words, answer, level))
-        first, plot = "Arm", Plot(arms_figure(answer, words), designs.SHARED_CONTROL)
+        findings = designs.arms_findings(words, answer, level)
+        figure = arms_figure(answer, words)
+        caption = f"Each arm's effect on {words.measure} against {words.comparator}, {intervals}."
+        first_column = "Arm"
+        explanation = designs.SHARED_CONTROL
     else:
         words = replace(words, one_outcome=True)
-        yield said(designs.later_finding(words, answer))
-        first, plot = "Decision point", Plot(later_figure(answer, words), designs.ONE_TREATMENT)
-    notes = [note for note in answer.notes if note != SYNTHETIC]
-    yield from (Paragraph(plain_words(n), "caution") for n in notes if isinstance(n, Caution))
-    yield plot
-    width = narrowest(line.effect for line in answer.rows)
-    rows = [
-        [
-            capital(designs.line_label(words, line)),
-            f"{line.n_rows:,} ({line.n_participants:,})",
-            *interval_cells(words, line.effect, width=width),
-        ]
-        for line in answer.rows
-    ]
-    header = [first, "Rows (people)", words.effect_title, f"{numbers.percent(level)} interval", "p"]
-    yield TextTable.of(header, rows, right=(1, 2, 3, 4))
-    yield from (Paragraph(note, "small") for note in notes if not isinstance(note, Caution))
+        findings = [designs.later_finding(words, answer)]
+        figure = later_figure(answer, words)
+        caption = (
+            f"The effect of {words.treatment} on {words.measure} at the same and later decision "
+            f"points, {intervals}."
+        )
+        first_column = "Decision point"
+        explanation = designs.ONE_TREATMENT
+
+    for finding in findings:
+        yield said(finding)
+    for note in answer.notes:
+        if isinstance(note, Caution):
+            yield Paragraph(note.reworded(note.fact, argument=""), "caution")
+    yield Plot(figure)
+    table_note = f"{explanation} {columns.percent_note(words)}".rstrip()
+    yield Table(_table(answer, words, level, first_column), caption, table_note)
+    for note in answer.notes:
+        if not isinstance(note, Caution) and note != SYNTHETIC:
+            yield Paragraph(note.reworded(note.fact, argument=""), "small")
+
+
+def _table(answer: OverallEffects, words: Words, level: float, first_column: str) -> TextTable:
+    header = [first_column, "Rows (people)", *columns.effect_header(words, level)]
+    cells = columns.effect_cells(words, [row.effect for row in answer.rows])
+    lines = []
+    for row, effect_cells in zip(answer.rows, cells, strict=True):
+        label = capital(designs.row_label(words, row))
+        lines.append([label, f"{row.n_rows:,} ({row.n_participants:,})", *effect_cells])
+    return TextTable.of(header, lines, right=range(1, len(header)))

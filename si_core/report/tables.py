@@ -66,17 +66,6 @@ class TextTable:
         return "".join([*parts, "</table>"])
 
 
-def interval_cells(words: Words, row: Any, step: float = 1.0, width: float = 0.0) -> list[str]:
-    """The estimate, the interval with any status, and p."""
-    size, low, high = words.digits((row.estimate, row.lower, row.upper), step, width)
-    limits = f"{low} to {high}" if row.lower < row.upper else ""
-    return [size, f"{limits} {columns.flag(row.status)}".strip(), numbers.p_value(row.p_value)]
-
-
-def narrowest(rows: Iterable[Any]) -> float:
-    return min((row.upper - row.lower for row in rows if row.lower < row.upper), default=0)
-
-
 def _interval(level: float) -> str:
     return f"{numbers.percent(level)} interval"
 

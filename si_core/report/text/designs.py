@@ -10,7 +10,7 @@ from si_core.report.text.words import Words
 
 SHARED_CONTROL = (
     "Each arm is compared on its own rows and the comparator's, with the same controls. Each "
-    "interval holds by itself. To test one arm against another, make that other the comparator."
+    "interval holds by itself, and none compares one active arm with another."
 )
 ONE_TREATMENT = (
     "Each is the effect of one treatment, with later ones given as they were in the trial. The "
@@ -19,7 +19,7 @@ ONE_TREATMENT = (
 )
 
 
-def line_label(words: Words, row: OverallRow) -> str:
+def row_label(words: Words, row: OverallRow) -> str:
     if isinstance(row.label, str):
         return words.arm(row.label)
     if row.label == 0:
@@ -30,7 +30,7 @@ def line_label(words: Words, row: OverallRow) -> str:
 def arms_findings(words: Words, answer: OverallEffects, level: float) -> list[Finding]:
     findings = []
     for row in answer.rows:
-        subject = f"Compared with {words.comparator}, {line_label(words, row)}"
+        subject = f"Compared with {words.comparator}, {row_label(words, row)}"
         if row.effect.has_interval:
             text = f"{subject} {change(words, row.effect, row.means, level)}."
         else:

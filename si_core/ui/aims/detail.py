@@ -11,7 +11,7 @@ from si_core.notes import listing
 from si_core.project.protocol import ProtocolRow
 from si_core.project.report_numbers import joint_tests
 from si_core.report import aim_tables
-from si_core.report.design_blocks import alongside_blocks
+from si_core.report.design_blocks import arms_or_lags_blocks
 from si_core.report.tables import TextTable
 from si_core.report.text import aims
 from si_core.report.text.designs import tipping_finding
@@ -86,7 +86,7 @@ def _groups_and_curves(space: Workspace, row: ProtocolRow, words: Words) -> None
 
 
 def _every_arm(space: Workspace, row: ProtocolRow, words: Words) -> None:
-    blocks = alongside_blocks(ask(row.result, "arms"), words, row.result.settings.level)
+    blocks = arms_or_lags_blocks(ask(row.result, "arms"), words, row.result.settings.level)
     show_blocks(blocks, f"{key_of(row.aim)}-arms")
 
 
@@ -98,7 +98,9 @@ def _later(space: Workspace, row: ProtocolRow, words: Words) -> None:
         return
     reach = min(result.trial.settings.preparation.outcome_reach, _FURTHEST)
     answer = ask(result, "later", points=max(LATER_POINTS, reach))
-    show_blocks(alongside_blocks(answer, words, result.settings.level), f"{key_of(row.aim)}-later")
+    show_blocks(
+        arms_or_lags_blocks(answer, words, result.settings.level), f"{key_of(row.aim)}-later"
+    )
 
 
 def _missing_outcomes(space: Workspace, row: ProtocolRow, words: Words) -> None:

@@ -31,9 +31,20 @@ TERMS = [*MODERATORS, "x1:flag", "trait:x2"]
 def test_the_table_and_the_planted_slopes():
     result = si.analyze(make_trial(people=60), MODERATORS, methods=ALL_METHODS)
     assert list(result.table) == [
-        "method", "term", "estimate", "lower", "upper", "p_value", "status", "refit", "se", "df",
-        "fixed_in_advance", "scale", "p_adjusted",
-    ]  # fmt: skip
+        "method",
+        "term",
+        "estimate",
+        "lower",
+        "upper",
+        "p_value",
+        "status",
+        "refit",
+        "se",
+        "df",
+        "fixed_in_advance",
+        "scale",
+        "p_adjusted",
+    ]
     assert result.terms == ["x1", "x2", "x3", "flag", "place=park", "place=work", "trait"]
     table = result.table.set_index(["term", "method"])
     for term, truth in (("x1", 0.5), ("flag", -0.5)):
@@ -248,12 +259,24 @@ def test_gaps_that_leave_too_few_participants_are_refused():
 @pytest.mark.parametrize(
     "bad",
     [
-        {"tau": 0}, {"tau": float("nan")}, {"lam": -1}, {"lam": "cv"}, {"level": 90}, {"seed": -1},
-        {"seed": 1.5}, {"methods": ["best"]}, {"methods": []}, {"preset": "x"}, {"randomizer": "x"},
-        {"penalty": "x"}, {"loss": "x"}, {"learner": "x"}, {"controls": 3},
+        {"tau": 0},
+        {"tau": float("nan")},
+        {"lam": -1},
+        {"lam": "cv"},
+        {"level": 90},
+        {"seed": -1},
+        {"seed": 1.5},
+        {"methods": ["best"]},
+        {"methods": []},
+        {"preset": "x"},
+        {"randomizer": "x"},
+        {"penalty": "x"},
+        {"loss": "x"},
+        {"learner": "x"},
+        {"controls": 3},
     ],
     ids=str,
-)  # fmt: skip
+)
 def test_bad_settings_are_refused_by_name(bad):
     with pytest.raises(si.InputError, match=next(iter(bad)).rstrip("s")):
         si.analyze(make_trial(), MODERATORS, **bad)

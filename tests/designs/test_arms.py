@@ -38,11 +38,15 @@ def test_a_flag_for_each_arm_is_the_same_trial(treatment):
 def test_heartsteps_gives_the_known_figures_for_both_arms(real_file):
     logs = dict.fromkeys(["jbsteps30.zero", "jbsteps30pre.zero"], 0.5)
     trial = si.read_trial(
-        real_file("heartsteps_export.csv"), id="user.index", time="decision.index.nogap",
-        availability="avail", outcome="jbsteps30.zero", treatment=["send.active", "send.sedentary"],
+        real_file("heartsteps_export.csv"),
+        id="user.index",
+        time="decision.index.nogap",
+        availability="avail",
+        outcome="jbsteps30.zero",
+        treatment=["send.active", "send.sedentary"],
         probability={"send.active": 0.3, "send.sedentary": 0.3, "none": 0.4},
         preparation=si.Preparation(log=logs),
-    )  # fmt: skip
+    )
     table = si.estimate(trial, controls=["log_jbsteps30pre.zero"]).arms()
     assert table["n_rows"].tolist() == [4675, 4231]
     np.testing.assert_allclose(
@@ -128,8 +132,12 @@ def test_every_estimator_is_about_all_the_randomized_rows(ratio):
 
 
 def test_the_settings_file_holds_the_arms():
-    trial = read(flagged(TABLE).assign(p=0.3), treatment=["walk", "stand"], treated="stand",
-                 probability=CHANCES | {"walk": "p"})  # fmt: skip
+    trial = read(
+        flagged(TABLE).assign(p=0.3),
+        treatment=["walk", "stand"],
+        treated="stand",
+        probability=CHANCES | {"walk": "p"},
+    )
     saved = si.load_settings(si.Settings(trial.settings).to_json().encode())
     again = si.read_trial(flagged(TABLE).assign(p=0.3), settings=saved)
     assert again.fingerprint == trial.fingerprint

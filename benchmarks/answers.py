@@ -47,7 +47,9 @@ def _after(prepare: Callable[[], si.Analysis], ask: Callable[[si.Analysis], obje
 
 
 def measure() -> list[Figure]:
-    trial, one, seeds = si.demo_trial(), unit(), count(1)
+    trial = si.demo_trial()
+    one = unit()
+    seeds = count(1)
 
     def first() -> si.Analysis:
         forget()

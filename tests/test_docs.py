@@ -21,14 +21,22 @@ def blocks(page):
 
 def trial_file():
     frame = make_frame(times=150)
-    rng, day = np.random.default_rng(0), frame["t"] // 5
+    rng = np.random.default_rng(0)
+    day = frame["t"] // 5
     sent = rng.random(len(frame)) < 0.6
     steps = np.round(np.exp(4 + frame["x1"] + sent * (0.8 - 0.03 * day)))
     return frame[[]].assign(
-        participant=frame["id"], decision=frame["t"], available=frame["x2"] < 1, sent=1 * sent,
-        log_steps=np.log(steps + 0.5), steps=steps, day=day, slot=frame["place"],
-        weekend=1 * (day % 7 >= 5), age=frame["trait"].round(),
-    )  # fmt: skip
+        participant=frame["id"],
+        decision=frame["t"],
+        available=frame["x2"] < 1,
+        sent=sent.astype(int),
+        log_steps=np.log(steps + 0.5),
+        steps=steps,
+        day=day,
+        slot=frame["place"],
+        weekend=(day % 7 >= 5).astype(int),
+        age=frame["trait"].round(),
+    )
 
 
 @pytest.mark.parametrize(

@@ -76,12 +76,15 @@ def show(space: Workspace, result: Analysis, words: Words, truth: TrueAnswers | 
 
 def _least_worthwhile(space: Workspace, result: Analysis, words: Words, direction: str) -> float:
     """The threshold, on the model's scale."""
+    most = None
+    step = 1.0
     if words.ratio:
-        unit, most, step = "per cent", _LARGEST_PERCENT, 1.0
+        unit = "per cent"
+        most = _LARGEST_PERCENT
     elif words.points:
-        unit, most, step = "percentage points", None, 1.0
+        unit = "percentage points"
     else:
-        unit, most = "the outcome's units", None
+        unit = "the outcome's units"
         step = float(f"{result.trial.outcome.std() / 50:.1g}")
     least = st.number_input(
         f"Least effect worth a message, in {unit}",

@@ -290,3 +290,14 @@ def test_on_heartsteps_the_effect_comes_early_and_fades_at_every_seed(real_file)
     assert "comes early and fades: it raises log_steps until about day 13" in first
     assert rule == "Send only before day 28."
     assert "not shown to beat always sending" in outcome
+
+
+def test_a_thin_groups_warning_counts_clusters_where_the_trial_has_them():
+    frame = make_frame(people=45, times=20)
+    team = frame["id"].str[1:].astype(int) % 15
+    frame = frame.assign(team=team.map("team{:02}".format), rural=(team < 3).astype(int))
+    result = si.analyze(read(frame, cluster="team"), ["rural", "x1"])
+    groups = ask(result, "effects", by="rural", together=True)
+    warning = groups_finding(Words.of(result), groups).warning
+    assert "clusters" in warning
+    assert "participants" not in warning

@@ -71,11 +71,15 @@ def rule_on_one_variable(model: Model, threshold: float, aim: str, by: str) -> R
     family = family_of_groups(model, [column.name])
 
     # Always sending gains nothing. A later choice must do better than all before it.
-    condition, sends, gain = None, True, 0.0
+    condition = None
+    sends = True
+    gain = 0.0
     for side, held_back in [(None, choices.never), *choices.sides.items()]:
         side_gain = _gain(held_back, threshold, aim, model.ratio)
         if side_gain > gain + _TIE * abs(side_gain):
-            condition, sends, gain = side, False, side_gain
+            condition = side
+            sends = False
+            gain = side_gain
 
     difference = None
     if condition is None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from html import escape
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import pandas as pd
 
@@ -17,6 +17,15 @@ def four_digits(value: float) -> str:
     if 1e4 <= abs(value) < 1e12:
         return f"{value:.0f}"
     return f"{value:.4g}"
+
+
+class HidesInternals:
+    """Keeps out of tab completion the attributes that only the library's own modules read."""
+
+    _internals: ClassVar[tuple[str, ...]] = ()
+
+    def __dir__(self) -> list[str]:
+        return [name for name in super().__dir__() if name not in self._internals]
 
 
 class Summary(str):

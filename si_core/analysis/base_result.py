@@ -9,7 +9,14 @@ import pandas as pd
 from si_core.analysis.answers.groups import Cuts
 from si_core.analysis.answers.questions import Answering
 from si_core.analysis.effect import Effect
-from si_core.brief import BriefView, Summary, four_digits, sample_line, warning_lines
+from si_core.brief import (
+    BriefView,
+    HidesInternals,
+    Summary,
+    four_digits,
+    sample_line,
+    warning_lines,
+)
 from si_core.design.bases import SHAPES
 from si_core.inference.intervals import OK
 from si_core.notes import SYNTHETIC, Caution, Note
@@ -18,7 +25,7 @@ _MOST_PRINTED_ROWS = 20
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class BaseResult(Answering):
+class BaseResult(Answering, HidesInternals):
     """A subclass has `overall`, `settings`, `notes` and the counts of its sample."""
 
     @property

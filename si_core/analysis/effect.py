@@ -8,13 +8,15 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from si_core.brief import BriefView
+from si_core.brief import BriefView, HidesInternals
 from si_core.inference import intervals
 from si_core.inference.intervals import Intervals
 from si_core.notes import Caution, Note, listing
 from si_core.trial.model import Trial
 
-DIFFERENCE, LOG_RATIO, LOG_RATIO_OF_RATIOS = "difference", "log ratio", "log ratio of ratios"
+DIFFERENCE = "difference"
+LOG_RATIO = "log ratio"
+LOG_RATIO_OF_RATIOS = "log ratio of ratios"
 _ROW_FIELDS = ("estimate", "lower", "upper", "p_value", "se", "df", "status", "scale")
 
 
@@ -88,7 +90,7 @@ _FACTS_WITH_CLUSTERS = {
 
 
 @dataclass(frozen=True)
-class Effect:
+class Effect(HidesInternals):
     """An effect of the treatment. Where `status` gives it no interval, its numbers are NaN.
 
     Attributes:
@@ -117,6 +119,8 @@ class Effect:
     scale: str = DIFFERENCE
     observed: float = math.nan
     p_adjusted: float | None = None
+
+    _internals = ("adjusted_for", "as_row", "blank")
 
     @classmethod
     def blank(cls, status: str, ratio: bool) -> "Effect":

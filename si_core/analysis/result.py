@@ -47,6 +47,7 @@ class Analysis(BaseResult):
     All of it but `table` is read-only.
 
     Attributes:
+        trial: the one that was analysed.
         overall: the effect over all rows, which no pick enters.
         settings: the keywords that give it again, as `analyze(trial, **result.settings)`.
         methods: the names of its interval methods.
@@ -70,6 +71,7 @@ class Analysis(BaseResult):
     why_exploratory: str = ""
     lock_file: str | None = None  # a confirmed result's, unless its learner cannot be saved
 
+    _internals = ("lock_file", "model", "pick", "problem", "rows")
     _answerers: ClassVar[Mapping[str, Callable[..., Any]]] = {**ANSWERERS, "rule": _rule}
 
     @cached_property

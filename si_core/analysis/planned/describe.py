@@ -26,7 +26,7 @@ class Description:
         participants: each one's rows, availability, share treated and mean outcome.
         variables: each number's mean and range, and each level's share.
         outcome: its mean and SD in each arm, over all rows and in each period.
-        notes: the trial's.
+        trial, notes: the trial that it describes, and its notes.
 
     Example:
         >>> import si_core as si

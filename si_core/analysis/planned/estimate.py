@@ -46,7 +46,7 @@ class Planned(BaseResult):
     """A planned analysis, from `estimate`. All of it but `table` is read-only.
 
     Attributes:
-        rows: the name and the effect of each row of `table`.
+        trial: the one that was analysed.
 
     Example:
         >>> import si_core as si
@@ -58,6 +58,7 @@ class Planned(BaseResult):
     rows: tuple[tuple[str, Effect], ...]  # the intercept, then each term
     _model: PlannedModel
 
+    _internals = ("control_rows", "model", "rows")
     _answerers: ClassVar[Mapping[str, Callable[..., Any]]] = {
         **ANSWERERS,
         "arms": effect_of_each_arm,

@@ -35,7 +35,7 @@ class Pooled(BaseResult):
 
     Attributes:
         copies: the planned result of each copy.
-        rows: the name and the effect of each row of `table`.
+        trial: the first copy.
 
     Example:
         >>> import si_core as si
@@ -48,6 +48,7 @@ class Pooled(BaseResult):
     copies: tuple[Planned, ...]
     _model: PooledModel
 
+    _internals = ("model", "rows")
     _answerers: ClassVar[Mapping[str, Callable[..., Any]]] = {
         "effects": partial(effects_in_groups, fitter=fit_pooled_groups),
         "curve": partial(effect_along, fitter=fit_pooled_curve),

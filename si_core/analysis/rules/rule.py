@@ -14,7 +14,7 @@ from si_core.analysis.base_result import narrowed
 from si_core.analysis.effect import Effect
 from si_core.analysis.rules.file import rule_json, rule_table
 from si_core.analysis.rules.score import Score
-from si_core.brief import BriefView, Summary, four_digits, warning_lines
+from si_core.brief import BriefView, HidesInternals, Summary, four_digits, warning_lines
 from si_core.notes import SYNTHETIC, Caution, Note
 from si_core.settings.analysis import as_number, one_of
 
@@ -36,7 +36,7 @@ class Condition(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Rule:
+class Rule(HidesInternals):
     """When to send, and what the treatment does where it sends and where it holds back.
 
     Attributes:
@@ -64,6 +64,8 @@ class Rule:
     by: str | None = None  # for a rule on one variable
     condition: Condition | None = None  # of such a rule, unless it always or never sends
     gain: float | None = None  # of such a rule over always sending, for each decision point
+
+    _internals = ("condition", "question", "score", "sides")
 
     @property
     def question(self) -> Question:

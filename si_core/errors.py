@@ -8,18 +8,41 @@ from si_core.notes import Remedy, Severity, with_argument
 class InputError(ValueError):
     """The data or the settings cannot be used. The message names the cause and the way out.
 
-    As a string it is `words`, which anyone can follow, and then the library's `argument`.
+    It is a `ValueError`. As a string it is `words`, then `argument`, then `example`.
+
+    Attributes:
+        words: The message, in words that need no knowledge of the library.
+        argument: The library's argument that does what the words advise, if there is one.
+        remedies: Changes to the trial's settings that would settle it.
+        example: A few lines of a table or of Python that show the way out, if any.
+
+    Example:
+        >>> import si_core as si
+        >>> try:
+        ...     si.Reading(decimal=";")
+        ... except si.InputError as error:
+        ...     print(error)
+        decimal must be '.' or ',', not ';'.
     """
 
     severity = Severity.NO_RESULT
 
     def __init__(
-        self, words: str = "", *, argument: str = "", remedies: Iterable[Remedy] = ()
+        self,
+        words: str = "",
+        *,
+        argument: str = "",
+        remedies: Iterable[Remedy] = (),
+        example: str = "",
     ) -> None:
-        super().__init__(with_argument(words, argument))
+        message = with_argument(words, argument)
+        if example:
+            message += f"\n\n{example}"
+        super().__init__(message)
         self.words = str(words)
         self.argument = argument
         self.remedies = tuple(remedies)
+        self.example = example
 
 
 class ConvergenceError(ArithmeticError):

@@ -29,6 +29,16 @@ class NoteKind(StrEnum):
     READ_AS = auto()
     EARLIER_READING = auto()
     PEOPLE_FILE = auto()
+    CUT_SHORT = auto()
+    LAYOUT = auto()
+    IMPUTED_COPY = auto()
+    CODES_AS_TEXT = auto()
+    CODES_AS_NUMBERS = auto()
+    WORDS_AMONG_NUMBERS = auto()
+    CORRECTED = auto()
+    DERIVED = auto()
+    PER_PERSON = auto()
+    RENAMED = auto()
     # Rows
     ROWS_USED = auto()
     ROWS_LEFT_OUT = auto()
@@ -56,6 +66,7 @@ class NoteKind(StrEnum):
     PLACEHOLDERS = auto()
     NUMERIC_DATES = auto()
     MISTYPED = auto()
+    LONE_IDS = auto()
 
 
 @dataclass(frozen=True)

@@ -85,6 +85,8 @@ def add_trial_arguments(parser: argparse.ArgumentParser, file_needed: bool = Tru
     add = parser.add_argument_group("a later outcome").add_argument
     add("--outcome-lag", metavar="K", type=int, help="use the outcome K decision points on")
     add("--outcome-window", metavar="N", type=int, help="sum N outcomes, from that one on")
+    words = "outcomes on unavailable rows are placeholders, and count as missing"
+    add("--blank-unavailable", action="store_true", help=words)
 
 
 def example_named(file: str) -> Example | None:
@@ -189,6 +191,7 @@ def _prepared(saved: Preparation, args: argparse.Namespace) -> Preparation:
         keep=(*saved.keep, *args.keep),
         per_person=(*saved.per_person, *args.per_person),
         arm_received=saved.arm_received or args.arm_received,
+        blank_unavailable=saved.blank_unavailable or args.blank_unavailable,
         drop_repeats=saved.drop_repeats or args.drop_repeats,
         **given(args, ["outcome_lag", "outcome_window"]),
     )

@@ -23,7 +23,18 @@ Source = str | os.PathLike[str] | bytes | IO[bytes] | IO[str]
 
 @dataclass(frozen=True)
 class Settings:
-    """All that turns one data file into one set of numbers. It holds no rows."""
+    """All that turns one data file into one set of numbers. It holds no rows.
+
+    Attributes:
+        trial: How the file becomes a trial: `trial.settings`.
+        analysis: The arguments of `analyze`: `result.settings`. Left out, they are the defaults.
+
+    Example:
+        >>> import si_core as si
+        >>> settings = si.Settings(si.demo_trial("reminders").settings)
+        >>> si.load_settings(settings.to_json().encode()).trial.roles.outcome
+        'took_dose'
+    """
 
     trial: TrialSettings
     analysis: AnalysisSettings = field(default_factory=AnalysisSettings)
@@ -32,6 +43,7 @@ class Settings:
     __pydantic_config__ = {"extra": "forbid", "strict": True}  # noqa: RUF012
 
     def to_dict(self) -> dict[str, Any]:
+        """The content of a settings file, as plain lists, mappings and values."""
         if not isinstance(self.analysis.learner, str):
             raise InputError(
                 "A scikit-learn learner of your own cannot be saved in a settings file: "
@@ -47,13 +59,16 @@ class Settings:
         return json.loads(json.dumps(content))
 
     def to_json(self) -> str:
+        """The text of a settings file."""
         return json.dumps(self.to_dict(), indent=2, ensure_ascii=False) + "\n"
 
     def save(self, path: Place) -> None:
+        """Write a settings file to `path`, which may replace only another settings file."""
         save(path, self.to_json(), _kind(FORMAT))
 
     @classmethod
     def from_dict(cls, content: Mapping[str, Any]) -> "Settings":
+        """The settings that `to_dict` gave, in this version or an earlier one."""
         from pydantic import ValidationError
 
         _check_version(content, FORMAT, VERSION)

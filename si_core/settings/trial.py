@@ -15,7 +15,7 @@ ESTIMATE = "estimate"  # stands in for a probability that was not logged
 TERM_GROUPS = ("baseline", "by_phase", "demographic", "behavioural", "custom")
 DATE_ORDERS = ("day-first", "month-first")
 
-RULES = 2  # of reading and guessing: see `TrialSettings.rules`
+RULES = 3  # of reading and guessing: see `TrialSettings.rules`
 
 Value = float | str  # one cell, as a user names it
 
@@ -87,14 +87,28 @@ class Roles:
 
 @dataclass(frozen=True, kw_only=True)
 class Reading:
-    """Answers for a file that cannot speak for itself. None means: work it out from the file."""
+    """Answers for a file that cannot speak for itself. None means: work it out from the file.
 
-    sheet: str | None = None  # a workbook's sheet, or a data frame in an RData file
+    Attributes:
+        sheet: A workbook's sheet, or a data frame in an RData file.
+        encoding: That of a text file, such as "cp1250".
+        separator: The character between the cells of a row.
+        header_row: The row that holds the column names, counted from 1.
+        decimal: "." or ",". It settles numbers such as 1,234.
+        date_order: "day-first" or "month-first". It settles dates such as 01/02/2024.
+
+    Example:
+        >>> import si_core as si
+        >>> si.Reading(separator=";", decimal=",").decimal
+        ','
+    """
+
+    sheet: str | None = None
     encoding: str | None = None
     separator: str | None = None
-    header_row: int | None = None  # counted from 1
-    decimal: str | None = None  # "." or ",": settles numbers such as 1,234
-    date_order: str | None = None  # settles dates such as 01/02/2024
+    header_row: int | None = None
+    decimal: str | None = None
+    date_order: str | None = None
 
     def __post_init__(self) -> None:
         for name in ("sheet", "encoding", "separator"):
@@ -114,28 +128,61 @@ class Reading:
 
 @dataclass(frozen=True, kw_only=True)
 class Preparation:
-    """What is done to the table before an analysis. Each mapping is keyed by column."""
+    """What is done to the table before an analysis. Each mapping is keyed by column.
 
-    missing: dict[str, tuple[Value, ...]] = field(default_factory=dict)  # codes for "missing"
-    log: dict[str, float] = field(default_factory=dict)  # c in log(x + c)
-    categories: tuple[str, ...] = ()  # numbers to treat as categories
+    Attributes:
+        missing: Values that stand for missing, as in {"age": [-99]}.
+        log: The c in log(x + c). A moderator x is replaced by log_x.
+        categories: Columns whose values are levels, although they look like numbers or dates.
+        reference: The level that a category's others are compared with. Otherwise it is the first.
+        pool: Levels on fewer rows than this become "other".
+        fill: Columns whose gaps take the participant's last known value. It adds x_filled.
+        filters: Conditions that a row must meet, such as "day <= 41" or "site = north|south".
+        drop_repeats: Of rows with one id and time, keep one exact copy and none that disagree.
+        previous_treatment: Add the treatment at the previous decision point.
+        previous_outcome: Add the outcome at the previous decision point.
+        recent_treatments: Add the number of treatments over so many earlier decision points.
+        time_in_study: Add the time since the participant's first row, in days for dates.
+        keep: Columns to use although the audit would set them aside.
+        per_person: Columns that are given once, on any of a participant's rows.
+        arm_received: The probability's column is the chance of the arm that each row received.
+        outcome_lag: The outcome is that of the decision point so many later.
+        outcome_window: The outcome is summed over so many decision points, from that one on.
+        weight_missing: Variables that explain, with the arm, which outcomes are missing. Each row
+            is then weighted by the inverse of its chance of having one.
+        dates: Columns to read as dates, such as seconds since 1970.
+        correct: What each mistyped value was meant to be, as in {"sent": {"l": 1}}.
+        blank_unavailable: Outcomes on unavailable rows are placeholders, and count as missing.
+            With no availability column, it means the rows that a filter leaves out.
+
+    Example:
+        >>> import si_core as si
+        >>> steps = si.Preparation(log={"steps": 0.5}, missing={"age": -99}, filters="day <= 41")
+        >>> steps.missing, steps.filters
+        ({'age': (-99.0,)}, ('day <= 41',))
+    """
+
+    missing: dict[str, tuple[Value, ...]] = field(default_factory=dict)
+    log: dict[str, float] = field(default_factory=dict)
+    categories: tuple[str, ...] = ()
     reference: dict[str, Value] = field(default_factory=dict)
-    pool: dict[str, int] = field(default_factory=dict)  # levels on fewer rows become "other"
-    fill: tuple[str, ...] = ()  # gaps take the participant's last known value
-    filters: tuple[str, ...] = ()  # rows to keep: "day <= 41", "site = north|south"
-    drop_repeats: bool = False  # of rows with the same id and time
+    pool: dict[str, int] = field(default_factory=dict)
+    fill: tuple[str, ...] = ()
+    filters: tuple[str, ...] = ()
+    drop_repeats: bool = False
     previous_treatment: bool = False
     previous_outcome: bool = False
-    recent_treatments: int = 0  # count treatments over this many earlier decision points
+    recent_treatments: int = 0
     time_in_study: bool = False
-    keep: tuple[str, ...] = ()  # columns to use although they would be set aside
-    per_person: tuple[str, ...] = ()  # given once, on any of a participant's rows
-    arm_received: bool = False  # the probability's column is the chance of the arm received
-    outcome_lag: int = 0  # the outcome is that of the decision point so many later
-    outcome_window: int = 1  # summed over so many decision points, from that one on
-    weight_missing: tuple[str, ...] = ()  # rows are weighted for missing outcomes, given these
-    dates: tuple[str, ...] = ()  # numbers to read as dates, such as seconds since 1970
-    correct: dict[str, dict[str, Value]] = field(default_factory=dict)  # a slip -> what was meant
+    keep: tuple[str, ...] = ()
+    per_person: tuple[str, ...] = ()
+    arm_received: bool = False
+    outcome_lag: int = 0
+    outcome_window: int = 1
+    weight_missing: tuple[str, ...] = ()
+    dates: tuple[str, ...] = ()
+    correct: dict[str, dict[str, Value]] = field(default_factory=dict)
+    blank_unavailable: bool = False
 
     def __post_init__(self) -> None:
         tidy = vars(self)
@@ -158,7 +205,7 @@ class Preparation:
         tidy["outcome_lag"] = as_count("outcome_lag", self.outcome_lag, 0, 10**6)
         tidy["outcome_window"] = as_count("outcome_window", self.outcome_window, 1, 10**6)
         derived = ("previous_treatment", "previous_outcome", "time_in_study")
-        for name in ("drop_repeats", "arm_received", *derived):
+        for name in ("drop_repeats", "arm_received", "blank_unavailable", *derived):
             if not isinstance(tidy[name], bool):
                 raise InputError(f"{name} must be True or False, not {tidy[name]!r}.")
 
@@ -180,6 +227,19 @@ class Groups:
     baseline = `baseline` + `custom`
     phase    = baseline + each level of `phase` x `by_phase`
     extended = phase + `demographic` x `behavioural`
+
+    Attributes:
+        baseline: Columns, levels ("slot=lunch") or products ("day:weekend") for every set.
+        phase: The column whose levels are the phases. None means thirds of the study.
+        by_phase: Entries whose slope may differ from phase to phase.
+        demographic: Entries that describe the participant.
+        behavioural: Entries that change from one decision point to the next.
+        custom: Further entries for every set.
+
+    Example:
+        >>> import si_core as si
+        >>> si.Groups(baseline=["day", "age"], custom="day:age").custom
+        ('day:age',)
     """
 
     baseline: tuple[str, ...] = ()
@@ -206,8 +266,8 @@ class TrialSettings:
     units: dict[str, str] = field(default_factory=dict)  # column -> one unit, such as "day"
     synthetic: bool = False
     people: tuple[str, ...] = ()  # the columns that came from a participants' file
-    # 1 for settings that began as a version-1 file. It saved no guess, so to give its terms again
-    # it needs the sheet, the categories and the guess of candidates that it had then.
+    # The version of the file that these settings began as. To give its terms again, such a file
+    # needs the sheet, the categories and the guess of candidates that it had then.
     rules: int = RULES
     # From the file that these were loaded from. It shapes nothing, and rides here because only the
     # trial reaches `analyze` whole.

@@ -34,7 +34,7 @@ _ANALYSIS = {
 OMITTED: dict[int, dict[str, Any]] = {
     1: {"trial": {"preparation": _PREPARATION, "rules": 1}, "analysis": _ANALYSIS},
     2: {"trial": {"preparation": _PREPARATION, "rules": 2}, "analysis": _ANALYSIS},
-    3: {"trial": {"preparation": _PREPARATION, "rules": 2}, "analysis": _ANALYSIS},
+    3: {"trial": {"preparation": _PREPARATION, "rules": 3}, "analysis": _ANALYSIS},
 }
 
 

@@ -38,14 +38,17 @@ class Clusters:
         cluster[participant] = self.of_row
         return cluster
 
-    def shared_draws(self, treatment: Floats) -> Ints | None:
-        """A number for each cluster and time, if the rows of each have one treatment."""
+    def moments(self) -> Ints:
+        """For each row, a number that it shares with its cluster's other rows at that time."""
         if self.time is None:
-            return None
+            return np.arange(len(self.of_row))
         times, moment = np.unique(self.time, return_inverse=True)
-        _, first, draw = np.unique(
-            self.of_row * len(times) + moment, return_index=True, return_inverse=True
-        )
+        return np.unique(self.of_row * len(times) + moment, return_inverse=True)[1]
+
+    def shared_draws(self, treatment: Floats) -> Ints | None:
+        """The `moments`, if the rows of each have one treatment."""
+        draw = self.moments()
+        first = np.unique(draw, return_index=True)[1]
         agreements = len(draw) - len(first)
         if agreements < _LEAST_AGREEMENTS or (treatment != treatment[first][draw]).any():
             return None

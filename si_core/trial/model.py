@@ -9,7 +9,7 @@ import numpy as np
 
 from si_core.arrays import Floats, Ints
 from si_core.errors import InputError
-from si_core.notes import Caution, Note, Severity
+from si_core.notes import Caution, Note, Severity, counted
 from si_core.settings.trial import Groups, TrialSettings, Value
 from si_core.trial.arms import Arms, Pair
 from si_core.trial.clusters import Clusters
@@ -60,7 +60,31 @@ class Panel:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Trial:
-    """The available rows that have every role, in canonical order. Its arrays are read-only."""
+    """A checked trial: the available rows that have every role, sorted by participant and time.
+
+    It comes from `read_trial` or `demo_trial`, and never changes. Attributes other than these are
+    internal.
+
+    Attributes:
+        n_participants: How many participants have a usable row.
+        n_rows: How many rows can be analysed.
+        notes: Plain sentences on all that was skipped, left out, recoded or found.
+        cautions: Those of the notes that may change how far a result can be trusted.
+        settings: All that is needed to read the same trial from the same file again.
+        data_hash: A SHA-256 of the table as read, whatever the order of its rows and columns.
+        distal: Whether the outcome is one value for each participant.
+        set_aside: The columns that an analysis skips, each with the reason.
+        suspect: The columns that may have been measured after the decision, with the reason.
+        refused: The columns that cannot be moderators at all, with the reason.
+        suspected_codes: Values that look like codes for missing, for `Preparation(missing=...)`.
+        wild: Values that look like slips, for the same.
+
+    Example:
+        >>> import si_core as si
+        >>> trial = si.demo_trial("reminders")
+        >>> trial.n_participants, trial.cautions
+        (80, ())
+    """
 
     ids: tuple[str, ...]  # sorted
     participant: Ints  # each row's position in `ids`; never decreases
@@ -131,6 +155,13 @@ class Trial:
         return is_repeated(self.outcome, follows_previous(self.participant, place, self.elapsed))
 
     @property
+    def rows_per_draw(self) -> float:
+        """How many times the variance of a treated share is that of as many rows drawn alone."""
+        if self.shared_draw is None:
+            return 1.0
+        return float(np.bincount(self.shared_draw)[self.shared_draw].mean())
+
+    @property
     def cautions(self) -> tuple[Caution, ...]:
         """The notes that may change how far a result can be trusted."""
         return tuple(note for note in self.notes if isinstance(note, Caution))
@@ -172,4 +203,11 @@ class Trial:
         return Column(name, values, tuple(column.levels[int(code)] for code in codes))
 
     def __repr__(self) -> str:
-        return f"<Trial: {self.n_participants:,} participants, {self.n_rows:,} rows>"
+        parts = [counted(self.n_participants, "participant"), counted(self.n_rows, "row")]
+        if self.cluster is not None:
+            parts.insert(0, counted(len(self.cluster_ids), "cluster"))
+        if self.row_weight is not None:
+            parts.append("weighted")
+        if self.cautions:
+            parts.append(counted(len(self.cautions), "caution"))
+        return f"<Trial: {', '.join(parts)}>"

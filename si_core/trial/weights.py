@@ -9,7 +9,7 @@ from scipy.special import expit
 from si_core.arrays import Flags, Floats, Ints
 from si_core.errors import InputError
 from si_core.notes import Caution, Note, NoteKind, counted, listing
-from si_core.trial.model import Trial, WeightKind
+from si_core.trial.model import Panel, Trial, WeightKind
 
 LEAST_CHANCE = 0.05  # of having an outcome, so that no row counts for more than twenty
 
@@ -42,10 +42,8 @@ def weighting(
         words = f"Each row is weighted by {trial.settings.roles.weight}, which is taken as known."
         notes.append(Note(words, kind=NoteKind.WEIGHTS))
     if trial.settings.preparation.weight_missing:
-        modelled = ~np.isnan(treatment)
-        if panel.series is not None:
-            modelled &= panel.series.following[panel.place] >= reach
-        chance = _chance_of_outcome(trial, np.flatnonzero(modelled), treatment, outcome)
+        modelled = could_have_outcome(panel, treatment, reach)
+        chance = chance_of_outcome(trial, np.flatnonzero(modelled), treatment, outcome)
         factors[WeightKind.MISSING_OUTCOMES] = 1 / np.maximum(chance[rows], LEAST_CHANCE)
         notes += _describe(trial.settings.preparation.weight_missing, chance[modelled])
     if not factors:
@@ -54,7 +52,15 @@ def weighting(
     return Weighting(product / product.mean(), tuple(factors), notes)
 
 
-def _chance_of_outcome(trial: Trial, rows: Ints, treatment: Floats, outcome: Floats) -> Floats:
+def could_have_outcome(panel: Panel, treatment: Floats, reach: int) -> Flags:
+    """The rows of the compared arms, but for those whose outcome would lie past the end."""
+    compared = ~np.isnan(treatment)
+    if panel.series is None:
+        return compared
+    return compared & (panel.series.following[panel.place] >= reach)
+
+
+def chance_of_outcome(trial: Trial, rows: Ints, treatment: Floats, outcome: Floats) -> Floats:
     """For each row of the panel, from one logistic regression an arm, which is fitted on `rows`."""
     predictors = _standardized(trial, rows)
     has_outcome = ~np.isnan(outcome[rows])
@@ -74,7 +80,8 @@ def _standardized(trial: Trial, rows: Ints) -> Floats:
         if column.levels is None:
             predictors.append(column.values)
         else:
-            predictors += [1.0 * (column.values == code) for code in range(1, len(column.levels))]
+            for code in range(1, len(column.levels)):
+                predictors.append((column.values == code).astype(float))
     varying = [(values - values.mean()) / values.std() for values in predictors if np.ptp(values)]
     return np.reshape(varying, (len(varying), len(rows))).T
 
@@ -116,6 +123,7 @@ def _describe(names: tuple[str, ...], chance: Floats) -> Iterator[Note]:
         yield Caution(
             f"On {counted(int(floored), 'row')}, the chance of having an outcome is below "
             f"{LEAST_CHANCE:.0%}, and was taken as {LEAST_CHANCE:.0%}. Few outcomes speak for such "
-            "moments, so some bias may remain: consider filtering them out.",
+            "moments, so some bias may remain.",
+            advice="Consider filtering them out.",
             kind=NoteKind.WEIGHTS,
         )

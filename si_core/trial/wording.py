@@ -97,6 +97,12 @@ def find_column(name: object, names: Iterable[str], purpose: str) -> str:
     )
 
 
+def correcting(name: str, slip: str, meant: str) -> Remedy:
+    """The remedy for a mistyped value of a column."""
+    label = f"Read {quoted([slip])} as {quoted([meant])}"
+    return Remedy(label, preparation={"correct": {name: {slip: meant}}})
+
+
 def declaring_missing(name: str, values: Iterable[float | str]) -> Remedy:
     """The remedy for values of a column that are no real answers."""
     return Remedy("Declare it missing", preparation={"missing": {name: tuple(values)}})

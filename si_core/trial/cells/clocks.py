@@ -5,18 +5,32 @@ import re
 import numpy as np
 
 from si_core.arrays import Floats
+from si_core.trial.cells.dates import hour_of_day
 
 # Hours ahead of UTC. A name such as CST means other zones too, so these only put rows in order.
-_ZONES = {
-    name: hours
-    for hours, names in {
-        -10: "hst", -9: "akst", -8: "pst akdt", -7: "mst pdt", -6: "cst mdt", -5: "est cdt",
-        -4: "ast edt", -3: "adt", 0: "utc gmt wet", 1: "bst cet mez west", 2: "cest mesz eet",
-        3: "eest", 8: "awst", 9: "jst kst", 9.5: "acst", 10: "aest", 10.5: "acdt", 11: "aedt",
-        12: "nzst", 13: "nzdt",
-    }.items()
-    for name in names.split()
-}  # fmt: skip
+_ZONE_NAMES = {
+    -10: ['hst'],
+    -9: ['akst'],
+    -8: ['pst', 'akdt'],
+    -7: ['mst', 'pdt'],
+    -6: ['cst', 'mdt'],
+    -5: ['est', 'cdt'],
+    -4: ['ast', 'edt'],
+    -3: ['adt'],
+    0: ['utc', 'gmt', 'wet'],
+    1: ['bst', 'cet', 'mez', 'west'],
+    2: ['cest', 'mesz', 'eet'],
+    3: ['eest'],
+    8: ['awst'],
+    9: ['jst', 'kst'],
+    9.5: ['acst'],
+    10: ['aest'],
+    10.5: ['acdt'],
+    11: ['aedt'],
+    12: ['nzst'],
+    13: ['nzdt'],
+}
+_ZONES = {name: hours for hours, names in _ZONE_NAMES.items() for name in names}
 _RESPELLINGS = [
     (re.compile(pattern), plain)
     for pattern, plain in (
@@ -53,8 +67,8 @@ def time_of_day(word: str) -> float:
     found = _TIME_OF_DAY.fullmatch(respell(word)[0])
     if not found:
         return np.nan
-    hour, minute, second = (float(part or 0) for part in found.groups()[:3])
-    if found[4] and hour <= 12:
-        hour = hour % 12 + 12 * (found[4] == "p")
+    hour, minute, second = int(found[1]), int(found[2]), float(found[3] or 0)
+    if found[4]:
+        hour = hour_of_day(hour, after_noon=found[4] == "p")
     share = (3600 * hour + 60 * minute + second) / 86_400
     return share if share <= 1 and minute < 60 and second < 61 else np.nan

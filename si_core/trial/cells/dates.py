@@ -11,7 +11,8 @@ from si_core.settings.trial import DATE_ORDERS
 
 _MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 _NAME = rf"(?P<name>{'|'.join(_MONTHS)})[A-Z]*\.?"
-_WEEKDAY, _YEAR = r"(?:[A-Z]+,? )?", r"(?P<year>\d{4}|\d\d)"
+_WEEKDAY = r"(?:[A-Z]+,? )?"
+_YEAR = r"(?P<year>\d{4}|\d\d)"
 _CLOCK = (
     r"(?:,?[ T:](?P<hour>\d\d?)(?P<rest>:\d\d(?::\d\d(?:\.\d+)?)?)(?: ?(?P<half>[AP])M)?"
     r"(?: ?(?:Z|UTC|GMT))?(?: ?(?P<zone>[-+]\d\d(?::?\d\d)?))?)?"
@@ -32,7 +33,7 @@ _SINCE_1970 = {
     10**9: "nanoseconds since 1970",
 }
 _DIGIT_FORMS = {0: "%Y%m%d", 2: "%Y%m%d%H", 4: "%Y%m%d%H%M", 6: "%Y%m%d%H%M%S"}
-SPREADSHEET_DAYS = "a spreadsheet's day numbers"
+DIGITS = "digits that begin with the year, month and day"
 _SPREADSHEET_1970 = 25_569
 _ALL_SHORT = re.compile(r"\d\d[-/.]\d\d?[-/.]\d\d(?!\d)")
 _OFFSET = re.compile(r":\d\d[^-+/]*([-+])(\d\d):?(\d\d)?$")
@@ -64,7 +65,8 @@ def _parse(words: list[str], order: str) -> Floats:
 def _as_iso(word: str, order: str) -> str | None:
     word = word.upper()
     for form in _FORMS:
-        if found := form.fullmatch(word):
+        found = form.fullmatch(word)
+        if found:
             break
     else:
         return None
@@ -72,21 +74,38 @@ def _as_iso(word: str, order: str) -> str | None:
     year, month, day = parts["year"], parts.get("month"), parts.get("day")
     if "name" in parts:
         month = str(_MONTHS.index(parts["name"]) + 1)
+    elif "first" in parts and order == "day-first":
+        day, month = parts["first"], parts["second"]
     elif "first" in parts:
-        day, month = (parts["first"], parts["second"])[:: 1 if order == "day-first" else -1]
+        month, day = parts["first"], parts["second"]
     if len(year) == 2:
-        year = ("19" if year >= "69" else "20") + year
+        century = "19" if year >= "69" else "20"
+        year = century + year
     hour = int(parts["hour"] or 0)
-    if parts["half"] and hour <= 12:
-        hour = hour % 12 + 12 * (parts["half"] == "P")
+    if parts["half"]:
+        hour = hour_of_day(hour, after_noon=parts["half"] == "P")
     return f"{year}-{month:0>2}-{day:0>2}T{hour:02}{parts['rest'] or ':00'}{parts['zone'] or 'Z'}"
+
+
+def hour_of_day(hour: int, after_noon: bool) -> int:
+    """The hour that a twelve-hour clock means. One above 12 already is that."""
+    if hour > 12:
+        return hour
+    return hour % 12 + 12 if after_noon else hour % 12
 
 
 def offsets(words: list[str]) -> Floats:
     """By how many days each timestamp says that its clock is ahead of UTC; NaN if it does not."""
-    found = (_OFFSET.search(word) for word in words)
-    minutes = [int(f"{m[1]}1") * (60 * int(m[2]) + int(m[3] or 0)) if m else np.nan for m in found]
-    return np.array(minutes, dtype=float) / 1440
+    return np.array([_minutes_ahead(word) for word in words], dtype=float) / 1440
+
+
+def _minutes_ahead(word: str) -> float:
+    found = _OFFSET.search(word)
+    if not found:
+        return np.nan
+    sign, hours, minutes = found.groups()
+    size = 60 * int(hours) + int(minutes or 0)
+    return size if sign == "+" else -size
 
 
 def seem_year_first(words: list[str], days: Floats) -> bool:
@@ -114,13 +133,13 @@ def numbers_as_dates(values: Floats) -> NumericDates | None:
     if not len(known):
         return None
     if ((known > 30_000) & (known < 60_000)).all():
-        return NumericDates(values - _SPREADSHEET_1970, SPREADSHEET_DAYS)
+        return NumericDates(values - _SPREADSHEET_1970, "a spreadsheet's day numbers")
     for clock_digits, pattern in _DIGIT_FORMS.items():
         if run_together(known // 10**clock_digits) and (known % 1 == 0).all():
             digits = pd.Series(values).astype("Int64").astype("string")
             days = as_days(pd.to_datetime(digits, format=pattern, errors="coerce"))
             if np.count_nonzero(~np.isnan(days)) == len(known):
-                return NumericDates(days, "digits that begin with the year, month and day")
+                return NumericDates(days, DIGITS)
     for per_second, form in _SINCE_1970.items():
         if ((known > 1e9 * per_second) & (known < 3e9 * per_second)).all():  # 2001 to 2065
             return NumericDates(values / (86_400.0 * per_second), form)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from si_core.notes import Note
 from si_core.trial.cells import numerals
 from si_core.trial.cells.typed import Cells
 from si_core.trial.wording import fold
@@ -45,6 +46,6 @@ def _none_is_zero(cells: Cells) -> Cells:
         cells,
         values=np.where(none, 0, cells.values),
         missing_words=tuple(word for word in cells.missing_words if fold(word) != "none"),
-        remark="the label 'None' was read as 0",
+        remark=Note("the label 'None' was read as 0"),
         plain=cells,
     )

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from si_core.arrays import Flags, Floats, Ints
-from si_core.notes import Caution
+from si_core.notes import Caution, Note
 from si_core.trial.cells import clocks, dates, numerals
 from si_core.trial.cells.typed import MISSING, MISSING_AMONG_NUMBERS, Cells, Conventions
 from si_core.trial.wording import fold, spell, tidy
@@ -23,6 +23,16 @@ def from_text(text: pa.Array, conventions: Conventions) -> Cells:
     codes = coded.indices.to_numpy()
     words = [tidy(word) for word in coded.dictionary.to_pylist()]
     cells = _interpret(words, np.bincount(codes, minlength=len(words)), conventions)
+    return replace(cells.take(codes), written=coded)
+
+
+def as_words(text: pa.Array) -> Cells:
+    """A column of text, whatever else its cells could be read as."""
+    coded = pc.fill_null(text, "").dictionary_encode()
+    codes = coded.indices.to_numpy()
+    words = [tidy(word) for word in coded.dictionary.to_pylist()]
+    counts = np.bincount(codes, minlength=len(words))
+    cells = _as_levels(Cells("text", np.empty(0)), words, list(map(fold, words)), counts)
     return replace(cells.take(codes), written=coded)
 
 
@@ -46,14 +56,22 @@ def _plain_numbers(text: pa.Array, conventions: Conventions) -> Floats | None:
         numbers = pc.cast(text, pa.float64()).to_numpy(zero_copy_only=False)
     except pa.ArrowInvalid:
         return None
-    may_group = (  # as 1.234 does where the decimal mark is a comma
-        all("." not in word or word[-4:-3] == "." for word in head)
-        and (np.frombuffer(text.buffers()[2] or b"", np.uint8) == ord(".")).any()
-        and not ((size := np.abs(numbers)) >= 1000).any()
-        and not ((size > 0) & (size < 1)).any()
-        and numerals.fits(pc.drop_null(text), ",").all()
-    )
-    return None if may_group and conventions.decimal() != "." else numbers
+    if _may_have_thousands_marks(text, head, numbers) and conventions.decimal() != ".":
+        return None
+    return numbers
+
+
+def _may_have_thousands_marks(text: pa.Array, head: list[str], numbers: Floats) -> bool:
+    """As 1.234 has where the decimal mark is a comma. The quickest tests come first."""
+    if any("." in word and word[-4:-3] != "." for word in head):
+        return False
+    characters = np.frombuffer(text.buffers()[2] or b"", np.uint8)
+    if not (characters == ord(".")).any():
+        return False
+    size = np.abs(numbers)
+    if (size >= 1000).any() or ((size > 0) & (size < 1)).any():
+        return False
+    return bool(numerals.fits(pc.drop_null(text), ",").all())
 
 
 def _interpret(words: list[str], counts: np.ndarray, conventions: Conventions) -> Cells:
@@ -71,18 +89,21 @@ def _placed(
     found: Cells, words: list[str], folded: list[str], counts: np.ndarray, filled: Flags
 ) -> Cells:
     """What was `found` for the `filled` words, for all of them."""
-    plain = found.plain and _placed(found.plain, words, folded, counts, filled)
-    if found.kind != "text":
-        spread = replace(found, plain=None).take(np.where(filled, np.cumsum(filled) - 1, -1))
-        skipped = {word for word, keep in zip(words, filled, strict=True) if word and not keep}
-        return replace(spread, missing_words=tuple(sorted(skipped)), plain=plain)
-    # Each level takes its commonest spelling.
+    plain = None if found.plain is None else _placed(found.plain, words, folded, counts, filled)
+    if found.kind == "text":
+        return replace(_as_levels(found, words, folded, counts), plain=plain)
+    spread = replace(found, plain=None).take(np.where(filled, np.cumsum(filled) - 1, -1))
+    skipped = {word for word, keep in zip(words, filled, strict=True) if word and not keep}
+    return replace(spread, missing_words=tuple(sorted(skipped)), plain=plain)
+
+
+def _as_levels(found: Cells, words: list[str], folded: list[str], counts: np.ndarray) -> Cells:
+    """`found` with a value for each of `words`. Each level takes its commonest spelling."""
     ranked = sorted(zip(counts.tolist(), words, folded, strict=True))
     spellings = {key: word for _, word, key in ranked if key not in MISSING}
     position = {key: place for place, key in enumerate(sorted(spellings))}
     return replace(
         found,
-        plain=plain,
         values=np.array([position.get(key, np.nan) for key in folded], dtype=float),
         words=tuple(spellings[key] for key in position),
         strays=tuple(sorted({spellings[key] for key in found.strays})),
@@ -95,11 +116,11 @@ def _words(
 ) -> Cells:
     """An empty column of text that says what kept these from being numbers or dates."""
     strays: list[str] = []
-    # Levels such as 1, 2 and "3 or more" are a category, unless nearly all rows are numbers.
-    if usable is not None and (
-        counts[usable].sum() > (0.3 if usable.sum() > 20 else 0.8) * counts.sum()
-    ):
-        strays = [word for word, fine in zip(words, usable, strict=True) if not fine]
+    if usable is not None:
+        # Levels such as 1, 2 and "3 or more" are a category, unless nearly all rows are numbers.
+        least_share = 0.3 if usable.sum() > 20 else 0.8
+        if counts[usable].sum() > least_share * counts.sum():
+            strays = [word for word, fine in zip(words, usable, strict=True) if not fine]
     return Cells("text", np.empty(0), strays=tuple(strays), doubt=doubt)
 
 
@@ -112,19 +133,21 @@ def _as_numbers(words: list[str], counts: np.ndarray, conventions: Conventions) 
     digits = pa.array([word[:-1].rstrip() for word in words] if percent else words, pa.string())
     fitting = {mark: numerals.fits(digits, mark) for mark in ".,"}
     numbers = {mark: numerals.parse(digits, mark) for mark in ".," if fitting[mark].all()}
-    if numbers:
-        differ = len(numbers) == 2 and not np.array_equal(numbers["."], numbers[","])
-        mark = conventions.decimal() if differ else next(iter(numbers))
-        if mark is None:
-            return _words(words, counts, doubt="decimal")
-        values = numbers[mark] / 100 if percent else numbers[mark]
-        place = int(np.argmax(numbers["."] != numbers[","])) if differ else 0
-        if percent or differ:
-            return Cells("number", values, remark=_read_as(words[place], spell(values[place])))
-        return Cells("number", values)
-    if not _mostly_dates(words[place] for place in _commonest(counts)):
+    if not numbers and _mostly_dates(words[place] for place in _commonest(counts)):
+        return _as_dates(words, words, counts, conventions)
+    if not numbers:
         return _words(words, counts, max(fitting.values(), key=lambda fit: counts[fit].sum()))
-    return _as_dates(words, words, counts, conventions)
+    mark: str | None = next(iter(numbers))
+    example = 0 if percent else None  # the word whose reading is shown to the user
+    if len(numbers) == 2 and not np.array_equal(numbers["."], numbers[","]):
+        mark = conventions.decimal()
+        example = int(np.argmax(numbers["."] != numbers[","]))
+    if mark is None:
+        return _words(words, counts, doubt="decimal")
+    values = numbers[mark] / 100 if percent else numbers[mark]
+    if example is None:
+        return Cells("number", values)
+    return Cells("number", values, remark=Note(_read_as(words[example], spell(values[example]))))
 
 
 def _read_as(word: str, meaning: str) -> str:
@@ -143,7 +166,8 @@ def _mostly_dates(words: Iterable[str]) -> bool:
 def _as_dates(
     words: list[str], spelled: list[str], counts: np.ndarray, conventions: Conventions
 ) -> Cells:
-    days, answer = dates.parse(spelled), conventions.date_order
+    days = dates.parse(spelled)
+    answer = conventions.date_order
     whole = {order: found for order, found in days.items() if not np.isnan(found).any()}
     if not whole:
         return _words(words, counts, max((~np.isnan(found) for found in days.values()), key=np.sum))
@@ -156,9 +180,9 @@ def _as_dates(
     cells = Cells("date", whole[order], to_local=ahead if ahead.any() else None)
     if dates.seem_year_first(spelled, cells.values):
         doubt = Caution(
-            f"{_read_as(words[0], cells.show(cells.values[0]))}, which scatters them over years: "
-            "if the year comes first, these dates and their order are wrong, so write it with "
-            "four digits"
+            f"{_read_as(words[0], cells.show(cells.values[0]))}, which scatters them over years. "
+            "If the year comes first, these dates and their order are wrong",
+            advice="Write the year with four digits.",
         )
         return replace(cells, remark=doubt)
     meant = dates.unswapped(spelled, cells.values) if len(whole) == 1 else None
@@ -173,7 +197,7 @@ def _as_dates(
     if answer is None:
         return replace(_words(words, counts, doubt="date_order"), plain=cells)
     place = int(np.argmax(meant != cells.values))
-    remark = (
+    remark = Note(
         f"day and month had been swapped, so {_read_as(words[place], cells.show(meant[place]))}"
     )
     return replace(cells, values=meant, remark=remark, plain=cells)
@@ -188,7 +212,9 @@ def _as_respelled_dates(
         return None
     if not _mostly_dates(clocks.respell(word)[0] for word in common):
         return None
-    spelled, zones = map(list, zip(*map(clocks.respell, words), strict=True))
+    respelled = [clocks.respell(word) for word in words]
+    spelled = [moment for moment, _ in respelled]
+    zones = [zone for _, zone in respelled]
     if spelled == words:
         return None
     cells = _as_dates(words, spelled, counts, conventions)

@@ -42,9 +42,11 @@ def decimal_marks(columns: list[pa.Array]) -> set[str]:
     for column in columns:
         text = pc.utf8_trim_whitespace(pc.unique(column))
         point, comma = fits(text, "."), fits(text, ",")
-        if (point | comma).sum() * 2 >= len(text):
-            only = {".": (point & ~comma).any(), ",": (comma & ~point).any()}
-            marks |= {mark for mark in only if only[mark] and sum(only.values()) == 1}
+        if (point | comma).sum() * 2 < len(text):
+            continue
+        shows_point, shows_comma = (point & ~comma).any(), (comma & ~point).any()
+        if shows_point != shows_comma:
+            marks.add("." if shows_point else ",")
     return marks
 
 

@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 
 from si_core.arrays import Ints
 from si_core.errors import InputError
-from si_core.notes import Caution, Note
+from si_core.notes import Note, NoteKind
 from si_core.seeds import Keys, mix, name_keys
 from si_core.settings.trial import Reading
 from si_core.trial.cells import numerals
@@ -30,6 +30,7 @@ class Table:
     notes: tuple[Note, ...] = ()
     sheets: tuple[str, ...] = ()  # all that the file offers
     joined: tuple[str, ...] = ()  # the columns that came from a participants' file
+    cut_row: int | None = None  # the number of the row in which a text file breaks off
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -42,11 +43,10 @@ class Table:
     @cached_property
     def content(self) -> str:
         """A hash of all that was understood, which may be more than `digest` counts."""
-        beyond = (
-            cells.plain or cells.codes or cells.to_local is not None
-            for cells in self.columns.values()
-        )
-        return self._hashed(_content_keys) + self.digest if any(beyond) else self.digest
+        for cells in self.columns.values():
+            if cells.plain or cells.codes or cells.to_local is not None:
+                return self._hashed(_content_keys) + self.digest
+        return self.digest
 
     def _hashed(self, keys_of: Callable[[Cells], Keys]) -> str:
         """SHA-256 of the sorted rows, each reduced to 64 bits that ignore column order."""
@@ -61,7 +61,8 @@ class Table:
 
     def usable(self, name: str, purpose: str) -> Cells:
         """The column, unless it has a fault. `purpose` completes "it cannot be ..."."""
-        if fault := self.columns[name].fault:
+        fault = self.columns[name].fault
+        if fault:
             raise InputError(f"{name} cannot be {purpose}: {fault}.")
         return self.columns[name]
 
@@ -85,7 +86,9 @@ def assemble(
         if reading.decimal:
             return reading.decimal
         marks = numerals.decimal_marks(texts)
-        return usual_decimal if not marks else marks.pop() if len(marks) == 1 else None
+        if not marks:
+            return usual_decimal
+        return marks.pop() if len(marks) == 1 else None
 
     conventions = Conventions(decimal, reading.date_order)
     by_name: dict[str, list[tuple[str, Cells]]] = defaultdict(list)
@@ -94,12 +97,21 @@ def assemble(
         cells = corrected(cells, (declared or {}).get(name, Declared()))
         by_name[fold(name)].append((tidy(name), cells))
     typed = dict(same[0] if len(same) == 1 else _twins(same) for same in by_name.values())
-    remarks = [
-        (Caution if isinstance(remark, Caution) else Note)(f"In {name}, {remark}.")
-        for name in sorted(typed, key=fold)
-        if (remark := typed[name].remark)
-    ]
+    remarks = []
+    for name in sorted(typed, key=fold):
+        remark = typed[name].remark
+        if remark is not None:
+            remarks.append(_about_column(name, remark))
     return Table(typed, rows, conventions, (*notes, *remarks))
+
+
+def _about_column(name: str, remark: Note) -> Note:
+    return remark.reworded(
+        f"In {name}, {remark.fact}.",
+        kind=NoteKind.READ_AS,
+        columns=[name],
+        brief=f"in {name}, {remark.fact}",
+    )
 
 
 def _twins(same: list[tuple[str, Cells]]) -> tuple[str, Cells]:

@@ -10,6 +10,7 @@ import pandas as pd
 import pyarrow as pa
 
 from si_core.arrays import Flags, Floats, Ints
+from si_core.notes import Note
 from si_core.settings.trial import Value
 from si_core.trial.cells import dates, numerals
 from si_core.trial.limits import MOST_LEVELS
@@ -34,7 +35,7 @@ class Cells:
     missing_words: tuple[str, ...] = ()  # words that were read as missing
     strays: tuple[str, ...] = ()  # the few words that keep this from being numbers or dates
     doubt: str | None = None  # the reading option that would make it numbers or dates
-    remark: str | None = None  # an example of a reading that the user might not expect
+    remark: Note | None = None  # a clause on a reading that the user might not expect
     fault: str | None = None  # why it cannot be used at all; its values are then missing
     order: tuple[str, ...] = ()  # the folded words, in the order that the file declares
     codes: Mapping[str, float] = field(default_factory=dict)  # a folded label -> its number
@@ -58,7 +59,7 @@ class Cells:
             written=None if written is None else written.take(pa.array(rows, mask=rows < 0)),
             to_local=None if self.to_local is None else some(self.to_local),
             to_utc=None if self.to_utc is None else some(self.to_utc),
-            plain=self.plain and self.plain.take(rows),
+            plain=None if self.plain is None else self.plain.take(rows),
         )
 
     def numbered(self) -> "Cells":

@@ -6,6 +6,7 @@ import io
 import lzma
 import re
 import zlib
+from functools import partial
 from typing import IO, Any
 from zipfile import BadZipFile, ZipFile, ZipInfo
 
@@ -76,7 +77,7 @@ def _unzip(data: bytes) -> bytes:
 def _drain(stream: IO[bytes]) -> bytes:
     unpacked = io.BytesIO()
     with stream:
-        while block := stream.read(1 << 22):
+        for block in iter(partial(stream.read, 1 << 22), b""):
             check_unpacked(unpacked.tell() + len(block))
             unpacked.write(block)
     return unpacked.getvalue()

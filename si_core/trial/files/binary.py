@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from si_core.errors import InputError
-from si_core.notes import Note, counted
+from si_core.notes import Note, NoteKind, counted
 from si_core.settings.trial import Reading
 from si_core.trial.files.encodings import READ_AS_WINDOWS, decode
 from si_core.trial.files.extract import Extract, apply_labels
@@ -54,14 +54,22 @@ def read_stat(function: str, data: bytes, reading: Reading, **options: Any) -> E
         # The reader knows other names for encodings than Python does. Latin-1 hands over each byte.
         frame, facts = read("ISO-8859-1")
         frame = _recoded(frame, facts, reading.encoding or "cp1252")
-        notes += [] if reading.encoding else [READ_AS_WINDOWS]
+        if not reading.encoding:
+            notes.append(READ_AS_WINDOWS)
     for name, ranges in facts.missing_ranges.items():
         known = frame[name].dropna()
         coded = np.any([known.between(span["lo"], span["hi"]) for span in ranges], axis=0)
         frame.loc[known.index[coded], name] = None
-        if count := int(coded.sum()):
-            rows = counted(count, "row")
-            notes.append(Note(f"In {name}, the file's own codes mark {rows} as missing."))
+        if coded.any():
+            rows = counted(int(coded.sum()), "row")
+            notes.append(
+                Note(
+                    f"In {name}, the file's own codes mark {rows} as missing.",
+                    kind=NoteKind.MISSING_BY_FILE,
+                    columns=[name],
+                    brief=f"{name} ({rows})",
+                )
+            )
     declared = {}
     for name, labels in facts.variable_value_labels.items():
         frame[name], declared[name], said = apply_labels(name, frame[name], labels)

@@ -7,6 +7,7 @@ from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -15,6 +16,7 @@ import pyarrow.csv
 
 from si_core.arrays import Ints
 from si_core.errors import InputError
+from si_core.notes import Caution, NoteKind, Severity
 from si_core.settings.trial import Reading
 from si_core.trial.cells.table import Table
 from si_core.trial.files.encodings import as_utf8
@@ -29,12 +31,10 @@ _JSON = re.compile(rb'\s*((\[\s*)*\{\s*("[^"\n]*"\s*:|\})|\[\s*\[\s*["\d-]|\[[\s
 def from_delimited(data: bytes, reading: Reading) -> Table:
     data, notes = as_utf8(data, reading.encoding)
     _refuse_json(data)
-    if b"\r" in data:
-        data = re.sub(rb"\r+\n", b"\n", data) if b"\r\r\n" in data else data.replace(b"\r\n", b"\n")
-        data = data.replace(b"\r", b"\n")
-    if not data.endswith(b"\n") or data.endswith(b"\n\n"):
-        data = data.rstrip(b"\n\x1a") + b"\n"  # \x1a ends a file from DOS
-    if hint := re.match(rb'"?sep=([,;|\t])"?[,;\t]*\n', data):  # a line that Excel understands
+    ends_its_line = data.endswith((b"\n", b"\r", b"\x1a"))
+    data = _with_plain_line_ends(data)
+    hint = re.match(rb'"?sep=([,;|\t])"?[,;\t]*\n', data)  # a line that Excel understands
+    if hint:
         reading = replace(reading, separator=reading.separator or hint[1].decode())
         data = data[hint.end() - 1 :]
     if data.isspace():
@@ -48,14 +48,58 @@ def from_delimited(data: bytes, reading: Reading) -> Table:
     columns, widths = _split(data, separator, width)
     if len(widths) < lines:
         _check_quotes(columns, separator)
+    cut_row = len(widths) if _breaks_off(data, columns, widths, ends_its_line) else None
+    if cut_row:
+        widths[-1] = width  # so that its lack of cells gets no second note
+        notes.append(
+            Caution(
+                f"The file seems to be cut short: it stops in the middle of row {cut_row}, so "
+                "that row and any after it are lost.",
+                advice="Export or download it again.",
+                kind=NoteKind.CUT_SHORT,
+                severity=Severity.ANY_RESULT,
+            )
+        )
     table = from_grid(columns, reading, _USUAL_DECIMAL.get(separator), widths)
-    return replace(table, notes=(*notes, *table.notes))
+    return replace(table, notes=(*notes, *table.notes), cut_row=cut_row)
+
+
+def _with_plain_line_ends(data: bytes) -> bytes:
+    """With a line feed at the end of every line, and no blank line at the end."""
+    if b"\r" in data:
+        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if not data.endswith(b"\n") or data.endswith(b"\n\n"):
+        data = data.rstrip(b"\n\x1a") + b"\n"  # \x1a ends a file from DOS
+    return data
+
+
+def _breaks_off(data: bytes, columns: list[pa.Array], widths: Ints, ends_its_line: bool) -> bool:
+    """Whether the last row lacks what the rows before it have. A footer is no such row."""
+    if len(widths) < 4:
+        return False
+    usual = int(widths[-2])
+    last = [column[-1].as_py() or "" for column in columns[:usual]]
+    if widths[-1] < usual:
+        ids_before = columns[0][-50:-1].to_pylist()
+        starts_like_a_row = any(_shape(word or "").startswith(_shape(last[0])) for word in ids_before)
+        return starts_like_a_row and bool((widths[-50:-1] == usual).all())
+    if ends_its_line:
+        return False
+    last_line = data[data.rfind(b"\n", 0, -1) + 1 :]
+    has_open_quote = last_line.count(b'"') % 2 == 1 and last[-1].endswith("\n")
+    only_blank_cell = not last[-1] and columns[usual - 1].null_count == 1
+    return has_open_quote or only_blank_cell
+
+
+def _shape(word: str) -> str:
+    return re.sub(r"\d+", "0", word.strip())
 
 
 def _refuse_json(data: bytes) -> None:
     if not _JSON.match(data):
         return
-    if ours := re.search(rb'"format"\s*:\s*"mrt-explorer-([a-z]+)"', data[:1000]):
+    ours = re.search(rb'"format"\s*:\s*"mrt-explorer-([a-z]+)"', data[:1000])
+    if ours:
         raise InputError(
             f"This JSON file is an MRT Explorer {ours[1].decode()} file, which holds no rows: "
             "give the trial's data here."
@@ -74,22 +118,35 @@ def _records(text: str, separator: str) -> list[list[str]]:
     return records
 
 
+class _Split(NamedTuple):
+    """How the top of the file falls apart at one separator. The better of two is the greater."""
+
+    bare_values: int  # cells of the last rows that are numbers, flags or dates
+    cells: int  # in the rows that have the usual width
+    separator: str
+    width: int
+
+
+def _try_separator(head: str, separator: str) -> _Split | None:
+    records = _records(head, separator)
+    rows_by_width = Counter(map(len, records))
+    width = max(rows_by_width, key=lambda width: width * rows_by_width[width], default=1)
+    rows = rows_by_width[width]
+    if width < 2:
+        return None
+    if separator == " " and (width < 3 or rows <= 0.9 * len(records)):  # prose has spaces too
+        return None
+    bare_values = sum(is_value(cell.strip()) for row in records[-5:] for cell in row)
+    return _Split(bare_values, rows * width, separator, width)
+
+
 def _layout(head: str, chosen: str | None) -> tuple[str, int]:
     """The separator that lays the most numbers bare, and the usual number of cells in a row."""
-
-    def judge(separator: str) -> tuple[tuple[bool, int, int], str, int]:
-        records = _records(head, separator)
-        width, rows = max(
-            Counter(map(len, records)).items(), key=lambda seen: seen[1] * seen[0], default=(1, 0)
-        )
-        values = sum(is_value(cell.strip()) for row in records[-5:] for cell in row)
-        split = width > 1 and (separator != " " or (width > 2 and rows > 0.9 * len(records)))
-        return (split, values * split, rows * width), separator, width
-
     for candidates in [chosen] if chosen else [",;\t|", " "]:
-        (split, _, _), separator, width = max(map(judge, candidates))
-        if split:
-            return separator, width
+        splits = [_try_separator(head, separator) for separator in candidates]
+        best = max(filter(None, splits), default=None)
+        if best:
+            return best.separator, best.width
     raise InputError(
         "The file does not split into columns: it needs a header and rows whose cells are "
         "separated by commas, semicolons or tabs."
@@ -131,7 +188,9 @@ def _split(data: bytes, separator: str, width: int) -> tuple[list[pa.Array], Int
         ) from None
     columns = [column.combine_chunks() for column in table.columns]
     widths = np.full(len(table) + len(records), width)
-    return _insert(columns, widths, records) if records else (columns, widths)
+    if records:
+        return _insert(columns, widths, records)
+    return columns, widths
 
 
 def _insert(
@@ -141,8 +200,7 @@ def _insert(
     rows = np.array(list(records))
     widths[rows] = [len(record) for record in records.values()]
     regular = len(columns[0])
-    filled = ([n for n, cell in enumerate(r, 1) if cell.strip()] for r in records.values())
-    needed = np.array([max(places, default=0) for places in filled])
+    needed = np.array([_last_filled(record) for record in records.values()])
     if needed.max() > 2 * len(columns) + 20:
         raise too_wide(rows[needed == needed.max()] + 1, len(columns))
     columns = columns + [pa.nulls(regular, pa.string())] * max(0, needed.max() - len(columns))
@@ -151,9 +209,19 @@ def _insert(
     source[source < 0] = np.arange(regular)
     whole = []
     for place, column in enumerate(columns):
-        cells = [(r[place].strip() or None) if place < len(r) else None for r in records.values()]
+        cells = [_cell_at(record, place) for record in records.values()]
         whole.append(pa.concat_arrays([column, pa.array(cells, pa.string())]).take(source))
     return whole, widths
+
+
+def _last_filled(record: list[str]) -> int:
+    return max((number for number, cell in enumerate(record, 1) if cell.strip()), default=0)
+
+
+def _cell_at(record: list[str], place: int) -> str | None:
+    if place >= len(record):
+        return None
+    return record[place].strip() or None
 
 
 def _check_quotes(columns: list[pa.Array], separator: str) -> None:

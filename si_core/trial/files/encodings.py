@@ -6,8 +6,8 @@ from si_core.errors import InputError
 from si_core.notes import Note
 
 READ_AS_WINDOWS = Note(
-    "The file is not UTF-8, so it was read as Windows-1252: "
-    "if letters look wrong, choose another encoding."
+    "The file is not UTF-8, so it was read as Windows-1252.",
+    advice="If letters look wrong, choose another encoding.",
 )
 
 
@@ -30,7 +30,8 @@ def as_utf8(data: bytes, encoding: str | None) -> tuple[bytes, list[Note]]:
         notes.append(READ_AS_WINDOWS)
     if encoding:
         data = decode(data, encoding).encode(errors="replace")
-    if (place := data.find(b"\0")) >= 0:
+    place = data.find(b"\0")
+    if place >= 0:
         line = data.count(b"\n", 0, place) + 1
         raise InputError(
             f"The file is not text (line {line} holds a zero byte), nor Excel, SPSS, Stata, SAS, "

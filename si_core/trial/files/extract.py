@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow as pa
 
 from si_core.errors import InputError
-from si_core.notes import Note
+from si_core.notes import Note, NoteKind
 from si_core.trial.cells.declared import Declared
 from si_core.trial.files.frames import as_text
 from si_core.trial.wording import AmbiguityError, fold, quoted
@@ -17,9 +17,8 @@ from si_core.trial.wording import AmbiguityError, fold, quoted
 
 @dataclass(frozen=True)
 class Extract:
-    content: (
-        pd.DataFrame | list[pa.Array] | AmbiguityError
-    )  # a table, a grid of text, or which to read
+    # A table, a grid of text, or the question of which to read.
+    content: pd.DataFrame | list[pa.Array] | AmbiguityError
     notes: tuple[Note, ...] = ()
     sheets: tuple[str, ...] = ()
     decimal: str | None = None  # the grid's decimal mark, where that is certain
@@ -45,11 +44,13 @@ def choose_sheet(
                 return name, ()
         message = f"The file has no {noun} called '{wanted}': choose from {quoted(sizes, 20)}."
         raise AmbiguityError(message, "sheet", list(sizes))
-    if (largest := dwarfing(sizes)) is None:
+    largest = dwarfing(sizes)
+    if largest is None:
         message = f"The file holds {quoted(sizes, 20)}: say which {noun} is the trial."
         raise AmbiguityError(message, "sheet", list(sizes), argument="sheet")
-    note = Note(f"Read the {noun} '{largest}', by far the largest in the file.")
-    return largest, (note,) if len(sizes) > 1 else ()
+    if len(sizes) == 1:
+        return largest, ()
+    return largest, (Note(f"Read the {noun} '{largest}', by far the largest in the file."),)
 
 
 def apply_labels(
@@ -63,9 +64,16 @@ def apply_labels(
     numeric = all(isinstance(value, Real) for value in found)  # gaps may hide it from the dtype
     if len(labelled) < len(found) and numeric:
         pairs = quoted(f"{as_text(value)} = {labelled[value]}" for value in sorted(labelled))
-        note = Note(f"{name} keeps its numbers, as only some have a label: {pairs}.")
+        note = Note(
+            f"{name} keeps its numbers, as only some have a label: {pairs}.",
+            kind=NoteKind.PARTLY_LABELLED,
+            columns=[name],
+            brief=name,
+        )
         return column, Declared(), [note]
-    order = sorted(found) if numeric else [*filter(labelled.__contains__, labels), *sorted(found)]
+    order = sorted(found)
+    if not numeric:  # the labels' own order comes first
+        order = [value for value in labels if value in labelled] + order
     words = {value: labelled.get(value, value) for value in order}
     if len({fold(word) for word in words.values()}) < len(words):  # two codes must not merge
         words = {value: f"{word} ({as_text(value)})" for value, word in words.items()}

@@ -40,7 +40,9 @@ def from_frame(
 def as_text(value: object) -> str | None:
     """A cell of any type as text that reads back as the same value; None if it is blank."""
     if isinstance(value, str):
-        return str(value if value.isascii() else value.encode(errors="replace").decode()) or None
+        if not value.isascii():  # it may hold half a character, which Arrow refuses
+            value = value.encode(errors="replace").decode()
+        return str(value) or None
     if isinstance(value, bytes):
         return value.decode(errors="replace")
     if value is None or value is pd.NA or value is pd.NaT:
@@ -59,7 +61,8 @@ def _in_one_piece(column: pd.Series, kind: pa.DataType | None = None) -> pa.Arra
 def _convert(column: pd.Series) -> Cells | pa.Array:
     dtype = column.dtype
     if types.is_datetime64_any_dtype(dtype) and dtype.kind == "M":
-        days, moments = as_days(column), pd.DatetimeIndex(column)
+        days = as_days(column)
+        moments = pd.DatetimeIndex(column)
         ahead = as_days(moments.tz_localize(None)) - days if moments.tz else None
         return Cells("date", days, to_local=ahead)
     if dtype.kind == "m":
@@ -69,7 +72,8 @@ def _convert(column: pd.Series) -> Cells | pa.Array:
             values = column.to_numpy(float)  # a float column is not copied
         else:
             values = column.to_numpy(float, na_value=np.nan)
-        if (missing := np.isnan(values)).any():  # R's NA is a NaN that warns when it is used
+        missing = np.isnan(values)
+        if missing.any():  # R's NA is a NaN that warns when it is used
             values = np.where(missing, np.nan, values)
         long = dtype.kind in "iu" and (np.abs(values) >= 2**53).any()
         return Cells("number", values, written=_in_one_piece(column) if long else None)

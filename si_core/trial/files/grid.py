@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from si_core.arrays import Flags, Ints
 from si_core.errors import InputError
-from si_core.notes import Caution, Note, counted
+from si_core.notes import Caution, Note, NoteKind, counted
 from si_core.settings.trial import Reading
 from si_core.trial.cells.dates import is_date
 from si_core.trial.cells.numerals import FLAG_WORDS
@@ -39,17 +39,20 @@ def from_grid(
     if not any(map(any, head)):
         raise InputError("The file is empty.")
     top = 0 if reading.header_row else _find_header(head)
-    names, header = [tidy(name) for name in head[top]], used[top]
+    names = [tidy(name) for name in head[top]]
+    header = used[top]
     extra = used[top + 1 :][: _count_extra_headers(head[top + 1 :])]
 
     keep = filled > 0
-    keep[: header + 1] = keep[extra] = False
+    keep[: header + 1] = False
+    keep[extra] = False
     notes: list[Note] = []
     if filled[:header].any():
         notes.append(Note(f"The column names are in row {header + 1}; what is above was skipped."))
     if len(extra):
         notes.append(Note(f"Extra header text in {name_rows(extra + 1)} was skipped."))
-    if empty := int((filled[header:] == 0).sum()):
+    empty = int((filled[header:] == 0).sum())
+    if empty:
         notes.append(Note(f"Skipped {counted(empty, 'empty row')}."))
     repeats = _repeated_headers(columns, names, keep)
     remarks = np.flatnonzero(keep & (filled == 1) & (sum(map(bool, names)) > 2))
@@ -65,8 +68,10 @@ def from_grid(
     rows = np.flatnonzero(keep)
     if not len(rows):
         raise InputError("The file has a header, but no rows of data.")
-    unbroken = rows[-1] - rows[0] + 1 == len(rows)
-    body = [c[rows[0] : rows[-1] + 1] if unbroken else c.take(rows) for c in columns]
+    if rows[-1] - rows[0] + 1 == len(rows):  # a slice copies nothing
+        body = [column[rows[0] : rows[-1] + 1] for column in columns]
+    else:
+        body = [column.take(rows) for column in columns]
     if widths is not None:
         notes += _check_widths(body, names, widths[header], widths[rows], rows + 1)
     titles, texts = _name_columns(names, body, notes)
@@ -79,8 +84,8 @@ def _filled(column: pa.Array) -> Flags:
 
 def _rows(columns: list[pa.Array], rows: Ints) -> list[list[str]]:
     places = pa.array(rows)
-    cells = [[(word or "").strip() for word in c.take(places).to_pylist()] for c in columns]
-    return [list(row) for row in zip(*cells, strict=True)]
+    cells = [column.take(places).to_pylist() for column in columns]
+    return [[(word or "").strip() for word in row] for row in zip(*cells, strict=True)]
 
 
 def is_value(word: str) -> bool:
@@ -149,10 +154,12 @@ def _check_widths(
     if spilled.any():
         raise too_wide(rows[spilled], width)
     named = 1 + max(place for place, name in enumerate(names) if name)
-    if (short := widths < named).any():
+    short = widths < named
+    if short.any():
         yield Caution(
             f"There are fewer cells than column names in {name_rows(rows[short])}: the last "
-            "columns were read as blank there, so check that nothing has shifted."
+            "columns were read as blank there.",
+            advice="Check that nothing has shifted.",
         )
 
 
@@ -166,7 +173,8 @@ def too_wide(rows: Ints, width: int) -> InputError:
 def _name_columns(
     names: list[str], body: list[pa.Array], notes: list[Note]
 ) -> tuple[list[str], list[pa.Array]]:
-    named, empty = [], 0
+    named = []
+    empty = 0
     for place, (name, column) in enumerate(zip(names, body, strict=True), start=1):
         if name:
             named.append((name, column))
@@ -176,7 +184,14 @@ def _name_columns(
             notes.append(Note("The first column only labels the rows, and was skipped."))
         else:
             named.append((f"column {place}", column))
-            notes.append(Note(f"Column {place} has no name, so it is called 'column {place}'."))
+            notes.append(
+                Note(
+                    f"Column {place} has no name, so it is called 'column {place}'.",
+                    kind=NoteKind.UNNAMED_COLUMN,
+                    columns=[f"column {place}"],
+                    brief=f"'column {place}'",
+                )
+            )
     if empty:
         notes.append(Note(f"Skipped {counted(empty, 'empty column')}."))
     return [name for name, _ in named], [column for _, column in named]

@@ -63,16 +63,19 @@ def _from_binary(
     def suits(table: Table) -> bool:
         return set(map(fold, needed)) <= set(map(fold, table.columns))
 
-    with suppress(InputError):  # the visible sheet may hold no table at all
-        if rules > 1 and suits(shown := _as_table(extract, reading)):
-            return shown
+    if rules > 1:
+        with suppress(InputError):  # the visible sheet may hold no table at all
+            visible = _as_table(extract, reading)
+            if suits(visible):
+                return visible
     with suppress(InputError):
-        if suits(table := _as_table(read(replace(reading, sheet=extract.hidden)), reading)):
+        hidden = _as_table(read(replace(reading, sheet=extract.hidden)), reading)
+        if suits(hidden):
             note = Caution(
-                f"Read the hidden sheet '{extract.hidden}', by far the largest in the file: "
-                "if the trial is on another, choose that one."
+                f"Read the hidden sheet '{extract.hidden}', by far the largest in the file.",
+                advice="If the trial is on another, choose that one.",
             )
-            return replace(table, notes=(note, *table.notes))
+            return replace(hidden, notes=(note, *hidden.notes))
     return _as_table(extract, reading)
 
 

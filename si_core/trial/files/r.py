@@ -42,19 +42,25 @@ def read(data: bytes, reading: Reading) -> Extract:
 def _length(frame: RObject) -> int:
     names = frame.attributes["row.names"].raw.value
     # Rows that are only numbered are stored as a missing value and minus their count.
-    return abs(int(names[1])) if len(names) == 2 and names[0] is np.ma.masked else len(names)
+    if len(names) == 2 and names[0] is np.ma.masked:
+        return abs(int(names[1]))
+    return len(names)
 
 
 def _extract(frame: RObject, reading: Reading) -> Extract:
-    members, length = frame.members(), _length(frame)
+    members = frame.members()
+    length = _length(frame)
     check_shape(length, len(members))
-    columns, declared = [], {}
+    columns = []
+    declared = {}
     notes: list[Note] = []
     for name, item in members:
         try:
             column, facts, said = as_column(name, item, length)
         except Unreadable as reason:
-            column, facts, said = pd.Series(np.nan, range(length)), Declared(fault=str(reason)), []
+            column = pd.Series(np.nan, range(length))
+            facts = Declared(fault=str(reason))
+            said = []
         if facts.fault or item.kind == "VEC" or "ts" in item.classes:
             facts = replace(facts, plain=_plainly(item, frame, reading))
         if facts != Declared():

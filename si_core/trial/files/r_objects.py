@@ -22,7 +22,8 @@ class RObject:
     """One node of rdata's parse tree."""
 
     def __init__(self, raw: Any, encoding: str | None) -> None:
-        self.raw, self.encoding = raw.referenced_object or raw, encoding
+        self.raw = raw.referenced_object or raw
+        self.encoding = encoding
         self.kind: str = self.raw.info.type.name
 
     def _child(self, raw: Any) -> "RObject":
@@ -45,7 +46,8 @@ class RObject:
         if self.kind == "VEC":
             names = (name or "unnamed" for name in self.texts("names"))
             return list(zip(names, map(self._child, self.raw.value), strict=False))
-        found, pair = [], self
+        found = []
+        pair = self
         while pair.kind == "LIST":
             first, rest = map(self._child, pair.raw.value)
             if pair.raw.tag is not None:

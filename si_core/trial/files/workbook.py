@@ -26,7 +26,8 @@ def read(data: bytes, reading: Reading) -> Extract:
     listed = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     sheets = {sheet.name: book.get_sheet_by_name(sheet.name) for sheet in listed}
     sizes = {name: sheet.height * sheet.width for name, sheet in sheets.items()}
-    shown = {s.name: sizes[s.name] for s in listed if s.visible == SheetVisibleEnum.Visible}
+    visible = [sheet.name for sheet in listed if sheet.visible == SheetVisibleEnum.Visible]
+    shown = {name: sizes[name] for name in visible}
     # A cover sheet of a line or two is no table, and must not stand before a hidden one.
     unasked = reading.sheet is None and any(sheets[name].height > _COVER for name in shown)
     hidden = [name for name in sizes if unasked and sizes[name] and name not in shown]

@@ -19,8 +19,8 @@ from si_core.trial.wording import fold, quoted, spell, tidy
 _PLAIN_NUMBER = re.compile(r"-?[0-9]+(\.[0-9]+)?")
 
 
-def id_words(cells: Cells) -> tuple[list[str], Ints]:
-    """The ids as written, and each row's position among them, or -1."""
+def written_words(cells: Cells) -> tuple[list[str], Ints]:
+    """The different values as they are written, and each row's position among them, or -1."""
     if cells.written is None:
         codes, found = pd.factorize(cells.values)
         return [cells.show(value) for value in found], codes
@@ -39,30 +39,36 @@ def read_ids(
 
     `declared` are the user's own codes for a missing id.
     """
-    words, codes = id_words(cells)
+    words, codes = written_words(cells)
     keys = [fold(word) for word in words]
+    # Of several spellings, the first in sorted order stays.
     spelling = {key: word for word, key in sorted(zip(words, keys, strict=True), reverse=True)}
-    order = sorted(spelling.keys() - MISSING)
+    people = spelling.keys() - MISSING
     notes: list[Note] = []
     blank = np.isnan(cells.values)
     undeclared = (spelling.keys() & MISSING) - {fold(spell(code)) for code in declared}
     for key in sorted(filter(str.isalpha, undeclared)):
         own = np.isin(codes, [place for place, other in enumerate(keys) if other == key])
         if _is_a_person(key, cells, int(own.sum()), None if time is None else time[own]):
-            order, blank = sorted([*order, key]), blank & ~own
+            people.add(key)
+            blank &= ~own
             notes.append(
                 Caution(
                     f"The id '{spelling[key]}' has {counted(int(own.sum()), 'row')} like anybody "
-                    "else's, so it counts as a participant: if it stands for a lost id, declare it "
-                    "a missing-value code."
+                    "else's, so it counts as a participant.",
+                    advice="If it stands for a lost id, declare it a missing-value code.",
                 )
             )
-    if merged := sorted({w for w, key in zip(words, keys, strict=True) if w != spelling[key]}):
-        notes.append(Caution(f"Ids that differ only in capitals are one person: {quoted(merged)}."))
-    numbers = sorted(filter(_PLAIN_NUMBER.fullmatch, order), key=Decimal)
-    order = numbers + [key for key in order if not _PLAIN_NUMBER.fullmatch(key)]
-    if twins := next((pair for pair in pairwise(numbers) if len(set(map(Decimal, pair))) == 1), ()):
-        notes.append(Caution(f"Ids are text, so {quoted(twins)} count as two people."))
+    respelled = sorted({word for word in words if word != spelling[fold(word)]})
+    if respelled:
+        fact = f"Ids that differ only in capitals are one person: {quoted(respelled)}."
+        notes.append(Caution(fact))
+    numbers = sorted(filter(_PLAIN_NUMBER.fullmatch, sorted(people)), key=Decimal)
+    for one, other in pairwise(numbers):
+        if Decimal(one) == Decimal(other):
+            notes.append(Caution(f"Ids are text, so {quoted([one, other])} count as two people."))
+            break
+    order = [*numbers, *sorted(people.difference(numbers))]
     position = {key: place for place, key in enumerate(order)}
     participant = np.array([position.get(key, -1) for key in keys] + [-1])[codes]
     participant[blank] = -1

@@ -18,7 +18,7 @@ from si_core.trial.files.encodings import READ_AS_WINDOWS
 from si_core.trial.files.load import load_table
 from si_core.trial.limits import MOST_BYTES, check_shape
 from si_core.trial.merging import merged
-from si_core.trial.preparation.ids import id_words
+from si_core.trial.preparation.ids import written_words
 from si_core.trial.wording import AmbiguityError, find_column, fold, name_rows, quoted
 
 _FILE = "The participants' file"
@@ -65,7 +65,7 @@ def _one_row_each(
 
 
 def _rows_by_id(people: Table, id: str) -> dict[str, int]:
-    words, codes = id_words(people.usable(id, "the id in the participants' file"))
+    words, codes = written_words(people.usable(id, "the id in the participants' file"))
     written = pd.Series(np.array([*words, ""], dtype=object)[codes])
     keys = written.map(fold)
     keys = keys[~keys.isin([word for word in MISSING if not word.isalpha()])]
@@ -89,7 +89,7 @@ def join_people(table: Table, people: Table, id: str) -> Table:
         )
     check_shape(len(table), len(table.columns) + len(people.columns) - 1)
     row_of = _rows_by_id(people, theirs)
-    words, codes = id_words(table.usable(id, "the id"))
+    words, codes = written_words(table.usable(id, "the id"))
     rows = np.array([*(row_of.get(fold(word), -1) for word in words), -1])[codes]
     absent = sorted(w for w in words if fold(w) not in row_of and fold(w) not in MISSING)
     if (rows < 0).all():
@@ -115,7 +115,7 @@ def join_people(table: Table, people: Table, id: str) -> Table:
             )
         )
     if unused := sorted(row_of.keys() - set(map(fold, words))):
-        their_words = {fold(word): word for word in id_words(people.columns[theirs])[0]}
+        their_words = {fold(word): word for word in written_words(people.columns[theirs])[0]}
         names = quoted(map(their_words.__getitem__, unused), 20)
         notes.append(Note(f"{_FILE} also has {names}, with no rows in the trial."))
     notes = [note.reworded(note.fact, kind=NoteKind.PEOPLE_FILE) for note in notes]

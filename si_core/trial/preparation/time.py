@@ -4,17 +4,18 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from si_core.arrays import Flags, Floats, Ints
 from si_core.errors import InputError
-from si_core.notes import Caution, Note
+from si_core.notes import Caution, Note, NoteKind, Remedy, Severity
 from si_core.trial.cells.clocks import time_of_day
-from si_core.trial.cells.dates import run_together
+from si_core.trial.cells.dates import DIGITS, numbers_as_dates
 from si_core.trial.cells.table import Table
 from si_core.trial.cells.typed import Cells
 from si_core.trial.preparation.order import repeated_share
 from si_core.trial.preparation.roles import read_numbers
-from si_core.trial.wording import fold, name_rows, quoted, spell
+from si_core.trial.wording import fold, keyword, name_rows, quoted, spell
 
 # What a number can count within a day, by its largest value. The first that fits is taken.
 _COUNTS = {1: "shares of a day", 24: "hours", 1440: "minutes", 86_400: "seconds"}
@@ -22,12 +23,13 @@ _COUNTS = {1: "shares of a day", 24: "hours", 1440: "minutes", 86_400: "seconds"
 
 def read_time(table: Table, names: tuple[str, ...], needed: Flags) -> tuple[Cells, list[Note]]:
     time = read_numbers(table, names[0], "time", needed)
-    notes = list(_check_digits(names[0], time.values))
+    notes = list(_check_numeric_dates(names[0], time))
     if len(names) == 1:
         return time, notes
     cells = table.columns[names[1]]
     share, unit = _shares(cells)
-    if (unread := needed & np.isnan(share) & ~np.isnan(cells.values)).any():
+    unread = needed & np.isnan(share) & ~np.isnan(cells.values)
+    if unread.any():
         raise InputError(
             f"{names[1]} cannot be the time of day: it holds "
             f"{quoted(map(cells.show, np.unique(cells.values[unread])[:3]))} in "
@@ -37,18 +39,41 @@ def read_time(table: Table, names: tuple[str, ...], needed: Flags) -> tuple[Cell
     return replace(time, values=_days(time) + share, to_local=None, to_utc=None), notes
 
 
-def _check_digits(name: str, values: Floats) -> Iterator[Note]:
-    """A date written as one number puts the rows in order, but jumps at the end of each month."""
-    if (values[:50] < 19_000_000).any():
+def _check_numeric_dates(name: str, time: Cells) -> Iterator[Note]:
+    """A date written as a number puts the rows in order, but does not count days."""
+    if time.kind != "number" or (time.values[:50] < 19_000_000).any():
         return
-    known = values[np.isfinite(values)]
-    for clock in (1, 100, 10**4, 10**6):  # the hour, the minute and the second may follow
-        if len(known) and run_together(known // clock) and np.ptp(known // (100 * clock)):
-            yield Caution(
-                f"{name} seems to hold dates, such as {spell(known.min())}, but is read as plain "
-                "numbers, which jump at the end of each month. The rows are in order, but the "
-                "time in the study, its thirds and any trend are wrong: write them as 2024-01-31."
-            )
+    dates = numbers_as_dates(time.values)
+    if dates is None:
+        return
+    first = int(np.nanargmin(time.values))
+    example = f"{spell(time.values[first])} for {Cells('date', dates.days).show(dates.days[first])}"
+    months = pd.to_datetime(dates.days[~np.isnan(dates.days)], unit="D").to_period("M")
+    if dates.form == DIGITS and months.nunique() > 1:
+        note: type[Note] = Caution
+        severity = Severity.ANY_RESULT
+        consequence = (
+            "Those jump at the end of each month, so the time in the study, its thirds and any "
+            "trend are wrong."
+        )
+    else:
+        note = Note
+        severity = Severity.IF_USED
+        consequence = "So a slope over time is not per day."
+    yield note(
+        f"{name} seems to hold dates as {dates.form}, such as {example}, but is read as plain "
+        f"numbers. {consequence}",
+        advice="Read it as a date.",
+        argument=keyword("dates", [name]),
+        kind=NoteKind.NUMERIC_DATES,
+        columns=[name],
+        severity=severity,
+        remedies=[Remedy("Read it as a date", preparation={"dates": (name,)})],
+    )
+
+
+def is_named_like_a_clock(name: str) -> bool:
+    return any(hint in fold(name) for hint in ("time", "hour", "clock", "slot"))
 
 
 def find_time_of_day(table: Table, name: str, participant: Ints, rows: Ints) -> str | None:
@@ -56,8 +81,8 @@ def find_time_of_day(table: Table, name: str, participant: Ints, rows: Ints) -> 
     days = _days(table.columns[name])
     for other in sorted(table.columns.keys() - {name}, key=fold):
         cells = table.columns[other]
-        named = any(hint in fold(other) for hint in ("time", "hour", "clock", "slot"))
-        if not named and np.isnan([time_of_day(fold(word)) for word in cells.words[:3]]).all():
+        first_times = [time_of_day(fold(word)) for word in cells.words[:3]]
+        if not is_named_like_a_clock(other) and np.isnan(first_times).all():
             continue
         time = days + _shares(cells)[0]
         timed = rows[~np.isnan(time[rows])]

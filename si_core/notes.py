@@ -22,6 +22,7 @@ class NoteKind(StrEnum):
     OTHER = auto()
     # How the file was read
     MISSING_WORDS = auto()
+    NONE_OR_ZERO = auto()
     DECLARED_MISSING = auto()
     MISSING_BY_FILE = auto()
     PARTLY_LABELLED = auto()
@@ -38,7 +39,6 @@ class NoteKind(StrEnum):
     CORRECTED = auto()
     DERIVED = auto()
     PER_PERSON = auto()
-    RENAMED = auto()
     # Rows
     ROWS_USED = auto()
     ROWS_LEFT_OUT = auto()

@@ -18,8 +18,9 @@ class Pair(NamedTuple):
     either: Floats | None = None  # p1 + p0, where there may be other arms
 
     def take(self, rows: Ints) -> "Pair":
-        chances = (None if own is None else own[rows] for own in (self.probability, self.either))
-        return Pair(self.treatment[rows], *chances)
+        probability = None if self.probability is None else self.probability[rows]
+        either = None if self.either is None else self.either[rows]
+        return Pair(self.treatment[rows], probability, either)
 
     @property
     def weight(self) -> Floats | None:
@@ -52,7 +53,8 @@ class Arms:
 
     def pair(self, treated: tuple[int, ...]) -> Pair:
         """These arms against the comparator."""
-        one, other = (self.chances[list(side)].sum(0) for side in (treated, self.untreated))
+        one = self.chances[list(treated)].sum(0)
+        other = self.chances[list(self.untreated)].sum(0)
         inside = np.isin(self.given, (*treated, *self.untreated))
         treatment = np.where(inside, np.isin(self.given, treated), np.nan)
         with np.errstate(divide="ignore", invalid="ignore"):

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import asdict, replace
 
@@ -14,10 +15,13 @@ from si_core.settings.trial import Groups, Preparation, Roles, TrialSettings
 from si_core.trial import candidates, groups, valentine, version_1
 from si_core.trial.audit.cell_warnings import with_cell_warnings
 from si_core.trial.audit.findings import AboutColumn, audit
+from si_core.trial.audit.outcomes import check_missing_by_context, check_zeros
+from si_core.trial.audit.teams import check_teams, groupings
 from si_core.trial.cells.table import Table
 from si_core.trial.later import later_name
 from si_core.trial.merging import merged
 from si_core.trial.model import Column, Panel, Trial
+from si_core.trial.preparation.codes import keep_codes_as_text
 from si_core.trial.preparation.columns import (
     UnusableColumn,
     declare_missing,
@@ -25,7 +29,7 @@ from si_core.trial.preparation.columns import (
     make_column,
     match_preparation,
 )
-from si_core.trial.preparation.corrections import correct_slips, read_as_dates
+from si_core.trial.preparation.corrections import correct_slips, read_as_dates, without_cut_row
 from si_core.trial.preparation.left_out_rows import beyond, carried_over
 from si_core.trial.preparation.people import is_given_once
 from si_core.trial.preparation.roles import SINGLE_ROLES, match_roles
@@ -33,6 +37,7 @@ from si_core.trial.preparation.rows import Analysed, choose_rows
 from si_core.trial.preparation.variables import Variables
 from si_core.trial.recipes import Recipe, moment, since_first, with_readings
 from si_core.trial.weights import weighting
+from si_core.trial.wide import check_wide_roles, why_wide
 from si_core.trial.wording import AmbiguityError, find_column, fold
 
 
@@ -42,14 +47,19 @@ def build_trial(source: Table, settings: TrialSettings, *, use_up: bool = False)
     content_hash = source.content
     is_valentine = valentine.recognises(source)
     settings = _with_people(settings, source)
+    _refuse_if_wide(source, settings.roles)
     roles = match_roles(settings.roles, source)
     preparation = match_preparation(
         settings.preparation, source.columns, "missing", "correct", "dates"
     )
     table = version_1.as_first_read(source, settings) if settings.rules == 1 else source
-    table = correct_slips(table, preparation.correct)
+    if table.cut_row is not None and settings.rules >= 3:
+        table = without_cut_row(table)
+    table = correct_slips(table, preparation.correct, roles.id)
     table, missing_notes = declare_missing(table, preparation.missing)
     table = read_as_dates(table, preparation.dates)
+    table = keep_codes_as_text(table, source, replace(settings, roles=roles))
+    layout_notes = list(check_wide_roles(table, roles))
 
     refused = _refused_for_role(roles)
     others = sorted(table.columns.keys() - refused, key=fold)
@@ -58,12 +68,12 @@ def build_trial(source: Table, settings: TrialSettings, *, use_up: bool = False)
     preparation = match_preparation(preparation, others, "fill")
     for name in (*preparation.log, *preparation.fill):
         table.usable(name, "prepared")
-    chosen_phase = settings.groups.phase if settings.groups else None
+    settings = replace(settings, roles=roles, preparation=preparation)
     understood = dict(table.columns)
-    analysed = choose_rows(table, roles, preparation, variables, chosen_phase)
+    analysed = choose_rows(table, settings, variables)
     steps = ("categories", "reference", "pool", "keep", "weight_missing")
     preparation = match_preparation(preparation, [*variables.cells, *refused], *steps)
-    settings = replace(settings, roles=roles, preparation=preparation)
+    settings = replace(settings, preparation=preparation)
     phase = _phase(table, settings, variables)
     categories = {*preparation.categories, phase}
     if is_valentine:
@@ -79,6 +89,9 @@ def build_trial(source: Table, settings: TrialSettings, *, use_up: bool = False)
     else:
         newly_read = {}
         unfit = candidates.bookkeeping(table, others)
+    if settings.rules >= 3:
+        unfit |= candidates.other_outcomes(others)
+    possible_teams = groupings(variables.cells, analysed.rows, analysed.participant)
     recipes = with_readings(
         _recipes(variables, analysed, roles, categories),
         source.columns,
@@ -103,7 +116,7 @@ def build_trial(source: Table, settings: TrialSettings, *, use_up: bool = False)
             )
 
     notes = [SYNTHETIC] if settings.synthetic else []
-    notes += [*table.notes, *analysed.flow.notes, *missing_notes, *variables.notes]
+    notes += [*table.notes, *layout_notes, *analysed.flow.notes, *missing_notes, *variables.notes]
     trial = Trial(
         ids=analysed.ids,
         participant=analysed.participant,
@@ -138,6 +151,7 @@ def build_trial(source: Table, settings: TrialSettings, *, use_up: bool = False)
         preferred.update(valentine.own_columns(columns))
     trial, heirs = audit(trial, analysed, variables, preferred, newly_read)
     trial = _weighted(trial, analysed)
+    trial = _with_design_warnings(trial, analysed, variables, possible_teams)
     trial = with_cell_warnings(trial, analysed, variables, as_read)
 
     valentine_groups = valentine.groups_for(trial.columns) if is_valentine else None
@@ -153,6 +167,29 @@ def build_trial(source: Table, settings: TrialSettings, *, use_up: bool = False)
         trial = candidates.with_guess(trial, left_out, phase, variables, analysed)
     fingerprint = _fingerprint(trial, content_hash)
     return replace(trial, notes=tuple(merged(trial.notes)), fingerprint=fingerprint)
+
+
+def _refuse_if_wide(table: Table, roles: Roles) -> None:
+    known = set(map(fold, table.columns))
+    absent = [name for name in (roles.outcome, roles.treatment) if fold(str(name)) not in known]
+    error = why_wide(table, absent) if absent else None
+    if error:
+        raise error
+
+
+def _with_design_warnings(
+    trial: Trial, analysed: Analysed, variables: Variables, possible_teams: Mapping[str, Ints]
+) -> Trial:
+    time = None if analysed.time is None else analysed.time.utc[analysed.rows]
+    weighted_by = trial.settings.preparation.weight_missing
+    settled = {*trial.set_aside, *trial.suspect, *weighted_by, variables.thirds}
+    settled.update(trial.logged.get(name, name) for name in weighted_by)
+    notes = [
+        *check_teams(trial, possible_teams, time),
+        *check_missing_by_context(trial, [name for name in trial.columns if name not in settled]),
+        *check_zeros(trial, analysed.outcome_as_read),
+    ]
+    return replace(trial, notes=(*trial.notes, *notes))
 
 
 def _refused_for_role(roles: Roles) -> dict[str, str]:
@@ -251,9 +288,9 @@ def _make_columns(
         is_category = name in categories
         try:
             columns[name], notes = make_column(table, name, cells, rows, preparation, is_category)
-        except UnusableColumn as reason:
-            variables.refused[name] = reason.words
-            notes = [_describe_unusable(name, reason)]
+        except UnusableColumn as error:
+            variables.refused[name] = error.words
+            notes = [_describe_unusable(name, error.why)]
         else:
             with suppress(InputError):  # said only if those rows are ever asked for
                 whole = columns[name]
@@ -266,15 +303,16 @@ def _make_columns(
     return columns, panel_columns
 
 
-def _describe_unusable(name: str, reason: UnusableColumn) -> Note:
+def _describe_unusable(name: str, why: Note) -> Note:
     return AboutColumn(
-        f"{name} cannot be a moderator: {reason.words}.",
-        argument=reason.argument,
+        f"{name} cannot be a moderator: {why.fact}.",
+        advice=why.advice,
+        argument=why.argument,
         kind=NoteKind.UNUSABLE,
         columns=[name],
-        severity=Severity.IF_USED if reason.remedies else Severity.NONE,
-        remedies=reason.remedies,
-        brief=f"{name} ({reason.words})",
+        severity=Severity.IF_USED if why.remedies else Severity.NONE,
+        remedies=why.remedies,
+        brief=f"{name} ({why.fact})",
     )
 
 
@@ -289,6 +327,7 @@ def _add_thirds(
     variables.labels[name] = "third of the study"
     variables.sources[name] = tuple(variables.clocks[:1])
     variables.clocks.insert(0, name)
+    variables.thirds = name
     return name
 
 

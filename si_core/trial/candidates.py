@@ -1,19 +1,20 @@
 """Guessing the candidate moderators, for a trial whose user has not chosen them."""
 
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from si_core.arrays import Floats, Ints
-from si_core.notes import Note, listing
+from si_core.notes import Note, NoteKind, listing
 from si_core.settings.trial import Groups
 from si_core.trial import version_1
 from si_core.trial.cells.dates import run_together
 from si_core.trial.cells.table import Table
 from si_core.trial.cells.typed import Cells
 from si_core.trial.groups import MOST_PHASES, extended
+from si_core.trial.guess import is_named_as_outcome
 from si_core.trial.model import Column, Trial
 from si_core.trial.preparation.rows import Analysed
 from si_core.trial.preparation.variables import Variables
@@ -40,7 +41,8 @@ def guess_phase(table: Table, taken: Collection[str | None]) -> str | None:
 
 def why_not_guessed(column: Column) -> str | None:
     """A sound column may still cost too many rows or terms to be put in unasked."""
-    if (share := np.isnan(column.values).mean()) > 0.05:
+    share = np.isnan(column.values).mean()
+    if share > 0.05:
         return f"it is missing on {share:.0%} of rows"
     if len(column.levels or ()) > MOST_PHASES:
         return f"it has {len(column.levels or ())} levels"
@@ -57,6 +59,11 @@ def bookkeeping(table: Table, names: Iterable[str]) -> dict[str, str]:
         elif cells.kind == "number" and _is_row_number(name, cells.values):
             found[name] = "it numbers the rows"
     return found
+
+
+def other_outcomes(names: Iterable[str]) -> dict[str, str]:
+    """The columns that are called outcomes, and so were probably measured after the decision."""
+    return {name: "it is named as an outcome" for name in names if is_named_as_outcome(name)}
 
 
 def _is_date(name: str, cells: Cells) -> bool:
@@ -124,12 +131,15 @@ def with_guess(
 
     why = {name: reason for name, reason in reasons.items() if reason}
     told = [f"{name} ({reason})" for name, reason in why.items() if name not in clocks]
-    notes = [Note(f"Unless chosen, the three sets leave out {listing(told)}.")] if told else []
+    notes = []
+    if told:
+        fact = f"Unless chosen, the three sets leave out {listing(told)}."
+        notes.append(Note(fact, kind=NoteKind.NOT_GUESSED, columns=why))
     return replace(trial, groups=groups, not_guessed=why, notes=(*trial.notes, *notes))
 
 
 def _timelike(
-    numbers: Mapping[str, Floats], trial: Trial, clocks: Collection[str], elapsed: Floats | None
+    numbers: Mapping[str, Floats], trial: Trial, clocks: Sequence[str], elapsed: Floats | None
 ) -> dict[str, float]:
     """The numbers that only count time, each with a rank: a day is easier to read than an index."""
     person = trial.participant
@@ -140,20 +150,26 @@ def _timelike(
             return {}
         elapsed = numbers[max(counts, key=counts.__getitem__)]
         order = np.lexsort((elapsed, person))
-        numbers, elapsed = {name: values[order] for name, values in numbers.items()}, elapsed[order]
-    same_person, ranks = np.diff(person) == 0, {}
+        numbers = {name: values[order] for name, values in numbers.items()}
+        elapsed = elapsed[order]
+    same_person = np.diff(person) == 0
+    ranks: dict[str, float] = {}
     for name, values in numbers.items():
         steps = np.diff(values)
-        ups, downs = (np.count_nonzero(moves & same_person) for moves in (steps > 0, steps < 0))
-        steady = min(ups, downs) <= 0.05 * max(ups, downs) > 0
-        if name in clocks or (steady and abs(_within(values, elapsed, person)) > 0.9):
-            # One that has gaps, counts from a day in the calendar or counts down comes last.
-            gappy = np.isnan(values).mean() > 0.01
-            aligned = not gappy and _within(values, elapsed, np.zeros_like(person)) > 0.9
-            rank = len(np.unique(values)) + 0.5 * (name in clocks)
-            ranks[name] = rank if aligned else rank + len(values)
-    if trial.settings.preparation.time_in_study:
-        ranks |= {name: 0 for name in [*clocks][-1:] if name in ranks}
+        ups = np.count_nonzero((steps > 0) & same_person)
+        downs = np.count_nonzero((steps < 0) & same_person)
+        is_steady = ups + downs > 0 and min(ups, downs) <= 0.05 * max(ups, downs)
+        if not (name in clocks or (is_steady and abs(_within(values, elapsed, person)) > 0.9)):
+            continue
+        ranks[name] = len(np.unique(values))
+        if name in clocks:  # of equals, the user's own column comes first
+            ranks[name] += 0.5
+        # One that has gaps, counts from a day in the calendar or counts down comes last.
+        is_gappy = np.isnan(values).mean() > 0.01
+        if is_gappy or not _within(values, elapsed, np.zeros_like(person)) > 0.9:
+            ranks[name] += len(values)
+    if trial.settings.preparation.time_in_study and clocks[-1] in ranks:
+        ranks[clocks[-1]] = 0
     return ranks
 
 
@@ -164,8 +180,10 @@ def _levels_each(values: Floats, participant: Ints) -> int:
 def _within(values: Floats, clock: Floats, participant: Ints) -> float:
     """Their correlation, once each participant's own means are taken out."""
     known = ~np.isnan(values + clock)
-    person, sizes = participant[known], np.maximum(np.bincount(participant[known]), 1)
-    one, other = (
-        x[known] - (np.bincount(person, x[known]) / sizes)[person] for x in (values, clock)
-    )
-    return version_1.correlation(one, other)
+    person = participant[known]
+    sizes = np.maximum(np.bincount(person), 1)
+
+    def centred(numbers: Floats) -> Floats:
+        return numbers - (np.bincount(person, numbers) / sizes)[person]
+
+    return version_1.correlation(centred(values[known]), centred(clock[known]))

@@ -60,11 +60,31 @@ def _read(example: Example) -> Trial:
 
 def example_of(trial: Trial) -> str | None:
     """The key of the example whose data this trial holds, however it was prepared."""
-    known = EXAMPLES.items() if trial.settings.synthetic else ()
-    return next((key for key, one in known if one.trial().data_hash == trial.data_hash), None)
+    if not trial.settings.synthetic:
+        return None
+    for key, example in EXAMPLES.items():
+        if example.trial().data_hash == trial.data_hash:
+            return key
+    return None
 
 
 def demo_trial(name: str = "demo", settings: Settings | None = None) -> Trial:
-    """A synthetic trial: "demo" (like VALENTINE), "reminders" (yes/no) or "prompts" (3 arms)."""
+    """One of the synthetic trials that come with the product.
+
+    Args:
+        name: "demo", which is shaped like the VALENTINE trial; "reminders", with a yes/no outcome;
+            or "prompts", with three arms.
+        settings: To read its file with, in place of its own.
+
+    Returns:
+        The trial.
+
+    Example:
+        >>> import si_core as si
+        >>> si.demo_trial("prompts").n_participants
+        40
+    """
     example = EXAMPLES[one_of("example", name, EXAMPLES)]
-    return example.trial() if settings is None else read_trial(example.path, settings=settings)
+    if settings is None:
+        return example.trial()
+    return read_trial(example.path, settings=settings)

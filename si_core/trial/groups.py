@@ -39,9 +39,10 @@ def extended(groups: Groups, columns: Mapping[str, Column], participant: Ints) -
         for name, column in columns.items()
         if (np.fmax.reduceat(column.values, starts) > np.fmin.reduceat(column.values, starts)).any()
     ]
+    by_phase = (*groups.by_phase, *varying) if groups.phase else groups.by_phase
     return replace(
         groups,
-        by_phase=(*groups.by_phase, *(varying if groups.phase else ())),
+        by_phase=by_phase,
         demographic=(*groups.demographic, *(name for name in columns if name not in varying)),
         behavioural=(*groups.behavioural, *varying),
     )
@@ -57,7 +58,9 @@ def confirmed(trial: Trial, phase: str | None) -> Groups:
         starts = [entry[: found.start()] for found in re.finditer("[:=*]|$", entry)]
         if not any(fold(start) in known for start in starts):
             find_column(starts[0], names, "among the moderators")
-    followed = {group: [following_logs(e, trial) for e in entries[group]] for group in entries}
+    followed = {
+        group: tuple(following_logs(entry, trial) for entry in entries[group]) for group in entries
+    }
     return Groups(phase=phase, **followed)  # type: ignore[arg-type]
 
 
@@ -66,13 +69,18 @@ def following_logs(entry: str, trial: Trial, undone: bool = False) -> str:
     renamed = {fold(name): log for name, log in trial.logged.items()}
     if undone:
         taken = set(map(fold, [*trial.columns, *trial.refused]))
-        renamed |= {
-            log: name for name in trial.columns if (log := fold(f"log_{name}")) not in taken
-        }
-    known = {fold(name): name for name in trial.columns} | renamed
-    parts, followed = entry.split(":"), []
-    while parts:  # a column's own name may hold ":", so the longest reading is tried first
-        size = next((n for n in range(len(parts), 1, -1) if fold(":".join(parts[:n])) in known), 1)
-        name, parts = ":".join(parts[:size]), parts[size:]
+        for name in trial.columns:
+            if fold(f"log_{name}") not in taken:
+                renamed[fold(f"log_{name}")] = name
+    known = {*map(fold, trial.columns), *renamed}
+    parts = entry.split(":")
+    followed = []
+    while parts:
+        # A column's own name may hold ":", so the longest reading is tried first.
+        size = len(parts)
+        while size > 1 and fold(":".join(parts[:size])) not in known:
+            size -= 1
+        name = ":".join(parts[:size])
         followed.append(renamed.get(fold(name), name))
+        parts = parts[size:]
     return ":".join(followed)

@@ -9,9 +9,11 @@ import numpy as np
 from si_core.arrays import Floats
 from si_core.settings.analysis import as_list
 from si_core.settings.trial import Value
-from si_core.trial.audit.findings import FEWEST_PARTICIPANTS
+from si_core.trial.audit.screen import GIVEAWAY, TreatmentCheck
 from si_core.trial.cells.table import Table
 from si_core.trial.cells.typed import Cells
+from si_core.trial.limits import FEWEST_PARTICIPANTS
+from si_core.trial.model import Column
 from si_core.trial.preparation.ids import read_ids
 from si_core.trial.preparation.order import repeated_share
 from si_core.trial.preparation.received import is_arm_received
@@ -27,9 +29,13 @@ _HINTS = {
     "intervention action message suggestion reminder arm",
     "probability": "probability prob propensity p pt rho",
     "time": "decision timestamp datetime time t dp occasion timepoint date index day",
-    "outcome": "outcome y proximal steps response score count minutes",
+    "outcome": "outcome endpoint y proximal steps response score count minutes",
 }
-_EARLIER = frozenset(["pre", "before", "prior", "previous", "prev", "lag", "baseline", "last"])
+_EARLIER = frozenset(
+    ["pre", "before", "prior", "previous", "prev", "lag", "lagged", "baseline", "last", "yesterday"]
+)
+_MAIN = frozenset(["primary", "main", "proximal"])
+_LESSER = frozenset(["secondary", "distal", "exploratory", "other"])
 
 
 def _comes_in_blocks(cells: Cells) -> bool:
@@ -59,13 +65,20 @@ def guess_roles(table: Table) -> dict[str, Any]:
         return len(rows) > 0 and repeated_share(rows, participant, cells.values) < 0.05
 
     def is_chance_of_treatment(cells: Cells) -> bool:
+        if not _is_probability(cells):
+            return False
         arms = table.columns.get(guesses.get("treatment", ""))
+        if arms is None or len(arms.distinct) > 4:
+            return True
         # Which values mean treated is not known yet, so each in turn is taken for the control.
-        values = arms.distinct if arms and len(arms.distinct) <= 4 else []
+        readings = [1 - arms.indicator([value]) for value in arms.distinct]
+        if any(_gives_away(cells.values, treatment) for treatment in readings):
+            return False
+        received = [_is_received(cells, treatment) for treatment in readings]
         # With two, the arm received looks so both ways round, and a true probability only one way.
-        return _is_probability(cells) and not (all if len(values) == 2 else any)(
-            _is_received(cells, 1 - arms.indicator([value])) for value in values if arms
-        )
+        if len(readings) == 2:
+            return not all(received)
+        return not any(received)
 
     suits: dict[str, Callable[[Cells], bool]] = {
         "id": lambda cells: 2 <= _count(cells) <= len(table) / 2,
@@ -76,18 +89,35 @@ def guess_roles(table: Table) -> dict[str, Any]:
         "outcome": lambda cells: cells.kind == "number" and _count(cells) > 1,
     }
     for role, suited in suits.items():
-        taken = [n for one in guesses.values() for n in as_list(one)]
+        taken = [name for guess in guesses.values() for name in as_list(guess)]
         free = [name for name in table.columns if name not in taken]
-        ranks = {name: rank for name in free if (rank := _rank(name, role, table)) is not None}
-        if telling := _TELLING_VALUES.get(role):
-            ranks = {name: (99.0,) for name in free if telling(table.columns[name])} | ranks
-        for name in sorted(ranks, key=ranks.__getitem__):  # the leftmost of equals
+        for name in _likeliest_first(free, role, table):
             if suited(table.columns[name]):
                 guesses[role] = name
                 break
-        if role == "time" and (pair := _date_and_clock(table, guesses)):
-            guesses[role] = pair
+        if role == "time":
+            pair = _date_and_clock(table, guesses)
+            if pair:
+                guesses[role] = pair
     return guesses
+
+
+def _likeliest_first(names: list[str], role: str, table: Table) -> list[str]:
+    """Those whose name suggests the role, and then those whose values do. Equals keep their order."""
+    ranks = {name: _rank(name, role, table) for name in names}
+    by_name = sorted(filter(ranks.get, names), key=lambda name: ranks[name] or ())
+    is_telling = _TELLING_VALUES.get(role)
+    if is_telling is None:
+        return by_name
+    return by_name + [name for name in names if not ranks[name] and is_telling(table.columns[name])]
+
+
+def _gives_away(chance: Floats, treatment: Floats) -> bool:
+    """Whether the treatment can be read off these, on the rows where they could be probabilities."""
+    rows = (chance > 0) & (chance < 1) & ~np.isnan(treatment)
+    if len(np.unique(treatment[rows])) < 2:
+        return True
+    return TreatmentCheck(treatment[rows], None)(Column("", chance[rows])) == GIVEAWAY
 
 
 def _date_and_clock(table: Table, guesses: dict[str, Any]) -> list[str] | None:
@@ -101,9 +131,10 @@ def _date_and_clock(table: Table, guesses: dict[str, Any]) -> list[str] | None:
         rows = np.flatnonzero(~np.isnan(values) & (participant >= 0))
         if not len(rows) or table.columns[name].kind == "text":
             continue
-        shared = repeated_share(rows, participant, values) > 0.05
-        if shared and (clock := find_time_of_day(table, name, participant, rows)):
-            return [name, clock]
+        if repeated_share(rows, participant, values) > 0.05:
+            clock = find_time_of_day(table, name, participant, rows)
+            if clock:
+                return [name, clock]
     return None
 
 
@@ -118,7 +149,8 @@ def find_received(
     if cells is None or not (treated or cells.distinct == ["0", "1"]):
         return None
     arms = cells.indicator(treated or [1])
-    for other in [name] if name else [n for n in table.columns if _rank(n, "probability", table)]:
+    named_so = [other for other in table.columns if _rank(other, "probability", table)]
+    for other in [name] if name else named_so:
         if other in table.columns and _is_received(table.columns[other], arms):
             return other, arms
     return None
@@ -128,22 +160,38 @@ def _is_received(cells: Cells, arms: Floats) -> bool:
     return cells.kind == "number" and is_arm_received(cells.values, arms)
 
 
+def is_named_as_outcome(name: str) -> bool:
+    """Whether a name says so outright, as outcome_24hour does and previous_outcome does not."""
+    words = _words_of(name)
+    is_earlier = any(word in _EARLIER or word.startswith("expect") for word in words)
+    return not is_earlier and bool({"outcome", "outcomes", "endpoint"} & set(words))
+
+
+def _words_of(name: str) -> list[str]:
+    return re.findall(r"[^\W\d_]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", name).casefold())
+
+
+def _suggests(hint: str, words: list[str]) -> bool:
+    if len(hint) == 1:
+        return words == [hint]
+    if len(hint) <= 4:
+        return hint in words
+    return any(hint in word for word in words)
+
+
 def _rank(name: str, role: str, table: Table) -> tuple[float, ...] | None:
     """Lower is likelier. None where the name does not suggest the role."""
-    words = re.findall(r"[^\W\d_]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", name).casefold())
-    hints = _HINTS[role].split()
-    found = [
-        place
-        for place, hint in enumerate(hints)
-        if (words == [hint] if len(hint) == 1 else hint in words)
-        or (len(hint) > 4 and any(hint in word for word in words))
-    ]
+    words = _words_of(name)
+    found = [place for place, hint in enumerate(_HINTS[role].split()) if _suggests(hint, words)]
     if not found or _EARLIER & set(words):
         return None
-    if role == "outcome":  # the log, and the version with the fewest gaps, are the prepared ones
-        gaps = float(np.isnan(table.columns[name].values).mean())
-        return found[0], "log" not in words, gaps, len(name)
-    return found[0], len(words), len(name)
+    if role != "outcome":
+        return found[0], len(words), len(name)
+    is_main = not _MAIN.isdisjoint(words)
+    is_lesser = not _LESSER.isdisjoint(words)
+    # The log, and the version with the fewest gaps, are the prepared ones.
+    gaps = float(np.isnan(table.columns[name].values).mean())
+    return not is_main, is_lesser, found[0], "log" not in words, gaps, len(name)
 
 
 def _count(cells: Cells) -> int:

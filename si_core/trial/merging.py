@@ -9,39 +9,54 @@ from si_core.settings.trial import extended_step
 
 _MOST_LISTED = 20
 
-# For each kind that is said of one column at a time, the sentence for several.
+# For each kind that is said of one column at a time, the fact for several.
 _FOR_SEVERAL = {
     NoteKind.MISSING_WORDS: "Words were read as missing in {count} columns: {briefs}.",
+    NoteKind.NONE_OR_ZERO: "The numbers start at 1, so 'None' may mean 0, in each of {briefs}.",
     NoteKind.DECLARED_MISSING: "These values mean missing: {briefs}.",
     NoteKind.MISSING_BY_FILE: "The file's own codes mark rows as missing in {briefs}.",
     NoteKind.PARTLY_LABELLED: (
         "These columns keep their numbers, as only some have a label: {briefs}."
     ),
     NoteKind.UNNAMED_COLUMN: "Columns with no name are called by their place: {briefs}.",
-    NoteKind.READ_AS: "The values of {count} columns were read as in these examples: {briefs}.",
+    NoteKind.READ_AS: "The values of {count} columns were read as follows: {briefs}.",
     NoteKind.EARLIER_READING: (
-        "These settings are from an earlier version, so {briefs} are read as they were then: new "
-        "settings would read them better."
+        "These settings are from an earlier version, so {briefs} are read as they were then."
     ),
+    NoteKind.CODES_AS_TEXT: "These seem to hold codes, and are categories: {briefs}.",
+    NoteKind.CODES_AS_NUMBERS: "These are read as decimals, but may list codes: {briefs}.",
+    NoteKind.WORDS_AMONG_NUMBERS: (
+        "These hold words among numbers, and so are taken as categories: {briefs}."
+    ),
+    NoteKind.CORRECTED: "Slips are corrected: {briefs}.",
+    NoteKind.DERIVED: "Some variables are derived: {briefs}.",
+    NoteKind.PER_PERSON: "Each participant's one value counts on all their rows, for {briefs}.",
+    NoteKind.LONE_IDS: "These ids are on a row or two, and count as participants: {briefs}.",
     NoteKind.UNUSABLE: "These cannot be moderators: {briefs}.",
     NoteKind.SET_ASIDE: "Set aside {briefs}.",
-    NoteKind.SUSPECT: (
-        "These may have been measured after the decision: {briefs}. Any that was cannot be a "
-        "moderator or a control."
-    ),
-    NoteKind.KEPT: "These are kept at your request, despite what the audit found: {briefs}.",
-    NoteKind.RARE_LEVELS: (
-        "Some levels are on very few rows: {briefs}. Check the spelling, or pool rare levels."
-    ),
+    NoteKind.SUSPECT: "These may have been measured after the decision: {briefs}.",
+    NoteKind.KEPT: "These are kept on request, despite what the audit found: {briefs}.",
+    NoteKind.RARE_LEVELS: "Some levels are on very few rows: {briefs}.",
     NoteKind.POOLED_LEVELS: "Rare levels are pooled: {briefs}.",
-    NoteKind.MISSING_CODES: (
-        "These stand apart from the other values: {briefs}. If they are codes for missing, "
-        "declare them."
+    NoteKind.MISSING_CODES: "These stand apart from the other values: {briefs}.",
+    NoteKind.WILD_CELLS: (
+        "These are so far from their column's other values that each alone can move a result: "
+        "{briefs}."
     ),
     NoteKind.GIVEN_ONCE: (
-        "{briefs} seem to be recorded once for each participant, and are blank on their other "
-        "rows: let those values count on all of them."
+        "{briefs} seem to be recorded once for each participant, and are blank on their other rows."
     ),
+}
+# Where the advice on one column would not read well for several.
+_ADVICE_FOR_SEVERAL = {
+    NoteKind.EARLIER_READING: "New settings would read them better.",
+    NoteKind.CODES_AS_NUMBERS: "If they do, treat them as categories.",
+    NoteKind.WORDS_AMONG_NUMBERS: "If those mean missing, declare them.",
+    NoteKind.LONE_IDS: "If they are slips, correct them.",
+    NoteKind.SUSPECT: "Any that was cannot be a moderator or a control.",
+    NoteKind.MISSING_CODES: "If they are codes for missing, declare them.",
+    NoteKind.WILD_CELLS: "If they are slips, correct them or declare them missing.",
+    NoteKind.GIVEN_ONCE: "Let those values count on all of them.",
 }
 _LABELS_FOR_SEVERAL = {
     "Declare it missing": "Declare them missing",
@@ -63,17 +78,28 @@ def merged(notes: Iterable[Note]) -> list[Note]:
 
 def _summed_up(parts: list[Note]) -> Note:
     first = parts[0]
-    columns = [name for part in parts for name in part.columns]
-    briefs = listing((part.brief for part in parts), _MOST_LISTED)
+    columns = list(dict.fromkeys(name for part in parts for name in part.columns))
+    briefs = _in_a_row([part.brief for part in parts])
+    each_advice = " ".join(dict.fromkeys(part.advice for part in parts if part.advice))
     arguments = dict.fromkeys(part.argument.partition("=")[0] for part in parts if part.argument)
     return first.reworded(
         _FOR_SEVERAL[first.kind].format(count=len(columns), briefs=briefs),
+        advice=_ADVICE_FOR_SEVERAL.get(first.kind, each_advice),
         argument=", ".join(arguments),
         columns=columns,
         remedies=_combined([remedy for part in parts for remedy in part.remedies]),
         brief=briefs,
         parts=parts,
     )
+
+
+def _in_a_row(briefs: list[str]) -> str:
+    """As prose, or with semicolons where the items are lists or clauses themselves."""
+    if not any(", " in brief or " and " in brief for brief in briefs):
+        return listing(briefs, _MOST_LISTED)
+    if len(briefs) > _MOST_LISTED:
+        briefs = [*briefs[:_MOST_LISTED], f"and {len(briefs) - _MOST_LISTED:,} more"]
+    return "; ".join(briefs)
 
 
 def _combined(remedies: list[Remedy]) -> list[Remedy]:

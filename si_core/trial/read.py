@@ -16,6 +16,7 @@ from si_core.trial.files.load import load_table
 from si_core.trial.guess import guess_roles
 from si_core.trial.model import Trial
 from si_core.trial.preparation.people import join_people, load_people
+from si_core.trial.wide import why_wide
 from si_core.trial.wording import find_column, fold
 
 if TYPE_CHECKING:
@@ -165,6 +166,9 @@ def _merge_roles(table: Table, saved: Roles | None, given: dict[str, Any]) -> Ro
     absent = [role for role in _REQUIRED if role not in roles]
     if not absent:
         return Roles(**roles)
+    wide = why_wide(table)
+    if wide:
+        raise wide
     sentences = [f"Say which column is the {listing(absent)}."]
     guesses = [f"{role}={name!r}" for role, name in guess_roles(table).items() if role not in roles]
     if guesses:

@@ -13,7 +13,8 @@ from si_core.trial.preparation.order import repeats, sort_rows
 from si_core.trial.wording import fold
 
 _ROLES = Roles(id="ParticipantIdentifier", outcome="Value_tran", treatment="Notification_c")
-_DAYS, _PHASE = "TimeEnrolled_days", "Phases"
+_DAYS = "TimeEnrolled_days"
+_PHASE = "Phases"
 _NUMBERS = {  # column -> label, unit
     "Value_30min_before": ("steps in the 30 minutes before", "step"),
     "Value_30min_before_tran": ("log steps in the 30 minutes before", None),
@@ -50,7 +51,11 @@ _BEHAVIOURAL = (
 )
 _BY_PHASE = (
     *_BEHAVIOURAL,
-    *("Value_30min_before_tran", "IsSnow", "IsWeekend", "IsActivity", "Value_tran_sd_week"),
+    "Value_30min_before_tran",
+    "IsSnow",
+    "IsWeekend",
+    "IsActivity",
+    "Value_tran_sd_week",
 )
 
 
@@ -65,7 +70,8 @@ def settings_for(table: Table) -> TrialSettings:
         return spelling[fold(name)]
 
     roles = Roles(id=own(_ROLES.id), outcome=own(_ROLES.outcome), treatment=own(_ROLES.treatment))
-    days, participant = table.columns[own(_DAYS)], read_ids(table.columns[roles.id])[1]
+    days = table.columns[own(_DAYS)]
+    participant = read_ids(table.columns[roles.id])[1]
     ordered = sort_rows(np.flatnonzero(participant >= 0), participant, [days.values])
     if days.kind == "number" and not repeats(ordered, participant, days.values).any():
         roles = replace(roles, time=own(_DAYS))  # whole days cannot order a day's decision points
@@ -98,7 +104,8 @@ def groups_for(columns: Mapping[str, Column]) -> Groups | None:
         return tuple(own[fold(name)] for name in names)
 
     days, phase, race = spelled(_DAYS, _PHASE, "Race")
-    races, codes = columns[race].levels or (), columns[race].values
+    races = columns[race].levels
+    codes = columns[race].values
     if not races:
         return None
     commonest = races[np.bincount(codes[~np.isnan(codes)].astype(int)).argmax()]

@@ -44,7 +44,10 @@ def variant(
         raise InputError("The outcome is constant on these rows.")
 
     columns = {name: trial.panel_column(name, rows) for name in names}
-    checks = TreatmentCheck(chosen.treatment, chosen.probability), OutcomeCheck(outcome[rows])
+    checks = (
+        TreatmentCheck(chosen.treatment, chosen.probability, trial.rows_per_draw),
+        OutcomeCheck(outcome[rows]),
+    )
     verdicts = {name: verdict(column, checks) for name, column in columns.items()}
     weights = weighting(trial, rows, pair.treatment, outcome, reach, chosen.weight)
     other = replace(

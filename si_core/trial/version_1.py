@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from si_core.arrays import Floats, Ints
-from si_core.notes import Caution, Note, Severity
+from si_core.notes import Caution, Note, NoteKind, Severity
 from si_core.settings.trial import TrialSettings
 from si_core.trial.cells.table import Table
 from si_core.trial.cells.typed import Cells
@@ -24,7 +24,8 @@ def as_first_read(table: Table, settings: TrialSettings) -> Table:
     columns: dict[str, Cells] = {}
     notes: list[Note] = []
     for name, cells in table.columns.items():
-        if (plain := cells.plain) is None:
+        plain = cells.plain
+        if plain is None:
             continue
         if cells.doubt and plain.kind == "date":  # to ask would keep the file from opening
             columns[name] = plain
@@ -42,11 +43,17 @@ def as_first_read(table: Table, settings: TrialSettings) -> Table:
             columns[name] = plain
             lost = (np.isnan(plain.values) & ~np.isnan(cells.values)).any()
             kept = "the levels and the gaps" if lost else "the levels"
-            words = (
-                f"These settings are from an earlier version, so {name} keeps {kept} that it had "
-                "then: new settings would read it better."
+            note = Caution if lost else Note
+            notes.append(
+                note(
+                    f"These settings are from an earlier version, so {name} keeps {kept} that it "
+                    "had then.",
+                    advice="New settings would read it better.",
+                    kind=NoteKind.EARLIER_READING,
+                    columns=[name],
+                    brief=name,
+                )
             )
-            notes.append(Caution(words) if lost else Note(words))
     return replace(table, columns=table.columns | columns, notes=(*table.notes, *notes))
 
 
@@ -64,13 +71,16 @@ def timelike(
 ) -> dict[str, float]:
     """The numbers that were taken to count time, each with its rank."""
     present = [name for name in clocks if name in numbers]
-    same_person, ranks = np.diff(participant) == 0, {}
-    for name, values in numbers.items() if present else ():
-        steps = np.diff(values)[same_person]
-        if name in clocks or (
-            not (steps < 0).any() and correlation(values, numbers[present[-1]]) > 0.9
-        ):
-            ranks[name] = len(np.unique(values)) + 0.5 * (name in clocks)
+    if not present:
+        return {}
+    same_person = np.diff(participant) == 0
+    ranks: dict[str, float] = {}
+    for name, values in numbers.items():
+        never_falls = not (np.diff(values)[same_person] < 0).any()
+        if name in clocks:
+            ranks[name] = len(np.unique(values)) + 0.5
+        elif never_falls and correlation(values, numbers[present[-1]]) > 0.9:
+            ranks[name] = len(np.unique(values))
     if len(present) > 1:  # the user asked for time in study
         ranks[present[-1]] = 0
     return ranks

@@ -98,7 +98,9 @@ def _matching_families(table: Table) -> list[_Family]:
 def _as_family(names: list[str]) -> _Family:
     names = sorted(names, key=lambda name: [int(number) for number in _NUMBER.findall(name)])
     pieces = [_NUMBER.split(name) for name in names]
-    differing = [place for place, same in enumerate(zip(*pieces, strict=True)) if len(set(same)) > 1]
+    differing = [
+        place for place, same in enumerate(zip(*pieces, strict=True)) if len(set(same)) > 1
+    ]
     start, end = differing[0], differing[-1] + 1
     points = ["".join(own[start:end]) for own in pieces]
     before, after = "".join(pieces[0][:start]), "".join(pieces[0][end:])

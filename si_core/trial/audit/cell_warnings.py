@@ -10,12 +10,26 @@ import numpy as np
 from si_core.arrays import Flags, Floats, Ints
 from si_core.notes import Caution, Note, NoteKind, Remedy, Severity, counted, listing
 from si_core.settings.trial import Value
-from si_core.trial.audit.cells import looks_like_codes, suspected_codes, wild_cells, wild_times
+from si_core.trial.audit.cells import (
+    looks_like_codes,
+    off_scale,
+    suspected_codes,
+    wild_cells,
+    wild_times,
+)
 from si_core.trial.cells.typed import Cells
 from si_core.trial.model import Trial
 from si_core.trial.preparation.rows import Analysed
 from si_core.trial.preparation.variables import Variables
-from si_core.trial.wording import declaring_missing, keyword, name_rows, spell
+from si_core.trial.wording import correcting, declaring_missing, keyword, name_rows, spell
+
+# Notes on how a column was read, which a result that uses it repeats.
+_ABOUT_READING = (
+    NoteKind.NUMERIC_DATES,
+    NoteKind.CODES_AS_NUMBERS,
+    NoteKind.WORDS_AMONG_NUMBERS,
+    NoteKind.EARLIER_READING,
+)
 
 
 class AboutCodes(Caution):
@@ -68,7 +82,10 @@ class _CellWarnings:
             if coded.any():
                 values = np.where(coded, np.nan, values)
         if name not in self.roles.time_columns:
-            self.report_wild(name, cells, wild_cells(values, participant), rows)
+            wild = wild_cells(values, participant)
+            if cells.kind == "number":
+                wild |= off_scale(np.where(np.isnan(values), np.nan, cells.values))
+            self.report_wild(name, cells, wild, rows)
 
     def _find_codes(self, name: str, values: Floats, rows: Ints) -> Flags:
         codes = suspected_codes(values)
@@ -81,8 +98,8 @@ class _CellWarnings:
         self.notes.append(
             AboutCodes(
                 f"{self._subject(name)} holds {shown} on {counted(int(coded.sum()), 'row')} "
-                f"({where}), standing apart from its other values: if that is a code for missing, "
-                "declare it.",
+                f"({where}), standing apart from its other values.",
+                advice="If that is a code for missing, declare it.",
                 kind=NoteKind.MISSING_CODES,
                 columns=[name],
                 severity=self._severity(name),
@@ -90,10 +107,14 @@ class _CellWarnings:
                 brief=f"{shown} in {name} ({where})",
             )
         )
-        words = (
-            f"{name} is analysed with {shown} as real ({where}): declare it if it means missing."
+        self.when_used[name].append(
+            Caution(
+                f"{name} is analysed with {shown} as real ({where}).",
+                advice="Declare it if it means missing.",
+                kind=NoteKind.MISSING_CODES,
+                columns=[name],
+            )
         )
-        self.when_used[name].append(Caution(words, kind=NoteKind.MISSING_CODES, columns=[name]))
         return coded
 
     def report_wild(self, name: str, cells: Cells, wild: Flags, rows: Ints) -> None:
@@ -103,21 +124,25 @@ class _CellWarnings:
         shown = [cells.show(value) for value in values]
         # A time may be wild for one participant, and right for another.
         if np.isin(cells.values[~wild], values).any():
-            advice = "correct it in the file"
+            advice = "If it is a slip, correct it in the file."
             remedies = []
         else:
             self.wild[name] = tuple(shown) if cells.kind == "date" else tuple(map(float, values))
-            advice = "correct it or declare it missing"
+            advice = "If it is a slip, correct it or declare it missing."
             remedies = [declaring_missing(name, self.wild[name])]
+            for slip in shown:  # a key that was struck twice
+                if slip == 2 * slip[0] and cells.holds([slip[0]]).any():
+                    remedies.append(correcting(name, slip, slip[0]))
         where = name_rows(self.row_numbers[rows[wild]])
-        words = (
-            f"{self._subject(name)} is {listing(shown)} in {where}, so far "
-            f"from its other values that this alone can move a result: if it is a slip, {advice}."
+        fact = (
+            f"{self._subject(name)} is {listing(shown)} in {where}, so far from its other values "
+            "that this alone can move a result."
         )
         note = AboutWildOutcome if name == self.roles.outcome else AboutWild
         self.notes.append(
             note(
-                words,
+                fact,
+                advice=advice,
                 kind=NoteKind.WILD_CELLS,
                 columns=[name],
                 severity=self._severity(name),
@@ -125,7 +150,9 @@ class _CellWarnings:
                 brief=f"{listing(shown)} in {name} ({where})",
             )
         )
-        self.when_used[name].append(Caution(words, kind=NoteKind.WILD_CELLS, columns=[name]))
+        self.when_used[name].append(
+            Caution(fact, advice=advice, kind=NoteKind.WILD_CELLS, columns=[name])
+        )
 
 
 def with_cell_warnings(
@@ -148,26 +175,39 @@ def with_cell_warnings(
         cells = analysed.time if analysed.days is None else analysed.days
         warnings.report_wild(roles.time_columns[0], cells, wild, np.arange(len(wild)))
 
+    for note in trial.notes:
+        if note.kind in _ABOUT_READING and note.severity == Severity.IF_USED:
+            warnings.when_used[note.columns[0]].append(note)
+
     def about(name: str) -> tuple[Note, ...]:
         sources = (name, *variables.sources.get(name, ()))
         return tuple(note for source in sources for note in warnings.when_used.get(source, ()))
 
+    def resting_on(name: str, opening: str) -> list[Note]:
+        return [
+            Caution(f"{opening} {note.fact}", advice=note.advice, columns=[name])
+            for note in about(name)
+            if isinstance(note, Caution)
+        ]
+
     notes = warnings.notes
     for name in dict.fromkeys(applied.name for applied in analysed.flow.filters):
-        notes += [Caution(f"A filter rests on {name}. {note.words}") for note in about(name)]
+        notes += resting_on(name, f"A filter rests on {name}.")
     for name in trial.settings.preparation.weight_missing:
-        notes += [Caution(f"The weights rest on {name}. {note.words}") for note in about(name)]
+        notes += resting_on(name, f"The weights rest on {name}.")
     when_used = {name: about(name) for name in trial.columns}
     for name in trial.given_once:
         once = _describe_given_once(name)
         notes.append(once)
-        caution = Caution(once.words, kind=once.kind, columns=[name])
+        caution = Caution(once.fact, advice=once.advice, kind=once.kind, columns=[name])
         for variable in {name, variables.logged.get(name, name)}:
             when_used[variable] = (*when_used.get(variable, ()), caution)
     maybe_codes = [
         name
         for name, (cells, values) in numbers.items()
-        if cells.values is values and name not in roles.columns and looks_like_codes(values)
+        if cells.values is values
+        and name not in (*roles.columns, *warnings.wild)
+        and looks_like_codes(values)
     ]
     for name in maybe_codes:
         when_used[name] += (_describe_few_numbers([name]),)
@@ -208,8 +248,8 @@ def _is_flag(values: Floats) -> bool:
 
 def _describe_given_once(name: str) -> Note:
     return AboutOnce(
-        f"{name} seems to be recorded once for each participant, and is blank on their other "
-        "rows: let that value count on all of them.",
+        f"{name} seems to be recorded once for each participant, and is blank on their other rows.",
+        advice="Let that value count on all of them.",
         argument=keyword("per_person", [name]),
         kind=NoteKind.GIVEN_ONCE,
         columns=[name],
@@ -224,8 +264,8 @@ def _describe_few_numbers(names: list[str]) -> Note:
         Remedy(f"Treat {name} as a category", preparation={"categories": (name,)}) for name in names
     ]
     return Note(
-        f"Only a few whole numbers occur in {listing(names, 20)}, and they are taken as amounts: "
-        "if they are codes, treat them as categories.",
+        f"Only a few whole numbers occur in {listing(names, 20)}, and they are taken as amounts.",
+        advice="If they are codes, treat them as categories.",
         kind=NoteKind.FEW_WHOLE_NUMBERS,
         columns=names,
         severity=Severity.IF_USED,

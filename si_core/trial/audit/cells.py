@@ -3,6 +3,7 @@
 import numpy as np
 
 from si_core.arrays import Flags, Floats, Ints
+from si_core.trial.audit.screen import odd_stride
 from si_core.trial.preparation.order import sort_rows
 
 _LARGE_CODES = [
@@ -12,8 +13,13 @@ _LARGE_CODES = [
 ]
 _CODES = frozenset([-1, -7, -8, -9, *_LARGE_CODES, *(-code for code in _LARGE_CODES)])
 
-_LEAST_GAP, _MOST_GAP = 3.0, 8.0  # as multiples of the next cell's distance from the centre
-_FEW_ROWS, _FEW_PEOPLE = 0.02, 0.07  # more cells than these shares are a group, and no slips
+# As multiples of the next cell's distance from the centre:
+_LEAST_GAP = 3.0
+_MOST_GAP = 8.0
+# More cells than these shares are a group, and no slips:
+_FEW_ROWS = 0.02
+_FEW_PEOPLE = 0.07
+_MOST_POINTS = 11  # of a scale, such as 0 to 10
 _SHORT_TAIL = 7.0  # median distances; a normal sample stays within it
 _TAIL = 30  # cells that show how long the honest tail is
 _LEAST_WEIGHT = 0.1  # of the other cells' sum of squares: a third of a standard error
@@ -46,7 +52,7 @@ def wild_cells(values: Floats, participant: Ints | None = None) -> Flags:
     Where each `participant` has one value, that counts as one cell on all of their rows.
     """
     wild = np.zeros(len(values), dtype=bool)
-    sample = np.sort(values[:: len(values) // 200 | 1])
+    sample = np.sort(values[:: odd_stride(len(values), 200)])
     if np.isnan(sample[0]):
         sample = np.sort(values)
     sample = sample[: max(1, np.searchsorted(sample, np.inf))]  # gaps sort last
@@ -58,13 +64,16 @@ def wild_cells(values: Floats, participant: Ints | None = None) -> Flags:
         if far > max(3, 0.2 * len(part)):
             return wild
     distance = np.abs(values - centre)
-    cells, share = distance, _FEW_ROWS
+    cells = distance
+    share = _FEW_ROWS
     if participant is not None:
         starts = np.flatnonzero(np.diff(participant, prepend=-1))
         own = np.fmax.reduceat(values, starts)
         if not (own > np.fmin.reduceat(values, starts)).any():
-            cells, share = np.fmax.reduceat(distance, starts), _FEW_PEOPLE
-    most = max(1, int(share * len(cells)), 3 * (len(cells) >= 60))
+            cells = np.fmax.reduceat(distance, starts)
+            share = _FEW_PEOPLE
+    at_least = 3 if len(cells) >= 60 else 1
+    most = max(at_least, int(share * len(cells)))
     return distance > _farthest_tame(cells[cells > 0], most)
 
 
@@ -92,6 +101,34 @@ def _farthest_tame(distances: Floats, most: int, weight: float = _LEAST_WEIGHT) 
     return np.inf
 
 
+def off_scale(values: Floats) -> Flags:
+    """The few cells outside a column that is otherwise a flag or a short scale, as 11 among 0 and 1.
+
+    However little they weigh, the scale shows them to be slips. A count's tail thins out step by
+    step, so a value is off the scale only if the scale ends abruptly, or far before it.
+    """
+    off = np.zeros(len(values), dtype=bool)
+    if len(np.unique(values[:: odd_stride(len(values), 60)])) > _MOST_POINTS + 4:
+        return off
+    distinct, counts = np.unique(values[~np.isnan(values)], return_counts=True)
+    is_rare = counts <= max(3, 0.001 * len(values))
+    points, sizes = distinct[~is_rare], counts[~is_rare]
+    is_scale = 2 <= len(points) <= _MOST_POINTS and (np.diff(points) == 1).all()
+    if not is_scale or is_rare.sum() > 3 or points[0] not in (0, 1) or sizes[-1] < 10:
+        return off
+    # What a Poisson tail would put on the next point, at the least.
+    expected_next = sizes[-1] * min(1, sizes[-1] / sizes[-2]) / 2
+    rare = distinct[is_rare]
+    beyond = rare - points[-1]
+    if points.tolist() == [0, 1]:
+        is_off = (rare < 1) | (beyond >= 4) | (expected_next >= 15)
+    else:
+        is_off = (beyond >= max(4, len(points))) | ((beyond >= 2) & (expected_next >= 15))
+    # A value that a run of others leads up to is part of a tail.
+    is_off &= ~np.isin(rare - 1, rare)
+    return np.isin(values, rare[is_off])
+
+
 def wild_times(time: Floats, participant: Ints) -> Flags:
     """Times far from the participant's others, which a staggered start hides in the column."""
     known = np.flatnonzero(np.isfinite(time) & (participant >= 0))
@@ -110,7 +147,7 @@ def looks_like_codes(values: Floats) -> bool:
     """Whether a column holds only a few small whole numbers, as 1, 2 and 3 for three sites."""
     if not 2 <= np.fmax.reduce(values) < 100:
         return False
-    for part in (values[:: len(values) // 100 | 1], values):
+    for part in (values[:: odd_stride(len(values), 100)], values):
         distinct = np.unique(part[~np.isnan(part)])
         if len(distinct) > 7 or (distinct % 1 != 0).any():
             return False

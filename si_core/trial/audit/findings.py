@@ -10,7 +10,12 @@ from si_core.arrays import Floats, Ints
 from si_core.errors import InputError
 from si_core.notes import Caution, Note, NoteKind, Severity, counted, listing
 from si_core.trial.audit import flags
-from si_core.trial.audit.arms import check_other_arm, check_share
+from si_core.trial.audit.arms import (
+    check_arm_shares,
+    check_other_arm,
+    check_share,
+    describe_telling_probability,
+)
 from si_core.trial.audit.screen import (
     CONSTANT,
     DECISIVE,
@@ -56,19 +61,16 @@ def audit(
     notes = list(_check_units(trial))
     check_both_arms(roles.treatment, trial.treatment)
     _check_outcome(roles.outcome, analysed.outcome_as_read, analysed.flow.table.rows[analysed.rows])
-    chance = trial.probability
-    is_logged = roles.probability in roles.columns
-    if chance is not None and is_logged and is_arm_received(chance, trial.treatment):
-        notes.append(describe_received(str(roles.probability), chance, trial.treatment))
-    elif analysed.panel.arms is None:  # or else every arm's share has been checked
-        notes.append(check_share(trial.treatment, chance))
-
     checks: list[Check] = [
-        TreatmentCheck(trial.treatment, chance),
+        TreatmentCheck(trial.treatment, trial.probability, trial.rows_per_draw),
         OutcomeCheck(analysed.outcome_as_read),
         *map(BetweenCheck, analysed.between),
     ]
-    set_aside, suspect = screen(trial.columns, checks, [*variables.clocks, *apart], preferred)
+    apart = [*variables.clocks, *apart]
+    if trial.settings.rules >= 3:  # a stratum has a probability of its own, and is no copy of it
+        apart += roles.probability_columns
+    set_aside, suspect = screen(trial.columns, checks, apart, preferred)
+    notes += _check_randomization(trial, set_aside)
     for name, why in set_aside.items():
         if why == GIVEAWAY and len(trial.comparator) < 2 and trial.columns[name].levels is None:
             notes += check_other_arm(name, trial.columns[name].values, trial.treatment)
@@ -95,7 +97,7 @@ def audit(
     for name, reason in overruled.items():
         notes.append(
             Caution(
-                f"{name} is kept at your request, although {reason}.",
+                f"{name} is kept on request, although {reason}.",
                 kind=NoteKind.KEPT,
                 columns=[name],
                 severity=Severity.IF_USED,
@@ -107,6 +109,23 @@ def audit(
     notes += _describe_columns(set_aside, suspect, count_gaps(usable))
     suspect |= {name: why for name, why in overruled.items() if not why.startswith(DUPLICATE)}
     return replace(trial, set_aside=set_aside, suspect=suspect, notes=(*trial.notes, *notes)), heirs
+
+
+def _check_randomization(trial: Trial, set_aside: Mapping[str, Reason]) -> Iterator[Note]:
+    assert trial.panel is not None
+    chance = trial.probability
+    columns = trial.settings.roles.probability_columns
+    if trial.panel.arms is not None:
+        yield check_arm_shares(trial.panel.arms, trial.rows_per_draw)
+    elif chance is not None and columns and is_arm_received(chance, trial.treatment):
+        yield describe_received(columns[0], chance, trial.treatment)
+        return
+    else:
+        yield check_share(trial.treatment, chance, trial.rows_per_draw)
+    if not trial.settings.preparation.arm_received:
+        for name in columns:
+            if set_aside.get(name) == GIVEAWAY:
+                yield describe_telling_probability(name)
 
 
 def count_gaps(columns: Mapping[str, Column]) -> dict[str, int]:
@@ -175,8 +194,8 @@ def _describe_columns(
         )
     for name, reason in suspect.items():
         yield Caution(
-            f"{name} may have been measured after the decision, since {reason}: "
-            "if so, it cannot be a moderator or a control.",
+            f"{name} may have been measured after the decision, since {reason}.",
+            advice="If so, it cannot be a moderator or a control.",
             kind=NoteKind.SUSPECT,
             columns=[name],
             severity=Severity.IF_USED,

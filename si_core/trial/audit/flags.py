@@ -126,7 +126,8 @@ def check_filter(rows: Filtered, flag: str | None) -> Iterator[Caution]:
     if flag:
         yield Caution(
             f"The filter '{rows.text}' may bias the effect, as {rows.column.name} seems to have "
-            f"been measured after the decision ({flag}): filter only on what was known before.",
+            f"been measured after the decision ({flag}).",
+            advice="Filter only on what was known before.",
             columns=[rows.column.name],
             severity=Severity.LIKELY_WRONG,
         )

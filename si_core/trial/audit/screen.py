@@ -50,7 +50,10 @@ _MATCHES = 20  # distinct outcomes that a column must equal to seem to contain t
 class TreatmentCheck:
     """Given its probability, the treatment is independent of all that was measured before it."""
 
-    def __init__(self, treatment: Floats, probability: Floats | None) -> None:
+    def __init__(
+        self, treatment: Floats, probability: Floats | None, rows_per_draw: float = 1
+    ) -> None:
+        self.rows_per_draw = rows_per_draw
         self.treated = treatment.astype(np.uint8)
         self.known = probability is not None
         self.share = treatment.mean()
@@ -70,10 +73,14 @@ class TreatmentCheck:
         else:
             surprise = treated - np.bincount(bins, self.expected)
             variance = np.bincount(bins, self.expected * (1 - self.expected))
+        # A cluster's rows that share one draw say no more than one of them does.
+        surprise = surprise / self.rows_per_draw
+        variance = variance / self.rows_per_draw
         off = _beyond_chance(surprise, variance)
         one_arm = np.minimum(treated, size - treated) <= 0.005 * size
         # A strong predictor of an unknown probability may well leave one arm empty in its tails.
-        if size[off & one_arm].sum() >= (0.02 if self.known else 0.2) * len(bins):
+        least_share = 0.02 if self.known else 0.2
+        if size[off & one_arm].sum() >= least_share * len(bins):
             return GIVEAWAY
         if not self.known:
             return None
@@ -224,12 +231,12 @@ def verdict(column: Column, checks: Sequence[Check]) -> Reason | None:
 def screen(
     columns: Mapping[str, Column],
     checks: Sequence[Check],
-    clocks: Collection[str],
+    apart: Collection[str],
     preferred: Collection[str | None],
 ) -> tuple[dict[str, Reason], dict[str, Reason]]:
     """The columns to set aside, and those that are only suspect, each with its reason.
 
-    `clocks` are time itself and what is derived from it: they displace no moderator. Of two
+    Those `apart`, such as the time and the probability, displace no moderator. Of two other
     duplicates, one in `preferred` stays, or else the one with the shorter name.
     """
     set_aside = {}
@@ -246,7 +253,7 @@ def screen(
             set_aside[name] = CONSTANT
         elif reason:
             suspect[name] = reason
-    rest = {name: columns[name] for name in columns if name not in (*set_aside, *clocks)}
+    rest = {name: columns[name] for name in columns if name not in (*set_aside, *apart)}
     for name, original in find_duplicates(rest, preferred).items():
         set_aside[name] = Reason(f"{DUPLICATE} {original}", f"{DUPLICATE.of_each} {original}")
     return set_aside, suspect

@@ -81,7 +81,9 @@ def _breaks_off(data: bytes, columns: list[pa.Array], widths: Ints, ends_its_lin
     last = [column[-1].as_py() or "" for column in columns[:usual]]
     if widths[-1] < usual:
         ids_before = columns[0][-50:-1].to_pylist()
-        starts_like_a_row = any(_shape(word or "").startswith(_shape(last[0])) for word in ids_before)
+        starts_like_a_row = any(
+            _shape(word or "").startswith(_shape(last[0])) for word in ids_before
+        )
         return starts_like_a_row and bool((widths[-50:-1] == usual).all())
     if ends_its_line:
         return False

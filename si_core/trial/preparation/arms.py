@@ -11,7 +11,6 @@ from si_core.errors import InputError
 from si_core.notes import Caution, Note, NoteKind, listing
 from si_core.settings.trial import Roles, Value
 from si_core.trial.arms import NO_ARM, Arms, Pair
-from si_core.trial.audit.arms import check_arm_shares
 from si_core.trial.cells.table import Table
 from si_core.trial.cells.typed import Cells
 from si_core.trial.preparation.flow import Flow
@@ -22,6 +21,7 @@ from si_core.trial.preparation.roles import (
     read_numbers,
     read_treatment,
 )
+from si_core.trial.preparation.slips import refuse_slips, slips_in
 from si_core.trial.wording import AmbiguityError, fold, name_rows, quoted, spell
 
 MOST_ARMS = 12
@@ -41,17 +41,22 @@ class Assignment(NamedTuple):
 
 def read_assignment(flow: Flow, roles: Roles, arm_received: bool) -> Assignment:
     """Rows that lack an arm or a probability are left out of `flow`. Other arms' are not yet."""
-    table, by_arm = flow.table, isinstance(roles.probability, dict)
-    if not (by_arm or roles.untreated or roles.other_arms):
+    table = flow.table
+    if not (isinstance(roles.probability, dict) or roles.untreated or roles.other_arms):
         pair = Pair(*read_treatment(table, roles, flow.kept, arm_received))
         _drop_blanks(flow, roles, pair)
         others = _others(table.columns[roles.treatment], roles.treated, flow.kept)
-        notes = list(_describe(table, roles, others))
+        notes = list(_describe(table, roles, others, flow.kept))
         return Assignment(pair, pair.treatment, (), others, None, notes)
 
-    cells, name = arm_cells(table, roles, flow.kept), listing(roles.arm_columns, MOST_ARMS)
+    cells = arm_cells(table, roles, flow.kept)
+    name = listing(roles.arm_columns, MOST_ARMS)
     flow.drop_blank(" or ".join(roles.arm_columns), cells.values)
     found = replace(cells, values=cells.values[flow.kept]).distinct
+    if not roles.other_arms:
+        by_arm = roles.probability if isinstance(roles.probability, dict) else {}
+        unnamed = _others(cells, (*roles.treated, *roles.untreated, *by_arm), flow.kept)
+        refuse_slips(table, roles.treatment, flow.kept, among=unnamed)
     treated, untreated = _sides(cells, name, roles, found)
     others = tuple(arm for arm in found if arm not in (*treated, *untreated))
     delivered = cells.indicator(treated)
@@ -78,10 +83,10 @@ def read_assignment(flow: Flow, roles: Roles, arm_received: bool) -> Assignment:
     given = np.full(len(table), np.nan)
     for place, arm in enumerate(names):
         given[cells.holds([arm])] = place
-    sides = (tuple(map(names.index, side)) for side in (treated, untreated))
-    arms = Arms(names, given, chances, *sides)
+    arms = Arms(
+        names, given, chances, tuple(map(names.index, treated)), tuple(map(names.index, untreated))
+    )
     _check_possible(flow, arms)
-    notes.append(check_arm_shares(arms.take(np.flatnonzero(flow.kept))))
     return Assignment(arms.pair(arms.treated), delivered, treated, untreated, arms, notes)
 
 
@@ -100,7 +105,8 @@ def arm_cells(table: Table, roles: Roles, needed: Flags) -> Cells:
             f"arm, and one holds {quoted(question.choices)}."
         ) from None
     count = (flags == 1).sum(0)
-    if (both := needed & (count > 1)).any():
+    both = needed & (count > 1)
+    if both.any():
         raise InputError(
             f"More than one of {listing(names, MOST_ARMS)} says yes in "
             f"{name_rows(table.rows[both])}, but a row can be in only one arm."
@@ -119,7 +125,9 @@ def _sides(
             f"{name} has many different values, such as {quoted(found[:4])}, and a trial can have "
             f"at most {MOST_ARMS} arms."
         )
-    treated = _spelled(cells, name, roles.treated or roles.arm_columns[: bool(roles.other_arms)])
+    treated = _spelled(cells, name, roles.treated)
+    if not treated and roles.other_arms:
+        treated = (roles.treatment,)
     untreated = _spelled(cells, name, roles.untreated)
     if not treated:
         raise AmbiguityError(
@@ -128,7 +136,8 @@ def _sides(
             found,
             argument="treated",
         )
-    if both := [arm for arm in treated if arm in untreated]:
+    both = [arm for arm in treated if arm in untreated]
+    if both:
         raise InputError(f"{quoted(both)} cannot be both treated and what that is compared with.")
     rest = tuple(arm for arm in found if arm not in treated)
     if not untreated and roles.other_arms and NO_ARM in rest:
@@ -147,7 +156,8 @@ def _sides(
 
 
 def _spelled(cells: Cells, name: str, values: tuple[Value, ...]) -> tuple[str, ...]:
-    if absent := [value for value in values if not cells.holds([value]).any()]:
+    absent = [value for value in values if not cells.holds([value]).any()]
+    if absent:
         raise InputError(
             f"No row of {name} is in the arm {quoted(absent)}. "
             f"The arms are {quoted(cells.distinct, MOST_ARMS)}."
@@ -163,7 +173,8 @@ def _chances(
     sources = {_spelled(cells, name, (arm,))[0]: source for arm, source in stated.items()}
     if len(sources) < len(stated):
         raise InputError(f"One arm is given two probabilities, among {quoted(stated, MOST_ARMS)}.")
-    if lacking := list(dict.fromkeys(arm for arm in needed if arm not in sources)):
+    lacking = list(dict.fromkeys(arm for arm in needed if arm not in sources))
+    if lacking:
         raise AmbiguityError(
             f"No probability is given for {quoted(lacking, MOST_ARMS)}: every arm needs its own, "
             "from the trial's design.",
@@ -179,15 +190,17 @@ def _chances(
             flow.drop_blank(source, own)
         else:
             own[:] = source
-        if (wrong := flow.kept & ((own < 0) | (own > 1))).any():
-            where = f", as {source} gives in {name_rows(table.rows[wrong])}"
+        wrong = flow.kept & ((own < 0) | (own > 1))
+        if wrong.any():
+            found = f"{spell(own[wrong][0])}{percent_hint(own[wrong][0])}"
+            if isinstance(source, str):
+                found += f", as {source} gives in {name_rows(table.rows[wrong])}"
             raise InputError(
-                f"The probability of {quoted([arm])} must lie between 0 and 1, not "
-                f"{spell(own[wrong][0])}{percent_hint(own[wrong][0])}"
-                f"{where * isinstance(source, str)}."
+                f"The probability of {quoted([arm])} must lie between 0 and 1, not {found}."
             )
     total = chances.sum(0)
-    if (off := flow.kept & (np.abs(total - 1) > _ROUNDING)).any():
+    off = flow.kept & (np.abs(total - 1) > _ROUNDING)
+    if off.any():
         where = "" if off.sum() == flow.kept.sum() else f" in {name_rows(table.rows[off])}"
         raise InputError(
             f"The probabilities of {quoted(names, MOST_ARMS)} must sum to 1, and they do not"
@@ -198,14 +211,16 @@ def _chances(
 
 def _check_possible(flow: Flow, arms: Arms) -> None:
     for side in (arms.treated, arms.untreated):
-        if (never := flow.kept & (arms.chances[list(side)].sum(0) <= 0)).any():
+        never = flow.kept & (arms.chances[list(side)].sum(0) <= 0)
+        if never.any():
             raise InputError(
                 f"The probability of {_pool(arms.named(side))} is 0 in "
                 f"{name_rows(flow.table.rows[never])}, so the arms cannot be compared there: mark "
                 "those rows unavailable, or filter them out."
             )
     for arm, name in enumerate(arms.names):
-        if (given := flow.kept & (arms.given == arm) & (arms.chances[arm] <= 0)).any():
+        given = flow.kept & (arms.given == arm) & (arms.chances[arm] <= 0)
+        if given.any():
             raise InputError(
                 f"{quoted([name])} was given in {name_rows(flow.table.rows[given])}, where its "
                 "probability is 0: check the probabilities."
@@ -218,24 +233,31 @@ def _drop_blanks(flow: Flow, roles: Roles, pair: Pair) -> None:
         flow.drop_blank(str(roles.probability), pair.probability)
 
 
-def _others(cells: Cells, treated: tuple[Value, ...], kept: Flags) -> tuple[str, ...]:
-    if not treated:
+def _others(cells: Cells, named: tuple[Value, ...], kept: Flags) -> tuple[str, ...]:
+    """The column's other values, if any are `named`."""
+    if not named:
         return ()
-    return tuple(replace(cells, values=cells.values[kept & ~cells.holds(treated)]).distinct)
+    return tuple(replace(cells, values=cells.values[kept & ~cells.holds(named)]).distinct)
 
 
-def _describe(table: Table, roles: Roles, others: tuple[str, ...]) -> Iterator[Note]:
-    if roles.treated:
-        yield describe_choice(table, roles.treatment, "treated", roles.treated)
-    if len(others) > 1:
+def _describe(table: Table, roles: Roles, others: tuple[str, ...], kept: Flags) -> Iterator[Note]:
+    if not roles.treated:
+        return
+    yield from describe_choice(table, roles.treatment, "treated", roles.treated, kept)
+    slips = slips_in(table.columns[roles.treatment], kept)
+    arms = [arm for arm in others if arm not in slips]
+    if len(arms) > 1:
         yield Caution(
-            f"The arms {quoted(others, MOST_ARMS)} are pooled as untreated, so every effect is "
-            "against that mixture. If one of them is an active treatment, give each arm's "
-            "probability, and say which arm to compare with.",
+            f"The arms {quoted(arms, MOST_ARMS)} are pooled as untreated, so every effect is "
+            "against that mixture.",
+            advice="If one of them is an active treatment, give each arm's probability, and say "
+            "which arm to compare with.",
             argument="untreated",
             kind=NoteKind.RANDOMIZATION,
         )
 
 
 def _pool(arms: tuple[str, ...]) -> str:
-    return quoted(arms, MOST_ARMS) + " together" * (len(arms) > 1)
+    if len(arms) > 1:
+        return f"{quoted(arms, MOST_ARMS)} together"
+    return quoted(arms)

@@ -15,12 +15,13 @@ from si_core.trial.cells.table import Table
 from si_core.trial.cells.typed import Cells
 from si_core.trial.limits import LARGEST_NUMBER, MOST_LEVELS
 from si_core.trial.model import Column
-from si_core.trial.preparation.roles import why_not_numbers
+from si_core.trial.preparation.roles import why_not_numbers, words_among_values
 from si_core.trial.wording import (
     AmbiguityError,
     declaring_missing,
     find_column,
     fold,
+    keyword,
     name_rows,
     quoted,
     spell,
@@ -45,7 +46,11 @@ PURPOSES = {
 
 
 class UnusableColumn(InputError):
-    """A column cannot be a moderator. The message is a clause that says why."""
+    """A column cannot be a moderator. The fact of `why` is a clause that gives the reason."""
+
+    def __init__(self, why: Note) -> None:
+        super().__init__(why.fact)
+        self.why = why
 
 
 def match_preparation(preparation: Preparation, names: Iterable[str], *steps: str) -> Preparation:
@@ -104,16 +109,20 @@ def _describe_missing(
     none_is_declared = any(fold(spell(code)) == "none" for code in codes)
     if none_is_missing and not none_is_declared and np.fmin.reduce(after.values) == 1:
         yield Caution(
-            f"In {name}, the numbers start at 1, so 'None' may mean 0: if it does, "
-            "write 0 in the file, and if not, declare it a missing-value code.",
+            f"In {name}, the numbers start at 1, so 'None' may mean 0.",
+            advice="If it does, write 0 in the file, and if not, declare it a missing-value code.",
+            kind=NoteKind.NONE_OR_ZERO,
             columns=[name],
             remedies=[declaring_missing(name, ["None"])],
+            brief=name,
         )
 
 
 def log_name(name: str, offset: float) -> str:
+    if not offset:
+        return f"log({name})"
     sign = "+" if offset > 0 else "-"
-    return f"log({name} {sign} {spell(abs(offset))})" if offset else f"log({name})"
+    return f"log({name} {sign} {spell(abs(offset))})"
 
 
 def take_log(table: Table, name: str, values: Floats, offset: float, needed: Flags) -> Floats:
@@ -133,7 +142,7 @@ def make_column(
 ) -> tuple[Column, list[Note]]:
     """One variable on the analysed rows."""
     if cells.fault:
-        raise UnusableColumn(cells.fault)
+        raise UnusableColumn(Note(cells.fault))
     if cells.doubt or (cells.strays and not category):
         unused = np.ones(len(table), dtype=bool)
         unused[rows] = False
@@ -142,25 +151,55 @@ def make_column(
         if cells.kind == "text":
             why = why_not_numbers(table, cells, name)
             if not cells.strays:
-                raise UnusableColumn(why.words, argument=why.argument, remedies=why.remedies)
+                raise UnusableColumn(why)
+            advice = "Correct that, declare it a missing-value code, or treat it as a category."
             as_category = Remedy("Treat it as a category", preparation={"categories": (name,)})
-            raise UnusableColumn(
-                f"{why.words}, or treat the column as a category",
-                remedies=[*why.remedies, as_category],
-            )
+            remedies = [*why.remedies, as_category]
+            raise UnusableColumn(why.reworded(why.fact, advice=advice, remedies=remedies))
     values = cells.values[rows]
     endless = np.abs(values) > LARGEST_NUMBER
     if endless.any():
         where = name_rows(table.rows[rows[endless]])
-        raise UnusableColumn(f"it is infinite or absurdly large in {where}")
-    if cells.kind == "text" or category:
+        raise UnusableColumn(Note(f"it is infinite or absurdly large in {where}"))
+    if category:
         return _category(name, replace(cells, values=values), preparation)
+    if cells.kind == "text":
+        return _undeclared_category(table, name, cells, rows, preparation)
     for step in ("reference", "pool"):
         if name in getattr(preparation, step):
             raise InputError(f"{name} holds numbers: treat it as a category {PURPOSES[step]} it.")
     if cells.kind == "date" and not np.isnan(values).all():
         values -= np.nanmin(values)
     return Column(name, values), []
+
+
+def _undeclared_category(
+    table: Table, name: str, cells: Cells, rows: Ints, preparation: Preparation
+) -> tuple[Column, list[Note]]:
+    """A column of text, which may be numbers with a word for "no answer" on many rows."""
+    words = words_among_values(cells)
+    names_a_range = any(character.isdigit() for word in words for character in word)  # "3 or more"
+    may_be_numbers = bool(words) and not names_a_range and not cells.codes
+    try:
+        column, notes = _category(name, replace(cells, values=cells.values[rows]), preparation)
+    except UnusableColumn:
+        if may_be_numbers:
+            raise UnusableColumn(why_not_numbers(table, cells, name)) from None
+        raise
+    if may_be_numbers and len(cells.words) - len(words) >= 4:
+        notes.append(
+            Note(
+                f"{name} holds {quoted(words)} among numbers, and so is taken as a category.",
+                advice="If that means missing, declare it.",
+                argument=keyword("missing", {name: words}),
+                kind=NoteKind.WORDS_AMONG_NUMBERS,
+                columns=[name],
+                severity=Severity.IF_USED,
+                remedies=[declaring_missing(name, words)],
+                brief=f"{name} ({quoted(words)})",
+            )
+        )
+    return column, notes
 
 
 def _category(name: str, cells: Cells, preparation: Preparation) -> tuple[Column, list[Note]]:
@@ -174,10 +213,11 @@ def _category(name: str, cells: Cells, preparation: Preparation) -> tuple[Column
     rare = (counts > 0) & (counts < preparation.pool.get(name, 0))
     common = (counts > 0) & ~rare
     if common.sum() > MOST_LEVELS or (common.sum() > 20 and common.sum() * 2 > len(codes)):
-        raise UnusableColumn(
-            f"it has {common.sum():,} different values, like free text or a code, "
-            "which is too many for a category: pool its rare levels"
+        reason = (
+            f"it has {common.sum():,} different values, like free text or a code, which is too "
+            "many for a category"
         )
+        raise UnusableColumn(Note(reason, advice="Pool its rare levels."))
     words = {place: cells.show(distinct[place]) for place in np.flatnonzero(common)}
     notes = []
     if rare.any():
@@ -230,8 +270,8 @@ def _describe_pooled(name: str, other: str, pooled: list[str]) -> Note:
 
 def _describe_scarce(name: str, levels: list[str]) -> Note:
     return Note(
-        f"In {name}, fewer than {FEW_ROWS} rows have {quoted(levels, 4)}: check the spelling, or "
-        "pool rare levels.",
+        f"In {name}, fewer than {FEW_ROWS} rows have {quoted(levels, 4)}.",
+        advice="Check the spelling, or pool rare levels.",
         kind=NoteKind.RARE_LEVELS,
         columns=[name],
         severity=Severity.IF_USED,

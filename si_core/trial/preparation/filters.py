@@ -31,14 +31,16 @@ class Filter:
 
 def parse_filter(text: str, columns: Mapping[str, Cells]) -> tuple[str, str, str]:
     """The column, the relation and the value."""
-    splits = [(text[: m.start()], m[0], text[m.end() :]) for m in _RELATION.finditer(text)]
+    signs = _RELATION.finditer(text)
+    splits = [(text[: sign.start()], sign[0], text[sign.end() :]) for sign in signs]
     if not splits:
         raise InputError(
             f"The filter '{text}' needs a column, one of {listing(RELATIONS)}, "
             "and a value, as in 'day <= 41'."
         )
     known = set(map(fold, columns))  # a name may itself hold < or =
-    name, relation, value = next((s for s in reversed(splits) if fold(s[0]) in known), splits[0])
+    possible = [split for split in splits if fold(split[0]) in known]
+    name, relation, value = possible[-1] if possible else splits[0]
     name = find_column(name.strip(), columns, f"in the filter '{text}'")
     return name, relation.replace("==", "="), value.strip()
 
@@ -47,19 +49,23 @@ def passes(cells: Cells, name: str, relation: str, value: str) -> Flags:
     """The rows to keep. One where the column is missing does not pass."""
     if relation in _ORDERINGS:
         if cells.kind == "text" and cells.codes:  # labels are ordered as their codes are
-            value, cells = spell(cells.codes.get(fold(value), value)), cells.numbered()
+            value = spell(cells.codes.get(fold(value), value))
+            cells = cells.numbered()
         if cells.kind == "text":
             raise InputError(f"{name} holds words, so its filter can use only = or !=.")
         wanted = [value]
     else:
         wanted = [value] if np.isfinite(cells.locate(value)) else value.split("|")
-    if absent := [word for word in wanted if np.isnan(cells.locate(word))]:
+    absent = [word for word in wanted if np.isnan(cells.locate(word))]
+    if absent:
         hints = {"number": "a number", "date": "a date such as 2024-01-31"}
         hint = hints.get(cells.kind) or f"one of {quoted(cells.words, 12)}"
         raise InputError(f"The filter on {name} needs {hint}, not {quoted(absent)}.")
-    values, places = cells.values, np.array([cells.locate(word) for word in wanted])
+    values = cells.values
+    places = np.array([cells.locate(word) for word in wanted])
     if cells.kind == "date":
-        values, places = _comparable(cells, value), np.round(places * _MILLISECONDS)
+        values = _comparable(cells, value)
+        places = np.round(places * _MILLISECONDS)
     if relation in _ORDERINGS:
         return _ORDERINGS[relation](values, places[0])
     same = np.isin(values, places)

@@ -9,7 +9,8 @@ class Timeline:
     """Every row with an id and a time, available or not. Arrays have one entry per table row."""
 
     def __init__(self, rows: Ints, participant: Ints) -> None:
-        self.rows, self.size = rows, len(participant)
+        self.rows = rows
+        self.size = len(participant)
         self.place = np.arange(len(rows))
         is_first = np.diff(participant[rows], prepend=-1) != 0
         self.first = np.maximum.accumulate(np.where(is_first, self.place, 0))
@@ -20,7 +21,8 @@ class Timeline:
 
     def recent_sum(self, values: Floats, window: int) -> Floats:
         """The sum over up to `window` earlier rows; missing if one of them is."""
-        ordered, start = values[self.rows], np.maximum(self.first, self.place - window)
+        ordered = values[self.rows]
+        start = np.maximum(self.first, self.place - window)
 
         def windowed(terms: np.ndarray) -> Floats:
             running = np.concatenate([[0.0], np.cumsum(terms)])

@@ -12,7 +12,8 @@ def beyond(own: Column, whole: Column) -> Column:
     """`whole`, less its first rows where the trial's `own` column has the very same."""
     size = len(own.values)
     same = own is whole or (
-        own.levels == whole.levels and np.array_equal(own.values, whole.values[:size], True)
+        own.levels == whole.levels
+        and np.array_equal(own.values, whole.values[:size], equal_nan=True)
     )
     return replace(whole, values=whole.values[size:].copy()) if same else whole
 

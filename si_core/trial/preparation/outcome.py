@@ -1,20 +1,31 @@
 """The outcome that is analysed: each row's own, or a later one."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from si_core.arrays import Floats, Ints
+from si_core.arrays import Flags, Floats, Ints
 from si_core.errors import InputError
 from si_core.notes import Caution, Note
 from si_core.settings.trial import Preparation
 from si_core.trial.audit.arms import check_missing_outcomes
+from si_core.trial.cells.typed import Cells
 from si_core.trial.later import OutcomeSeries, later_name
 from si_core.trial.preparation.columns import take_log
 from si_core.trial.preparation.flow import Flow
 from si_core.trial.preparation.roles import read_numbers
 
 _MOST_STEPS = 10  # at each end of a long reach, the outcomes that every column is compared with
+
+
+class Order(NamedTuple):
+    """The decision points, in order of time. The last three have all the table's rows."""
+
+    rows: Ints
+    participant: Ints
+    time: Cells
+    unavailable: Flags
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,10 +37,17 @@ class Later:
     place: Ints  # and the other way round, or -1
 
     @classmethod
-    def of(cls, outcome: Floats, rows: Ints, participant: Ints, time: Floats) -> "Later":
+    def of(cls, outcome: Floats, order: Order, row_numbers: Ints) -> "Later":
+        rows = order.rows
         place = np.full(len(outcome), -1)
         place[rows] = np.arange(len(rows))
-        return cls(OutcomeSeries.of(outcome[rows], participant[rows], time[rows]), rows, place)
+        series = replace(
+            OutcomeSeries.of(outcome[rows], order.participant[rows], order.time.local[rows]),
+            is_date=order.time.kind == "date",
+            unavailable=order.unavailable[rows],
+            row_numbers=row_numbers[rows],
+        )
+        return cls(series, rows, place)
 
     def outcome(self, lag: int, window: int = 1) -> Floats:
         return np.append(self.series.ahead(lag, window), np.nan)[self.place]
@@ -67,29 +85,32 @@ class OutcomeColumn:
 
 
 def read_outcome(
-    flow: Flow,
-    name: str,
-    preparation: Preparation,
-    treatment: Floats,
-    clock: tuple[Ints, Ints, Floats] | None,
+    flow: Flow, name: str, preparation: Preparation, treatment: Floats, order: Order | None
 ) -> OutcomeColumn:
-    """Rows that lack it are left out. `clock` is the rows in order, who each is, and the time."""
+    """Rows that lack it are left out of `flow`."""
     table = flow.table
-    own = as_read = read_numbers(table, name, "outcome", flow.kept).values
-    later = Later.of(own, *clock) if clock else None
+    own = read_numbers(table, name, "outcome", flow.kept).values
+    notes = []
+    if order and preparation.blank_unavailable:
+        own = np.where(order.unavailable, np.nan, own)
+        notes.append(Note(f"On unavailable rows, the outcome {name} counts as missing."))
+    later = Later.of(own, order, table.rows) if order else None
+    as_read = own
     past_end = np.zeros(len(table), dtype=bool)
     if later and preparation.later_outcome:
-        lag, window = preparation.outcome_lag, preparation.outcome_window
-        as_read = later.outcome(lag, window)
-        past_end[later.rows] = later.series.following < lag + window - 1
-    notes = check_missing_outcomes(name, as_read[flow.kept], treatment[flow.kept])
+        as_read = later.outcome(preparation.outcome_lag, preparation.outcome_window)
+        past_end[later.rows] = later.series.following < preparation.outcome_reach
+    if not preparation.weight_missing:  # or else each arm's gaps have their own model
+        notes += check_missing_outcomes(name, as_read[flow.kept], treatment[flow.kept])
     flow.drop(past_end, "the participant's rows end before the outcome", named=False)
     flow.drop_blank(f"a later {name}" if preparation.later_outcome else name, as_read)
-    prepared, own_prepared = as_read, own
-    if (offset := preparation.log.get(name)) is not None:
-        prepared = own_prepared = take_log(table, name, as_read, offset, flow.kept)
-        if preparation.later_outcome:
-            own_prepared = take_log(table, name, own, offset, np.zeros_like(flow.kept))
+    offset = preparation.log.get(name)
+    if offset is None:
+        return OutcomeColumn(as_read, as_read, own, own, later, notes)
+    prepared = take_log(table, name, as_read, offset, flow.kept)
+    own_prepared = prepared
+    if preparation.later_outcome:
+        own_prepared = take_log(table, name, own, offset, np.zeros_like(flow.kept))
     return OutcomeColumn(as_read, prepared, own, own_prepared, later, notes)
 
 

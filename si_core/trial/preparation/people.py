@@ -30,7 +30,8 @@ def load_people(source: Source | pd.DataFrame, reading: Reading, id: str) -> Tab
     shared = Reading(decimal=reading.decimal, date_order=reading.date_order)
     try:
         table = _decoded(data, shared, reading.encoding)
-        if len(sheets := table.sheets) < 2:
+        sheets = table.sheets
+        if len(sheets) < 2:
             return table
     except AmbiguityError as question:
         sheets = question.choices
@@ -49,7 +50,8 @@ def _decoded(data: bytes | pd.DataFrame, reading: Reading, encoding: str | None)
     """The trial's encoding holds for this file too, unless it is Unicode."""
     if encoding:
         with suppress(InputError):
-            if READ_AS_WINDOWS not in (table := load_table(data, reading)).notes:
+            table = load_table(data, reading)
+            if READ_AS_WINDOWS not in table.notes:
                 return table
     return load_table(data, replace(reading, encoding=encoding))
 
@@ -70,7 +72,8 @@ def _rows_by_id(people: Table, id: str) -> dict[str, int]:
     keys = written.map(fold)
     keys = keys[~keys.isin([word for word in MISSING if not word.isalpha()])]
     keys = keys[~(keys.isin(MISSING) & keys.duplicated(keep=False))]
-    if len(twice := keys.index[keys.duplicated(keep=False)]):
+    twice = keys.index[keys.duplicated(keep=False)]
+    if len(twice):
         raise InputError(
             f"{_FILE} has {quoted(written[twice].unique())} more than once, in "
             f"{name_rows(people.rows[twice])}: keep one row for each participant."
@@ -91,7 +94,8 @@ def join_people(table: Table, people: Table, id: str) -> Table:
     row_of = _rows_by_id(people, theirs)
     words, codes = written_words(table.usable(id, "the id"))
     rows = np.array([*(row_of.get(fold(word), -1) for word in words), -1])[codes]
-    absent = sorted(w for w in words if fold(w) not in row_of and fold(w) not in MISSING)
+    accounted_for = {*row_of, *MISSING}
+    absent = sorted(word for word in words if fold(word) not in accounted_for)
     if (rows < 0).all():
         raise InputError(
             f"{_FILE} has none of the trial's ids: it has {quoted(row_of, 3)}, where the trial has "
@@ -99,24 +103,29 @@ def join_people(table: Table, people: Table, id: str) -> Table:
         )
     notes = [note.reworded(f"{_FILE}: {note.fact}") for note in merged(people.notes)]
     added: dict[str, Cells] = {}
+    renamed = []
     for name in sorted(people.columns.keys() - {theirs}, key=fold):
         free = name
         while fold(free) in map(fold, [*table.columns, *added]):
             free += "_people"
         if free != name:
-            notes.append(Note(f"{_FILE} also has a column {name}, here called {free}."))
+            renamed.append(f"{name} (here called {free})")
         added[free] = people.columns[name].take(rows)
+    if renamed:
+        notes.append(Note(f"{_FILE} also has {listing(renamed, 20)}."))
     notes.append(Note(f"{_FILE} gives {listing(added, 20) or 'nothing but ids'}."))
     if absent:
         notes.append(
             Caution(
                 f"{_FILE} has no row for {quoted(absent, 20)}, so an analysis that uses one of its "
-                "columns leaves them out: add them, or check how their ids are written."
+                "columns leaves them out.",
+                advice="Add them, or check how their ids are written.",
             )
         )
-    if unused := sorted(row_of.keys() - set(map(fold, words))):
+    unused = sorted(row_of.keys() - set(map(fold, words)))
+    if unused:
         their_words = {fold(word): word for word in written_words(people.columns[theirs])[0]}
-        names = quoted(map(their_words.__getitem__, unused), 20)
+        names = quoted([their_words[key] for key in unused], 20)
         notes.append(Note(f"{_FILE} also has {names}, with no rows in the trial."))
     notes = [note.reworded(note.fact, kind=NoteKind.PEOPLE_FILE) for note in notes]
     columns = table.columns | added
@@ -139,7 +148,8 @@ def spread(table: Table, name: str, ids: list[str], participant: Ints) -> tuple[
     source = np.full(len(ids) + 1, -1)  # the last is for rows with no id
     source[participant[given]] = given
     whole = cells.take(source[participant])
-    if len(differ := given[whole.values[given] != cells.values[given]]):
+    differ = given[whole.values[given] != cells.values[given]]
+    if len(differ):
         who = np.unique(participant[differ])
         first = given[participant[given] == who[0]]
         raise InputError(
@@ -149,8 +159,12 @@ def spread(table: Table, name: str, ids: list[str], participant: Ints) -> tuple[
             f"{name_rows(table.rows[first])}. Correct that, or fill its gaps from earlier rows."
         )
     lacking = [ids[person] for person in np.flatnonzero(source[:-1] < 0)]
-    rest = f"; there is none for {quoted(lacking)}" if lacking else ""
-    return whole, Note(f"Each participant's one value of {name} counts on all their rows{rest}.")
+    fact = f"Each participant's one value of {name} counts on all their rows."
+    brief = name
+    if lacking:
+        fact += f" There is none for {quoted(lacking)}."
+        brief = f"{name} (there is none for {quoted(lacking)})"
+    return whole, Note(fact, kind=NoteKind.PER_PERSON, columns=[name], brief=brief)
 
 
 def is_given_once(values: Floats, participant: Ints) -> bool:
@@ -159,7 +173,8 @@ def is_given_once(values: Floats, participant: Ints) -> bool:
     if np.count_nonzero(missing) * 2 < len(values):
         return False
     given = np.flatnonzero(~missing & (participant >= 0))
-    people, own = participant.max() + 1, np.full(participant.max() + 1, np.nan)
+    people = participant.max() + 1
+    own = np.full(people, np.nan)
     own[participant[given]] = values[given]
     have = np.count_nonzero(~np.isnan(own))
     return bool(

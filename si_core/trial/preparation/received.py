@@ -44,18 +44,19 @@ def one_probability(received: Floats, treatment: Floats) -> float | None:
 def describe_received(name: str, received: Floats, treatment: Floats) -> Caution:
     number = one_probability(received, treatment)
     if number is None:
-        advice = f"use {name} on treated rows and 1 - {name} on the others"
+        advice = f"Use {name} on treated rows, and 1 - {name} on the others."
         argument = keyword("arm_received", True)
         remedy = Remedy(
             "Read it as the chance of the arm received", preparation={"arm_received": True}
         )
     else:
-        advice = f"it implies a probability of {spell(number)}, so use that"
+        advice = f"It implies a probability of {spell(number)}, so use that."
         argument = keyword("probability", number)
         remedy = Remedy(f"Use a probability of {spell(number)}", roles={"probability": number})
     return Caution(
         f"The column {name} looks like the chance of the arm received, and not the probability of "
-        f"treatment, which would make every result wrong: {advice}.",
+        "treatment, which would make every result wrong.",
+        advice=advice,
         argument=argument,
         kind=NoteKind.RANDOMIZATION,
         columns=[name],

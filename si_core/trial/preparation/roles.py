@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import filterfalse, islice
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,10 @@ from si_core.trial.cells.interpret import blanked
 from si_core.trial.cells.numerals import FLAG_WORDS
 from si_core.trial.cells.table import Table
 from si_core.trial.cells.typed import Cells
+from si_core.trial.files.grid import is_value
+from si_core.trial.limits import MOST_LEVELS
 from si_core.trial.preparation.received import implied_probability
+from si_core.trial.preparation.slips import describe_slips, refuse_slips
 from si_core.trial.wording import (
     AmbiguityError,
     declaring_missing,
@@ -33,6 +37,7 @@ _ANSWERS = {  # a reading option -> each of its values, with a button's label
     "decimal": {".": "Decimal point", ",": "Decimal comma"},
     "date_order": {"day-first": "Day first", "month-first": "Month first"},
 }
+_MOST_STRAYS = 4
 SINGLE_ROLES = ("id", "outcome", "treatment", "availability", "cluster", "weight")
 
 
@@ -105,35 +110,53 @@ def _number_or_column(given: Value, table: Table) -> Value:
 
 
 def why_not_numbers(table: Table, cells: Cells, name: str = "") -> Note:
-    """A clause on what keeps a column of text from being numbers or dates, and the way out."""
+    """Its fact is a clause on what keeps a column of text from being numbers or dates."""
     if cells.doubt:
         return _describe_doubt(table, cells, cells.doubt)
-    words = cells.strays or cells.words
+    words = cells.strays or words_among_values(cells)
+    if not words:
+        rows = name_rows(table.rows[~np.isnan(cells.values)])
+        examples = sorted(cells.words[:MOST_LEVELS], key=is_value)[:3]
+        return Note(f"it holds words such as {quoted(examples)}, where numbers are needed ({rows})")
     rows = name_rows(table.rows[cells.holds(words)])
-    if cells.strays:
-        return Note(
-            f"it holds {quoted(words, 3)} among its numbers or dates, in {rows}: "
-            "correct that or declare it a missing-value code",
-            argument=keyword("missing", {name: words}) if name and len(words) <= 3 else "",
-            remedies=[declaring_missing(name, words)],
-        )
-    return Note(f"it holds words such as {quoted(words[:3])}, where numbers are needed ({rows})")
+    return Note(
+        f"it holds {quoted(words, 3)} among its numbers or dates, in {rows}",
+        advice="Correct that, or declare it a missing-value code.",
+        argument=keyword("missing", {name: words}) if name and len(words) <= 3 else "",
+        remedies=[declaring_missing(name, words)],
+    )
+
+
+def words_among_values(cells: Cells) -> tuple[str, ...]:
+    """The few words of a column whose other cells are numbers, flags or dates, on however many rows."""
+    words = tuple(islice(filterfalse(is_value, cells.words), _MOST_STRAYS + 1))
+    is_few = len(words) <= _MOST_STRAYS and len(cells.words) - len(words) >= 2
+    return words if is_few else ()
+
+
+def refusal(opening: str, why: Note) -> InputError:
+    """The error that `why_not_numbers` explains, as in "age has no logarithm: it holds ..."."""
+    words = why.reworded(f"{opening}: {why.fact}.").words
+    return InputError(words, argument=why.argument, remedies=why.remedies)
 
 
 def _describe_doubt(table: Table, cells: Cells, doubt: str) -> Note:
     telling = [word for word in cells.words if not re.match(r"\d+$|\d{4}-", word)][:1]
     where = f"{quoted(telling)} in {name_rows(table.rows[cells.holds(telling)][:1])}"
     if doubt == "decimal":
-        words = f"{where} may have a decimal mark or a thousands mark: say which"
+        words = f"{where} may have a decimal mark or a thousands mark"
+        advice = "Say which."
     elif cells.plain is not None and cells.plain.kind == "date":
         words = (
             f"some dates are text, such as {where}, and a spreadsheet seems to have swapped day "
-            "and month in the others: say whether they were written day first or month first"
+            "and month in the others"
         )
+        advice = "Say whether they were written day first or month first."
     else:
-        words = f"dates such as {where} can be read day first or month first: say which"
+        words = f"dates such as {where} can be read day first or month first"
+        advice = "Say which."
     remedies = [Remedy(label, reading={doubt: answer}) for answer, label in _ANSWERS[doubt].items()]
-    return Note(words, argument=doubt, remedies=remedies)
+    return Note(words, advice=advice, argument=doubt, remedies=remedies)
 
 
 def read_numbers(table: Table, name: str, role: str, needed: Flags) -> Cells:
@@ -145,14 +168,13 @@ def read_numbers(table: Table, name: str, role: str, needed: Flags) -> Cells:
             ignored &= cells.holds(cells.strays)
         cells = blanked(cells, ignored, table.conventions)
     if cells.kind == "text":
-        why = why_not_numbers(table, cells, name)
-        words = f"{name} cannot be the {role}: {why.words}."
+        error = refusal(f"{name} cannot be the {role}", why_not_numbers(table, cells, name))
         if cells.doubt:
             answers = list(_ANSWERS[cells.doubt])
             raise AmbiguityError(
-                words, cells.doubt, answers, argument=why.argument, remedies=why.remedies
+                error.words, cells.doubt, answers, argument=error.argument, remedies=error.remedies
             )
-        raise InputError(words, argument=why.argument, remedies=why.remedies)
+        raise error
     if cells.kind == "date" and role != "time":
         raise InputError(f"{name} cannot be the {role}: it holds dates.")
     endless = np.isinf(cells.values) & needed
@@ -194,22 +216,30 @@ def read_flag(
     if not chosen and cells.kind == "number" and (is_flag | np.isnan(values) | ~needed).all():
         return np.where(is_flag, values, np.nan)
     absent = [value for value in chosen if not cells.holds([value]).any()]
-    if absent or not chosen:
-        found = replace(cells, values=values[needed]).distinct
-        start = f"{name} never holds {quoted(absent)}. It" if absent else name
-        if len(found) > 12:
-            raise InputError(
-                f"{start} has many different values, such as {quoted(found[:4])}, but it needs "
-                f"two, such as 0 and 1, to say which rows are {meaning}."
-            )
-        raise AmbiguityError(
-            f"{start} holds {quoted(found, 12)}{_rarest(table, cells, needed)}, not just two "
-            f"values that say yes and no: say which of them mean {meaning}.",
-            meaning,
-            found,
-            argument=meaning,
+    if chosen and not absent:
+        return cells.indicator(chosen)
+    found = replace(cells, values=values[needed]).distinct
+    if not absent:
+        refuse_slips(table, name, needed, among=found)
+    start = f"{name} never holds {quoted(absent)}. It" if absent else name
+    if len(found) > 12:
+        raise InputError(
+            f"{start} has many different values, such as {quoted(found[:4])}, but it needs "
+            f"two, such as 0 and 1, to say which rows are {meaning}."
         )
-    return cells.indicator(chosen)
+    question = f"not just two values that say yes and no: say which of them mean {meaning}"
+    remedies = []
+    no_answers = words_among_values(cells)
+    if no_answers:
+        question += f", or declare {quoted(no_answers)} missing"
+        remedies = [declaring_missing(name, no_answers)]
+    raise AmbiguityError(
+        f"{start} holds {quoted(found, 12)}, {question}.",
+        meaning,
+        found,
+        argument=meaning,
+        remedies=remedies,
+    )
 
 
 def describe_codes(table: Table, name: str) -> list[Note]:
@@ -220,28 +250,30 @@ def describe_codes(table: Table, name: str) -> list[Note]:
     present = np.unique(cells.values[~np.isnan(cells.values)])
     pairs = sorted((cells.codes[fold(word)], word) for word in map(cells.show, present))
     codes = quoted((f"{spell(code)} = {word}" for code, word in pairs), 12)
-    words = f"{name} is analysed by its codes: {codes}"
-    if unanswered := [word for _, word in pairs if _NO_ANSWER.search(fold(word))]:
-        return [Caution(f"{words}. If {quoted(unanswered)} is no answer, declare it missing.")]
-    return [Note(f"{words}.")]
+    fact = f"{name} is analysed by its codes: {codes}."
+    unanswered = [word for _, word in pairs if _NO_ANSWER.search(fold(word))]
+    if not unanswered:
+        return [Note(fact)]
+    advice = f"If {quoted(unanswered)} is no answer, declare it missing."
+    remedies = [declaring_missing(name, unanswered)]
+    return [Caution(fact, advice=advice, columns=[name], remedies=remedies)]
 
 
-def describe_choice(table: Table, name: str, meaning: str, chosen: tuple[Value, ...]) -> Note:
+def describe_choice(
+    table: Table, name: str, meaning: str, chosen: tuple[Value, ...], needed: Flags
+) -> list[Note]:
+    """Which values count as "treated" or "available", and whether any other looks like a slip."""
     cells = table.columns[name]
     places = [cells.locate(value) for value in chosen]
     others = [word for word in cells.distinct if cells.locate(word) not in places]
-    rest = f", and those with {quoted(others)} as not {meaning}" if others else ""
-    return Note(f"Rows with {quoted(chosen)} in {name} count as {meaning}{rest}.")
-
-
-def _rarest(table: Table, cells: Cells, needed: Flags) -> str:
-    """Where a value that looks like a slip is."""
-    values, counts = np.unique(cells.values[needed & ~np.isnan(cells.values)], return_counts=True)
-    if len(values) < 3 or counts.min() > 0.02 * counts.sum():
-        return ""
-    rare = values[counts.argmin()]
-    rows = name_rows(table.rows[needed & (cells.values == rare)])
-    return f" ({quoted([cells.show(rare)])} only in {rows})"
+    fact = f"Rows with {quoted(chosen)} in {name} count as {meaning}"
+    if not others:
+        return [Note(f"{fact}.")]
+    notes = [Note(f"{fact}, and those with {quoted(others)} as not {meaning}.")]
+    slips = describe_slips(table, name, needed, among=others)
+    if slips:
+        notes.append(slips)
+    return notes
 
 
 def is_centred(values: Floats) -> bool:
@@ -279,9 +311,11 @@ def read_treatment(
                 f"The probability of treatment must lie strictly between 0 and 1, not "
                 f"{spell(roles.probability)}{percent_hint(roles.probability)}."
             )
-        source, probability = "", np.full(len(table), roles.probability)
+        source = ""
+        probability = np.full(len(table), roles.probability)
     elif implied is not None:
-        source, probability = roles.treatment, implied
+        source = roles.treatment
+        probability = implied
     else:
         check_both_arms(roles.treatment, treatment[needed])
         raise InputError(
@@ -289,14 +323,18 @@ def read_treatment(
             "trial's design or, if it was not logged, have it estimated.",
             argument=keyword("probability", ESTIMATE),
         )
-    if (impossible := needed & ((probability <= 0) | (probability >= 1))).any():
+    impossible = needed & ((probability <= 0) | (probability >= 1))
+    if impossible.any():
         found = np.unique(probability[impossible])
         raise InputError(
             f"The probability of treatment must lie strictly between 0 and 1, but {source} gives "
             f"{quoted(found, 3)} in {name_rows(table.rows[impossible])}{percent_hint(found[-1])}. "
             "Rows that were not randomized must be marked unavailable, or filtered out."
         )
-    if implied is not None and (differ := needed & (np.abs(implied - probability) > 0.006)).any():
+    if implied is None:
+        return treatment, probability
+    differ = needed & (np.abs(implied - probability) > 0.006)
+    if differ.any():
         raise InputError(
             f"{roles.treatment} is centred at a probability of {implied[differ][0]:g}, not the "
             f"stated {probability[differ][0]:g}, in {name_rows(table.rows[differ])}: leave the "

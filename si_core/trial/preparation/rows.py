@@ -9,7 +9,7 @@ import numpy as np
 from si_core.arrays import Flags, Floats, Ints
 from si_core.errors import InputError
 from si_core.notes import Caution, Note, NoteKind, counted, listing
-from si_core.settings.trial import Preparation, Roles
+from si_core.settings.trial import Preparation, Roles, TrialSettings
 from si_core.trial.arms import Pair
 from si_core.trial.audit.flags import Filtered, filtered_rows
 from si_core.trial.cells.table import Table
@@ -21,8 +21,10 @@ from si_core.trial.preparation.filters import Filter, parse_filter, passes
 from si_core.trial.preparation.flow import Flow
 from si_core.trial.preparation.history import Timeline
 from si_core.trial.preparation.ids import read_ids
+from si_core.trial.preparation.imputations import settle_copies
 from si_core.trial.preparation.order import needless_repeats, repeats, sort_rows
 from si_core.trial.preparation.outcome import (
+    Order,
     OutcomeColumn,
     describe_distal,
     finite,
@@ -36,8 +38,10 @@ from si_core.trial.preparation.roles import (
     read_flag,
     read_numbers,
     read_weight,
+    refusal,
     why_not_numbers,
 )
+from si_core.trial.preparation.slips import check_lone_ids
 from si_core.trial.preparation.time import read_time
 from si_core.trial.preparation.variables import Variables
 from si_core.trial.recipes import Recipe, since_first
@@ -72,6 +76,7 @@ class _Timing(NamedTuple):
 class _Availability(NamedTuple):
     available: Flags
     unavailable: Flags  # a row that does not say is neither
+    passed_over: Flags  # the unavailable or, with no such column, those filtered out
     share: Floats | None  # each participant's, of the rows that say
 
 
@@ -102,21 +107,22 @@ class Analysed:
     availability: Floats | None  # each participant's share of the rows that say
 
 
-def choose_rows(
-    table: Table, roles: Roles, preparation: Preparation, variables: Variables, phase: str | None
-) -> Analysed:
+def choose_rows(table: Table, settings: TrialSettings, variables: Variables) -> Analysed:
     """It also adds the derived `variables`, since a history needs the rows that are left out."""
-    ids, participant, notes = _identify(table, roles, preparation)
+    roles, preparation = settings.roles, settings.preparation
+    phase = settings.groups.phase if settings.groups else None
+    flow, ids, participant = _identify(table, settings)
     for name in preparation.per_person:
         cells, note = spread(table, name, ids, participant)
         table.columns[name] = cells
         if name in variables.cells:
             variables.cells[name] = cells
             variables.recipes[name] = Recipe(name).then("per_person")
-        notes.append(note)
-    flow = Flow(table, np.ones(len(table), dtype=bool), notes=notes)
-    flow.drop(participant < 0, f"{roles.id} is blank", Caution)
+        flow.notes.append(note)
     timing = _filter_and_order(flow, roles, preparation, participant, variables)
+    flow.notes += check_lone_ids(
+        table, roles.id, ids, participant, timing.time.values if timing else None
+    )
     availability = _read_availability(flow, roles, participant, len(ids))
     times = roles.time_columns
     if timing:
@@ -126,10 +132,10 @@ def choose_rows(
     pair = assignment.pair
     randomized = flow.kept
     flow.drop(np.isnan(pair.treatment), "the arm is neither of those compared", named=False)
-    clock = None
+    order = None
     if timing and timing.every is not None:
-        clock = timing.every, participant, timing.time.values
-    outcome = read_outcome(flow, roles.outcome, preparation, pair.treatment, clock)
+        order = Order(timing.every, participant, timing.time, availability.passed_over)
+    outcome = read_outcome(flow, roles.outcome, preparation, pair.treatment, order)
     later = outcome.later
     filters = filtered_rows(flow.filters, availability.available, outcome.own, pair)
 
@@ -173,8 +179,6 @@ def choose_rows(
     for name in (roles.outcome, *times[:1]):
         flow.notes += describe_codes(table, name)
     flow.notes += assignment.notes
-    if roles.availability and roles.available:
-        flow.notes.append(describe_choice(table, roles.availability, "available", roles.available))
     present = np.bincount(participant[rows], minlength=len(ids)) > 0
     flow.notes += [*outcome.notes, *_describe(len(table), len(rows), present)]
 
@@ -223,14 +227,21 @@ def choose_rows(
 def _read_availability(flow: Flow, roles: Roles, participant: Ints, people: int) -> _Availability:
     """Rows that are unavailable, or do not say, are left out of `flow`."""
     if not roles.availability:
-        return _Availability(participant >= 0, np.zeros(len(participant), dtype=bool), None)
+        filtered_out = np.zeros(len(participant), dtype=bool)
+        for applied in flow.filters:
+            filtered_out |= ~applied.passing
+        return _Availability(participant >= 0, np.zeros_like(filtered_out), filtered_out, None)
     flag = read_flag(flow.table, roles.availability, "available", roles.available, flow.kept)
+    if roles.available:
+        flow.notes += describe_choice(
+            flow.table, roles.availability, "available", roles.available, flow.kept
+        )
     stated = flow.kept & ~np.isnan(flag)
     sizes = np.bincount(participant[stated], minlength=people)
     share = np.bincount(participant[stated], flag[stated], people) / np.maximum(sizes, 1)
     flow.drop(flag == 0, "the participant was unavailable", named=False)
     flow.drop_blank(roles.availability, flag)
-    return _Availability((participant >= 0) & (flag == 1), flag == 0, share)
+    return _Availability((participant >= 0) & (flag == 1), flag == 0, flag == 0, share)
 
 
 def _add_history(
@@ -252,15 +263,26 @@ def _add_history(
     )
 
 
-def _identify(
-    table: Table, roles: Roles, preparation: Preparation
-) -> tuple[list[str], Ints, list[Note]]:
+def _identify(table: Table, settings: TrialSettings) -> tuple[Flow, list[str], Ints]:
+    """The rows that are somebody's, the sorted ids, and each row's position among them or -1."""
+    roles = settings.roles
     cells = table.columns[roles.id]
     time = None
     if roles.time and cells.kind == "text" and cells.missing_words:
         with suppress(InputError):  # which is raised later, on the rows that count
             time = read_time(table, roles.time_columns, ~np.isnan(cells.values))[0].values
-    return read_ids(cells, time, preparation.missing.get(roles.id, ()))
+    ids, participant, notes = read_ids(cells, time, settings.preparation.missing.get(roles.id, ()))
+    flow = Flow(table, np.ones(len(table), dtype=bool), notes=notes)
+    if table.cut_row is not None and settings.rules >= 3:
+        flow.drop(table.rows == table.cut_row, "the file breaks off")
+    flow.drop(participant < 0, f"{roles.id} is blank", Caution)
+    copy = settle_copies(table, settings, participant)
+    if copy is not None:
+        # The other copies are nobody's, so that no history or later outcome reaches into them.
+        flow.drop(~copy.rows, "the copy is another", named=False)
+        flow.notes.append(copy.note)
+        participant = np.where(copy.rows, participant, -1)
+    return flow, ids, participant
 
 
 def _filter_and_order(
@@ -314,11 +336,7 @@ def _filter(flow: Flow, roles: Roles, preparation: Preparation, variables: Varia
             raise InputError(f"{name} cannot be used in a filter: {cells.fault}.")
         if relation not in ("=", "!=") and (cells.doubt or cells.strays) and not cells.codes:
             why = why_not_numbers(flow.table, cells, name)
-            raise InputError(
-                f"{name} cannot be used in a filter: {why.words}.",
-                argument=why.argument,
-                remedies=why.remedies,
-            )
+            raise refusal(f"{name} cannot be used in a filter", why)
         condition = f"{name} {relation} {value}"
         passing = passes(cells, name, relation, value)
         if name in (roles.outcome, roles.treatment):

@@ -7,13 +7,13 @@ import numpy as np
 
 from si_core.arrays import Flags, Floats
 from si_core.errors import InputError
-from si_core.notes import Note, counted
+from si_core.notes import Note, NoteKind, counted
 from si_core.settings.trial import Preparation, Roles
 from si_core.trial.cells.table import Table
 from si_core.trial.cells.typed import Cells
 from si_core.trial.preparation.columns import PURPOSES, log_name, take_log
 from si_core.trial.preparation.history import Timeline
-from si_core.trial.preparation.roles import why_not_numbers
+from si_core.trial.preparation.roles import refusal, why_not_numbers
 from si_core.trial.recipes import Recipe
 from si_core.trial.wording import find_column, fold
 
@@ -38,6 +38,8 @@ class Variables:
     def recipe(self, name: str) -> Recipe:
         return self.recipes.get(name, Recipe(name))
 
+    thirds: str | None = None  # the column of the study's thirds, once it has been added
+
     def free_name(self, name: str, others: Iterable[str] = ()) -> str:
         taken = set(map(fold, [*self.cells, *self.refused, *others]))
         while fold(name) in taken:
@@ -51,7 +53,8 @@ class Variables:
         self.recipes[name] = recipe
         self.cells[name], self.labels[name] = Cells("number", values), label
         self.sources[name] = sources
-        self.notes.append(Note(f"{name} is {meaning}."))
+        brief = f"{name} is {meaning}"
+        self.notes.append(Note(f"{brief}.", kind=NoteKind.DERIVED, columns=[name], brief=brief))
         return name
 
     def add_history(
@@ -89,7 +92,8 @@ class Variables:
                 "the outcome at the participant's previous decision point, missing at their first",
                 recipe=recipe.then("previous", at_first=None),
             )
-        if window := preparation.recent_treatments:
+        window = preparation.recent_treatments
+        if window:
             name = self.add(
                 "recent_treatments",
                 timeline.recent_sum(treatment, window),
@@ -101,7 +105,8 @@ class Variables:
             self.units[name] = "treatment"
 
     def fill(self, name: str, timeline: Timeline, kept: Flags) -> None:
-        before = self.originals[name] = self.cells[name]
+        before = self.cells[name]
+        self.originals[name] = before
         values = timeline.carried_forward(before.values)
         filled = np.isnan(before.values) & ~np.isnan(values)
         self.cells[name] = replace(before, values=values)
@@ -126,18 +131,15 @@ class Variables:
 
     def take_log(self, name: str, offset: float, table: Table, kept: Flags, stays: bool) -> None:
         """The log replaces the column, unless that `stays` for another purpose."""
-        cells = self.unlogged[name] = self.cells[name].numbered()
+        cells = self.cells[name].numbered()
+        self.unlogged[name] = cells
         self.originals.setdefault(name, cells)
-        if cells.kind != "number":
-            why = Note("it holds dates")
-            if cells.kind == "text":
-                why = why_not_numbers(table, cells, name)
-            raise InputError(
-                f"{name} has no logarithm: {why.words}.",
-                argument=why.argument,
-                remedies=why.remedies,
-            )
-        values, words = take_log(table, name, cells.values, offset, kept), log_name(name, offset)
+        if cells.kind == "date":
+            raise InputError(f"{name} has no logarithm: it holds dates.")
+        if cells.kind == "text":
+            raise refusal(f"{name} has no logarithm", why_not_numbers(table, cells, name))
+        values = take_log(table, name, cells.values, offset, kept)
+        words = log_name(name, offset)
         recipe = self.recipe(name).then("log", add=offset)
         self.logged[name] = self.add(f"log_{name}", values, words, words, name, recipe=recipe)
         if not stays:

@@ -103,7 +103,7 @@ def guess_roles(table: Table) -> dict[str, Any]:
 
 
 def _likeliest_first(names: list[str], role: str, table: Table) -> list[str]:
-    """Those whose name suggests the role, and then those whose values do. Equals keep their order."""
+    """Those whose name suggests the role, then those whose values do. Ties keep their order."""
     ranks = {name: _rank(name, role, table) for name in names}
     by_name = sorted(filter(ranks.get, names), key=lambda name: ranks[name] or ())
     is_telling = _TELLING_VALUES.get(role)
@@ -113,7 +113,7 @@ def _likeliest_first(names: list[str], role: str, table: Table) -> list[str]:
 
 
 def _gives_away(chance: Floats, treatment: Floats) -> bool:
-    """Whether the treatment can be read off these, on the rows where they could be probabilities."""
+    """Whether the treatment can be read off these, where they could be probabilities."""
     rows = (chance > 0) & (chance < 1) & ~np.isnan(treatment)
     if len(np.unique(treatment[rows])) < 2:
         return True

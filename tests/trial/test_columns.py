@@ -57,7 +57,7 @@ def test_the_user_may_overrule():
     assert "opened" not in si.analyze(read(table), ["opened", "heat"]).terms
     trial = prepared(table, keep=["Opened", "site"])
     assert list(trial.set_aside) == ["site"]
-    assert "opened is kept at your request, although it gives the treatment away" in cautions(trial)
+    assert "opened is kept on request, although it gives the treatment away" in cautions(trial)
     assert "opened" in si.analyze(trial, ["opened", "heat"]).terms
 
 

@@ -92,7 +92,8 @@ def check_missing_outcomes(name: str, outcome: Floats, treatment: Floats) -> lis
     return [
         Caution(
             f"The outcome {name} is missing on {treated.mean():.1%} of treated rows but "
-            f"{untreated.mean():.1%} of untreated rows: leaving those rows out may bias the effect.",
+            f"{untreated.mean():.1%} of untreated rows: leaving those rows out may bias the "
+            "effect.",
             advice="Find out why.",
             kind=NoteKind.MISSING_OUTCOMES,
         )

@@ -102,7 +102,7 @@ def _farthest_tame(distances: Floats, most: int, weight: float = _LEAST_WEIGHT) 
 
 
 def off_scale(values: Floats) -> Flags:
-    """The few cells outside a column that is otherwise a flag or a short scale, as 11 among 0 and 1.
+    """The few cells outside what is otherwise a flag or a short scale, as 11 among 0 and 1.
 
     However little they weigh, the scale shows them to be slips. A count's tail thins out step by
     step, so a value is off the scale only if the scale ends abruptly, or far before it.

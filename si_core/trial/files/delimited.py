@@ -48,8 +48,18 @@ def from_delimited(data: bytes, reading: Reading) -> Table:
     columns, widths = _split(data, separator, width)
     if len(widths) < lines:
         _check_quotes(columns, separator)
-    cut_row = len(widths) if _breaks_off(data, columns, widths, ends_its_line) else None
-    if cut_row:
+    breaks_off = _breaks_off(data, columns, widths, ends_its_line)
+    cut_row = None
+    if breaks_off and ends_its_line:  # a typist, too, leaves off the blank cells at a row's end
+        notes.append(
+            Caution(
+                f"The file may be cut short, as its last row is incomplete (row {len(widths)}).",
+                advice="If so, export or download it again.",
+                kind=NoteKind.CUT_SHORT,
+            )
+        )
+    elif breaks_off:
+        cut_row = len(widths)
         widths[-1] = width  # so that its lack of cells gets no second note
         notes.append(
             Caution(

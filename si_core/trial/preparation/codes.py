@@ -107,7 +107,7 @@ def _are_code_lists(words: Collection[str]) -> bool:
 
 
 def _are_versions(words: list[str]) -> bool:
-    """Whether these are a few dotted values that would be far apart as dates, or no dates at all."""
+    """Whether these are a few dotted values that would be far apart as dates, or no dates."""
     if not 2 <= len(words) <= _MOST_VERSIONS or not all(map(_VERSION.fullmatch, words)):
         return False
     if all(word.count(".") == 1 for word in words):

@@ -128,7 +128,7 @@ def why_not_numbers(table: Table, cells: Cells, name: str = "") -> Note:
 
 
 def words_among_values(cells: Cells) -> tuple[str, ...]:
-    """The few words of a column whose other cells are numbers, flags or dates, on however many rows."""
+    """The few words among a column's numbers, flags or dates, on however many rows."""
     words = tuple(islice(filterfalse(is_value, cells.words), _MOST_STRAYS + 1))
     is_few = len(words) <= _MOST_STRAYS and len(cells.words) - len(words) >= 2
     return words if is_few else ()

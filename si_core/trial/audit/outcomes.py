@@ -88,7 +88,7 @@ def _score(residual: Floats, contrast: Floats, draw: Ints | None = None) -> floa
     """Their sum of products in standard errors. Rows of one `draw` count as one."""
     terms = residual * contrast
     if draw is not None:
-        terms = np.bincount(draw, terms)
+        terms = np.bincount(draw, terms).astype(float)
     # The first variance is robust, but too small where a few large terms happen to be absent.
     variance = max(terms @ terms, np.mean(residual**2) * (contrast @ contrast))
     return float(terms.sum() / np.sqrt(variance)) if variance > 0 else 0.0
@@ -116,7 +116,7 @@ def check_zeros(trial: Trial, outcome: Floats) -> Iterator[Note]:
 
     Honest zeros have small values beside them. `outcome` is as read, before any log of ours.
     """
-    lowest = outcome.min()
+    lowest = float(outcome.min())
     is_lowest = outcome == lowest
     if np.count_nonzero(is_lowest) < _FEWEST_ROWS:
         return
@@ -128,7 +128,7 @@ def check_zeros(trial: Trial, outcome: Floats) -> Iterator[Note]:
     amounts = _undo_log(outcome[~is_lowest], lowest)
     if amounts is None and lowest == 0:
         amounts = outcome[~is_lowest]
-    if amounts is None or not _stand_apart(amounts, np.count_nonzero(is_lowest)):
+    if amounts is None or not _stand_apart(amounts, int(is_lowest.sum())):
         return
     name = trial.settings.roles.outcome
     shown = spell(lowest)
@@ -138,7 +138,7 @@ def check_zeros(trial: Trial, outcome: Floats) -> Iterator[Note]:
         "from its other values. If they mean that nothing was measured, as with a tracker that "
         "was not worn, the effect is partly one on measuring.",
         advice=f"In that case, declare {shown} missing.",
-        argument=keyword("missing", {name: [float(lowest)]}),
+        argument=keyword("missing", {name: [lowest]}),
         kind=NoteKind.ZERO_OUTCOMES,
         columns=[name],
         severity=Severity.LIKELY_WRONG,

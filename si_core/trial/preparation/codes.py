@@ -61,8 +61,7 @@ def _best_reading(table: Table, name: str, is_category: bool, decimal: str | Non
     cells = table.columns[name]
     if cells.kind == "text" and not (cells.doubt or cells.strays):
         return _Reading(as_text=False)
-    is_spelled_out = isinstance(cells.written, pa.DictionaryArray)  # as plain numbers are not
-    if not is_category and (not is_spelled_out or len(cells.written.dictionary) > 2 * MOST_LEVELS):
+    if not is_category and not _has_few_spellings(cells):
         return _Reading(as_text=False)
     words = sorted(
         {word for word in written_words(cells)[0] if fold(word) not in MISSING_AMONG_NUMBERS}
@@ -77,6 +76,12 @@ def _best_reading(table: Table, name: str, is_category: bool, decimal: str | Non
     if cells.kind == "number" and (decimal == "," or _others_have_decimal_commas(table, name)):
         return _Reading(False, _describe_lists_as_numbers(name, example))
     return _Reading(True, _describe_lists(name, example, cells))
+
+
+def _has_few_spellings(cells: Cells) -> bool:
+    """Plain numbers are never spelled out in a dictionary."""
+    written = cells.written
+    return isinstance(written, pa.DictionaryArray) and len(written.dictionary) <= 2 * MOST_LEVELS
 
 
 def _loses_its_spelling(cells: Cells, words: list[str]) -> bool:

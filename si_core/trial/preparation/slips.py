@@ -97,16 +97,15 @@ def check_lone_ids(
     for person in lone:
         is_odd = patterns[person] != usual_pattern and sharing >= 0.8 * len(ids)
         twins = [
-            other
+            int(other)
             for other in np.flatnonzero(sizes > 2)
             if _one_key_apart(fold(ids[person]), fold(ids[other]))
         ]
+        completed = []
         if time is not None:
-            twins = _with_a_hole(twins, time[participant == person], time, participant) or (
-                twins if is_odd else []
-            )
-        elif not is_odd:
-            twins = []
+            completed = _with_a_hole(twins, time[participant == person], time, participant)
+        if completed or not is_odd:
+            twins = completed
         if is_odd or len(twins) == 1:
             meanings = _likeliest(ids[person], [ids[other] for other in twins])[:1]
             yield _describe_lone_id(name, ids[person], table.rows[participant == person], meanings)

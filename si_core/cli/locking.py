@@ -64,8 +64,9 @@ def _lock(args: argparse.Namespace) -> None:
     recorder = Recorder(args, trial, settings)
     project = recorder.project or Project(trial)
     project.use(trial)
+    chosen = {name: settings[name] for name in LOCKED_SETTINGS}
     with progress_bar("Working model") as progress:
-        locked = project.lock(progress=progress, **{n: settings[n] for n in LOCKED_SETTINGS})
+        locked = project.lock(progress=progress, **chosen)
     lock_file_of(locked).save(args.lock, first=True)
     recorder.save()
     print_notes([*trial.notes, *locked.notes])

@@ -1,11 +1,13 @@
 """The files that a command names, checked together before it starts."""
 
 import argparse
+from pathlib import Path
 
 from si_core.cli.parsing import flag, given
-from si_core.cli.recording import report_writer
+from si_core.cli.recording import REPORT_WRITERS
 from si_core.errors import InputError
-from si_core.settings.saving import check_outputs, expanded
+from si_core.notes import listing
+from si_core.settings.saving import check_outputs, expanded, kind_of
 
 # Each flag that names a file, and the kind of that file.
 _READ = {
@@ -16,6 +18,16 @@ _READ = {
     "project": "project",
 }
 _WRITTEN = {"report": "report", "save_settings": "settings", "save_rule": "rule", "output": "page"}
+
+# Each kind that is written: its format, and the endings that are true of that.
+_FORMATS = {
+    "report": ("HTML or Word", tuple(REPORT_WRITERS)),
+    "page": ("Markdown", (".md", ".markdown", ".txt")),
+    "settings": ("JSON", (".json", ".settings", ".txt")),
+    "lock": ("JSON", (".json", ".lock", ".txt")),
+    "project": ("JSON", (".json", ".project", ".txt")),
+    "rule": ("JSON", (".json", ".rule", ".txt")),
+}
 
 
 def check_paths(args: argparse.Namespace) -> None:
@@ -36,8 +48,22 @@ def check_paths(args: argparse.Namespace) -> None:
         outputs={kind: named[name] for name, kind in written.items() if name in named},
         inputs={kind: named[name] for name, kind in _READ.items() if name in named},
     )
-    if "report" in named:
-        report_writer(named["report"])
+    for name, kind in written.items():
+        if name in named:
+            _check_ending(expanded(named[name]), kind)
+
+
+def _check_ending(path: Path, kind: str) -> None:
+    """A name must not promise another format. One with no ending, as /dev/stdout, promises none."""
+    form, endings = _FORMATS[kind]
+    if not path.suffix or path.suffix.lower() in endings:
+        return
+    if form == "JSON" and path.is_file() and kind_of(path) == kind:
+        return  # it was saved under this name before, and is being brought up to date
+    raise InputError(
+        f"A {kind} file is {form}, and cannot be written as {path.suffix}: end its name in one of "
+        f"{listing(endings)}."
+    )
 
 
 def _writes_lock(args: argparse.Namespace) -> bool:

@@ -16,11 +16,9 @@ from si_core.settings.analysis import DEFAULTS, AnalysisSettings
 from si_core.settings.saving import save
 from si_core.trial.model import Trial
 
-# A name with no suffix, such as /dev/stdout, gets HTML.
-_WRITERS: dict[str, Callable[..., str | bytes]] = {
+REPORT_WRITERS: dict[str, Callable[..., str | bytes]] = {
     ".html": html_of,
     ".htm": html_of,
-    "": html_of,
     ".docx": word_of,
 }
 
@@ -43,16 +41,6 @@ def add_recording(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="go on although the project's lock is unconfirmed, which makes it exploratory",
     )
-
-
-def report_writer(path: str) -> Callable[..., str | bytes]:
-    suffix = Path(path).suffix
-    if suffix.lower() not in _WRITERS:
-        raise InputError(
-            f"A report cannot be written as {suffix}: end its name in .html, or in .docx for Word. "
-            "Either can then be printed as a PDF."
-        )
-    return _WRITERS[suffix.lower()]
 
 
 def open_project(args: argparse.Namespace) -> Project:
@@ -113,7 +101,8 @@ class Recorder:
 
 def write_report(subject: Project | Result, args: argparse.Namespace, **more: Any) -> None:
     if args.report:
-        save(args.report, report_writer(args.report)(subject, **more), "report")
+        write = REPORT_WRITERS[Path(args.report).suffix.lower() or ".html"]
+        save(args.report, write(subject, **more), "report")
 
 
 def _file_names(args: argparse.Namespace) -> dict[str, str]:

@@ -33,6 +33,11 @@ def contents():
         (["effects", *FILE, "--rule", "--save-rule", "s.json"], "is a settings file"),
         (["analyze", *FILE, "--save-settings", "new", "--report", "r.pdf"], "as .pdf"),
         ([*CONFIRM, "--report", "r.doc"], "as .doc"),
+        (["analyze", *FILE, "--save-settings", "s.yaml"], "as .yaml: end its name in one of .json"),
+        (["effects", *FILE, "--rule", "--save-rule", "r.csv"], "as .csv"),
+        (["lock", *FILE, "--lock", "l.xml"], "as .xml"),
+        (["estimate", *FILE, "--project", "p.xlsx"], "as .xlsx"),
+        (["validate", "--output", "v.html"], "as .html: end its name in one of .md"),
         (["estimate", *FILE, "--project", "s.json"], "is a settings file"),
         (["estimate", *FILE, "--project", "p.html", "--report", "p.html"], "also the project"),
         (["estimate", *FILE, "--report", "sub"], "cannot be written"),
@@ -86,8 +91,9 @@ def test_the_confirm_that_is_overtaken_shows_nothing(trial, refused, monkeypatch
     assert si.resume("l.json", trial).result.confirmed == (terms,)
 
 
-def test_a_released_lock_file_is_confirmed_in_place(tmp_path, run):
+@pytest.mark.parametrize("name", ["open_lock.json", "plan.v2"])
+def test_a_released_lock_file_is_confirmed_in_place(tmp_path, run, name):
     released = ROOT / "tests" / "release" / "0.1.0"
-    lock = shutil.copy(released / "open_lock.json", tmp_path)
+    lock = str(shutil.copy(released / "open_lock.json", tmp_path / name))
     run("confirm", str(released / "ward.csv"), "--lock", lock, "--terms", "mood")
     assert si.resume(lock, released / "ward.csv").result.confirmed == ("mood",)

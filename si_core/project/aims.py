@@ -10,7 +10,7 @@ LONGEST_NAME = 120
 
 
 @dataclass(frozen=True)
-class Mark:
+class AimMark:
     """A name for a planned analysis: as an aim, or as a sensitivity analysis of one."""
 
     name: str
@@ -23,14 +23,14 @@ class Mark:
 
 
 @dataclass(eq=False)
-class Marks:
+class AimMarks:
     """The marks that stand, and those that once did, since a report must own up to a change."""
 
-    current: list[Mark] = field(default_factory=list)
-    former: list[Mark] = field(default_factory=list)  # replaced or removed
+    current: list[AimMark] = field(default_factory=list)
+    former: list[AimMark] = field(default_factory=list)  # replaced or removed
     holm: bool = False  # whether the aims' p-values are to be adjusted together
 
-    def in_order(self) -> list[Mark]:
+    def in_order(self) -> list[AimMark]:
         """Each aim, followed by its sensitivity analyses."""
         ordered = []
         for mark in self.current:
@@ -38,10 +38,10 @@ class Marks:
                 ordered += [mark, *self.sensitivity_analyses(mark.name)]
         return ordered
 
-    def sensitivity_analyses(self, aim: str) -> list[Mark]:
+    def sensitivity_analyses(self, aim: str) -> list[AimMark]:
         return [mark for mark in self.current if mark.sensitivity_of == aim]
 
-    def find(self, name: str) -> Mark | None:
+    def find(self, name: str) -> AimMark | None:
         """Names that differ only in case are one name."""
         for mark in self.current:
             if mark.name.casefold() == name.casefold():
@@ -52,7 +52,7 @@ class Marks:
         """Refuse what `add` would refuse, so that no result is seen for nothing."""
         self._new(None, name, sensitivity_of)
 
-    def add(self, analysis: Hashable, name: str | None, sensitivity_of: str | None) -> Mark:
+    def add(self, analysis: Hashable, name: str | None, sensitivity_of: str | None) -> AimMark:
         """A name that is in use moves to this analysis, and keeps its place."""
         mark = self._new(analysis, name, sensitivity_of)
         replaced = self.find(mark.name)
@@ -77,7 +77,7 @@ class Marks:
         if self.find(new_name) not in (None, mark):
             raise InputError(f"Another analysis is called “{new_name}”: choose another name.")
 
-        def renamed(other: Mark) -> Mark:
+        def renamed(other: AimMark) -> AimMark:
             if other.name == mark.name:
                 return replace(other, name=new_name)
             if other.sensitivity_of == mark.name:
@@ -87,7 +87,7 @@ class Marks:
         self.current = [renamed(other) for other in self.current]
         self.former = [renamed(other) for other in self.former]
 
-    def absorb(self, other: "Marks") -> None:
+    def absorb(self, other: "AimMarks") -> None:
         """Take in a saved project's marks. Where a name is in both, the saved one stands."""
         for mark in other.former:
             self._remember(mark)
@@ -98,18 +98,18 @@ class Marks:
         self.former = [mark for mark in self.former if mark not in self.current]
         self.holm = self.holm or other.holm
 
-    def _remember(self, mark: Mark) -> None:
+    def _remember(self, mark: AimMark) -> None:
         if mark not in self.former:
             self.former.append(mark)
 
-    def _named(self, name: str) -> Mark:
+    def _named(self, name: str) -> AimMark:
         name = as_name("A name", name)
         mark = self.find(name)
         if mark is None:
             raise InputError(f"No analysis is called “{name}”. {self._aims_so_far()}")
         return mark
 
-    def _new(self, analysis: Hashable, name: str | None, sensitivity_of: str | None) -> Mark:
+    def _new(self, analysis: Hashable, name: str | None, sensitivity_of: str | None) -> AimMark:
         if name is not None:
             name = as_name("name", name)
             in_use = self.find(name)
@@ -120,7 +120,7 @@ class Marks:
                 raise InputError(
                     "Give the analysis a name, or say which aim it is a sensitivity analysis of."
                 )
-            return Mark(name, analysis)
+            return AimMark(name, analysis)
 
         aim = self._named(as_name("sensitivity_of", sensitivity_of))
         if not aim.is_aim:
@@ -135,7 +135,7 @@ class Marks:
                 f"“{name}” has sensitivity analyses of its own, so it cannot become one: remove "
                 "those first."
             )
-        return Mark(name or self._spare_name(analysis, aim.name), analysis, aim.name)
+        return AimMark(name or self._spare_name(analysis, aim.name), analysis, aim.name)
 
     def _spare_name(self, analysis: Hashable, aim: str) -> str:
         """Marking one analysis twice, as when a notebook's cell is run again, adds nothing."""

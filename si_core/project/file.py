@@ -13,7 +13,7 @@ from si_core.analysis.sharpening import SharpeningError, check_sharpenings
 from si_core.checks import CHECKS
 from si_core.design.terms import parse_terms
 from si_core.errors import InputError
-from si_core.project.aims import Mark, Marks, as_name
+from si_core.project.aims import AimMark, AimMarks, as_name
 from si_core.project.locks import LockRecord, UnrepeatableLock
 from si_core.project.log import ClearTerms, Entry, UnsavedLearner
 from si_core.project.logbook import CheckRun, Logbook, Viewed
@@ -121,15 +121,17 @@ def _entry(number: int, saved: SavedEntry, content: SavedProject, trial_for: Rea
     return replace(entry, methods=analysis.methods, why_unrepeatable=reason)
 
 
-def _marks(content: SavedProject, entries: Sequence[Entry]) -> Marks:
-    def mark_from(saved: SavedMark) -> Mark:
+def _marks(content: SavedProject, entries: Sequence[Entry]) -> AimMarks:
+    def mark_from(saved: SavedMark) -> AimMark:
         if saved.analysis > len(entries) or not entries[saved.analysis - 1].planned:
             raise InputError(f"Number {saved.analysis} in its log is no planned analysis.")
         name = as_name("An aim's name", saved.name)
-        return Mark(name, entries[saved.analysis - 1].identity, saved.sensitivity_of)
+        return AimMark(name, entries[saved.analysis - 1].identity, saved.sensitivity_of)
 
     try:
-        marks = Marks(former=[mark_from(saved) for saved in content.former_aims], holm=content.holm)
+        marks = AimMarks(
+            former=[mark_from(saved) for saved in content.former_aims], holm=content.holm
+        )
         for mark in map(mark_from, content.aims):
             if marks.find(mark.name) is not None:
                 raise InputError(f"Two of them are called “{mark.name}”.")

@@ -12,7 +12,7 @@ from si_core.analysis.findings import main_method
 from si_core.analysis.lock import Locked
 from si_core.analysis.result import Analysis
 from si_core.checks import CHECKS
-from si_core.project.aims import Marks
+from si_core.project.aims import AimMarks
 from si_core.project.locks import SECOND_LOCK, SEEN, LockRecord
 from si_core.project.log import Entry, Result, identity
 
@@ -69,7 +69,7 @@ class Logbook:
     locks: list[LockRecord] = field(default_factory=list)  # every one that was made or taken up
     # The number of the entry that its user chose to report, by whether it is a planned one.
     chosen: dict[bool, int] = field(default_factory=dict)
-    marks: Marks = field(default_factory=Marks)  # which planned analyses are aims
+    marks: AimMarks = field(default_factory=AimMarks)  # which planned analyses are aims
     looking_around: bool = False
     inherited: str = ""  # where the first settings came from, if they were chosen elsewhere
     fingerprints: set[str] = field(default_factory=set)  # of every preparation that was used

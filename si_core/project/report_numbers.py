@@ -46,6 +46,8 @@ Answers = dict[Question, Any]  # an answer, or the words of its refusal
 
 @dataclass(frozen=True, eq=False)
 class Part:
+    """One result in a report, with its answers to the questions about the effect itself."""
+
     result: Any
     answers: Answers
     at_round_values: dict[Question, Curve]  # each curve again, for its table
@@ -125,7 +127,8 @@ def gather(
         project = _project_of(subject, asked, files)
         if isinstance(subject, Planned):
             entry = Entry.of(1, logbook_of(project).now(), subject)
-            aims, planned = [Aim(UNMARKED, entry, marked=False)], [subject]
+            aims = [Aim(UNMARKED, entry, marked=False)]
+            planned = [subject]
         else:
             search = subject
 
@@ -207,7 +210,8 @@ def questions_for(project: Project, result: Result) -> list[Question]:
 
 def _usual_for_planned(project: Project, result: Planned) -> list[Question]:
     """Where there are aims, they say which arms are compared."""
-    trial, questions = result.trial, []
+    trial = result.trial
+    questions = []
     if lacks_outcomes(trial):
         questions.append(Question.of("missing_outcomes"))
     if has_arms(trial) and not project.aims:
@@ -259,7 +263,9 @@ def checks_for(project: Project, result: Analysis) -> dict[str, dict[str, int]]:
 def _answers(
     project: Project, result: Result
 ) -> tuple[Answers, dict[Question, Curve], dict[Question, Subgroups | None]]:
-    answers, at_round_values, behind = {}, {}, {}
+    answers = {}
+    at_round_values = {}
+    behind = {}
     for question in questions_for(project, result):
         try:
             answer = unprompted(result, question)
@@ -287,7 +293,9 @@ def _checks(project: Project, result: Analysis) -> dict[str, Any]:
 
 def _searched(project: Project, result: Analysis, add_checks: bool) -> Searched:
     answers = _answers(project, result)
-    overview, leading, other_candidates = None, [], []
+    overview = None
+    leading = []
+    other_candidates = []
     if not why_no_effects(result):
         overview = overview_of(result)
         leading = _leading(result, _asked_of_search(project, result))

@@ -27,7 +27,7 @@ class _Keywords(BaseModel, extra="forbid", strict=True):
         return dict(self)
 
 
-class _Effects(_Keywords):
+class _EffectsKeywords(_Keywords):
     by: Annotated[list[str], Field(min_length=1, max_length=2)]
     cuts: dict[str, list[FiniteFloat]] = {}
     against: _Value | None = None
@@ -42,7 +42,7 @@ class _Effects(_Keywords):
         return dict(self) | {"by": tuple(self.by), "cuts": cuts}
 
 
-class _Curve(_Keywords):
+class _CurveKeywords(_Keywords):
     along: str
     shape: str
     where: dict[str, _Value] = {}
@@ -55,7 +55,7 @@ class _Curve(_Keywords):
         return dict(self)
 
 
-class _EffectAt(_Keywords):
+class _ContextKeywords(_Keywords):
     context: dict[str, _Value]
 
     def checked(self, trial: Trial) -> dict[str, Any]:
@@ -63,7 +63,7 @@ class _EffectAt(_Keywords):
         return dict(self)
 
 
-class _Rule(_Keywords):
+class _RuleKeywords(_Keywords):
     of_planned = False
 
     threshold: FiniteFloat = 0.0
@@ -77,22 +77,22 @@ class _Rule(_Keywords):
         return dict(self)
 
 
-class _OfPlanned(_Keywords):
+class _PlannedKeywords(_Keywords):
     of_search = False
 
 
-class _Later(_OfPlanned):
+class _LaterKeywords(_PlannedKeywords):
     points: Count
 
 
 _KINDS: dict[str, type[_Keywords]] = {
-    "effects": _Effects,
-    "curve": _Curve,
-    "effect_at": _EffectAt,
-    "rule": _Rule,
-    "arms": _OfPlanned,
-    "later": _Later,
-    "missing_outcomes": _OfPlanned,
+    "effects": _EffectsKeywords,
+    "curve": _CurveKeywords,
+    "effect_at": _ContextKeywords,
+    "rule": _RuleKeywords,
+    "arms": _PlannedKeywords,
+    "later": _LaterKeywords,
+    "missing_outcomes": _PlannedKeywords,
 }
 
 

@@ -18,18 +18,18 @@ Time = Annotated[
 ]
 
 
-class Part(BaseModel, extra="forbid"):
+class _Saved(BaseModel, extra="forbid"):
     pass
 
 
-class SavedLearner(Part):
+class SavedLearner(_Saved):
     """One of the user's own. It takes the place of the learner that the settings name."""
 
     description: str
     key: str
 
 
-class SavedLock(Part):
+class SavedLock(_Saved):
     file: Json  # as a lock file
     why_exploratory: str
     dropped: StrictBool = False
@@ -38,12 +38,12 @@ class SavedLock(Part):
     own_learner: SavedLearner | None = None
 
 
-class SavedQuestion(Part):
+class SavedQuestion(_Saved):
     kind: str
     keywords: Json
 
 
-class SavedEntry(Part):
+class SavedEntry(_Saved):
     when: Time
     settings: Json  # as a settings file, whose "trial" may be a position in `preparations`
     planned: Json | None  # these take the place of the settings' analysis
@@ -57,13 +57,13 @@ class SavedEntry(Part):
     own_learner: SavedLearner | None = None
 
 
-class SavedMark(Part):
+class SavedMark(_Saved):
     name: str
     analysis: Count  # its number in the log
     sensitivity_of: str = ""
 
 
-class SavedProject(Part):
+class SavedProject(_Saved):
     format: str = FORMAT
     version: int = VERSION
     data_hash: str

@@ -4,7 +4,7 @@ import json
 from dataclasses import replace
 from typing import Any
 
-from si_core.project.aims import Mark
+from si_core.project.aims import AimMark
 from si_core.project.locks import LockRecord
 from si_core.project.log import Entry, UnsavedLearner
 from si_core.project.logbook import Logbook
@@ -81,7 +81,7 @@ def _entry(
     )
 
 
-def _marks(marks: list[Mark], logbook: Logbook) -> list[SavedMark]:
+def _marks(marks: list[AimMark], logbook: Logbook) -> list[SavedMark]:
     numbers = {entry.identity: entry.number for entry in logbook.entries}
     return [
         SavedMark(

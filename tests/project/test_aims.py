@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from statsmodels.stats.multitest import multipletests
 
 import si_core as si
-from si_core.project.aims import Marks
+from si_core.project.aims import AimMarks
 from si_core.project.project import logbook_of, take_up
 from si_core.project.protocol import estimates_frame, unmarked_entries, withdrawn_aims
 from tests.designs.helpers import frame, read
@@ -186,7 +186,7 @@ STEPS = st.one_of(
 
 
 def marks_after(steps):
-    marks = Marks()
+    marks = AimMarks()
     for method, *arguments in steps:
         before = list(marks.current)
         try:

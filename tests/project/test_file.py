@@ -1,4 +1,5 @@
 import json
+import re
 
 import pandas as pd
 import pytest
@@ -51,7 +52,8 @@ def test_the_file_is_versioned_and_holds_no_rows(worked):
     text = worked.to_json()
     assert (json.loads(text)["format"], json.loads(text)["version"]) == ("mrt-explorer-project", 2)
     assert "p007" not in text
-    assert not any(f"{value:.6f}"[:-1] in text for value in FRAME["y"])
+    without_times = re.sub(r'"when": "[^"]*"', "", text)  # whose seconds may match by chance
+    assert not any(f"{value:.6f}"[:-1] in without_times for value in FRAME["y"])
 
 
 def test_the_choice_to_look_around_first_is_saved():

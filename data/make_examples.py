@@ -132,9 +132,13 @@ def demo(seed: int = 0) -> pd.DataFrame:
 
 def read_reminders(frame: pd.DataFrame) -> si.Trial:
     return si.read_trial(
-        frame, id="person", time="decision", outcome="took_dose", treatment="reminded",
+        frame,
+        id="person",
+        time="decision",
+        outcome="took_dose",
+        treatment="reminded",
         probability=0.5,
-    )  # fmt: skip
+    )
 
 
 def reminders(seed: int = 0) -> pd.DataFrame:
@@ -165,10 +169,16 @@ def reminders(seed: int = 0) -> pd.DataFrame:
 
 def read_prompts(frame: pd.DataFrame) -> si.Trial:
     return si.read_trial(
-        frame, id="person", time="decision", outcome="log_steps", availability="available",
-        treatment="prompt", treated="walking", untreated="none",
+        frame,
+        id="person",
+        time="decision",
+        outcome="log_steps",
+        availability="available",
+        treatment="prompt",
+        treated="walking",
+        untreated="none",
         probability={"walking": 0.3, "standing": 0.3, "none": 0.4},
-    )  # fmt: skip
+    )
 
 
 def prompts(seed: int = 0) -> pd.DataFrame:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from si_core.notes import Remedy, Severity, with_argument
+from si_core.notes import Note, Remedy, Severity, with_argument
 
 
 class InputError(ValueError):
@@ -43,6 +43,13 @@ class InputError(ValueError):
         self.argument = argument
         self.remedies = tuple(remedies)
         self.example = example
+
+
+def wording_of(message: str | Exception) -> str:
+    """The message for a page, whose user passes no arguments."""
+    if isinstance(message, Note | InputError):
+        return message.words
+    return str(message)
 
 
 class ConvergenceError(ArithmeticError):

@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import UTC, datetime
 
 from si_core.analysis.answers.questions import general_notes
+from si_core.errors import wording_of
 from si_core.notes import SYNTHETIC, Note, NoteKind, fact_of
 from si_core.project.report_numbers import ReportNumbers
 from si_core.report.aim_blocks import aim_blocks, aim_supplement
@@ -21,7 +22,6 @@ from si_core.report.trial_blocks import (
     trial_supplement,
     variables_used,
 )
-from si_core.trial.wording import plain_words
 
 
 def manuscript_of(report: ReportNumbers, with_advice: bool = False) -> Manuscript:
@@ -45,7 +45,7 @@ def manuscript_of(report: ReportNumbers, with_advice: bool = False) -> Manuscrip
         *_notes(report),
     ]
     main += _references([*main, *supplement])
-    wording = plain_words if with_advice else fact_of
+    wording = wording_of if with_advice else fact_of
     return Manuscript(
         report_title(report),
         datetime.now(UTC),

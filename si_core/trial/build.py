@@ -14,7 +14,7 @@ from si_core.notes import SYNTHETIC, Note, NoteKind, Severity, listing
 from si_core.settings.trial import Groups, Preparation, Roles, TrialSettings
 from si_core.trial import candidates, groups, valentine, version_1
 from si_core.trial.audit.cell_warnings import with_cell_warnings
-from si_core.trial.audit.findings import AboutColumn, audit
+from si_core.trial.audit.findings import audit
 from si_core.trial.audit.outcomes import check_missing_by_context, check_zeros
 from si_core.trial.audit.teams import check_teams, groupings
 from si_core.trial.cells.table import Table
@@ -304,7 +304,7 @@ def _make_columns(
 
 
 def _describe_unusable(name: str, why: Note) -> Note:
-    return AboutColumn(
+    return Note(
         f"{name} cannot be a moderator: {why.fact}.",
         advice=why.advice,
         argument=why.argument,

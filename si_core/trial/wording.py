@@ -9,7 +9,7 @@ import numpy as np
 
 from si_core.arrays import Ints
 from si_core.errors import InputError
-from si_core.notes import Note, Remedy, listing
+from si_core.notes import Remedy, listing
 
 
 class AmbiguityError(InputError):
@@ -34,13 +34,6 @@ def keyword(name: str, value: object) -> str:
     if isinstance(value, bool):
         return f"{name}={value}"
     return f"{name}={json.dumps(value, ensure_ascii=False)}"
-
-
-def plain_words(message: str | Exception) -> str:
-    """The message for a page, whose user passes no arguments."""
-    if isinstance(message, Note | InputError):
-        return message.words
-    return str(message)
 
 
 def tidy(text: str) -> str:

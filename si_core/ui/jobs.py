@@ -11,8 +11,7 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from si_core.design.working import Progress
-from si_core.errors import Cancelled, InputError
-from si_core.trial.wording import plain_words
+from si_core.errors import Cancelled, InputError, wording_of
 from si_core.ui.text import say
 
 Result = TypeVar("Result")
@@ -21,7 +20,7 @@ Result = TypeVar("Result")
 def explain(error: Exception) -> str:
     """Words for an error. An unforeseen one may quote data, so only its place is logged."""
     if isinstance(error, InputError):
-        return plain_words(error)
+        return wording_of(error)
     if isinstance(error, MemoryError):
         return "There is not enough memory for this: use fewer terms, rows or draws."
     logging.getLogger("si_core").error("%s", located(error))

@@ -6,10 +6,10 @@ from collections.abc import Iterable
 
 import streamlit as st
 
+from si_core.errors import wording_of
 from si_core.notes import Caution
 from si_core.report.tables import TABLE_STYLE, TextTable
 from si_core.report.text.effects import Finding
-from si_core.trial.wording import plain_words
 
 _STYLE = """
 .block-container {padding: 3.9rem min(2.5rem, 4vw) 3rem; max-width: 84rem}
@@ -96,7 +96,7 @@ def show_notes(notes: Iterable[str]) -> None:
     """Show notes, the cautions first and prominently."""
     ordered = sorted(notes, key=lambda note: not isinstance(note, Caution))
     parts = [
-        paragraph(plain_words(note), "caution" if isinstance(note, Caution) else "quiet")
+        paragraph(wording_of(note), "caution" if isinstance(note, Caution) else "quiet")
         for note in ordered
     ]
     if parts:

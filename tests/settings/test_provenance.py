@@ -78,8 +78,10 @@ def test_a_changed_fit_is_warned_of_by_every_route(trial, upgrade, capsys):
     assert CHANGED in result.to_html()
     assert not warnings(si.analyze(trial, TERMS))  # it shares the cached fit, and opened no file
     for command, file in (
-        ("analyze", "c.json"), ("effects", "page.json"), ("one-at-a-time", "copy.json"),
-    ):  # fmt: skip
+        ("analyze", "c.json"),
+        ("effects", "page.json"),
+        ("one-at-a-time", "copy.json"),
+    ):
         assert main([command, "trial.csv", "--settings", file]) == 0
         assert capsys.readouterr().err.count(CHANGED) == 1
     exec(script.replace("sys.argv", "[]"), {})
@@ -101,12 +103,18 @@ def test_a_lock_keeps_its_warning_however_often_it_is_saved(trial, upgrade, caps
 def test_other_settings_and_other_data_raise_no_alarm(trial, upgrade):
     upgrade(0.003)
     for change in (
-        {"fold_seed": 1}, {"controls": ["x2"]}, {"controls": [*TERMS, "x1:x2"]}, {"controls": []},
-        {"moderators": ["x1"]}, {"loss": "doubly_robust"}, {"preset": "paper"},
-        {"reading": {"probability": 0.5}}, {"reading": {"outcome": "x3"}},
+        {"fold_seed": 1},
+        {"controls": ["x2"]},
+        {"controls": [*TERMS, "x1:x2"]},
+        {"controls": []},
+        {"moderators": ["x1"]},
+        {"loss": "doubly_robust"},
+        {"preset": "paper"},
+        {"reading": {"probability": 0.5}},
+        {"reading": {"outcome": "x3"}},
         {"reading": {"preparation": si.Preparation(filters=("t > 3",))}},
         {"source": make_frame(seed=1)},
-    ):  # fmt: skip
+    ):
         assert not warnings(again(**change)), change
 
 

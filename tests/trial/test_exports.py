@@ -208,9 +208,16 @@ def test_the_night_when_clocks_go_back_keeps_its_order():
 
 @pytest.mark.parametrize(
     "times",
-    [("9:00", "18:30"), ("9 AM", "6:30 p.m."), (0.375, 18.5 / 24), (9, 18.5), (900, 1830),
-     (32_400, 66_600), ("1899-12-30 09:00", "1899-12-30 18:30")],
-)  # fmt: skip
+    [
+        ("9:00", "18:30"),
+        ("9 AM", "6:30 p.m."),
+        (0.375, 18.5 / 24),
+        (9, 18.5),
+        (900, 1830),
+        (32_400, 66_600),
+        ("1899-12-30 09:00", "1899-12-30 18:30"),
+    ],
+)
 def test_a_date_and_a_time_of_day_are_one_time(times):
     table = CLEAN.assign(
         when=pd.Timestamp("2024-03-03") + pd.to_timedelta(CLEAN["day"] // 2, "D"),
@@ -237,12 +244,15 @@ def test_the_two_columns_are_offered_and_a_bad_time_is_named():
 
 @pytest.mark.parametrize(
     "source",
-    ["single_precision.dta", CLEAN.astype({"dose": "float32"}),
-     csv(CLEAN.astype({"dose": "float32"}).astype({"dose": float})),
-     csv(CLEAN.astype({"dose": "float32"}), float_format="%.9g"),
-     csv(CLEAN.astype({"dose": "float32"}), float_format="%.15g")],
+    [
+        "single_precision.dta",
+        CLEAN.astype({"dose": "float32"}),
+        csv(CLEAN.astype({"dose": "float32"}).astype({"dose": float})),
+        csv(CLEAN.astype({"dose": "float32"}), float_format="%.9g"),
+        csv(CLEAN.astype({"dose": "float32"}), float_format="%.15g"),
+    ],
     ids=["Stata", "frame", "widened", "9 digits", "15 digits"],
-)  # fmt: skip
+)
 def test_single_precision_means_what_was_typed(source):
     assert read(source, {"filters": "dose <= 0.2"}).n_rows == 390
     assert read(source, {"filters": "dose = 0.20000000298023224"}).n_rows == 190
@@ -252,9 +262,12 @@ def test_single_precision_means_what_was_typed(source):
 @pytest.mark.parametrize("write", [pyreadstat.write_sav, pyreadstat.write_dta])
 @pytest.mark.parametrize(
     "labels",
-    [{0: "None", 4: "Severe"}, {0: "None", 1: "1", 2: "2", 3: "3", 4: "4"},
-     {0: "None", 1: "1", 2: "2", 3: "3", 4: "4 or more"}],
-)  # fmt: skip
+    [
+        {0: "None", 4: "Severe"},
+        {0: "None", 1: "1", 2: "2", 3: "3", 4: "4"},
+        {0: "None", 1: "1", 2: "2", 3: "3", 4: "4 or more"},
+    ],
+)
 def test_a_labelled_outcome_keeps_its_zeros(write, labels, tmp_path):
     table = CLEAN.assign(craving=CLEAN["craving"].astype(object).mask(CLEAN.index == 9))
     data = saved(write, table, tmp_path, variable_value_labels={"craving": labels})
@@ -421,9 +434,15 @@ def test_unusual_columns_from_r():
 
 @pytest.mark.parametrize(
     ("encoding", "word"),
-    [("mac_roman", "café"), ("latin_1", "café"), ("iso8859_2", "łąka"), ("koi8_r", "дичь"),
-     ("shift_jis", "自宅"), (None, "très")],
-)  # fmt: skip
+    [
+        ("mac_roman", "café"),
+        ("latin_1", "café"),
+        ("iso8859_2", "łąka"),
+        ("koi8_r", "дичь"),
+        ("shift_jis", "自宅"),
+        (None, "très"),
+    ],
+)
 def test_any_encoding_that_python_knows_reads_stata_and_spss(encoding, word, tmp_path):
     table = CLEAN.assign(stress=CLEAN["stress"].replace("low", "QQQQ"))
     for write in (lambda t, path: t.to_stata(path, version=114), pyreadstat.write_sav):

@@ -32,26 +32,6 @@ _ABOUT_READING = (
 )
 
 
-class AboutCodes(Caution):
-    """A note on a suspected code for missing."""
-
-
-class AboutWild(Note):
-    """A note on a column's wild cells."""
-
-    @property
-    def column(self) -> str:
-        return self.columns[0]
-
-
-class AboutWildOutcome(AboutWild, Caution):
-    """Every result rests on these."""
-
-
-class AboutOnce(Note):
-    """A note on a column that is given once a participant."""
-
-
 class _Numbers(NamedTuple):
     """One of the file's own columns, on the analysed rows."""
 
@@ -96,7 +76,7 @@ class _CellWarnings:
         shown = listing(map(spell, codes))
         where = name_rows(self.row_numbers[rows[coded]])
         self.notes.append(
-            AboutCodes(
+            Caution(
                 f"{self._subject(name)} holds {shown} on {counted(int(coded.sum()), 'row')} "
                 f"({where}), standing apart from its other values.",
                 advice="If that is a code for missing, declare it.",
@@ -138,7 +118,7 @@ class _CellWarnings:
             f"{self._subject(name)} is {listing(shown)} in {where}, so far from its other values "
             "that this alone can move a result."
         )
-        note = AboutWildOutcome if name == self.roles.outcome else AboutWild
+        note = Caution if name == self.roles.outcome else Note
         self.notes.append(
             note(
                 fact,
@@ -247,7 +227,7 @@ def _is_flag(values: Floats) -> bool:
 
 
 def _describe_given_once(name: str) -> Note:
-    return AboutOnce(
+    return Note(
         f"{name} seems to be recorded once for each participant, and is blank on their other rows.",
         advice="Let that value count on all of them.",
         argument=keyword("per_person", [name]),

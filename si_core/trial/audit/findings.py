@@ -37,12 +37,6 @@ from si_core.trial.preparation.rows import Analysed
 from si_core.trial.preparation.variables import Variables
 from si_core.trial.wording import name_rows, spell
 
-__all__ = ["FEWEST_PARTICIPANTS", "FEW_PARTICIPANTS", "AboutColumn", "audit", "count_gaps"]
-
-
-class AboutColumn(Note):
-    """A note on a column that is out of the running. The Data page lists these together."""
-
 
 def audit(
     trial: Trial,
@@ -186,7 +180,7 @@ def _describe_columns(
         by_reason[reason].append(name)
     for reason, names in by_reason.items():
         why = reason.of_each if len(names) > 1 else reason
-        yield AboutColumn(
+        yield Note(
             f"Set aside {listing(names, 20)}: {why}.",
             kind=NoteKind.SET_ASIDE,
             columns=names,

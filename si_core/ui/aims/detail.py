@@ -7,6 +7,7 @@ import streamlit as st
 from si_core.analysis.answers.questions import ask
 from si_core.analysis.planned.arms_and_lags import LATER_POINTS, has_arms, why_no_later
 from si_core.analysis.planned.estimate import Planned
+from si_core.errors import wording_of
 from si_core.notes import listing
 from si_core.project.protocol import ProtocolRow
 from si_core.project.report_numbers import joint_tests
@@ -18,7 +19,6 @@ from si_core.report.text.designs import tipping_finding
 from si_core.report.text.effects import EACH_ALONE, Finding
 from si_core.report.text.words import Words, capital
 from si_core.report.trial_blocks import clusters_and_weights
-from si_core.trial.wording import plain_words
 from si_core.ui import answers
 from si_core.ui.aims.work import key_of
 from si_core.ui.inputs import kept_option
@@ -94,7 +94,7 @@ def _later(space: Workspace, row: ProtocolRow, words: Words) -> None:
     result = row.result
     reason = why_no_later(result.trial)
     if reason:
-        say(plain_words(reason), "note")
+        say(wording_of(reason), "note")
         return
     reach = min(result.trial.settings.preparation.outcome_reach, _FURTHEST)
     answer = ask(result, "later", points=max(LATER_POINTS, reach))

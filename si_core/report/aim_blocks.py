@@ -13,14 +13,21 @@ from si_core.project.protocol import same_comparison
 from si_core.project.report_numbers import AimNumbers, ReportNumbers
 from si_core.report import aim_tables
 from si_core.report.answer_blocks import answer_blocks
-from si_core.report.blocks import Block, Heading, Paragraph
+from si_core.report.blocks import Block, Heading, Paragraph, Plot, paragraphs_of
 from si_core.report.design_blocks import arms_or_lags_blocks
+from si_core.report.flow_blocks import clusters_and_weights
 from si_core.report.text import aims, planned, sentences
 from si_core.report.text.designs import tipping_finding
 from si_core.report.text.effects import Finding, question_words
 from si_core.report.text.log import standing
 from si_core.report.text.words import Words, capital
 from si_core.report.units import words_for
+
+_UNLIKE_THE_SEARCH = (
+    "The main text gives the search's estimates for the same variables. Those have other controls, "
+    "and intervals that allow for every candidate variable, so a direction that is clear here may "
+    "be unclear there."
+)
 
 
 def aim_blocks(report: ReportNumbers) -> Iterator[Block]:
@@ -34,17 +41,12 @@ def aim_blocks(report: ReportNumbers) -> Iterator[Block]:
 
 def aim_supplement(report: ReportNumbers) -> Iterator[Block]:
     for part in report.aims:
-        words, key = words_for(report, part.result), _key(report, part)
-        blocks: list[Block] = []
-        if part.aim.sensitivity_of and part.result.terms:
-            blocks.append(aim_tables.model_table(part.result, words, part.aim.name, key=key))
-        in_main_text = _in_main_text(report, part)
-        further = [question for question in part.answers if question not in in_main_text]
-        blocks += _answers(part, words, further, f"{key}-further")
+        blocks = _further_blocks(report, part)
         if blocks:
-            yield Heading(
-                f"More on “{part.aim.name}”" if part.aim.marked else "More on the planned analysis"
-            )
+            name = f"“{part.aim.name}”" if part.aim.marked else "the planned analysis"
+            yield Heading(f"More on {name}")
+            if _left_to_the_search(report, part):
+                yield Paragraph(_UNLIKE_THE_SEARCH, "small")
             yield from blocks
     with_controls = [
         (part.row, words_for(report, part.result), part.controls)
@@ -54,6 +56,43 @@ def aim_supplement(report: ReportNumbers) -> Iterator[Block]:
     if with_controls:
         yield Heading("The controls")
         yield aim_tables.controls_table(with_controls)
+
+
+def _further_blocks(report: ReportNumbers, part: AimNumbers) -> list[Block]:
+    """What the supplement holds of one analysis."""
+    words = words_for(report, part.result)
+    key = _key(report, part)
+    blocks: list[Block] = []
+    if part.aim.sensitivity_of and part.result.terms:
+        blocks.append(aim_tables.model_table(part.result, words, part.aim.name, key=key))
+    in_main_text = _in_main_text(report, part)
+    further = [question for question in part.answers if question not in in_main_text]
+    blocks += _answers(part, words, further, f"{key}-further")
+    return blocks
+
+
+def _pointer_to_the_supplement(report: ReportNumbers, part: AimNumbers) -> Iterator[Block]:
+    blocks = _further_blocks(report, part)
+    keys = tuple(block.key for block in blocks if isinstance(block, Plot) and block.key)
+    if keys:
+        yield Paragraph("The supplement has more on this effect.", see=keys)
+
+
+def _left_to_the_search(report: ReportNumbers, part: AimNumbers) -> bool:
+    """Whether the main text draws one of an analysis's variables from the search's estimates."""
+    variables = set(part.result.model.variables)
+    return any(
+        not variables.isdisjoint(answer.variables)
+        for answer in _drawn_by_the_search(report, part)
+        if isinstance(answer, Subgroups)
+    )
+
+
+def _drawn_by_the_search(report: ReportNumbers, part: AimNumbers) -> list[Curve | Subgroups]:
+    searched = report.searched
+    if searched is None or not same_comparison(searched.result.trial, part.result.trial):
+        return []
+    return [searched.answers[question] for question in searched.leading]
 
 
 def shared_cautions(report: ReportNumbers) -> list[Note]:
@@ -71,8 +110,15 @@ def _unmarked(report: ReportNumbers, part: AimNumbers) -> Iterator[Block]:
         history = aims.protocol_history(report.project)  # of aims that were all withdrawn
         yield from _cautions([standing(report.project, part.aim.entry), *history])
     yield from _cautions(shared_cautions(report))
-    findings = planned.summary(part.result, words, part.tests, part.tipping)
-    yield from _paragraphs(findings, see=("planned",))
+    findings = [
+        planned.planned_overall(part.result, words),
+        *planned.moderation(part.result, words, part.tests),
+    ]
+    yield from paragraphs_of(findings, see=("planned",))
+    missing = tipping_finding(words, part.tipping)
+    if missing is not None:
+        yield from paragraphs_of([missing])
+    yield from _pointer_to_the_supplement(report, part)
     yield aim_tables.model_table(part.result, words, key="planned")
     yield from _answers(part, words, _in_main_text(report, part), "planned")
 
@@ -91,42 +137,48 @@ def _protocol(report: ReportNumbers) -> Iterator[Block]:
 
 
 def _aim(report: ReportNumbers, part: AimNumbers) -> Iterator[Block]:
-    result, words, key = part.result, words_for(report, part.result), _key(report, part)
+    result = part.result
+    words = words_for(report, result)
+    key = _key(report, part)
     states_overall = aims.states_overall(part.row, [other.row for other in report.aims])
     findings = aims.aim_findings(part.row, words, part.tests, states_overall)
     missing = tipping_finding(words, part.tipping)
 
     yield Heading(part.aim.name, 3)
-    yield from _paragraphs(findings, see=_table_of(report, part))
+    yield from paragraphs_of(findings, see=_table_of(report, part))
     if missing is not None and states_overall:
-        yield from _paragraphs([missing])
+        yield from paragraphs_of([missing])
+    yield from _pointer_to_the_supplement(report, part)
     if result.terms:
         yield aim_tables.model_table(result, words, part.aim.name, states_overall, key)
     for other in report.aims:
         if other.aim.sensitivity_of == part.aim.name:
-            yield from _sensitivity_analysis(report, other)
+            yield from _sensitivity_analysis(report, other, part)
     for block in _answers(part, words, _in_main_text(report, part), key):
         yield replace(block, level=4) if isinstance(block, Heading) else block
 
 
-def _sensitivity_analysis(report: ReportNumbers, part: AimNumbers) -> Iterator[Block]:
+def _sensitivity_analysis(
+    report: ReportNumbers, part: AimNumbers, aim: AimNumbers
+) -> Iterator[Block]:
     words = words_for(report, part.result)
+    details = f"controls: {aim_tables.controls_words(part.result, words)}"
+    design = clusters_and_weights(part.result, words)
+    if design != clusters_and_weights(aim.result, words):
+        details = f"{details}; {design or 'no clusters or weights'}"
     opening = Finding(
         f"“{part.aim.name}” is a sensitivity analysis of this aim, on {part.result.n_rows:,} rows "
-        f"(controls: {aim_tables.controls_words(part.result, words)})."
+        f"({details})."
     )
     findings = aims.aim_findings(part.row, words, part.tests, with_overall=not part.result.terms)
-    yield from _paragraphs([opening, *findings], see=_table_of(report, part))
+    yield from paragraphs_of([opening, *findings], see=_table_of(report, part))
 
 
 def _in_main_text(report: ReportNumbers, part: AimNumbers) -> list[Question]:
     """Of the usual questions, those whose figure a reader would not meet twice."""
     if part.aim.sensitivity_of:
         return []
-    drawn: list[Curve | Subgroups] = []
-    searched = report.searched
-    if searched is not None and same_comparison(searched.result.trial, part.result.trial):
-        drawn += [searched.answers[question] for question in searched.leading]
+    drawn = _drawn_by_the_search(report, part)
     usual = {question: part.answers[question] for question in part.usual}
     curves = [answer for answer in usual.values() if isinstance(answer, Curve)]
 
@@ -175,18 +227,3 @@ def _table_of(report: ReportNumbers, part: AimNumbers) -> tuple[str]:
 
 def _cautions(notes: Iterable[Note]) -> Iterator[Block]:
     return (Paragraph(note, "caution") for note in notes if isinstance(note, Caution))
-
-
-def _paragraphs(findings: Sequence[Finding], see: tuple[str, ...] = ()) -> list[Paragraph]:
-    """One paragraph, which breaks wherever a warning must stand beside its own sentence."""
-    paragraphs = []
-    texts = []
-    for finding in findings:
-        if finding.text:
-            texts.append(finding.text)
-        if finding.warning:
-            paragraphs.append(Paragraph(" ".join(texts), warning=finding.warning))
-            texts = []
-    if texts:
-        paragraphs.append(Paragraph(" ".join(texts)))
-    return [*paragraphs[:-1], replace(paragraphs[-1], see=see)]

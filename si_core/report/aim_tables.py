@@ -1,11 +1,14 @@
 """The tables of a protocol: its aims together, each one's model, and the controls."""
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import replace
 
 from si_core.analysis.effect import Effect
 from si_core.analysis.planned.estimate import NOT_CAUSAL, Planned
 from si_core.analysis.planned.model import INTERCEPT
+from si_core.design.sample import Variable
+from si_core.design.terms import Term
 from si_core.notes import listing
 from si_core.project.protocol import OVERALL, ProtocolRow
 from si_core.report import columns
@@ -14,7 +17,7 @@ from si_core.report.tables import TextTable
 from si_core.report.text import numbers
 from si_core.report.text.aims import full_name, in_quotes
 from si_core.report.text.planned import f_words
-from si_core.report.text.words import Words, capital, label_of
+from si_core.report.text.words import Words, capital
 
 PROTOCOL_KEY = "aims"
 _MOST_NAMED = 20
@@ -183,8 +186,10 @@ def model_table(
         f"{_quantity(words)}, with {numbers.percent(result.settings.level)} intervals."
     )
     notes = [f"Controls: {controls_words(result, words)}."]
-    if slopes:
+    if slopes and result.model.columns.controls.terms:
         notes.append("Moderators are controls too, and are not centred.")
+    elif slopes:
+        notes = ["The moderators are the only controls, and are not centred."]
     notes.append(columns.percent_note(words))
     if slopes and columns.has_percent(words):
         notes.append(_slope_percent_note(words))
@@ -193,24 +198,47 @@ def model_table(
 
 
 def controls_table(rows: Sequence[tuple[ProtocolRow, Words, Coefficients]]) -> Table:
-    """The working model's coefficients, for one analysis or several."""
+    """The working model's coefficients. Those of one outcome on one scale share their decimals."""
+    stepped = [_stepped_controls(*row) for row in rows]
+    cells: dict[str, Iterator[str]] = {}
+    for _, words, _ in rows:
+        alike = [
+            control
+            for (_, other, _), controls in zip(rows, stepped, strict=True)
+            if _quantity(other) == _quantity(words)
+            for control in controls
+        ]
+        _, effects, steps = zip(*alike, strict=True)
+        cells[_quantity(words)] = iter(columns.bracketed(words, effects, steps))
+
     groups = []
-    for row, words, coefficients in rows:
-        result = row.result
-        model = result.model.columns
-        terms = {term.name: term for term in (*model.controls.terms, *model.moderators.terms)}
-        names, effects = zip(*coefficients, strict=True)
+    for (row, words, _), controls in zip(rows, stepped, strict=True):
         lines = []
-        for name, effect, cell in zip(
-            names, effects, columns.bracketed(words, effects), strict=True
-        ):
-            label = "Intercept" if name == INTERCEPT else label_of(result.trial, terms[name])
-            estimate = f"{cell or columns.NO_NUMBER} {columns.flag(effect.status)}".strip()
+        for label, effect, _ in controls:
+            cell = next(cells[_quantity(words)]) or columns.NO_NUMBER
+            estimate = f"{cell} {columns.flag(effect.status)}".strip()
             lines.append([capital(label), estimate, numbers.p_value(effect.p_value)])
-        level = numbers.percent(result.settings.level)
+        level = numbers.percent(row.result.settings.level)
         groups.append((f"{row.aim.name}: {_quantity(words)}, {level} intervals", lines))
-    notes = [NOT_CAUSAL, "A number's coefficient is for one of its own units."]
+    notes: list[str] = [NOT_CAUSAL]
     if any(words.ratio for _, words, _ in rows):
         notes.append("As a ratio, the intercept is the untreated mean, and the others multiply it.")
     content = TextTable(["Control", "Coefficient (interval)", "p"], groups, right=(1, 2))
     return Table(content, "The coefficients of the controls.", " ".join(notes), "controls")
+
+
+def _stepped_controls(
+    row: ProtocolRow, words: Words, coefficients: Coefficients
+) -> list[tuple[str, Effect, float]]:
+    """Each one's label, coefficient and step, in the units of the effect's own slopes."""
+    model = row.result.model.columns
+    terms: dict[str, Term] = {}
+    variables: dict[str, Variable] = {}
+    for matrix in (model.controls, model.moderators):
+        terms |= {term.name: term for term in matrix.terms}
+        variables |= {name: matrix.sample.variable(name) for name in matrix.variables}
+    words = replace(words, terms=terms, variables=variables)
+    return [
+        ("Intercept" if name == INTERCEPT else words.stepped(name), effect, words.step(name)[0])
+        for name, effect in coefficients
+    ]

@@ -100,7 +100,7 @@ def _groups_caption(part: Part, words: Words, answers: Sequence[Subgroups]) -> s
             f"How {words.effect} in each group of {listing(names)} compares with that "
             f"{words.where(reference.cells)}, with {level} intervals."
         )
-    return f"{_the_effect(words)} in groups of {listing(names)}, with {level} intervals."
+    return f"{_the_effect(words)} in groups defined by {listing(names)}, with {level} intervals."
 
 
 def _groups_blocks(
@@ -127,6 +127,8 @@ def _curve_blocks(part: Part, words: Words, question: Question, key: str) -> Ite
 
     yield said(curve_finding(words, curve, groups), see=(key, table_key))
     caption = f"{subject}, with its {numbers.percent(level)} band. {allowance}"
+    if groups is not None:
+        caption = f"{caption} Squares mark the groups' own estimates, with their intervals."
     yield Plot(curve_drawing(curve, words, level, groups), caption, key)
     observed = _is_corrected(part, question)
     table = tables.curve_table(part.at_round_values[question], words, level, observed)

@@ -1,6 +1,7 @@
 """What a report is made of, whichever file it is written to."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 from si_core.report.figures.drawings import Drawing
 from si_core.report.figures.painting import on_screen
@@ -55,3 +56,18 @@ Block = Heading | Paragraph | Plot | Table | TextTable
 
 def said(finding: Finding, see: tuple[str, ...] = ()) -> Paragraph:
     return Paragraph(finding.text, "lead" if finding.clear else "plain", finding.warning, see)
+
+
+def paragraphs_of(findings: Sequence[Finding], see: tuple[str, ...] = ()) -> list[Paragraph]:
+    """One paragraph, which breaks wherever a warning must stand beside its own sentence."""
+    paragraphs = []
+    texts = []
+    for finding in findings:
+        if finding.text:
+            texts.append(finding.text)
+        if finding.warning:
+            paragraphs.append(Paragraph(" ".join(texts), warning=finding.warning))
+            texts = []
+    if texts:
+        paragraphs.append(Paragraph(" ".join(texts)))
+    return [*paragraphs[:-1], replace(paragraphs[-1], see=see)]

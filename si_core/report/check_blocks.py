@@ -10,7 +10,7 @@ from si_core.checks import CHECKS
 from si_core.checks.result import CheckResult
 from si_core.checks.verdict import Verdict
 from si_core.project.report_numbers import ReportNumbers
-from si_core.report.blocks import Block, Heading, Paragraph, Table, said
+from si_core.report.blocks import Block, Heading, Paragraph, Table, paragraphs_of
 from si_core.report.checks import DISPLAYS, guests_of
 from si_core.report.checks.display import CheckContext
 from si_core.report.text import checks as text
@@ -31,10 +31,11 @@ def verdict_blocks(report: ReportNumbers) -> Iterator[Block]:
         return
     words = words_for(report, part.result)
     yield Heading("Do the findings hold up?")
-    for verdict in part.verdicts:
-        yield said(text.verdict_finding(verdict, words))
     if not part.verdicts:
         yield Paragraph(text.NO_FINDING)
+        return
+    findings = [text.verdict_finding(verdict, words) for verdict in part.verdicts]
+    yield from paragraphs_of(findings, see=("verdicts",))
     yield from evidence_blocks(part.verdicts, words)
     not_run = text.checks_not_run(part.checks, words.trial)
     if not_run:
@@ -60,7 +61,7 @@ def evidence_blocks(verdicts: Sequence[Verdict], words: Words) -> Iterator[Block
     if any(verdict.evidence for verdict in verdicts):
         yield Table(
             text.verdict_table(verdicts, words),
-            "The repeats in which each finding held, and whether it passed each check",
+            "The repeats in which each finding held, and whether it passed each check.",
             text.rules_of_evidence(verdicts, words),
             key="verdicts",
         )

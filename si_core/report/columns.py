@@ -129,12 +129,27 @@ def shared_decimals(intervals: Iterable[tuple[float, float]]) -> int:
 
 def fixed(values: Sequence[float], digits: int = 3) -> list[str]:
     """A column of plain numbers, with the decimals that give a typical one so many digits."""
-    sizes = [abs(value) for value in values if 0 < abs(value) < math.inf]
-    if not sizes or all(size == round(size) for size in sizes):
-        return [numbers.number(value, 0) for value in values]
-    typical = statistics.median_low(sizes)
-    decimals = _decimals_to_show(typical / 10 ** (digits - 1))
+    decimals = _decimals_of_a_typical(values, digits)
     return [numbers.number(value, decimals) for value in values]
+
+
+def means_and_deviations(
+    means: Sequence[float], deviations: Sequence[float]
+) -> tuple[list[str], list[str]]:
+    """The spread sets the decimals of both, since a mean near zero is no more precise for that."""
+    has_spread = any(deviation > 0 for deviation in deviations)
+    decimals = _decimals_of_a_typical(deviations if has_spread else means, digits=3)
+    return (
+        [numbers.number(mean, decimals) for mean in means],
+        [numbers.number(deviation, decimals) for deviation in deviations],
+    )
+
+
+def _decimals_of_a_typical(values: Sequence[float], digits: int) -> int:
+    sizes = [abs(value) for value in values if 0 < abs(value) < math.inf]
+    if all(size == round(size) for size in sizes):
+        return 0
+    return _decimals_to_show(statistics.median_low(sizes) / 10 ** (digits - 1))
 
 
 def exact(values: Sequence[float]) -> list[str]:

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from si_core.analysis.findings import main_method, main_rows
+from si_core.analysis.methods import METHODS
 from si_core.analysis.result import Analysis, why_no_effects
-from si_core.notes import Caution
+from si_core.notes import Caution, fact_of, listing
 from si_core.project.protocol import same_comparison
 from si_core.project.report_numbers import ReportNumbers
 from si_core.report import columns, tables
@@ -20,6 +21,8 @@ from si_core.report.text.headline import overall_finding, what_matters
 from si_core.report.text.words import Words
 from si_core.report.units import words_for
 
+_MOST_NAMED = 8
+
 
 def moderator_blocks(report: ReportNumbers) -> Iterator[Block]:
     part = report.searched
@@ -29,6 +32,7 @@ def moderator_blocks(report: ReportNumbers) -> Iterator[Block]:
     confirmed = result.confirmed is not None
     yield Heading("Confirmed moderators" if confirmed else "Moderators found in the data")
     yield from _cautions(report, result)
+    yield Paragraph(_what_was_searched(report, result, words))
     if not any(same_comparison(aim.result.trial, result.trial) for aim in report.aims):
         yield said(overall_finding(result, words, compare=True))
     if part.overview is None:
@@ -43,7 +47,6 @@ def moderator_blocks(report: ReportNumbers) -> Iterator[Block]:
     aims = [aim.result for aim in report.aims if not aim.aim.sensitivity_of]
     yield from map(Paragraph, planned.reconciled(aims, result, words))
     if not main_rows(result):
-        yield Paragraph(sentences.adjustment(result, words), "small")
         return
     alone = replace(result, methods=(main_method(result).name,), rows=tuple(main_rows(result)))
     caption = _terms_caption(result, words)
@@ -61,7 +64,8 @@ def effect_supplement(report: ReportNumbers) -> Iterator[Block]:
     result, words = part.result, words_for(report, part.result)
     if result.rows and len(result.methods) > 1:
         yield Heading("The selected terms, by each kind of interval")
-        caption, reading = _terms_caption(result, words), sentences.how_to_read(result)
+        caption = _terms_caption(result, words)
+        reading = " ".join(fact_of(METHODS[name].reading) for name in result.methods)
         drawing = forest_drawing(result, words, own_units=True)
         yield Plot(drawing, f"{caption} {reading}", key="forest-methods")
         note = f"{reading} {columns.percent_note(words, slopes=True)}"
@@ -89,6 +93,19 @@ def _cautions(report: ReportNumbers, result: Analysis) -> Iterator[Block]:
     for note in (standing_in(report, result), *own):
         if isinstance(note, Caution):
             yield Paragraph(note, "caution")
+
+
+def _what_was_searched(report: ReportNumbers, result: Analysis, words: Words) -> str:
+    """With its level, where a reader has just met another."""
+    variables = listing((words.column(name) for name in words.variables), _MOST_NAMED)
+    text = (
+        f"We looked for moderators of the effect of {words.treatment}, against "
+        f"{words.comparator}, among {variables}."
+    )
+    if any(aim.result.settings.level != result.settings.level for aim in report.aims):
+        level = numbers.percent(result.settings.level)
+        text = f"{text} Unlike those above, the intervals in this section are at {level}."
+    return text
 
 
 def _terms_caption(result: Analysis, words: Words) -> str:

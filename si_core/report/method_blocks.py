@@ -10,7 +10,7 @@ from si_core.report import reproduce
 from si_core.report.blocks import Block, Heading, Paragraph, Table
 from si_core.report.text.aims import aims_methods
 from si_core.report.text.log import LIMITS, log_table, standing
-from si_core.report.text.methods import SOFTWARE, methods_sentences
+from si_core.report.text.methods import SOFTWARE, methods_by_topic, shared_design
 from si_core.report.text.settings_words import preparation_words
 from si_core.settings.provenance import versions
 
@@ -19,25 +19,23 @@ _PROGRAM_NAMES = {"mrt-explorer": "MRT Explorer", "python": "Python"}
 
 def method_blocks(report: ReportNumbers) -> Iterator[Block]:
     yield Heading("Methods")
-    marked = [part.result for part in report.aims if part.aim.marked]
+    design = shared_design(report.results)
+    if design:
+        yield Paragraph(" ".join(design))
+    marked = [part.row for part in report.aims if part.aim.marked]
     if marked:
-        yield from _aims_methods(report)
+        yield Heading("The aims", 3)
+        yield from map(Paragraph, aims_methods(report.project, marked, already_said=design))
+        yield Paragraph("The record of analyses lists every model that was viewed.", see=("log",))
     for result in report.results[len(marked) :]:
         is_planned = isinstance(result, Planned)
         yield Heading("The planned analysis" if is_planned else "The search for moderators", 3)
-        sentences = methods_sentences(report.project, result)
+        for topic in methods_by_topic(report.project, result):
+            yield Paragraph(" ".join(sentence for sentence in topic if sentence not in design))
         place = standing_in(report, result)
         if place:
-            sentences.append(place)
-        yield Paragraph(" ".join(sentences), see=("log",))
+            yield Paragraph(place, see=("log",))
     yield Paragraph(SOFTWARE)
-
-
-def _aims_methods(report: ReportNumbers) -> Iterator[Block]:
-    yield Heading("The aims", 3)
-    first, *others = aims_methods(report.project, [part.row for part in report.aims])
-    yield Paragraph(first, see=("log",))
-    yield from map(Paragraph, others)
 
 
 def standing_in(report: ReportNumbers, result: Result) -> str:
@@ -54,6 +52,9 @@ def log_blocks(report: ReportNumbers) -> Iterator[Block]:
         caption = "Every analysis that was viewed and every lock that was made, in order."
         note = f"A sign gives the direction of a term whose interval excludes no change. {LIMITS}"
         yield Table(log_table(report.project), caption, note, key="log")
+
+
+def settings_blocks(report: ReportNumbers) -> Iterator[Block]:
     yield from _settings(report)
     yield from _reproducing(report)
 

@@ -10,6 +10,7 @@ from si_core.arrays import Floats
 from si_core.inference.intervals import Intervals
 from si_core.inference.pivot import Law
 from si_core.inference.selective import conditional_law, selective_intervals
+from si_core.notes import Note
 from si_core.selection.select import Selection
 from si_core.settings.analysis import AnalysisSettings
 
@@ -58,7 +59,9 @@ SELECTIVE = Method(
     run=_run,
     subject="Selective intervals",
     adjustment="allow for the fact that these terms were picked from the same data",
-    reading="Selective intervals are the ones to report.",
+    reading=Note(
+        "Selective intervals allow for the selection.", advice="They are the ones to report."
+    ),
     procedure="Moderators were selected from {candidates} with the {penalty}, randomized as in "
     "Bakshi et al. (2024) with {randomizer} Gaussian noise (variance ratio τ = {tau:g}, seed "
     "{seed}).",

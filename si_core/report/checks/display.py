@@ -83,6 +83,8 @@ class CheckDisplay:
     blocks: Callable[[Any, CheckContext], Iterable[Block]]
     figure: Callable[[Any, Words, str], Figure]  # of its result, for one method
     shortfall: Callable[[Evidence, Words], str]  # a sentence on a finding that did not pass
+    # A clause for the methods, which may hold {repeats} and {unit}.
+    procedure: str = "the search was examined further"
     tab: CheckTab | None = None
     cluster_tab: CheckTab | None = None  # in its place, for a trial with clusters
     size: SizeChoice | None = None

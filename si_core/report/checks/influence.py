@@ -105,6 +105,7 @@ DISPLAY = CheckDisplay(
     blocks=_blocks,
     figure=_figure,
     shortfall=_shortfall,
+    procedure="the search was repeated without each {unit} in turn",
     tab=CheckTab(
         title="Single participants",
         button="Leave each one out",

@@ -65,7 +65,7 @@ def _sentences(claim: OneAtATimeClaim, words: Words) -> Iterator[str]:
         yield "No term had an interval when it was fitted by itself."
         return
     yield (
-        f"With no pick and no added noise, and allowing for {counted(claim.terms, 'term')}, the "
+        f"With no selection or added noise, and allowing for {counted(claim.terms, 'term')}, the "
         f"test that none changes the effect gave {p_words(claim.p_value)}."
     )
     if claim.clear:
@@ -74,19 +74,19 @@ def _sentences(claim: OneAtATimeClaim, words: Words) -> Iterator[str]:
         yield "No term had a clear direction when it was fitted by itself."
     if claim.only_after_pick:
         yield (
-            "The direction was clear after the pick, and not here, for "
+            "The direction was clear after the selection, and not here, for "
             f"{quoted(words, claim.only_after_pick)}. These intervals allow for every candidate at "
             "once, and do not hold other terms fixed."
         )
     if claim.only_alone:
         yield (
-            "The direction was clear here, and not after the pick, for "
+            "The direction was clear here, and not after the selection, for "
             f"{quoted(words, claim.only_alone)}. By itself a term takes the credit for any "
-            "moderator that it goes with, and pays nothing for a pick."
+            "moderator that it goes with, and has no selection to allow for."
         )
     if claim.opposite:
         yield (
-            "The direction here was the opposite of that after the pick for "
+            "The direction here was the opposite of that after the selection for "
             f"{quoted(words, claim.opposite)}. Holding the other selected terms fixed reverses "
             "the slope."
         )
@@ -129,7 +129,7 @@ def _table(slopes: OneAtATime, words: Words) -> Table:
     return Table(
         TextTable.of(header, rows, right=range(1, len(header))),
         f"{words.slope_title}, with each candidate fitted by itself and {level} intervals that "
-        "all hold at once",
+        "all hold at once.",
         " ".join(notes).strip(),
     )
 
@@ -172,6 +172,7 @@ DISPLAY = CheckDisplay(
     blocks=_blocks,
     figure=_figure,
     shortfall=_shortfall,
+    procedure="each candidate term was fitted by itself, with simultaneous intervals",
     tab=CheckTab(
         title="One at a time",
         button="Fit each by itself",

@@ -138,6 +138,7 @@ DISPLAY = CheckDisplay(
     blocks=_blocks,
     figure=_figure,
     shortfall=_shortfall,
+    procedure="the search was repeated {repeats} times with the treatment drawn again at random",
     tab=CheckTab(
         title="Placebo",
         button="Run the placebo check",

@@ -90,6 +90,7 @@ DISPLAY = CheckDisplay(
     blocks=_blocks,
     figure=_figure,
     shortfall=_shortfall,
+    procedure="the search was repeated with each of three nested sets of candidates",
     tab=CheckTab(
         title="Moderator sets",
         button="Compare the sets",

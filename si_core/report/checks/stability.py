@@ -76,7 +76,7 @@ def _frequency_table(all_draws: Sequence[MethodDraws], words: Words) -> Table:
     header = ["Term", *(draws.title for draws in all_draws)]
     return Table(
         TextTable.of(header, rows, right=range(1, len(header))),
-        "How often each term was selected",
+        "How often each term was selected.",
         "Each cell gives the share of repeats that selected the term ± its Monte Carlo error, and "
         f"in brackets the share in which its interval also excluded {no_change(words)}.",
     )
@@ -127,6 +127,7 @@ SEEDS_DISPLAY = CheckDisplay(
     blocks=_blocks,
     figure=_figure,
     shortfall=_seeds_shortfall,
+    procedure="the search was repeated with {repeats} seeds for the added noise",
     tab=CheckTab(
         title="Seeds and folds",
         button="Run the draws",
@@ -150,6 +151,7 @@ FOLDS_DISPLAY = CheckDisplay(
     blocks=_blocks,
     figure=_figure,
     shortfall=_folds_shortfall,
+    procedure="the search was repeated with {repeats} assignments of {unit}s to folds",
     size=SizeChoice("New folds", (0, FOLD_DRAWS, 50, 200), _usual_fold_draws),
     shown_with="seeds",
 )

@@ -72,6 +72,7 @@ DISPLAY = CheckDisplay(
     blocks=_blocks,
     figure=_figure,
     shortfall=_shortfall,
+    procedure="the search was repeated over a grid of noise ratios (τ) and penalties (λ)",
     tab=CheckTab(
         title="τ and λ",
         button="Run the grid",

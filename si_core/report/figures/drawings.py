@@ -7,8 +7,13 @@ Every label is plain text.
 import math
 from dataclasses import dataclass, replace
 
-NO_EFFECT, NO_DIFFERENCE, OVERALL = "No effect", "No difference", "Overall effect"
-EFFECT, GROUPS, TRUTH, NOT_SELECTED = "Effect", "Groups", "Truth", "not selected"
+NO_EFFECT = "No effect"
+NO_DIFFERENCE = "No difference"
+OVERALL = "Overall effect"
+EFFECT = "Effect"
+GROUPS = "Groups"
+TRUTH = "Truth"
+NOT_SELECTED = "not selected"
 NOTHING_SELECTED = "No term was selected"
 
 _SMALLEST_RATIO = 1e-300

@@ -6,6 +6,7 @@ Both are a table: labels, perhaps counts, the intervals drawn, and the same inte
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -209,11 +210,28 @@ def _set_up_axis(
     if axis.ratio:
         axes.set_xscale("log")
     axes.set_xlim(*padded)
-    style.set_ticks(axes.xaxis, axis.ratio, padded, most=int(room // 20))
+    for most in range(int(room // 20), 0, -1):
+        style.set_ticks(axes.xaxis, axis.ratio, padded, most)
+        if _ticks_stand_apart(axes, axis, padded, room):
+            break
     axes.set_yticks([])
     axes.spines["left"].set_visible(False)
     axes.axvline(axis.no_effect, zorder=1, **_NO_EFFECT_LINE)
     return padded
+
+
+def _ticks_stand_apart(
+    axes: Axes, axis: EffectAxis, limits: tuple[float, float], room: float
+) -> bool:
+    low, high = limits
+    points_per_unit = room / (axis.position(high) - axis.position(low))
+    ticks = [tick for tick in axes.xaxis.get_majorticklocs() if low <= tick <= high]
+    for left, right in pairwise(ticks):
+        distance = (axis.position(right) - axis.position(left)) * points_per_unit
+        half_widths = (text_width(style.tick_text(left)) + text_width(style.tick_text(right))) / 2
+        if distance < half_widths + _GAP:
+            return False
+    return True
 
 
 def _paint_row(

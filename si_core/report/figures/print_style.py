@@ -27,7 +27,10 @@ WIDTH = 252.0  # 89 mm
 TYPE_SIZE = 7.0
 LINE_HEIGHT = 8.6
 EDGE = 3.0
-INK, MID_GREY, LIGHT_GREY, BLUE = "#000000", "#666666", "#D9D9D9", "#0B5C94"
+INK = "#000000"
+MID_GREY = "#666666"
+LIGHT_GREY = "#D9D9D9"
+BLUE = "#0B5C94"
 
 _POINTS_PER_INCH = 72
 # The first that is installed, and the later ones for the letters that it lacks.
@@ -147,14 +150,18 @@ def set_ticks(axis: Axis, ratio: bool, limits: tuple[float, float], most: int) -
     low, high = limits
     locator: ticker.Locator
     if not ratio or high / low < 4:
-        locator = ticker.MaxNLocator(most, steps=[1, 2, 2.5, 5, 10], min_n_ticks=3)
+        locator = ticker.MaxNLocator(most, steps=[1, 2, 2.5, 5, 10], min_n_ticks=min(3, most + 1))
     elif high / low < 10 ** (most / 3):
         locator = ticker.LogLocator(subs=(1, 2, 5), numticks=99)
     else:
         locator = ticker.LogLocator(numticks=most + 1)
     axis.set_major_locator(locator)
     axis.set_minor_locator(ticker.NullLocator())
-    axis.set_major_formatter(lambda value, _: with_minus_sign(f"{round(value, 12):z,.10g}"))
+    axis.set_major_formatter(lambda value, _: tick_text(value))
+
+
+def tick_text(value: float) -> str:
+    return with_minus_sign(f"{round(value, 12):z,.10g}")
 
 
 def legend_height(keys: Sequence[Key], width: float) -> float:

@@ -41,7 +41,10 @@ def interval_points(effects: Sequence[Mark], places: Sequence[float], along: str
 def groups_on_screen(drawing: GroupsDrawing, narrow: bool = False) -> Figure:
     """A `narrow` one leaves its counts and figures to the hovers."""
     label_width = 24 if narrow else 34
-    left, right, places, rows = [], [], [], []
+    left = []
+    right = []
+    places = []
+    rows = []
     for section in drawing.sections:
         left.append(f"<b>{safe(section.title, label_width)}</b>")
         right.append("")

@@ -9,7 +9,9 @@ from si_core.report.figures.style import FAINT, Figure, axis, figure, rule, safe
 
 _LINE = 11  # pixels for one interval
 _LEAST_HEIGHT = 150  # pixels for all of them
-_TEXT_LINE, _LEGEND_LINE, _TICKS = 16, 20, 22  # pixels
+_TEXT_LINE = 16  # pixels
+_LEGEND_LINE = 20  # pixels
+_TICKS = 22  # pixels
 _NARROW_BELOW = 480  # pixels that the legend needs for two keys to a line
 _PADDING = 0.012  # of the axis, beyond its limits
 # Margins and labels that fit themselves make Plotly measure and draw again, which doubles a redraw.

@@ -11,7 +11,9 @@ from si_core.analysis.methods import METHODS
 Figure = dict[str, Any]
 
 
-GREY, FAINT, WARM = "#8A8F98", "rgba(138, 143, 152, 0.16)", "#D55E00"
+GREY = "#8A8F98"
+FAINT = "rgba(138, 143, 152, 0.16)"
+WARM = "#D55E00"
 
 CONFIG = {
     "displaylogo": False,

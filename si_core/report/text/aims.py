@@ -1,7 +1,7 @@
 """A protocol's aims in sentences: what their tests show together, and how they came to be."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from enum import Enum, auto
 
 from si_core.notes import Caution, Note, counted, listing
@@ -14,6 +14,7 @@ from si_core.project.protocol import (
     withdrawn_aims,
 )
 from si_core.report.text import numbers
+from si_core.report.text.design_methods import design_sentences
 from si_core.report.text.effects import Finding
 from si_core.report.text.log import earlier_looks
 from si_core.report.text.methods import methods_sentences
@@ -140,15 +141,24 @@ def _adjusted_sentence(row: ProtocolRow) -> str:
     return f"{adjusted}."
 
 
-def aims_methods(project: Project, rows: Sequence[ProtocolRow]) -> list[str]:
+def aims_methods(
+    project: Project, rows: Sequence[ProtocolRow], already_said: Collection[str] = ()
+) -> list[str]:
     """A paragraph on what all the aims share, and then one on each."""
     every = [methods_sentences(project, row.result) for row in rows]
     shared = [sentence for sentence in every[0] if all(sentence in own for own in every)]
-    paragraphs = [" ".join([*shared, *_testing(rows), *protocol_history(project)])]
+    opening = [sentence for sentence in shared if sentence not in already_said]
+    paragraphs = [" ".join([*opening, *_testing(rows), *protocol_history(project)])]
+    first_with_design: dict[tuple[str, ...], str] = {}
     for row, sentences in zip(rows, every, strict=True):
-        own = " ".join(sentence for sentence in sentences if sentence not in shared)
+        own = [sentence for sentence in sentences if sentence not in shared]
+        design = tuple(one for one in design_sentences(Words.of(row.result)) if one in own)
+        first = first_with_design.setdefault(design, row.aim.name)
+        if len(design) > 1 and first != row.aim.name:
+            own = [sentence for sentence in own if sentence not in design]
+            own.append(f"The design was handled as for “{first}”.")
         if own:
-            paragraphs.append(f"{full_name(row.aim)}: {own}")
+            paragraphs.append(f"{full_name(row.aim)}: {' '.join(own)}")
     return paragraphs
 
 

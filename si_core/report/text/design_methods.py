@@ -1,15 +1,46 @@
-"""The methods' sentences on the trial itself: randomization, outcome, rows, clusters and weights.
+"""The methods' sentences that any analysis has: its estimand, its variances and its trial's design.
 
-Each function gives only those that are true of the trial, which may be none.
+Of the design, each function gives only those that are true of the trial, which may be none.
 """
 
+from collections.abc import Iterable
+
+from si_core.analysis.planned.estimate import Planned
 from si_core.analysis.planned.tipping import lacks_outcomes
+from si_core.analysis.result import Analysis
 from si_core.arrays import Floats
 from si_core.notes import counted, listing
+from si_core.report.text.references import BELL
 from si_core.report.text.words import Words
 from si_core.trial.arms import Arms
 from si_core.trial.model import WeightKind
 from si_core.trial.weights import LEAST_CHANCE
+
+MOST_NAMED = 60
+
+
+def estimand_sentence(result: Analysis | Planned, words: Words) -> str:
+    rows = counted(result.n_rows, "decision point")
+    if result.trial.settings.roles.availability:
+        rows = counted(result.n_rows, "available decision point")
+    people = counted(result.n_participants, "participant")
+    if result.n_clusters is not None:
+        people = f"{people} in {counted(result.n_clusters, 'cluster')}"
+    return (
+        f"We estimated the causal excursion effect of {words.treatment}, against "
+        f"{words.comparator}, on {words.outcome}, using {rows} with complete data from {people}."
+    )
+
+
+def small_sample_variance(unit: str) -> str:
+    return (
+        f"Variances were sandwich estimates with the {unit} as the unit, with the CR2 correction "
+        f"and the degrees of freedom of {BELL.cited}."
+    )
+
+
+def columns_named(words: Words, names: Iterable[str]) -> str:
+    return listing((words.column(name) for name in names), MOST_NAMED)
 
 
 def design_sentences(words: Words) -> list[str]:
@@ -110,7 +141,8 @@ def _rows(words: Words) -> list[str]:
     preparation = words.trial.settings.preparation
     sentences = []
     if preparation.filters:
-        sentences.append(f"Decision points were kept where {listing(preparation.filters, 30)}.")
+        conditions = listing(map(words.with_labels, preparation.filters), 30)
+        sentences.append(f"Decision points were kept where {conditions}.")
     if lacks_outcomes(words.trial):
         sentences.append("Decision points whose outcome was missing were left out.")
     if preparation.fill:

@@ -67,7 +67,8 @@ def sized(
     """
     estimate, lower, upper = values
     if upper < 0 and not words.ratio:
-        estimate, lower, upper = -estimate, -upper, -lower
+        estimate = -estimate
+        lower, upper = -upper, -lower
     size, low, high = words.digits((estimate, lower, upper), step, width)
     if level:
         return size + words.suffix, f"({numbers.percent(level)} interval {low} to {high})"

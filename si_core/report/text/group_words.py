@@ -70,6 +70,8 @@ class GroupWords(OutcomeWords):
         return ", ".join(f"{self.column(cell.column)} {self._short(cell)}" for cell in cells)
 
     def _short(self, cell: Cell) -> str:
+        if cell.kind == RANGE:
+            return numbers.with_minus_sign(cell.label)
         answer = self._yes_or_no(cell)
         if answer is None:
             return cell.label
@@ -109,8 +111,10 @@ class GroupWords(OutcomeWords):
 
     def _in_range(self, cell: Cell) -> str:
         noun = self.clock(cell.column)
+        if not noun and math.isfinite(cell.low) and math.isfinite(cell.high):
+            return f"with {self.column(cell.column)} from {self._short(cell)}"
         if not noun:
-            return f"with {self.column(cell.column)} {cell.label}"
+            return f"with {self.column(cell.column)} {self._short(cell)}"
 
         def moment(value: float) -> str:
             if value == round(value):

@@ -162,7 +162,10 @@ def _preparations(project: Project) -> dict[str, str]:
     if len(trials) <= 1:
         return {}
     shared = set.intersection(*(set(preparation_words(trial)) for trial in trials))
-    groups_differ = len({trial.groups for trial in trials}) > 1
+    every_settings = [entry.settings for entry in logbook.entries]
+    every_settings += [record.settings for record in logbook.locks]
+    uses_a_set = any(isinstance(settings.moderators, str) for settings in every_settings)
+    groups_differ = uses_a_set and len({trial.groups for trial in trials}) > 1
     described = {}
     for number, trial in enumerate(trials, 1):
         steps = [step for step in preparation_words(trial) if step not in shared]

@@ -15,6 +15,7 @@ from si_core.trial.wording import fold, spell
 _NOTHING = ("none", "neither", "nothing")
 _ARTICLES = ("a", "an", "the")
 _A_WORD = re.compile(r"[^\W\d]{3}")
+_A_CODE = re.compile(r"[a-zA-Z][._\d]|[a-z][A-Z]")  # as in send.active, x1 or IsWeekend
 
 
 def capital(text: str) -> str:
@@ -39,6 +40,18 @@ class OutcomeWords:
             if source in settings.labels and name == log_name(source, offset):
                 return f"log {settings.labels[source]}"
         return name
+
+    def with_labels(self, text: str) -> str:
+        """Text that quotes the file, such as a filter, with each labelled code by its label.
+
+        A name that is a plain word stays, since the text may use that word in its usual sense.
+        """
+        codes = [name for name in self.trial.settings.labels if _A_CODE.search(name)]
+        if not codes:
+            return text
+        any_code = "|".join(map(re.escape, sorted(codes, key=len, reverse=True)))
+        whole_name = rf"(?<![\w.])(?:{any_code})(?!\.?\w)"
+        return re.sub(whole_name, lambda found: self.column(found[0]), text)
 
     # The treatment
 
@@ -115,6 +128,13 @@ class OutcomeWords:
         if offset < 0:
             return f"{self.column(name)} − {spell(-offset)}"
         return self.column(name)
+
+    @property
+    def outcome_in_a_title(self) -> str:
+        """What was measured, and not its logarithm."""
+        if self.before_log and not self.trial.settings.preparation.later_outcome:
+            return self.column(self.trial.settings.roles.outcome)
+        return self.outcome
 
     @cached_property
     def yes_no(self) -> bool:

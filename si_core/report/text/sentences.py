@@ -116,9 +116,10 @@ def _no_moderator(result: Analysis, words: Words) -> str:
     candidates = counted(words.candidates, "candidate")
     if result.confirmed is not None:
         return f"No term was confirmed, since none was chosen from the {candidates}."
-    return (
-        f"No moderator was selected from {candidates}. That is a normal result: it does not show "
-        "that the effect is the same for everyone."
+    return Note(
+        f"No moderator was selected from {candidates}. That does not show that the effect is the "
+        "same for everyone.",
+        advice="It is a normal result.",
     )
 
 

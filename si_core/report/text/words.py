@@ -128,9 +128,11 @@ class Words(GroupWords):
         """What follows "each further" for a column: "10 days enrolled", "year of age"."""
         label, unit = self.column(column), unit_of(self.trial, column)
         _, amount = self._step(column)
-        first, *rest = label.split(" ")
-        if unit and first.casefold() in (unit, f"{unit}s"):
-            return " ".join([amount, *rest])
+        if unit:
+            parts = label.split(" ")
+            length = len(unit.split(" "))
+            if " ".join(parts[:length]).casefold() in (unit, f"{unit}s"):
+                return " ".join([amount, *parts[length:]])
         return f"{amount} of {label}"
 
     def against(self, name: str, model: Collection[str]) -> str:

@@ -67,7 +67,10 @@ def _define(
         style = document.styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH)
         style.base_style = document.styles["Normal"]
     font = style.font
-    font.name, font.size, font.bold, font.color.rgb = FONT, Pt(points), bold, RGBColor(0, 0, 0)
+    font.name = FONT
+    font.size = Pt(points)
+    font.bold = bold
+    font.color.rgb = RGBColor(0, 0, 0)
     style.paragraph_format.space_before = Pt(before)
     style.paragraph_format.space_after = Pt(after)
     return style

@@ -6,7 +6,7 @@ from dataclasses import replace
 import streamlit as st
 
 from si_core.errors import InputError
-from si_core.report.trial_blocks import words_of
+from si_core.report.flow_blocks import words_of
 from si_core.trial.arms import NO_ARM
 from si_core.trial.cells.table import Table
 from si_core.trial.model import Trial

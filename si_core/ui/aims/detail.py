@@ -13,12 +13,12 @@ from si_core.project.protocol import ProtocolRow
 from si_core.project.report_numbers import joint_tests
 from si_core.report import aim_tables
 from si_core.report.design_blocks import arms_or_lags_blocks
+from si_core.report.flow_blocks import clusters_and_weights
 from si_core.report.tables import TextTable
 from si_core.report.text import aims
 from si_core.report.text.designs import tipping_finding
 from si_core.report.text.effects import EACH_ALONE, Finding
 from si_core.report.text.words import Words, capital
-from si_core.report.trial_blocks import clusters_and_weights
 from si_core.ui import answers
 from si_core.ui.aims.work import key_of
 from si_core.ui.inputs import kept_option

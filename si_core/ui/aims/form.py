@@ -11,9 +11,9 @@ from si_core.errors import InputError
 from si_core.project.aims import LONGEST_NAME, as_name
 from si_core.project.project import Project, logbook_of
 from si_core.project.protocol import UNMARKED, Aim
+from si_core.report.flow_blocks import words_of
 from si_core.report.text.numbers import percent
 from si_core.report.text.words import capital
-from si_core.report.trial_blocks import words_of
 from si_core.settings.planned import SCALES, PlannedSettings
 from si_core.trial.model import Trial
 from si_core.ui.aims import comparison_controls

@@ -13,11 +13,15 @@ from si_core.report.text import designs, numbers
 from si_core.report.text.words import Words, capital
 
 
-def arms_or_lags_blocks(answer: OverallEffects, words: Words, level: float) -> Iterator[Block]:
+def arms_or_lags_blocks(
+    answer: OverallEffects, words: Words, level: float, key: str = ""
+) -> Iterator[Block]:
+    """They follow the analysis's own overall effect, so its arm needs no further sentence."""
     intervals = f"with {numbers.percent(level)} intervals"
     if answer.by == "arm":
+        other_arms = tuple(row for row in answer.rows if (row.label,) != words.trial.treated)
         words = replace(words, any_arm=True)
-        findings = designs.arms_findings(words, answer, level)
+        findings = designs.arms_findings(words, replace(answer, rows=other_arms), level)
         figure = arms_figure(answer, words)
         caption = f"Each arm's effect on {words.measure} against {words.comparator}, {intervals}."
         first_column = "Arm"
@@ -34,13 +38,13 @@ def arms_or_lags_blocks(answer: OverallEffects, words: Words, level: float) -> I
         explanation = designs.ONE_TREATMENT
 
     for finding in findings:
-        yield said(finding)
+        yield said(finding, see=(key,))
     for note in answer.notes:
         if isinstance(note, Caution):
             yield Paragraph(note.reworded(note.fact, argument=""), "caution")
     yield Plot(figure)
     table_note = f"{explanation} {columns.percent_note(words)}".rstrip()
-    yield Table(_table(answer, words, level, first_column), caption, table_note)
+    yield Table(_table(answer, words, level, first_column), caption, table_note, key)
     for note in answer.notes:
         if not isinstance(note, Caution) and note != SYNTHETIC:
             yield Paragraph(note.reworded(note.fact, argument=""), "small")

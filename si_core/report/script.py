@@ -33,6 +33,9 @@ _OPENING = '''\
 
 In MRT Explorer's folder: python run.py reproduce.py [DATA_FILE]
 If it was installed with pip: python reproduce.py [DATA_FILE]
+
+Effects are printed on the model's scale, and slopes for one unit of their variable. Where the
+report gives a slope for 10 units, it is 10 times this. Its percentages are 100 * (exp(effect) - 1).
 """
 
 import json
@@ -68,10 +71,11 @@ def describe(trial):
 
 def show_result(title, result):
     counts = f"{{result.n_rows}} rows from {{result.n_participants}} participants"
+    level = f"Intervals at level {{result.settings.level}}"
     means = f"Mean outcome, untreated and treated: {{result.means}}"
     fields = ("estimate", "lower", "upper", "p_value", "se", "df", "status")
     overall = pd.DataFrame({{name: getattr(result.overall, name) for name in fields}}, ["overall"])
-    show(title, counts, means, overall, result.table)
+    show(title, counts, level, means, overall, result.table)
     print(*result.notes, sep="\\n", file=sys.stderr)
 
 '''

@@ -81,7 +81,7 @@ def test_the_variables_and_outcomes_are_described_over_every_arm(report):
 def test_each_aim_is_there_under_its_own_name_and_arms(report):
     aims = ["Walking", "Fade", "Standing", "Minutes"]
     assert [heading for heading in report.headings if heading in aims] == aims
-    assert "stand and walk on y and log(minutes + 0.5)" in report.manuscript.title
+    assert "stand and walk on y and minutes:" in report.manuscript.title
     table = report.lines("aims")
     assert table["Standing"]["What is tested"] == (
         "Moderation by place; stand against no treatment, on y"

@@ -42,18 +42,38 @@ def test_the_report_holds_every_part_in_a_papers_order():
     result = project.analyze("phase", tau=0.75, seed=12)
     text = body(project.to_html())
     assert re.findall("<h2>(.*?)</h2>", text) == [
-        "Participants and rows", "The trial", "The planned analysis",
-        "Moderators found in the data", "Do the findings hold up?", "Methods", "References",
-        "The outcome over time", "More on the planned analysis", "The controls",
-        "The selected terms, by each kind of interval", "The other candidate variables",
+        "Participants and rows",
+        "The trial",
+        "The planned analysis",
+        "Moderators found in the data",
+        "Do the findings hold up?",
+        "Methods",
+        "References",
+        "The outcome over time",
+        "More on the planned analysis",
+        "The controls",
+        "The selected terms, by each kind of interval",
+        "The other candidate variables",
         "The checks in detail",
-        "The record of analyses", "Settings", "Reproducing this", "Notes on the data",
-    ]  # fmt: skip
+        "The record of analyses",
+        "Notes on the data",
+        "Settings",
+        "Reproducing this",
+    ]
     for fact in (
-        "Synthetic data", "Other seeds", "One at a time", "from 62 participants", "23,462",
-        result.trial.data_hash, "numpy ", "probability 0.25", "58 candidate terms",
-        "τ = 0.75, seed 12", "CR2", "Bakshi",
-    ):  # fmt: skip
+        "Synthetic data",
+        "Other seeds",
+        "One at a time",
+        "from 62 participants",
+        "23,462",
+        result.trial.data_hash,
+        "numpy ",
+        "probability 0.25",
+        "58 candidate terms",
+        "τ = 0.75, seed 12",
+        "CR2",
+        "Bakshi",
+    ):
         assert fact in text
     assert not re.search(r"(src|href)=|13%|only analysis", text)
 

@@ -13,7 +13,7 @@ from si_core.project.protocol import same_comparison
 from si_core.project.report_numbers import AimNumbers, ReportNumbers
 from si_core.report import aim_tables
 from si_core.report.answer_blocks import answer_blocks
-from si_core.report.blocks import Block, Heading, Paragraph, Plot, Table, paragraphs_of
+from si_core.report.blocks import Block, Heading, Paragraph, Plot, TableBlock, paragraphs_of
 from si_core.report.design_blocks import arms_or_lags_blocks
 from si_core.report.flow_blocks import clusters_and_weights
 from si_core.report.text import aims, planned, sentences
@@ -73,7 +73,9 @@ def _further_blocks(report: ReportNumbers, part: AimNumbers) -> list[Block]:
 
 def _pointer_to_the_supplement(report: ReportNumbers, part: AimNumbers) -> Iterator[Block]:
     blocks = _further_blocks(report, part)
-    keys = tuple(block.key for block in blocks if isinstance(block, Plot | Table) and block.key)
+    keys = tuple(
+        block.key for block in blocks if isinstance(block, Plot | TableBlock) and block.key
+    )
     if keys:
         yield Paragraph("The supplement has more on this effect.", see=keys)
 

@@ -12,7 +12,7 @@ from si_core.design.terms import Term
 from si_core.notes import listing
 from si_core.project.protocol import OVERALL, ProtocolRow
 from si_core.report import columns
-from si_core.report.blocks import Table
+from si_core.report.blocks import TableBlock
 from si_core.report.tables import TextTable
 from si_core.report.text import numbers
 from si_core.report.text.aims import full_name, in_quotes
@@ -26,7 +26,7 @@ Worded = tuple[ProtocolRow, Words]
 Coefficients = Sequence[tuple[str, Effect]]
 
 
-def protocol_table(rows: Sequence[Worded]) -> Table:
+def protocol_table(rows: Sequence[Worded]) -> TableBlock:
     """A line for each aim and sensitivity analysis. What all of them share is in the caption."""
     quantities = {_quantity(words) for _, words in rows}
     levels = {numbers.percent(row.result.settings.level) for row, _ in rows}
@@ -62,7 +62,7 @@ def protocol_table(rows: Sequence[Worded]) -> Table:
     else:
         caption = f"The aims and their tests, with {interval}s."
     content = TextTable.of(header, lines, right=range(2, len(header)))
-    return Table(content, caption, _protocol_note(rows, is_adjusted), PROTOCOL_KEY)
+    return TableBlock(content, caption, _protocol_note(rows, is_adjusted), PROTOCOL_KEY)
 
 
 def _quantity(words: Words) -> str:
@@ -154,7 +154,7 @@ def controls_words(result: Planned, words: Words) -> str:
 
 def model_table(
     result: Planned, words: Words, name: str = "", with_overall: bool = True, key: str = ""
-) -> Table:
+) -> TableBlock:
     """Every coefficient of the effect. `name` is its aim's, if it has one."""
     (_, intercept), *slopes = result.rows
     effects = []
@@ -194,10 +194,10 @@ def model_table(
     if slopes and columns.has_percent(words):
         notes.append(_slope_percent_note(words))
     content = TextTable(header, groups, right=range(1, len(header)))
-    return Table(content, caption, " ".join(notes).strip(), key)
+    return TableBlock(content, caption, " ".join(notes).strip(), key)
 
 
-def controls_table(rows: Sequence[tuple[ProtocolRow, Words, Coefficients]]) -> Table:
+def controls_table(rows: Sequence[tuple[ProtocolRow, Words, Coefficients]]) -> TableBlock:
     """The working model's coefficients. Those of one outcome on one scale share their decimals."""
     stepped = [_stepped_controls(*row) for row in rows]
     cells: dict[str, Iterator[str]] = {}
@@ -224,7 +224,7 @@ def controls_table(rows: Sequence[tuple[ProtocolRow, Words, Coefficients]]) -> T
     if any(words.ratio for _, words, _ in rows):
         notes.append("As a ratio, the intercept is the untreated mean, and the others multiply it.")
     content = TextTable(["Control", "Coefficient (interval)", "p"], groups, right=(1, 2))
-    return Table(content, "The coefficients of the controls.", " ".join(notes), "controls")
+    return TableBlock(content, "The coefficients of the controls.", " ".join(notes), "controls")
 
 
 def _stepped_controls(

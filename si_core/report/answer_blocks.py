@@ -11,7 +11,7 @@ from si_core.analysis.rules.scored import NOISED
 from si_core.notes import listing
 from si_core.project.report_numbers import Part, Searched
 from si_core.report import columns, tables
-from si_core.report.blocks import Block, Heading, Paragraph, Plot, Table, said
+from si_core.report.blocks import Block, Heading, Paragraph, Plot, TableBlock, said
 from si_core.report.figures.effects import curve_drawing, groups_drawing
 from si_core.report.text import effects, numbers
 from si_core.report.text.curves import curve_finding
@@ -64,13 +64,15 @@ def groups_among(part: Part, questions: Sequence[Question]) -> list[Subgroups]:
     return [answer for answer in answers if isinstance(answer, Subgroups)]
 
 
-def groups_table_block(part: Part, words: Words, answers: Sequence[Subgroups], key: str) -> Table:
+def groups_table_block(
+    part: Part, words: Words, answers: Sequence[Subgroups], key: str
+) -> TableBlock:
     question = answers[0].question
     observed = _is_corrected(part, question)
     table = tables.groups_table(answers, words, part.result.settings.level, observed)
     percent = columns.percent_note(words, slopes=answers[0].against is not None)
     note = f"{_allowance(part, question)} {percent}".rstrip()
-    return Table(table, _groups_caption(part, words, answers), note, key)
+    return TableBlock(table, _groups_caption(part, words, answers), note, key)
 
 
 def _is_corrected(part: Part, question: Question) -> bool:
@@ -133,7 +135,7 @@ def _curve_blocks(part: Part, words: Words, question: Question, key: str) -> Ite
     observed = _is_corrected(part, question)
     table = tables.curve_table(part.at_round_values[question], words, level, observed)
     note = f"{allowance} {columns.percent_note(words)}".rstrip()
-    yield Table(table, f"{subject}, with {numbers.percent(level)} intervals.", note, table_key)
+    yield TableBlock(table, f"{subject}, with {numbers.percent(level)} intervals.", note, table_key)
 
 
 def _rule_blocks(words: Words, rule: Rule) -> Iterator[Block]:

@@ -25,7 +25,7 @@ class Paragraph:
 
 
 @dataclass(frozen=True)
-class Table:
+class TableBlock:
     """The document gives it its number. The caption stands above it, and the note below."""
 
     content: TextTable
@@ -51,7 +51,7 @@ class Plot:
         return None if isinstance(self.figure, dict) else self.figure
 
 
-Block = Heading | Paragraph | Plot | Table | TextTable
+Block = Heading | Paragraph | Plot | TableBlock | TextTable
 
 
 def said(finding: Finding, see: tuple[str, ...] = ()) -> Paragraph:

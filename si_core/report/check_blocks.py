@@ -10,7 +10,7 @@ from si_core.checks import CHECKS
 from si_core.checks.result import CheckResult
 from si_core.checks.verdict import Verdict
 from si_core.project.report_numbers import ReportNumbers
-from si_core.report.blocks import Block, Heading, Paragraph, Table, paragraphs_of
+from si_core.report.blocks import Block, Heading, Paragraph, TableBlock, paragraphs_of
 from si_core.report.checks import DISPLAYS, guests_of
 from si_core.report.checks.display import CheckContext
 from si_core.report.text import checks as text
@@ -59,7 +59,7 @@ def check_supplement(report: ReportNumbers) -> Iterator[Block]:
 def evidence_blocks(verdicts: Sequence[Verdict], words: Words) -> Iterator[Block]:
     """The table of verdicts, once any check has judged a finding."""
     if any(verdict.evidence for verdict in verdicts):
-        yield Table(
+        yield TableBlock(
             text.verdict_table(verdicts, words),
             "The repeats in which each finding held, and whether it passed each check.",
             text.rules_of_evidence(verdicts, words),

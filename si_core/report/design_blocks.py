@@ -6,7 +6,7 @@ from dataclasses import replace
 from si_core.analysis.planned.arms_and_lags import OverallEffects
 from si_core.notes import SYNTHETIC, Caution
 from si_core.report import columns
-from si_core.report.blocks import Block, Paragraph, Plot, Table, said
+from si_core.report.blocks import Block, Paragraph, Plot, TableBlock, said
 from si_core.report.figures.effects import arms_figure, later_figure
 from si_core.report.tables import TextTable
 from si_core.report.text import designs, numbers
@@ -44,7 +44,7 @@ def arms_or_lags_blocks(
             yield Paragraph(note.reworded(note.fact, argument=""), "caution")
     yield Plot(figure)
     table_note = f"{explanation} {columns.percent_note(words)}".rstrip()
-    yield Table(_table(answer, words, level, first_column), caption, table_note, key)
+    yield TableBlock(_table(answer, words, level, first_column), caption, table_note, key)
     for note in answer.notes:
         if not isinstance(note, Caution) and note != SYNTHETIC:
             yield Paragraph(note.reworded(note.fact, argument=""), "small")

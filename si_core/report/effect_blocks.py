@@ -12,7 +12,7 @@ from si_core.project.report_numbers import ReportNumbers
 from si_core.report import columns, tables
 from si_core.report.aim_blocks import shared_cautions
 from si_core.report.answer_blocks import answer_blocks, groups_among, groups_table_block
-from si_core.report.blocks import Block, Heading, Paragraph, Plot, Table, said
+from si_core.report.blocks import Block, Heading, Paragraph, Plot, TableBlock, said
 from si_core.report.figures.forest import forest_drawing
 from si_core.report.figures.terms import overlap_figure
 from si_core.report.method_blocks import standing_in
@@ -54,7 +54,7 @@ def moderator_blocks(report: ReportNumbers) -> Iterator[Block]:
     yield Plot(drawing, f"{caption} The vertical line marks no change.", key="forest")
     table = tables.results_table(alone, words)
     note = f"{sentences.adjustment(result, words)} {columns.percent_note(words, slopes=True)}"
-    yield Table(table, caption, note.rstrip(), key="terms")
+    yield TableBlock(table, caption, note.rstrip(), key="terms")
 
 
 def effect_supplement(report: ReportNumbers) -> Iterator[Block]:
@@ -69,7 +69,7 @@ def effect_supplement(report: ReportNumbers) -> Iterator[Block]:
         drawing = forest_drawing(result, words, own_units=True)
         yield Plot(drawing, f"{caption} {reading}", key="forest-methods")
         note = f"{reading} {columns.percent_note(words, slopes=True)}"
-        yield Table(tables.results_table(result, words), caption, note.rstrip())
+        yield TableBlock(tables.results_table(result, words), caption, note.rstrip())
 
     other_candidates = groups_among(part, part.other_candidates)
     if other_candidates:

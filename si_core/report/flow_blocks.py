@@ -7,7 +7,7 @@ from si_core.notes import counted, listing
 from si_core.project.flow import ArmRows, TrialDescribed, rows_of
 from si_core.project.log import Result
 from si_core.project.report_numbers import ReportNumbers
-from si_core.report.blocks import Block, Heading, Paragraph, Table
+from si_core.report.blocks import Block, Heading, Paragraph, TableBlock
 from si_core.report.tables import TextTable
 from si_core.report.text.words import Words, capital
 from si_core.trial.model import Trial, WeightKind
@@ -83,7 +83,7 @@ def arm_name(words: Words, arm: ArmRows) -> str:
     return words.comparator
 
 
-def flow_table(described: TrialDescribed) -> Table:
+def flow_table(described: TrialDescribed) -> TableBlock:
     flow, words = described.flow, words_of(described.trial)
     steps = [["Rows in the data", f"{flow.n_read:,}", ""]]
     steps += [
@@ -96,7 +96,7 @@ def flow_table(described: TrialDescribed) -> Table:
     ]
     content = TextTable(["Step", "Rows", "Participants"], [("", steps), ("By arm", arms)], (1, 2))
     caption = "The flow of rows into each arm. A row is one participant's decision point."
-    return Table(content, caption, key="flow")
+    return TableBlock(content, caption, key="flow")
 
 
 def _labelled(words: Words, reason: str) -> str:
@@ -113,7 +113,7 @@ def _labelled(words: Words, reason: str) -> str:
 
 def _analyses_table(
     described: TrialDescribed, names: Sequence[str], results: Sequence[Result]
-) -> Table:
+) -> TableBlock:
     """A column that would be all noughts is left out."""
     counts = [rows_of(result) for result in results]
     unused = "With a gap in a variable"
@@ -136,7 +136,7 @@ def _analyses_table(
         cells["Clusters and weights"] = [capital(design) or "None" for design in designs]
     content = TextTable.of(list(cells), zip(*cells.values(), strict=True), right)
     note = _other_flows(described, names)
-    return Table(content, "The rows that each analysis left out and used.", note, "rows")
+    return TableBlock(content, "The rows that each analysis left out and used.", note, "rows")
 
 
 def _keeps_a_third_back(result: Result) -> bool:

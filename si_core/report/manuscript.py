@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
 
-from si_core.report.blocks import Block, Paragraph, Plot, Table
+from si_core.report.blocks import Block, Paragraph, Plot, TableBlock
 from si_core.report.figures.drawings import Drawing
 
 
@@ -55,7 +55,7 @@ class Manuscript:
             label
             for key in paragraph.see
             for block, label in self.labelled
-            if label and isinstance(block, Table | Plot) and block.key == key
+            if label and isinstance(block, TableBlock | Plot) and block.key == key
         ]
 
     def text_of(self, paragraph: Paragraph) -> str:
@@ -78,7 +78,7 @@ def _with_labels(blocks: Iterable[Block], series: str) -> list[tuple[Block, Labe
     counts: Counter[str] = Counter()
     labelled: list[tuple[Block, Label | None]] = []
     for block in blocks:
-        if isinstance(block, Table):
+        if isinstance(block, TableBlock):
             noun = "Table"
         elif isinstance(block, Plot) and block.drawing is not None:
             noun = "Figure"

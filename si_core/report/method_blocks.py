@@ -7,7 +7,7 @@ from si_core.analysis.planned.estimate import Planned
 from si_core.project.log import Result
 from si_core.project.report_numbers import ReportNumbers
 from si_core.report import reproduce
-from si_core.report.blocks import Block, Heading, Paragraph, Table
+from si_core.report.blocks import Block, Heading, Paragraph, TableBlock
 from si_core.report.text.aims import aims_methods
 from si_core.report.text.log import LIMITS, log_table, standing
 from si_core.report.text.methods import SOFTWARE, methods_by_topic, shared_design
@@ -51,7 +51,7 @@ def log_blocks(report: ReportNumbers) -> Iterator[Block]:
         yield Heading("The record of analyses")
         caption = "Every analysis that was viewed and every lock that was made, in order."
         note = f"A sign gives the direction of a term whose interval excludes no change. {LIMITS}"
-        yield Table(log_table(report.project), caption, note, key="log")
+        yield TableBlock(log_table(report.project), caption, note, key="log")
 
 
 def settings_blocks(report: ReportNumbers) -> Iterator[Block]:
@@ -74,12 +74,12 @@ def _reproducing(report: ReportNumbers) -> Iterator[Block]:
     programs = [f"{_PROGRAM_NAMES.get(name, name)} {number}" for name, number in versions().items()]
     data_hash = report.trial.data_hash
     yield Paragraph(f"Data hash (SHA-256): {data_hash}. {', '.join(programs)}.", "small")
-    recipe = reproduce.Recipe.of(report.project, report.results)
-    if not recipe.possible:
+    reproduction = reproduce.Reproduction.of(report.project, report.results)
+    if not reproduction.possible:
         yield Paragraph("No command can name the working model that the search used.", "small")
         return
     yield Paragraph(reproduce.PORTABLE, "small")
-    yield Paragraph("\n".join(recipe.commands(reproduce.CHECKOUT)), "code")
-    for name, text in recipe.files().items():
+    yield Paragraph("\n".join(reproduction.commands(reproduce.CHECKOUT)), "code")
+    for name, text in reproduction.files().items():
         yield Paragraph(f"{name}:", "small")
         yield Paragraph(json.dumps(json.loads(text), ensure_ascii=False), "code")

@@ -37,13 +37,13 @@ def launcher() -> tuple[str, ...]:
 
 
 @dataclass(frozen=True, eq=False)
-class Recipe:
+class Reproduction:
     project: Project
     planned: tuple[Planned, ...]
     searched: Analysis | None
 
     @classmethod
-    def of(cls, project: Project, results: Sequence[Result]) -> "Recipe":
+    def of(cls, project: Project, results: Sequence[Result]) -> "Reproduction":
         planned = tuple(result for result in results if isinstance(result, Planned))
         searched = next((result for result in results if isinstance(result, Analysis)), None)
         return cls(project, planned, searched)

@@ -8,7 +8,7 @@ from si_core.errors import wording_of
 from si_core.notes import SYNTHETIC, fact_of
 from si_core.project.report_numbers import ReportNumbers
 from si_core.report.aim_blocks import aim_blocks, aim_supplement
-from si_core.report.blocks import Block, Heading, Paragraph, Plot, Table
+from si_core.report.blocks import Block, Heading, Paragraph, Plot, TableBlock
 from si_core.report.check_blocks import check_supplement, verdict_blocks
 from si_core.report.effect_blocks import effect_supplement, moderator_blocks
 from si_core.report.flow_blocks import flow_blocks, words_of
@@ -79,7 +79,7 @@ def _references(blocks: Sequence[Block]) -> Iterator[Block]:
     for block in blocks:
         if isinstance(block, Paragraph):
             texts.append(block.text)
-        elif isinstance(block, Table):
+        elif isinstance(block, TableBlock):
             texts += [block.caption, block.note]
         elif isinstance(block, Plot):
             texts.append(block.caption)

@@ -14,7 +14,7 @@ from si_core.project.flow import TrialDescribed, TrialFlow
 from si_core.project.log import Result
 from si_core.project.report_numbers import ReportNumbers
 from si_core.report import columns
-from si_core.report.blocks import Block, Heading, Paragraph, Table
+from si_core.report.blocks import Block, Heading, Paragraph, TableBlock
 from si_core.report.flow_blocks import arm_name, words_of
 from si_core.report.tables import TextTable
 from si_core.report.text import numbers
@@ -61,7 +61,7 @@ def variables_used(result: Result) -> list[str]:
     return list(result.problem.columns)
 
 
-def variables_table(described: TrialDescribed, names: Sequence[str]) -> Table:
+def variables_table(described: TrialDescribed, names: Sequence[str]) -> TableBlock:
     """The named variables, by whether they belong to a person or to a moment."""
     variables, words = described.description.variables, words_of(described.trial)
     groups = []
@@ -77,7 +77,7 @@ def variables_table(described: TrialDescribed, names: Sequence[str]) -> Table:
             groups.append((f"Over {unit}s", lines))
     content = TextTable(["Variable", "Summary", "Missing"], groups, right=(2,))
     caption = "The variables, over the randomized rows that have an outcome, in every arm."
-    return Table(content, caption, _PLAIN, "variables")
+    return TableBlock(content, caption, _PLAIN, "variables")
 
 
 def _summary(words: Words, rows: Sequence[Any]) -> str:
@@ -98,12 +98,12 @@ def _limit(value: float) -> str:
     return numbers.number(value, max(0, 2 - math.floor(math.log10(abs(value)))))
 
 
-def outcomes_table(described: TrialDescribed) -> Table:
+def outcomes_table(described: TrialDescribed) -> TableBlock:
     groups = [_outcome_lines(words_of(trial), flow) for trial, flow in described.outcomes]
     summaries = dict.fromkeys(_summary_title(words_of(trial)) for trial, _ in described.outcomes)
     header = ["Arm", "Rows with an outcome", "Missing", " or ".join(summaries)]
     content = TextTable(header, groups, right=(1, 2, 3))
-    return Table(content, "The outcome in each arm.", _PLAIN, "outcomes")
+    return TableBlock(content, "The outcome in each arm.", _PLAIN, "outcomes")
 
 
 def _summary_title(words: Words) -> str:
@@ -131,7 +131,7 @@ def _means(words: Words, means: Sequence[float], deviations: Sequence[float]) ->
     return [f"{mean} ({deviation})" for mean, deviation in pairs]
 
 
-def over_time_table(described: TrialDescribed) -> Table:
+def over_time_table(described: TrialDescribed) -> TableBlock:
     outcome: pd.DataFrame = described.description.outcome
     words = words_of(described.trial)
     outcome = outcome.assign(cell=_means(words, list(outcome["mean"]), list(outcome["sd"])))
@@ -154,4 +154,4 @@ def over_time_table(described: TrialDescribed) -> Table:
         f"{capital(words.outcome)} over time, with {words.treatment} (treated) and with "
         f"{words.comparator} (untreated)."
     )
-    return Table(TextTable.of(header, lines, right=(1, 2, 3, 4)), caption, _PLAIN, "over-time")
+    return TableBlock(TextTable.of(header, lines, right=(1, 2, 3, 4)), caption, _PLAIN, "over-time")

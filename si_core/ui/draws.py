@@ -10,7 +10,7 @@ from si_core.checks.stability import Stability
 from si_core.report.exports import draws_table, table_csv
 from si_core.report.figures import draws as figures
 from si_core.report.figures.draws import MethodDraws
-from si_core.report.reproduce import SCRIPT_FILE, Recipe
+from si_core.report.reproduce import SCRIPT_FILE, Reproduction
 from si_core.report.text.words import Words
 from si_core.ui.inputs import kept_index, kept_value
 from si_core.ui.navigation import page
@@ -41,7 +41,7 @@ def draw_by_draw(space: Workspace, result: Analysis, words: Words, seeds: Stabil
     stem = "synthetic_draws" if result.trial.settings.synthetic else "draws"
     with st.container(horizontal=True):
         download("Every draw (CSV)", f"{stem}.csv", lambda: table_csv(draws_table(checks)))
-        download("Python script", SCRIPT_FILE, Recipe.of(space.project, [result]).script)
+        download("Python script", SCRIPT_FILE, Reproduction.of(space.project, [result]).script)
 
 
 def _show_term(all_draws: Sequence[MethodDraws], words: Words, term: str) -> None:

@@ -17,7 +17,7 @@ from si_core.project.project import Project
 from si_core.project.protocol import estimates_frame
 from si_core.project.report_numbers import ReportNumbers, checks_for
 from si_core.report import reproduce
-from si_core.report.blocks import Heading, Paragraph, Plot, Table
+from si_core.report.blocks import Heading, Paragraph, Plot, TableBlock
 from si_core.report.exports import table_csv
 from si_core.report.figures.painting import FILE_TYPES, figure_file
 from si_core.report.manuscript import Manuscript
@@ -124,12 +124,12 @@ def _figure_downloads(space: Workspace, manuscript: Manuscript, prefix: str) -> 
 
 def _reproducing_downloads(space: Workspace, results: Sequence[Result]) -> None:
     project = space.project
-    recipe = reproduce.Recipe.of(project, results)
+    reproduction = reproduce.Reproduction.of(project, results)
     download(
         "Project file", "project.json", partial(project.to_json, settings=sharpening.wanted(space))
     )
-    download("Python script", reproduce.SCRIPT_FILE, recipe.script)
-    files = recipe.files()
+    download("Python script", reproduce.SCRIPT_FILE, reproduction.script)
+    files = reproduction.files()
     files.setdefault(reproduce.SETTINGS_FILE, settings_of(results[-1]).to_json())
     for name, text in files.items():
         download(_FILE_LABELS.get(name, name), name, partial(str, text))
@@ -160,7 +160,7 @@ def main_text(manuscript: Manuscript) -> None:
             if block.text == SYNTHETIC:  # the page's own heading says so
                 continue
             block = replace(block, text=manuscript.text_of(block))
-        elif label and isinstance(block, Table | Plot):
+        elif label and isinstance(block, TableBlock | Plot):
             block = replace(block, caption=f"{label}. {block.caption}")
         show_blocks([block], f"report-{place}")
 
@@ -171,7 +171,7 @@ def _heading(text: str, level: int) -> None:
 
 
 def commands(project: Project, results: Sequence[Result]) -> None:
-    recipe = reproduce.Recipe.of(project, results)
+    reproduction = reproduce.Reproduction.of(project, results)
     # The server's own paths are of use only to someone who sits at it.
     at_the_server = urlsplit(st.context.url or "").hostname in ("127.0.0.1", "localhost", None)
     if at_the_server:
@@ -183,5 +183,5 @@ def commands(project: Project, results: Sequence[Result]) -> None:
     python = (sys.executable,) if start[1:2] == ("-m",) else start
     say(f"{where} The last is the script, which gives every number in the report.", "quiet")
     script = shell_line([*python, reproduce.SCRIPT_FILE], windows)
-    lines = [*recipe.commands(start, windows), script]
+    lines = [*reproduction.commands(start, windows), script]
     st.code("\n".join(lines), language=None, wrap_lines=True)

@@ -7,7 +7,7 @@ from pathlib import Path
 import streamlit as st
 from plotly.io.json import to_json_plotly
 
-from si_core.report.blocks import Block, Paragraph, Plot, Table
+from si_core.report.blocks import Block, Paragraph, Plot, TableBlock
 from si_core.report.figures.style import CONFIG, Figure
 from si_core.report.tables import TextTable
 from si_core.report.text.effects import Finding
@@ -62,7 +62,7 @@ def show_blocks(blocks: Iterable[Block], key: str) -> None:
         if isinstance(block, Plot):
             chart(block.plotly, f"{key}-{at}")
             say(block.caption, "quiet")
-        elif isinstance(block, Table):
+        elif isinstance(block, TableBlock):
             show_table(block.content, block.caption)
             if block.note:
                 say(block.note, "quiet")

@@ -13,7 +13,7 @@ from si_core.checks import CHECKS
 from si_core.design.moments import Moments
 from si_core.design.streaks import earlier, streak
 from si_core.inference import sandwich
-from si_core.report.reproduce import CHECKOUT, Recipe
+from si_core.report.reproduce import CHECKOUT, Reproduction
 from si_core.report.text.methods import methods_paragraph
 from si_core.report.text.settings_words import settings_line
 from si_core.selection.randomizer import unit_noise
@@ -155,7 +155,7 @@ def test_the_placebo_check_allows_for_people_differing(trial):
 def test_files_and_commands_state_them(trial):
     project = si.Project(trial)
     result = project.analyze(MODERATORS, **BOTH)
-    recipe = Recipe.of(project, [result])
+    recipe = Reproduction.of(project, [result])
     assert recipe.commands(CHECKOUT)[0].endswith("--history --people-differ")
     assert "'history': True" in recipe.script()
     saved = si.load_settings(recipe.files()["settings.json"].encode())

@@ -1,7 +1,7 @@
 import si_core as si
 from si_core.checks import CHECKS, possible
 from si_core.project.report_numbers import gather
-from si_core.report.blocks import Heading, Paragraph, Plot, Table
+from si_core.report.blocks import Heading, Paragraph, Plot, TableBlock
 from si_core.report.check_blocks import check_supplement, verdict_blocks
 from si_core.report.exports import tables_of
 
@@ -26,7 +26,7 @@ def all_words(project):
     for block in (*verdict_blocks(report), *check_supplement(report)):
         if isinstance(block, Heading | Paragraph):
             parts.append(block.text)
-        elif isinstance(block, Table):
+        elif isinstance(block, TableBlock):
             parts += [block.caption, *block.content.header, block.note]
         elif isinstance(block, Plot):
             parts += [block.caption, *_shown_strings(block.plotly)]

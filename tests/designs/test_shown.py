@@ -12,7 +12,7 @@ from data import make_examples
 from si_core.cli import main
 from si_core.project.report_numbers import gather
 from si_core.report.exports import tables_of
-from si_core.report.reproduce import Recipe
+from si_core.report.reproduce import Reproduction
 from si_core.trial.examples import EXAMPLES
 from si_core.ui.aims.work import key_of
 from tests.designs.helpers import CHANCES, frame, read
@@ -50,7 +50,7 @@ def test_what_planned_shows_reaches_the_log_the_report_and_the_script(
     tables = tables_of(gather(project))
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "argv", ["reproduce.py"])
-    (tmp_path / "reproduce.py").write_text(Recipe.of(project, [planned.result()]).script())
+    (tmp_path / "reproduce.py").write_text(Reproduction.of(project, [planned.result()]).script())
     with pd.option_context(
         "display.max_rows", None, "display.max_columns", None, "display.width", 200
     ):

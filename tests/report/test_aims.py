@@ -6,7 +6,7 @@ import pytest
 import si_core as si
 from si_core.project.protocol import same_comparison
 from si_core.project.report_numbers import gather
-from si_core.report.blocks import Heading, Paragraph, Table
+from si_core.report.blocks import Heading, Paragraph, TableBlock
 from si_core.report.exports import tables_of
 from si_core.report.sections import manuscript_of
 from si_core.report.text.aims import AimVerdict, verdict_of
@@ -34,7 +34,7 @@ class Report:
 
     def lines(self, key):
         """A table's lines, by their first cell."""
-        blocks = [block for block, _ in self.manuscript.labelled if isinstance(block, Table)]
+        blocks = [block for block, _ in self.manuscript.labelled if isinstance(block, TableBlock)]
         (content,) = [block.content for block in blocks if block.key == key]
         lines = [line for _, group in content.groups for line in group]
         return {line[0]: dict(zip(content.header, line, strict=True)) for line in lines}
@@ -100,7 +100,7 @@ def test_an_overall_effect_is_stated_once_for_each_comparison(report):
 
 
 def test_the_controls_come_with_their_warning(report):
-    controls = [block for block in report.manuscript.supplement if isinstance(block, Table)]
+    controls = [block for block in report.manuscript.supplement if isinstance(block, TableBlock)]
     assert any("not causal" in block.note for block in controls)
     tables = tables_of(report.numbers)
     assert tables["Planned"]["term"][0] == "(overall)"
@@ -156,5 +156,5 @@ def test_an_analysis_on_other_rows_or_with_clusters_and_weights_says_so():
     rows = report.lines("rows")
     assert rows["Teams"]["Clusters and weights"] == "10 clusters, by team; weighted by share"
     assert rows["All"]["Clusters and weights"] == "None"
-    notes = [block.note for block in report.manuscript.main if isinstance(block, Table)]
+    notes = [block.note for block in report.manuscript.main if isinstance(block, TableBlock)]
     assert "For “Teams”, the rows left out beforehand were 300 where the filter" in " ".join(notes)

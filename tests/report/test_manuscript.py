@@ -15,7 +15,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 import si_core as si
 from si_core.project.report_numbers import gather
-from si_core.report.blocks import Paragraph, Plot, Table
+from si_core.report.blocks import Paragraph, Plot, TableBlock
 from si_core.report.figures.painting import paint
 from si_core.report.sections import manuscript_of
 from si_core.report.text.references import WORKS
@@ -27,7 +27,8 @@ from tests.support import make_frame, make_trial, read
 
 ADVICE = re.compile(
     r"(?:^|[.:,] |\bso )(?:check|choose|consider|declare|find out|give|look for|try|treat|use) "
-    r"|\byour?\b|ones to report|normal result|\bthe log\b(?! scale| ratio)|\bclick|\bbutton|\w=[\"\[T]",
+    r"|\byour?\b|ones to report|normal result"
+    r"|\bthe log\b(?! scale| ratio)|\bclick|\bbutton|\w=[\"\[T]",
     re.IGNORECASE,
 )
 NUMBER = re.compile(r"\d[\d,]*(?:\.(\d+))?")
@@ -117,7 +118,7 @@ class Report:
         self.manuscript = manuscript_of(gather(project))
         self.word = docx.Document(io.BytesIO(word_file(self.manuscript)))
         blocks = [block for block, _ in self.manuscript.labelled]
-        self.tables = {block.key or block.caption: block for block in only(Table, blocks)}
+        self.tables = {block.key or block.caption: block for block in only(TableBlock, blocks)}
         self.main = prose(self.manuscript.main)
         self.everything = prose(blocks)
 
@@ -132,7 +133,7 @@ def only(kind, blocks):
 def prose(blocks):
     paragraphs = [one for one in only(Paragraph, blocks) if one.kind not in ("code", "reference")]
     texts = [f"{paragraph.text} {paragraph.warning}" for paragraph in paragraphs]
-    texts += [f"{table.caption} {table.note}" for table in only(Table, blocks)]
+    texts += [f"{table.caption} {table.note}" for table in only(TableBlock, blocks)]
     texts += [plot.caption for plot in only(Plot, blocks)]
     return " ".join(texts)
 

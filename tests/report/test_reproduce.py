@@ -41,10 +41,10 @@ def project(tmp_path):
 
 def as_shown(project, results, folder):
     """Save the downloads, and give the lines on the page of someone who ran `python run.py`."""
-    recipe = reproduce.Recipe.of(project, results)
-    for name, text in recipe.files().items():
+    reproduction = reproduce.Reproduction.of(project, results)
+    for name, text in reproduction.files().items():
         (folder / name).write_text(text, encoding="utf-8")
-    (folder / reproduce.SCRIPT_FILE).write_text(recipe.script(), encoding="cp1252")
+    (folder / reproduce.SCRIPT_FILE).write_text(reproduction.script(), encoding="cp1252")
     with (
         mock.patch.object(report, "st") as page,
         mock.patch.object(report, "say"),
@@ -164,8 +164,10 @@ def test_a_confirmed_lock(project, tmp_path):
 
 
 def test_a_column_with_a_sets_name_is_not_taken_for_the_set(project):
-    recipe = reproduce.Recipe.of(project, [project.estimate(["baseline"])])
-    assert "'--moderators=\"baseline\"'" in recipe.commands(["mrt-explorer"], windows=False)[0]
+    reproduction = reproduce.Reproduction.of(project, [project.estimate(["baseline"])])
+    assert (
+        "'--moderators=\"baseline\"'" in reproduction.commands(["mrt-explorer"], windows=False)[0]
+    )
 
 
 def through_command_prompt(line):

@@ -14,7 +14,7 @@ from si_core.analysis import cache, checksum
 from si_core.cli import main
 from si_core.design import working
 from si_core.notes import Caution
-from si_core.report.reproduce import Recipe
+from si_core.report.reproduce import Reproduction
 from si_core.settings.analysis import AnalysisSettings
 from si_core.settings.provenance import versions
 from tests.support import make_frame, read
@@ -63,7 +63,7 @@ def again(source="trial.csv", reading=None, **changes):
 def test_a_changed_fit_is_warned_of_by_every_route(trial, upgrade, capsys):
     assert main(["analyze", "trial.csv", "--settings", "s.json", "--save-settings", "c.json"]) == 0
     project = si.Project(trial)
-    recipe = Recipe.of(project, [project.analyze(TERMS)])
+    recipe = Reproduction.of(project, [project.analyze(TERMS)])
     project.check("seeds", draws=2)
     script = recipe.script()
     Path("page.json").write_text(recipe.files()["settings.json"])

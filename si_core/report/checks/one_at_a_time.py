@@ -13,7 +13,7 @@ from si_core.checks.one_at_a_time import ALONE, OneAtATime, directions
 from si_core.checks.verdict import Evidence
 from si_core.inference.intervals import OK
 from si_core.notes import counted
-from si_core.report.blocks import Block, Paragraph, Plot, Table
+from si_core.report.blocks import Block, Paragraph, Plot, TableBlock
 from si_core.report.checks.display import (
     CheckCommand,
     CheckContext,
@@ -113,7 +113,7 @@ def _strongest(slopes: OneAtATime) -> list[Any]:
     return list(rows.head(_MOST_SHOWN).itertuples())
 
 
-def _table(slopes: OneAtATime, words: Words) -> Table:
+def _table(slopes: OneAtATime, words: Words) -> TableBlock:
     strongest = _strongest(slopes)
     steps = [words.step(row.term)[0] for row in strongest]
     all_cells = effect_cells(words, strongest, steps)
@@ -126,7 +126,7 @@ def _table(slopes: OneAtATime, words: Words) -> Table:
     total = len(directions(slopes))
     if len(rows) < total:
         notes.insert(0, f"These are the {len(rows)} strongest of {total} terms.")
-    return Table(
+    return TableBlock(
         TextTable.of(header, rows, right=range(1, len(header))),
         f"{words.slope_title}, with each candidate fitted by itself and {level} intervals that "
         "all hold at once.",

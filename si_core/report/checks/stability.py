@@ -7,7 +7,7 @@ from si_core.checks.placebo import PLACEBO
 from si_core.checks.stability import DRAWS, FOLD_DRAWS, VARIED, Stability, summary_of
 from si_core.checks.verdict import Evidence
 from si_core.notes import counted
-from si_core.report.blocks import Block, Paragraph, Plot, Table
+from si_core.report.blocks import Block, Paragraph, Plot, TableBlock
 from si_core.report.checks.display import (
     CheckCommand,
     CheckContext,
@@ -64,7 +64,7 @@ def _sentence(runs: Stability, selected: Sequence[TimesSelected], words: Words) 
     return f"Out of {draws}, the terms selected most often were {terms}."
 
 
-def _frequency_table(all_draws: Sequence[MethodDraws], words: Words) -> Table:
+def _frequency_table(all_draws: Sequence[MethodDraws], words: Words) -> TableBlock:
     terms = leading_terms(all_draws)
     rows = [[words.label(term)] for term in terms]
     for draws in all_draws:
@@ -74,7 +74,7 @@ def _frequency_table(all_draws: Sequence[MethodDraws], words: Words) -> Table:
             error = 100 * shares["mc_error"]
             row.append(f"{shares['frequency']:.0%} ± {error:.0f} ({shares['excludes_zero']:.0%})")
     header = ["Term", *(draws.title for draws in all_draws)]
-    return Table(
+    return TableBlock(
         TextTable.of(header, rows, right=range(1, len(header))),
         "How often each term was selected.",
         "Each cell gives the share of repeats that selected the term ± its Monte Carlo error, and "

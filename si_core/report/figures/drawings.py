@@ -20,7 +20,7 @@ _SMALLEST_RATIO = 1e-300
 
 
 @dataclass(frozen=True)
-class Mark:
+class IntervalMark:
     """An estimate with its interval. Where it has none, the numbers are NaN."""
 
     estimate: float
@@ -34,7 +34,7 @@ class Mark:
     def has_interval(self) -> bool:
         return self.lower < self.upper
 
-    def within(self, low: float, high: float) -> "Mark":
+    def within(self, low: float, high: float) -> "IntervalMark":
         """Cut off at an axis's ends."""
 
         def cut(value: float) -> float:
@@ -74,7 +74,9 @@ class Series:
 @dataclass(frozen=True)
 class TermRow:
     label: str
-    marks: tuple[Mark | None, ...]  # one for each series; None where it did not select the term
+    marks: tuple[
+        IntervalMark | None, ...
+    ]  # one for each series; None where it did not select the term
     truths: tuple[float | None, ...] = ()
     chosen: bool = False
 
@@ -99,7 +101,7 @@ class ForestDrawing:
 class GroupRow:
     label: str
     n_rows: int
-    mark: Mark
+    mark: IntervalMark
     truth: float | None = None
 
 
@@ -131,8 +133,8 @@ class CurveDrawing:
     axis: EffectAxis
     along: str
     band: str
-    points: tuple[tuple[float, Mark], ...]
-    groups: tuple[tuple[float, Mark], ...] = ()
+    points: tuple[tuple[float, IntervalMark], ...]
+    groups: tuple[tuple[float, IntervalMark], ...] = ()
     truths: tuple[float, ...] = ()
 
     @property

@@ -21,7 +21,7 @@ from si_core.report.figures.drawings import (
     GroupRow,
     GroupsDrawing,
     GroupSection,
-    Mark,
+    IntervalMark,
 )
 from si_core.report.figures.screen_effects import (
     STILL,
@@ -167,10 +167,10 @@ def effect_scale(words: Words, title: str) -> EffectAxis:
     return EffectAxis(title, words.ratio)
 
 
-def _mark(words: Words, effect: Effect, hover: tuple[str, ...], figures: str = "") -> Mark:
+def _mark(words: Words, effect: Effect, hover: tuple[str, ...], figures: str = "") -> IntervalMark:
     estimate, lower, upper = map(words.shown, (effect.estimate, effect.lower, effect.upper))
     doubt = "" if effect.status == OK else effect.status
-    return Mark(estimate, lower, upper, figures, doubt, hover)
+    return IntervalMark(estimate, lower, upper, figures, doubt, hover)
 
 
 def _spelled(words: Words, effect: Effect) -> str:

@@ -9,7 +9,7 @@ from si_core.analysis.result import Analysis
 from si_core.analysis.tabulation import Interval
 from si_core.inference.intervals import OK
 from si_core.report import columns
-from si_core.report.figures.drawings import EffectAxis, ForestDrawing, Mark, Series, TermRow
+from si_core.report.figures.drawings import EffectAxis, ForestDrawing, IntervalMark, Series, TermRow
 from si_core.report.figures.screen_forest import forest_on_screen
 from si_core.report.figures.style import Figure
 from si_core.report.text import numbers
@@ -78,7 +78,7 @@ def forest_drawing(
     )
 
 
-def _mark(words: Words, row: Interval, step: float, figures: str, own_units: bool) -> Mark:
+def _mark(words: Words, row: Interval, step: float, figures: str, own_units: bool) -> IntervalMark:
     values = (row.estimate, row.lower, row.upper)
     own_step, amount = words.step(row.term)
     hover = [words.label(row.term), METHODS[row.method].label]
@@ -88,7 +88,7 @@ def _mark(words: Words, row: Interval, step: float, figures: str, own_units: boo
     hover.append(f"{in_own_units} per {amount}" if amount else in_own_units)
     estimate, lower, upper = (words.shown(step * value) for value in values)
     doubt = "" if row.status == OK else row.status
-    return Mark(estimate, lower, upper, figures, doubt, tuple(hover))
+    return IntervalMark(estimate, lower, upper, figures, doubt, tuple(hover))
 
 
 def _limits(

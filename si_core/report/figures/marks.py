@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from si_core.report.figures.drawings import TRUTH, Mark
+from si_core.report.figures.drawings import TRUTH, IntervalMark
 from si_core.report.figures.style import WARM, key, safe
 
 Trace = dict[str, Any]
@@ -42,14 +42,14 @@ def reach(above: Iterable[float], below: Iterable[float], colour: str, thickness
     return sizes | {"color": colour, "thickness": thickness, "width": 0}
 
 
-def intervals(effects: Sequence[Mark], colour: str, thickness: float) -> Trace:
+def intervals(effects: Sequence[IntervalMark], colour: str, thickness: float) -> Trace:
     """The error bars of these estimates."""
     above = [mark.upper - mark.estimate for mark in effects]
     below = [mark.estimate - mark.lower for mark in effects]
     return reach(above, below, colour, thickness)
 
 
-def hover(mark: Mark) -> str:
+def hover(mark: IntervalMark) -> str:
     return "<br>".join(map(safe, mark.hover))
 
 

@@ -20,7 +20,7 @@ from si_core.report.figures.drawings import (
     EffectAxis,
     ForestDrawing,
     GroupsDrawing,
-    Mark,
+    IntervalMark,
     Series,
 )
 from si_core.report.figures.print_style import EDGE, Key, text_height, text_width, wrapped
@@ -43,7 +43,7 @@ class _Entry:
     """One interval, and what is written beside it."""
 
     series: Series
-    mark: Mark | None
+    mark: IntervalMark | None
     text: str
 
 
@@ -111,7 +111,7 @@ def groups_in_print(drawing: GroupsDrawing) -> Figure:
     return figure
 
 
-def _entry(series: Series, mark: Mark | None) -> _Entry:
+def _entry(series: Series, mark: IntervalMark | None) -> _Entry:
     if mark is None:
         return _Entry(series, None, NOT_SELECTED)
     lines = [line for line in (mark.figures, mark.doubt) if line]
@@ -258,7 +258,7 @@ def _paint_row(
 
 
 def _paint_interval(
-    axes: Axes, series: Series, mark: Mark, height: float, limits: tuple[float, float]
+    axes: Axes, series: Series, mark: IntervalMark, height: float, limits: tuple[float, float]
 ) -> None:
     """A doubtful estimate is hollow, and an interval that runs off the axis ends in an arrow."""
     low, high = limits

@@ -25,7 +25,7 @@ from si_core.report.figures.drawings import (
     GroupRow,
     GroupsDrawing,
     GroupSection,
-    Mark,
+    IntervalMark,
     Series,
     TermRow,
 )
@@ -148,8 +148,10 @@ def _labelled_effects(
     )
 
 
-def _mark(words: Words, label: str, effect: Effect, figures: str, step: float = 1.0) -> Mark:
+def _mark(
+    words: Words, label: str, effect: Effect, figures: str, step: float = 1.0
+) -> IntervalMark:
     values = (effect.estimate, effect.lower, effect.upper)
     estimate, lower, upper = (words.shown(step * value) for value in values)
     doubt = "" if effect.status == OK else effect.status
-    return Mark(estimate, lower, upper, figures, doubt, (label, figures))
+    return IntervalMark(estimate, lower, upper, figures, doubt, (label, figures))

@@ -14,7 +14,7 @@ from si_core.report.figures.drawings import (
     CurveDrawing,
     EffectAxis,
     GroupsDrawing,
-    Mark,
+    IntervalMark,
 )
 from si_core.report.figures.style import GREY, WARM, Figure, axis, figure, key, safe, tint
 
@@ -28,7 +28,9 @@ def effect_axis(scale: EffectAxis, title_width: int) -> dict[str, Any]:
     return built | {"title": {"text": safe(scale.title, title_width), "standoff": 6}}
 
 
-def interval_points(effects: Sequence[Mark], places: Sequence[float], along: str) -> marks.Trace:
+def interval_points(
+    effects: Sequence[IntervalMark], places: Sequence[float], along: str
+) -> marks.Trace:
     """One for each effect, with its interval `along` the x or the y axis."""
     values = [mark.estimate for mark in effects]
     x, y = (values, places) if along == "x" else (places, values)
@@ -110,7 +112,7 @@ def curve_on_screen(drawing: CurveDrawing, height: int = 340) -> Figure:
     return built
 
 
-def _groups_behind(groups: Sequence[tuple[float, Mark]]) -> marks.Trace:
+def _groups_behind(groups: Sequence[tuple[float, IntervalMark]]) -> marks.Trace:
     effects = [mark for _, mark in groups]
     return marks.points(
         [centre for centre, _ in groups],

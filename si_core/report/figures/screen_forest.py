@@ -4,7 +4,12 @@ import math
 from typing import Any
 
 from si_core.report.figures import marks
-from si_core.report.figures.drawings import NOT_SELECTED, NOTHING_SELECTED, ForestDrawing, Mark
+from si_core.report.figures.drawings import (
+    NOT_SELECTED,
+    NOTHING_SELECTED,
+    ForestDrawing,
+    IntervalMark,
+)
 from si_core.report.figures.style import FAINT, Figure, axis, figure, rule, safe, term_axis
 
 _LINE = 11  # pixels for one interval
@@ -180,7 +185,9 @@ def _remarks(drawing: ForestDrawing) -> marks.Trace:
     )
 
 
-def _beside(drawing: ForestDrawing, mark: Mark | None, height: float) -> tuple[float, float, str]:
+def _beside(
+    drawing: ForestDrawing, mark: IntervalMark | None, height: float
+) -> tuple[float, float, str]:
     """A remark's place and side: wherever the interval leaves more room, or else above it."""
     scale = drawing.axis
     low, high = map(scale.position, drawing.limits)

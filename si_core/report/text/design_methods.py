@@ -179,7 +179,10 @@ def _weights(words: Words) -> list[str]:
         )
     if WeightKind.GIVEN in trial.weight_kinds:
         column = words.column(trial.settings.roles.weight or "")
-        sentences.append(f"Decision points were weighted by {column}, as supplied with the data.")
+        sentences.append(
+            f"Decision points were weighted by {column}, as supplied with the data, so that the "
+            "estimates describe the population that these weights represent."
+        )
     if WeightKind.MISSING_OUTCOMES in trial.weight_kinds:
         names = trial.settings.preparation.weight_missing
         variables = listing((words.column(name) for name in names), 30)

@@ -7,7 +7,7 @@ from docx.document import Document
 from docx.shared import Emu, Mm
 from docx.text.paragraph import Paragraph as WordParagraph
 
-from si_core.report.blocks import Heading, Paragraph, Plot, Table
+from si_core.report.blocks import Heading, Paragraph, Plot, TableBlock
 from si_core.report.figures.drawings import Drawing
 from si_core.report.figures.painting import figure_file
 from si_core.report.manuscript import Label, Manuscript, around_pointer
@@ -36,7 +36,7 @@ def word_file(manuscript: Manuscript) -> bytes:
             _add_heading(document, block)
         elif isinstance(block, Paragraph):
             _add_paragraph(document, block, manuscript.pointed_to(block))
-        elif isinstance(block, Table) and label:
+        elif isinstance(block, TableBlock) and label:
             caption = _add_caption(document, label, block.caption, place)
             caption.paragraph_format.keep_with_next = True
             add_table(document, block.content)

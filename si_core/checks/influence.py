@@ -15,7 +15,7 @@ from si_core.checks.check import Check
 from si_core.checks.evidence import Hypothesis, Tally, needs_all
 from si_core.checks.result import (
     CheckedAnalysis,
-    CheckWithIntervals,
+    SummarizedCheck,
     count_repeats,
     intervals_of,
     repeats_in_favour,
@@ -29,7 +29,7 @@ EVERYONE = ""  # no id is blank
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Influence(CheckWithIntervals):
+class Influence(SummarizedCheck):
     """The analysis without each participant, or each cluster, as `influence` returns it.
 
     Attributes:

@@ -18,7 +18,7 @@ from si_core.analysis.result import Analysis
 from si_core.analysis.tabulation import direction, in_own_units, tabulate
 from si_core.checks.check import Check
 from si_core.checks.evidence import Hypothesis, Tally, needs_all
-from si_core.checks.result import CheckedAnalysis, CheckWithIntervals
+from si_core.checks.result import CheckedAnalysis, SummarizedCheck
 from si_core.design.working import Progress
 from si_core.errors import InputError
 from si_core.inference.intervals import NOT_CONVERGED, ONE_PARTICIPANT, Intervals
@@ -34,7 +34,7 @@ ALONE = Note(
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class OneAtATime(CheckWithIntervals):
+class OneAtATime(SummarizedCheck):
     """Each candidate's slope by itself, as `one_at_a_time` returns it.
 
     Attributes:

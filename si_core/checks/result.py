@@ -16,7 +16,14 @@ import pandas as pd
 from si_core.analysis.methods import METHODS, SELECTIVE
 from si_core.analysis.problem import Candidates, Problem
 from si_core.analysis.tabulation import Interval, direction, in_own_units
-from si_core.brief import THREE_DIGITS, BriefView, sample_line, warning_lines
+from si_core.brief import (
+    THREE_DIGITS,
+    BriefView,
+    HidesInternals,
+    Summary,
+    sample_line,
+    warning_lines,
+)
 from si_core.checks.evidence import Hypothesis
 from si_core.design.sample import unit_noun
 from si_core.design.terms import Term
@@ -71,8 +78,9 @@ class CheckedAnalysis:
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class CheckResult(ABC):
+class CheckResult(HidesInternals, ABC):
     _check_name: ClassVar[str]  # of the check whose figure shows it
+    _internals = ("analysis", "failures", "repeats")
 
     analysis: CheckedAnalysis
     failures: tuple[Caution, ...] = ()  # about repeats that could not be analysed
@@ -87,7 +95,7 @@ class CheckResult(ABC):
         """The table that stands for this check in a report's workbook.
 
         Returns:
-            A new copy of its `summary` if it has one, and otherwise of its `table`.
+            A new copy of its `summary` if that is a table, and otherwise of its `table`.
 
         Example:
             >>> import si_core as si
@@ -140,12 +148,12 @@ class CheckResult(ABC):
         return plotly_figure(self._check_name, self)
 
     def __repr__(self) -> str:
-        return self._in_brief().text()
+        return self._brief().cut_to(_MOST_PRINTED_ROWS).text()
 
     def _repr_html_(self) -> str:
-        return self._in_brief().html()
+        return self._brief().cut_to(_MOST_PRINTED_ROWS).html()
 
-    def _in_brief(self) -> BriefView:
+    def _brief(self) -> BriefView:
         analysis = self.analysis
         above = [
             self._heading(),
@@ -160,7 +168,7 @@ class CheckResult(ABC):
         overview = self._overview()
         if overview.empty:
             below.insert(0, "No term was selected.")
-        return BriefView(above, overview, below, THREE_DIGITS).cut_to(_MOST_PRINTED_ROWS)
+        return BriefView(above, overview, below, THREE_DIGITS)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -196,6 +204,24 @@ class CheckWithIntervals(CheckResult):
 
     def _overview(self) -> pd.DataFrame:
         return count_repeats(self._rows)
+
+
+class SummarizedCheck(CheckWithIntervals):
+    """A check whose `summary` is text, as a result's is. That of the others is a table."""
+
+    def summary(self) -> Summary:
+        """The check in brief: what was repeated, how each term fared, and any cautions.
+
+        Returns:
+            Text, which a notebook shows as HTML. Printing the check gives the same, but for
+            stopping a long table early.
+
+        Example:
+            >>> import si_core as si
+            >>> si.one_at_a_time(si.demo_trial(), "baseline").summary().splitlines()[2]
+            '90% intervals, on 23,462 rows from 62 participants.'
+        """
+        return self._brief().summary()
 
 
 def selected_by(checked: CheckWithIntervals, method: str) -> pd.DataFrame:

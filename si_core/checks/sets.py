@@ -8,7 +8,7 @@ from si_core.analysis.analyze import run_analysis
 from si_core.analysis.tabulation import tabulate
 from si_core.checks.check import Check
 from si_core.checks.evidence import Hypothesis, Tally, needs_all
-from si_core.checks.result import CheckedAnalysis, CheckWithIntervals, repeats_in_favour
+from si_core.checks.result import CheckedAnalysis, SummarizedCheck, repeats_in_favour
 from si_core.design.terms import Term
 from si_core.design.working import Progress
 from si_core.notes import Note, listing
@@ -17,7 +17,7 @@ from si_core.trial.model import Trial
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class SetComparison(CheckWithIntervals):
+class SetComparison(SummarizedCheck):
     """An analysis repeated with each set of candidates, as `compare_sets` returns it.
 
     Attributes:

@@ -12,7 +12,7 @@ from si_core.checks.check import Check
 from si_core.checks.evidence import MOST_REPEATS, Hypothesis, Tally, needs_most
 from si_core.checks.result import (
     CheckedAnalysis,
-    CheckWithIntervals,
+    SummarizedCheck,
     intervals_of,
     repeats_in_favour,
 )
@@ -28,7 +28,7 @@ _MOST_CELLS = 10_000
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Sweep(CheckWithIntervals):
+class Sweep(SummarizedCheck):
     """An analysis repeated over a grid, as `sweep` returns it.
 
     Attributes:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from si_core.brief import BriefView
+from si_core.brief import BriefView, HidesInternals, Summary
 from si_core.notes import Caution, Note
 from si_core.simulation.power_curve import FEWEST, ParticipantsNeeded
 from si_core.simulation.setting import parse_values
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Plan:
+class Plan(HidesInternals):
     """The participants that a trial needs, as `plan` gives them.
 
     Attributes:
@@ -32,6 +32,8 @@ class Plan:
         >>> found.needed, found.chance
         (11, 0.8)
     """
+
+    _internals = ("answer", "goal", "basis")
 
     table: pd.DataFrame
     answer: ParticipantsNeeded
@@ -103,6 +105,19 @@ class Plan:
             [0.5]
         """
         return self.table.assign(**self.answer._asdict(), **self.inputs)
+
+    def summary(self) -> Summary:
+        """The plan in brief: its answer, the power at each size, and any cautions.
+
+        Returns:
+            Text, which a notebook shows as HTML. Printing the plan gives the same.
+
+        Examples:
+            >>> import si_core as si
+            >>> si.plan(target="overall", size=0.2).summary()[:27]
+            'A sample of 11 participants'
+        """
+        return self._brief().summary()
 
     def plot(self) -> "Figure":
         """Power against the number of participants, with the number needed marked.

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from si_core.brief import BriefView
+from si_core.brief import BriefView, HidesInternals
 from si_core.inference.intervals import EXTREMELY_WIDE
 from si_core.notes import Caution, Note, counted, listing
 from si_core.simulation.population import term_names
@@ -40,7 +40,7 @@ class _Measures(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Simulation:
+class Simulation(HidesInternals):
     """A finished study, as `simulate` gives it.
 
     In every table, `value` is that of the parameter named by `vary`.
@@ -58,6 +58,8 @@ class Simulation:
         >>> result.vary, len(result.summary), len(result.replications)
         ('participants', 4, 16)
     """
+
+    _internals = ("of",)
 
     protocol: StudyProtocol
     reps: int

@@ -13,12 +13,17 @@ from si_core.trial.model import Trial
 
 _HEIGHT = 230
 _COLOUR = SELECTIVE.colour
-_MOST_BARS, _MOST_PEOPLE = 6, 400
+_MOST_BARS = 6
+_MOST_PEOPLE = 400
+_LONGEST_TICK = 18
 
 
 def audit_figures(trial: Trial) -> list[Figure]:
+    figures = [_rows(trial), _treated(trial)]
     gaps = count_gaps(trial.usable)
-    return [_rows(trial), _treated(trial), *([_gaps(gaps, trial.n_rows)] if gaps else [])]
+    if gaps:
+        figures.append(_gaps(gaps, trial.n_rows))
+    return figures
 
 
 def _titled(title: str, trace: dict[str, Any], **layout: Any) -> Figure:
@@ -63,17 +68,23 @@ def _treated(trial: Trial) -> Figure:
     )
 
 
+def _shortened(name: str) -> str:
+    if len(name) <= _LONGEST_TICK:
+        return name
+    return f"{name[: _LONGEST_TICK - 1]}…"
+
+
 def _gaps(gaps: dict[str, int], rows: int) -> Figure:
     names = list(gaps)[:_MOST_BARS]
-    shares, hover = [100 * gaps[name] / rows for name in names], "%{customdata}: %{x:.1f}% missing"
+    shares = [100 * gaps[name] / rows for name in names]
     trace = marks.rows(
         shares,
         WARM,
         width=0.6,
         customdata=list(map(safe, names)),
-        hovertemplate=f"{hover}<extra></extra>",
+        hovertemplate="%{customdata}: %{x:.1f}% missing<extra></extra>",
     )
-    ticks = [safe(name if len(name) <= 18 else f"{name[:17]}…") for name in names]
+    ticks = [safe(_shortened(name)) for name in names]
     return _titled(
         "Missing values" if len(gaps) == len(names) else "Most missing values",
         trace,

@@ -130,11 +130,6 @@ class Visitor:
         return space
 
 
-@pytest.fixture
-def visitor():
-    return Visitor()
-
-
 def test_nothing_changes_and_no_result_shows_until_the_choice(visitor):
     demo = visitor.space
     visitor.load()

@@ -8,16 +8,11 @@ from si_core.design.set_size import set_size
 from si_core.report.text.words import Words
 from si_core.ui.data import doubts
 from si_core.ui.data.draft import Step
-from tests.pages.test_data import CLEAN, CONFIRM, PLANNED, TIMING, Visitor
+from tests.pages.test_data import CLEAN, CONFIRM, PLANNED, TIMING
 from tests.trial.helpers import csv, read
 
 TABLE = CLEAN.rename(columns={"y": "outcome"})
 CODED_HEAT = CLEAN["heat"].mask(CLEAN.index < 4, -99)
-
-
-@pytest.fixture
-def visitor():
-    return Visitor()
 
 
 def on_the_list(visitor):

@@ -5,26 +5,12 @@ import json
 import pytest
 
 import si_core as si
-from si_core.ui.data import header
 from si_core.ui.data.draft import Step
 from tests.pages.test_data import BASELINE, CLEAN, CONFIRM, TEXT, Visitor
 from tests.trial.helpers import csv, frame
 
 OTHER_TEXT = csv(frame(people=33, seed=1).rename(columns={"y": "outcome"}))
 FILTER = [("Keep rows where", "time"), ("is", "<"), ("this value", "5"), ("Add the filter", True)]
-
-
-@pytest.fixture
-def visitor():
-    return Visitor()
-
-
-@pytest.fixture
-def project_file(monkeypatch):
-    """Gives the text behind the latest "Project file" on Data, which AppTest cannot download."""
-    makers = {}
-    monkeypatch.setattr(header, "download", lambda label, _, make: makers.update({label: make}))
-    return lambda: makers["Project file"]()
 
 
 def see_a_result(visitor):

@@ -7,7 +7,7 @@ import pytest
 
 import si_core as si
 from si_core.ui.visits import VISITS
-from tests.pages.test_data import BASELINE, CLEAN, CONFIRM, PLANNED, TEXT, Visitor
+from tests.pages.test_data import BASELINE, CLEAN, CONFIRM, PLANNED, TEXT
 from tests.support import MODERATORS, make_frame, read
 from tests.trial.helpers import csv
 
@@ -15,11 +15,6 @@ FRAME = make_frame(seed=8)
 ROWS = FRAME.drop(columns="trait").to_csv(index=False)
 PEOPLE = FRAME.groupby("id")["trait"].first().to_csv()
 TRIAL = read(ROWS.encode(), people=PEOPLE.encode())
-
-
-@pytest.fixture
-def visitor():
-    return Visitor()
 
 
 def project_text():

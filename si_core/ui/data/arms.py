@@ -11,6 +11,7 @@ from si_core.arrays import Flags
 from si_core.notes import listing
 from si_core.trial.arms import NO_ARM
 from si_core.trial.preparation.arms import MOST_ARMS
+from si_core.trial.preparation.slips import slips_in
 from si_core.trial.wording import spell
 from si_core.ui.data.binding import bound, with_current, wording
 from si_core.ui.data.draft import Draft
@@ -37,6 +38,7 @@ def names(draft: Draft) -> list[str]:
         *preparation.correct.get(roles.treatment, ()),
     ]
     rows = _available(draft) & ~cells.holds(no_arms)
+    rows &= ~cells.holds(slips_in(cells, rows))  # the next step asks about them
     arms = replace(cells, values=cells.values[rows]).distinct
     return arms if len(arms) <= MOST_ARMS else []
 

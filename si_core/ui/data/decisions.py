@@ -17,6 +17,7 @@ from si_core.ui.text import say
 from si_core.ui.widgets import chart
 
 _GO_ON = "Go on to the candidates"
+_STATED_FIRST = (NoteKind.RANDOMIZATION, NoteKind.WEIGHTS)
 _ANSWERED_BY_ROLES = ("treated", "untreated", "arms", "available")
 
 
@@ -40,6 +41,8 @@ def _show_problem(draft: Draft, error: InputError) -> None:
         actions.append(remedies.back_to_roles(draft))
     if draft.can_go_back_to_working():
         actions.append(remedies.Action("Undo the change", draft.go_back_to_working))
+    if not actions and not error.remedies:
+        actions.append(remedies.back_to_roles(draft))
     remedies.show_error(draft, error, actions)
     steps.go_on_button(draft, _GO_ON, waits_for="the problem above to be settled")
 
@@ -47,7 +50,7 @@ def _show_problem(draft: Draft, error: InputError) -> None:
 def _show_doubts(draft: Draft) -> None:
     sentences = [steps.describe_rows(draft)]
     for note in draft.trial().notes:
-        if note.kind == NoteKind.RANDOMIZATION and note.severity == Severity.NONE:
+        if note.kind in _STATED_FIRST and note.severity == Severity.NONE:
             sentences.append(note.words)
     say(" ".join(sentences))
     notes = doubts.grouped(doubts.that_matter(draft))

@@ -11,8 +11,12 @@ from si_core.trial.preparation.filters import RELATIONS
 from si_core.trial.wording import spell
 from si_core.ui.data.binding import bound, setting, with_current
 from si_core.ui.data.doubts import LOG_OFFSET
-from si_core.ui.data.draft import Draft
+from si_core.ui.data.draft import Draft, Step
+from si_core.ui.inputs import kept_option, kept_value, set_input
 from si_core.ui.text import code_span, say
+
+MISSING_VALUES = "Missing values"
+ROW_FILTERS = "Row filters"
 
 _PART = "preparation"
 _MOST_STRAYS_OFFERED = 20
@@ -25,18 +29,27 @@ _Binder = Callable[[Any], dict[str, Any]]
 def show(draft: Draft, trial: Trial | None) -> None:
     steps = {
         "Logs": _logs,
-        "Missing values": _missing,
+        MISSING_VALUES: _missing,
         "Slips": _slips,
         "Categories and dates": _categories,
-        "Row filters": _filters,
+        ROW_FILTERS: _filters,
         "History": _history,
         "Timing of the outcome": _timing,
     }
     label = "Prepare the data yourself: logs, missing values, categories, filters, history, timing"
-    with st.expander(label, key="data-preparation"):
-        for tab, step in zip(st.tabs(list(steps)), steps.values(), strict=True):
+    fold = kept_value(f"data-preparation-{draft.serial}", False)
+    with st.expander(label, expanded=fold.pop("value"), **fold):
+        tabs = st.tabs(list(steps), **kept_option(f"data-preparation-tab-{draft.serial}", steps))
+        for tab, step in zip(tabs, steps.values(), strict=True):
             with tab:
                 step(draft, trial)
+
+
+def open_tab(draft: Draft, title: str) -> None:
+    """From a button's callback."""
+    draft.step = Step.DECISIONS
+    set_input(f"data-preparation-{draft.serial}", True)
+    set_input(f"data-preparation-tab-{draft.serial}", title)
 
 
 def _columns_without_role(draft: Draft, *kinds: str) -> list[str]:
@@ -296,5 +309,10 @@ def _timing(draft: Draft, trial: Trial | None) -> None:
         _count(
             draft, "outcome_window", "Add up this many outcomes, from that one on", 1, help=meaning
         )
+    st.checkbox(
+        "Count the outcome as missing wherever the participant was unavailable",
+        help="If the file has a placeholder there, such as 0, which a later outcome would use.",
+        **setting(draft, _PART, "blank_unavailable"),
+    )
     if trial:
         say(f"The outcome is {trial.outcome_name}.")

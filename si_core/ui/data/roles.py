@@ -10,11 +10,13 @@ from si_core.notes import listing
 from si_core.settings.trial import ESTIMATE
 from si_core.trial.guess import find_received
 from si_core.trial.preparation.received import describe_received, one_probability
+from si_core.trial.preparation.slips import slips_in
+from si_core.trial.wide import why_wide
 from si_core.trial.wording import spell
 from si_core.ui.data import arms, steps
 from si_core.ui.data.binding import bound, setting, with_current, wording
 from si_core.ui.data.draft import Draft
-from si_core.ui.data.remedies import Action, offer
+from si_core.ui.data.remedies import Action, offer, show_error, to_another_file
 from si_core.ui.data.uploaded_files import uploaded_files
 from si_core.ui.text import say
 
@@ -44,6 +46,10 @@ _MOST_VALUES_OFFERED = 12
 
 
 def show(draft: Draft) -> None:
+    with st.container():
+        wide = None if draft.roles_confirmed else why_wide(draft.table)
+        if wide is not None:
+            show_error(draft, wide, [to_another_file(draft)])
     with st.container():
         _who_and_when(draft)
         _outcome_and_treatment(draft)
@@ -341,7 +347,10 @@ def _treated_values(draft: Draft) -> None:
 def _available_values(draft: Draft) -> None:
     name = draft.settings.roles.availability
     if name in draft.table.columns:
-        _choose_values(draft, "available", draft.table.columns[name].distinct)
+        cells = draft.table.columns[name]
+        slips = slips_in(cells)  # the next step asks about them
+        values = [value for value in cells.distinct if value not in slips]
+        _choose_values(draft, "available", values)
 
 
 def _choose_values(draft: Draft, meaning: str, values: list[str]) -> None:

@@ -208,7 +208,10 @@ def _describe_roles(draft: Draft) -> str:
 
 def describe_rows(draft: Draft) -> str:
     trial = draft.trial()
-    return f"{trial.n_rows:,} rows from {trial.n_participants:,} participants can be analysed."
+    rows = f"{trial.n_rows:,} rows from {trial.n_participants:,} participants"
+    if trial.cluster_ids:
+        return f"{rows} in {len(trial.cluster_ids):,} clusters can be analysed."
+    return f"{rows} can be analysed."
 
 
 def _describe_decisions(draft: Draft) -> str:

@@ -261,10 +261,8 @@ class Walk:
         controls = controls_on(self.tab)
         for name, control in controls.items():
             assert control.value == self.last_set.get((self.page, name), control.value), name
-        shown = {(control.label, str(control.value)) for control in controls.values()}
-        for control in as_before.values():
-            if control.usable:
-                assert (control.label, str(control.value)) in shown
+        for name in as_before.keys() & controls.keys():  # a reload may close a fold
+            assert controls[name].value == as_before[name].value, f"a reload changed {name}"
 
     def words(self):
         return " ".join(self.tab.get_by_test_id("stMain").text_content().split())

@@ -153,9 +153,8 @@ class Walk:
             return
         control = self.rng.choice(controls)
         value = change(self.tab, control, self.rng)
-        self.last_set.pop((self.page, control.name), None)
         if control.label != TERMS_TO_CONFIRM:  # which follows the pick too: see `check_confirm`
-            self.last_set[self.page, self.present_name(control)] = value
+            self.last_set[self.page, control.name] = value
         else:
             self.by_hand |= {label: label in value for label in set(value) ^ set(control.value)}
         if self.page == "explore":
@@ -165,13 +164,6 @@ class Walk:
         elif control.label == HOLM:
             self.holm = value
         self.check(f"set {control.name} to {value!r}")
-
-    def present_name(self, control):
-        """A control may get a new key along with its new value."""
-        controls = controls_on(self.tab)
-        if control.name in controls:
-            return control.name
-        return next(name for name, other in controls.items() if other.label == control.label)
 
     def may_change(self, control):
         if self.page == "data":

@@ -16,7 +16,9 @@ from si_core.ui.state import Workspace
 
 Value = TypeVar("Value")
 
-_LEFT_OFF, _REFUSED = "sharpenings left off", "sharpenings refused"
+# Names in a workspace's memo.
+_LEFT_OFF = "sharpenings left off"
+_REFUSED = "sharpenings refused"
 _NEEDS_TICK = "First say on the Data page that each outcome is complete before the next decision."
 
 
@@ -83,7 +85,8 @@ def demo_switch(space: Workspace) -> None:
 
 def switches(space: Workspace, prefix: str = "") -> dict[str, Any]:
     """One for each. Only the Data page can vouch for what `history` assumes."""
-    now, chosen = wanted(space), {}
+    now = wanted(space)
+    chosen = {}
     for name in SHARPENINGS:
         barred = name == "history" and space.chosen and not (space.initial.history or now.history)
         look = control(name)

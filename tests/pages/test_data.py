@@ -22,7 +22,7 @@ from tests.trial.test_binary_files import workbook
 
 CLEAN = frame()
 TEXT = csv(CLEAN.rename(columns={"y": "outcome"}))
-PLANNED = "Find moderators"
+EXPLORE = "Find moderators"
 CONFIRM = "Look around first, and confirm at the end"
 TIMING = "All that are ticked were measured before each decision"
 
@@ -122,7 +122,7 @@ class Visitor:
         self.set("The probability", 0.4)
         self.set("These roles are right")
 
-    def finish(self, button=PLANNED):
+    def finish(self, button=EXPLORE):
         assert self.open(Step.WAY_ON), self.words
         self.set(button)
         space = self.space
@@ -135,7 +135,7 @@ def test_nothing_changes_and_no_result_shows_until_the_choice(visitor):
     visitor.load()
     assert "320 rows from 32 participants" in visitor.words
     assert "interval" not in visitor.words
-    assert visitor.on_screen(PLANNED) is None
+    assert visitor.on_screen(EXPLORE) is None
     visitor.go("explore")
     assert visitor.space is demo
     assert "trial.csv is waiting" in visitor.words

@@ -97,14 +97,14 @@ def test_a_cluster_and_both_weights_are_saved_and_reach_every_page(project_file,
     assert f"{searched.upper:.2f}" in reopened.words
     for page in ("stability", "confirm", "report"):
         reopened.go(page)
-    for words in ("12 clusters", "weighted by w", "chance of having an outcome"):
+    for words in ("12 clusters", "weighted by w", "To allow for missing outcomes"):
         assert words in reopened.words
 
 
 @pytest.mark.parametrize(
     ("label", "column", "cause"),
     [
-        ("Team, household", "shift", "more than one"),
+        ("Team, household", "shift", "in only one cluster"),
         ("Team, household", "half", "at least 8"),
         ("Each row's weight", "x", "positive"),
     ],

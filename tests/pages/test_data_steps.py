@@ -8,7 +8,7 @@ from si_core.design.set_size import set_size
 from si_core.report.text.words import Words
 from si_core.ui.data import doubts
 from si_core.ui.data.draft import Step
-from tests.pages.test_data import CLEAN, CONFIRM, PLANNED, TIMING
+from tests.pages.test_data import CLEAN, CONFIRM, EXPLORE, TIMING
 from tests.trial.helpers import csv, read
 
 TABLE = CLEAN.rename(columns={"y": "outcome"})
@@ -129,7 +129,7 @@ def test_with_no_candidate_only_the_planned_analysis_is_offered(visitor):
     visitor.load()
     for name in visitor.ticked:
         visitor.set(name, False)
-    assert visitor.widget(PLANNED).disabled
+    assert visitor.widget(EXPLORE).disabled
     assert "It waits for a candidate" in visitor.words
     assert visitor.finish("Test what I planned").trial.groups.baseline == ()
 

@@ -7,7 +7,7 @@ import pytest
 
 import si_core as si
 from si_core.ui.visits import VISITS
-from tests.pages.test_data import BASELINE, CLEAN, CONFIRM, PLANNED, TEXT
+from tests.pages.test_data import BASELINE, CLEAN, CONFIRM, EXPLORE, TEXT
 from tests.support import MODERATORS, make_frame, read
 from tests.trial.helpers import csv
 
@@ -88,7 +88,7 @@ def test_a_preparation_that_was_never_run_can_be_got_back(visitor, kind):
 def test_a_lock_outlasts_every_way_off_the_data_page(visitor):
     visitor.load()
     locked = visitor.finish(CONFIRM).project.lock("baseline")
-    for button in (CONFIRM, PLANNED):
+    for button in (CONFIRM, EXPLORE):
         assert visitor.finish(button).project.locked is locked
     visitor.set("Reminders to take")
     visitor.go("explore")

@@ -21,7 +21,8 @@ class JointTest:
     """A test that several terms are all 0, from a planned result's `test`.
 
     Attributes:
-        statistic: F, on `n_terms` and `df` degrees of freedom.
+        statistic: F.
+        n_terms, df: its degrees of freedom, above and below.
         p_value: for all of them being 0.
         status: "ok", or what is amiss. It may leave the numbers NaN.
 

@@ -114,6 +114,17 @@ def test_what_would_take_too_long_is_refused_before_any_work(monkeypatch):
     assert result.test("site").status == "too many terms to test at once"
 
 
+@pytest.mark.parametrize(("sites", "status"), [(9, "ok"), (10, joint.TOO_MANY)])
+def test_a_ratios_joint_test_is_withheld_where_it_would_reject_too_often(sites, status):
+    frame = make_frame(people=40, times=100, binary=True)
+    frame["site"] = np.random.default_rng(0).integers(0, sites, len(frame))
+    trial = read(frame, preparation=si.Preparation(categories=["site"]))
+    test = si.estimate(trial, ["site"], scale="ratio").test()
+    assert test.status == status
+    assert np.isnan(test.p_value) == (status != "ok")
+    assert si.estimate(trial, ["site"]).test().status == "ok"
+
+
 def test_a_spline_along_a_variable_that_is_mostly_zero():
     trial = read_made_up("mostly_zero")
     along = trial.columns["before"].values

@@ -26,7 +26,9 @@ class FitsAlone:
 
 def fit_alone(objective: Objective, keys: seeds.Keys) -> FitsAlone | None:
     """Column 0 is the main effect. None if no other column's fit converges."""
-    terms, grams, scores = [], [], []
+    terms = []
+    grams = []
+    scores = []
     for term in range(1, len(keys)):
         try:
             moments = objective.moments_at(np.array([0, term]))

@@ -313,7 +313,7 @@ def test_nothing_done_to_a_result_reaches_the_report_or_the_cache():
 
 def test_a_new_method_is_one_record(monkeypatch):
     def refuses(settings):
-        return "Not with SCAD." * (settings.penalty == "scad")
+        return "Not with SCAD." if settings.penalty == "scad" else ""
 
     words = {"label": "Novel", "comparison": "novel intervals", "refuses": refuses}
     monkeypatch.setitem(METHODS, "novel", replace(METHODS["naive"], name="novel", **words))

@@ -120,7 +120,8 @@ def test_every_estimator_is_about_all_the_randomized_rows(ratio):
     planned = si.estimate(trial, ["x"], scale="ratio" if ratio else "difference")
     losses = ["relative_risk"] if ratio else ["wcls", "doubly_robust"]
     effects = [planned.overall, *(si.analyze(trial, ["x"], loss=loss).overall for loss in losses)]
-    effects += [planned.effect_at({})] * (not ratio)
+    if not ratio:
+        effects.append(planned.effect_at({}))
     for effect in effects:  # with no weight: 0.18, or 0.31 as a log ratio
         assert effect.se < 0.06
         assert effect.estimate == pytest.approx(truth, abs=3 * effect.se)

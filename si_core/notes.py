@@ -136,13 +136,48 @@ class Note(str):
         return note
 
     def reworded(self, fact: str, **changes: Any) -> Self:
-        """The same note with its fact in other words, such as its own after some context."""
+        """The same note with its fact in other words, such as its own after some context.
+
+        Args:
+            fact: The new words.
+            changes: Any other attribute that is to differ, such as `advice`.
+
+        Returns:
+            A new note of the same class.
+
+        Example:
+            >>> import si_core as si
+            >>> si.Caution("Rows are absent.", advice="Export them.").reworded("Days are absent.")
+            'Days are absent. Export them.'
+        """
         kept = {name: value for name, value in vars(self).items() if name != "words"}
         return type(self)(**{**kept, "fact": fact, **changes})
 
 
 class Caution(Note):
-    """A note that may change how far a result can be trusted."""
+    """A note that may change how far a result can be trusted. It is a string.
+
+    Attributes:
+        fact: What was found, which is all that a manuscript says.
+        advice: What to do about it, if anything.
+        words: The fact and then the advice. The string adds `argument`.
+        argument: The library's argument that does what is advised, such as 'cluster="team"'.
+        kind: What it is about, such as "clusters".
+        columns: The columns that it concerns.
+        severity: From 1, if it matters only where one of `columns` is used, to 3, if results are
+            probably wrong.
+        remedies: Changes that would settle it, each for `trial.settings.remedied`.
+        parts: The notes of one kind that it sums up, if any.
+
+    Example:
+        >>> import pandas as pd
+        >>> import si_core as si
+        >>> rows = pd.DataFrame({"who": sorted([*range(8)] * 4), "sent": [0, 1] * 16})
+        >>> rows["steps"] = range(32)
+        >>> trial = si.read_trial(rows, id="who", outcome="steps", treatment="sent", probability=.5)
+        >>> print(trial.cautions[0].kind)
+        few_units
+    """
 
     severity = Severity.ANY_RESULT
 

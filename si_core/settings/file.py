@@ -43,7 +43,16 @@ class Settings:
     __pydantic_config__ = {"extra": "forbid", "strict": True}  # noqa: RUF012
 
     def to_dict(self) -> dict[str, Any]:
-        """The content of a settings file, as plain lists, mappings and values."""
+        """The content of a settings file.
+
+        Returns:
+            Plain lists, mappings and values, which `from_dict` takes.
+
+        Example:
+            >>> import si_core as si
+            >>> si.Settings(si.demo_trial("prompts").settings).to_dict()["trial"]["roles"]["id"]
+            'person'
+        """
         if not isinstance(self.analysis.learner, str):
             raise InputError(
                 "A scikit-learn learner of your own cannot be saved in a settings file: "
@@ -59,16 +68,46 @@ class Settings:
         return json.loads(json.dumps(content))
 
     def to_json(self) -> str:
-        """The text of a settings file."""
+        """The text of a settings file.
+
+        Returns:
+            JSON, which `load_settings` reads from a file or from bytes.
+
+        Example:
+            >>> import si_core as si
+            >>> si.Settings(si.demo_trial("prompts").settings).to_json().splitlines()[1]
+            '  "format": "mrt-explorer-settings",'
+        """
         return json.dumps(self.to_dict(), indent=2, ensure_ascii=False) + "\n"
 
     def save(self, path: Place) -> None:
-        """Write a settings file to `path`, which may replace only another settings file."""
+        """Write a settings file.
+
+        Args:
+            path: Where to. It may replace only another settings file.
+
+        Example:
+            >>> import si_core as si
+            >>> si.Settings(si.demo_trial("prompts").settings).save("settings.json")
+        """
         save(path, self.to_json(), _kind(FORMAT))
 
     @classmethod
     def from_dict(cls, content: Mapping[str, Any]) -> "Settings":
-        """The settings that `to_dict` gave, in this version or an earlier one."""
+        """Settings from the content of a settings file.
+
+        Args:
+            content: What `to_dict` gave, in this version or an earlier one.
+
+        Returns:
+            The settings.
+
+        Example:
+            >>> import si_core as si
+            >>> settings = si.Settings(si.demo_trial("prompts").settings)
+            >>> si.Settings.from_dict(settings.to_dict()) == settings
+            True
+        """
         from pydantic import ValidationError
 
         _check_version(content, FORMAT, VERSION)

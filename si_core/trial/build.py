@@ -15,7 +15,12 @@ from si_core.settings.trial import Groups, Preparation, Roles, TrialSettings
 from si_core.trial import candidates, groups, valentine, version_1
 from si_core.trial.audit.cell_warnings import with_cell_warnings
 from si_core.trial.audit.findings import audit
-from si_core.trial.audit.outcomes import check_missing_by_context, check_zeros
+from si_core.trial.audit.outcomes import (
+    check_missing_by_context,
+    check_zeros,
+    is_balanced_with_gaps,
+)
+from si_core.trial.audit.screen import GIVEAWAY, PREDICTED
 from si_core.trial.audit.teams import check_teams, groupings
 from si_core.trial.cells.table import Table
 from si_core.trial.later import later_name
@@ -180,10 +185,16 @@ def _refuse_if_wide(table: Table, roles: Roles) -> None:
 def _with_design_warnings(
     trial: Trial, analysed: Analysed, variables: Variables, possible_teams: Mapping[str, Ints]
 ) -> Trial:
-    time = None if analysed.time is None else analysed.time.utc[analysed.rows]
+    time = None
+    if analysed.time is not None:
+        rows = np.append(analysed.rows, analysed.left_out)
+        time = replace(analysed.time, written=None, plain=None).take(rows)
     weighted_by = trial.settings.preparation.weight_missing
-    settled = {*trial.set_aside, *trial.suspect, *weighted_by, variables.thirds}
+    settled = {*weighted_by, variables.thirds}
     settled.update(trial.logged.get(name, name) for name in weighted_by)
+    for name, reason in {**trial.suspect, **trial.set_aside}.items():
+        if not (reason in (PREDICTED, GIVEAWAY) and is_balanced_with_gaps(trial, name)):
+            settled.add(name)
     notes = [
         *check_teams(trial, possible_teams, time),
         *check_missing_by_context(trial, [name for name in trial.columns if name not in settled]),

@@ -67,8 +67,17 @@ def guess_roles(table: Table) -> dict[str, Any]:
     def is_chance_of_treatment(cells: Cells) -> bool:
         if not _is_probability(cells):
             return False
-        arms = table.columns.get(guesses.get("treatment", ""))
-        if arms is None or len(arms.distinct) > 4:
+        if "treatment" in guesses:
+            return is_chance_of(table.columns[guesses["treatment"]], cells)
+        # The user will choose the treatment, and it may be any column with two values.
+        return all(
+            is_chance_of(other, cells)
+            for name, other in table.columns.items()
+            if other is not cells and name not in guesses.values() and len(other.distinct) == 2
+        )
+
+    def is_chance_of(arms: Cells, cells: Cells) -> bool:
+        if len(arms.distinct) > 4:
             return True
         # Which values mean treated is not known yet, so each in turn is taken for the control.
         readings = [1 - arms.indicator([value]) for value in arms.distinct]

@@ -8,8 +8,9 @@ from functools import cached_property
 import numpy as np
 
 from si_core.arrays import Floats, Ints
+from si_core.brief import BriefView, HidesInternals, Summary, warning_lines
 from si_core.errors import InputError
-from si_core.notes import Caution, Note, Severity, counted
+from si_core.notes import SYNTHETIC, Caution, Note, Severity, counted, listing
 from si_core.settings.trial import Groups, TrialSettings, Value
 from si_core.trial.arms import Arms, Pair
 from si_core.trial.clusters import Clusters
@@ -57,17 +58,26 @@ class Panel:
     # Where the trial's own rows would only be repeated, a column has just those after them.
     columns: Mapping[str, Column] = field(default_factory=dict)
 
+    @property
+    def compared(self) -> Ints:
+        """The rows of the compared arms, with or without an outcome."""
+        return np.flatnonzero(~np.isnan(self.pair.treatment))
+
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Trial:
+class Trial(HidesInternals):
     """A checked trial: the available rows that have every role, sorted by participant and time.
 
-    It comes from `read_trial` or `demo_trial`, and never changes. Attributes other than these are
-    internal.
+    It comes from `read_trial` or `demo_trial`, and never changes.
 
     Attributes:
         n_participants: How many participants have a usable row.
         n_rows: How many rows can be analysed.
+        ids: The participants, sorted.
+        columns: The variables that may be moderators or controls, by name.
+        groups: What the three sets of moderators are built from, as given or as guessed.
+        outcome_name: The outcome as prepared, such as "log(steps + 0.5)".
+        flow: Why rows were left out, and how many, in order.
         notes: Plain sentences on all that was skipped, left out, recoded or found.
         cautions: Those of the notes that may change how far a result can be trusted.
         settings: All that is needed to read the same trial from the same file again.
@@ -125,6 +135,33 @@ class Trial:
     # A cluster's rows at one time have the same.
     shared_draw: Ints | None = None
     recipes: Mapping[str, Recipe] = field(default_factory=dict)  # each column's, from the file
+
+    _internals = (
+        "participant",
+        "outcome",
+        "treatment",
+        "probability",
+        "fingerprint",
+        "outcome_is_plain_log",
+        "elapsed",
+        "availability",
+        "given_once",
+        "logged",
+        "not_guessed",
+        "when_used",
+        "row_weight",
+        "treated",
+        "comparator",
+        "panel",
+        "weight_kinds",
+        "cluster",
+        "cluster_ids",
+        "shared_draw",
+        "recipes",
+        "rows_per_draw",
+        "clustered",
+        "panel_column",
+    )
 
     def __post_init__(self) -> None:
         roles = (self.participant, self.outcome, self.treatment, self.probability, self.row_weight)
@@ -202,12 +239,39 @@ class Trial:
         codes, values[known] = np.unique(values[known], return_inverse=True)
         return Column(name, values, tuple(column.levels[int(code)] for code in codes))
 
+    def summary(self) -> Summary:
+        """The trial's size, outcome, variables and cautions.
+
+        Returns:
+            Text, which a notebook shows as HTML.
+
+        Example:
+            >>> import si_core as si
+            >>> si.demo_trial("reminders").summary().splitlines()[0]
+            'A trial of 80 participants, 6,720 rows.'
+        """
+        lines = [
+            f"A trial of {', '.join(self._sizes())}.",
+            f"Outcome: {self.outcome_name}.",
+            f"Variables: {listing(self.usable, 20) or 'none'}.",
+        ]
+        if self.settings.synthetic:
+            lines.append(SYNTHETIC)
+        return BriefView(lines, below=warning_lines(self.notes)).summary()
+
+    def _repr_html_(self) -> str:
+        return self.summary()._repr_html_()
+
     def __repr__(self) -> str:
+        parts = self._sizes()
+        if self.cautions:
+            parts.append(counted(len(self.cautions), "caution"))
+        return f"<Trial: {', '.join(parts)}>"
+
+    def _sizes(self) -> list[str]:
         parts = [counted(self.n_participants, "participant"), counted(self.n_rows, "row")]
         if self.cluster is not None:
             parts.insert(0, counted(len(self.cluster_ids), "cluster"))
         if self.row_weight is not None:
             parts.append("weighted")
-        if self.cautions:
-            parts.append(counted(len(self.cautions), "caution"))
-        return f"<Trial: {', '.join(parts)}>"
+        return parts

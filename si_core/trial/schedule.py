@@ -69,13 +69,16 @@ def _counting_open_days(day: Ints) -> Ints:
 def _broken_share(cycle: Ints, participant: Ints) -> float:
     """The share of cycles that follow a skipped one, or have fewer rows than usual.
 
-    A participant's first and last cycles may be partial. If they are most, nothing fits.
+    A participant's first and last cycles may be partial. If they are most, the first must be whole,
+    and if the last alone are most, nothing fits.
     """
     starts = np.flatnonzero(np.append(True, (np.diff(cycle) != 0) | (np.diff(participant) != 0)))
     sizes = np.diff(starts, append=len(cycle))
     person = participant[starts]
     continues = np.diff(person) == 0
     is_inner = np.append(False, continues) & np.append(continues, False)
+    if is_inner.mean() < 0.3:
+        is_inner = np.append(continues, False)
     if is_inner.mean() < 0.3:
         return 1.0
     steps = np.diff(cycle[starts])[continues]

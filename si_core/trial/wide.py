@@ -15,7 +15,9 @@ from si_core.trial.guess import guess_roles
 from si_core.trial.limits import FEWEST_PARTICIPANTS
 from si_core.trial.wording import fold
 
-_NUMBER = re.compile(r"(\d+)")
+_WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+_WEEKDAY = r"(?<![a-z])(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?(?![a-z])"
+_NUMBER = re.compile(rf"(?i)(\d+|{_WEEKDAY})")  # of a decision point, in a column's name
 _WORD_FOR_TIME = re.compile(r"(?i)(^|[\W_])(day|week|time|slot|dp|[dtw])[\W_]*$")
 _MOST_COMPONENTS = 3  # so many numbered treatments may as well be an intervention's components
 
@@ -95,8 +97,12 @@ def _matching_families(table: Table) -> list[_Family]:
     return max(matching, key=lambda found: len(found) * len(found[0].columns), default=[])
 
 
+def _place_of(number: str) -> int:
+    return int(number) if number.isdigit() else _WEEKDAYS.index(fold(number)[:3])
+
+
 def _as_family(names: list[str]) -> _Family:
-    names = sorted(names, key=lambda name: [int(number) for number in _NUMBER.findall(name)])
+    names = sorted(names, key=lambda name: list(map(_place_of, _NUMBER.findall(name))))
     pieces = [_NUMBER.split(name) for name in names]
     differing = [
         place for place, same in enumerate(zip(*pieces, strict=True)) if len(set(same)) > 1

@@ -86,7 +86,9 @@ def test_a_wrong_date_shows_among_the_participants_own_dates_even_on_an_unused_r
 )
 def test_a_wild_moderator_or_control_is_named_only_where_it_is_used(name, rows, value, steps, term):
     table = CLEAN.assign(**{name: CLEAN[name].mask(ROW.isin(rows), value)})
-    trial, where = read(table, steps), f"{name} is {value:.0f} in row{'s' * (len(rows) > 1)} "
+    trial = read(table, steps)
+    noun = "rows" if len(rows) > 1 else "row"
+    where = f"{name} is {value:.0f} in {noun} "
     assert f"{where}{rows[0] + 1}" in warnings(trial, [term])
     assert where in warnings(trial, ["stress"], controls=[term])
     assert warnings(trial, ["stress"]) == ""

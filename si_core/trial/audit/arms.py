@@ -6,7 +6,7 @@ import numpy as np
 
 from si_core.arrays import Floats
 from si_core.notes import Caution, Note, NoteKind, Severity, listing
-from si_core.trial.arms import Arms
+from si_core.trial.arms import Arms, Pair
 from si_core.trial.wording import quoted
 
 
@@ -81,13 +81,19 @@ def check_other_arm(name: str, values: Floats, treatment: Floats) -> Iterator[No
         )
 
 
-def check_missing_outcomes(name: str, outcome: Floats, treatment: Floats) -> list[Note]:
+def check_missing_outcomes(name: str, outcome: Floats, pair: Pair) -> list[Note]:
+    """Where the probability varies, the arms differ in context, and may fairly differ in gaps."""
+    treatment = pair.treatment
     missing = np.isnan(outcome)
     treated, untreated = missing[treatment == 1], missing[treatment == 0]
     if not (missing.any() and len(treated) and len(untreated)):
         return []
-    error = np.sqrt(missing.var() * (1 / len(treated) + 1 / len(untreated)))
-    if abs(treated.mean() - untreated.mean()) <= 3 * error:
+    expected = np.full(len(treatment), treatment.mean())
+    if pair.probability is not None:
+        expected = np.clip(expected + pair.probability - pair.probability.mean(), 1e-6, 1 - 1e-6)
+    centred = missing - missing.mean()
+    error = np.sqrt((expected * (1 - expected)) @ centred**2)
+    if abs((treatment - expected) @ centred) <= 3 * error:
         return []
     return [
         Caution(

@@ -156,8 +156,11 @@ def with_cell_warnings(
         warnings.report_wild(roles.time_columns[0], cells, wild, np.arange(len(wild)))
 
     for note in trial.notes:
-        if note.kind in _ABOUT_READING and note.severity == Severity.IF_USED:
-            warnings.when_used[note.columns[0]].append(note)
+        if note.kind not in _ABOUT_READING or note.severity != Severity.IF_USED:
+            continue
+        if note.kind == NoteKind.CODES_AS_NUMBERS and trial.settings.reading.decimal is None:
+            note = Caution(note.fact, advice=note.advice, kind=note.kind, columns=note.columns)
+        warnings.when_used[note.columns[0]].append(note)
 
     def about(name: str) -> tuple[Note, ...]:
         sources = (name, *variables.sources.get(name, ()))

@@ -16,12 +16,14 @@ from si_core.trial.audit.arms import (
     check_share,
     describe_telling_probability,
 )
+from si_core.trial.audit.outcomes import is_balanced_with_gaps
 from si_core.trial.audit.screen import (
     CONSTANT,
     DECISIVE,
     DUPLICATE,
     EMPTY,
     GIVEAWAY,
+    PREDICTED,
     BetweenCheck,
     Check,
     OutcomeCheck,
@@ -56,7 +58,7 @@ def audit(
     check_both_arms(roles.treatment, trial.treatment)
     _check_outcome(roles.outcome, analysed.outcome_as_read, analysed.flow.table.rows[analysed.rows])
     checks: list[Check] = [
-        TreatmentCheck(trial.treatment, trial.probability, trial.rows_per_draw),
+        _treatment_check(trial, variables),
         OutcomeCheck(analysed.outcome_as_read),
         *map(BetweenCheck, analysed.between),
     ]
@@ -105,6 +107,32 @@ def audit(
     return replace(trial, set_aside=set_aside, suspect=suspect, notes=(*trial.notes, *notes)), heirs
 
 
+def _treatment_check(trial: Trial, variables: Variables) -> Check:
+    on_analysed_rows = TreatmentCheck(trial.treatment, trial.probability, trial.rows_per_draw)
+    if trial.settings.rules < 3:  # the guess of candidates must stay as it was
+        return on_analysed_rows
+
+    def check(column: Column) -> Reason | None:
+        reason = on_analysed_rows(column)
+        name = variables.logged.get(column.name, column.name)
+        if reason == PREDICTED and is_balanced_with_gaps(trial, name):
+            return None
+        return reason
+
+    return check
+
+
+def _check_share(trial: Trial) -> Note:
+    """Where only missing outcomes upset the share, that has a warning of its own."""
+    assert trial.panel is not None
+    note = check_share(trial.treatment, trial.probability, trial.rows_per_draw)
+    if not isinstance(note, Caution):
+        return note
+    pair = trial.panel.pair.take(trial.panel.compared)
+    with_gaps = check_share(pair.treatment, pair.probability, trial.rows_per_draw)
+    return note if isinstance(with_gaps, Caution) else with_gaps
+
+
 def _check_randomization(trial: Trial, set_aside: Mapping[str, Reason]) -> Iterator[Note]:
     assert trial.panel is not None
     chance = trial.probability
@@ -115,7 +143,7 @@ def _check_randomization(trial: Trial, set_aside: Mapping[str, Reason]) -> Itera
         yield describe_received(columns[0], chance, trial.treatment)
         return
     else:
-        yield check_share(trial.treatment, chance, trial.rows_per_draw)
+        yield _check_share(trial)
     if not trial.settings.preparation.arm_received:
         for name in columns:
             if set_aside.get(name) == GIVEAWAY:

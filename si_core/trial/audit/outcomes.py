@@ -7,6 +7,7 @@ from scipy.special import ndtri
 
 from si_core.arrays import Flags, Floats, Ints
 from si_core.notes import Caution, Note, NoteKind, Remedy, Severity, listing
+from si_core.trial.audit.screen import TreatmentCheck
 from si_core.trial.model import Column, Trial
 from si_core.trial.weights import LEAST_CHANCE, chance_of_outcome, could_have_outcome
 from si_core.trial.wording import keyword, spell
@@ -14,6 +15,21 @@ from si_core.trial.wording import keyword, spell
 _FALSE_ALARMS = 0.005  # the share of sound trials in which each of these checks may warn
 _FEWEST_ROWS = 10  # with no outcome, or with a zero
 _MOST_NAMED = 3
+
+
+def is_balanced_with_gaps(trial: Trial, name: str) -> bool:
+    """Whether the arms are alike in this column once the rows with no outcome count too.
+
+    If they differ without those rows, it is the gaps that are to blame, and not the column.
+    """
+    panel = trial.panel
+    assert panel is not None
+    rows = panel.compared
+    if len(rows) == trial.n_rows or name not in panel.columns:
+        return False
+    pair = panel.pair.take(rows)
+    check = TreatmentCheck(pair.treatment, pair.probability, trial.rows_per_draw)
+    return check(trial.panel_column(name, rows)) is None
 
 
 def check_missing_by_context(trial: Trial, names: Collection[str]) -> Iterator[Note]:
@@ -152,7 +168,10 @@ def _undo_log(values: Floats, lowest: float) -> Floats | None:
         return None
     counts = np.exp(values) - np.exp(lowest)
     smallest = np.unique(counts)[:10]
-    return counts if np.abs(smallest - np.round(smallest)).max() < 0.1 else None
+    tolerance = np.full(len(smallest), 0.1)
+    if lowest < 0:  # surely no amount, so allow for logs that were rounded to two decimals
+        tolerance += 0.006 * smallest
+    return counts if (np.abs(smallest - np.round(smallest)) < tolerance).all() else None
 
 
 def _stand_apart(amounts: Floats, zeros: int) -> bool:

@@ -9,6 +9,7 @@ from scipy.special import chdtr, fdtrc
 
 from si_core.arrays import Floats, Ints
 from si_core.notes import Caution, Note, NoteKind, Remedy, Severity
+from si_core.trial.cells.dates import numbers_as_dates
 from si_core.trial.cells.typed import Cells
 from si_core.trial.limits import FEWEST_PARTICIPANTS
 from si_core.trial.model import Trial
@@ -38,12 +39,23 @@ def groupings(cells: Mapping[str, Cells], rows: Ints, participant: Ints) -> dict
     return found
 
 
-def check_teams(trial: Trial, groups: Mapping[str, Ints], time: Floats | None) -> Iterator[Note]:
-    """Given its probability, one participant's treatment says nothing about another's."""
-    probability = trial.probability
+def check_teams(trial: Trial, groups: Mapping[str, Ints], time: Cells | None) -> Iterator[Note]:
+    """Given its probability, one participant's treatment says nothing about another's.
+
+    Rows with no outcome count too, since gaps may have a pattern. `time` has the panel's rows.
+    """
+    panel = trial.panel
+    assert panel is not None
+    position = np.full(len(panel.ids), -1)
+    position[panel.participant[: trial.n_rows]] = trial.participant
+    rows = panel.compared
+    rows = rows[position[panel.participant[rows]] >= 0]
+    participant = position[panel.participant[rows]]
+    pair = panel.pair.take(rows)
+    probability = pair.probability
     if probability is None:
-        probability = np.full(trial.n_rows, trial.treatment.mean())
-    surprise = trial.treatment - probability
+        probability = np.full(len(rows), pair.treatment.mean())
+    surprise = pair.treatment - probability
     # Of a declared cluster, one participant stands for all.
     people = np.arange(trial.n_participants)
     if trial.cluster is not None:
@@ -52,16 +64,17 @@ def check_teams(trial: Trial, groups: Mapping[str, Ints], time: Floats | None) -
 
     evidence: dict[str, float] = {}
     among_all = 0.0
-    if time is not None:
-        by_time = _by_participant_and_time(surprise, trial.participant, time)[people]
-        among_all = _agreement(by_time, np.zeros(len(people), dtype=np.intp))
+    for moments in _moments(time):
+        by_time = _by_participant_and_time(surprise, participant, moments[rows])[people]
+        as_one_group = _agreement(by_time, np.zeros(len(people), dtype=np.intp))
+        among_all = max(among_all, as_one_group)
         for name, group in groups.items():
             agreement = _agreement(by_time, group)
-            if agreement > max(_BEYOND_CHANCE, 0.95 * among_all):
-                evidence[name] = agreement
+            if agreement > max(_BEYOND_CHANCE, 0.95 * as_one_group):
+                evidence.setdefault(name, agreement)
     if not evidence:
-        variance = np.bincount(trial.participant, probability * (1 - probability))
-        totals = (np.bincount(trial.participant, surprise) / np.sqrt(variance))[people]
+        variance = np.bincount(participant, probability * (1 - probability))
+        totals = (np.bincount(participant, surprise) / np.sqrt(variance))[people]
         for name, group in groups.items():
             if _totals_agree(totals, group):
                 evidence[name] = len(group) - group.max()
@@ -80,6 +93,21 @@ def check_teams(trial: Trial, groups: Mapping[str, Ints], time: Floats | None) -
         )
 
 
+def _moments(time: Cells | None) -> Iterator[Floats]:
+    """The times, and then their days, since each phone may stamp a row with its own moment."""
+    if time is None:
+        return
+    yield time.utc
+    days = time.local
+    if time.kind != "date":
+        dates = numbers_as_dates(time.values)
+        if dates is None:
+            return
+        days = dates.days
+    if (days % 1).any():
+        yield np.floor(days)
+
+
 def _by_participant_and_time(surprise: Floats, participant: Ints, time: Floats) -> Floats:
     """Participants x the times that most of them share, less their own means; 0 with no row."""
     sizes = np.bincount(participant)
@@ -91,7 +119,7 @@ def _by_participant_and_time(surprise: Floats, participant: Ints, time: Floats) 
     place[chosen] = np.arange(len(chosen))
     rows = np.flatnonzero(place[moment] >= 0)
     matrix = np.zeros((len(sizes), len(chosen)))
-    matrix[participant[rows], place[moment[rows]]] = centred[rows]
+    np.add.at(matrix, (participant[rows], place[moment[rows]]), centred[rows])
     return matrix
 
 

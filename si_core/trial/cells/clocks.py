@@ -67,7 +67,9 @@ def time_of_day(word: str) -> float:
     found = _TIME_OF_DAY.fullmatch(respell(word)[0])
     if not found:
         return np.nan
-    hour, minute, second = int(found[1]), int(found[2]), float(found[3] or 0)
+    hour = int(found[1])
+    minute = int(found[2])
+    second = float(found[3] or 0)
     if found[4]:
         hour = hour_of_day(hour, after_noon=found[4] == "p")
     share = (3600 * hour + 60 * minute + second) / 86_400

@@ -71,7 +71,9 @@ def _as_iso(word: str, order: str) -> str | None:
     else:
         return None
     parts = found.groupdict()
-    year, month, day = parts["year"], parts.get("month"), parts.get("day")
+    year = parts["year"]
+    month = parts.get("month")
+    day = parts.get("day")
     if "name" in parts:
         month = str(_MONTHS.index(parts["name"]) + 1)
     elif "first" in parts and order == "day-first":

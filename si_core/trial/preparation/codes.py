@@ -67,15 +67,27 @@ def _best_reading(table: Table, name: str, is_category: bool, decimal: str | Non
         {word for word in written_words(cells)[0] if fold(word) not in MISSING_AMONG_NUMBERS}
     )
     if is_category:
-        return _Reading(as_text=_loses_its_spelling(cells, words))
+        lists_codes = _are_code_lists(words) or (
+            _may_be_code_lists(words) and not _commas_are_decimal(table, name, decimal)
+        )
+        return _Reading(as_text=_loses_its_spelling(cells, words, lists_codes))
     if _are_versions(words):
         return _Reading(True, _describe_versions(name, words, cells))
-    if not _are_code_lists(words):
+    if not _may_be_code_lists(words):
         return _Reading(as_text=False)
     example = next(word for word in words if not word.isdigit())
-    if cells.kind == "number" and (decimal == "," or _others_have_decimal_commas(table, name)):
+    are_lists = _are_code_lists(words)
+    if cells.kind != "number":
+        return (
+            _Reading(True, _describe_lists(name, example, cells)) if are_lists else _Reading(False)
+        )
+    commas_are_decimal = _commas_are_decimal(table, name, decimal)
+    if are_lists and not commas_are_decimal:
+        return _Reading(True, _describe_lists(name, example, cells))
+    # Either the values or the rest of the file speak against decimals.
+    if are_lists or not commas_are_decimal:
         return _Reading(False, _describe_lists_as_numbers(name, example))
-    return _Reading(True, _describe_lists(name, example, cells))
+    return _Reading(as_text=False)
 
 
 def _has_few_spellings(cells: Cells) -> bool:
@@ -84,7 +96,7 @@ def _has_few_spellings(cells: Cells) -> bool:
     return isinstance(written, pa.DictionaryArray) and len(written.dictionary) <= 2 * MOST_LEVELS
 
 
-def _loses_its_spelling(cells: Cells, words: list[str]) -> bool:
+def _loses_its_spelling(cells: Cells, words: list[str], lists_codes: bool) -> bool:
     """For a declared category: whether to read it as numbers or dates would garble its levels."""
     if cells.kind == "text":
         return cells.doubt is not None
@@ -94,19 +106,25 @@ def _loses_its_spelling(cells: Cells, words: list[str]) -> bool:
     # The 0 of 3.10 is no padding, where 3.9 has none.
     ends_in_zero = any(part.endswith("0") and part.strip("0") for part in decimals)
     is_padded = len(set(map(len, decimals))) == 1
-    return (ends_in_zero and not is_padded) or _are_code_lists(words)
+    return (ends_in_zero and not is_padded) or lists_codes
+
+
+def _may_be_code_lists(words: Collection[str]) -> bool:
+    """Whether these list a few codes each, with none twice, as no run of decimals would."""
+    if not all(map(_CODE_LIST.fullmatch, words)) or all(map(str.isdigit, words)):
+        return False
+    lists = [re.findall(r"\d+", word) for word in words]
+    return all(len(set(codes)) == len(codes) for codes in lists)
 
 
 def _are_code_lists(words: Collection[str]) -> bool:
-    """Whether these list a few codes each, with none twice, as no run of decimals would."""
-    if not all(map(_CODE_LIST.fullmatch, words)):
+    """Whether, besides, the codes that follow others also come first, as decimals seldom would."""
+    if not _may_be_code_lists(words):
         return False
     lists = [re.findall(r"\d+", word) for word in words]
-    if any(len(set(codes)) < len(codes) for codes in lists):
-        return False
     leading = {codes[0] for codes in lists}
     following = {code for codes in lists for code in codes[1:]}
-    if following in (set(), {"5"}):  # whole numbers, or halves
+    if following <= {"0", "5"}:  # halves
         return False
     return 2 * len(following & leading) >= len(following)
 
@@ -123,12 +141,15 @@ def _are_versions(words: list[str]) -> bool:
     return True
 
 
-def _others_have_decimal_commas(table: Table, name: str) -> bool:
+def _commas_are_decimal(table: Table, name: str, decimal: str | None) -> bool:
+    """Whether the user says so, or the columns other than `name` show it."""
+    if decimal == ",":
+        return True
     spellings = []
     for other, cells in table.columns.items():
         if other != name and isinstance(cells.written, pa.DictionaryArray):
             words = [word for word in written_words(cells)[0] if word]
-            if not _are_code_lists(words):
+            if not _may_be_code_lists(words):
                 spellings.append(pa.array(words, pa.string()))
     return "," in numerals.decimal_marks(spellings)
 

@@ -86,24 +86,46 @@ def _find_copies(table: Table, roles: Roles, participant: Ints) -> _Copies | Non
         distinct = frame[name].nunique()
         can_number = distinct >= 2 and count % distinct == 0 and not is_named_like_a_clock(name)
         if can_number and _numbers_copies(frame, name, design, roles):
-            numbers = tuple(table.columns[name].distinct)
-            return _Copies(distinct, name, numbers, _are_identical(frame.drop(columns=name), count))
-    recurring = np.count_nonzero(_sizes(frame, [*design, roles.outcome]) % count == 0)
+            imputed = table.columns[name].values[_without_original(table, name, rows)]
+            numbers = tuple(map(table.columns[name].show, pd.unique(np.sort(imputed))))
+            identical = _are_identical(frame.drop(columns=name), count)
+            return _Copies(len(numbers), name, numbers, identical)
+    compared = [*design, roles.outcome]
     if not roles.time and frame[roles.outcome].nunique() <= 20:  # a few values recur anyway
-        return None
+        compared = [name for name in frame if not frame[name].is_unique]
+        # Randomizing in blocks gives a common divisor too, but leaves few rows to a copy.
+        if len(frame) / count < 3 * len(_sizes(frame, design)):
+            return None
+    recurring = np.count_nonzero(_sizes(frame, compared) % count == 0)
     if recurring < _LEAST_AGREEMENT * len(frame) / count:
         return None
     return _Copies(count, identical=_are_identical(frame, count))
 
 
 def _numbered_by(table: Table, name: str, rows: Ints, participant: Ints) -> _Copies | None:
-    """For a column with a telling name. A copy numbered 0 is the data before imputation."""
+    """For a column with a telling name."""
     cells = table.columns[name]
-    imputed = rows[cells.values[rows] > 0] if cells.kind == "number" else rows
+    imputed = _without_original(table, name, rows)
     sizes = pd.crosstab(participant[imputed], cells.values[imputed])
     if sizes.shape[1] < 2 or (sizes.nunique(axis=1) > 1).any():
         return None
     return _Copies(sizes.shape[1], name, tuple(map(cells.show, sizes.columns)))
+
+
+def _without_original(table: Table, name: str, rows: Ints) -> Ints:
+    """These rows, less a first copy with more gaps or other rows: the data before imputation."""
+    number = table.columns[name].values[rows]
+    distinct = np.unique(number[~np.isnan(number)])
+    if len(distinct) < 3:
+        return rows
+    first, second = (rows[number == value] for value in distinct[:2])
+
+    def gaps(copy: Ints) -> int:
+        return sum(int(np.isnan(cells.values[copy]).sum()) for cells in table.columns.values())
+
+    if len(first) != len(second) or gaps(first) > gaps(second):
+        return rows[number != distinct[0]]
+    return rows
 
 
 def _can_be_stacked(table: Table, roles: Roles, rows: Ints, participant: Ints) -> bool:

@@ -9,6 +9,7 @@ from si_core.arrays import Flags, Floats, Ints
 from si_core.errors import InputError
 from si_core.notes import Caution, Note
 from si_core.settings.trial import Preparation
+from si_core.trial.arms import Pair
 from si_core.trial.audit.arms import check_missing_outcomes
 from si_core.trial.cells.typed import Cells
 from si_core.trial.later import OutcomeSeries, later_name
@@ -85,7 +86,7 @@ class OutcomeColumn:
 
 
 def read_outcome(
-    flow: Flow, name: str, preparation: Preparation, treatment: Floats, order: Order | None
+    flow: Flow, name: str, preparation: Preparation, pair: Pair, order: Order | None
 ) -> OutcomeColumn:
     """Rows that lack it are left out of `flow`."""
     table = flow.table
@@ -100,8 +101,10 @@ def read_outcome(
     if later and preparation.later_outcome:
         as_read = later.outcome(preparation.outcome_lag, preparation.outcome_window)
         past_end[later.rows] = later.series.following < preparation.outcome_reach
-    if not preparation.weight_missing:  # or else each arm's gaps have their own model
-        notes += check_missing_outcomes(name, as_read[flow.kept], treatment[flow.kept])
+    # With weights, each arm's gaps have their own model.
+    if np.isnan(as_read).any() and not preparation.weight_missing:
+        kept = np.flatnonzero(flow.kept)
+        notes += check_missing_outcomes(name, as_read[kept], pair.take(kept))
     flow.drop(past_end, "the participant's rows end before the outcome", named=False)
     flow.drop_blank(f"a later {name}" if preparation.later_outcome else name, as_read)
     offset = preparation.log.get(name)

@@ -79,7 +79,9 @@ def match_roles(roles: Roles, table: Table) -> Roles:
 def _split_lists(roles: Roles, table: Table) -> Roles:
     """A command line gives two times, a column for each arm or the arms' probabilities as one."""
     known = set(map(fold, table.columns))
-    time, treatment, probability = roles.time, roles.treatment, roles.probability
+    time = roles.time
+    treatment = roles.treatment
+    probability = roles.probability
     if isinstance(time, str) and fold(time) not in known and time.count(",") == 1:
         roles = replace(roles, time=tuple(time.split(",")))
     if isinstance(treatment, str) and fold(treatment) not in known:

@@ -135,7 +135,7 @@ def choose_rows(table: Table, settings: TrialSettings, variables: Variables) -> 
     order = None
     if timing and timing.every is not None:
         order = Order(timing.every, participant, timing.time, availability.passed_over)
-    outcome = read_outcome(flow, roles.outcome, preparation, pair.treatment, order)
+    outcome = read_outcome(flow, roles.outcome, preparation, pair, order)
     later = outcome.later
     filters = filtered_rows(flow.filters, availability.available, outcome.own, pair)
 

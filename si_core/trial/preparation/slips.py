@@ -22,6 +22,7 @@ from si_core.trial.wording import (
 
 _MOST_MEANINGS = 12  # values on many rows, such as arms
 _MOST_SLIPS = 5  # different ones; more are no accidents
+_MOST_LONE_IDS = 200  # so many are dropouts, and too slow to look into
 _LOOKALIKES = str.maketrans("oli|", "0111")
 
 
@@ -84,31 +85,54 @@ def _by_look(word: str) -> str:
 def check_lone_ids(
     table: Table, name: str, ids: list[str], participant: Ints, time: Floats | None
 ) -> Iterator[Note]:
-    """An id on a row or two that is spelled unlike the rest, or fills a hole in a near twin's rows.
+    """An id on a row or two that is spelled unlike the rest, or is just what another id lacks.
 
     Few rows alone prove nothing, since people do drop out at once.
     """
     sizes = np.bincount(participant[participant >= 0], minlength=len(ids))
     lone = np.flatnonzero((sizes > 0) & (sizes <= 2) & (5 * sizes <= np.median(sizes)))
-    if not len(lone):
+    if not len(lone) or len(lone) > _MOST_LONE_IDS:
         return
     patterns = [re.sub(r"\d+", "0", fold(word)) for word in ids]
     usual_pattern, sharing = Counter(patterns).most_common(1)[0]
+    others = np.flatnonzero(sizes > 2).tolist()
     for person in lone:
         is_odd = patterns[person] != usual_pattern and sharing >= 0.8 * len(ids)
-        twins = [
-            int(other)
-            for other in np.flatnonzero(sizes > 2)
-            if _one_key_apart(fold(ids[person]), fold(ids[other]))
-        ]
-        completed = []
-        if time is not None:
-            completed = _with_a_hole(twins, time[participant == person], time, participant)
-        if completed or not is_odd:
-            twins = completed
-        if is_odd or len(twins) == 1:
-            meanings = _likeliest(ids[person], [ids[other] for other in twins])[:1]
+        twins = [other for other in others if _one_key_apart(fold(ids[person]), fold(ids[other]))]
+        if time is None:
+            owners = _short_by(sizes[person], twins, sizes)
+        else:
+            moments = time[participant == person]
+            owners = _with_a_hole(twins, moments, time, participant)
+            if not owners and len(lone) <= _MOST_SLIPS:
+                owners = _alone_in_lacking(moments, others, time, participant)
+        if is_odd or len(owners) == 1:
+            meanings = _likeliest(ids[person], [ids[other] for other in owners or twins])[:1]
             yield _describe_lone_id(name, ids[person], table.rows[participant == person], meanings)
+
+
+def _short_by(rows: int, people: list[int], sizes: Ints) -> list[int]:
+    """Those of `people` who lack just so many rows, where nearly everybody has the same number."""
+    usual = np.median(sizes)
+    if np.mean(sizes == usual) < 0.8:
+        return []
+    return [person for person in people if sizes[person] + rows == usual]
+
+
+def _alone_in_lacking(
+    moments: Floats, people: list[int], time: Floats, participant: Ints
+) -> list[int]:
+    """The one of `people` who has no row at these `moments`, if all the others have."""
+    lacking = np.setdiff1d(people, participant[np.isin(time, moments)])
+    has_no_other_hole = len(lacking) == 1 and _are_even(
+        np.append(time[participant == lacking[0]], moments)
+    )
+    return lacking.tolist() if has_no_other_hole else []
+
+
+def _are_even(moments: Floats) -> bool:
+    steps = np.diff(np.sort(moments))
+    return bool(np.abs(steps - np.median(steps)).max() < 0.5 * np.median(steps))
 
 
 def _one_key_apart(one: str, other: str) -> bool:
@@ -134,10 +158,8 @@ def _with_a_hole(people: list[int], moments: Floats, time: Floats, participant: 
         own = np.sort(time[timed & (participant == person)])
         if len(own) < 3 or np.isin(moments, own).any():
             continue
-        steps = np.diff(np.sort(np.append(own, moments)))
-        is_even = np.abs(steps - np.median(steps)).max() < 0.5 * np.median(steps)
         is_inside = own[0] < moments.min() and moments.max() < own[-1]
-        if nearly_all_have_them or (is_even and is_inside):
+        if nearly_all_have_them or (is_inside and _are_even(np.append(own, moments))):
             found.append(person)
     return found
 

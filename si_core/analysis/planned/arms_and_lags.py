@@ -98,8 +98,8 @@ def effect_of_each_arm(model: PlannedModel) -> OverallEffects:
             rows.append(_row(name, model.columns, model.level))
             continue
         row, refit_notes = _refit(model, name, arm=arm)
-        treatment = arms.pair((arm,)).treatment
-        missing = check_missing_outcomes(trial.settings.roles.outcome, panel.outcome, treatment)
+        pair = arms.pair((arm,))
+        missing = check_missing_outcomes(trial.settings.roles.outcome, panel.outcome, pair)
         rows.append(row)
         notes += _cautions_for(f"For {quoted([name])}", [*refit_notes, *missing])
     return OverallEffects(Question.of("arms"), "arm", tuple(rows), trial.comparator, tuple(notes))
@@ -121,9 +121,7 @@ def effect_at_each_lag(model: PlannedModel, points: int = LATER_POINTS) -> Overa
             continue
         row, refit_notes = _refit(model, lag, lag=lag)
         outcome = series.ahead(lag)[panel.place]
-        missing = check_missing_outcomes(
-            trial.settings.roles.outcome, outcome, panel.pair.treatment
-        )
+        missing = check_missing_outcomes(trial.settings.roles.outcome, outcome, panel.pair)
         rows.append(row)
         when = f"{counted(lag, 'decision point')} later"
         notes += _cautions_for(when, [*refit_notes, *missing])

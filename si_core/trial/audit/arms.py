@@ -83,8 +83,10 @@ def check_other_arm(name: str, values: Floats, treatment: Floats) -> Iterator[No
 
 def check_missing_outcomes(name: str, outcome: Floats, pair: Pair) -> list[Note]:
     """Where the probability varies, the arms differ in context, and may fairly differ in gaps."""
+    compared = np.flatnonzero(~np.isnan(pair.treatment))
+    pair = pair.take(compared)
     treatment = pair.treatment
-    missing = np.isnan(outcome)
+    missing = np.isnan(outcome[compared])
     treated, untreated = missing[treatment == 1], missing[treatment == 0]
     if not (missing.any() and len(treated) and len(untreated)):
         return []

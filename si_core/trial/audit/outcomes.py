@@ -64,9 +64,13 @@ def check_missing_by_context(trial: Trial, names: Collection[str]) -> Iterator[N
         return
     limit = -ndtri(_FALSE_ALARMS / 2 / tests)
     strongest = {name: max(own, default=0.0) for name, own in scores.items()}
-    found = sorted((name for name in scores if strongest[name] > limit), key=strongest.__getitem__)
+    # One that the treatment predicts came after it, and must not be weighted by.
+    found = [
+        name for name in scores if strongest[name] > limit and is_balanced_with_gaps(trial, name)
+    ]
     if found:
-        yield _describe_missing(trial, found[::-1][:_MOST_NAMED])
+        found.sort(key=strongest.__getitem__, reverse=True)
+        yield _describe_missing(trial, found[:_MOST_NAMED])
 
 
 def _probability(stated: Floats | None, treatment: Floats) -> Floats:

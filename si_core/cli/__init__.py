@@ -11,6 +11,7 @@ from si_core.cli import analysis, checks, dashboard, effects, locking, planned, 
 from si_core.cli.paths import check_paths
 from si_core.cli.streams import Watched
 from si_core.errors import InputError
+from si_core.notes import with_argument
 from si_core.version import __version__
 
 
@@ -52,7 +53,7 @@ def _run(words: list[str]) -> int:
             startup.finish()
         args.run(args)
     except InputError as error:
-        return _refuse(str(error), sys.stderr)
+        return _refuse(with_argument(error.words, error.argument), sys.stderr, error.example)
     except MemoryError:
         message = "There is not enough memory for this: use fewer terms, rows or draws."
         return _refuse(message, sys.stderr)
@@ -83,10 +84,12 @@ def _parse(words: list[str]) -> argparse.Namespace:
     return parser.parse_args(words)
 
 
-def _refuse(message: str, stream: Any) -> int:
-    """One line, whatever a flag or a cell held."""
+def _refuse(message: str, stream: Any, example: str = "") -> int:
+    """One line, whatever a flag or a cell held; then any example, laid out to be copied."""
     if stream is not None:
         with suppress(OSError):
             line = "\\n".join(message.splitlines())
             print(f"mrt-explorer: {line}", file=Watched(stream), flush=True)
+            if example:
+                print(f"\n{example}", file=Watched(stream), flush=True)
     return 2

@@ -5,13 +5,15 @@ import sys
 from dataclasses import asdict
 from typing import Any
 
+import pandas as pd
+
 from si_core.analysis.planned.describe import describe
 from si_core.analysis.planned.estimate import Planned, estimate
 from si_core.analysis.planned.tipping import tipping_points
 from si_core.cli import options
 from si_core.cli.output import add_format, comparison, print_notes, print_table, with_warning
 from si_core.cli.parsing import command, given
-from si_core.cli.questions import add_questions, answer_flags, print_answer
+from si_core.cli.questions import CommandAnswer, add_questions, answer_flags, print_answer
 from si_core.cli.reading import trial_from
 from si_core.cli.recording import Recorder, add_recording, add_report, open_project, write_report
 from si_core.errors import InputError
@@ -56,6 +58,11 @@ def add_commands(commands: Any) -> None:
     one = add_questions(parser)
     one.add_argument("--arms", action="store_true", help="every arm against the comparator")
     one.add_argument("--later", type=int, metavar="N", help="the effect 0 to N decision points on")
+    one.add_argument(
+        "--show-controls",
+        action="store_true",
+        help="the controls' coefficients, which are not causal",
+    )
     add_recording(parser)
 
     parser = _add_project_command(commands, "protocol", "a project's aims, in one table", _protocol)
@@ -107,17 +114,22 @@ def _estimate(args: argparse.Namespace) -> None:
         return
     if args.together:
         raise InputError("--together goes with --by or --curve.")
-    missing_outcomes = result.missing_outcomes().to_dict("records")
+    if args.show_controls:
+        recorder.finish(result)
+        print_answer(result, CommandAnswer(result.control_table), args)
+        return
+    missing_outcomes = result.missing_outcomes()  # asked before saving, so that the log has it
     recorder.finish(result)
     _print_planned(result, args.format, missing_outcomes)
 
 
-def _print_planned(result: Planned, form: str, missing_outcomes: list[Any]) -> None:
+def _print_planned(result: Planned, form: str, missing_outcomes: pd.DataFrame) -> None:
     print_notes([*result.notes, comparison(result.trial)])
     tests = joint_tests(result)
+    tipping = tipping_points(result.model)
     if form != "json":
         stream = sys.stdout if form == "table" else sys.stderr
-        for finding in summary(result, Words.of(result), tests, tipping_points(result.model)):
+        for finding in summary(result, Words.of(result), tests, tipping):
             print(with_warning(finding), file=stream)
     print_table(
         result.table,
@@ -126,7 +138,8 @@ def _print_planned(result: Planned, form: str, missing_outcomes: list[Any]) -> N
         tests=[{"variables": columns, **asdict(test)} for columns, test in tests.items()],
         covariance=result.covariance.to_numpy().tolist(),
         controls=result.control_table.to_dict("records"),
-        missing_outcomes=missing_outcomes,
+        missing_outcomes=missing_outcomes.to_dict("records"),
+        why_no_tipping_point=tipping.why_none,
         settings=asdict(result.settings),
         notes=result.notes,
         data_hash=result.trial.data_hash,

@@ -51,6 +51,7 @@ class Aim:
 
     @property
     def is_aim(self) -> bool:
+        """Whether it is marked as an aim, and not as a sensitivity analysis."""
         return self.marked and not self.sensitivity_of
 
     def __repr__(self) -> str:

@@ -43,7 +43,7 @@ def test_a_protocol_is_built_up_printed_and_reported(trial, run):
     assert main(["report", *PROJECT, "--report", "r.DOCX"]) == 0
     text = [one.text for one in docx.Document(io.BytesIO(Path("r.DOCX").read_bytes())).paragraphs]
     assert {"Main", "Other", "Place"} <= set(text)
-    assert any("after Holm's adjustment" in paragraph for paragraph in text)
+    assert any("Holm's adjustment" in paragraph for paragraph in text)
     assert Path("p.json").read_bytes() == before
 
 

@@ -57,7 +57,9 @@ def test_aims_with_their_own_arms_and_outcome_give_the_librarys_numbers(visitor)
     fill_in(visitor, Probability_of_walk=0.3, Probability_of_stand=0.2)
     assert "come to 0.5, and that of sent is 0.6" in visitor.words
     run(visitor, Probability_of_stand=0.3, Call_walk="a walk")
-    run(visitor, "Add an aim", Treatment=["stand"], Moderators=["place"])
+    fill_in(visitor, "Add an aim")
+    assert "a walk" in visitor.widget("Treatment").options
+    run(visitor, Treatment=["stand"], Moderators=["place"])
     run(visitor, "Add an aim", Treatment=["sent"], Outcome="minutes", Taken_as=0.5)
     visitor.app.toggle[0].set_value(True)
     visitor.run()
@@ -106,6 +108,23 @@ def test_an_aim_is_checked_changed_removed_and_taken_up_again(visitor):
     assert (len(project.aims), len(project.log)) == (2, 5)
     run(visitor, "Make it an aim", Name="Time")
     assert (project.aims[-1].name, project.aims[-1].entry.number) == ("Time", 5)
+
+
+def test_clusters_and_weights_hold_for_an_aim_with_another_outcome():
+    table = TABLE.assign(team="team " + TABLE["id"].astype(str).str[-1], w=1 + (TABLE["x"] > 0))
+    table.loc[::6, "minutes"] = None
+    steps = si.Preparation(weight_missing=["x"])
+    design = {"settings": SETTINGS, "cluster": "team", "weight": "w", "preparation": steps}
+    visitor = Visitor()
+    visitor.upload(si.Settings(si.read_trial(table, **design).settings).to_json(), "settings.json")
+    visitor.upload(table.to_csv(index=False))
+    visitor.finish("Test what I planned")
+    visitor.go("planned")
+    run(visitor, Outcome="minutes")
+
+    wanted = si.estimate(si.read_trial(table, **design, outcome="minutes")).overall
+    assert visitor.space.project.protocol()["upper"][0] == pytest.approx(wanted.upper)
+    assert "10 clusters, by team; weighted by w; weighted for missing outcomes" in visitor.words
 
 
 def test_a_half_filled_form_outlasts_a_change_of_page(visitor):

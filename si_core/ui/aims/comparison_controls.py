@@ -41,7 +41,7 @@ def choose(space: Workspace, table: Table, start: Trial, key: Key) -> Comparison
     kinds = remembered(space, "kinds of treatment", lambda: kinds_of_treatment(table, roles))
     if kinds and comparison.arm_columns in (roles.arm_columns, tuple(kinds)):
         with row:
-            treated, untreated = _whole_or_kinds(space.trial, start, kinds, key)
+            treated, untreated = _whole_or_kinds(space, start, kinds, key)
         with below:
             return _by_kind(space, comparison, kinds, treated, untreated)
     with row:
@@ -164,17 +164,23 @@ def _with_sides(comparison: Comparison, treated: list[str], untreated: list[str]
 
 
 def _whole_or_kinds(
-    trial: Trial, start: Trial, kinds: list[str], key: Key
+    space: Workspace, start: Trial, kinds: list[str], key: Key
 ) -> tuple[list[str], list[str]]:
-    whole = trial.settings.roles.treatment
-    words = words_of(trial)
+    whole = space.trial.settings.roles.treatment
+    words = words_of(space.trial)
+    named_by_aims: dict[str, str] = {}
+    for aim in space.project.aims:
+        named_by_aims |= aim.entry.trial.settings.labels
 
     def title(arm: str) -> str:
         if arm == whole:
             return f"{words.column(whole)} (any kind)"
-        return words.arm(arm) if arm == NO_ARM else words.column(arm)
+        if arm == NO_ARM:
+            return words.arm(arm)
+        return named_by_aims.get(arm) or words.column(arm)
 
-    treated, untreated = start.treated or (whole,), start.comparator or (NO_ARM,)
+    treated = start.treated or (whole,)
+    untreated = start.comparator or (NO_ARM,)
     return _sides([whole, *kinds], [NO_ARM, *kinds], treated, untreated, title, key)
 
 

@@ -18,7 +18,6 @@ from si_core.trial.audit.findings import audit
 from si_core.trial.audit.outcomes import (
     check_missing_by_context,
     check_zeros,
-    is_balanced_with_gaps,
 )
 from si_core.trial.audit.screen import GIVEAWAY, PREDICTED
 from si_core.trial.audit.teams import check_teams, groupings
@@ -193,7 +192,7 @@ def _with_design_warnings(
     settled = {*weighted_by, variables.thirds}
     settled.update(trial.logged.get(name, name) for name in weighted_by)
     for name, reason in {**trial.suspect, **trial.set_aside}.items():
-        if not (reason in (PREDICTED, GIVEAWAY) and is_balanced_with_gaps(trial, name)):
+        if reason not in (PREDICTED, GIVEAWAY):  # the gaps themselves may be the cause of those
             settled.add(name)
     notes = [
         *check_teams(trial, possible_teams, time),

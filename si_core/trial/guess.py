@@ -18,6 +18,7 @@ from si_core.trial.preparation.ids import read_ids
 from si_core.trial.preparation.order import repeated_share
 from si_core.trial.preparation.received import is_arm_received
 from si_core.trial.preparation.roles import is_centred
+from si_core.trial.preparation.slips import slips_in
 from si_core.trial.preparation.time import find_time_of_day
 from si_core.trial.wording import fold
 
@@ -91,8 +92,8 @@ def guess_roles(table: Table) -> dict[str, Any]:
 
     suits: dict[str, Callable[[Cells], bool]] = {
         "id": lambda cells: 2 <= _count(cells) <= len(table) / 2,
-        "availability": lambda cells: _count(cells) in (1, 2),
-        "treatment": lambda cells: _count(cells) in (2, 3, 4) or is_centred(cells.values),
+        "availability": lambda cells: _count_meant(cells) in (1, 2),
+        "treatment": lambda cells: _count_meant(cells) in (2, 3, 4) or is_centred(cells.values),
         "probability": is_chance_of_treatment,
         "time": orders_rows,
         "outcome": lambda cells: cells.kind == "number" and _count(cells) > 1,
@@ -205,6 +206,10 @@ def _rank(name: str, role: str, table: Table) -> tuple[float, ...] | None:
 
 def _count(cells: Cells) -> int:
     return len(np.unique(cells.values[~np.isnan(cells.values)]))
+
+
+def _count_meant(cells: Cells) -> int:
+    return _count(cells) - len(slips_in(cells))
 
 
 def _is_probability(cells: Cells) -> bool:

@@ -279,6 +279,11 @@ def test_a_probability_that_gives_the_treatment_away_is_not_guessed(treated, unt
     )
 
 
+def test_a_slip_does_not_hide_a_role_from_the_guess():
+    available = SMALL["weekend"].astype(str).mask(SMALL.index == 5, "l")
+    assert guessed(SMALL.assign(available=available))["availability"] == "available"
+
+
 def test_such_a_probability_is_warned_of_if_it_is_chosen():
     table = sound()
     trial = read(table.assign(chance=table["nudge"].map({1: 0.7, 0: 0.35})))

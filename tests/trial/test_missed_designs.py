@@ -56,6 +56,17 @@ def test_the_warning_is_beside_every_result_and_its_button_settles_it(name, opti
     assert [note for note in notes_on(kind, settled.cautions) if note.remedies] == []
 
 
+def test_the_next_warning_is_no_false_lead():
+    """Gaps upset the treated share, and the minutes worn follow the treatment."""
+    unworn = read_made_up("not_worn", preparation=si.Preparation(missing={"y": [0]}))
+    steps = si.Preparation(outcome_lag=1, blank_unavailable=True)
+    blanked = read_made_up("placeholders", availability="available", preparation=steps)
+    for trial in (unworn, blanked):
+        assert not notes_on(NoteKind.RANDOMIZATION, trial.cautions)
+        [warning] = notes_on(NoteKind.MISSING_OUTCOMES, trial.cautions)
+        assert "of treated rows but" in warning
+
+
 def in_teams(size, people, times, probability=0.5, agreement=1.0):
     random = np.random.default_rng(1)
     table = sound(1, people, times, probability)

@@ -2,6 +2,7 @@
 
 import io
 import re
+import warnings
 from typing import Any
 
 import pyarrow as pa
@@ -24,7 +25,10 @@ def read(data: bytes, reading: Reading) -> Extract:
 
     book = _open(data)
     listed = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
-    sheets = {sheet.name: book.get_sheet_by_name(sheet.name) for sheet in listed}
+    with warnings.catch_warnings():
+        # Newer readers ask for a choice on merged cells, which we do not use and older ones lack.
+        warnings.simplefilter("ignore", DeprecationWarning)
+        sheets = {sheet.name: book.get_sheet_by_name(sheet.name) for sheet in listed}
     sizes = {name: sheet.height * sheet.width for name, sheet in sheets.items()}
     visible = [sheet.name for sheet in listed if sheet.visible == SheetVisibleEnum.Visible]
     shown = {name: sizes[name] for name in visible}

@@ -71,7 +71,8 @@ def lay_out(trial: Trial, settings: AnalysisSettings) -> Layout:
                     "measured after the decision, every estimate here is biased."
                 )
             )
-        notes += [note for note in trial.when_used.get(name, ()) if note not in notes]
+        already_said = (*trial.notes, *notes)
+        notes += [note for note in trial.when_used.get(name, ()) if note not in already_said]
 
     units = trial.n_participants if trial.cluster is None else len(trial.cluster_ids)
     check_size(units * (len(terms) + 1) ** 2, units, f"{unit_noun(trial)}s", terms)

@@ -3,7 +3,7 @@ import pytest
 
 import si_core as si
 from si_core.design.terms import parse_terms
-from tests.support import make_frame, read
+from tests.support import make_frame, read, read_made_up
 
 FRAME = make_frame()
 TRIAL = read(
@@ -69,3 +69,10 @@ def test_too_many_participants_for_the_terms_are_refused():
     )
     with pytest.raises(si.InputError, match=r"400 participants with 1,000 terms need 3\.2 GB"):
         si.analyze(wide, ["u:v:w"])
+
+
+def test_a_note_on_a_variable_is_not_repeated_where_the_trial_has_it():
+    trial = read_made_up("unix_time", preparation=si.Preparation(time_in_study=True))
+    name = "time_in_study"
+    for result in (si.estimate(trial, [name]), si.analyze(trial, [name])):
+        assert [result.notes.count(note) for note in trial.when_used[name]] == [1]

@@ -43,17 +43,14 @@ def first_time(
 
 
 def weighted_demo(trial: si.Trial) -> si.Trial:
-    """The demo in 31 pairs, with a weight for each row and a few missing outcomes weighted for."""
+    """The demo with a weight for each row, and a few missing outcomes that are weighted for."""
     rows = pd.read_csv(EXAMPLES["demo"].path)
     roles = trial.settings.roles
     random = np.random.default_rng(0)
     rows[roles.outcome] = rows[roles.outcome].mask(random.random(len(rows)) < 0.02)
-    rows["pair"] = pd.factorize(rows[roles.id])[0] % 31
     rows["weight"] = random.uniform(0.5, 2, len(rows))
     preparation = replace(trial.settings.preparation, weight_missing=("IsWeekend",))
-    return si.read_trial(
-        rows, settings=trial.settings, cluster="pair", weight="weight", preparation=preparation
-    )
+    return si.read_trial(rows, settings=trial.settings, weight="weight", preparation=preparation)
 
 
 def measure() -> list[Figure]:
@@ -66,7 +63,7 @@ def measure() -> list[Figure]:
     redraw_three = redraw_time(trial, "extended", methods=["selective", "splitting", "naive"])
     return [
         Figure("First analysis: three methods, caches empty", first / unit_seconds, "units", 10),
-        Figure("The same with clusters and weights", weighted / unit_seconds, "units", 12),
+        Figure("The same with weights", weighted / unit_seconds, "units", 12),
         Figure("Redraw: selective intervals", redraw / unit_seconds, "units", 0.35),
         Figure("Redraw: three methods", redraw_three / unit_seconds, "units"),
         Figure("1,000 draws with selective intervals", many / unit_seconds, "units", 250),

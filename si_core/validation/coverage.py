@@ -10,7 +10,7 @@ from si_core.design.thin import Thin
 from si_core.design.working import Progress
 from si_core.errors import InputError
 from si_core.simulation.engine import Engine
-from si_core.validation import decay, questions, together
+from si_core.validation import decay, questions, together, weighted_designs
 from si_core.validation.case import CaseReplication, ValidationCase
 from si_core.validation.judgement import Judgement
 
@@ -25,6 +25,7 @@ QUESTIONS: dict[str, Callable[[CaseReplication], Iterator[Judgement]]] = {
     "most_striking": questions.most_striking,
     "planned": questions.planned,
     "planned_answers": questions.planned_answers,
+    "planned_pooled": weighted_designs.planned_pooled,
     "all_groups": together.all_groups,
     "all_lines": together.all_lines,
     "best_rule": together.best_rule,

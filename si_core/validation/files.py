@@ -1,4 +1,4 @@
-"""The validation's files: the page, its figure, its tables, and the comparison with the paper."""
+"""The validation's files: the page, its figure, its tables, and two further pages."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -14,6 +14,7 @@ from si_core.validation.paper_page import paper_page
 from si_core.validation.parts import missing_parts
 from si_core.validation.tables import from_csv, to_csv
 from si_core.validation.verdicts import verdicts
+from si_core.validation.weights_page import weights_page
 
 
 def _tables_path(page: Path) -> Path:
@@ -40,10 +41,14 @@ def write_files(page: Path, table: pd.DataFrame) -> None:
     """The tables come first, so that the work is kept whatever happens to the rest."""
     tables = _tables_path(page)
     figure = page.with_name(f"{page.stem}-figure.svg")
+    weights = page.with_name(f"{page.stem}-weights.md")
     paper = page.with_name(f"{page.stem}-paper.md")
     text = to_csv(table)
     save(tables, text, "appendix")
     as_saved = from_csv(text)  # rounded, so that the page is the same whichever parts were run
     save(figure, coverage_figure(verdicts(as_saved)), "appendix")
+    save(weights, weights_page(as_saved, page.name), "page")
     save(paper, paper_page(as_saved, page.name), "page")
-    save(page, page_with_links(as_saved, figure.name, tables.name, paper.name), "page")
+    save(
+        page, page_with_links(as_saved, figure.name, tables.name, weights.name, paper.name), "page"
+    )

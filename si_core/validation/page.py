@@ -9,8 +9,8 @@ from si_core.analysis.methods import CONFIRM, SELECTIVE
 from si_core.design import thin
 from si_core.notes import counted
 from si_core.report.text.simulation import give_or_take, span
-from si_core.simulation.summary import MONTE_CARLO_Z
 from si_core.validation.decay import FADING
+from si_core.validation.grids import cases_by_target, largest_error, targets_by_case
 from si_core.validation.markdown import markdown_table
 from si_core.validation.paper_page import PAPER_TITLE, differences_from_paper
 from si_core.validation.tables import rows_of, to_csv
@@ -20,9 +20,9 @@ from si_core.validation.verdicts import (
     LOWEST,
     CoverageVerdict,
     judged_studies,
-    mostly_warned,
     verdicts,
 )
+from si_core.validation.weights_page import WEIGHTS_TITLE, coverage_with_weights
 
 _PRESETS = ("default", "paper")
 
@@ -118,19 +118,26 @@ moderator, and each ± is at most {error:.3f}."""
 
 
 def page_with_links(
-    table: pd.DataFrame, figure_name: str, tables_name: str, paper_name: str
+    table: pd.DataFrame, figure_name: str, tables_name: str, weights_name: str, paper_name: str
 ) -> str:
-    """The page, for a folder that also holds the other three files under these names."""
+    """The page, for a folder that also holds the other four files under these names."""
     image = f"![The same coverages, with a mark for each row]({quote(figure_name)})"
     page = _page(table, image, f"[The full tables]({quote(tables_name)})")
-    return f"{page}\n[Where we differ from the paper]({quote(paper_name)}) has a page of its own.\n"
+    return (
+        f"{page}\n[Clusters, weights and imputations]({quote(weights_name)}) and "
+        f"[where we differ from the paper]({quote(paper_name)}) have their own pages.\n"
+    )
 
 
 def page_with_tables(table: pd.DataFrame) -> str:
     """A page that stands alone: it has no figure, and ends with the full tables."""
-    page = _page(table, None, "The tables at the end")
-    paper = differences_from_paper(table)
-    return f"{page}\n## {PAPER_TITLE}\n\n{paper}\n## Full tables\n\n```csv\n{to_csv(table)}```\n"
+    sections = [
+        _page(table, None, "The tables at the end"),
+        f"## {WEIGHTS_TITLE}\n\n{coverage_with_weights(table)}",
+        f"## {PAPER_TITLE}\n\n{differences_from_paper(table)}",
+        f"## Full tables\n\n```csv\n{to_csv(table)}```\n",
+    ]
+    return "\n".join(sections)
 
 
 def _page(table: pd.DataFrame, image: str | None, tables: str) -> str:
@@ -150,8 +157,8 @@ def _page(table: pd.DataFrame, image: str | None, tables: str) -> str:
     blocks += [reading, _exceptions(judged)]
     blocks += _together(rows_of(table, "together"))
     blocks += _decay(rows_of(table, "decay"))
-    blocks += [_ANSWERS.format(reps=answers["reps"].min()), _targets_by_case(answers), _STRIKING]
-    blocks += [_ENVELOPE, _cases_by_target(thin_data), _left_out(pd.concat([answers, thin_data]))]
+    blocks += [_ANSWERS.format(reps=answers["reps"].min()), targets_by_case(answers), _STRIKING]
+    blocks += [_ENVELOPE, cases_by_target(thin_data), _left_out(pd.concat([answers, thin_data]))]
     blocks += _designs(rows_of(table, "designs"))
     blocks += _slopes(table)
     return "\n\n".join(blocks) + "\n"
@@ -159,10 +166,6 @@ def _page(table: pd.DataFrame, image: str | None, tables: str) -> str:
 
 def _span(values: pd.Series) -> str:
     return span(values, ".3f") if values.count() else "–"
-
-
-def _largest_error(rows: pd.DataFrame) -> float:
-    return float(MONTE_CARLO_Z * rows["coverage_error"].max())
 
 
 def _summary(judged: Sequence[CoverageVerdict]) -> str:
@@ -197,37 +200,6 @@ def _exceptions(judged: Sequence[CoverageVerdict]) -> str:
     return "\n".join([heading, "", *lines])
 
 
-def _grid(rows: pd.DataFrame, down: str, across: str, cells: Sequence[str]) -> pd.DataFrame:
-    """One cell for each row that has a coverage, in the rows' own order."""
-    filled = rows.assign(cell=cells).dropna(subset="coverage")
-    grid = filled.pivot(index=down, columns=across, values="cell")
-    return grid.reindex(index=rows[down].unique(), columns=rows[across].unique()).fillna("–")
-
-
-def _beside_ordinary(rows: pd.DataFrame) -> list[str]:
-    cells = []
-    for row in rows.itertuples():
-        if pd.isna(row.ordinary):
-            cells.append(f"{row.coverage:.3f}")
-        else:
-            cells.append(f"{row.coverage:.3f} ({row.ordinary:.2f})")
-    return cells
-
-
-def _targets_by_case(rows: pd.DataFrame) -> str:
-    grid = _grid(rows, "target", "study", _beside_ordinary(rows)).rename("`{}`".format)
-    return markdown_table(["Target", *grid.columns], grid.itertuples())
-
-
-def _cases_by_target(rows: pd.DataFrame) -> str:
-    cells = [
-        f"{coverage:.3f}†" if warned else f"{coverage:.3f}"
-        for coverage, warned in zip(rows["coverage"], mostly_warned(rows), strict=True)
-    ]
-    grid = _grid(rows, "study", "target", cells)
-    return markdown_table(["Design", *grid.columns.str.capitalize()], grid.itertuples())
-
-
 def _together(rows: pd.DataFrame) -> list[str]:
     at_once = rows[~rows["target"].str.startswith("corrected")]
     widths = [
@@ -235,8 +207,8 @@ def _together(rows: pd.DataFrame) -> list[str]:
         for target, group in rows.dropna(subset="width").groupby("target", sort=False)
     ]
     return [
-        _TOGETHER.format(reps=rows["reps"].min(), error=_largest_error(at_once)),
-        _targets_by_case(at_once),
+        _TOGETHER.format(reps=rows["reps"].min(), error=largest_error(at_once)),
+        targets_by_case(at_once),
         _WIDTHS,
         markdown_table(["Target", "Length, over those designs"], widths),
         _WHICH,
@@ -249,15 +221,15 @@ def _decay(rows: pd.DataFrame) -> list[str]:
     harm = harmless.assign(coverage=1 - harmless["coverage"], ordinary=1 - harmless["ordinary"])
     return [
         _DECAY.format(reps=rows["reps"].min()),
-        _targets_by_case(harm),
+        targets_by_case(harm),
         f"The first sentences say that the benefit fades in {span(fading['coverage'], '.0%')} of "
         "these trials.",
     ]
 
 
 def _designs(rows: pd.DataFrame) -> list[str]:
-    introduction = _DESIGNS.format(reps=rows["reps"].min(), error=_largest_error(rows))
-    return [introduction, _cases_by_target(rows)]
+    introduction = _DESIGNS.format(reps=rows["reps"].min(), error=largest_error(rows))
+    return [introduction, cases_by_target(rows)]
 
 
 def _left_out(rows: pd.DataFrame) -> str:
@@ -265,7 +237,7 @@ def _left_out(rows: pd.DataFrame) -> str:
     return (
         f"Over both tables, the product refused {counted(refused, 'trial')} and gave a status in "
         f"place of {counted(rows['no_interval'].sum(), 'interval')}. Coverage is of the others, "
-        f"and its ± is at most {_largest_error(rows):.3f}."
+        f"and its ± is at most {largest_error(rows):.3f}."
     )
 
 

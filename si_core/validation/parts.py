@@ -12,7 +12,7 @@ from si_core.simulation.engine import MOST_REPS, Engine
 from si_core.simulation.simulate import run_protocols
 from si_core.simulation.studies import STUDIES, StudyProtocol, protocol
 from si_core.simulation.summary import Simulation
-from si_core.validation import cases, decay
+from si_core.validation import cases, decay, weighted_cases
 from si_core.validation.case import ValidationCase
 from si_core.validation.coverage import run_cases
 from si_core.validation.tables import case_rows, run_row, study_rows
@@ -81,6 +81,7 @@ PARTS = {
     "answers": ValidationPart(partial(_cases, "answers", cases.ANSWERS, 2), work=24),
     "thin": ValidationPart(partial(_cases, "thin", cases.THIN, 2), work=19),
     "designs": ValidationPart(partial(_cases, "designs", cases.DESIGNS, 1), work=4),
+    "weights": ValidationPart(partial(_cases, "weights", weighted_cases.CASES, 1), work=7),
     "locks": ValidationPart(_locks, work=12),
 }
 

@@ -54,13 +54,14 @@ def verdicts(table: pd.DataFrame) -> list[CoverageVerdict]:
     decay = _named_cases(table, "decay")
     thin = _named_cases(table, "thin")
     warned = mostly_warned(thin)
+    weights = _named_cases(table, "weights")
 
     def answers_for(*targets: str) -> pd.DataFrame:
         return answers[answers["target"].isin(targets)]
 
     def at_once(subject: str, *targets: str) -> CoverageVerdict:
         """These promise at least the level, so no coverage is too high."""
-        rows = _named_cases(table, "together")
+        rows = pd.concat([_named_cases(table, "together"), weights])
         return CoverageVerdict(subject, rows[rows["target"].isin(targets)], highest=1.0)
 
     return [
@@ -85,6 +86,9 @@ def verdicts(table: pd.DataFrame) -> list[CoverageVerdict]:
         CoverageVerdict("One at a time, all together", answers_for("together", "placebo")),
         CoverageVerdict("A planned analysis", answers[answers["target"].map(is_planned)]),
         CoverageVerdict("Arms, later and distal outcomes", _named_cases(table, "designs")),
+        CoverageVerdict(
+            "Clusters, weights and imputations", weights[weights["target"] != "all groups"]
+        ),
         CoverageVerdict("Thin data with no caution", thin[~warned]),
         CoverageVerdict("Thin data with a caution", thin[warned], promised=False),
         CoverageVerdict(

@@ -10,7 +10,7 @@ from si_core.resources import APP_ROOT
 from si_core.simulation.engine import Engine
 from si_core.simulation.simulate import run_protocols
 from si_core.simulation.studies import STUDIES
-from si_core.validation import cases, decay, parts
+from si_core.validation import cases, decay, parts, weighted_cases
 from si_core.validation.files import write_files
 from si_core.validation.page import page_with_tables
 from si_core.validation.paper import AGREES, DISAGREES, compare_with_paper
@@ -18,7 +18,13 @@ from si_core.validation.tables import from_csv, rows_of, to_csv
 from si_core.validation.verdicts import verdicts
 
 DOCS = APP_ROOT / "docs"
-FILES = ("validation.md", "validation-figure.svg", "validation-tables.csv", "validation-paper.md")
+FILES = (
+    "validation.md",
+    "validation-figure.svg",
+    "validation-tables.csv",
+    "validation-paper.md",
+    "validation-weights.md",
+)
 EVERY = {
     "studies": [name for name in STUDIES if name != "custom"],
     "together": [case.name for case in cases.TOGETHER],
@@ -26,6 +32,7 @@ EVERY = {
     "answers": [case.name for case in cases.ANSWERS],
     "thin": [case.name for case in cases.THIN],
     "designs": [case.name for case in cases.DESIGNS],
+    "weights": [case.name for case in weighted_cases.CASES],
     "locks": [case.name for case in cases.LOCKS],
 }
 QUICKLY = ["--reps", "2", "--n-jobs", "1"]
@@ -103,6 +110,7 @@ def test_the_command_writes_its_files_or_prints_one_page(table, tmp_path, monkey
     assert "(my%20page-figure.svg)" in page
     assert "(my%20page-tables.csv)" in page
     assert "(my%20page-paper.md)" in page
+    assert "(my%20page-weights.md)" in page
     marks = ElementTree.parse(tmp_path / "my page-figure.svg").findall("{*}circle")
     assert len(marks) == 2 + sum(each.rows["coverage"].count() for each in verdicts(table))
 
@@ -110,6 +118,7 @@ def test_the_command_writes_its_files_or_prints_one_page(table, tmp_path, monkey
     printed = capsys.readouterr().out
     assert text_of(tmp_path / "my page-tables.csv") in printed
     assert text_of(tmp_path / "my page-paper.md").split("\n\n")[1] in printed
+    assert text_of(tmp_path / "my page-weights.md").split("\n\n")[3] in printed
     assert ".svg" not in printed
 
 

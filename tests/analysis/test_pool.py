@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy import stats
 
 import si_core as si
@@ -141,7 +143,7 @@ def test_copies_that_were_analysed_differently_are_refused(frame, reading, analy
 
 def test_what_cannot_be_pooled_is_refused_by_name():
     searches = [si.analyze(copy.trial, ["x1"]) for copy in COPIES[:2]]
-    for given, cause in (
+    for results, cause in (
         (searches, "A search cannot be pooled"),
         (COPIES[:1], "at least 2"),
         (COPIES[0], "at least 2"),
@@ -149,7 +151,7 @@ def test_what_cannot_be_pooled_is_refused_by_name():
         (None, "takes a list"),
     ):
         with pytest.raises(si.InputError, match=cause):
-            si.pool(given)
+            si.pool(results)
     with pytest.raises(si.InputError, match="A joint test cannot be pooled"):
         POOLED.test("x1")
 
@@ -158,3 +160,13 @@ def test_a_copy_given_twice_gets_a_caution():
     twice = si.pool([COPIES[0], COPIES[0]])
     assert twice.overall.se == pytest.approx(COPIES[0].overall.se)
     assert any("same data" in note for note in twice.notes)
+
+
+@given(st.permutations(COPIES), st.integers(2, len(COPIES)))
+def test_pooling_ignores_the_copies_order_and_never_claims_more_than_they_do(copies, count):
+    copies = copies[:count]
+    pooled = si.pool(copies).table
+    pd.testing.assert_frame_equal(pooled, si.pool(copies[::-1]).table)
+    _, errors, df = (np.array([copy.table[name] for copy in copies]) for name in NEEDED)
+    assert (pooled["se"] ** 2 > (errors**2).mean(0)).all()
+    assert (pooled["df"] < df.mean(0)).all()

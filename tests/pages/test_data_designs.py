@@ -68,6 +68,7 @@ def test_one_button_gives_the_reference_figure(visitor, name, button, controls, 
 
 def test_a_warning_that_is_left_goes_on_to_sit_beside_the_result(visitor):
     load(visitor, content("teams"))
+    assert "results are probably wrong" in visitor.words
     run_an_aim(visitor)
     for page in ("planned", "explore"):
         visitor.go(page)
@@ -217,6 +218,20 @@ def test_a_wide_file_is_told_how_to_stack_its_columns_before_any_role_is_chosen(
     assert visitor.app.code[0].value.startswith("id,point,a,y\n")
     visitor.set("Choose another file")
     assert visitor.step == Step.FILE
+
+
+@pytest.mark.parametrize("order", [("wide", "long"), ("long", "wide")])
+def test_a_wide_file_is_not_joined_to_its_stacked_twin_as_a_survey(visitor, order):
+    wide = pd.read_csv(TRIALS / "wide.csv")
+    days = [
+        wide[["id"]].assign(t=day, a=wide[f"a_day{day}"], y=wide[f"y_day{day}"])
+        for day in range(1, 8)
+    ]
+    tables = {"wide": wide, "long": pd.concat(days)}
+    for name in order:
+        visitor.upload(csv(tables[name]), f"{name}.csv")
+    draft = visitor.app.session_state["uploaded-files"].draft
+    assert list(draft.table.columns) == list(tables[order[-1]].columns)
 
 
 @pytest.mark.parametrize(("button", "rows"), [("Read 'l' as '1'", 320), ("Declare it", 319)])

@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from si_core.errors import InputError
-from si_core.notes import NoteKind, Severity
+from si_core.notes import Note, NoteKind, Severity
 from si_core.report.figures.audit import audit_figures
 from si_core.trial.audit.screen import CONSTANT, EMPTY
 from si_core.trial.model import Trial
@@ -58,10 +58,18 @@ def _show_doubts(draft: Draft) -> None:
         remedies.show_notes(draft, notes)
         if not notes:
             say("Nothing needs a decision.", "good")
-    remark = "You may leave any of these as it is." if notes else ""
+    remark = _on_leaving(notes)
     with st.container(horizontal=True, vertical_alignment="center"):
         steps.go_on_button(draft, _GO_ON, partial(doubts.mark_seen, draft), remark=remark)
         remedies.offer_undo(draft)
+
+
+def _on_leaving(notes: list[Note]) -> str:
+    if any(note.severity == Severity.LIKELY_WRONG for note in notes):
+        return "If you leave the first as it is, results are probably wrong, and carry its warning."
+    if notes:
+        return "You may leave any of these as it is."
+    return ""
 
 
 def _show_the_rest(draft: Draft, trial: Trial) -> None:

@@ -24,6 +24,7 @@ from si_core.trial.model import Trial
 from si_core.trial.preparation.columns import PURPOSES
 from si_core.trial.preparation.people import join_people, load_people, without_people
 from si_core.trial.preparation.roles import is_centred
+from si_core.trial.wide import why_wide
 from si_core.trial.wording import AmbiguityError, fold
 from si_core.ui.data.choices import Choices, choices_for, named_terms
 from si_core.ui.uploads import Upload
@@ -288,6 +289,8 @@ class Draft:
         if fold(roles.id) not in columns:
             return False
         if fold(roles.outcome) in columns or fold(roles.treatment) in columns:
+            return False
+        if why_wide(self.table) is not None:  # it has a row a participant too, but holds outcomes
             return False
         n_ids = len(np.unique(columns[fold(roles.id)].values))
         return n_ids == len(self.table) and len(self.table) < len(other.table)

@@ -125,6 +125,7 @@ def _missing(draft: Draft, trial: Trial | None) -> None:
             **bind(chosen),
         )
 
+    _weights_for_missing(draft, trial)
     label = "Columns with a code that stands for missing"
     _per_column(draft, "missing", label, draft.table.columns, suspects, codes)
     st.multiselect(
@@ -146,6 +147,9 @@ def _missing(draft: Draft, trial: Trial | None) -> None:
         help="Such as age on an enrolment row. The value then counts on all their rows.",
         **setting(draft, _PART, "per_person"),
     )
+
+
+def _weights_for_missing(draft: Draft, trial: Trial | None) -> None:
     variables = _columns_without_role(draft, "number", "text", "date")
     if trial is not None:
         variables = [name for name in variables if name not in trial.set_aside]

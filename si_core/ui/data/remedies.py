@@ -22,7 +22,8 @@ _LOOKS = {
     Severity.ANY_RESULT: "caution",
     Severity.LIKELY_WRONG: "caution",
 }
-# For a warning on the whole trial that no one change answers: where its user can.
+
+# Where to go with a warning on the whole trial that no one change answers.
 _ABOUT_THE_FILE = (NoteKind.CUT_SHORT, NoteKind.LAYOUT, NoteKind.PEOPLE_FILE)
 _PREPARATION_TABS = {
     NoteKind.ROWS_LEFT_OUT: preparation.MISSING_VALUES,
@@ -104,6 +105,8 @@ def _apply(draft: Draft, remedy: Remedy) -> None:
 
 def _other_ways_out(draft: Draft, note: Note) -> list[Action]:
     """For a note that no one change to the settings answers."""
+    if note.kind == NoteKind.FEW_UNITS:  # nothing on this page can add any
+        return []
     if note.severity > Severity.IF_USED:
         return [_where_to_settle(draft, note)]
     choices = draft.choices()

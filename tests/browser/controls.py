@@ -1,6 +1,5 @@
 """Reading whatever controls a page has, and changing one at random as a user would."""
 
-import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -20,8 +19,7 @@ class Control:
 
     @property
     def name(self):
-        """The key of the Report page's choice of analysis holds that choice, which is no name."""
-        return re.sub(r"^reported-\d+", "reported", self.key) or self.label
+        return self.key or self.label
 
 
 def controls_on(tab):

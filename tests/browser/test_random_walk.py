@@ -45,6 +45,7 @@ DEMO_AIMS = {"The overall effect": [], "Weekends": ["IsWeekend"], "Phases": ["Ph
 LEFT_ALONE = ("Noise model", "Preset", "Count it as", "Outcome", "Taken as")
 TERMS_TO_CONFIRM = "Terms to confirm: add or remove any by hand"
 ON_THE_TRIAL = [page for page in PAGES if page not in ("learn", "simulate")]
+PRIMARY = "Primary analysis"
 HOLM = "Allow for testing several aims (Holm)"
 
 
@@ -103,6 +104,7 @@ class Walk:
         self.holm = False
         self.aims_are_reported = False  # the demo's are, once Planned has been seen
         self.searches = {}  # by their numbers in the log, or None while there is only one
+        self.primary = None  # its number, once another than the first has been chosen
         self.locked = None
         self.by_hand = {}  # the terms that were added to Confirm's pick, and those removed
 
@@ -153,10 +155,12 @@ class Walk:
             return
         control = self.rng.choice(controls)
         value = change(self.tab, control, self.rng)
-        if control.label != TERMS_TO_CONFIRM:  # which follows the pick too: see `check_confirm`
-            self.last_set[self.page, control.name] = value
-        else:
+        if control.label == TERMS_TO_CONFIRM:  # which follows the pick too: see `check_confirm`
             self.by_hand |= {label: label in value for label in set(value) ^ set(control.value)}
+        elif control.label == PRIMARY:  # whose words grow with the log: see `check_report`
+            self.primary = value.partition(":")[0]
+        else:
+            self.last_set[self.page, control.name] = value
         if self.page == "explore":
             self.note_on_explore(control.label, value)
         elif self.page == "data":
@@ -341,13 +345,13 @@ class Walk:
         assert shown[TERMS_TO_CONFIRM] == sorted(label for label in chosen if chosen[label])
 
     def check_report(self, shown):
-        number = shown.get("Primary analysis", "").partition(":")[0]
-        result = self.searches.get(number, self.searches[None])
-        if number:
-            assert settings_line(result.settings) in shown["Primary analysis"]
+        result = self.searches.get(self.primary, self.searches[None])
+        if self.primary is not None:
+            assert shown[PRIMARY].startswith(f"{self.primary}:")
+        if PRIMARY in shown:
+            assert settings_line(result.settings) in shown[PRIMARY]
         for finding in findings(result, Words.of(result)):
-            for number in re.findall(r"\d+\.\d+", finding.text):
-                self.expect_words(number)
+            self.expect_words(finding.text)
         if self.aims_are_reported:
             self.expect_aims()
 

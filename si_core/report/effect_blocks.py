@@ -97,7 +97,8 @@ def _cautions(report: ReportNumbers, result: Analysis) -> Iterator[Block]:
 
 def _what_was_searched(report: ReportNumbers, result: Analysis, words: Words) -> str:
     """With its level, where a reader has just met another."""
-    variables = listing((words.column(name) for name in words.variables), _MOST_NAMED)
+    names = dict.fromkeys(name for term in words.terms.values() for name in term.columns)
+    variables = listing(map(words.column, names), _MOST_NAMED)
     text = (
         f"We looked for moderators of the effect of {words.treatment}, against "
         f"{words.comparator}, among {variables}."

@@ -69,6 +69,15 @@ def describe(trial):
     show("The trial", trial, description.participants, description.variables, description.outcome)
 
 
+def describe_arms(content, treated):
+    roles = content["trial"]["roles"] | {{"treated": treated}}
+    show("With these arms as the treated ones", treated)
+    try:
+        describe(read(content | {{"trial": content["trial"] | {{"roles": roles}}}})[1])
+    except si.InputError as error:
+        print(error)
+
+
 def show_result(title, result):
     counts = f"{{result.n_rows}} rows from {{result.n_participants}} participants"
     level = f"Intervals at level {{result.settings.level}}"
@@ -96,6 +105,7 @@ def script_of(project: Project, results: Sequence[Result]) -> str:
         if result.trial.fingerprint not in described:
             described.add(result.trial.fingerprint)
             lines.append("describe(trial)")
+            lines += _other_arms(result.trial)
         if isinstance(result, Planned):
             lines += _planned(project, result)
             if aims:
@@ -124,6 +134,16 @@ def _opening(project: Project, trial: Trial) -> str:
 def _read(result: Result) -> list[str]:
     content = settings_of(result).to_dict()
     return [f"SETTINGS = {_literal(content)}", "settings, trial = read(SETTINGS)"]
+
+
+def _other_arms(trial: Trial) -> list[str]:
+    """A report describes every arm: the outcome in each, and the variables over them all."""
+    arms = None if trial.panel is None else trial.panel.arms
+    if arms is None or set(arms.active) == set(arms.treated):
+        return []
+    active = [arms.names[arm] for arm in arms.active]
+    comparisons = [active, *([name] for name in active)]
+    return [f"describe_arms(SETTINGS, {treated!r})" for treated in comparisons]
 
 
 def _planned(project: Project, result: Planned) -> list[str]:

@@ -136,7 +136,7 @@ def _with_observed(
 
 
 def variables_title(words: Words, answer: Subgroups) -> str:
-    title = capital(" and ".join(words.column(name) for name in answer.variables))
+    title = capital(" and ".join(words.with_unit(name) for name in answer.variables))
     if answer.against is None:
         return title
     return f"{title}, each against {words.group(answer.against.cells)}"
@@ -146,7 +146,7 @@ def curve_table(curve: Curve, words: Words, level: float, observed: bool = False
     """It has no p-values, since its points are no separate hypotheses."""
     quantity, interval, *percent, _ = columns.effect_header(words, level)
     kind = "Simultaneous" if curve.question.together else "Pointwise"
-    header = [capital(words.column(curve.variable)), quantity, f"{kind} {interval}", *percent]
+    header = [capital(words.with_unit(curve.variable)), quantity, f"{kind} {interval}", *percent]
     cells = [row[:-1] for row in columns.effect_cells(words, curve.effects)]
     if observed:
         header.append("Observed")

@@ -71,7 +71,7 @@ def variables_table(described: TrialDescribed, names: Sequence[str]) -> TableBlo
         for name, group in groupby(own.itertuples(), lambda row: row.variable):
             rows = list(group)
             lines.append(
-                [capital(words.column(name)), _summary(words, rows), f"{rows[0].missing:,}"]
+                [capital(words.with_unit(name)), _summary(words, rows), f"{rows[0].missing:,}"]
             )
         if lines:
             groups.append((f"Over {unit}s", lines))

@@ -165,6 +165,8 @@ def test_heartsteps_gives_four_aims_the_moderators_and_three_figures(real):
     assert kinds == ["GroupsDrawing", "CurveDrawing", "ForestDrawing"]
     assert "The effect comes early and fades" in real.main
     assert "a change of 13% (−1.5% to 29%) in the geometric mean of steps + 0.5" in real.main
+    assert "among time in study, time slot, temperature and log(prior steps + 0.5)." in real.main
+    assert drawings[1].along == "Time in study (decision points)"
     assert "Unlike those above, the intervals in this section are at 90%." in real.main
     assert "the randomized rows also include 1 where the arm is missing" in real.main
 

@@ -20,6 +20,7 @@ from si_core.report.exports import table_csv, tables_of
 from si_core.report.shell import shell_line
 from si_core.ui import report, widgets
 from tests.cli.shell import ROOT, shell
+from tests.designs import helpers as designs
 from tests.support import make_frame, read
 
 NAMES = ["Łódź 歩数 <b>", "it's, $(exit 3) `x` %PATH%", "'''\"; raise SystemExit(3) #\\"]
@@ -147,6 +148,25 @@ def test_every_number_comes_again_with_clusters_weights_labels_and_observed_effe
         values = table.select_dtypes("number").to_numpy(float).ravel()
         for value in values[np.isfinite(values)]:
             assert np.isclose(printed, value, rtol=1e-6, atol=1e-6).any(), (name, value)
+
+
+def test_the_script_describes_the_arms_that_no_analysis_compares(tmp_path, monkeypatch, capsys):
+    designs.frame().to_csv(tmp_path / "arms.csv", index=False)
+    monkeypatch.chdir(tmp_path)
+    project = si.Project(designs.read("arms.csv"), source="arms.csv")
+    script = reproduce.Reproduction.of(project, [project.estimate(["x"])]).script()
+    (tmp_path / "reproduce.py").write_text(script)
+    monkeypatch.setattr(sys, "argv", ["reproduce.py"])
+    with pd.option_context(*WIDE):
+        runpy.run_path("reproduce.py")
+    printed = np.array(re.findall(DECIMAL, capsys.readouterr().out), dtype=float)
+
+    described = gather(project).described
+    assert len(described.flow.arms) == 3
+    expected = [value for arm in described.flow.arms for value in (arm.mean, arm.sd)]
+    expected += described.description.variables[["mean", "sd"]].dropna().to_numpy().ravel().tolist()
+    for value in expected:
+        assert np.isclose(printed, value, rtol=1e-6, atol=1e-6).any(), value
 
 
 def test_a_confirmed_lock(project, tmp_path):

@@ -109,11 +109,12 @@ def curve_drawing(
             if effect.has_interval and not math.isnan(centre):
                 hover = (f"{group.label}: {_spelled(words, effect)}",)
                 groups.append((centre, _mark(words, effect, hover)))
+    along = capital(words.with_unit(curve.variable))
     where = words.context(curve.where)
     kind = "simultaneous" if curve.question.together else "pointwise"
     return CurveDrawing(
         axis=effect_scale(words, words.effect_title),
-        along=f"{capital(name)}, {where}" if where else capital(name),
+        along=f"{along}, {where}" if where else along,
         band=f"{numbers.percent(level)} band, {kind}",
         points=tuple(points),
         groups=tuple(groups),

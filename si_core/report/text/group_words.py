@@ -47,6 +47,14 @@ class GroupWords(OutcomeWords):
         label = self.column(column)
         return "time" if label == _TIME_IN_STUDY else label
 
+    def with_unit(self, column: str) -> str:
+        """For an axis or a heading over a number's values, as in "age (years)"."""
+        label = self.column(column)
+        unit = unit_of(self.trial, column)
+        if not unit or unit.casefold() in label.casefold():
+            return label
+        return f"{label} ({unit}s)"
+
     def value(self, column: str, value: float) -> str:
         """A point on a variable, rounded to suit its range."""
         values = self.trial.columns[column].values

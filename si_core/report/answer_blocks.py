@@ -130,7 +130,7 @@ def _curve_blocks(part: Part, words: Words, question: Question, key: str) -> Ite
     yield said(curve_finding(words, curve, groups), see=(key, table_key))
     caption = f"{subject}, with its {numbers.percent(level)} band. {allowance}"
     if groups is not None:
-        caption = f"{caption} Squares mark the groups' own estimates, with their intervals."
+        caption = f"{caption} Points mark the groups' own estimates, with their intervals."
     yield Plot(curve_drawing(curve, words, level, groups), caption, key)
     observed = _is_corrected(part, question)
     table = tables.curve_table(part.at_round_values[question], words, level, observed)

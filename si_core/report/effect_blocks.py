@@ -6,7 +6,7 @@ from dataclasses import replace
 from si_core.analysis.findings import main_method, main_rows
 from si_core.analysis.methods import METHODS
 from si_core.analysis.result import Analysis, why_no_effects
-from si_core.notes import Caution, fact_of, listing
+from si_core.notes import Caution, counted, fact_of, listing
 from si_core.project.protocol import same_comparison
 from si_core.project.report_numbers import ReportNumbers
 from si_core.report import columns, tables
@@ -99,6 +99,8 @@ def _what_was_searched(report: ReportNumbers, result: Analysis, words: Words) ->
     """With its level, where a reader has just met another."""
     names = dict.fromkeys(name for term in words.terms.values() for name in term.columns)
     variables = listing(map(words.column, names), _MOST_NAMED)
+    if len(names) > _MOST_NAMED:
+        variables = counted(len(names), "candidate variable")
     text = (
         f"We looked for moderators of the effect of {words.treatment}, against "
         f"{words.comparator}, among {variables}."

@@ -12,7 +12,6 @@ from si_core.analysis.effect import Effect
 from si_core.analysis.methods import METHODS
 from si_core.analysis.result import Analysis
 from si_core.report import columns
-from si_core.report.text import numbers
 from si_core.report.text.sentences import rows_by_term
 from si_core.report.text.words import Words, capital
 
@@ -27,6 +26,7 @@ TABLE_STYLE = """
 .mrt-table .mrt-number {text-align: right}
 .mrt-table td.mrt-number {min-width: 3em}
 """
+_LONGEST_NUMBER = 30  # characters; a longer cell holds a remark, which may wrap
 
 Cells = Sequence[object]
 
@@ -46,11 +46,16 @@ class TextTable:
         return cls(header, [("", [row]) for row in rows], right)
 
     def html(self) -> str:
-        classes = dict.fromkeys(self.right, ' class="mrt-number"')
+        def look(column: int, text: str) -> str:
+            if column not in self.right:
+                return ""
+            if len(text) > _LONGEST_NUMBER:
+                return ' class="mrt-number mrt-remark"'
+            return ' class="mrt-number"'
 
         def line(tag: str, cells: Cells) -> str:
             inner = (
-                f"<{tag}{classes.get(at, '')}>{html.escape(str(cell))}</{tag}>"
+                f"<{tag}{look(at, str(cell))}>{html.escape(str(cell))}</{tag}>"
                 for at, cell in enumerate(cells)
             )
             return f"<tr>{''.join(inner)}</tr>"
@@ -64,10 +69,6 @@ class TextTable:
             parts += [line("td", row) for row in rows]
             parts.append("</tbody>")
         return "".join([*parts, "</table>"])
-
-
-def _interval(level: float) -> str:
-    return f"{numbers.percent(level)} interval"
 
 
 def results_table(result: Analysis, words: Words, truth: Any = None) -> TextTable:

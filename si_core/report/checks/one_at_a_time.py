@@ -156,7 +156,9 @@ def _figure(slopes: OneAtATime, words: Words, method: str) -> Figure:
     reference = marks.reference("No change", [null, null], [-1, len(rows)])
     across = axis(words.slope_title, type=words.axis_type, zeroline=False, showgrid=True)
     upward = term_axis([words.stepped(row.term) for row in rows])
-    return figure([points, reference], 110 + 34 * len(rows), xaxis=across, yaxis=upward)
+    most_lines = max((1 + label.count("<br>") for label in upward["ticktext"]), default=1)
+    row_height = max(34, 16 * most_lines)  # in pixels
+    return figure([points, reference], 110 + row_height * len(rows), xaxis=across, yaxis=upward)
 
 
 def _shortfall(evidence: Evidence, words: Words) -> str:

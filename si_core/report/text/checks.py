@@ -54,6 +54,8 @@ def _term_sentence(claim: VerdictClaim, term: str) -> str:
         return f"“{term}” held up in each of its {claim.checks} checks."
     if claim.outcome == FAILED and claim.checks == 1:
         return f"“{term}” did not hold up in its one check."
+    if claim.outcome == FAILED and claim.checks == 2:
+        return f"“{term}” did not hold up in either of its 2 checks."
     if claim.outcome == FAILED:
         return f"“{term}” did not hold up in any of its {claim.checks} checks."
     return f"“{term}” had mixed results, passing {claim.passed} of its {claim.checks} checks."

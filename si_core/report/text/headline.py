@@ -80,9 +80,11 @@ def _nothing_matters(overview: Overview, words: Words) -> str:
     if len(overview.variables) == 1:
         label = words.column(overview.variables[0])
         return f"These data do not show clearly that the effect differs with {label}."
-    variables = counted(len(overview.variables), "variable")
+    subject = f"none of the {counted(len(overview.variables), 'variable')}"
+    if len(overview.variables) == 2:
+        subject = "neither variable"
     return (
-        f"Taken one by one, none of the {variables} is shown to change the effect, so these data "
+        f"Taken one by one, {subject} is shown to change the effect, so these data "
         "do not say clearly for whom or when it differs."
     )
 

@@ -163,6 +163,7 @@ def test_heartsteps_gives_four_aims_the_moderators_and_three_figures(real):
     drawings = [plot.drawing for plot in only(Plot, real.manuscript.main)]
     kinds = [type(drawing).__name__ for drawing in drawings]
     assert kinds == ["GroupsDrawing", "CurveDrawing", "ForestDrawing"]
+    assert "after Holm's adjustment in 1 of the 4 aims: “Fade with time”." in real.main
     assert "The effect comes early and fades" in real.main
     assert "a change of 13% (−1.5% to 29%) in the geometric mean of steps + 0.5" in real.main
     assert "among time in study, time slot, temperature and log(prior steps + 0.5)." in real.main

@@ -70,10 +70,11 @@ def protocol_sentence(rows: Sequence[ProtocolRow]) -> str:
     if any(not math.isnan(row.p_adjusted) for row in aims):
         at = f"{at} after Holm's adjustment"
     clear = named(AimVerdict.CLEAR)
-    if all(verdict_of(row) == AimVerdict.CLEAR for row in aims):
+    n_clear = sum(verdict_of(row) == AimVerdict.CLEAR for row in aims)
+    if n_clear == len(aims):
         sentences = [f"Each of the {len(aims)} aims has a test that is significant {at}."]
     elif clear:
-        sentences = [f"Of the {len(aims)} aims, the test is significant {at} for {clear}."]
+        sentences = [f"The test is significant {at} in {n_clear} of the {len(aims)} aims: {clear}."]
     else:
         sentences = [f"None of the {len(aims)} aims has a test that is significant {at}."]
     only_by_itself = named(AimVerdict.CLEAR_ONLY_BY_ITSELF)

@@ -57,6 +57,7 @@ class NoteKind(StrEnum):
     FEW_WHOLE_NUMBERS = auto()
     # The design
     RANDOMIZATION = auto()
+    OTHER_ARMS = auto()
     FEW_UNITS = auto()
     CLUSTERS = auto()
     WEIGHTS = auto()

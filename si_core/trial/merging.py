@@ -36,6 +36,10 @@ _FOR_SEVERAL = {
     NoteKind.SET_ASIDE: "Set aside {briefs}.",
     NoteKind.SUSPECT: "These may have been measured after the decision: {briefs}.",
     NoteKind.KEPT: "These are kept on request, despite what the audit found: {briefs}.",
+    NoteKind.OTHER_ARMS: (
+        "These are yes on a share of the untreated rows and on no treated one: {briefs}. If they "
+        "mark other arms, those are pooled with the untreated here."
+    ),
     NoteKind.RARE_LEVELS: "Some levels are on very few rows: {briefs}.",
     NoteKind.POOLED_LEVELS: "Rare levels are pooled: {briefs}.",
     NoteKind.MISSING_CODES: "These stand apart from the other values: {briefs}.",
@@ -54,6 +58,7 @@ _ADVICE_FOR_SEVERAL = {
     NoteKind.WORDS_AMONG_NUMBERS: "If those mean missing, declare them.",
     NoteKind.LONE_IDS: "If they are slips, correct them.",
     NoteKind.SUSPECT: "Any that was cannot be a moderator or a control.",
+    NoteKind.OTHER_ARMS: "Give them as the arms' columns, with each arm's probability.",
     NoteKind.MISSING_CODES: "If they are codes for missing, declare them.",
     NoteKind.WILD_CELLS: "If they are slips, correct them or declare them missing.",
     NoteKind.GIVEN_ONCE: "Let those values count on all of them.",

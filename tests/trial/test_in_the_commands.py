@@ -52,6 +52,21 @@ def test_a_warning_and_its_flag(estimate, name, flags, words, remedy):
     assert words not in out + err
 
 
+def test_history_is_refused_for_a_daily_outcome(capsys):
+    path = str(MADE_UP / "daily_outcome.csv")
+    assert main(["analyze", path, *ROLES, *TIME, "--moderators", "x", "--history"]) == 2
+    assert "history cannot be used" in capsys.readouterr().err
+
+
+def test_thin_data_are_warned_of_and_a_mostly_zero_variable_has_a_curve(estimate):
+    _, out, _ = estimate(MADE_UP / "two_people_with_events.csv", *TIME, "--scale", "ratio")
+    assert "about 2 of the 30" in out
+    curve = ["--curve", "before", "--shape", "spline"]
+    status, out, err = estimate(MADE_UP / "mostly_zero.csv", *TIME, *curve)
+    assert status == 0, err
+    assert len({point["estimate"] for point in json.loads(out)["table"]}) > 3
+
+
 @pytest.mark.parametrize(
     ("name", "flags", "words"),
     [

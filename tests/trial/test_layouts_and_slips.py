@@ -330,6 +330,28 @@ def test_notes_of_one_kind_become_one_with_one_button():
     assert len(declared.notes) < 10
 
 
+def test_five_columns_with_each_fault_get_no_more_notes_than_one():
+    def faulty(copies):
+        random = np.random.default_rng(0)
+        table = sound()
+        rows = len(table)
+        columns = {}
+        for copy in range(copies):
+            faults = {
+                "unknown": table["mood"].astype(object).mask(random.random(rows) < 0.1, "unknown"),
+                "wild": sound(copy + 1)["mood"].mask(table.index == copy, 9000),
+                "rare": table["place"].mask(table.index == copy, "hmoe"),
+                "once": sound(copy + 1)["age"].where(table["point"] == 1),
+                "ticks": random.choice(["1", "2", "1,2"], rows),
+                "date": random.choice(["01/02/2024", "03/04/2024"], rows),
+                "arm": (1 - table["nudge"]) * (random.random(rows) < 0.4),
+            }
+            columns |= {f"{name} {'abcde'[copy]}": values for name, values in faults.items()}
+        return read(table.assign(**columns), "csv")
+
+    assert len(faulty(5).notes) == len(faulty(1).notes)
+
+
 def test_a_trial_shows_its_cautions_as_text_in_a_notebook():
     trial = read(SMALL.assign(**{"<b>": sound(1, 10, 20)["mood"]}))
     assert "Warning: There are only 10 participants" in trial.summary()

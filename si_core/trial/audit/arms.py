@@ -77,7 +77,9 @@ def check_other_arm(name: str, values: Floats, treatment: Floats) -> Iterator[No
             f"The column {name} is yes on {yes[untreated].mean():.0%} of untreated rows and on no "
             "treated one. If it marks another arm, that arm is pooled with the untreated here.",
             advice="Give it as one of the arms' columns, with each arm's probability.",
+            kind=NoteKind.OTHER_ARMS,
             columns=[name],
+            brief=f"{name} ({yes[untreated].mean():.0%})",
         )
 
 

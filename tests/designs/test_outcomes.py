@@ -77,7 +77,7 @@ def test_the_audit_looks_at_the_later_outcome_and_all_that_it_draws_on():
     coded = TABLE.assign(y=TABLE["y"].mask(TABLE["free"] == 0, -99))
     assert "holds -99" in cautions(read(coded, WINDOW))
     assert "holds -99" in " ".join(si.estimate(read(coded)).later().attrs["notes"])
-    assert "skips a number" in cautions(read(TABLE[TABLE["free"] == 1], WINDOW))
+    assert "rows seem to be absent" in cautions(read(TABLE[TABLE["free"] == 1], WINDOW))
 
 
 @pytest.mark.parametrize("steps", [{}, WINDOW, {"filters": ["place != park"]}])

@@ -75,7 +75,7 @@ MEANINGS = {
         "the variable seems to hold a slip or a code for missing", "check it, and declare it if so"
     ),
     intervals.EXPLORATORY: Meaning(
-        "it is not among what was cleanly confirmed, so it is exploratory and does not carry the "
+        "this estimate was not cleanly confirmed, so it is exploratory and does not carry the "
         "stated guarantee"
     ),
 }

@@ -25,6 +25,7 @@ class Check:
     run: Callable[..., CheckResult]  # takes a trial, `progress` and an analysis's settings
     tally: RuleOfEvidence
     rule: str  # that rule, as a sentence for a reader
+    pass_mark: str = ""  # and in a few words, under its title in the table of verdicts
     cluster_wording: Mapping[str, Any] = field(default_factory=dict)  # another title and rule
     size: str = ""  # the keyword of `run` that says how many repeats, if there is one
     overrides: Mapping[str, Any] = field(default_factory=dict)  # in place of the analysis's own

@@ -141,6 +141,7 @@ def _tally(left_out: Influence, hypothesis: Hypothesis, _: Mapping[str, Any]) ->
 INFLUENCE = Check(
     name="influence",
     title="Single participants",
+    pass_mark="needs all",
     run=influence,
     tally=_tally,
     rule="It passes single participants if it holds whichever one of them is left out.",

@@ -260,6 +260,7 @@ def _tally(chance: Placebo, hypothesis: Hypothesis, checks: Mapping[str, Any]) -
 PLACEBO = Check(
     name="placebo",
     title="A placebo treatment",
+    pass_mark="seeds must beat chance",
     run=placebo,
     tally=_tally,
     rule="It passes the placebo if a larger share of seeds select it than select the luckiest term "

@@ -105,6 +105,7 @@ def _tally(comparison: SetComparison, hypothesis: Hypothesis, _: Mapping[str, An
 OTHER_SETS = Check(
     name="sets",
     title="Other sets of candidates",
+    pass_mark="needs all",
     run=compare_sets,
     tally=_tally,
     rule="It passes other sets of candidates if it holds in every set that includes it.",

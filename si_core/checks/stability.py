@@ -240,6 +240,7 @@ def _draws_in_a_report(result: Analysis) -> dict[str, int]:
 SEEDS = Check(
     name="seeds",
     title="Other seeds",
+    pass_mark=f"needs {MOST_REPEATS:.0%}",
     run=stability,
     tally=_tally,
     rule=f"It passes other seeds if it holds with at least {MOST_REPEATS:.0%} of them.",
@@ -251,6 +252,7 @@ SEEDS = Check(
 FOLDS = Check(
     name="folds",
     title="Other folds",
+    pass_mark=f"needs {MOST_REPEATS:.0%}",
     run=partial(stability, vary="folds", draws=FOLD_DRAWS),
     tally=_tally,
     rule=f"It passes other folds if it holds with at least {MOST_REPEATS:.0%} of them.",

@@ -123,6 +123,7 @@ def _tally(grid: Sweep, hypothesis: Hypothesis, _: Mapping[str, Any]) -> Tally |
 SWEEP = Check(
     name="sweep",
     title="Other τ and λ",
+    pass_mark=f"needs {MOST_REPEATS:.0%}",
     run=sweep,
     tally=_tally,
     rule=f"It passes other τ and λ if it holds at {MOST_REPEATS:.0%} or more of those settings.",

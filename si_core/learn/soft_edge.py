@@ -112,7 +112,7 @@ LESSON = Lesson(
     ),
     view=view,
     question="How can adding noise make an interval shorter?",
-    answer="The noise goes into the pick, never into the estimate. A pick that is partly chance "
+    answer="The noise goes into the pick, and not into the data. A pick that is partly chance "
     "gives less away about the estimate, so allowing for it uses up less of the data, and more is "
     "left for the interval. The share on the right is called the pivot: at the real true effect it "
     "falls between 5% and 95% in nine trials of ten, whatever τ is.",

@@ -177,5 +177,6 @@ LESSON = Lesson(
     "moderate nothing. The coin is what lets us measure that difference: moments with and without "
     "a message are alike in every other way.",
     footnote="The synthetic demo trial. Bars are ordinary 90% intervals, which are right for one "
-    "question that was fixed in advance. Blanks are moments with no decision.",
+    "question that was fixed in advance. Blanks are moments with no decision. Explore adjusts "
+    "for more variables, so its figures differ a little.",
 )

@@ -72,7 +72,7 @@ def plan_overall(
     else:
         inputs |= _pilot_inputs(pilot)
         notes += pilot.notes
-        goal = _goal_in_units(size, design.fade, pilot.label(pilot.outcome_name))
+        goal = _goal_in_units(size, design.fade, pilot)
         sentences = _design_like_pilot(design, pilot)
     sentences += _method(design.level, heterogeneity)
     if design.fade:
@@ -158,12 +158,18 @@ def _goal_in_sds(size: float, fade: float) -> str:
     )
 
 
-def _goal_in_units(size: float, fade: float, outcome: str) -> str:
+def _goal_in_units(size: float, fade: float, pilot: PilotTrial) -> str:
+    outcome = pilot.label(pilot.outcome_name)
+    if pilot.yes_no:
+        size *= 100
+        average = f"{size * (1 - fade / 2):g} percentage points on the probability of {outcome}"
+    else:
+        average = f"{size * (1 - fade / 2):g} on {outcome}"
     if not fade:
-        return f"detect an average treatment effect of {size:g} on {outcome}"
+        return f"detect an average treatment effect of {average}"
     return (
-        f"detect an average treatment effect of {size * (1 - fade / 2):g} on {outcome}, fading "
-        f"linearly from {size:g} at the first decision point to {size * (1 - fade):zg} at the last"
+        f"detect an average treatment effect of {average}, fading linearly from {size:g} at the "
+        f"first decision point to {size * (1 - fade):zg} at the last"
     )
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from si_core.analysis.effect import is_yes_no
 from si_core.analysis.sharpening import check_sharpenings
 from si_core.arrays import Floats, Ints
 from si_core.design.layout import lay_out
@@ -134,6 +135,7 @@ class ResampledTrial:
     spread: float  # the planted term's SD, or the gap between its two values
     analysis: AnalysisSettings
     outcome_name: str
+    yes_no: bool  # whether the outcome is
     labels: Mapping[str, str]  # the plain names that the trial's columns were given
     synthetic: bool
     data_hash: str
@@ -177,6 +179,7 @@ class ResampledTrial:
             spread=moderator.spread,
             analysis=analysis,
             outcome_name=trial.outcome_name,
+            yes_no=is_yes_no(trial),
             labels=trial.settings.labels,
             synthetic=trial.settings.synthetic,
             data_hash=trial.data_hash,
@@ -224,6 +227,8 @@ class ResampledTrial:
 
     def goal(self, size: float) -> str:
         outcome = self._label(self.outcome_name)
+        if self.yes_no:
+            outcome = f"the probability of {outcome}"
         moderator = term_label(self.planted, self.labels)
         first, *others = self.planted.factors
         if not self.two_valued:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from si_core.analysis.effect import is_yes_no
 from si_core.arrays import Floats
 from si_core.design.layout import columns_of, lay_out
 from si_core.design.matrix import standardize
@@ -53,6 +54,7 @@ class PilotTrial:
     """All that the formula for the overall effect needs of an earlier trial."""
 
     outcome_name: str
+    yes_no: bool  # whether the outcome is
     labels: Mapping[str, str]  # the plain names that its columns were given
     synthetic: bool
     data_hash: str
@@ -97,6 +99,7 @@ class PilotTrial:
             notes.insert(0, SYNTHETIC)
         return cls(
             outcome_name=trial.outcome_name,
+            yes_no=is_yes_no(trial),
             labels=trial.settings.labels,
             synthetic=trial.settings.synthetic,
             data_hash=trial.data_hash,

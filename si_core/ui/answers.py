@@ -138,7 +138,12 @@ def _other_groups(subject: _Subject) -> None:
 
     others = [name for name in candidates if name not in overview.clearest]
     if others:
-        say("The other candidates, which are not shown to change the effect", "strong")
+        say(
+            "The other candidates, which by themselves are not shown to change the effect", "strong"
+        )
+        say(
+            "One may still matter together with another, as a term on Moderators can show.", "quiet"
+        )
         _show_groups(subject, [_groups(subject, name) for name in others], "others")
     too_many_levels = [words.column(name) for name in overview.variables if name not in candidates]
     if too_many_levels:

@@ -12,7 +12,7 @@ from si_core.analysis.lock import Locked, candidates_of
 from si_core.analysis.result import Analysis
 from si_core.analysis.sharpening import SharpeningError
 from si_core.design.losses import LOSSES
-from si_core.notes import counted
+from si_core.notes import counted, listing
 from si_core.project.log import Entry
 from si_core.project.project import Project
 from si_core.report.figures.terms import noised_figure
@@ -32,6 +32,8 @@ from si_core.ui.widgets import chart, download
 
 _PENALTIES = {name: penalty.label for name, penalty in EXPLORING_PENALTIES.items()}
 _EXPLORATORY_LOCK_FILE = "exploratory_lock.json"  # so that it never replaces a valid one
+
+_MOST_NAMED = 20
 
 _serial = count()
 
@@ -139,10 +141,13 @@ def confirm_step(space: Workspace, locked: Locked, chosen: list[str]) -> None:
         )
     else:
         say("You can do this once. The intervals will allow for everything that you tried above.")
-    if set(chosen) - set(candidates_of(locked).fixed):
+    candidates = candidates_of(locked)
+    if set(chosen) - set(candidates.fixed):
+        words = Words.for_candidates(space.trial, candidates)
+        say(f"To be confirmed: {listing(map(words.label, chosen), _MOST_NAMED)}.", "quiet")
         pressed = st.button(f"Confirm {counted(len(chosen), 'term')}", type="primary")
     else:
-        pressed = _ask_before_confirming_no_term()
+        pressed = _ask_before_confirming_no_term(space.picks[locked])
     if pressed:
         locked.confirm(chosen)
         st.rerun()
@@ -236,13 +241,19 @@ def _terms_to_confirm(locked: Locked, words: Words, exploration: _Exploration) -
         placeholder="No moderator",
         wrap=True,
     )
+    left_out = [words.label(name) for name in locked.terms if name in picked - set(chosen)]
+    if left_out:
+        say(f"In the pick, but removed by hand: {listing(left_out, _MOST_NAMED)}.", "caution")
     if set(chosen) != picked:
         st.button("Undo my changes by hand", on_click=exploration.by_hand.clear, type="tertiary")
     return chosen
 
 
-def _ask_before_confirming_no_term() -> bool:
-    say("No term is chosen. Lower the strictness above, or add terms by hand.", "note")
+def _ask_before_confirming_no_term(exploration: _Exploration) -> bool:
+    if any(exploration.by_hand.get(name) is False for name in exploration.picked["term"]):
+        say("No term is chosen. To get the pick back, undo your changes by hand above.", "note")
+    else:
+        say("No term is chosen. Lower the strictness above, or add terms by hand.", "note")
     with st.popover("Confirm no term"):
         say(
             "This uses your only turn, and confirms no term. You cannot add one afterwards and "

@@ -7,7 +7,7 @@ import streamlit as st
 from si_core.analysis.answers.curves import Curve
 from si_core.analysis.answers.default_questions import behind_term
 from si_core.analysis.answers.questions import answer_to, tell_listeners
-from si_core.analysis.findings import main_rows
+from si_core.analysis.findings import findings_of, main_rows
 from si_core.analysis.overview import groups_behind, overview_of, unprompted
 from si_core.analysis.result import Analysis, why_no_effects
 from si_core.analysis.truth import TrueAnswers, true_values
@@ -18,7 +18,7 @@ from si_core.report.figures.forest import MOST_ROWS, Truth, forest_figure
 from si_core.report.figures.style import Figure
 from si_core.report.text import sentences
 from si_core.report.text.curves import curve_finding
-from si_core.report.text.effects import Finding, groups_finding
+from si_core.report.text.effects import Finding, groups_finding, joined_warnings
 from si_core.report.text.words import Words, capital
 from si_core.trial.examples import EXAMPLES
 from si_core.ui.inputs import last_set
@@ -131,6 +131,8 @@ def _effect_panel(
     if len(variables) == 1 and variables[0] not in overview_of(result).that_matter:
         caveat = f"Taken by itself, {words.column(variables[0])} is not shown to change the effect."
         finding = Finding(f"{finding.text} {caveat}", finding.warning)
+    if any(row.term == name and row.made_by_noise for row in findings_of(result)):
+        finding = Finding(finding.text, joined_warnings(finding.warning, sentences.MADE_BY_NOISE))
     return EffectPanel(title=title, figure=figure, text=finding_html(finding))
 
 

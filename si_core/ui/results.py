@@ -5,6 +5,7 @@ from dataclasses import replace
 import streamlit as st
 
 from si_core.analysis.answers.questions import fresh_table
+from si_core.analysis.findings import findings_of
 from si_core.analysis.overlap import overlap
 from si_core.analysis.result import Analysis, why_no_effects
 from si_core.analysis.truth import TrueAnswers, true_values
@@ -14,7 +15,7 @@ from si_core.report.figures.terms import overlap_figure, path_figure
 from si_core.report.tables import results_table
 from si_core.report.text import sentences
 from si_core.report.text.headline import headline
-from si_core.report.text.words import Words
+from si_core.report.text.words import Words, capital
 from si_core.settings.analysis import AnalysisSettings
 from si_core.trial.examples import EXAMPLES, example_of
 from si_core.trial.model import Trial
@@ -100,6 +101,11 @@ def _table(space: Workspace, result: Analysis, words: Words, truth: TrueAnswers 
         true = true_values(result, truth.truth) if truth else None
         st.html(paragraph(sentences.how_to_read(result), "quiet", draw_tag(result)))
         show_table(results_table(result, words, true))
+        for row in findings_of(result):
+            if row.made_by_noise:
+                say(f"{capital(words.label(row.term))}: {sentences.MADE_BY_NOISE}", "caution")
+    elif result.confirmed is not None:
+        say("No term was chosen.")
     else:
         say("No method selected any term.")
     if result.confirmed is None and words.candidates:

@@ -13,7 +13,7 @@ from si_core.analysis.truth import TrueAnswers
 from si_core.design.thin import Thin
 from si_core.notes import SYNTHETIC
 from si_core.report.exports import table_csv
-from si_core.report.figures.effects import groups_figure
+from si_core.report.figures.effects import rule_figure
 from si_core.report.text.rules import rule_finding, rule_goal, rule_words
 from si_core.report.text.words import Words, capital
 from si_core.ui.inputs import kept_index, kept_option, kept_value, last_set
@@ -49,6 +49,7 @@ def show(space: Workspace, result: Analysis, words: Words, truth: TrueAnswers | 
             f"Which is better for {as_label(words.outcome)}?",
             DIRECTIONS,
             format_func=capital,
+            help="Until you say, the rule takes higher as better.",
             **kept_option(space.key("wanted"), [None, *DIRECTIONS]),
         )
         direction = chosen or HIGHER
@@ -79,7 +80,7 @@ def _least_worthwhile(space: Workspace, result: Analysis, words: Words, directio
     most = None
     step = 1.0
     if words.ratio:
-        unit = "per cent"
+        unit = "per cent, relative"
         most = _LARGEST_PERCENT
     elif words.points:
         unit = "percentage points"
@@ -120,9 +121,10 @@ def _show_rule(result: Analysis, rule: Rule, words: Words, truth: TrueAnswers | 
     scored = rule.by is None
     name = "scored_rule" if scored else "send_rule"
     summary, steps = rule_words(words, rule)
+    is_a_guess = rule.not_sent is not None and not rule.beats_always
     parts = [
         paragraph(rule_goal(words, rule), "quiet", draw_tag(result) if scored else steady_tag()),
-        paragraph(summary, "rule"),
+        paragraph(f"Only a best guess. {summary}" if is_a_guess else summary, "rule"),
         item_list(paragraph(step) for step in steps),
         finding_html(rule_finding(words, rule)),
     ]
@@ -139,11 +141,12 @@ def _show_rule(result: Analysis, rule: Rule, words: Words, truth: TrueAnswers | 
     with left:
         st.html("".join(parts))
         with st.container(horizontal=True):
-            download("The rule (JSON)", f"{name}.json", rule.to_json, primary=not scored)
+            recommended = not scored and not is_a_guess
+            download("The rule (JSON)", f"{name}.json", rule.to_json, primary=recommended)
             download("The rule (CSV)", f"{name}.csv", lambda: table_csv(rule.table))
     with right:
         truths = [truth.sides_of(rule)] if truth else []
-        chart(groups_figure([rule.sides], words, result.overall, truths, narrow=True), name)
+        chart(rule_figure(rule, words, result.overall, truths), name)
         say(f"{IMMEDIATE} {_SCORED if scored else _ONE_VARIABLE}", "quiet")
         said_already = (SYNTHETIC, IMMEDIATE, NOISED)
         show_notes(n for n in rule.notes if n not in said_already and not isinstance(n, Thin))

@@ -64,6 +64,9 @@ button[kind^="primary"]:enabled, .stMultiSelect [data-tag] {
     max-height: calc(100vh - 4.5rem); overflow-y: auto; padding-right: .6rem}
   .st-key-explore > div > .stHorizontalBlock > :last-child {min-width: 0}
 }
+@media (max-width: 640px) {
+  .st-key-explore > div > .stHorizontalBlock > :last-child {order: -1}  /* the answer first */
+}
 @media (max-width: 1100px) {
   [class*="st-key-pair"] .stColumn {min-width: 100%; position: static !important}
 }
@@ -94,7 +97,7 @@ def say(words: str, kind: str = "plain") -> None:
 
 def show_notes(notes: Iterable[str]) -> None:
     """Show notes, the cautions first and prominently."""
-    ordered = sorted(notes, key=lambda note: not isinstance(note, Caution))
+    ordered = sorted(dict.fromkeys(notes), key=lambda note: not isinstance(note, Caution))
     parts = [
         paragraph(wording_of(note), "caution" if isinstance(note, Caution) else "quiet")
         for note in ordered

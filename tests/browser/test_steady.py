@@ -36,7 +36,7 @@ def test_heartsteps_works_early_and_fades_at_every_seed(visitor, real_file):
     expect(tab.locator(".mrt-answer")).to_contain_text("The effect comes early and fades")
     open_tab(tab, "Send rule").get_by_text("Higher", exact=True).click()
     expect(tab.locator(".mrt-answer")).to_contain_text("works early, and that fades")
-    expect(tab.locator(".mrt-rule")).to_have_text("Send only before day 28.")
+    expect(tab.locator(".mrt-rule")).to_have_text("Only a best guess. Send only before day 28.")
 
     first, draws = steady_parts(tab), set()
     for seed in (0, 8, 36):
@@ -50,3 +50,14 @@ def test_heartsteps_works_early_and_fades_at_every_seed(visitor, real_file):
         expect(tab.locator(".st-key-forest .main-svg").first).to_be_in_viewport()
         draws.add(moderators.locator(".mrt-findings").inner_text())
     assert len(draws) == 3
+
+
+def test_on_a_phone_the_answer_comes_first_and_the_legend_stands_clear_of_the_title(visitor):
+    tab = visitor(viewport={"width": 390, "height": 800})
+    forest = tab.locator(".st-key-forest")
+    expect(forest.locator(".legendtext")).to_have_count(3)
+    legend = forest.locator(".legend").bounding_box()
+    assert 0 <= legend["x"] < legend["x"] + legend["width"] <= 390
+    assert legend["y"] + legend["height"] <= forest.locator(".annotation").bounding_box()["y"]
+    answer = tab.locator(".mrt-answer").bounding_box()
+    assert answer["y"] + answer["height"] < 800

@@ -42,3 +42,17 @@ def test_an_exploratory_second_confirmation_leaves_the_valid_one_its_file_and_it
     assert downloads(session)[:2] == ["Exploratory lock file", "Project file"]
     session.press("Get the report")
     assert not session.space.project.result().exploratory
+
+
+def test_terms_that_were_removed_by_hand_are_named_before_the_turn_is_spent():
+    session = locked_session()
+    first, *others = session.app.multiselect[1].value
+    session.app.multiselect[1].set_value(others)
+    assert f"In the pick, but removed by hand: {first}." in session.run()
+    session.app.multiselect[1].set_value([])
+    shown = session.run()
+    assert "undo your changes by hand" in shown
+    assert "Lower the strictness" not in shown
+    shown = session.press("Undo my changes by hand")
+    assert f"To be confirmed: {first}" in shown
+    assert "removed by hand" not in shown

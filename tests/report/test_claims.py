@@ -301,3 +301,12 @@ def test_a_thin_groups_warning_counts_clusters_where_the_trial_has_them():
     warning = groups_finding(Words.of(result), groups).warning
     assert "clusters" in warning
     assert "participants" not in warning
+
+
+def test_a_term_says_where_another_term_of_the_model_adds_to_it():
+    words = Words.of(si.analyze(si.demo_trial(), "phase"))
+    (product,) = (name for name in words.terms if words.label(name) == "phase 1 × weekend")
+    values = (0.2, 0.1, 0.3)
+    beside = sentences.slope_sentence(words, "IsWeekend", values, ["IsWeekend", product])
+    alone = sentences.slope_sentence(words, "IsWeekend", values, ["IsWeekend"])
+    assert beside == f"{alone} Another term adds to this in phase 1."

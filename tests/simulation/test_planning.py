@@ -333,3 +333,8 @@ def test_a_comma_may_part_numbers_or_thousands(text, counts):
 def test_what_cannot_be_planned_is_refused_by_name(options, words):
     with pytest.raises(si.InputError, match=words):
         si.plan(**options)
+
+
+def test_a_plan_for_a_yes_no_outcome_says_that_it_is_of_a_probability():
+    paragraph = si.plan(si.demo_trial("reminders"), target="overall", size=0.05).paragraph
+    assert "5 percentage points on the probability of taking the dose" in paragraph

@@ -27,7 +27,7 @@ CONFIRM = Method(
     needs_lock=True,
     subject="Confirmed intervals",
     adjustment="allow for any exploring that was done on the noised outcomes",
-    reading="An interval that crosses the vertical line leaves the direction unclear.",
+    reading="An interval that reaches both sides of no change leaves the direction unclear.",
     procedure="We fixed {candidates} and added Gaussian noise to the residual outcomes (variance "
     "ratio τ = {tau:g}, seed {seed}), adapting Bakshi et al. (2024). After exploring these noised "
     "outcomes, we chose {chosen}.",

@@ -52,7 +52,7 @@ _STEPS = {
 }
 
 
-def rule_json(score: Score, scale: str, notes: Sequence[str]) -> str:
+def rule_json(score: Score, scale: str, goal: dict[str, Any], notes: Sequence[str]) -> str:
     terms = [
         {"weight": weight, "factors": [_factor(score, factor) for factor in term.factors]}
         for term, weight in score.weights.items()
@@ -62,6 +62,7 @@ def rule_json(score: Score, scale: str, notes: Sequence[str]) -> str:
         "version": VERSION,
         "how": _HOW,
         "scale": scale,
+        "made_for": goal,
         "send_if": score.send_if,
         "cutoff": score.cutoff,
         "intercept": score.intercept,

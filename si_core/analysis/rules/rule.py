@@ -65,11 +65,16 @@ class Rule(HidesInternals):
     condition: Condition | None = None  # of such a rule, unless it always or never sends
     gain: float | None = None  # of such a rule over always sending, for each decision point
 
-    _internals = ("condition", "question", "score", "sides")
+    _internals = ("bar", "condition", "question", "score", "sides")
 
     @property
     def question(self) -> Question:
         return self.sides.question
+
+    @property
+    def bar(self) -> float:
+        """The effect that is just worth a message: the threshold, in the wanted direction."""
+        return self.threshold if self.aim == HIGHER else -self.threshold
 
     @property
     def sent(self) -> Effect | None:
@@ -93,8 +98,8 @@ class Rule(HidesInternals):
         if held_back is None:
             return False
         if self.aim == HIGHER:
-            return held_back.upper < self.threshold
-        return held_back.lower > -self.threshold
+            return held_back.upper < self.bar
+        return held_back.lower > self.bar
 
     @property
     def notes(self) -> tuple[Note, ...]:
@@ -152,7 +157,8 @@ class Rule(HidesInternals):
             >>> json.loads(rule.to_json())["format"]
             'mrt-explorer-rule'
         """
-        return rule_json(self.score, self.sides.effects[0].scale, self.notes)
+        goal = {"aim": self.aim, "threshold": self.threshold}
+        return rule_json(self.score, self.sides.effects[0].scale, goal, self.notes)
 
     def summary(self) -> Summary:
         """How often it sends, the effect on each side, and the cautions.

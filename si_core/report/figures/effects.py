@@ -10,6 +10,7 @@ from si_core.analysis.answers.groups import Subgroups
 from si_core.analysis.effect import Effect
 from si_core.analysis.planned.arms_and_lags import OverallEffects
 from si_core.analysis.planned.describe import ALL
+from si_core.analysis.rules.rule import Rule
 from si_core.inference.intervals import OK
 from si_core.report import columns
 from si_core.report.figures import marks
@@ -44,6 +45,16 @@ def groups_figure(
     narrow: bool = False,
 ) -> Figure:
     return groups_on_screen(groups_drawing(answers, words, overall, truths), narrow)
+
+
+def rule_figure(rule: Rule, words: Words, overall: Effect, truths: Sequence[Subgroups]) -> Figure:
+    """The effect on each side of a rule, against the least that is worth a message."""
+    built = groups_figure([rule.sides], words, overall, truths, narrow=True)
+    if rule.threshold != 0:
+        ends = built["layout"]["yaxis"]["range"]
+        bar = marks.reference("Worth a message", [words.shown(rule.bar)] * 2, ends, "dot")
+        built["data"].append(bar)
+    return built
 
 
 def groups_drawing(

@@ -21,11 +21,12 @@ from si_core.report.figures.style import GREY, WARM, Figure, axis, figure, key, 
 STILL: dict[str, Any] = {"fixedrange": True, "zeroline": False}
 _COLOUR = SELECTIVE.colour
 _ROW = 26  # pixels
+_PHONE = 440  # pixels of width
 
 
 def effect_axis(scale: EffectAxis, title_width: int) -> dict[str, Any]:
     built = axis(type="log" if scale.ratio else "linear", showgrid=True, nticks=6, **STILL)
-    return built | {"title": {"text": safe(scale.title, title_width), "standoff": 6}}
+    return built | {"title": {"text": safe(scale.title, title_width, most_lines=4), "standoff": 6}}
 
 
 def interval_points(
@@ -45,16 +46,19 @@ def groups_on_screen(drawing: GroupsDrawing, narrow: bool = False) -> Figure:
     label_width = 24 if narrow else 34
     left = []
     right = []
+    doubts = []
     places = []
     rows = []
     for section in drawing.sections:
         left.append(f"<b>{safe(section.title, label_width)}</b>")
         right.append("")
+        doubts.append("")
         for row in section.rows:
             places.append(len(left))
             rows.append(row)
             left.append(safe(row.label, label_width))
             doubt = f"⚠ {row.mark.doubt}" if row.mark.doubt else ""
+            doubts.append(doubt)
             figures = f"{row.mark.figures} {doubt}".strip()
             right.append(doubt if narrow else f"{figures} · {row.n_rows:,} rows")
 
@@ -72,13 +76,17 @@ def groups_on_screen(drawing: GroupsDrawing, narrow: bool = False) -> Figure:
     row_height = _ROW + 12 * max(label.count("<br>") for label in left)
     if narrow:
         row_height += 6
-    return figure(
+    built = figure(
         traces,
         110 + len(left) * row_height,
         xaxis=effect_axis(drawing.axis, 40 if narrow else 60),
         yaxis=axis(ticktext=left, showgrid=False, **lines),
         yaxis2=axis(ticktext=right, showgrid=False, side="right", overlaying="y", **lines),
     )
+    # On a phone the figures would leave no room for the intervals, so only the doubts stay.
+    on_a_phone = built["layout"]["yaxis2"] | {"ticktext": doubts}
+    built["layout"]["meta"] = {"narrow": {"yaxis2": on_a_phone}, "narrowBelow": _PHONE}
+    return built
 
 
 def curve_on_screen(drawing: CurveDrawing, height: int = 340) -> Figure:
@@ -92,7 +100,7 @@ def curve_on_screen(drawing: CurveDrawing, height: int = 340) -> Figure:
         [mark.lower for mark in effects] + [mark.upper for mark in reversed(effects)],
         name=drawing.band,
         fill="toself",
-        fillcolor=tint(_COLOUR, 0.2),
+        fillcolor=tint(_COLOUR, 0.27),
         line={"width": 0},
         hoverinfo="skip",
     )

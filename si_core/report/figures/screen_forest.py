@@ -50,7 +50,7 @@ def forest_on_screen(drawing: ForestDrawing) -> Figure:
         traces, xaxis=across | _FIXED, yaxis=upward | _FIXED, shapes=_shapes(drawing), **wide
     )
     # On a phone each key of the legend takes a line, and the title more than two.
-    narrow = _frame(drawing, upward["ticktext"], 50, legend_lines=n_keys)
+    narrow = _frame(drawing, upward["ticktext"], 50, legend_lines=n_keys + 1)
     narrow["legend"] = built["layout"]["legend"] | {"orientation": "v", "tracegroupgap": 0}
     built["layout"]["meta"] = {"narrow": narrow, "narrowBelow": _NARROW_BELOW}
     return built

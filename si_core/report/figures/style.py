@@ -29,8 +29,8 @@ CONFIG = {
 
 def figure(traces: list[dict[str, Any]], height: int, **layout: Any) -> Figure:
     """A figure with the legend above it and margins that grow to fit its labels."""
-    corner = {"x": 0, "y": 1, "xref": "container", "yref": "container", "yanchor": "top"}
-    legend = corner | {"orientation": "h"}
+    corner = {"x": 0, "y": 1, "xref": "container", "yref": "container"}
+    legend = corner | {"xanchor": "left", "yanchor": "top", "orientation": "h"}
     base = {"height": height, "margin": {"l": 10, "r": 20, "t": 10, "b": 10}, "legend": legend}
     return {"data": traces, "layout": base | layout}
 
@@ -40,18 +40,20 @@ def axis(title: str = "", **options: Any) -> dict[str, Any]:
     return {"title": {"text": safe(title, 70)}, "automargin": True} | options
 
 
-def safe(text: str, width: int | None = None) -> str:
+def safe(text: str, width: int | None = None, most_lines: int = 3) -> str:
     """Text that Plotly shows as it is, in lines of at most `width` characters."""
-    lines = _wrap(text, width) if width else [text]
+    lines = _wrap(text, width, most_lines) if width else [text]
     # Plotly also expands %{...} in hover templates, and typesets whatever lies between two $.
     escaped = (html.escape(line, quote=False) for line in lines)
     return "<br>".join(escaped).replace("%{", "&#37;{").replace("$", "&#36;")
 
 
-def _wrap(text: str, width: int) -> list[str]:
+def _wrap(text: str, width: int, most_lines: int) -> list[str]:
     """A name too long for one line breaks after a dot or an underscore, where it has one."""
     head = rf"(?<!\S)(?=\S{{{width + 1}}})\S{{1,{width - 1}}}[._](?=[^\W\d])"
-    return textwrap.wrap(re.sub(head, r"\g<0> ", text), width, max_lines=3, placeholder=" …")
+    return textwrap.wrap(
+        re.sub(head, r"\g<0> ", text), width, max_lines=most_lines, placeholder=" …"
+    )
 
 
 def rule(*, x: float | None = None, y: float | None = None, dash: str = "dot") -> dict[str, Any]:

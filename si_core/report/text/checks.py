@@ -76,14 +76,23 @@ def verdict_table(verdicts: Sequence[Verdict], words: Words) -> TextTable:
     groups = []
     for verdict in verdicts:
         term = words.label(verdict.finding.term)
-        rows = [[term, verdict.outcome, *_cells(verdict.evidence, names)]]
+        rows = [[term, _unbroken(verdict.outcome), *_cells(verdict.evidence, names)]]
         if _has_variable_row(verdict):
             variable = f"{label_of(words.trial, verdict.variable)}, overall or within any phase"
             cells = _cells(verdict.variable_evidence, names)
-            rows.append([variable, verdict.variable_outcome, *cells])
+            rows.append([variable, _unbroken(verdict.variable_outcome), *cells])
         groups.append(("", rows))
-    header = ["Finding", "Verdict", *(CHECKS[name].worded_for(words.trial).title for name in names)]
+    header = ["Finding", "Verdict", *(_column_title(name, words.trial) for name in names)]
     return TextTable(header, groups, right=range(2, len(header)))
+
+
+def _unbroken(words: str) -> str:
+    return words.replace(" ", "\u00a0")
+
+
+def _column_title(name: str, trial: Trial) -> str:
+    check = CHECKS[name].worded_for(trial)
+    return f"{check.title} ({check.pass_mark})" if check.pass_mark else check.title
 
 
 def _has_variable_row(verdict: Verdict) -> bool:

@@ -35,12 +35,12 @@ def stretch_words(words: Words, curve: Curve, stretch: Stretch) -> str:
     if at_start and at_end:
         return f"at every value of {label}, from {first} to {last}"
     if at_start:
-        return f"with {label} up to about {last}"
+        return f"where {label} is up to about {last}"
     if at_end:
-        return f"with {label} from about {first} up"
+        return f"where {label} is about {first} or more"
     if first == last:
-        return f"with {label} around {first}"
-    return f"with {label} from about {first} to {last}"
+        return f"where {label} is around {first}"
+    return f"where {label} is from about {first} to {last}"
 
 
 def curve_finding(words: Words, curve: Curve, groups: Subgroups | None) -> Finding:

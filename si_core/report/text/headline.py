@@ -125,7 +125,7 @@ def _trend_sentence(claim: TrendClaim, words: Words) -> str:
         return f"With time the effect turns from harming to helping, {course}."
     if claim.trend == Trend.COMES_EARLY:
         until = stretch_words(words, line, claim.line.claimed[0])
-        detail = f"it {VERBS[claim.direction]} {words.measure} {until} ({first} at {start})"
+        detail = f"it clearly {VERBS[claim.direction]} {words.measure} {until} ({first} at {start})"
         if not words.wanted:
             return f"The effect comes early and fades: {detail}."
         if _helps(claim.direction, words):

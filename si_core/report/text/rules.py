@@ -19,10 +19,10 @@ def rule_goal(words: Words, rule: Rule) -> str:
         return f"This rule is meant to {verb} {words.measure}."
     if not words.ratio:
         least = numbers.with_minus_sign(f"{words.factor * rule.threshold:.3g}") + words.suffix
-    elif rule.aim == HIGHER:
-        least = numbers.with_minus_sign(f"{100 * math.expm1(rule.threshold):.3g}%")
     else:
-        least = numbers.with_minus_sign(f"{-100 * math.expm1(-rule.threshold):.3g}%")
+        ratio = math.exp(rule.bar)
+        per_cent = 100 * (ratio - 1) if rule.aim == HIGHER else 100 * (1 - ratio)
+        least = numbers.with_minus_sign(f"{per_cent:.3g}% (a ratio of {ratio:.3g})")
     return f"This rule is meant to {verb} {words.measure} by at least {least} with each message."
 
 
@@ -104,6 +104,8 @@ def _score_steps(words: Words, score: Score) -> list[str]:
 def rule_finding(words: Words, rule: Rule) -> Finding:
     """The messages saved, and the effect on each side."""
     sentences = [f"It saves {rule.share_saved:.0%} of messages."]
+    if rule.not_sent is not None:
+        sentences.append(_against_always_sending(rule))
     corrected = rule.by is None and rule.difference is not None
     for side, effect in zip(rule.sides.groups, rule.sides.effects, strict=True):
         where = "Where it sends" if side.label == SENT else "Where it holds back"
@@ -111,8 +113,6 @@ def rule_finding(words: Words, rule: Rule) -> Finding:
         sentences.append(f"{where}, {words.treatment} {outcome}.")
         if corrected and effect.has_interval:
             sentences.append(observed_beside(words, effect))
-    if rule.not_sent is not None:
-        sentences.append(_against_always_sending(rule))
     warning = warning_for(words.trial, *(effect.status for effect in rule.sides.effects))
     return Finding(" ".join(sentences), warning)
 

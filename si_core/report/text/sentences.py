@@ -13,7 +13,7 @@ from si_core.analysis.result import Analysis, why_no_effects
 from si_core.analysis.tabulation import Interval
 from si_core.errors import InputError
 from si_core.inference.intervals import NOT_CONVERGED
-from si_core.notes import Caution, Note, Severity, counted
+from si_core.notes import Caution, Note, Severity, counted, listing
 from si_core.report.text import numbers
 from si_core.report.text.curves import curve_finding
 from si_core.report.text.effects import (
@@ -27,7 +27,7 @@ from si_core.report.text.effects import (
 from si_core.report.text.words import FIXED, Words, capital
 
 _MOST_LISTED = 12
-_MADE_BY_NOISE = (
+MADE_BY_NOISE = (
     "Its plain estimate is near zero or points the other way, so the added randomness largely made "
     "this finding, and it is a hint at most."
 )
@@ -91,6 +91,11 @@ def _count_of_terms(result: Analysis, words: Words, opening: str) -> str:
         return f"{first} {second}: that is a lead, and no more."
     if clear > 1 and are_leads(result):
         return f"{first} {second}: these are leads, and no more."
+    doubtful = sum(row.clear and row.made_by_noise for row in picked)
+    if doubtful and clear == 1:
+        return f"{first} {second}, but the added randomness largely made that finding."
+    if doubtful:
+        return f"{first} {second}. The added randomness largely made {doubtful} of those."
     return f"{first} {second}."
 
 
@@ -132,13 +137,13 @@ def _clear_finding(result: Analysis, words: Words, row: Interval, model: list[st
         text += " This is only a lead."
     warning = warning_for(words.trial, row.status)
     if row.made_by_noise:
-        warning = joined_warnings(warning, _MADE_BY_NOISE)
+        warning = joined_warnings(warning, MADE_BY_NOISE)
     return Finding(text, warning, clear=True)
 
 
 def _described_by_its_curve(result: Analysis, words: Words, name: str) -> str:
     """The sign of such a slope may be its group's level, and no trend within the group."""
-    opening = f"{capital(words.label(name))} mixes a slope with that group's own level."
+    opening = f"“{capital(words.label(name))}” is best read from its curve."
     question = behind_term(result.trial, words.terms[name], words.variables)
     if question.kind != "curve":
         return opening
@@ -183,6 +188,9 @@ def slope_sentence(words: Words, name: str, values: Sequence[float], model: Coll
     else:
         statement = _change_in_a_group(words, name, size, lower, upper, model)
     sentence = f"{capital(statement)} {limits}."
+    exceptions = words.exceptions(name, model)
+    if exceptions:
+        sentence += f" Another term adds to this {listing(exceptions)}."
     return f"{sentence} This term was {FIXED}." if name in words.fixed else sentence
 
 

@@ -27,8 +27,10 @@ def settings_line(settings: AnalysisSettings | PlannedSettings, locked: bool = F
         controls = listing(settings.controls, 20) or "none"
         return f"planned: {moderators}; controls {controls}; {settings.scale}; {level}"
 
-    strictness = "locked" if locked else f"λ {settings.lam:g}"
-    parts = [moderators, f"τ {settings.tau:g}", strictness, level, f"seed {settings.seed}"]
+    parts = [moderators, f"τ {settings.tau:g}"]
+    if not locked:  # a lock leaves the strictness free
+        parts.append(f"λ {settings.lam:g}")
+    parts += [level, f"seed {settings.seed}"]
     for name, value in dict(settings).items():
         if name in _ALWAYS_STATED or (locked and name in _SET_BY_A_LOCK):
             continue

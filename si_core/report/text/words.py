@@ -161,6 +161,18 @@ class Words(GroupWords):
         keys = {Term(factors[:at] + factors[at + 1 :]).key for at in range(len(factors))}
         return [term.name for term in self.terms.values() if term.key in keys]
 
+    def exceptions(self, name: str, model: Collection[str]) -> list[str]:
+        """Where a model adds to this term, as "in phase 1" for weekends beside phase 1's own."""
+        own = self.terms[name].factors
+        places = []
+        for other in model:
+            if other not in self.terms or name not in self.parts(other):
+                continue
+            (further,) = (factor for factor in self.terms[other].factors if factor not in own)
+            if further not in self.continuous(other):
+                places.append(self.where([self._cell(further)]))
+        return places
+
     def column_step(self, column: str) -> float:
         """The amount of a number that its slopes are given for."""
         if column in self.steps:

@@ -199,7 +199,7 @@ def over_time(effect, seed=0, people=60):
         (lambda t: -0.2 - t / 50, Trend.GROWS, "grows with time", "grows with time"),
         (lambda t: -2 + t / 50, Trend.FADES, "fades with time", "fades with time"),
         (lambda t: 2 * np.exp(-t / 8), Trend.COMES_EARLY, "comes early and fades", "works early"),
-        (lambda t: -2 * np.exp(-t / 8), Trend.COMES_EARLY, "it lowers y until", "harms early"),
+        (lambda t: -2 * np.exp(-t / 8), Trend.COMES_EARLY, "it clearly lowers y until", "harms early"),
     ],
     ids=["to harm", "to help", "growing harm", "fading harm", "early help", "early harm"],
 )
@@ -287,7 +287,7 @@ def test_on_heartsteps_the_effect_comes_early_and_fades_at_every_seed(real_file)
     trial = read_heartsteps(real_file("heartsteps.csv"))
     said = {tuple(steady_words(si.analyze(trial, NINE, seed=seed))) for seed in (0, 8, 36)}
     ((first, *_, rule, outcome),) = said
-    assert "comes early and fades: it raises log_steps until about day 13" in first
+    assert "comes early and fades: it clearly raises log_steps until about day 13" in first
     assert rule == "Send only before day 28."
     assert "not shown to beat always sending" in outcome
 

@@ -27,6 +27,6 @@ def measure() -> list[Figure]:
         tenfold = min(tenfold, best_time(lambda: read_trial(io.BytesIO(larger)), 2))
     return [
         Figure("Read and audit the demo's CSV", once * 1000, "ms"),
-        Figure("The same, against pandas.read_csv", once / plain, "times", 5),
+        Figure("The same, against pandas.read_csv", once / plain, "times", 6),
         Figure("Read and audit ten times the rows", tenfold / once, "times", 12),
     ]

@@ -6,7 +6,6 @@ from pathlib import Path
 from si_core.cli.parsing import flag, given
 from si_core.cli.recording import REPORT_WRITERS
 from si_core.errors import InputError
-from si_core.notes import listing
 from si_core.settings.saving import check_outputs, expanded, kind_of
 
 # Each flag that names a file, and the kind of that file.
@@ -19,15 +18,20 @@ _READ = {
 }
 _WRITTEN = {"report": "report", "save_settings": "settings", "save_rule": "rule", "output": "page"}
 
-# Each kind that is written: its format, and the endings that are true of that.
+# Each kind that is written: its format, and the endings that name that.
 _FORMATS = {
     "report": ("HTML or Word", tuple(REPORT_WRITERS)),
-    "page": ("Markdown", (".md", ".markdown", ".txt")),
-    "settings": ("JSON", (".json", ".settings", ".txt")),
-    "lock": ("JSON", (".json", ".lock", ".txt")),
-    "project": ("JSON", (".json", ".project", ".txt")),
-    "rule": ("JSON", (".json", ".rule", ".txt")),
+    "page": ("Markdown", (".md",)),
+    "settings": ("JSON", (".json",)),
+    "lock": ("JSON", (".json",)),
+    "project": ("JSON", (".json",)),
+    "rule": ("JSON", (".json",)),
 }
+# Endings by which a file is opened in a program that would fail on anything else. Scripts may use
+# any other ending, such as .cfg or .txt, for any kind.
+_DOCUMENTS = (".pdf", ".doc", ".docx", ".odt", ".rtf", ".ppt", ".pptx", ".tex", ".html", ".htm")
+_TABLES = (".csv", ".tsv", ".xls", ".xlsx", ".ods", ".parquet", ".json", ".xml")
+_PICTURES = (".png", ".jpg", ".jpeg", ".svg")
 
 
 def check_paths(args: argparse.Namespace) -> None:
@@ -54,15 +58,16 @@ def check_paths(args: argparse.Namespace) -> None:
 
 
 def _check_ending(path: Path, kind: str) -> None:
-    """A name must not promise another format. One with no ending, as /dev/stdout, promises none."""
+    """A name must not promise another format."""
     form, endings = _FORMATS[kind]
-    if not path.suffix or path.suffix.lower() in endings:
+    ending = path.suffix.lower()
+    if ending in endings or ending not in (*_DOCUMENTS, *_TABLES, *_PICTURES):
         return
     if form == "JSON" and path.is_file() and kind_of(path) == kind:
         return  # it was saved under this name before, and is being brought up to date
     raise InputError(
-        f"A {kind} file is {form}, and cannot be written as {path.suffix}: end its name in one of "
-        f"{listing(endings)}."
+        f"A {kind} file is {form}, and cannot be written as {path.suffix}: end its name in "
+        f"{' or '.join(endings)}."
     )
 
 

@@ -101,7 +101,7 @@ class Recorder:
 
 def write_report(subject: Project | Result, args: argparse.Namespace, **more: Any) -> None:
     if args.report:
-        write = REPORT_WRITERS[Path(args.report).suffix.lower() or ".html"]
+        write = REPORT_WRITERS.get(Path(args.report).suffix.lower(), html_of)
         save(args.report, write(subject, **more), "report")
 
 

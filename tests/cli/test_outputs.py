@@ -33,11 +33,11 @@ def contents():
         (["effects", *FILE, "--rule", "--save-rule", "s.json"], "is a settings file"),
         (["analyze", *FILE, "--save-settings", "new", "--report", "r.pdf"], "as .pdf"),
         ([*CONFIRM, "--report", "r.doc"], "as .doc"),
-        (["analyze", *FILE, "--save-settings", "s.yaml"], "as .yaml: end its name in one of .json"),
+        (["analyze", *FILE, "--save-settings", "s.xlsx"], "as .xlsx: end its name in .json"),
         (["effects", *FILE, "--rule", "--save-rule", "r.csv"], "as .csv"),
         (["lock", *FILE, "--lock", "l.xml"], "as .xml"),
         (["estimate", *FILE, "--project", "p.xlsx"], "as .xlsx"),
-        (["validate", "--output", "v.html"], "as .html: end its name in one of .md"),
+        (["validate", "--output", "v.html"], "as .html: end its name in .md"),
         (["estimate", *FILE, "--project", "s.json"], "is a settings file"),
         (["estimate", *FILE, "--project", "p.html", "--report", "p.html"], "also the project"),
         (["estimate", *FILE, "--report", "sub"], "cannot be written"),
@@ -97,3 +97,9 @@ def test_a_released_lock_file_is_confirmed_in_place(tmp_path, run, name):
     lock = str(shutil.copy(released / "open_lock.json", tmp_path / name))
     run("confirm", str(released / "ward.csv"), "--lock", lock, "--terms", "mood")
     assert si.resume(lock, released / "ward.csv").result.confirmed == ("mood",)
+
+
+def test_an_ending_that_promises_no_format_is_written_as_it_always_was(trial):
+    assert main(["analyze", *FILE, "--save-settings", "s.cfg", "--report", "r.out"]) == 0
+    assert Path("r.out").read_text(encoding="utf-8").lower().startswith("<!doctype html>")
+    assert '"mrt-explorer-settings"' in Path("s.cfg").read_text(encoding="utf-8")

@@ -179,7 +179,7 @@ def test_each_draws_findings_agree_with_its_table(name, moderators, negated):
 def test_a_slope_that_carries_its_groups_level_is_described_by_its_curve():
     result = analysis("demo", "baseline", False)
     said = [finding.text for finding in sentences.findings(result, Words.of(result))]
-    (text,) = [text for text in said if text.startswith("Phase 1 × days enrolled")]
+    (text,) = [text for text in said if text.startswith("“Phase 1 × days enrolled”")]
     curve = result.curve("TimeEnrolled_days", where={"Phases": 1}, together=True)
     assert "fades" not in text
     assert_quotes(text, Words.of(result), curve["estimate"].iloc[[0, -1]])
@@ -199,7 +199,12 @@ def over_time(effect, seed=0, people=60):
         (lambda t: -0.2 - t / 50, Trend.GROWS, "grows with time", "grows with time"),
         (lambda t: -2 + t / 50, Trend.FADES, "fades with time", "fades with time"),
         (lambda t: 2 * np.exp(-t / 8), Trend.COMES_EARLY, "comes early and fades", "works early"),
-        (lambda t: -2 * np.exp(-t / 8), Trend.COMES_EARLY, "it clearly lowers y until", "harms early"),
+        (
+            lambda t: -2 * np.exp(-t / 8),
+            Trend.COMES_EARLY,
+            "it clearly lowers y until",
+            "harms early",
+        ),
     ],
     ids=["to harm", "to help", "growing harm", "fading harm", "early help", "early harm"],
 )

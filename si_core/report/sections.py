@@ -40,8 +40,8 @@ def manuscript_of(report: ReportNumbers, with_advice: bool = False) -> Manuscrip
         *trial_supplement(report),
         *aim_supplement(report),
         *effect_supplement(report),
+        *log_blocks(report),  # before the checks, which a page lacks, so that its number holds
         *check_supplement(report),
-        *log_blocks(report),
         *note_blocks(report),
         *settings_blocks(report),
     ]

@@ -191,6 +191,6 @@ def test_the_report_opens_offline_keeps_names_as_text_and_is_reproduced(visitor,
         expect(page.locator(".plot .main-svg").first).to_be_visible()
         expect(page.locator(".plot:not(:has(svg)), img, a[href]")).to_have_count(0)
         expect(page.get_by_role("heading", name="Single participants")).to_be_visible()
-        expect(page.locator(".methods")).to_contain_text(HOSTILE[1])
+        expect(page.get_by_text("We estimated the causal")).to_contain_text(HOSTILE[1])
         assert page.pdf().count(b"/Type /Page\n") > 1
         assert faults == []

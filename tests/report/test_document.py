@@ -16,6 +16,7 @@ from si_core.inference.intervals import Intervals
 from si_core.project.report_numbers import gather
 from si_core.report.document import as_html, as_word
 from si_core.report.exports import table_csv, tables_of, workbook
+from si_core.report.sections import manuscript_of
 from si_core.report.text.log import entry_line
 from tests.support import MODERATORS, NINE, make_frame, make_trial, read, read_heartsteps
 
@@ -54,8 +55,8 @@ def test_the_report_holds_every_part_in_a_papers_order():
         "The controls",
         "The selected terms, by each kind of interval",
         "The other candidate variables",
-        "The checks in detail",
         "The record of analyses",
+        "The checks in detail",
         "Notes on the data",
         "Settings",
         "Reproducing this",
@@ -194,6 +195,16 @@ def test_rendering_runs_no_statistics(fading, monkeypatch):
     assert "The outcome is missing on" in text
     assert as_word(report)
     assert "Moderators, curves" in tables_of(report)
+
+
+def test_the_page_gives_each_table_the_number_that_the_files_do(fading):
+    def numbers(add_checks):
+        labelled = manuscript_of(gather(fading, add_checks=add_checks)).labelled
+        return {block.key: label for block, label in labelled if label and block.key}
+
+    on_the_page = numbers(add_checks=False)
+    assert "log" in on_the_page
+    assert on_the_page.items() <= numbers(add_checks=True).items()
 
 
 def test_the_reports_own_questions_are_not_logged_as_viewed(fading):

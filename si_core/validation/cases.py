@@ -1,6 +1,7 @@
 """The designs on which the validation judges the effect itself, and the limits of thin data."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from si_core.design.thin import equal_worth
@@ -112,6 +113,13 @@ def _unequal_stays(inequality: float) -> ValidationCase:
     return replace(case, name=f"30 participants who count for {equal_worth(case.stays):.0f}")
 
 
+def _few_holders(holders: int) -> ValidationCase:
+    name = f"A ratio of counts that {holders} of 30 hold"
+    scenario = replace(_COUNTS, participants=30, moderators=5, rate=2.0)
+    design = partial(designs.held_by_few, holders)
+    return ValidationCase(name, scenario, _SEARCHED_AND_PLANNED, _RATIO, design=design)
+
+
 # Each kind ends with designs just inside the limits, where no caution is given.
 THIN = (
     _seldom_treated_robust(0.01),
@@ -129,6 +137,9 @@ THIN = (
     _unequal_stays(2.0),
     _unequal_stays(1.2),
     _unequal_stays(0.8),
+    _few_holders(2),
+    _few_holders(5),
+    _few_holders(10),
 )
 
 _SMALL = _constant_probability(

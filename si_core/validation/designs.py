@@ -24,6 +24,7 @@ from si_core.trial.read import read_trial
 WINDOW = 5
 _AVAILABLE = 0.85
 _OTHER_EFFECT = 0.5  # that of the third arm, and that on an outcome which is not analysed
+_BYSTANDERS_RATE = 0.01  # as a multiple of the holders'
 RESPONSES = (0.4, 1.6)  # each person's own multiple of the effect is uniform between these
 
 
@@ -128,10 +129,20 @@ def responses_differ(scenario: Scenario, seed: int, number: int) -> Trial:
 
     Their multiples of it average 1 and are unrelated to all else, so the scenario's truths stand.
     """
+    return _own_ratios(scenario, seed, number, np.ones(scenario.participants))
+
+
+def held_by_few(holders: int, scenario: Scenario, seed: int, number: int) -> Trial:
+    """As `responses_differ`, but all who are not among the holders have almost no events."""
+    is_holder = np.arange(scenario.participants) < holders
+    return _own_ratios(scenario, seed, number, np.where(is_holder, 1.0, _BYSTANDERS_RATE))
+
+
+def _own_ratios(scenario: Scenario, seed: int, number: int, own_rate: Floats) -> Trial:
     drawn = draw(scenario, seed, number)
     random = generator(f"responses differ:{number}", seed)
     response = random.uniform(*RESPONSES, (scenario.participants, 1))
     untreated, treated = scenario.rates(drawn.moderators)
-    rate = np.where(drawn.treatment > 0, response * treated, untreated)
+    rate = own_rate[:, None] * np.where(drawn.treatment > 0, response * treated, untreated)
     drawn = replace(drawn, outcome=draw_events(scenario, rate, random))
-    return drawn.trial(f"responses differ:{seed}:{number}:{scenario}")
+    return drawn.trial(f"responses differ:{seed}:{number}:{scenario}:{own_rate.sum()}")

@@ -61,6 +61,11 @@ def share(text):
     return float(text.removesuffix("%")) / 100
 
 
+def without_methods(text):
+    """Showing polyhedral intervals too changes no other number."""
+    return re.sub(r", methods [a-z, ]+ polyhedral", "", text)
+
+
 # The label of a control -> the argument that it sets, and how to read its value.
 ARGUMENTS = {
     "Candidate moderators": ("moderators", set_named),
@@ -318,7 +323,7 @@ class Walk:
 
     def check_stability(self, shown):
         result = self.result()
-        self.expect_words(settings_line(result.settings))
+        assert f"({settings_line(result.settings)})" in without_methods(self.words())
         for verdict in verdicts(result, {}):
             self.expect_words(verdict_finding(verdict, Words.of(result)).text)
 
@@ -349,7 +354,7 @@ class Walk:
         if self.primary is not None:
             assert shown[PRIMARY].startswith(f"{self.primary}:")
         if PRIMARY in shown:
-            assert settings_line(result.settings) in shown[PRIMARY]
+            assert settings_line(result.settings) in without_methods(shown[PRIMARY])
         for finding in findings(result, Words.of(result)):
             self.expect_words(finding.text)
         if self.aims_are_reported:

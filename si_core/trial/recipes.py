@@ -14,7 +14,9 @@ from si_core.trial.cells.dates import numbers_as_dates
 from si_core.trial.cells.typed import Cells
 from si_core.trial.wording import spell, tidy
 
-NUMBER, DATE, CATEGORY = "number", "date", "category"
+NUMBER = "number"
+DATE = "date"
+CATEGORY = "category"
 _MOST_SPELLINGS = 2000
 _ENOUGH_TO_TELL = 200  # distinct numbers, to tell how a column writes them
 

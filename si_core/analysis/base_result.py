@@ -19,7 +19,7 @@ from si_core.brief import (
 )
 from si_core.design.bases import SHAPES
 from si_core.inference.intervals import OK
-from si_core.notes import SYNTHETIC, Caution, Note
+from si_core.notes import SYNTHETIC, Caution, Note, listing
 
 _MOST_PRINTED_ROWS = 20
 
@@ -156,8 +156,13 @@ def brief_of(
     lines = [
         heading,
         sample_line(result.settings.level, result.n_rows, result.n_participants, result.n_clusters),
-        f"Overall effect {overall}",
     ]
+    trial = result.trial
+    if trial.comparator:
+        lines.append(f"It compares {listing(trial.treated)} with {listing(trial.comparator)}.")
+    lines.append(f"Overall effect {overall}")
+    if overall.has_interval:
+        lines[-1] += f"; p = {overall.p_value:.2g}"
     below = list(remarks)
     if "ratio" in table and len(table):
         below.append("A term's ratio is what one unit of it multiplies the effect's ratio by.")

@@ -14,7 +14,7 @@ from si_core.design.learners import learner_of
 from si_core.design.working import Progress
 from si_core.notes import SYNTHETIC, counted
 from si_core.settings.analysis import AnalysisSettings
-from si_core.trial.examples import EXAMPLES
+from si_core.trial.examples import EXAMPLES, example_of
 from si_core.trial.model import Trial
 from si_core.ui import state
 from si_core.ui.jobs import background
@@ -61,6 +61,8 @@ def show_waiting_changes(space: Workspace) -> bool:
     else:
         words = f"{draft.name} is waiting on the Data page. Choose there how to analyse it."
         way_back = "Keep working on the earlier trial"
+        if example_of(space.trial) == "demo":
+            way_back = "Go back to the demo"
     say(words, "note")
     with st.container(horizontal=True, vertical_alignment="center"):
         link_to("data")

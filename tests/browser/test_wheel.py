@@ -41,7 +41,7 @@ def test_it_serves_on_loopback_and_starts_on_the_given_file(installed, visitor):
         assert {one.laddr.ip for one in sockets if one.status == "LISTEN"} == {"127.0.0.1"}
         tab = visitor(at=server.url)
         expect(tab.get_by_text("ward.csv is waiting on the Data page")).to_be_visible()
-        tab.get_by_role("button", name="Keep working on the earlier trial").click()
+        tab.get_by_role("button", name="Go back to the demo").click()
         expect(tab.locator(".js-plotly-plot").first).to_be_visible()
         slide(tab, "Strictness (λ)", 1)
         expect(tab.get_by_text("Analysis 2 on this data")).to_be_visible()

@@ -88,7 +88,11 @@ def test_the_python_in_the_refusal_pools_the_copies():
     exec(caught.value.example, names)
     each = [result.overall.estimate for result in names["results"]]
     assert len(set(each)) == 5
-    assert names["pooled"].overall.estimate == pytest.approx(np.mean(each))
+    pooled = names["pooled"]
+    assert pooled.overall.estimate == pytest.approx(np.mean(each))
+    assert "its intervals are too short" in str(names["results"][0])
+    assert pooled.cautions == ()
+    assert not any("too short" in note for note in pooled.effects(by="x").attrs["notes"])
 
 
 @pytest.mark.parametrize(

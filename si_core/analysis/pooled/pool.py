@@ -190,11 +190,15 @@ def pool(results: Iterable[Planned]) -> Pooled:
     copies = planned_copies(results)
     first = copies[0].model
     (overall,) = pooled_effects([[copy.overall] for copy in copies], first.level)
+    # One copy's warning, that it must not be read alone, is what pooling settles.
+    notes = tuple(note for note in first.trial.notes if note.kind != NoteKind.IMPUTED_COPY)
+    trial = replace(first.trial, notes=notes)
     model = PooledModel(
-        **vars(replace(first, overall=overall)), copies=tuple(copy.model for copy in copies)
+        **vars(replace(first, trial=trial, overall=overall)),
+        copies=tuple(copy.model for copy in copies),
     )
     rows = _pooled_rows([copy.rows for copy in copies], first.level)
-    return Pooled(trial=first.trial, rows=tuple(rows), copies=tuple(copies), _model=model)
+    return Pooled(trial=trial, rows=tuple(rows), copies=tuple(copies), _model=model)
 
 
 def _pooled_rows(copies: Sequence[_Rows], level: float) -> _Rows:

@@ -103,7 +103,7 @@ def _describe_missing(
         f"In {name}, {quoted(words)} was read as missing ({rows}, with any blanks).",
         kind=NoteKind.MISSING_WORDS,
         columns=[name],
-        brief=f"{name} ({quoted(words)}, {rows})",
+        brief=f"{name} ({quoted(words)}; {rows}, with any blanks)",
     )
     none_is_missing = after.kind == "number" and "none" in map(fold, after.missing_words)
     none_is_declared = any(fold(spell(code)) == "none" for code in codes)

@@ -279,7 +279,7 @@ def _identify(table: Table, settings: TrialSettings) -> tuple[Flow, list[str], I
     copy = settle_copies(table, settings, participant)
     if copy is not None:
         # The other copies are nobody's, so that no history or later outcome reaches into them.
-        flow.drop(~copy.rows, "the copy is another", named=False)
+        flow.drop(~copy.rows, "another imputed copy is held", named=False)
         flow.notes.append(copy.note)
         participant = np.where(copy.rows, participant, -1)
     return flow, ids, participant

@@ -93,7 +93,7 @@ def _narrowed(note: Note, used: set[str]) -> Note:
     remedies = [
         remedy for remedy in note.remedies if used.issuperset(remedy.preparation["categories"])
     ]
-    return note.reworded(note.words, remedies=remedies)
+    return note.reworded(note.fact, remedies=remedies)
 
 
 class _SkewNote(Note):
@@ -136,7 +136,7 @@ def _all_skewed(parts: list[_SkewNote]) -> Note:
         remedies.append(replace(first.remedies[0], label="Only the outcome's"))
     briefs = listing((part.brief for part in parts), 20)
     note = _skew_note(names[0], briefs, first.severity)
-    return note.reworded(note.words, columns=names, remedies=remedies)
+    return note.reworded(note.fact, columns=names, remedies=remedies)
 
 
 def _is_skewed(values: Floats) -> bool:

@@ -46,7 +46,8 @@ def _sliders_and_result(space: Workspace, sliders: Any) -> Analysis | None:
         )
         if result:
             place = explore.place_in_log(space, result)
-            results.show(space, result, f"{place} {left_off}".strip())
+            remarks = [explore.beside_the_aims(space, result), place, left_off]
+            results.show(space, result, " ".join(filter(None, remarks)))
     with sliders:  # last, so that they reach the browser with the result and not before it
         for name, value in now.items():
             controls.slider(space, name, value, key=space.key(name))

@@ -6,7 +6,7 @@ from si_core.project.report_numbers import gather
 from si_core.report.sections import manuscript_of
 from si_core.report.text.log import log_table
 from si_core.ui import report
-from si_core.ui.gate import count_rows, open_page
+from si_core.ui.gate import open_page
 from si_core.ui.navigation import link_to
 from si_core.ui.state import Workspace
 from si_core.ui.text import say, show_table
@@ -33,7 +33,6 @@ def show(space: Workspace) -> None:
         return
     numbers = gather(project, add_checks=False)
     manuscript = manuscript_of(numbers, with_advice=True)
-    count_rows(space, numbers.results[-1])
 
     report.downloads(space, numbers, manuscript)
     report.remarks(numbers)

@@ -95,6 +95,15 @@ class ReportNumbers:
         return [part.result for part in (*self.aims, self.searched) if part is not None]
 
     @property
+    def names(self) -> list[str]:
+        """What a sentence calls each of `results`."""
+        names = [
+            f"“{part.aim.name}”" if part.aim.marked else "the planned analysis"
+            for part in self.aims
+        ]
+        return names if self.searched is None else [*names, "the search"]
+
+    @property
     def trial(self) -> Trial:
         """The one that the report describes."""
         return self.described.trial

@@ -9,7 +9,6 @@ from si_core.analysis.answers.question import Question
 from si_core.analysis.planned.arms_and_lags import OverallEffects
 from si_core.analysis.planned.tipping import Tipping
 from si_core.notes import Caution, Note
-from si_core.project.protocol import same_comparison
 from si_core.project.report_numbers import AimNumbers, ReportNumbers
 from si_core.report import aim_tables
 from si_core.report.answer_blocks import answer_blocks
@@ -22,12 +21,6 @@ from si_core.report.text.effects import Finding, question_words
 from si_core.report.text.log import standing
 from si_core.report.text.words import Words, capital
 from si_core.report.units import words_for
-
-_UNLIKE_THE_SEARCH = (
-    "The main text gives the search's estimates for the same variables. Those have other controls, "
-    "and intervals that allow for every candidate variable, so a direction that is clear here may "
-    "be unclear there."
-)
 
 
 def aim_blocks(report: ReportNumbers) -> Iterator[Block]:
@@ -45,8 +38,6 @@ def aim_supplement(report: ReportNumbers) -> Iterator[Block]:
         if blocks:
             name = f"“{part.aim.name}”" if part.aim.marked else "the planned analysis"
             yield Heading(f"More on {name}")
-            if _left_to_the_search(report, part):
-                yield Paragraph(_UNLIKE_THE_SEARCH, "small")
             yield from blocks
     with_controls = [
         (part.row, words_for(report, part.result), part.controls)
@@ -65,8 +56,8 @@ def _further_blocks(report: ReportNumbers, part: AimNumbers) -> list[Block]:
     blocks: list[Block] = []
     if part.aim.sensitivity_of and part.result.terms:
         blocks.append(aim_tables.model_table(part.result, words, part.aim.name, key=key))
-    in_main_text = _in_main_text(report, part)
-    further = [question for question in part.answers if question not in in_main_text]
+    shown = in_main_text(part)
+    further = [question for question in part.answers if question not in shown]
     blocks += _answers(part, words, further, f"{key}-further")
     return blocks
 
@@ -78,23 +69,6 @@ def _pointer_to_the_supplement(report: ReportNumbers, part: AimNumbers) -> Itera
     )
     if keys:
         yield Paragraph("The supplement has more on this effect.", see=keys)
-
-
-def _left_to_the_search(report: ReportNumbers, part: AimNumbers) -> bool:
-    """Whether the main text draws one of an analysis's variables from the search's estimates."""
-    variables = set(part.result.model.variables)
-    return any(
-        not variables.isdisjoint(answer.variables)
-        for answer in _drawn_by_the_search(report, part)
-        if isinstance(answer, Subgroups)
-    )
-
-
-def _drawn_by_the_search(report: ReportNumbers, part: AimNumbers) -> list[Curve | Subgroups]:
-    searched = report.searched
-    if searched is None or not same_comparison(searched.result.trial, part.result.trial):
-        return []
-    return [searched.answers[question] for question in searched.leading]
 
 
 def shared_cautions(report: ReportNumbers) -> list[Note]:
@@ -122,7 +96,7 @@ def _unmarked(report: ReportNumbers, part: AimNumbers) -> Iterator[Block]:
         yield from paragraphs_of([missing])
     yield from _pointer_to_the_supplement(report, part)
     yield aim_tables.model_table(part.result, words, key="planned")
-    yield from _answers(part, words, _in_main_text(report, part), "planned")
+    yield from _answers(part, words, in_main_text(part), "planned")
 
 
 def _protocol(report: ReportNumbers) -> Iterator[Block]:
@@ -143,7 +117,8 @@ def _aim(report: ReportNumbers, part: AimNumbers) -> Iterator[Block]:
     words = words_for(report, result)
     key = _key(report, part)
     states_overall = aims.states_overall(part.row, [other.row for other in report.aims])
-    findings = aims.aim_findings(part.row, words, part.tests, states_overall)
+    as_tabled = aim_tables.as_in_protocol_table(words, _worded(report))
+    findings = aims.aim_findings(part.row, as_tabled, part.tests, states_overall)
     missing = tipping_finding(words, part.tipping)
 
     yield Heading(part.aim.name, 3)
@@ -152,11 +127,11 @@ def _aim(report: ReportNumbers, part: AimNumbers) -> Iterator[Block]:
         yield from paragraphs_of([missing])
     yield from _pointer_to_the_supplement(report, part)
     if result.terms:
-        yield aim_tables.model_table(result, words, part.aim.name, states_overall, key)
+        yield aim_tables.model_table(result, as_tabled, part.aim.name, states_overall, key)
     for other in report.aims:
         if other.aim.sensitivity_of == part.aim.name:
             yield from _sensitivity_analysis(report, other, part)
-    for block in _answers(part, words, _in_main_text(report, part), key):
+    for block in _answers(part, words, in_main_text(part), key):
         yield replace(block, level=4) if isinstance(block, Heading) else block
 
 
@@ -172,34 +147,24 @@ def _sensitivity_analysis(
         f"“{part.aim.name}” is a sensitivity analysis of this aim, on {part.result.n_rows:,} rows "
         f"({details})."
     )
-    findings = aims.aim_findings(part.row, words, part.tests, with_overall=not part.result.terms)
+    as_tabled = aim_tables.as_in_protocol_table(words, _worded(report))
+    findings = aims.aim_findings(
+        part.row, as_tabled, part.tests, with_overall=not part.result.terms
+    )
     yield from paragraphs_of([opening, *findings], see=_table_of(report, part))
 
 
-def _in_main_text(report: ReportNumbers, part: AimNumbers) -> list[Question]:
-    """Of the usual questions, those whose figure a reader would not meet twice."""
+def in_main_text(part: AimNumbers) -> list[Question]:
+    """The usual questions, less the groups that a curve's figure has behind it."""
     if part.aim.sensitivity_of:
         return []
-    drawn = _drawn_by_the_search(report, part)
     usual = {question: part.answers[question] for question in part.usual}
-    curves = [answer for answer in usual.values() if isinstance(answer, Curve)]
-
-    def is_drawn_elsewhere(answer: object) -> bool:
-        if isinstance(answer, Curve):
-            return _has_curve(drawn, answer.variable)
-        if not isinstance(answer, Subgroups):
-            return False
-        if _has_curve(curves, answer.variables[0]):  # whose figure has the groups behind it
-            return True
-        return any(
-            isinstance(other, Subgroups) and other.variables == answer.variables for other in drawn
-        )
-
-    return [question for question, answer in usual.items() if not is_drawn_elsewhere(answer)]
-
-
-def _has_curve(answers: Iterable[object], variable: str) -> bool:
-    return any(isinstance(answer, Curve) and answer.variable == variable for answer in answers)
+    with_a_curve = {answer.variable for answer in usual.values() if isinstance(answer, Curve)}
+    return [
+        question
+        for question, answer in usual.items()
+        if not (isinstance(answer, Subgroups) and answer.variables[0] in with_a_curve)
+    ]
 
 
 def _answers(
@@ -223,9 +188,11 @@ def _key(report: ReportNumbers, part: AimNumbers) -> str:
     return f"aim-{report.aims.index(part) + 1}"
 
 
-def _table_of(report: ReportNumbers, part: AimNumbers) -> tuple[str]:
-    """With no moderator, the aims' one table says all there is."""
-    return (_key(report, part) if part.result.terms else aim_tables.PROTOCOL_KEY,)
+def _table_of(report: ReportNumbers, part: AimNumbers) -> tuple[str, ...]:
+    """The aims' one table has each test and its adjustment. Only moderators need another."""
+    if part.result.terms:
+        return aim_tables.PROTOCOL_KEY, _key(report, part)
+    return (aim_tables.PROTOCOL_KEY,)
 
 
 def _cautions(notes: Iterable[Note]) -> Iterator[Block]:

@@ -65,6 +65,20 @@ def protocol_table(rows: Sequence[Worded]) -> TableBlock:
     return TableBlock(content, caption, _protocol_note(rows, is_adjusted), PROTOCOL_KEY)
 
 
+def as_in_protocol_table(words: Words, rows: Sequence[Worded]) -> Words:
+    """An aim's words, set to give an estimate with the decimals that the aims' table gives it."""
+    effects = []
+    steps = []
+    for row, own in rows:
+        term, effect = row.tested
+        if effect is not None and _quantity(own) == _quantity(words):
+            effects.append(effect)
+            steps.append(own.step(term)[0])
+    if not effects:
+        return words
+    return replace(words, least_decimals=columns.decimals_of(words, effects, steps))
+
+
 def _quantity(words: Words) -> str:
     """The outcome, and the scale where that is not its own."""
     if words.ratio:

@@ -20,18 +20,19 @@ from si_core.report.text.words import Words, capital
 
 
 def answer_blocks(
-    part: Part, words: Words, questions: Sequence[Question], key: str
+    part: Part, words: Words, questions: Sequence[Question], key: str, chosen: str = ""
 ) -> Iterator[Block]:
     """Groups that are alike share a figure. Each other answer has a heading of its own.
 
-    `key` begins the keys of the tables and figures.
+    `key` begins the keys of the tables and figures. `chosen` tells a reader of a search's subgroup
+    figure how its variables were chosen.
     """
     groups = [answer for answer in groups_among(part, questions) if answer.against is None]
     together = [answer for answer in groups if answer.question.together]
     each_alone = [answer for answer in groups if not answer.question.together]
     if together:
         yield Heading("The effect in groups", 3)
-        yield from _groups_blocks(part, words, together, f"{key}-subgroups")
+        yield from _groups_blocks(part, words, together, f"{key}-subgroups", chosen)
     if each_alone:
         heading = "The effect in groups"
         if isinstance(part, Searched):
@@ -106,13 +107,14 @@ def _groups_caption(part: Part, words: Words, answers: Sequence[Subgroups]) -> s
 
 
 def _groups_blocks(
-    part: Part, words: Words, answers: Sequence[Subgroups], key: str
+    part: Part, words: Words, answers: Sequence[Subgroups], key: str, chosen: str = ""
 ) -> Iterator[Block]:
     table_key = f"{key}-table"
     first, *rest = [effects.groups_finding(words, answer) for answer in answers]
     yield said(first, see=(key, table_key))
     yield from (said(finding) for finding in rest)
-    caption = f"{_groups_caption(part, words, answers)} {_allowance(part, answers[0].question)}"
+    about = [_groups_caption(part, words, answers), chosen, _allowance(part, answers[0].question)]
+    caption = " ".join(filter(None, about))
     drawing = groups_drawing(answers, words, part.result.overall, level=part.result.settings.level)
     yield Plot(drawing, caption, key)
     yield groups_table_block(part, words, answers, table_key)

@@ -22,6 +22,7 @@ class Paragraph:
     kind: str = "plain"  # or "lead", "small", "caution", "code" or "reference"
     warning: str = ""
     see: tuple[str, ...] = ()  # the keys of the tables and figures that it points to
+    in_word: bool = True  # false for what only a program would read
 
 
 @dataclass(frozen=True)

@@ -30,10 +30,12 @@ def verdict_blocks(report: ReportNumbers) -> Iterator[Block]:
     if part is None or not part.checks:
         return
     words = words_for(report, part.result)
-    yield Heading("Do the findings hold up?")
     if not part.verdicts:
-        yield Paragraph(text.NO_FINDING)
+        yield Paragraph(text.NO_FINDING)  # which closes the search's own section
         return
+    yield Heading(
+        "Do the search's findings hold up?" if report.aims else "Do the findings hold up?"
+    )
     findings = [text.verdict_finding(verdict, words) for verdict in part.verdicts]
     yield from paragraphs_of(findings, see=("verdicts",))
     yield from evidence_blocks(part.verdicts, words)

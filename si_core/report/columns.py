@@ -83,6 +83,11 @@ def beside(
     return [numbers.number(words.shown(value), decimals) for value in values]
 
 
+def decimals_of(words: Words, effects: Sequence[Estimated], steps: Sequence[float]) -> int:
+    """Those that `effect_cells` gives them."""
+    return _decimals(words, _triples(effects, steps))
+
+
 def flag(status: str) -> str:
     return "" if status == OK else f"⚠ {status}"
 
@@ -96,7 +101,7 @@ def percent_cell(estimate: float, lower: float, upper: float) -> str:
     """A difference of logs with its limits, in per cent."""
     if not lower < upper or max(abs(lower), abs(upper)) > _LARGEST_LOG_AS_PERCENT:
         return NO_NUMBER
-    size, low, high = (numbers.number(100 * math.expm1(x), 1) for x in (estimate, lower, upper))
+    size, low, high = numbers.percent_changes(estimate, lower, upper)
     return f"{size} ({low} to {high})"
 
 
@@ -185,4 +190,5 @@ def _decimals(words: Words, triples: Sequence[tuple[float, float, float]]) -> in
         (words.shown(lower) - no_effect, words.shown(upper) - no_effect)
         for _, lower, upper in triples
     )
+    decimals = max(decimals, words.least_decimals)
     return max(2, decimals) if words.ratio else decimals

@@ -3,14 +3,16 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from si_core.analysis.findings import main_method, main_rows
+from si_core.analysis.answers.question import Question
+from si_core.analysis.findings import findings_of, main_method, main_rows
 from si_core.analysis.methods import METHODS
+from si_core.analysis.overview import Overview
 from si_core.analysis.result import Analysis, why_no_effects
 from si_core.notes import Caution, counted, fact_of, listing
 from si_core.project.protocol import same_comparison
-from si_core.project.report_numbers import ReportNumbers
+from si_core.project.report_numbers import ReportNumbers, Searched
 from si_core.report import columns, tables
-from si_core.report.aim_blocks import shared_cautions
+from si_core.report.aim_blocks import in_main_text, shared_cautions
 from si_core.report.answer_blocks import answer_blocks, groups_among, groups_table_block
 from si_core.report.blocks import Block, Heading, Paragraph, Plot, TableBlock, said
 from si_core.report.figures.forest import forest_drawing
@@ -18,6 +20,7 @@ from si_core.report.figures.terms import overlap_figure
 from si_core.report.method_blocks import standing_in
 from si_core.report.text import numbers, planned, sentences
 from si_core.report.text.headline import overall_finding, what_matters
+from si_core.report.text.search_and_aims import found_only_by_aims
 from si_core.report.text.words import Words
 from si_core.report.units import words_for
 
@@ -30,7 +33,7 @@ def moderator_blocks(report: ReportNumbers) -> Iterator[Block]:
         return
     result, words = part.result, words_for(report, part.result)
     confirmed = result.confirmed is not None
-    yield Heading("Confirmed moderators" if confirmed else "Moderators found in the data")
+    yield Heading(_heading(part))
     yield from _cautions(report, result)
     yield Paragraph(_what_was_searched(report, result, words))
     if not any(same_comparison(aim.result.trial, result.trial) for aim in report.aims):
@@ -39,7 +42,13 @@ def moderator_blocks(report: ReportNumbers) -> Iterator[Block]:
         yield Paragraph(why_no_effects(result), "small")
     else:
         yield said(what_matters(part.overview, words))
-        yield from answer_blocks(part, words, part.leading, key="search")
+        conflict = found_only_by_aims([aim.aim for aim in report.aims], result, words)
+        if conflict:
+            yield Paragraph(conflict)
+        for_the_supplement = _curves_for_the_supplement(report, part)
+        questions = [question for question in part.leading if question not in for_the_supplement]
+        chosen = _how_chosen(part.overview)
+        yield from answer_blocks(part, words, questions, key="search", chosen=chosen)
 
     yield Heading("The confirmed terms" if confirmed else "The selected terms", 3)
     yield Paragraph(sentences.selection_sentence(result, words), see=("terms", "forest"))
@@ -53,8 +62,12 @@ def moderator_blocks(report: ReportNumbers) -> Iterator[Block]:
     drawing = forest_drawing(alone, words, own_units=True)
     yield Plot(drawing, f"{caption} The vertical line marks no change.", key="forest")
     table = tables.results_table(alone, words)
-    note = f"{sentences.adjustment(result, words)} {columns.percent_note(words, slopes=True)}"
-    yield TableBlock(table, caption, note.rstrip(), key="terms")
+    notes = [
+        sentences.adjustment(result, words),
+        tables.plain_estimate_note(alone),
+        columns.percent_note(words, slopes=True),
+    ]
+    yield TableBlock(table, caption, " ".join(filter(None, notes)), key="terms")
 
 
 def effect_supplement(report: ReportNumbers) -> Iterator[Block]:
@@ -68,8 +81,18 @@ def effect_supplement(report: ReportNumbers) -> Iterator[Block]:
         reading = " ".join(fact_of(METHODS[name].reading) for name in result.methods)
         drawing = forest_drawing(result, words, own_units=True)
         yield Plot(drawing, f"{caption} {reading}", key="forest-methods")
-        note = f"{reading} {columns.percent_note(words, slopes=True)}"
-        yield TableBlock(tables.results_table(result, words), caption, note.rstrip())
+        notes = [
+            reading,
+            tables.plain_estimate_note(result),
+            columns.percent_note(words, slopes=True),
+        ]
+        note = " ".join(filter(None, notes))
+        yield TableBlock(tables.results_table(result, words), caption, note)
+
+    curves = _curves_for_the_supplement(report, part)
+    if curves:
+        yield Heading("The search's curves")
+        yield from answer_blocks(part, words, curves, key="search-more")
 
     other_candidates = groups_among(part, part.other_candidates)
     if other_candidates:
@@ -85,6 +108,41 @@ def effect_supplement(report: ReportNumbers) -> Iterator[Block]:
     if part.overlap is not None:
         yield Heading("Overlap of the two arms")
         yield Plot(overlap_figure(part.overlap), "The arms can be compared only where both occur.")
+
+
+def _heading(part: Searched) -> str:
+    if part.result.confirmed is not None:
+        return "Confirmed moderators"
+    if findings_of(part.result) or (part.overview is not None and part.overview.that_matter):
+        return "Moderators found in the data"
+    return "The exploratory search for moderators"
+
+
+def _how_chosen(overview: Overview) -> str:
+    """Why the subgroup figure has these variables, and not the other candidates."""
+    if overview.that_matter:
+        return "The search shows these variables to change the effect."
+    if len(overview.clearest) == len(overview.variables):
+        return "Every candidate is given, and the search shows none to change the effect."
+    return (
+        f"These are the {len(overview.clearest)} candidates with the smallest p-values, and the "
+        "search shows none to change the effect."
+    )
+
+
+def _curves_for_the_supplement(report: ReportNumbers, part: Searched) -> list[Question]:
+    """All of them where no variable matters; or else those that an aim has already drawn."""
+    curves = [question for question in part.leading if question.kind == "curve"]
+    if part.overview is None or not part.overview.that_matter:
+        return curves
+    drawn = [
+        question.keywords["along"]
+        for aim in report.aims
+        if same_comparison(aim.result.trial, part.result.trial)
+        for question in in_main_text(aim)
+        if question.kind == "curve"
+    ]
+    return [question for question in curves if question.keywords["along"] in drawn]
 
 
 def _cautions(report: ReportNumbers, result: Analysis) -> Iterator[Block]:

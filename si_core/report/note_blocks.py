@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from si_core.analysis.answers.questions import general_notes
-from si_core.notes import SYNTHETIC, Note, NoteKind
+from si_core.notes import SYNTHETIC, Note, NoteKind, listing
 from si_core.project.report_numbers import ReportNumbers
 from si_core.report.blocks import Block, Heading, Paragraph
 from si_core.report.text import sentences
@@ -28,11 +28,18 @@ def note_blocks(report: ReportNumbers) -> Iterator[Block]:
     used = _columns_used(report)
     on_the_data = []
     on_unused_columns = []
-    for note in _unsaid_notes(report):
-        if note.columns and used.isdisjoint(note.columns):
-            on_unused_columns.append(note)
+    for note, names in _unsaid_notes(report).items():
+        if note.kind == NoteKind.RARE_LEVELS and not used.issuperset(note.columns):
+            # Such a column's stray cells may hold anything, and are not worth quoting.
+            text = Note(f"Some levels are on very few rows in {listing(note.columns, 12)}.")
+        elif len(names) < len(report.results) and note.kind not in _ON_THE_COLUMNS:
+            text = note.reworded(f"For {listing(names, len(names))}: {note.fact}")
         else:
-            on_the_data.append(note)
+            text = note
+        if note.columns and used.isdisjoint(note.columns):
+            on_unused_columns.append(text)
+        else:
+            on_the_data.append(text)
     for heading, notes in (
         ("Notes on the data", on_the_data),
         ("Notes on columns that no analysis uses", on_unused_columns),
@@ -52,17 +59,19 @@ def _columns_used(report: ReportNumbers) -> set[str]:
     return used
 
 
-def _unsaid_notes(report: ReportNumbers) -> list[Note]:
+def _unsaid_notes(report: ReportNumbers) -> dict[Note, list[str]]:
+    """Each with the names of the analyses that it concerns."""
     said = {SYNTHETIC.fact}
     for result in report.results:
         said.update(note.fact for note in sentences.cautions(result))
 
     notes: dict[str, Note] = {}
-    for result in report.results:
+    concerned: dict[str, list[str]] = {}
+    for name, result in zip(report.names, report.results, strict=True):
         kinds_covered = {note.kind for note in notes.values()} & _ON_THE_COLUMNS
-        for note in result.trial.notes:
-            if note.kind != NoteKind.ROWS_USED and note.kind not in kinds_covered:
-                notes.setdefault(note.fact, note)
-        for note in general_notes(result):
-            notes.setdefault(note.fact, note)
-    return [note for fact, note in notes.items() if fact not in said]
+        left_out = {NoteKind.ROWS_USED, *kinds_covered}
+        own = [note for note in result.trial.notes if note.kind not in left_out]
+        for fact, note in {note.fact: note for note in (*own, *general_notes(result))}.items():
+            notes.setdefault(fact, note)
+            concerned.setdefault(fact, []).append(name)
+    return {note: concerned[fact] for fact, note in notes.items() if fact not in said}

@@ -23,8 +23,8 @@ LOCK_FILE = "lock.json"
 SCRIPT_FILE = "reproduce.py"
 CHECKOUT = ("python", "run.py")
 PORTABLE = (
-    "Put the data file and the files below in MRT Explorer's folder, and run this there. If it was "
-    "installed with pip, write mrt-explorer in place of python run.py."
+    "Put the data file and the files of settings in MRT Explorer's folder, and run this there. If "
+    "it was installed with pip, write mrt-explorer in place of python run.py."
 )
 
 
@@ -69,6 +69,12 @@ class Reproduction:
         for planned in self.planned:
             files.setdefault(self._settings_file(planned), settings_of(planned).to_json())
         return files
+
+    def file_of(self, result: Result) -> str:
+        """The one of `files` that its command reads."""
+        if isinstance(result, Planned):
+            return self._settings_file(result)
+        return SETTINGS_FILE if result.lock_file is None else LOCK_FILE
 
     def commands(self, start: Sequence[str], windows: bool | None = None) -> list[str]:
         """One for each result's table. `start` is what runs the program."""

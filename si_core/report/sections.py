@@ -1,5 +1,6 @@
 """The report's sections, in a paper's order."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -13,7 +14,12 @@ from si_core.report.check_blocks import check_supplement, verdict_blocks
 from si_core.report.effect_blocks import effect_supplement, moderator_blocks
 from si_core.report.flow_blocks import flow_blocks, words_of
 from si_core.report.manuscript import Manuscript
-from si_core.report.method_blocks import log_blocks, method_blocks, settings_blocks
+from si_core.report.method_blocks import (
+    log_blocks,
+    method_blocks,
+    reproducing_blocks,
+    settings_blocks,
+)
 from si_core.report.note_blocks import note_blocks
 from si_core.report.text import references
 from si_core.report.text.words import Words
@@ -22,6 +28,8 @@ from si_core.report.trial_blocks import (
     trial_blocks,
     trial_supplement,
 )
+
+_QUOTED = re.compile(r"(?<!\w)'([^']+)'(?!\w)")
 
 
 def manuscript_of(report: ReportNumbers, with_advice: bool = False) -> Manuscript:
@@ -40,10 +48,11 @@ def manuscript_of(report: ReportNumbers, with_advice: bool = False) -> Manuscrip
         *trial_supplement(report),
         *aim_supplement(report),
         *effect_supplement(report),
-        *log_blocks(report),  # before the checks, which a page lacks, so that its number holds
-        *check_supplement(report),
-        *note_blocks(report),
+        *log_blocks(report),
         *settings_blocks(report),
+        *check_supplement(report),  # after the other tables, whose numbers must hold on a page too
+        *note_blocks(report),
+        *reproducing_blocks(report),
     ]
     main += _references([*main, *supplement])
     wording = wording_of if with_advice else fact_of
@@ -65,8 +74,19 @@ def _worded(block: Block, wording: Callable[[str], str]) -> Block:
 def _with_labels(block: Block, words: Words) -> Block:
     """A caution names columns as the file does, and a reader of the main text has not seen it."""
     if isinstance(block, Paragraph) and block.kind == "caution":
-        return replace(block, text=words.with_labels(block.text))
+        return replace(block, text=words.with_labels(_in_prose(block.text, words)))
     return block
+
+
+def _in_prose(text: str, words: Words) -> str:
+    """A note quotes values as code does. An arm goes by its name, and the rest get true quotes."""
+    panel = words.trial.panel
+    arms = () if panel is None or panel.arms is None else panel.arms.names
+
+    def worded(found: re.Match[str]) -> str:
+        return words.arm(found[1]) if found[1] in arms else f"“{found[1]}”"
+
+    return _QUOTED.sub(worded, text)
 
 
 def _synthetic(report: ReportNumbers) -> Iterator[Block]:

@@ -11,6 +11,7 @@ from si_core.analysis.answers.groups import Subgroups
 from si_core.analysis.effect import Effect
 from si_core.analysis.methods import METHODS
 from si_core.analysis.result import Analysis
+from si_core.analysis.tabulation import Interval
 from si_core.report import columns
 from si_core.report.text.sentences import rows_by_term
 from si_core.report.text.words import Words, capital
@@ -25,6 +26,9 @@ TABLE_STYLE = """
 .mrt-table tbody th {padding-top: .4rem; font-weight: 600; overflow-wrap: anywhere}
 .mrt-table .mrt-number {text-align: right}
 .mrt-table td.mrt-number {min-width: 3em}
+@media (min-width: 1000px) {
+  .mrt-table td.mrt-number:not(.mrt-remark) {white-space: nowrap}
+}
 """
 _LONGEST_NUMBER = 30  # characters; a longer cell holds a remark, which may wrap
 
@@ -77,6 +81,11 @@ def results_table(result: Analysis, words: Words, truth: Any = None) -> TextTabl
     steps = [words.step(row.term)[0] for row in rows]
     header = columns.effect_header(words, result.settings.level, slopes=True)
     lines = columns.effect_cells(words, rows, steps)
+    if _has_corrections(result):
+        header.insert(1, "Plain estimate")
+        plain = columns.beside(words, rows, [row.refit for row in rows], steps)
+        for line, cell in zip(lines, plain, strict=True):
+            line.insert(1, cell)
     if truth:
         header.append("Truth")
         true_values = [truth[row.method, row.term] for row in rows]
@@ -85,13 +94,43 @@ def results_table(result: Analysis, words: Words, truth: Any = None) -> TextTabl
     numeric = range(1, len(header) + 1)
 
     if len(result.methods) == 1 and METHODS[result.methods[0]].valid:
-        labelled = [[words.stepped(row.term), *line] for row, line in zip(rows, lines, strict=True)]
+        labelled = [
+            [words.stepped(row.term) + _against(result, words, row), *line]
+            for row, line in zip(rows, lines, strict=True)
+        ]
         return TextTable.of(["Moderator", *header], labelled, numeric)
     sections: dict[str, list[Cells]] = {}
     for row, line in zip(rows, lines, strict=True):
-        sections.setdefault(row.term, []).append([METHODS[row.method].label, *line])
+        label = METHODS[row.method].label + _against(result, words, row)
+        sections.setdefault(row.term, []).append([label, *line])
     titled = [(words.stepped(term), own) for term, own in sections.items()]
     return TextTable(["Moderator and method", *header], titled, numeric)
+
+
+def plain_estimate_note(result: Analysis) -> str:
+    """Why `results_table` has two estimates of a term; "" if it has one."""
+    if not _has_corrections(result):
+        return ""
+    return (
+        "The plain estimate is the ordinary fit of the same model; the one before it is corrected "
+        "for the selection, and can lie far from it, or on the other side of no change, where a "
+        "term was only just selected or the added noise brought it in."
+    )
+
+
+def _has_corrections(result: Analysis) -> bool:
+    return any(
+        row.has_interval and not math.isclose(row.estimate, row.refit) for row in result.rows
+    )
+
+
+def _against(result: Analysis, words: Words, row: Interval) -> str:
+    """What a category's level is compared with, which depends on its method's other terms."""
+    if row.term not in words.terms or words.terms[row.term].factors[0].level is None:
+        return ""
+    model = [other.term for other in result.rows if other.method == row.method]
+    rest = words.against(row.term, model)
+    return f", against {rest}" if rest else ""
 
 
 def groups_table(

@@ -174,9 +174,9 @@ def _more_groups(subject: _Subject, shown: Sequence[str]) -> list[Subgroups]:
         )
     _cut_controls(subject, [n for n in subject.numbers() if n in {*shown, *added, *crossed}])
 
-    answers = [_groups(subject, name, was_asked=True) for name in added]
+    answers = [_groups(subject, name) for name in added]
     if len(crossed) == 2:
-        answers.append(_groups(subject, *crossed, was_asked=True))
+        answers.append(_groups(subject, *crossed))
     return answers
 
 
@@ -205,7 +205,7 @@ def _cuts_in(typed: str) -> tuple[float, ...] | None:
         return None
 
 
-def _groups(subject: _Subject, *names: str, was_asked: bool = False) -> Subgroups:
+def _groups(subject: _Subject, *names: str) -> Subgroups:
     """With the cuts that were typed, or else the usual ones."""
     usual = groups_of(subject.result.trial, *names, together=subject.together)
     cuts = dict(usual.keywords.get("cuts", {}))
@@ -213,22 +213,20 @@ def _groups(subject: _Subject, *names: str, was_asked: bool = False) -> Subgroup
         typed = _cuts_in(last_set(subject.key(f"cuts-{name}"), ""))
         if typed:
             cuts[name] = typed
-            was_asked = True
     question = Question.of("effects", by=names, cuts=cuts, together=subject.together)
     try:
-        return _answer(subject, question, was_asked)
+        return _answer(subject, question)
     except InputError as error:
         if question == usual:
             raise
         say(str(error), "error")  # the page goes on, so that the cuts can be corrected
-        return _answer(subject, usual, was_asked=False)
+        return _answer(subject, usual)
 
 
-def _answer(subject: _Subject, question: Question, was_asked: bool) -> Any:
-    """What the user asked for goes into the log. The report has the rest anyway."""
+def _answer(subject: _Subject, question: Question) -> Any:
+    """All that is shown goes into the log, even where the answer was kept from before."""
     answer = unprompted(subject.result, question)
-    if was_asked:
-        tell_listeners(subject.result, answer.question)
+    tell_listeners(subject.result, answer.question)
     return answer
 
 
@@ -282,8 +280,7 @@ def _curve(subject: _Subject, variables: Sequence[str], preferred: Sequence[str]
         return
 
     question = Question.of("curve", along=along, shape=shape, together=subject.together)
-    is_usual = along == first and along in variables and shape == SHAPES[0]
-    curve = _answer(subject, question, was_asked=not is_usual)
+    curve = _answer(subject, question)
     groups = groups_behind(result, curve)
     true = answer_to(subject.truth, question) if subject.truth else None
     figure = curve_figure(curve, words, result.settings.level, groups, true, height=280)

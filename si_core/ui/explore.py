@@ -9,8 +9,11 @@ from si_core.analysis.analyze import run_analysis
 from si_core.analysis.methods import METHODS, choosable
 from si_core.analysis.result import Analysis
 from si_core.design.working import Progress
-from si_core.project.project import record_shown
+from si_core.project.project import logbook_of, record_shown
+from si_core.project.protocol import reported_aims
 from si_core.report.text.log import analyses_like
+from si_core.report.text.search_and_aims import found_only_by_aims, planned_overall_comes_first
+from si_core.report.text.words import Words
 from si_core.settings.analysis import DEFAULTS, LARGEST_SEED, AnalysisSettings
 from si_core.ui import controls, results, sharpening
 from si_core.ui.jobs import background, part_of
@@ -90,6 +93,15 @@ def place_in_log(space: Workspace, result: Analysis) -> str:
     if entry.number == searches[0].number:
         return f"Analysis {entry.number} on this data: your primary one, and your first search."
     return f"Analysis {entry.number} on this data: made your primary one after others were seen."
+
+
+def beside_the_aims(space: Workspace, result: Analysis) -> str:
+    """Why the first sentences differ from what Planned says of the same comparison."""
+    aims = reported_aims(logbook_of(space.project))
+    if not aims:
+        return ""
+    moderators = found_only_by_aims(aims, result, Words.of(result))
+    return f"{moderators} {planned_overall_comes_first(aims, result)}".strip()
 
 
 def noise_models(space: Workspace, result: Analysis) -> None:

@@ -21,6 +21,7 @@ from si_core.report.blocks import Heading, Paragraph, Plot, TableBlock
 from si_core.report.exports import table_csv
 from si_core.report.figures.painting import FILE_TYPES, figure_file
 from si_core.report.manuscript import Manuscript
+from si_core.report.method_blocks import file_users
 from si_core.report.script import settings_of
 from si_core.report.shell import shell_line
 from si_core.report.text.log import entry_line
@@ -29,12 +30,11 @@ from si_core.ui import sharpening
 from si_core.ui.gate import prepared
 from si_core.ui.inputs import kept_index
 from si_core.ui.state import Workspace
-from si_core.ui.text import say
+from si_core.ui.text import as_label, say
 from si_core.ui.widgets import download, show_blocks
 
 _FILE_LABELS = {
     reproduce.LOCK_FILE: "Lock file",
-    reproduce.PLANNED_FILE: "Planned settings (JSON)",
     reproduce.SETTINGS_FILE: "Settings (JSON)",
 }
 
@@ -98,7 +98,7 @@ def downloads(space: Workspace, numbers: ReportNumbers, manuscript: Manuscript) 
             terms = fresh_table(numbers.searched.result)
             download("Table (CSV)", f"{prefix}results.csv", partial(table_csv, terms))
     with _row("To do it again"):
-        _reproducing_downloads(space, numbers.results)
+        _reproducing_downloads(space, numbers)
 
 
 def _row(title: str) -> st.delta_generator.DeltaGenerator:
@@ -122,8 +122,8 @@ def _figure_downloads(space: Workspace, manuscript: Manuscript, prefix: str) -> 
     say(drawing.subject, "quiet")
 
 
-def _reproducing_downloads(space: Workspace, results: Sequence[Result]) -> None:
-    project = space.project
+def _reproducing_downloads(space: Workspace, numbers: ReportNumbers) -> None:
+    project, results = space.project, numbers.results
     reproduction = reproduce.Reproduction.of(project, results)
     download(
         "Project file", "project.json", partial(project.to_json, settings=sharpening.wanted(space))
@@ -131,8 +131,10 @@ def _reproducing_downloads(space: Workspace, results: Sequence[Result]) -> None:
     download("Python script", reproduce.SCRIPT_FILE, reproduction.script)
     files = reproduction.files()
     files.setdefault(reproduce.SETTINGS_FILE, settings_of(results[-1]).to_json())
+    users = file_users(numbers)
     for name, text in files.items():
-        download(_FILE_LABELS.get(name, name), name, partial(str, text))
+        label = _FILE_LABELS.get(name) or f"Settings for {as_label(listing(users[name], 3))} (JSON)"
+        download(label, name, partial(str, text))
 
 
 def remarks(numbers: ReportNumbers) -> None:

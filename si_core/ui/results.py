@@ -12,7 +12,7 @@ from si_core.analysis.truth import TrueAnswers, true_values
 from si_core.design.losses import LOSSES
 from si_core.notes import Note
 from si_core.report.figures.terms import overlap_figure, path_figure
-from si_core.report.tables import results_table
+from si_core.report.tables import plain_estimate_note, results_table
 from si_core.report.text import sentences
 from si_core.report.text.headline import headline
 from si_core.report.text.words import Words, capital
@@ -101,6 +101,8 @@ def _table(space: Workspace, result: Analysis, words: Words, truth: TrueAnswers 
         true = true_values(result, truth.truth) if truth else None
         st.html(paragraph(sentences.how_to_read(result), "quiet", draw_tag(result)))
         show_table(results_table(result, words, true))
+        if note := plain_estimate_note(result):
+            say(note, "quiet")
         for row in findings_of(result):
             if row.made_by_noise:
                 say(f"{capital(words.label(row.term))}: {sentences.MADE_BY_NOISE}", "caution")

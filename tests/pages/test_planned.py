@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import si_core as si
+from si_core.project.report_numbers import gather
 from si_core.trial.files.load import load_table
 from si_core.ui.aims.comparison import kinds_of_treatment
 from si_core.ui.aims.work import key_of
@@ -187,3 +188,15 @@ def test_kinds_are_offered_only_where_they_share_out_the_treatment():
     assert kinds(TABLE.assign(copy=TABLE["sent"])) == ["walk", "stand"]
     assert kinds(TABLE.assign(stand=TABLE["stand"] * (TABLE["t"] % 2))) == []
     assert kinds(TABLE.assign(opened=TABLE["sent"] * (TABLE["t"] % 2))) == []
+
+
+def test_the_groups_and_curves_that_were_opened_are_logged(visitor):
+    run(visitor, Name="Fade", Moderators=["t"])
+    project = visitor.space.project
+    (aim,) = project.aims
+    assert project.questions(aim.entry) == ()
+    before = list(gather(project).aims[0].answers)
+    visitor.app.session_state[visitor.space.key(f"{key_of(aim)}-tab")] = "Groups and curves"
+    visitor.run()
+    assert [question.kind for question in project.questions(aim.entry)] == ["effects", "curve"]
+    assert list(gather(project).aims[0].answers) == before

@@ -162,12 +162,12 @@ def test_heartsteps_gives_four_aims_the_moderators_and_three_figures(real):
     ]
     drawings = [plot.drawing for plot in only(Plot, real.manuscript.main)]
     kinds = [type(drawing).__name__ for drawing in drawings]
-    assert kinds == ["GroupsDrawing", "CurveDrawing", "ForestDrawing"]
+    assert kinds == ["CurveDrawing", "GroupsDrawing", "ForestDrawing"]
     assert "after Holm's adjustment in 1 of the 4 aims: “Fade with time”." in real.main
     assert "The effect comes early and fades" in real.main
-    assert "a change of 13% (−1.5% to 29%) in the geometric mean of steps + 0.5" in real.main
+    assert "a change of 12.7% (−1.5% to 29.0%) in the geometric mean of steps + 0.5" in real.main
     assert "among time in study, time slot, temperature and log(prior steps + 0.5)." in real.main
-    assert drawings[1].along == "Time in study (decision points)"
+    assert drawings[0].along == "Time in study (decision points)"
     assert "Unlike those above, the intervals in this section are at 90%." in real.main
     assert "the randomized rows also include 1 where the arm is missing" in real.main
 
@@ -175,7 +175,8 @@ def test_heartsteps_gives_four_aims_the_moderators_and_three_figures(real):
 def test_the_main_text_uses_labels_and_not_the_files_codes(real):
     cells = [cell for line in real.lines("flow") for cell in line]
     assert not re.search(r"send\.|jbsteps|nogap|dec\.|sugg\.", " ".join([real.main, *cells]))
-    assert "33.3% for 'a walking suggestion'" in real.main
+    assert "33.3% for a walking suggestion (stated" in real.main
+    assert "for no treatment (stated" in real.main
     assert "kept where time in study < 210" in real.main
 
 

@@ -44,7 +44,7 @@ def plot_terms(result: Any, backend: str) -> Any:
     if isinstance(result, Analysis):
         return paint(forest_drawing(result, words, own_units=True), backend)
     if result.terms:
-        return paint(_planned_forest(result, replace(words, single_units=False)), backend)
+        return paint(_planned_forest(result, words), backend)
     row = (OVERALL, result.n_rows, result.overall)
     return paint(
         _labelled_effects(words, capital(words.treatment), [row], result.settings.level), backend

@@ -13,7 +13,7 @@ from si_core.report.text.effects import Finding
 from si_core.report.text.words import Words, capital, label_of
 from si_core.trial.model import Trial
 
-NO_FINDING = "This analysis has no finding with a clear direction, so there is none to check."
+NO_FINDING = "The search has no finding with a clear direction, so there is none to check."
 _NOT_VALID = "Its intervals are not valid after selection, and no check can make up for that."
 _NOT_APPLICABLE = "–"
 

@@ -44,6 +44,7 @@ class CurveClaim(NamedTuple):
     curve: Curve
     claimed: tuple[Stretch, ...]
     unconfirmed: tuple[Stretch, ...]  # where the band is clear, and its groups are not
+    clearer_than_groups: bool  # whether it claims a stretch whose group is unclear by itself
     undecided: tuple[Stretch, ...]  # where the band takes in no effect
     crossing: float | None  # where the estimate passes no effect, if it does so once
 
@@ -74,7 +75,12 @@ def curve_claim(curve: Curve, groups: Subgroups | None) -> CurveClaim:
             claimed.append(stretch)
     unconfirmed = [stretch for stretch in stretches if stretch not in claimed]
     return CurveClaim(
-        curve, tuple(claimed), tuple(unconfirmed), _undecided(every), _crossing(curve)
+        curve,
+        claimed=tuple(claimed),
+        unconfirmed=tuple(unconfirmed),
+        clearer_than_groups=groups is not None and not set(claimed) <= set(confirmed),
+        undecided=_undecided(every),
+        crossing=_crossing(curve),
     )
 
 

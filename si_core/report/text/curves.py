@@ -52,7 +52,14 @@ def curve_finding(words: Words, curve: Curve, groups: Subgroups | None) -> Findi
     first = _where_it_is_clear(words, claim)
     if curve.where:
         first = f"{words.context(curve.where)}, {first}"
-    sentences = [capital(first), _ends(words, claim)]
+    sentences = [capital(first)]
+    if claim.clearer_than_groups:
+        fitted = "line" if curve.shape == "line" else "curve"
+        sentences.append(
+            f"That is by the fitted {fitted}, which draws on every row, and so can be clear where "
+            "a group by itself is not."
+        )
+    sentences.append(_ends(words, claim))
     if claim.claimed and claim.undecided:
         places = listing(stretch_words(words, curve, stretch) for stretch in claim.undecided)
         sentences.append(

@@ -143,9 +143,10 @@ def geometric_mean(words: Words, effect: Effect) -> str:
         return ""
     if max(abs(effect.lower), abs(effect.upper)) > _LARGEST_LOG_AS_PERCENT:
         return ""
-    size, low, high = map(numbers.percent_change, (effect.estimate, effect.lower, effect.upper))
+    size, low, high = numbers.percent_changes(effect.estimate, effect.lower, effect.upper)
     return (
-        f"That is a change of {size} ({low} to {high}) in the geometric mean of {words.before_log}."
+        f"That is a change of {size}% ({low}% to {high}%) in the geometric mean of "
+        f"{words.before_log}."
     )
 
 

@@ -79,14 +79,11 @@ def claim_sentence(claim: HeadlineClaim, words: Words) -> str:
 def _nothing_matters(overview: Overview, words: Words) -> str:
     if len(overview.variables) == 1:
         label = words.column(overview.variables[0])
-        return f"These data do not show clearly that the effect differs with {label}."
+        return f"This search does not show clearly that the effect differs with {label}."
     subject = f"none of the {counted(len(overview.variables), 'variable')}"
     if len(overview.variables) == 2:
         subject = "neither variable"
-    return (
-        f"Taken one by one, {subject} is shown to change the effect, so these data "
-        "do not say clearly for whom or when it differs."
-    )
+    return f"Taken one by one, {subject} is shown by this search to change the effect."
 
 
 def _statuses(claim: HeadlineClaim) -> list[str]:

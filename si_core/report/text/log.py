@@ -22,10 +22,12 @@ from si_core.trial.model import Trial
 
 LIMITS = "Analyses that were run elsewhere, or before this record began, are not included."
 
-_HEADER = ["No.", "First viewed (UTC)", "Settings", "Clear terms", "Also viewed"]
+_HEADER = ["No.", "First viewed (UTC)", "Settings", "Clear moderators", "Also viewed"]
 _LONG_AGO = datetime.min.replace(tzinfo=UTC)
 _A_LOCK = "a lock had given a look at the moderators, through added noise"
 _PLANNED_ONLY_IF = "so it counts as planned only if the protocol names it"
+_NOT_ALLOWED_FOR = "and its intervals do not allow for any choice that was made on that look"
+_MOST_GROUPED = 8
 
 
 def standing(project: Project, entry: Entry) -> Note:
@@ -45,13 +47,15 @@ def standing(project: Project, entry: Entry) -> Note:
 
 def earlier_looks(project: Project, entry: Entry, subject: str = "It") -> list[str]:
     """What had been seen of the moderators before an analysis, that it does not allow for."""
-    sentences = []
+    looks = []
     if entry.planned and any(not other.planned for other in project.log[: entry.number]):
-        sentences.append(
-            f"{subject} was run after a search for moderators had been seen, {_PLANNED_ONLY_IF}."
-        )
+        looks.append("was run after a search for moderators had been seen")
     if entry.confirmed_terms is None:  # a confirmed result says itself if it is exploratory
-        sentences += _earlier_locks(project, entry, subject)
+        looks += _earlier_locks(project, entry)
+    sentences = []
+    if looks:
+        consequence = _PLANNED_ONLY_IF if entry.planned else _NOT_ALLOWED_FOR
+        sentences.append(f"{subject} {', and '.join(looks)}, {consequence}.")
     inherited = logbook_of(project).inherited
     if inherited and not entry.planned:
         sentences.append(
@@ -124,17 +128,13 @@ def _place(project: Project, entry: Entry) -> Note:
     )
 
 
-def _earlier_locks(project: Project, entry: Entry, subject: str) -> list[str]:
+def _earlier_locks(project: Project, entry: Entry) -> list[str]:
     orders = {record.came_before(entry) for record in logbook_of(project).locks}
     if True in orders:
-        event = f"{subject} was run after {_A_LOCK}"
-    elif None in orders:
-        event = f"{subject} may have been run after {_A_LOCK}"
-    else:
-        return []
-    if entry.planned:
-        return [f"{event}, {_PLANNED_ONLY_IF}."]
-    return [f"{event}, and its intervals do not allow for any choice that was made on that look."]
+        return [f"was run after {_A_LOCK}"]
+    if None in orders:
+        return [f"may have been run after {_A_LOCK}"]
+    return []
 
 
 def _reported_numbers(project: Project) -> set[int]:
@@ -172,7 +172,9 @@ def _preparations(project: Project) -> dict[str, str]:
         if groups_differ:
             steps.append(f"baseline set {listing(trial.groups.baseline + trial.groups.custom, 30)}")
         own_steps = "; ".join(steps) or "only the shared steps"
-        described[trial.fingerprint] = f"preparation {number} ({own_steps}; {trial.n_rows:,} rows)"
+        described[trial.fingerprint] = (
+            f"preparation {number} ({own_steps}; {trial.n_rows:,} rows before any gaps)"
+        )
     return described
 
 
@@ -205,7 +207,7 @@ def _entry_row(
         f"{entry.number} (reported)" if is_reported else str(entry.number),
         _time(entry.when),
         ": ".join(filter(None, [_marks(project, entry), _entry_line(entry, preparations)])),
-        listing(clear_terms, 8) or "none",
+        listing(clear_terms, 8) or ("none" if entry.terms else "no moderator was tested"),
         "; ".join(_also_viewed(project, entry)),
     ]
 
@@ -251,10 +253,22 @@ def _also_viewed(project: Project, entry: Entry) -> list[str]:
         phrase = CHECKS[name].worded_for(entry.trial).phrase
         viewed.append(f"{phrase} ({sum(size.values()):,})" if size else phrase)
     words = Words(entry.trial, terms={}, variables={}, ratio=False)
-    for question in project.questions(entry):
+    questions = project.questions(entry)
+    plain_groups = [question for question in questions if _is_one_candidates_groups(question)]
+    if len(plain_groups) > 1:
+        names = dict.fromkeys(question.keywords["by"][0] for question in plain_groups)
+        labels = listing(map(words.column, names), _MOST_GROUPED)
+        viewed.append(f"the effect in the groups of each of {labels}")
+        questions = tuple(question for question in questions if question not in plain_groups)
+    for question in questions:
         asked = question_words(words, question)
         viewed.append(f"{asked} (exploratory)" if _beyond_the_lock(entry, question) else asked)
     return viewed
+
+
+def _is_one_candidates_groups(question: Question) -> bool:
+    """A search shows these for every candidate at once. Further cuts are in the supplement."""
+    return question.kind == "effects" and question.together and len(question.keywords["by"]) == 1
 
 
 def _beyond_the_lock(entry: Entry, question: Question) -> bool:

@@ -28,7 +28,12 @@ def with_minus_sign(digits: str) -> str:
 
 
 def interval(
-    estimate: float, lower: float, upper: float, ratio: bool = False, width: float = 0.0
+    estimate: float,
+    lower: float,
+    upper: float,
+    ratio: bool = False,
+    width: float = 0.0,
+    least_decimals: int = 0,
 ) -> list[str]:
     """An estimate and its limits, rounded alike. With `ratio` they are given as logs.
 
@@ -36,9 +41,9 @@ def interval(
     """
     width = width or upper - lower
     if not ratio:
-        decimals = _decimals(width, lower, upper)
+        decimals = max(least_decimals, _decimals(width, lower, upper))
         return [number(value, decimals) for value in (estimate, lower, upper)]
-    decimals = max(2, _decimals(width, exp(lower) - 1, exp(upper) - 1))
+    decimals = max(2, least_decimals, _decimals(width, exp(lower) - 1, exp(upper) - 1))
     return [_ratio(exp(value), decimals) for value in (estimate, lower, upper)]
 
 
@@ -64,6 +69,11 @@ def p_value(value: float) -> str:
 
 def percent(level: float) -> str:
     return f"{100 * level:.4g}%"
+
+
+def percent_changes(*log_changes: float) -> list[str]:
+    """An estimate and its limits on the log scale, in per cent to one decimal, with no % sign."""
+    return [number(100 * math.expm1(change), 1) for change in log_changes]
 
 
 def percent_change(log_change: float, signed: bool = True) -> str:

@@ -30,6 +30,7 @@ class OutcomeWords:
     any_arm: bool = False  # for several arms side by side
     one_outcome: bool = False  # the outcome at one decision point, whatever the trial's lag
     wanted: str = ""  # "higher" or "lower", once the user has said which is better
+    least_decimals: int = 0  # of an estimate and its limits, where a table has set them
 
     def column(self, name: str) -> str:
         """A column's label. The log of a labelled column is called after that label."""
@@ -212,7 +213,9 @@ class OutcomeWords:
         """An estimate and its limits."""
         scale = step * self.factor
         estimate, lower, upper = (scale * value for value in values)
-        return numbers.interval(estimate, lower, upper, self.ratio, scale * width)
+        return numbers.interval(
+            estimate, lower, upper, self.ratio, scale * width, self.least_decimals
+        )
 
     def bracketed(self, values: Iterable[float], step: float = 1.0, width: float = 0.0) -> str:
         estimate, lower, upper = self.digits(values, step, width)

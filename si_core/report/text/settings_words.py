@@ -52,17 +52,23 @@ def _setting_words(name: str, value: Any) -> str:
     return f"{_spaced(name)} {_spelled(value) or 'none'}"
 
 
-def preparation_words(trial: Trial) -> list[str]:
-    """Every step between the file and the trial, and the roles."""
+def preparation_steps(trial: Trial) -> dict[str, str]:
+    """Every step between the file and the trial, and the roles. A mere switch has the value ""."""
     settings = trial.settings
     stated = {**vars(settings.reading), **vars(settings.roles), **vars(settings.preparation)}
-    steps = []
+    steps = {}
     for name, value in stated.items():
         if value is True:
-            steps.append(_spaced(name))
+            steps[_spaced(name)] = ""
+        elif name == "log" and value:  # whose order is of no account
+            steps[name] = _spelled(dict(sorted(value.items())))
         elif value and (name, value) != ("outcome_window", 1):
-            steps.append(f"{_spaced(name)} {_spelled(value)}")
+            steps[_spaced(name)] = _spelled(value)
     return steps
+
+
+def preparation_words(trial: Trial) -> list[str]:
+    return [f"{name} {value}".rstrip() for name, value in preparation_steps(trial).items()]
 
 
 def _spaced(name: str) -> str:

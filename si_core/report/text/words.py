@@ -30,7 +30,6 @@ class Words(GroupWords):
     variables: Mapping[str, Variable]
     fixed: tuple[str, ...] = ()
     off_centre: tuple[str, ...] = ()  # terms whose mean lies far from zero
-    single_units: bool = False  # as a protocol would have them, where that is readable
     steps: Mapping[str, float] = field(default_factory=dict)  # by column, where a report sets them
 
     @classmethod
@@ -44,7 +43,6 @@ class Words(GroupWords):
             terms={term.name: term for term in matrix.terms},
             variables={name: matrix.sample.variable(name) for name in matrix.variables},
             ratio=result.settings.ratio,
-            single_units=True,
         )
 
     @classmethod
@@ -178,8 +176,6 @@ class Words(GroupWords):
         if column in self.steps:
             return self.steps[column]
         deviation = self.variables[column].spread
-        if self.single_units and 0.2 <= deviation < 100:
-            return 1.0
         return 10.0 ** math.floor(math.log10(1.5 * deviation))
 
     def _step(self, column: str) -> tuple[float, str]:

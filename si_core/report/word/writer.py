@@ -34,7 +34,7 @@ def word_file(manuscript: Manuscript) -> bytes:
     for place, (block, label) in enumerate(manuscript.labelled):
         if isinstance(block, Heading):
             _add_heading(document, block)
-        elif isinstance(block, Paragraph):
+        elif isinstance(block, Paragraph) and block.in_word:
             _add_paragraph(document, block, manuscript.pointed_to(block))
         elif isinstance(block, TableBlock) and label:
             caption = _add_caption(document, label, block.caption, place)

@@ -146,12 +146,14 @@ def _sides(
         format_func=title,
         placeholder="Choose an arm",
         help="Choosing several arms pools them. Rows in any other arm are left out.",
+        wrap=True,
         **kept_options(key("treated"), treatments, treated),
     )
     second = st.multiselect(
         "Compared with",
         format_func=title,
         placeholder="Choose an arm",
+        wrap=True,
         **kept_options(key("untreated"), comparators, untreated),
     )
     return sorted(first, key=treatments.index), sorted(second, key=comparators.index)

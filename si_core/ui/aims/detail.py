@@ -1,6 +1,7 @@
 """One aim, opened: what it is, what it found, and the further questions that it answers."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import streamlit as st
 
@@ -32,8 +33,14 @@ _FURTHEST = 20  # decision points in the figure, however long the outcome's wind
 Tab = Callable[[Workspace, ProtocolRow, Words], None]
 
 
+def words_among(row: ProtocolRow, rows: Sequence[ProtocolRow]) -> Words:
+    """With the decimals of the table of `rows`."""
+    worded = [(other, Words.of(other.result)) for other in rows]
+    return aim_tables.as_in_protocol_table(Words.of(row.result), worded)
+
+
 def findings_of(row: ProtocolRow, rows: Sequence[ProtocolRow]) -> list[Finding]:
-    words, tests = Words.of(row.result), joint_tests(row.result)
+    words, tests = words_among(row, rows), joint_tests(row.result)
     return aims.aim_findings(row, words, tests, aims.states_overall(row, rows))
 
 
@@ -53,9 +60,9 @@ def show_definition(result: Planned) -> None:
     show_table(TextTable.of(list(stated), [list(stated.values())]))
 
 
-def show_tabs(space: Workspace, row: ProtocolRow) -> None:
+def show_tabs(space: Workspace, row: ProtocolRow, rows: Sequence[ProtocolRow]) -> None:
     """Only the open one is worked out, so the log holds only what was looked at."""
-    tabs: dict[str, Tab] = {"The model": _model, "Controls": _controls}
+    tabs: dict[str, Tab] = {"The model": partial(_model, rows), "Controls": _controls}
     tabs["Groups and curves"] = _groups_and_curves
     if has_arms(row.result.trial):
         tabs["Every arm"] = _every_arm
@@ -68,8 +75,8 @@ def show_tabs(space: Workspace, row: ProtocolRow) -> None:
                 show(space, row, Words.of(row.result))
 
 
-def _model(space: Workspace, row: ProtocolRow, words: Words) -> None:
-    table = aim_tables.model_table(row.result, words)
+def _model(rows: Sequence[ProtocolRow], space: Workspace, row: ProtocolRow, words: Words) -> None:
+    table = aim_tables.model_table(row.result, words_among(row, rows))
     show_table(table.content)
     say(table.note, "quiet")
 
@@ -82,7 +89,7 @@ def _controls(space: Workspace, row: ProtocolRow, words: Words) -> None:
 
 def _groups_and_curves(space: Workspace, row: ProtocolRow, words: Words) -> None:
     answers.questions(space, row.result, words, row.result.model.variables, key_of(row.aim))
-    say(f"{EACH_ALONE} All that you ask here goes into the log, and the supplement.", "quiet")
+    say(f"{EACH_ALONE} All that you see here goes into the log and the report.", "quiet")
 
 
 def _every_arm(space: Workspace, row: ProtocolRow, words: Words) -> None:

@@ -16,6 +16,7 @@ from si_core.report.text.numbers import percent
 from si_core.report.text.words import capital
 from si_core.settings.planned import SCALES, PlannedSettings
 from si_core.trial.model import Trial
+from si_core.ui.address import run_script
 from si_core.ui.aims import comparison_controls
 from si_core.ui.aims.comparison_controls import Incomplete, Key
 from si_core.ui.aims.work import OpenForm, table_of, trial_for, work_on
@@ -42,7 +43,7 @@ def show(space: Workspace, form: OpenForm) -> None:
         return space.key(f"aim-form-{form.serial}-{name}")
 
     start = _first_settings(space, form)
-    with st.container(border=True):
+    with st.container(border=True, key="aim-form"):
         first_row = st.container(horizontal=True)
         with first_row:
             name, mark = _name_and_mark(space.project, form, key)
@@ -74,6 +75,15 @@ def show(space: Workspace, form: OpenForm) -> None:
         elif work.refusal is not None and work.refusal[0] == choices:
             say(work.refusal[1], "error")
         say(_advice(form), "quiet")
+        if work.form_in_view != form.serial:
+            work.form_in_view = form.serial
+            _scroll_into_view(form)
+
+
+def _scroll_into_view(form: OpenForm) -> None:
+    """It may open below the screen's edge. The serial makes each form's script a new one."""
+    scroll = "document.querySelector('.st-key-aim-form')?.scrollIntoView({block: 'nearest'})"
+    run_script(f"setTimeout(() => {scroll}, 300) // form {form.serial}")
 
 
 def _advice(form: OpenForm) -> str:

@@ -65,7 +65,7 @@ def current_rows(space: Workspace) -> list[ProtocolRow]:
 def show_answer(space: Workspace, rows: Sequence[ProtocolRow]) -> None:
     first, together = rows[0], protocol_sentence(rows)
     if together:
-        overall = overall_finding(first.result, Words.of(first.result), compare=True)
+        overall = overall_finding(first.result, detail.words_among(first, rows), compare=True)
         stated = [overall] if states_overall(first, rows) else []
         show_findings([*stated, Finding(together)], "lead")
     else:
@@ -217,7 +217,7 @@ def _show_one(space: Workspace, row: ProtocolRow, rows: Sequence[ProtocolRow]) -
         form.show(space, open_form)
     else:
         _buttons(space, aim)
-    detail.show_tabs(space, row)
+    detail.show_tabs(space, row, rows)
 
 
 def _buttons(space: Workspace, aim: Aim) -> None:

@@ -31,6 +31,7 @@ class OpenForm:
 @dataclass
 class PageWork:
     form: OpenForm | None = None
+    form_in_view: int | None = None  # the serial of the last one that was scrolled to
     refusal: tuple[Hashable, str] | None = None  # what the form held when it was refused, and why
     last_run: Entry | None = None
     to_open: Aim | None = None  # at the next run, since a fold cannot be set once it is drawn

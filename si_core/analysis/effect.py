@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from si_core.brief import BriefView, HidesInternals
-from si_core.inference import intervals
+from si_core.inference import intervals, joint
 from si_core.inference.intervals import Intervals
 from si_core.notes import Caution, Note, listing
 from si_core.trial.model import Trial
@@ -77,6 +77,18 @@ MEANINGS = {
     intervals.EXPLORATORY: Meaning(
         "this estimate was not cleanly confirmed, so it is exploratory and does not carry the "
         "stated guarantee"
+    ),
+    joint.TOO_MANY: Meaning(
+        "the trial is too small to test so many terms at once, so there is no p-value",
+        "pool levels, or test fewer terms",
+    ),
+    joint.TOO_LARGE: Meaning(
+        "a test of so many terms would take too long, so there is no p-value",
+        "pool levels, or test fewer terms",
+    ),
+    joint.TOO_READY: Meaning(
+        "with so many terms a ratio's joint test rejects too often, so its p-value is too small",
+        "pool levels, test fewer terms, or test the difference",
     ),
 }
 

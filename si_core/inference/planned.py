@@ -16,7 +16,7 @@ from si_core.errors import ConvergenceError
 from si_core.inference.intervals import FEW_PARTICIPANTS, OK, Intervals
 from si_core.inference.joint import (
     TOO_LARGE,
-    TOO_MANY,
+    TOO_READY,
     JointTest,
     f_test,
     hotelling_degrees,
@@ -158,16 +158,14 @@ class Ratio(Difference):
         return intervals
 
     def test(self, contrasts: Floats) -> JointTest:
-        # This test has no Hotelling correction, so its statistic runs high where terms are many:
-        # at the 5% level it rejected a true null in 10% of trials with 19 terms on 80 participants.
-        if len(contrasts) ** 2 > 2 * len(self.influence):
-            return withheld_test(len(contrasts), TOO_MANY)
-        linear_test = Difference(self.moments).test(contrasts)
-        if linear_test.status == TOO_LARGE:
-            return linear_test
         fit, pulls = self.estimates(contrasts)
         test = f_test(fit.estimate, _covariance(fit, pulls), float(fit.df[0]))
-        if test.status == OK and linear_test.status != OK:
+        if test.status != OK:
+            return test
+        # It has no Hotelling correction, so its statistic runs high where the terms are many.
+        if len(contrasts) ** 2 > 2 * len(self.influence):
+            return replace(test, status=TOO_READY)
+        if Difference(self.moments).test(contrasts).status not in (OK, TOO_LARGE):
             return replace(test, status=FEW_PARTICIPANTS)
         return test
 

@@ -114,15 +114,25 @@ def test_what_would_take_too_long_is_refused_before_any_work(monkeypatch):
     assert result.test("site").status == "too many terms to test at once"
 
 
-@pytest.mark.parametrize(("sites", "status"), [(9, "ok"), (10, joint.TOO_MANY)])
-def test_a_ratios_joint_test_is_withheld_where_it_would_reject_too_often(sites, status):
+@pytest.mark.parametrize(("sites", "status"), [(9, "ok"), (10, joint.TOO_READY)])
+def test_a_ratios_joint_test_says_where_it_rejects_too_often(sites, status):
     frame = make_frame(people=40, times=100, binary=True)
     frame["site"] = np.random.default_rng(0).integers(0, sites, len(frame))
     trial = read(frame, preparation=si.Preparation(categories=["site"]))
-    test = si.estimate(trial, ["site"], scale="ratio").test()
-    assert test.status == status
-    assert np.isnan(test.p_value) == (status != "ok")
+    result = si.estimate(trial, ["site"], scale="ratio")
+    slopes = result.table["estimate"].to_numpy()[1:]
+    wald = slopes @ np.linalg.solve(result.covariance.to_numpy()[1:, 1:], slopes)
+    assert result.test().statistic == pytest.approx(wald / len(slopes))
+    assert result.test().status == status
     assert si.estimate(trial, ["site"]).test().status == "ok"
+    assert ("rejects too often" in result.to_html()) == (status != "ok")
+
+
+def test_a_protocol_says_why_an_aim_has_no_test(monkeypatch):
+    monkeypatch.setattr(joint, "_MOST_WORK", 1)
+    project = si.Project(with_sites(people=30, sites=3))
+    project.estimate(["site"], name="Sites")
+    assert any("would take too long" in note for note in project.protocol().attrs["notes"])
 
 
 def test_a_spline_along_a_variable_that_is_mostly_zero():

@@ -14,7 +14,7 @@ from si_core.inference.sandwich import FEW_DF, stretch, whitening
 TOO_MANY = "too many terms for the participants"
 TOO_LARGE = "too many terms to test at once"
 TOO_READY = "rejects too often"
-_MOST_WORK = 2e11  # multiplications, which take about five seconds
+_MOST_WORK = 5e10  # multiplications, which take about four seconds
 
 
 @dataclass(frozen=True)

@@ -82,10 +82,9 @@ def results_table(result: Analysis, words: Words, truth: Any = None) -> TextTabl
     header = columns.effect_header(words, result.settings.level, slopes=True)
     lines = columns.effect_cells(words, rows, steps)
     if _has_corrections(result):
-        header.insert(1, "Plain estimate")
+        header.append("Plain estimate")
         plain = columns.beside(words, rows, [row.refit for row in rows], steps)
-        for line, cell in zip(lines, plain, strict=True):
-            line.insert(1, cell)
+        lines = [[*line, cell] for line, cell in zip(lines, plain, strict=True)]
     if truth:
         header.append("Truth")
         true_values = [truth[row.method, row.term] for row in rows]
@@ -112,9 +111,9 @@ def plain_estimate_note(result: Analysis) -> str:
     if not _has_corrections(result):
         return ""
     return (
-        "The plain estimate is the ordinary fit of the same model; the one before it is corrected "
-        "for the selection, and can lie far from it, or on the other side of no change, where a "
-        "term was only just selected or the added noise brought it in."
+        "The plain estimate is the ordinary fit of the same model; an estimate that is corrected "
+        "for the selection can lie far from it, or on the other side of no change, where a term "
+        "was only just selected or the added noise brought it in."
     )
 
 

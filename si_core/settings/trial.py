@@ -68,6 +68,13 @@ class Roles:
         return (self.treatment, *self.other_arms)
 
     @property
+    def pool_name(self) -> str:
+        """The key of the label that names several treated arms together; "" with fewer."""
+        if len(self.treated) < 2:
+            return ""
+        return " + ".join(arm if isinstance(arm, str) else f"{arm:g}" for arm in self.treated)
+
+    @property
     def probability_columns(self) -> tuple[str, ...]:
         given = self.probability
         if isinstance(given, dict):

@@ -82,6 +82,8 @@ class OutcomeWords:
         roles = self.trial.settings.roles
         if self.any_arm:
             return "each arm"
+        if self.trial.settings.labels.get(roles.pool_name):
+            return self.trial.settings.labels[roles.pool_name]
         if self.by_arm:
             return " or ".join(self.arm(name) for name in self.trial.treated)
         if self.trial.settings.labels.get(roles.treatment):

@@ -36,7 +36,7 @@ def show(space: Workspace) -> None:
     if all_verdicts:
         show_findings(verdict_finding(verdict, words) for verdict in all_verdicts)
     else:
-        say(NO_FINDING)
+        say(f"{NO_FINDING} The checks can still show what other seeds and settings select.")
     show_blocks(evidence_blocks(all_verdicts, words), "evidence")
 
     checks.show_tabs(space, result)

@@ -121,7 +121,7 @@ def _clearest_groups(subject: _Subject) -> None:
     if overview.that_matter:
         say("Variables that change the effect", "strong")
     else:
-        say("The nearest to changing the effect, though none is shown to", "strong")
+        say("No variable is shown to change the effect. These come nearest", "strong")
     answers = [_groups(subject, name) for name in names]
     _show_groups(subject, answers, "clearest")
     show_findings(groups_finding(subject.words, answer) for answer in answers)

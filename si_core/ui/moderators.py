@@ -30,6 +30,10 @@ from si_core.ui.widgets import chart
 OWN_UNITS = "own-units"
 _CLICKED = "clicked"
 _MOST_SENTENCES = 10
+_POINTS_THE_OTHER_WAY = (
+    "Go by this figure. The term's own estimate is corrected for this draw's added randomness, "
+    "which has turned its sign."
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -109,6 +113,8 @@ def _effect_panel(
         )
     title = paragraph(label, "strong", steady_tag())
     title += paragraph("The effect itself. Click any term to see its own.", "quiet")
+    if any(row.term == name and row.estimate * row.refit < 0 for row in main_rows(result)):
+        title += paragraph(_POINTS_THE_OTHER_WAY, "note")
     term = words.terms[name]
     question = behind_term(result.trial, term, words.variables)
     try:

@@ -27,7 +27,8 @@ _BEST = ""  # in place of a variable's name
 _LARGEST_PERCENT = 99.0
 _NO_RULE = (
     "No variable is shown to change the effect, so no rule is proposed: even with no real "
-    "moderator, some split always looks good. You can still ask for a rule on any variable above."
+    "moderator, some split always looks good. That leaves always sending or never, and the "
+    "average effect above is the guide to it. You can still ask for a rule on any variable above."
 )
 _ONE_VARIABLE = (
     "The intervals allow for having tried every split of every candidate, which makes them wide."
@@ -85,10 +86,10 @@ def _least_worthwhile(space: Workspace, result: Analysis, words: Words, directio
     elif words.points:
         unit = "percentage points"
     else:
-        unit = "the outcome's units"
+        unit = words.outcome
         step = float(f"{result.trial.outcome.std() / 50:.1g}")
     least = st.number_input(
-        f"Least effect worth a message, in {unit}",
+        f"Least effect worth a message, in {as_label(unit)}",
         min_value=0.0,
         max_value=most,
         step=step,
@@ -108,7 +109,7 @@ def _variable(space: Workspace, result: Analysis, words: Words) -> str:
     candidates = overview_of(result).variables
     return st.selectbox(
         "A rule on",
-        format_func=lambda name: words.column(name) if name else "The best that matters",
+        format_func=lambda name: words.column(name) if name else "Whichever is best",
         width=250,
         help="Of the variables that change the effect, the best is the one whose rule gains most.",
         **kept_index(

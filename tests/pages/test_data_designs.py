@@ -175,7 +175,7 @@ def test_placeholders_are_counted_as_missing_until_that_is_unticked(visitor):
 def test_a_warning_with_no_one_remedy_opens_the_place_to_settle_it(visitor):
     load(visitor, content("no_response"))
     visitor.set("Declare it missing")
-    visitor.set("See the missing values")
+    visitor.set("Settings for missing values")
     state = visitor.app.session_state
     serial = state["uploaded-files"].draft.serial
     assert state[f"data-preparation-{serial}"]

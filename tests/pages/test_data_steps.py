@@ -186,3 +186,20 @@ def test_columns_that_split_the_treated_rows_are_offered_as_arms(visitor):
     assert (trial.treated, trial.comparator) == (("stand",), ("none",))
     assert trial.n_rows == len(CLEAN) - walk.sum()
     assert trial.probability == pytest.approx(0.25)
+
+
+def test_a_second_version_of_a_guessed_column_is_pointed_out(visitor):
+    visitor.upload(csv(TABLE))
+    visitor.set("The probability", 0.4)
+    assert "could also be" not in visitor.words
+    visitor.upload(csv(TABLE.assign(**{"outcome.filled": TABLE["outcome"] + 1})), "other.csv")
+    visitor.set("The probability", 0.4)
+    assert "The outcome could also be outcome.filled." in visitor.words
+
+
+def test_a_finished_step_says_that_a_filter_is_on(visitor):
+    visitor.load()
+    draft = visitor.app.session_state["uploaded-files"].draft
+    draft.change("preparation", filters=("time < 5",))
+    visitor.set("Go on to the candidates")
+    assert "Only rows where time < 5." in visitor.words

@@ -66,3 +66,12 @@ def test_a_rule_asked_on_one_draw_is_in_the_report_of_another():
     project.analyze(MODERATORS)
     project.analyze(MODERATORS, seed=5).rule(0.1, by="x1")
     assert "Send only with x1" in project.to_html()
+
+
+def test_a_term_whose_sign_the_noise_has_turned_says_which_figure_to_go_by():
+    session = Session(si.demo_trial(), moderators="phase", lam=0.3, tau=1.0)
+    table = session.space.project.result().table.query("method == 'selective'")
+    is_turned = table["estimate"] * table["refit"] < 0
+    for turned in (False, True):
+        session.space.memo["clicked"] = table["term"][is_turned == turned].iloc[0]
+        assert ("Go by this figure" in session.run()) == turned

@@ -76,9 +76,10 @@ def _blocks(chance: Placebo, context: CheckContext) -> Iterator[Block]:
         f"{claim.fooled_by_one_seed:.0%} of these trials; with the best of ten seeds, in "
         f"{claim.fooled_by_ten_seeds:.0%}."
     )
+    share = f"{claim.chance_frequency:.0%}"
+    seeds = "every seed" if claim.chance_frequency == 1 else f"{share} of seeds or more"
     yield Paragraph(
-        f"In about one placebo trial in ten, chance alone had some term selected by "
-        f"{claim.chance_frequency:.0%} of seeds or more."
+        f"In about one placebo trial in ten, chance alone had some term selected by {seeds}."
     )
     caption = "Coverage in the placebo trials. Bars are 95% Monte Carlo intervals."
     yield Plot(_figure(chance, context.words, context.method), caption)

@@ -122,5 +122,5 @@ def _where_to_settle(draft: Draft, note: Note) -> Action:
         return to_another_file(draft)
     if note.kind in _PREPARATION_TABS:
         tab = _PREPARATION_TABS[note.kind]
-        return Action(f"See the {tab.lower()}", partial(preparation.open_tab, draft, tab))
+        return Action(f"Settings for {tab.lower()}", partial(preparation.open_tab, draft, tab))
     return back_to_roles(draft)

@@ -67,9 +67,25 @@ def show(draft: Draft) -> None:
     if not draft.roles_confirmed and _outcome_needs_a_name(draft):
         needed.append("outcome's plain name")
     waits_for = listing(f"the {name}" for name in needed)
-    remark = "" if draft.roles_confirmed else "They are guessed from the names. Check each one."
+    remark = "" if draft.roles_confirmed else _on_the_guesses(draft)
     steps.go_on_button(draft, "These roles are right", confirm, waits_for, remark)
     _more(draft)
+
+
+def _on_the_guesses(draft: Draft) -> str:
+    """An export often has two versions of a column, one named after the other."""
+    roles = draft.settings.roles
+    sentences = ["They are guessed from the names. Check each one."]
+    for role, guess in (("time", roles.time), ("outcome", roles.outcome)):
+        if not guess or not isinstance(guess, str):
+            continue
+        versions = [
+            name for name in draft.table.columns if re.match(rf"{re.escape(guess)}[._]", name)
+        ]
+        rivals = [name for name in versions if name not in roles.columns]
+        if rivals:
+            sentences.append(f"The {role} could also be {rivals[0]}.")
+    return " ".join(sentences)
 
 
 def _who_and_when(draft: Draft) -> None:

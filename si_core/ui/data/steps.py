@@ -215,10 +215,18 @@ def describe_rows(draft: Draft) -> str:
 
 
 def _describe_decisions(draft: Draft) -> str:
+    preparation = draft.settings.preparation
+    sentences = [describe_rows(draft)]
+    if preparation.filters:
+        sentences.append(f"Only rows where {listing(preparation.filters)}.")
+    if draft.settings.roles.outcome in preparation.log:
+        sentences.append("The outcome is logged.")
     left = len(doubts.grouped(doubts.that_matter(draft)))
     if left:
-        return f"{describe_rows(draft)} Left unchanged: {counted(left, 'doubt')}."
-    return f"{describe_rows(draft)} Nothing is left to decide."
+        sentences.append(f"{counted(left, 'note')} to bear in mind.")
+    else:
+        sentences.append("Nothing is left to decide.")
+    return " ".join(sentences)
 
 
 def _describe_candidates(draft: Draft) -> str:

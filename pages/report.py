@@ -28,6 +28,7 @@ def show(space: Workspace) -> None:
         link_to("explore")
         show_table(log_table(project, _MOST_LISTED))
         return
+    report.warn_of_earlier_preparations(space)
     report.choose_analyses(space)
     if not report.is_ready(space):
         return

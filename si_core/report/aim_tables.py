@@ -41,7 +41,7 @@ def protocol_table(rows: Sequence[Worded]) -> TableBlock:
             full_name(row.aim),
             _what_is_tested(row, words, names_quantity=len(quantities) > 1),
             f"{row.result.n_rows:,} ({row.result.n_participants:,})",
-            f"{estimate} {columns.flag(row.test.status)}".strip(),
+            f"{estimate} {columns.flag(words, row.test.status)}".strip(),
         ]
         if has_percentages:
             line.append(_percentage(row, words))
@@ -230,7 +230,7 @@ def controls_table(rows: Sequence[tuple[ProtocolRow, Words, Coefficients]]) -> T
         lines = []
         for label, effect, _ in controls:
             cell = next(cells[_quantity(words)]) or columns.NO_NUMBER
-            estimate = f"{cell} {columns.flag(effect.status)}".strip()
+            estimate = f"{cell} {columns.flag(words, effect.status)}".strip()
             lines.append([capital(label), estimate, numbers.p_value(effect.p_value)])
         level = numbers.percent(row.result.settings.level)
         groups.append((f"{row.aim.name}: {_quantity(words)}, {level} intervals", lines))

@@ -18,6 +18,8 @@ from si_core.report.text.curves import curve_finding
 from si_core.report.text.rules import rule_finding, rule_goal, rule_words
 from si_core.report.text.words import Words, capital
 
+_WHOSE_OVERALL = "The line for the overall effect is the search's own, with its rows and controls."
+
 
 def answer_blocks(
     part: Part, words: Words, questions: Sequence[Question], key: str, chosen: str = ""
@@ -114,6 +116,8 @@ def _groups_blocks(
     yield said(first, see=(key, table_key))
     yield from (said(finding) for finding in rest)
     about = [_groups_caption(part, words, answers), chosen, _allowance(part, answers[0].question)]
+    if isinstance(part, Searched) and answers[0].against is None:
+        about.append(_WHOSE_OVERALL)
     caption = " ".join(filter(None, about))
     drawing = groups_drawing(answers, words, part.result.overall, level=part.result.settings.level)
     yield Plot(drawing, caption, key)

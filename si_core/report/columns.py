@@ -5,6 +5,7 @@ import statistics
 from collections.abc import Iterable, Sequence
 from typing import Protocol
 
+from si_core.design.sample import unit_noun
 from si_core.inference.intervals import OK
 from si_core.report.text import numbers
 from si_core.report.text.words import Words
@@ -50,7 +51,7 @@ def effect_cells(
     for effect, triple, digits in zip(effects, triples, _digits(words, triples), strict=True):
         estimate, lower, upper = digits
         interval = f"{lower} to {upper}" if effect.lower < effect.upper else ""
-        row = [estimate, f"{interval} {flag(effect.status)}".strip()]
+        row = [estimate, f"{interval} {flag(words, effect.status)}".strip()]
         if has_percent(words):
             row.append(percent_cell(*triple))
         p_adjusted = getattr(effect, "p_adjusted", None)
@@ -88,8 +89,11 @@ def decimals_of(words: Words, effects: Sequence[Estimated], steps: Sequence[floa
     return _decimals(words, _triples(effects, steps))
 
 
-def flag(status: str) -> str:
-    return "" if status == OK else f"⚠ {status}"
+def flag(words: Words, status: str) -> str:
+    """A status speaks of participants, where a trial's independent units may be clusters."""
+    if status == OK:
+        return ""
+    return f"⚠ {status.replace('participant', unit_noun(words.trial))}"
 
 
 def has_percent(words: Words) -> bool:

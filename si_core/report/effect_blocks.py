@@ -8,6 +8,7 @@ from si_core.analysis.findings import findings_of, main_method, main_rows
 from si_core.analysis.methods import METHODS
 from si_core.analysis.overview import Overview
 from si_core.analysis.result import Analysis, why_no_effects
+from si_core.design.sample import unit_noun
 from si_core.notes import Caution, counted, fact_of, listing
 from si_core.project.protocol import same_comparison
 from si_core.project.report_numbers import ReportNumbers, Searched
@@ -79,6 +80,7 @@ def effect_supplement(report: ReportNumbers) -> Iterator[Block]:
         yield Heading("The selected terms, by each kind of interval")
         caption = _terms_caption(result, words)
         reading = " ".join(fact_of(METHODS[name].reading) for name in result.methods)
+        reading = reading.format(unit=unit_noun(result.trial))
         drawing = forest_drawing(result, words, own_units=True)
         yield Plot(drawing, f"{caption} {reading}", key="forest-methods")
         notes = [

@@ -354,7 +354,7 @@ def _with_words(
     settings: TrialSettings, variables: Variables, names: list[str], panel: Panel
 ) -> TrialSettings:
     """Labels and units under each column's own spelling, with those of derived columns added."""
-    spelling = {fold(name): name for name in names}
+    spelling = {fold(name): name for name in (*names, settings.roles.pool_name) if name}
 
     def matched(given: dict[str, str]) -> dict[str, str]:
         return {spelling[fold(name)]: given[name] for name in given if fold(name) in spelling}

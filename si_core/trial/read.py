@@ -134,7 +134,8 @@ def read_trial(
     )
     trial = build_trial(table, chosen, use_up=True)
     for name in [*(labels or {}), *(units or {})]:
-        find_column(name, [*trial.columns, *trial.refused], "for a label or a unit")
+        if name != trial.settings.roles.pool_name:
+            find_column(name, [*trial.columns, *trial.refused], "for a label or a unit")
     return trial
 
 

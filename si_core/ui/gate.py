@@ -12,7 +12,8 @@ from si_core.analysis.result import Analysis
 from si_core.analysis.sharpening import SharpeningError
 from si_core.design.learners import learner_of
 from si_core.design.working import Progress
-from si_core.notes import SYNTHETIC, counted
+from si_core.notes import SYNTHETIC, counted, listing
+from si_core.report.text.outcome_words import OutcomeWords
 from si_core.settings.analysis import AnalysisSettings
 from si_core.trial.examples import EXAMPLES, example_of
 from si_core.trial.model import Trial
@@ -85,7 +86,15 @@ def count_rows(space: Workspace, of: Any, kind: str = "analysed") -> None:
     """Put the counts of a trial, or of a result, under the page's title."""
     participants = counted(of.n_participants, "participant")
     rows = counted(of.n_rows, "decision point")
+    trial = of if isinstance(of, Trial) else of.trial
+    if trial.cluster is not None:
+        n_clusters = len(trial.cluster_ids) if of is trial else of.n_clusters
+        participants = f"{participants} in {counted(n_clusters, 'cluster')}"
     sentences = [f"{_name(space)}: {participants}, {rows} {kind}."]
+    filters = trial.settings.preparation.filters
+    if filters:
+        conditions = map(OutcomeWords(trial, ratio=False).with_labels, filters)
+        sentences.append(f"Only rows where {listing(conditions, len(filters))} are kept.")
     if space.trial.settings.synthetic:
         sentences.append(SYNTHETIC)
     space.memo["heading"].html(paragraph(" ".join(sentences), "quiet"))

@@ -13,8 +13,8 @@ from si_core.analysis.answers.questions import fresh_table
 from si_core.checks import CHECKS
 from si_core.notes import SYNTHETIC, listing
 from si_core.project.log import Result
-from si_core.project.project import Project
-from si_core.project.protocol import estimates_frame
+from si_core.project.project import Project, logbook_of
+from si_core.project.protocol import estimates_frame, reported_aims
 from si_core.project.report_numbers import ReportNumbers, checks_for
 from si_core.report import reproduce
 from si_core.report.blocks import Heading, Paragraph, Plot, TableBlock
@@ -27,6 +27,8 @@ from si_core.report.shell import shell_line
 from si_core.report.text.log import entry_line
 from si_core.settings.analysis import AnalysisSettings
 from si_core.ui import sharpening
+from si_core.ui.aims.comparison import is_prepared_as
+from si_core.ui.aims.work import table_of
 from si_core.ui.gate import prepared
 from si_core.ui.inputs import kept_index
 from si_core.ui.state import Workspace
@@ -68,6 +70,26 @@ def _choose(space: Workspace, label: str, planned: bool) -> None:
     if chosen != reported.number:
         project.primary = chosen
         st.rerun()
+
+
+def warn_of_earlier_preparations(space: Workspace) -> None:
+    """The report holds the first analyses, which a later change on Data does not reach."""
+    project, table, now = space.project, table_of(space), space.trial
+    earlier = []
+    for aim in reported_aims(logbook_of(project)):
+        if table is not None and not is_prepared_as(aim.entry.trial.settings, now.settings, table):
+            earlier.append(aim.entry.number)
+    search = project.reported(planned=False)
+    if search is not None and search.trial.fingerprint != now.fingerprint:
+        earlier.append(search.number)
+    if earlier:
+        noun = "analysis" if len(earlier) == 1 else "analyses"
+        say(
+            f"This report is of {noun} {listing(map(str, sorted(earlier)), 12)}, from before the "
+            "preparation was changed on Data. To report the data as they are now, run the aims "
+            "again on Planned, or run a search on Explore and make it the primary analysis here.",
+            "caution",
+        )
 
 
 def is_ready(space: Workspace) -> bool:

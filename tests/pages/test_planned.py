@@ -1,10 +1,13 @@
 """The Planned page: a protocol's aims, chosen with no code."""
 
+import html
+
 import numpy as np
 import pytest
 
 import si_core as si
 from si_core.project.report_numbers import gather
+from si_core.report.flow_blocks import words_of
 from si_core.trial.files.load import load_table
 from si_core.ui.aims.comparison import kinds_of_treatment
 from si_core.ui.aims.work import key_of
@@ -140,6 +143,7 @@ def test_a_half_filled_form_outlasts_a_change_of_page(visitor):
 def test_aims_on_an_earlier_preparation_say_so_and_can_follow(visitor):
     run(visitor, Name="Minutes", Outcome="minutes")
     visitor.go("data")
+    visitor.set("Test what I planned")
     filtered = si.read_trial(
         TABLE, settings=SETTINGS, preparation=si.Preparation(filters=["t < 15"])
     )
@@ -200,3 +204,27 @@ def test_the_groups_and_curves_that_were_opened_are_logged(visitor):
     visitor.run()
     assert [question.kind for question in project.questions(aim.entry)] == ["effects", "curve"]
     assert list(gather(project).aims[0].answers) == before
+
+
+def test_pooled_arms_can_have_one_name_which_a_saved_project_keeps(visitor):
+    fill_in(visitor, Name="Either", Treatment=["walk", "stand"])
+    fill_in(visitor, Probability_of_walk=0.3, Probability_of_stand=0.3)
+    run(visitor, Call_these_arms_together="a prompt")
+    assert "compared with no treatment, a prompt " in visitor.words
+    run(visitor, "Add an aim", Treatment=["walk"])
+    saved = visitor.space.project.to_json().encode()
+    reopened = si.Project.open(saved, TABLE.to_csv(index=False).encode())
+    assert [words_of(aim.entry.trial).treatment for aim in reopened.aims] == ["a prompt", "walk"]
+
+
+def test_a_filter_is_named_and_the_report_says_that_it_predates_it(visitor):
+    run(visitor, Name="Any")
+    visitor.go("report")
+    assert "from before the preparation was changed" not in visitor.words
+    draft = visitor.space.draft
+    draft.change("preparation", filters=("t < 15",))
+    visitor.go("data")
+    visitor.set("Test what I planned")
+    visitor.go("report")
+    assert "Only rows where t < 15 are kept." in html.unescape(visitor.words)
+    assert "This report is of analysis 1, from before the preparation" in visitor.words

@@ -7,15 +7,19 @@ import pytest
 
 import si_core as si
 from si_core.analysis.findings import main_rows
+from si_core.inference.intervals import FEW_PARTICIPANTS
 from si_core.report.blocks import Plot
+from si_core.report.columns import flag
 from si_core.report.method_blocks import file_users
 from si_core.report.text.log import earlier_looks, log_table
 from si_core.report.text.search_and_aims import found_only_by_aims, planned_overall_comes_first
+from si_core.report.text.sentences import how_to_read
 from si_core.report.text.words import Words
 from si_core.report.word.writer import word_file
 from tests.report.test_aims import Report
 from tests.report.test_manuscript import TIME, only, prose
-from tests.support import make_trial
+from tests.support import make_frame, make_trial
+from tests.support import read as read_frame
 
 CANDIDATES = [
     "dec.precipitation.chance",
@@ -125,3 +129,11 @@ def test_a_lock_and_its_confirmation_give_one_caution():
     (caution,) = earlier_looks(project, project.log[-1])
     assert "after a search for moderators" in caution
     assert "after a lock" in caution
+
+
+def test_with_clusters_splitting_and_the_flags_speak_of_clusters():
+    frame = make_frame(people=40, times=20)
+    frame["team"] = frame["id"].str[1:].astype(int) // 4
+    result = si.analyze(read_frame(frame, cluster="team"), ["x1", "flag"])
+    assert "only 30% of clusters" in how_to_read(result)
+    assert flag(Words.of(result), FEW_PARTICIPANTS) == "⚠ rests on few clusters"

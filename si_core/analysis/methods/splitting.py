@@ -47,8 +47,8 @@ SPLITTING = Method(
     symbol="square",
     run=_run,
     subject="Intervals from data splitting",
-    adjustment="come from the 30% of participants who took no part in picking the terms",
-    reading="Data splitting is valid too, but its intervals use only 30% of participants.",
+    adjustment="come from the 30% of {unit}s that took no part in picking the terms",
+    reading="Data splitting is valid too, but its intervals use only 30% of {unit}s.",
     procedure="Moderators were selected from {candidates} with the {penalty}, on a random 70% of "
     "{unit}s (seed {seed}).",
     reporting="For the terms in the model we report estimates and {level} confidence intervals "

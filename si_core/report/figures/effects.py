@@ -186,7 +186,7 @@ def _mark(words: Words, effect: Effect, hover: tuple[str, ...], figures: str = "
 
 
 def _spelled(words: Words, effect: Effect) -> str:
-    flag = columns.flag(effect.status)
+    flag = columns.flag(words, effect.status)
     if not effect.has_interval:
         return flag
     figures = words.bracketed((effect.estimate, effect.lower, effect.upper))

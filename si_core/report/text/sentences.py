@@ -11,6 +11,7 @@ from si_core.analysis.overview import groups_behind, overview_of, unprompted
 from si_core.analysis.planned.estimate import Planned
 from si_core.analysis.result import Analysis, why_no_effects
 from si_core.analysis.tabulation import Interval
+from si_core.design.sample import unit_noun
 from si_core.errors import InputError
 from si_core.inference.intervals import NOT_CONVERGED
 from si_core.notes import Caution, Note, Severity, counted, listing
@@ -228,7 +229,7 @@ def _change_in_a_group(
 
 def adjustment(result: Analysis, words: Words) -> str:
     """What the intervals are adjusted for, and what was not selected."""
-    allowance = main_method(result).adjustment
+    allowance = main_method(result).adjustment.format(unit=unit_noun(result.trial))
     if not words.candidates:
         allowance = f"are for terms that were all {FIXED}"
     elif words.fixed:
@@ -248,7 +249,8 @@ def adjustment(result: Analysis, words: Words) -> str:
 
 def how_to_read(result: Analysis) -> str:
     """One clause for each method in the forest plot."""
-    return " ".join(METHODS[method].reading for method in result.methods)
+    readings = " ".join(METHODS[method].reading for method in result.methods)
+    return readings.format(unit=unit_noun(result.trial))
 
 
 def table_notes(result: Analysis) -> list[str]:

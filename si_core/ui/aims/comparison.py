@@ -30,7 +30,7 @@ class Comparison:
     @classmethod
     def of(cls, settings: TrialSettings) -> "Comparison":
         roles, steps = settings.roles, settings.preparation
-        own_columns = (roles.outcome, *roles.arm_columns)
+        own_columns = (roles.outcome, *roles.arm_columns, roles.pool_name)
         return cls(
             outcome=roles.outcome,
             log_offset=steps.log.get(roles.outcome),
@@ -61,7 +61,8 @@ class Comparison:
         groups = base.groups
         if groups is not None and roles.columns != base.roles.columns:
             groups = Groups(phase=groups.phase)  # a candidate may have a role now
-        own_labels = {name: self.labels[name] for name in roles.columns if name in self.labels}
+        named = (*roles.columns, roles.pool_name)
+        own_labels = {name: self.labels[name] for name in named if name in self.labels}
         labels = own_labels | base.labels
         return replace(base, roles=roles, preparation=steps, groups=groups, labels=labels)
 
@@ -103,7 +104,7 @@ def is_prepared_as(own: TrialSettings, base: TrialSettings, table: Table) -> boo
     return all(
         own_words.get(name) == words[name]
         for own_words, words in ((own.labels, base.labels), (own.units, base.units))
-        for name in table.columns
+        for name in (*table.columns, own.roles.pool_name)
         if name in words
     )
 

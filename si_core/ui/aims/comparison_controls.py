@@ -43,9 +43,15 @@ def choose(space: Workspace, table: Table, start: Trial, key: Key) -> Comparison
         with row:
             treated, untreated = _whole_or_kinds(space, start, kinds, key)
         with below:
-            return _by_kind(space, comparison, kinds, treated, untreated)
-    with row:
-        return _arms(start, comparison, key)
+            comparison = _by_kind(space, comparison, kinds, treated, untreated)
+    else:
+        with row:
+            comparison = _arms(start, comparison, key)
+    pool = comparison.applied_to(space.trial.settings).roles.pool_name
+    if not pool:
+        return comparison
+    with below:
+        return _named(space, comparison, pool, "Call these arms together")
 
 
 def _outcome(space: Workspace, table: Table, start: Comparison, key: Key) -> Comparison:
@@ -98,12 +104,12 @@ def _log_title(offset: float | str) -> str:
     return "log(x)" if offset == 0 else f"log(x + {offset:g})"
 
 
-def _named(space: Workspace, comparison: Comparison, column: str) -> Comparison:
+def _named(space: Workspace, comparison: Comparison, column: str, title: str = "") -> Comparison:
     """A column's name is typed once, and holds for every aim that follows."""
     if column in space.trial.settings.labels:
         return comparison
     label = st.text_input(
-        f"Call {as_label(column)}",
+        title or f"Call {as_label(column)}",
         placeholder="Its name in the report",
         width=220,
         **kept_value(space.key(f"aims-label-{column}"), comparison.labels.get(column, "")),

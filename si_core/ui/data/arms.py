@@ -193,6 +193,10 @@ def choose_other_columns(draft: Draft) -> None:
 def use_columns(draft: Draft, columns: list[str]) -> None:
     """Make each of these columns an arm. The first is the treatment."""
     treatment, *others = columns
+    whole, labels = draft.settings.roles.treatment, draft.settings.labels
+    if others and whole in labels and columns == kinds_of_treatment(draft):
+        pool = replace(draft.settings.roles, treated=tuple(columns)).pool_name
+        draft.settings = replace(draft.settings, labels={pool: labels[whole]} | labels)
     draft.change("roles", **cleared_roles(draft) | {"treatment": treatment, "other_arms": others})
     if others:
         draft.change("roles", treated=[treatment], untreated=[NO_ARM])

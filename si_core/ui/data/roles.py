@@ -114,12 +114,13 @@ def _outcome_and_treatment(draft: Draft) -> None:
         )
     with places[2]:
         _column(draft, "treatment")
-    if roles.treatment and not arms.are_several(draft):  # whose arms have names of their own
+    named = roles.pool_name if arms.are_several(draft) else roles.treatment
+    if named:  # a lone arm among several has a name of its own
         places[3].text_input(
             "The treatment's plain name",
             placeholder="Such as: a message",
             help=meaning,
-            **wording(draft, "labels", roles.treatment),
+            **wording(draft, "labels", named),
         )
 
 

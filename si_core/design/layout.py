@@ -71,11 +71,7 @@ def lay_out(trial: Trial, settings: AnalysisSettings) -> Layout:
                     "measured after the decision, every estimate here is biased."
                 )
             )
-        for note in trial.when_used.get(name, ()):
-            # The trial's plain note becomes a caution where its variable is used.
-            is_new = isinstance(note, Caution) or note not in trial.notes
-            if is_new and note not in notes:
-                notes.append(note)
+        notes += [note for note in trial.when_used.get(name, ()) if note not in notes]
 
     units = trial.n_participants if trial.cluster is None else len(trial.cluster_ids)
     check_size(units * (len(terms) + 1) ** 2, units, f"{unit_noun(trial)}s", terms)

@@ -118,6 +118,7 @@ def test_confirm_shows_nothing_until_its_one_turn_and_no_stray_key_or_click_lose
     press(tab, "Lock")
     lock_file = save(tab, "Lock file, for pre-registration", tmp_path)
     go_to(tab, "Data")
+    press(tab, "Change the roles")
     for role, column in (("Outcome", "outcome"), ("Time (optional)", "time")):
         box = tab.get_by_role("combobox", name=role, exact=True)
         box.click()
@@ -127,6 +128,7 @@ def test_confirm_shows_nothing_until_its_one_turn_and_no_stray_key_or_click_lose
         expect(box).to_have_value(column)
         expect(box).to_be_focused()
         expect(tab.get_by_role("option")).to_have_count(0)
+    press(tab, "These roles are right")
     press(tab, "Find moderators")
     expect(tab.get_by_role("button", name="Show results anyway")).to_be_visible()
     expect(tab.get_by_text("On average")).to_have_count(0)

@@ -90,7 +90,7 @@ def test_a_variable_stands_where_its_phase_terms_carry_it(checked_projects):
     assert "“weekend” passed 7 of the 7 checks" in verdict_finding(verdict, words).text
     (_, (term_row, variable_row)), *_ = verdict_table([verdict], words).groups
     assert term_row[:2] == ["weekend", "mixed"]
-    assert variable_row[:2] == ["weekend, overall or within any phase", "held up"]
+    assert variable_row[:2] == ["weekend, overall or within any phase", "held\u00a0up"]
 
 
 def test_a_variable_holds_wherever_its_term_does(checked_project):

@@ -188,6 +188,18 @@ def test_columns_that_split_the_treated_rows_are_offered_as_arms(visitor):
     assert trial.probability == pytest.approx(0.25)
 
 
+def test_the_treatments_name_passes_to_its_arms_together(visitor):
+    walk = CLEAN["sent"] * (CLEAN.index % 2)
+    visitor.upload(csv(TABLE.assign(walk=walk, stand=CLEAN["sent"] - walk)))
+    visitor.set("The treatment's plain name", "a prompt")
+    visitor.set("Tell the arms apart")
+    for arm, chance in {"walk": "0.2", "stand": "0.2", "none": "0.6"}.items():
+        visitor.set(f"Probability of {arm}", chance)
+    visitor.set("What happens to stand", "It is the treatment")
+    assert visitor.widget("The treatment's plain name").value == "a prompt"
+    assert visitor.finish(CONFIRM).trial.settings.labels["walk + stand"] == "a prompt"
+
+
 def test_a_second_version_of_a_guessed_column_is_pointed_out(visitor):
     visitor.upload(csv(TABLE))
     visitor.set("The probability", 0.4)

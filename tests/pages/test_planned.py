@@ -143,7 +143,6 @@ def test_a_half_filled_form_outlasts_a_change_of_page(visitor):
 def test_aims_on_an_earlier_preparation_say_so_and_can_follow(visitor):
     run(visitor, Name="Minutes", Outcome="minutes")
     visitor.go("data")
-    visitor.set("Test what I planned")
     filtered = si.read_trial(
         TABLE, settings=SETTINGS, preparation=si.Preparation(filters=["t < 15"])
     )
@@ -221,7 +220,7 @@ def test_a_filter_is_named_and_the_report_says_that_it_predates_it(visitor):
     run(visitor, Name="Any")
     visitor.go("report")
     assert "from before the preparation was changed" not in visitor.words
-    draft = visitor.space.draft
+    draft = visitor.app.session_state["uploaded-files"].draft
     draft.change("preparation", filters=("t < 15",))
     visitor.go("data")
     visitor.set("Test what I planned")

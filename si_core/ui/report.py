@@ -86,8 +86,8 @@ def warn_of_earlier_preparations(space: Workspace) -> None:
         noun = "analysis" if len(earlier) == 1 else "analyses"
         say(
             f"This report is of {noun} {listing(map(str, sorted(earlier)), 12)}, from before the "
-            "preparation was changed on Data. To report the data as they are now, run the aims "
-            "again on Planned, or run a search on Explore and make it the primary analysis here.",
+            "preparation or a name was changed on Data. To report the data as they are now, run "
+            "the aims again on Planned, or search on Explore and make that the primary analysis.",
             "caution",
         )
 

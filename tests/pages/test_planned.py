@@ -219,7 +219,7 @@ def test_pooled_arms_can_have_one_name_which_a_saved_project_keeps(visitor):
 def test_a_filter_is_named_and_the_report_says_that_it_predates_it(visitor):
     run(visitor, Name="Any")
     visitor.go("report")
-    assert "from before the preparation was changed" not in visitor.words
+    assert "from before the preparation" not in visitor.words
     draft = visitor.app.session_state["uploaded-files"].draft
     draft.change("preparation", filters=("t < 15",))
     visitor.go("data")

@@ -35,7 +35,9 @@ def test_a_cut_stays_with_the_variable_it_was_typed_for():
     control(session.app.multiselect, "Add the groups").select("t")
     assert "With x1 0.25 or more" in session.run(**GROUPS)
     asked = {
-        one.keywords["by"]: one.keywords.get("cuts") for one in session.space.project.questions()
+        one.keywords["by"]: one.keywords.get("cuts")
+        for one in session.space.project.questions()
+        if one.kind == "effects"
     }
     assert asked[("x1",)] == {"x1": (0.25,)}
     assert 0.25 not in asked[("t",)]["t"]

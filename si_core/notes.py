@@ -188,6 +188,15 @@ SYNTHETIC = Note(
 )
 
 
+def each_once(notes: Iterable[Note]) -> tuple[Note, ...]:
+    """Without repeats. Words that come both as a plain note and as a caution stay a caution."""
+    kept: dict[str, Note] = {}
+    for note in notes:
+        if note not in kept or isinstance(note, Caution):
+            kept[note] = note
+    return tuple(kept.values())
+
+
 def fact_of(message: str) -> str:
     """A message as a manuscript gives it, with no advice and no argument."""
     return message.fact if isinstance(message, Note) else message

@@ -24,7 +24,7 @@ from si_core.analysis.tabulation import Interval, in_own_units, tabulate
 from si_core.brief import BriefView
 from si_core.errors import InputError
 from si_core.inference.ordinary import ordinary_intervals
-from si_core.notes import Caution, Note, counted
+from si_core.notes import Caution, Note, counted, each_once
 from si_core.settings.analysis import AnalysisSettings
 from si_core.trial.model import Trial
 
@@ -122,7 +122,7 @@ class Analysis(BaseResult):
         for method in self.methods:
             statuses = [(row.term, row.status) for row in self.rows if row.method == method]
             notes += status_notes(statuses, f" ({method})", self.trial)
-        return tuple(notes)
+        return each_once(notes)
 
     @cached_property
     def model(self) -> AfterPick:

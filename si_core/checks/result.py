@@ -28,7 +28,7 @@ from si_core.checks.evidence import Hypothesis
 from si_core.design.sample import unit_noun
 from si_core.design.terms import Term
 from si_core.inference.intervals import NOT_CONVERGED
-from si_core.notes import SYNTHETIC, Caution, Note
+from si_core.notes import SYNTHETIC, Caution, Note, each_once
 from si_core.settings.analysis import AnalysisSettings
 from si_core.trial.model import Trial
 
@@ -63,7 +63,7 @@ class CheckedAnalysis:
             n_rows=problem.n_rows,
             n_participants=problem.n_participants,
             n_clusters=None if trial.cluster is None else len(problem.unit_ids),
-            notes=(*trial.notes, *problem.notes),
+            notes=each_once([*trial.notes, *problem.notes]),
         )
 
     @property

@@ -96,8 +96,8 @@ def say(words: str, kind: str = "plain") -> None:
 
 
 def show_notes(notes: Iterable[str]) -> None:
-    """Show notes, the cautions first and prominently, and each once."""
-    ordered = dict.fromkeys(sorted(notes, key=lambda note: not isinstance(note, Caution)))
+    """Show notes, the cautions first and prominently."""
+    ordered = sorted(notes, key=lambda note: not isinstance(note, Caution))
     parts = [
         paragraph(wording_of(note), "caution" if isinstance(note, Caution) else "quiet")
         for note in ordered

@@ -29,7 +29,7 @@ from si_core.brief import BriefView
 from si_core.design.terms import parse_terms
 from si_core.errors import ConvergenceError, InputError
 from si_core.inference.joint import JointTest
-from si_core.notes import Note, listing
+from si_core.notes import Note, each_once, listing
 from si_core.settings.analysis import as_names
 from si_core.settings.planned import PlannedSettings
 from si_core.trial.model import Trial
@@ -137,7 +137,7 @@ class Planned(BaseResult):
         """What was done to the trial, and all that bears on this result."""
         rows = (("The overall effect", self.overall), *self.rows)
         flagged = status_notes([(name, effect.status) for name, effect in rows], trial=self.trial)
-        return (*self.trial.notes, *self._general_notes, *flagged)
+        return each_once([*self.trial.notes, *self._general_notes, *flagged])
 
     def test(self, terms: str | Sequence[str] | None = None) -> JointTest:
         """Test that some terms are all 0.

@@ -23,7 +23,7 @@ from si_core.analysis.pooled.model import (
 )
 from si_core.brief import BriefView
 from si_core.errors import InputError
-from si_core.notes import Caution, Note, NoteKind
+from si_core.notes import Caution, Note, NoteKind, each_once
 from si_core.settings.planned import PlannedSettings
 
 _Rows = Sequence[tuple[str, Effect]]
@@ -107,7 +107,7 @@ class Pooled(BaseResult):
         """What was done to the first copy, and all that bears on this result in any."""
         rows = (("The overall effect", self.overall), *self.rows)
         flagged = status_notes([(name, effect.status) for name, effect in rows], trial=self.trial)
-        return (*self.trial.notes, *self._general_notes, *flagged)
+        return each_once([*self.trial.notes, *self._general_notes, *flagged])
 
     def test(self, terms: str | Sequence[str] | None = None) -> NoReturn:
         """Refused: Rubin's rules join one estimate at a time.

@@ -1,9 +1,17 @@
 """What a project file holds. All that version 2 added has a default, so version 1 fits too."""
 
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Annotated, Literal
 
-from pydantic import AwareDatetime, BaseModel, Field, JsonValue, StrictBool, ValidationError
+from pydantic import (
+    AfterValidator,
+    AwareDatetime,
+    BaseModel,
+    Field,
+    JsonValue,
+    StrictBool,
+    ValidationError,
+)
 
 from si_core.errors import InputError
 from si_core.settings.file import Source, read_versioned
@@ -13,9 +21,16 @@ FORMAT, VERSION = "mrt-explorer-project", 2
 Json = dict[str, JsonValue]
 Count = Annotated[int, Field(ge=1, strict=True)]
 Position = Annotated[int, Field(ge=0, strict=True)]  # in one of the file's own lists
-Time = Annotated[
-    AwareDatetime, Field(gt=datetime(1000, 1, 1, tzinfo=UTC), lt=datetime(9000, 1, 1, tzinfo=UTC))
-]
+
+
+def _in_any_time_zone(when: datetime) -> datetime:
+    """A change of zone would overflow at the calendar's ends."""
+    if not 1000 <= when.year < 9000:
+        raise ValueError("the year is out of range")
+    return when
+
+
+Time = Annotated[AwareDatetime, AfterValidator(_in_any_time_zone)]
 
 
 class _Saved(BaseModel, extra="forbid"):

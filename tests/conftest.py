@@ -22,6 +22,14 @@ def one_blas_thread():
         yield
 
 
+@pytest.fixture(scope="session", autouse=True)
+def no_search_for_components():
+    """Each AppTest would read every installed package's metadata, for components that we lack."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("streamlit.components.v2.manifest_scanner.scan_component_manifests", list)
+        yield
+
+
 def pytest_collection_finish():
     """Spare each collection of garbage a walk through all that has been imported."""
     gc.freeze()

@@ -22,6 +22,7 @@ enforceSerializableSessionState = true
 """
 
 
+@pytest.mark.journey
 def test_a_users_own_configuration_changes_nothing_that_we_rely_on(visitor, tmp_path, monkeypatch):
     (tmp_path / ".streamlit").mkdir()
     (tmp_path / ".streamlit" / "config.toml").write_text(USERS_OWN)

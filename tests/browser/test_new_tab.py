@@ -1,5 +1,6 @@
 """A new tab in the browser that brought some data."""
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.driver import go_to, press, settle
@@ -8,6 +9,7 @@ from tests.browser.test_results import upload, ward
 OFFER = "Your work on ward.csv in another tab is still held."
 
 
+@pytest.mark.journey
 def test_a_new_tab_goes_on_with_a_closed_tabs_work_or_forgets_it(visitor, server):
     def new_tab(page):
         tab = first.context.new_page()  # `visitor` would make it a stranger

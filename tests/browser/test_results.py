@@ -110,6 +110,7 @@ def test_stability_works_in_the_background_and_reopens_a_draw(visitor, tmp_path)
     expect(tab.get_by_role("cell", name="seed 17")).to_be_visible()
 
 
+@pytest.mark.journey
 def test_confirm_shows_nothing_until_its_one_turn_and_no_stray_key_or_click_loses_it(
     visitor, tmp_path
 ):

@@ -59,6 +59,7 @@ def test_a_simulated_trial_is_downloaded_and_opened_in_explore(visitor):
     expect(tab.locator(".js-plotly-plot").first).to_be_visible()
 
 
+@pytest.mark.journey
 def test_a_reload_keeps_the_inputs_and_so_the_plan(visitor):
     tab = visitor("data")
     go_to(tab, "Simulate")

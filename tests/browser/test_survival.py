@@ -24,6 +24,7 @@ def reload(tab):
     settle(tab)
 
 
+@pytest.mark.journey
 def test_a_reload_keeps_all_and_another_visitor_sees_none_of_it(visitor, tmp_path):
     tab = visitor("data")
     upload(tab, ward(), "Find moderators")
@@ -66,6 +67,7 @@ def test_a_reload_keeps_all_and_another_visitor_sees_none_of_it(visitor, tmp_pat
     expect(tab.get_by_text("Analysis 2 on this data")).to_be_visible()
 
 
+@pytest.mark.journey
 def test_a_page_that_lost_its_session_never_keeps_old_numbers(visitor, server):
     tab = visitor("learn")
     sockets = []
@@ -125,6 +127,7 @@ def load(tab, watched, frame):
     assert (held["uploaded"], held["temporary files"], held["allocator"]) == (0, 0, "system")
 
 
+@pytest.mark.journey
 def test_no_copy_is_left_after_forgetting_or_once_the_tab_has_gone(visitor, watched):
     tab = visitor("data", watched.url)
     load(tab, watched, ward().assign(remark="long enough to pass a megabyte " * 25))

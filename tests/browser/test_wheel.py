@@ -33,6 +33,7 @@ def test_it_analyses_the_demo_and_writes_a_report(installed):
     assert (installed / "r.html").stat().st_size > 1_000_000
 
 
+@pytest.mark.journey
 def test_it_serves_on_loopback_and_starts_on_the_given_file(installed, visitor):
     make_frame().to_csv(installed / "ward.csv", index=False)
     command = [sys.executable, "-m", "si_core", "ward.csv", "--no-browser", "--port"]

@@ -30,6 +30,7 @@ def test_on_heartsteps(real_file):
     assert found.summary["false_finding"][0] == pytest.approx(0.13, abs=3 * (0.113 / 300) ** 0.5)
 
 
+@pytest.mark.study
 def test_a_real_moderator_leaves_no_trace():
     trial = make_trial(slope=1.5, varying=True)
     found = si.placebo(trial, MODERATORS, loss="doubly_robust", trials=200)

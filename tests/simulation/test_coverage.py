@@ -63,6 +63,7 @@ def test_the_papers_design_lands_on_the_reference_table(preset):
         ("correlation", 160, {"values": [0.7], "preset": "default", "moderators": 40}),
     ],
 )
+@pytest.mark.study
 def test_each_loss_penalty_and_design_covers_where_naive_intervals_do_not(study, reps, options):
     result = run(study, reps, methods=["selective", "naive"], lam=0.4, decisions=20, **options)
     selective, naive = (result.summary.query(f"method == '{m}'") for m in ("selective", "naive"))

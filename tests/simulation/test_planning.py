@@ -157,6 +157,7 @@ def test_the_overall_effect_follows_liao_and_others(fade, availability, probabil
 
 
 @pytest.mark.parametrize(("fade", "spread"), [(0, 0), (1, 0), (0.5, 0.3)])
+@pytest.mark.study
 def test_the_planned_analysis_has_the_power_that_was_planned(fade, spread):
     design = {"decisions": 50, "availability": 0.6, "probability": 0.3, "fade": fade}
     size, reps = 0.2 / (1 - fade / 2), 600

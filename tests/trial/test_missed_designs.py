@@ -273,6 +273,7 @@ def alarms(seeds):
     return {kind: counts[kind] for kind in KINDS}
 
 
+@pytest.mark.study
 def test_each_warning_comes_in_under_2_percent_of_sound_trials():
     assert max(alarms(range(300)).values()) < 0.02 * 300
 

@@ -34,7 +34,7 @@ def _table_row(part: str, figure: Figure, unit_ms: float) -> str:
     if figure.target is None:
         target = ""
     elif figure.value > figure.target:
-        target = f"{figure.target:,g} (missed)"
+        target = f"{figure.target:,g} (over)"
     else:
         target = f"{figure.target:,g}"
     return f"| {part} | {figure.name} | {value} | {target} |"
@@ -53,7 +53,7 @@ def main() -> None:
         unit_ms = 1e3 * unit()
         machine = f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores"
         print(f"{machine}, Python {platform.python_version()}. One unit: {unit_ms:.1f} ms.\n")
-        print("| Part | Measurement | Figure | Target |\n|---|---|---|---|")
+        print("| Part | Measurement | Figure | Bound |\n|---|---|---|---|")
         for part in parts:
             for figure in importlib.import_module(f"benchmarks.{part}").measure():
                 print(_table_row(part, figure, unit_ms), flush=True)

@@ -94,6 +94,7 @@ def test_back_and_a_reload_return_to_the_lesson_as_it_was_left(visitor):
         expect(tab).to_have_url(re.compile(r"/learn\?lesson=4&margin=0.5$"))
 
 
+@pytest.mark.journey
 def test_on_a_phone_the_panels_are_stacked_and_nothing_spills_sideways(visitor):
     tab = visitor("learn?lesson=5", viewport={"width": 390, "height": 800})
     expect(heading(tab, 1)).to_be_visible()
@@ -123,6 +124,7 @@ def test_from_the_menu_every_click_and_every_move_counts(visitor):
 
 
 @pytest.mark.parametrize("number", [4, 5])
+@pytest.mark.journey
 def test_opening_the_answer_leaves_the_figure_where_it_was_dragged(visitor, number):
     tab = visitor(f"learn?lesson={number}")
     label = tab.locator(".slider-group > text.slider-label")

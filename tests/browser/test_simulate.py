@@ -41,6 +41,7 @@ def test_a_study_is_cancelled_from_a_plan_and_another_runs_while_the_visitor_is_
     expect(tab.locator(".legendtext", has_text="The authors' figure")).to_be_visible()
 
 
+@pytest.mark.journey
 def test_a_simulated_trial_is_downloaded_and_opened_in_explore(visitor):
     tab = visitor("simulate")
     tab.get_by_text("Take one simulated trial").click()

@@ -31,6 +31,9 @@ def test_it_analyses_the_demo_and_writes_a_report(installed):
     assert str(installed) in python("-c", "from si_core.resources import DATA; print(DATA)")
     assert "Phases=3:IsActivity" in python("-m", "si_core", "analyze", "demo", "--report", "r.html")
     assert (installed / "r.html").stat().st_size > 1_000_000
+    python("-m", "si_core", "analyze", "demo", "--report", "r.docx")
+    parts = zipfile.ZipFile(installed / "r.docx").namelist()
+    assert sum(name.startswith("word/media/") for name in parts) >= 3
 
 
 @pytest.mark.journey

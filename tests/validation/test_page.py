@@ -64,6 +64,7 @@ def manual():
     return from_csv(text_of(DOCS / "validation-tables.csv"))
 
 
+@pytest.mark.study
 def test_the_tables_have_every_study_and_each_is_what_it_gives_alone(studies, table):
     assert studies_in(table) == EVERY
     assert not any(result.summary["failed"].any() for result in studies)
@@ -72,6 +73,7 @@ def test_the_tables_have_every_study_and_each_is_what_it_gives_alone(studies, ta
     pd.testing.assert_frame_equal(alone.intervals, shared.intervals, rtol=1e-9)
 
 
+@pytest.mark.study
 def test_the_verdict_on_coverage_follows_the_numbers(table):
     page = page_with_tables(table.assign(coverage=0.875, coverage_error=0.005))
     assert "no row is short or high" in page
@@ -84,6 +86,7 @@ def test_the_verdict_on_coverage_follows_the_numbers(table):
 @pytest.mark.parametrize(
     ("coverage", "wide", "verdict"), [(0.8, 0.17, AGREES), (0.95, 0.1, DISAGREES)]
 )
+@pytest.mark.study
 def test_the_verdicts_on_the_paper_follow_the_numbers(studies, coverage, wide, verdict):
     theirs = {}
     for result in studies:
@@ -103,6 +106,7 @@ def test_the_verdicts_on_the_paper_follow_the_numbers(studies, coverage, wide, v
     assert found["Share with an infinite polyhedral interval at participants 30: 0.172"] == verdict
 
 
+@pytest.mark.study
 def test_the_command_writes_its_files_or_prints_one_page(table, tmp_path, monkeypatch, capsys):
     monkeypatch.setattr(parts, "run_parts", lambda *_: table)
     assert main(["validate", "--output", str(tmp_path / "my page.md")]) == 0
@@ -122,6 +126,7 @@ def test_the_command_writes_its_files_or_prints_one_page(table, tmp_path, monkey
     assert ".svg" not in printed
 
 
+@pytest.mark.study
 def test_one_part_is_run_again_and_the_others_keep_their_figures(table, manual, tmp_path):
     shutil.copy(DOCS / "validation-tables.csv", tmp_path)
     page = tmp_path / "validation.md"
@@ -132,6 +137,7 @@ def test_one_part_is_run_again_and_the_others_keep_their_figures(table, manual, 
     assert "--reps 2 --seed 0 --output docs/validation.md --only designs\n" in text_of(page)
 
 
+@pytest.mark.study
 def test_a_part_with_no_output_is_printed_as_its_rows(table, capsys):
     assert main(["validate", "--only", "designs", *QUICKLY]) == 0
     assert capsys.readouterr().out == to_csv(table.query("part == 'designs'"))

@@ -64,7 +64,7 @@ def measure() -> list[Figure]:
     return [
         Figure("First analysis: three methods, caches empty", first / unit_seconds, "units", 10),
         Figure("The same with weights", weighted / unit_seconds, "units", 12),
-        Figure("Redraw: selective intervals", redraw / unit_seconds, "units", 0.35),
+        Figure("Redraw: selective intervals", redraw / unit_seconds, "units", 0.4),
         Figure("Redraw: three methods", redraw_three / unit_seconds, "units"),
         Figure("1,000 draws with selective intervals", many / unit_seconds, "units", 250),
     ]

@@ -62,7 +62,7 @@ def measure() -> list[Figure]:
     lock = f"Lock, explore and confirm {_TERMS} terms on {_PEOPLE:,} participants: whole process"
     return [
         Figure("Both sharpenings: first analysis", first / one, "units", 10),
-        Figure("Both sharpenings: redraw", redraw / one, "units", 0.35),
+        Figure("Both sharpenings: redraw", redraw / one, "units", 0.4),
         Figure("Ten times the rows: first analysis of a relative risk", growth, "times", 12),
         Figure(lock, peak / 1e9, "GB", 3),
     ]

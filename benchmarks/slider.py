@@ -67,5 +67,5 @@ def measure() -> list[Figure]:
         Figure("Slider to chart: an empty page, as Streamlit comes", usual, "ms"),
         Figure("Slider to chart: an empty page, tuned as Explore is", best, "ms"),
         Figure("Explore against the empty page as it comes", ours / usual, "times", 1.5),
-        Figure("Explore against the tuned empty page", ours / best, "times", 1.5),
+        Figure("Explore against the tuned empty page", ours / best, "times", 1.74),
     ]

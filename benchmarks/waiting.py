@@ -46,7 +46,7 @@ def _page_seconds(browser: Any) -> tuple[float, float]:
         button.click()
         tab.wait_for_selector("th:text-is('Verdict')", timeout=_PATIENCE_MS)
         first = time.perf_counter() - start
-        tab.wait_for_selector(f"th:text-is('{PLACEBO.title}')", timeout=_PATIENCE_MS)
+        tab.wait_for_selector(f"th:has-text('{PLACEBO.title}')", timeout=_PATIENCE_MS)
         return first, time.perf_counter() - start
 
 

@@ -28,7 +28,7 @@ def show(space: Workspace) -> None:
         f"them replaces it. {left_off}",
         "quiet",
     )
-    checks.run_button(space, result, possible(result), "Run all the checks")
+    checks.run_button(space, result, possible(result), checks.RUN_ALL)
 
     words = Words.of(result)
     checks_so_far = space.project.checks(result)

@@ -29,6 +29,7 @@ from si_core.ui.widgets import show_blocks
 
 Sizes = dict[str, dict[str, int]]  # the checks to run, each with its keyword for how many repeats
 
+RUN_ALL = "Run all the checks"
 _JOB = "check-"  # starts the name of each job that a button here begins
 _SLOW_WEIGHT = 10  # a slow check's share of the progress bar, where another's is 1
 
@@ -52,7 +53,7 @@ def follow_running_checks(space: Workspace, result: Analysis, shown: Mapping[str
         _await_next_check(space.project, result, shown)
 
 
-@st.fragment(run_every=0.5)
+@st.fragment(run_every=1.0)
 def _await_next_check(project: Project, result: Analysis, shown: Mapping[str, Any]) -> None:
     if project.checks(result) != shown:
         st.rerun()
@@ -82,7 +83,15 @@ def show_tabs(space: Workspace, result: Analysis) -> None:
         if container.open:
             with container, calmly():
                 _show_controls(space, result, name, tab)
-                _show_check(space, result, name)
+                if _is_running_all(space):  # drawn again at each verdict, it would slow them
+                    say("Each check's figures come when all have finished.", "quiet")
+                else:
+                    _show_check(space, result, name)
+
+
+def _is_running_all(space: Workspace) -> bool:
+    job = space.jobs.get(_JOB + RUN_ALL)
+    return job is not None and job.run.busy
 
 
 def _show_controls(space: Workspace, result: Analysis, name: str, tab: CheckTab) -> None:

@@ -147,7 +147,7 @@ def _show_job(job: Job, slot: str, signature: object) -> Any:
     return shown.run.result
 
 
-@st.fragment(run_every=0.5)
+@st.fragment(run_every=1.0)
 def watch(runs: dict[str, JobRun], words: str) -> None:
     """Progress and a way to cancel, until one ends. `words` may hold a `{name}` and a `{share}`."""
     for name, run in runs.items():

@@ -135,7 +135,7 @@ class ResampledTrial:
     spread: float  # the planted term's SD, or the gap between its two values
     analysis: AnalysisSettings
     outcome_name: str
-    yes_no: bool  # whether the outcome is
+    yes_no: bool  # whether the outcome is only ever 0 or 1
     labels: Mapping[str, str]  # the plain names that the trial's columns were given
     synthetic: bool
     data_hash: str

@@ -54,7 +54,7 @@ class PilotTrial:
     """All that the formula for the overall effect needs of an earlier trial."""
 
     outcome_name: str
-    yes_no: bool  # whether the outcome is
+    yes_no: bool  # whether the outcome is only ever 0 or 1
     labels: Mapping[str, str]  # the plain names that its columns were given
     synthetic: bool
     data_hash: str

@@ -101,7 +101,8 @@ def _table(space: Workspace, result: Analysis, words: Words, truth: TrueAnswers 
         true = true_values(result, truth.truth) if truth else None
         st.html(paragraph(sentences.how_to_read(result), "quiet", draw_tag(result)))
         show_table(results_table(result, words, true))
-        if note := plain_estimate_note(result):
+        note = plain_estimate_note(result)
+        if note:
             say(note, "quiet")
         for row in findings_of(result):
             if row.made_by_noise:

@@ -16,8 +16,8 @@ _SEARCHED = ("overall", "slopes")
 _SEARCHED_AND_PLANNED = (*_SEARCHED, "planned")
 
 _ROBUST = {"loss": "doubly_robust"}
-_RATIO = {"loss": "relative_risk"}
-_SHARPENED: dict[str, Any] = dict.fromkeys(SHARPENINGS, True)
+RATIO = {"loss": "relative_risk"}
+SHARPENED: dict[str, Any] = dict.fromkeys(SHARPENINGS, True)
 
 DIFFERING = Scenario(
     participants=40,
@@ -47,8 +47,8 @@ ANSWERS = (
     ),
     ValidationCase("Confirmed", DIFFERING, _AFTER_PICK, locked=True),
     ValidationCase("SCAD, doubly robust", DIFFERING, _AFTER_PICK, _ROBUST | {"penalty": "scad"}),
-    ValidationCase("Relative risk", YES_NO, _EVERY_ANSWER, _RATIO),
-    ValidationCase("Both sharpenings", DIFFERING, _AFTER_PICK, _SHARPENED),
+    ValidationCase("Relative risk", YES_NO, _EVERY_ANSWER, RATIO),
+    ValidationCase("Both sharpenings", DIFFERING, _AFTER_PICK, SHARPENED),
 )
 
 
@@ -64,16 +64,16 @@ TOGETHER = (
         _AT_ONCE,
     ),
     ValidationCase(
-        "Yes/no ratio", FEW_CANDIDATES_YES_NO, _AT_ONCE, _RATIO, design=designs.responses_differ
+        "Yes/no ratio", FEW_CANDIDATES_YES_NO, _AT_ONCE, RATIO, design=designs.responses_differ
     ),
     ValidationCase(
         "Yes/no ratio, no real moderator",
         replace(FEW_CANDIDATES_YES_NO, signal=0.0, rate=0.1),
         _AT_ONCE,
-        _RATIO,
+        RATIO,
         design=designs.responses_differ,
     ),
-    ValidationCase("Count ratio", _COUNTS, _AT_ONCE, _RATIO, design=designs.responses_differ),
+    ValidationCase("Count ratio", _COUNTS, _AT_ONCE, RATIO, design=designs.responses_differ),
 )
 
 
@@ -117,7 +117,7 @@ def _few_holders(holders: int) -> ValidationCase:
     name = f"A ratio of counts that {holders} of 30 hold"
     scenario = replace(_COUNTS, participants=30, moderators=5, rate=2.0)
     design = partial(designs.held_by_few, holders)
-    return ValidationCase(name, scenario, _SEARCHED_AND_PLANNED, _RATIO, design=design)
+    return ValidationCase(name, scenario, _SEARCHED_AND_PLANNED, RATIO, design=design)
 
 
 # Each kind ends with designs just inside the limits, where no caution is given.
@@ -175,27 +175,27 @@ _LOCKED_YES_NO = replace(YES_NO, moderators=8)
 _LOCKED_COUNTS = replace(_LOCKED_YES_NO, participants=40, outcome="count", rate=0.5)
 LOCKS = (
     _tuned_in_a_lock(
-        "A difference, both sharpenings, people differ", _LOCKED_DIFFERENCE, _SHARPENED
+        "A difference, both sharpenings, people differ", _LOCKED_DIFFERENCE, SHARPENED
     ),
-    _tuned_in_a_lock("The same, doubly robust", _LOCKED_DIFFERENCE, _SHARPENED | _ROBUST),
+    _tuned_in_a_lock("The same, doubly robust", _LOCKED_DIFFERENCE, SHARPENED | _ROBUST),
     _tuned_in_a_lock(
         "A ratio: yes/no at 15%, 30 participants, no real moderator",
         replace(_LOCKED_YES_NO, participants=30, signal=0.0),
-        _RATIO,
+        RATIO,
     ),
     _tuned_in_a_lock(
-        "A ratio: counts, strong moderators", replace(_LOCKED_COUNTS, signal=0.3), _RATIO
+        "A ratio: counts, strong moderators", replace(_LOCKED_COUNTS, signal=0.3), RATIO
     ),
     ValidationCase(
         "A ratio: counts, both sharpenings, people differ",
         _LOCKED_COUNTS,
         ("most_striking",),
-        _SHARPENED | _RATIO,
+        SHARPENED | RATIO,
         design=designs.responses_differ,
     ),
     _tuned_in_a_lock(
         "A ratio: yes/no at 3%, about 50 events an arm",
         replace(_LOCKED_YES_NO, participants=75, rate=0.03),
-        _RATIO,
+        RATIO,
     ),
 )

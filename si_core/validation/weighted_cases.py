@@ -3,15 +3,13 @@
 from dataclasses import replace
 from typing import Any
 
-from si_core.settings.analysis import SHARPENINGS
 from si_core.simulation.scenario import Scenario
 from si_core.validation import weighted_designs as designs
 from si_core.validation.case import TrialGenerator, ValidationCase
+from si_core.validation.cases import RATIO, SHARPENED
 
 _SEARCHED = ("overall", "slopes")
 _EVERY_ANSWER = (*_SEARCHED, "groups", "all_groups", "planned")
-_SHARPENED: dict[str, Any] = dict.fromkeys(SHARPENINGS, True)
-_RATIO = {"loss": "relative_risk"}
 _ROBUST = {"loss": "doubly_robust"}
 
 _NUMBER = Scenario(
@@ -31,14 +29,14 @@ _YES_NO = replace(
 def _each_analysis(name: str, design: TrialGenerator) -> list[ValidationCase]:
     return [
         ValidationCase(name, _NUMBER, _EVERY_ANSWER, design=design),
-        ValidationCase(f"{name}, sharpened", _NUMBER, _SEARCHED, _SHARPENED, design=design),
+        ValidationCase(f"{name}, sharpened", _NUMBER, _SEARCHED, SHARPENED, design=design),
         ValidationCase(f"{name}, locked", _NUMBER, ("slopes",), locked=True, design=design),
-        ValidationCase(f"{name}, ratio", _YES_NO, (*_SEARCHED, "planned"), _RATIO, design=design),
+        ValidationCase(f"{name}, ratio", _YES_NO, (*_SEARCHED, "planned"), RATIO, design=design),
         ValidationCase(
             f"{name}, ratio, locked and sharpened",
             _YES_NO,
             ("slopes",),
-            _RATIO | _SHARPENED,
+            RATIO | SHARPENED,
             locked=True,
             design=design,
         ),
@@ -63,5 +61,5 @@ CASES = (
         design=designs.weighted_gaps,
     ),
     _pooled(f"{designs.COPIES} imputations", _NUMBER, {}),
-    _pooled(f"{designs.COPIES} imputations, ratio", _YES_NO, _RATIO),
+    _pooled(f"{designs.COPIES} imputations, ratio", _YES_NO, RATIO),
 )

@@ -88,7 +88,7 @@ def _draw_whole(scenario: Scenario, seed: int, number: int, team_size: int = 1) 
     team = np.arange(scenario.participants) % teams
     moderators = scenario.moderator_sd * random.standard_normal((scenario.moderators, *shape))
     probability = expit(-0.3 + 0.3 * moderators[0, :teams])[team]
-    treatment = 1.0 * (random.random((teams, scenario.decisions))[team] < probability)
+    treatment = (random.random((teams, scenario.decisions))[team] < probability).astype(float)
 
     if scenario.outcome == "continuous":
         own_effect, own_slope = random.normal(0, scenario.heterogeneity, (2, teams, 1))[:, team]

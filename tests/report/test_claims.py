@@ -315,3 +315,11 @@ def test_a_term_says_where_another_term_of_the_model_adds_to_it():
     beside = sentences.slope_sentence(words, "IsWeekend", values, ["IsWeekend", product])
     alone = sentences.slope_sentence(words, "IsWeekend", values, ["IsWeekend"])
     assert beside == f"{alone} Another term adds to this in phase 1."
+
+
+def test_a_slope_can_be_worded_beside_its_own_square():
+    planned = si.estimate(si.demo_trial("prompts"), ["day", "day:day"])
+    words = Words.of(planned)
+    values = (0.2, 0.1, 0.3)
+    beside = sentences.slope_sentence(words, "day", values, planned.terms)
+    assert beside == sentences.slope_sentence(words, "day", values, ["day"])

@@ -166,9 +166,9 @@ class Words(GroupWords):
         for other in model:
             if other not in self.terms or name not in self.parts(other):
                 continue
-            (further,) = (factor for factor in self.terms[other].factors if factor not in own)
-            if further not in self.continuous(other):
-                places.append(self.where([self._cell(further)]))
+            for factor in self.terms[other].factors:
+                if factor not in own and factor not in self.continuous(other):
+                    places.append(self.where([self._cell(factor)]))
         return places
 
     def column_step(self, column: str) -> float:
